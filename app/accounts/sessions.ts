@@ -1,0 +1,92 @@
+import { ago, MINUTE } from '~/base/time'
+import { hashToken, newToken } from '~/base/tokens'
+import type { Database, Tx } from '~/db/database'
+import type { Device } from './device'
+
+/** Last use is recorded this coarsely, so that nearly every check is a single read. */
+const TOUCH_INTERVAL = MINUTE
+
+export interface Session {
+  id: string
+  /** When its owner last proved who they are: every proof starts a new session. */
+  createdAt: Date
+  lastUsedAt: Date
+  user: { id: string; email: string; name: string | null }
+}
+
+export interface SessionLifetimes {
+  idle: number
+  absolute: number
+}
+
+type Listed = Device & Pick<Session, 'id' | 'createdAt' | 'lastUsedAt'>
+type Joined = Omit<Session, 'user'> & Omit<Session['user'], 'id'> & { userId: string }
+
+export class Sessions {
+  readonly #touching = new Set<string>()
+
+  constructor(
+    private readonly db: Database,
+    readonly lifetimes: SessionLifetimes,
+  ) {}
+
+  /** Returns the token for the cookie. Only its hash is stored. */
+  async start(tx: Tx, userId: string, { userAgent, ip }: Device): Promise<string> {
+    const token = newToken()
+    const now = new Date()
+    await tx.session.create({
+      data: { id: hashToken(token), userId, userAgent, ip, createdAt: now, lastUsedAt: now },
+      select: { id: true },
+    })
+    return token
+  }
+
+  async find(tx: Tx, token: string): Promise<Session | undefined> {
+    // Written out because it runs for every guarded request, and Prisma would make it two queries.
+    const [row] = await tx.$queryRaw<Joined[]>`
+      SELECT s.id, s."createdAt", s."lastUsedAt", s."userId", u.email, u.name
+      FROM "Session" s JOIN "User" u ON u.id = s."userId"
+      WHERE s.id = ${hashToken(token)} AND u."disabledAt" IS NULL`
+    if (!row) return undefined
+    const { id, createdAt, lastUsedAt, userId, email, name } = row
+    const { idle, absolute } = this.lifetimes
+    if (lastUsedAt <= ago(idle) || createdAt <= ago(absolute)) return undefined
+    return { id, createdAt, lastUsedAt, user: { id: userId, email, name } }
+  }
+
+  /** Notes a use in the background. A database that cannot be written to signs nobody out. */
+  touch({ id, lastUsedAt }: Session): void {
+    if (lastUsedAt > ago(TOUCH_INTERVAL) || this.#touching.has(id)) return
+    this.#touching.add(id)
+    void this.db
+      .write((tx) => tx.session.updateMany({ where: { id }, data: { lastUsedAt: new Date() } }))
+      .catch(() => undefined)
+      .finally(() => this.#touching.delete(id))
+  }
+
+  list(tx: Tx, userId: string): Promise<Listed[]> {
+    const { idle, absolute } = this.lifetimes
+    return tx.session.findMany({
+      where: { userId, lastUsedAt: { gt: ago(idle) }, createdAt: { gt: ago(absolute) } },
+      orderBy: { lastUsedAt: 'desc' },
+    })
+  }
+
+  async endByToken(tx: Tx, token: string): Promise<void> {
+    await tx.session.deleteMany({ where: { id: hashToken(token) } })
+  }
+
+  /** Ends the account's sessions: all, the one `only` names, or all `except` one. */
+  async end(
+    tx: Tx,
+    userId: string,
+    which: { only?: string; except?: string } = {},
+  ): Promise<number> {
+    const id = { equals: which.only, not: which.except }
+    return (await tx.session.deleteMany({ where: { userId, id } })).count
+  }
+
+  async endEveryones(tx: Tx): Promise<number> {
+    return (await tx.session.deleteMany()).count
+  }
+}

@@ -1,0 +1,62 @@
+import { refuse, type Outcome, type Reason } from '~/base/outcome'
+import { DAY, HOUR, MINUTE, SECOND, until } from '~/base/time'
+import type { Tx } from '~/db/database'
+import { charge, clearBudget, recentCharges } from '~/db/ledger'
+
+interface Slowdown {
+  /** Failures before the first wait. Each one after that doubles it. */
+  free: number
+  firstWait: number
+  longestWait: number
+  /** How long a failure is remembered, unless a success comes first. */
+  memory: number
+  reason: Reason
+}
+
+const slowdowns = {
+  /** Keyed by the address typed, whether or not it has an account. */
+  password: {
+    free: 10,
+    firstWait: 15 * SECOND,
+    longestWait: 15 * MINUTE,
+    memory: DAY,
+    reason: 'password-slowed',
+  },
+  /** Keyed by the account. */
+  authenticator: {
+    free: 5,
+    firstWait: 30 * SECOND,
+    longestWait: 24 * HOUR,
+    memory: 30 * DAY,
+    reason: 'factor-slowed',
+  },
+} satisfies Record<string, Slowdown>
+
+type Kind = keyof typeof slowdowns
+
+/** More failures than any wait needs to reach its longest. */
+const ENOUGH = 32
+
+/**
+ * Counts an attempt as failed before it is checked, or refuses it while a wait runs.
+ * `startsWaits` marks the failure after which the first wait begins.
+ */
+export async function countAttempt(
+  tx: Tx,
+  kind: Kind,
+  key: string,
+): Promise<Outcome<{ chargeId: string; startsWaits: boolean }>> {
+  const { free, firstWait, longestWait, memory, reason } = slowdowns[kind]
+  const failures = await recentCharges(tx, `${kind}:${key}`, memory, ENOUGH)
+  if (failures[0] && failures.length >= free) {
+    const wait = Math.min(firstWait * 2 ** (failures.length - free), longestWait)
+    const waitMs = until(failures[0].createdAt) + wait
+    if (waitMs > 0) return refuse(reason, { waitMs })
+  }
+  const chargeId = await charge(tx, `${kind}:${key}`)
+  return { ok: true, chargeId, startsWaits: failures.length + 1 === free }
+}
+
+export function forgetAttempts(tx: Tx, kind: Kind, key: string): Promise<void> {
+  return clearBudget(tx, `${kind}:${key}`)
+}

@@ -1,0 +1,154 @@
+import type {
+  AuthenticationResponseJSON,
+  AuthenticatorTransportFuture,
+  PublicKeyCredentialCreationOptionsJSON,
+  PublicKeyCredentialRequestOptionsJSON,
+  RegistrationResponseJSON,
+} from '@simplewebauthn/server'
+import type { Keyring } from '~/base/keyring'
+import { refuse, type Outcome } from '~/base/outcome'
+import { MINUTE } from '~/base/time'
+import { hashToken } from '~/base/tokens'
+import type { Passkey, Tx, User } from '~/db/database'
+import { charge, recentCharges } from '~/db/ledger'
+
+const CHALLENGE_LIFETIME = 10 * MINUTE
+
+const library = () => import('@simplewebauthn/server')
+
+function transportsOf(passkey: Passkey): AuthenticatorTransportFuture[] {
+  return passkey.transports.split(',').filter(Boolean) as AuthenticatorTransportFuture[]
+}
+
+/** False when a challenge has been answered before. */
+export async function spendChallenge(tx: Tx, challenge: string): Promise<boolean> {
+  const budget = `challenge:${hashToken(challenge)}`
+  if ((await recentCharges(tx, budget, CHALLENGE_LIFETIME, 1)).length > 0) return false
+  await charge(tx, budget)
+  return true
+}
+
+/**
+ * The two WebAuthn ceremonies, always with user verification. A challenge is its own expiry,
+ * sealed for one browser, so that showing the sign-in page writes nothing.
+ */
+export class WebAuthn {
+  readonly #rpID: string
+
+  constructor(
+    private readonly keyring: Keyring,
+    private readonly site: { name: string; url: string },
+  ) {
+    this.#rpID = new URL(site.url).hostname
+  }
+
+  /** Browsers offer passkeys only to a named host, over https or on localhost. */
+  get available(): boolean {
+    const named = /[a-z]$/.test(this.#rpID)
+    return named && (this.site.url.startsWith('https:') || /(^|\.)localhost$/.test(this.#rpID))
+  }
+
+  async registrationOptions(
+    user: User,
+    existing: Passkey[],
+    browser: string,
+  ): Promise<PublicKeyCredentialCreationOptionsJSON> {
+    return (await library()).generateRegistrationOptions({
+      rpID: this.#rpID,
+      rpName: this.site.name,
+      userID: new TextEncoder().encode(user.id),
+      userName: user.email,
+      userDisplayName: user.name ?? user.email,
+      challenge: this.#challenge(`${browser} ${user.id}`),
+      excludeCredentials: existing.map((key) => ({ id: key.id, transports: transportsOf(key) })),
+      authenticatorSelection: { residentKey: 'required', userVerification: 'required' },
+    })
+  }
+
+  checkRegistration(
+    response: unknown,
+    userId: string,
+    browser: string,
+  ): Promise<
+    Outcome<{
+      challenge: string
+      key: Pick<Passkey, 'id' | 'publicKey' | 'counter' | 'transports'>
+    }>
+  > {
+    return this.#check(`${browser} ${userId}`, async (expected) => {
+      const { registrationInfo } = await (
+        await library()
+      ).verifyRegistrationResponse({
+        response: response as RegistrationResponseJSON,
+        ...expected,
+      })
+      if (!registrationInfo) return undefined
+      const { id, publicKey, counter, transports = [] } = registrationInfo.credential
+      return {
+        key: {
+          id,
+          publicKey: Buffer.from(publicKey).toString('base64url'),
+          counter: BigInt(counter),
+          transports: transports.filter((name) => /^[a-z-]{1,20}$/.test(name)).join(),
+        },
+      }
+    })
+  }
+
+  async signInOptions(browser: string): Promise<PublicKeyCredentialRequestOptionsJSON> {
+    return (await library()).generateAuthenticationOptions({
+      rpID: this.#rpID,
+      challenge: this.#challenge(browser),
+      userVerification: 'required',
+    })
+  }
+
+  checkSignIn(
+    response: unknown,
+    passkey: Passkey,
+    browser: string,
+  ): Promise<Outcome<{ challenge: string; counter: bigint }>> {
+    return this.#check(browser, async (expected) => {
+      const result = await (
+        await library()
+      ).verifyAuthenticationResponse({
+        response: response as AuthenticationResponseJSON,
+        credential: {
+          id: passkey.id,
+          publicKey: new Uint8Array(Buffer.from(passkey.publicKey, 'base64url')),
+          counter: Number(passkey.counter),
+        },
+        ...expected,
+      })
+      return result.verified ? { counter: BigInt(result.authenticationInfo.newCounter) } : undefined
+    })
+  }
+
+  #challenge(holder: string): string {
+    return this.keyring.seal(String(Date.now() + CHALLENGE_LIFETIME), `challenge ${holder}`)
+  }
+
+  async #check<T extends object>(
+    holder: string,
+    verify: (expected: {
+      expectedChallenge: (challenge: string) => boolean
+      expectedOrigin: string
+      expectedRPID: string
+      requireUserVerification: true
+    }) => Promise<T | undefined>,
+  ): Promise<Outcome<T & { challenge: string }>> {
+    let challenge = ''
+    const expectedChallenge = (encoded: string) => {
+      challenge = Buffer.from(encoded, 'base64url').toString()
+      return Number(this.keyring.open(challenge, `challenge ${holder}`)) > Date.now()
+    }
+    // The library throws for every kind of answer that is not right.
+    const result = await verify({
+      expectedChallenge,
+      expectedOrigin: this.site.url,
+      expectedRPID: this.#rpID,
+      requireUserVerification: true,
+    }).catch(() => undefined)
+    return result ? { ok: true, ...result, challenge } : refuse('passkey-refused')
+  }
+}

@@ -1,0 +1,19 @@
+// The server and the Remix routes are separate bundles, so errors are told apart by name.
+
+/** Something the operator must mend. The message says how, and is printed without a stack. */
+export class OperatorError extends Error {
+  override name = 'OperatorError'
+}
+
+/** The database is locked, full or out of reach. Nothing was half done; a later try may work. */
+export class UnavailableError extends Error {
+  override name = 'UnavailableError'
+}
+
+export function isUnavailable(error: unknown): error is UnavailableError {
+  return error instanceof Error && error.name === 'UnavailableError'
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error)
+}

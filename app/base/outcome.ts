@@ -1,0 +1,77 @@
+/** Everything a person can be refused for. `app/http/words.ts` has the sentence for each. */
+export type Reason =
+  | 'address-empty'
+  | 'address-several'
+  | 'address-line-break'
+  | 'address-space'
+  | 'address-no-at'
+  | 'address-no-name'
+  | 'address-comma'
+  | 'address-no-ending'
+  | 'address-dots'
+  | 'address-character'
+  | 'address-domain'
+  | 'address-too-long'
+  | 'address-accent'
+  | 'address-not-allowed'
+  | 'address-throwaway'
+  | 'address-unchanged'
+  | 'address-mismatch'
+  | 'address-taken'
+  | 'name-too-long'
+  | 'phone-invalid'
+  | 'phone-needs-country'
+  | 'phone-country'
+  | 'phone-budget'
+  | 'password-empty'
+  | 'password-short'
+  | 'password-long'
+  | 'password-common'
+  | 'password-personal'
+  | 'password-breached'
+  | 'password-wrong'
+  | 'password-slowed'
+  | 'current-password-wrong'
+  | 'code-shape'
+  | 'code-wrong'
+  | 'code-locked'
+  | 'code-too-short'
+  | 'codes-paused'
+  | 'factor-shape'
+  | 'factor-wrong'
+  | 'factor-reused'
+  | 'factor-clock'
+  | 'factor-slowed'
+  | 'recovery-code-wrong'
+  | 'passkey-refused'
+  | 'passkey-unknown'
+  | 'passkey-limit'
+  | 'unknown'
+  | 'expired'
+  | 'used'
+  | 'ended'
+  | 'resend-too-soon'
+  | 'inbox-full'
+  | 'email-change-budget'
+  | 'undo-pending'
+  | 'disabled'
+  | 'other-account'
+  | 'signed-out'
+  | 'confirm-first'
+  | 'busy'
+
+export interface Refusal {
+  ok: false
+  reason: Reason
+  /** A number the sentence needs: digits, characters, tries left. */
+  count?: number
+  /** A piece of text the sentence needs. */
+  detail?: string
+  waitMs?: number
+}
+
+export type Outcome<T = object> = ({ ok: true } & T) | Refusal
+
+export function refuse(reason: Reason, details?: Omit<Refusal, 'ok' | 'reason'>): Refusal {
+  return { ok: false, reason, ...details }
+}

@@ -1,0 +1,98 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { UnavailableError } from '~/base/errors'
+import { SECOND } from '~/base/time'
+import type { Prisma } from './generated/sqlite/client'
+
+export type { Grant, Message, Passkey, User, Verification } from './generated/sqlite/client'
+
+export type Tx = Prisma.TransactionClient
+export type Work<T> = (tx: Tx) => Promise<T>
+
+/** What differs between SQLite and PostgreSQL. */
+export interface Engine {
+  read<T>(work: Work<T>): Promise<T>
+  /** One try at a serialisable transaction. */
+  write<T>(work: Work<T>): Promise<T>
+  /** Error codes that mean "someone else was writing; run it again". */
+  conflict: RegExp
+  /** Error codes that mean the database cannot work for now. */
+  outage: RegExp
+  close(): Promise<void>
+}
+
+const PATIENCE_MS = 5 * SECOND
+const LONGEST_PAUSE_MS = 100
+
+/** Prisma nests the driver's own code at a depth that depends on the kind of query. */
+function codesOf(error: unknown, depth = 0): string[] {
+  if (typeof error !== 'object' || error === null || depth > 4) return []
+  const { code, originalCode, kind, message, cause, meta, driverAdapterError } = error as Record<
+    string,
+    unknown
+  >
+  return [code, originalCode, kind, message]
+    .filter((value) => typeof value === 'string')
+    .concat([cause, meta, driverAdapterError].flatMap((inner) => codesOf(inner, depth + 1)))
+}
+
+/**
+ * The only way to the Prisma client. Transactions behave as if they ran one after another, on
+ * both engines, so "read, decide, write" inside one is safe. In return, work may be run again
+ * and must await nothing but `tx`: hash before, and do the rest in `afterCommit`.
+ */
+export class Database {
+  readonly #engine: Engine
+  readonly #afterCommit = new WeakMap<Tx, (() => void)[]>()
+
+  constructor(engine: Engine) {
+    this.#engine = engine
+  }
+
+  read<T>(work: Work<T>): Promise<T> {
+    return this.#persist(() => this.#engine.read(work))
+  }
+
+  async write<T>(work: Work<T>): Promise<T> {
+    let effects: (() => void)[] = []
+    const result = await this.#persist(() =>
+      this.#engine.write((tx) => {
+        this.#afterCommit.set(tx, (effects = []))
+        return work(tx)
+      }),
+    )
+    for (const effect of effects) effect()
+    return result
+  }
+
+  afterCommit(tx: Tx, effect: () => void): void {
+    this.#afterCommit.get(tx)?.push(effect)
+  }
+
+  async ping(): Promise<void> {
+    await this.read((tx) => tx.sealingKey.findFirst())
+  }
+
+  close(): Promise<void> {
+    return this.#engine.close()
+  }
+
+  async #persist<T>(attempt: () => Promise<T>): Promise<T> {
+    let deadline: number | undefined
+    for (let tries = 1; ; tries++) {
+      try {
+        return await attempt()
+      } catch (error) {
+        const codes = codesOf(error)
+        const conflict = codes.find((code) => this.#engine.conflict.test(code))
+        deadline ??= performance.now() + PATIENCE_MS
+        if (conflict && performance.now() < deadline) {
+          await sleep(Math.random() * Math.min(2 ** tries, LONGEST_PAUSE_MS))
+          continue
+        }
+        const outage = conflict ?? codes.find((code) => this.#engine.outage.test(code))
+        if (!outage) throw error
+        throw new UnavailableError(`The database is not available (${outage.trim()})`)
+      }
+    }
+  }
+}

@@ -1,0 +1,54 @@
+// Every budget is a list of charges. What a budget allows is decided by its owner.
+import { ago, DAY, until } from '~/base/time'
+import { newId } from '~/base/tokens'
+import type { Tx } from './database'
+
+/** No budget looks further back. */
+export const LEDGER_MEMORY = 30 * DAY
+
+export interface Charge {
+  about: string | null
+  createdAt: Date
+}
+
+/** Newest first. */
+export function recentCharges(
+  tx: Tx,
+  budget: string,
+  window: number,
+  most: number,
+): Promise<Charge[]> {
+  return tx.charge.findMany({
+    where: { budget, createdAt: { gt: ago(window) } },
+    select: { about: true, createdAt: true },
+    orderBy: { createdAt: 'desc' },
+    take: most,
+  })
+}
+
+/** How long until fewer than `limit` of these charges lie within the window; 0 when they do. */
+export function waitFor(charges: Charge[], limit: number, window: number): number {
+  const oldest = charges[limit - 1]
+  return oldest ? Math.max(0, until(oldest.createdAt) + window) : 0
+}
+
+export async function dailyWait(tx: Tx, budget: string, limit: number): Promise<number> {
+  return waitFor(await recentCharges(tx, budget, DAY, limit), limit, DAY)
+}
+
+export async function charge(tx: Tx, budget: string, about?: string): Promise<string> {
+  const id = newId()
+  await tx.charge.create({
+    data: { id, budget, about, createdAt: new Date() },
+    select: { id: true },
+  })
+  return id
+}
+
+export async function refund(tx: Tx, id: string): Promise<void> {
+  await tx.charge.deleteMany({ where: { id } })
+}
+
+export async function clearBudget(tx: Tx, budget: string): Promise<void> {
+  await tx.charge.deleteMany({ where: { budget } })
+}

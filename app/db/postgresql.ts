@@ -1,0 +1,68 @@
+import { PrismaPg } from '@prisma/adapter-pg'
+import pg from 'pg'
+import { messageOf, OperatorError } from '~/base/errors'
+import { MINUTE, SECOND } from '~/base/time'
+import type { Engine, Tx } from './database'
+import { PrismaClient } from './generated/postgresql/client'
+import { APPLIED_MIGRATIONS, nextMigration } from './migrations'
+
+/** The advisory lock that `prisma migrate` takes, so the two never run together either. */
+const MIGRATION_LOCK = 72707369
+const WAIT_MS = 5 * SECOND
+
+async function migrate(url: string): Promise<void> {
+  const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: WAIT_MS })
+  await client.connect().catch((error: unknown) => {
+    throw new OperatorError(
+      `DATABASE_URL: PostgreSQL could not be reached (${messageOf(error) || 'no answer'}). ` +
+        'Check the host, the port, the password and that the database exists.',
+    )
+  })
+  try {
+    await client.query('SELECT pg_advisory_lock($1)', [MIGRATION_LOCK])
+    for (;;) {
+      const recorded = await client.query("SELECT WHERE to_regclass('_prisma_migrations') NOTNULL")
+      const applied = recorded.rowCount
+        ? (await client.query<{ name: string }>(APPLIED_MIGRATIONS)).rows.map((row) => row.name)
+        : []
+      const sql = nextMigration('postgresql', applied)
+      if (!sql) return
+      await client.query(`BEGIN; ${sql} COMMIT;`)
+    }
+  } finally {
+    await client.end()
+  }
+}
+
+export async function openPostgresql(url: string): Promise<Engine> {
+  await migrate(url)
+  const adapter = new PrismaPg({
+    connectionString: url,
+    connectionTimeoutMillis: WAIT_MS,
+    query_timeout: MINUTE,
+    keepAlive: true,
+  })
+  const prisma = new PrismaClient({ adapter, errorFormat: 'minimal' })
+  // Both clients are generated from the same models; only their brands differ.
+  const asTx = (client: unknown) => client as Tx
+
+  return {
+    // Serialisation failure and deadlock. A unique violation is a lost race too: the next try
+    // reads the winner's row and decides otherwise.
+    conflict: /^(40001|40P01|23505|P2034|TransactionWriteConflict)$/,
+    outage:
+      /^(08|53|57P|25006$|P10\d\d$|P2028$|ECONN|EPIPE|ETIMEDOUT)|Connection terminated|not queryable|timeout/,
+    read: (work) => work(asTx(prisma)),
+    write: (work) =>
+      prisma.$transaction(
+        async (tx) => {
+          // A table scan, which the planner prefers while a table is small, would put every
+          // transaction in conflict with every other.
+          await tx.$executeRaw`SET LOCAL enable_seqscan = off`
+          return work(asTx(tx))
+        },
+        { isolationLevel: 'Serializable', maxWait: WAIT_MS, timeout: 60 * MINUTE },
+      ),
+    close: () => prisma.$disconnect(),
+  }
+}

@@ -1,0 +1,79 @@
+import { closeSync, openSync } from 'node:fs'
+import Sqlite from 'better-sqlite3'
+import pLimit from 'p-limit'
+import type { Engine } from './database'
+import { PrismaClient } from './generated/sqlite/client'
+import { APPLIED_MIGRATIONS, nextMigration } from './migrations'
+import { connectAdapter } from './sqlite-adapter'
+
+function appliedMigrations(sqlite: Sqlite.Database): string[] {
+  const recorded = sqlite.prepare("SELECT 1 FROM sqlite_master WHERE name = '_prisma_migrations'")
+  return recorded.get() ? (sqlite.prepare(APPLIED_MIGRATIONS).pluck().all() as string[]) : []
+}
+
+function migrate(file: string): void {
+  // Created here for its mode, which SQLite gives to the -wal and -shm files too.
+  closeSync(openSync(file, 'a', 0o600))
+  const sqlite = new Sqlite(file)
+  try {
+    const next = () => nextMigration('sqlite', appliedMigrations(sqlite))
+    // Asked once before anything is written, to leave a newer release's database untouched.
+    let pending = next()
+    sqlite.pragma('journal_mode = WAL')
+    // A migration that rebuilds a table must not cascade into its children.
+    sqlite.pragma('foreign_keys = OFF')
+    for (; pending; pending = next())
+      sqlite.transaction(() => sqlite.exec(next() ?? '')).immediate()
+  } finally {
+    sqlite.close()
+  }
+}
+
+/**
+ * All queries share one connection, so a write made while someone else's transaction is open
+ * would be rolled back with it. The gate lets one piece of work at a time use the client.
+ */
+export async function openSqlite(file: string): Promise<Engine> {
+  migrate(file)
+  const { adapter, sqlite } = await connectAdapter(file)
+  sqlite.pragma('synchronous = FULL')
+  // Waiting inside SQLite stops the event loop; `Database` waits longer, outside the gate.
+  sqlite.pragma('busy_timeout = 1')
+  const prisma = new PrismaClient({ adapter, errorFormat: 'minimal' })
+  const gate = pLimit(1)
+
+  return {
+    conflict: /^SQLITE_BUSY/,
+    outage: /^SQLITE_(FULL|IOERR|READONLY|CANTOPEN|NOMEM)/,
+    read: (work) => gate(() => work(prisma)),
+    write: (work) =>
+      gate(async () => {
+        // IMMEDIATE takes the write lock now, when nothing has been decided yet.
+        sqlite.exec('BEGIN IMMEDIATE')
+        try {
+          const result = await work(prisma)
+          sqlite.exec('COMMIT')
+          return result
+        } finally {
+          if (sqlite.inTransaction) sqlite.exec('ROLLBACK')
+        }
+      }),
+    close: () =>
+      gate(async () => {
+        await prisma.$disconnect()
+        sqlite.close()
+      }),
+  }
+}
+
+/** Writes a consistent copy, also while a server is using the file. Migrates nothing. */
+export function backUpSqlite(file: string, copy: string): void {
+  const sqlite = new Sqlite(file, { fileMustExist: true })
+  try {
+    closeSync(openSync(copy, 'wx', 0o600))
+    sqlite.pragma('synchronous = FULL')
+    sqlite.prepare('VACUUM INTO ?').run(copy)
+  } finally {
+    sqlite.close()
+  }
+}

@@ -1,0 +1,34 @@
+import { setImmediate as yieldToRequests } from 'node:timers/promises'
+import { ago, DAY } from '~/base/time'
+import type { Database } from './database'
+import { LEDGER_MEMORY } from './ledger'
+import { Prisma } from './generated/sqlite/client'
+
+const BATCH = 200
+
+/** Deletes what nothing needs any more, in batches small enough for no request to notice. */
+export async function sweep(
+  db: Database,
+  sessionIdleMs: number,
+  stop?: AbortSignal,
+): Promise<void> {
+  const retention = [
+    // Past the day over which messages are counted, and long enough to say "expired".
+    ['Verification', 'expiresAt', 2 * DAY],
+    ['Grant', 'expiresAt', 0],
+    ['Session', 'lastUsedAt', sessionIdleMs],
+    ['Charge', 'createdAt', LEDGER_MEMORY],
+    // Longer than any message waits.
+    ['Message', 'createdAt', 8 * DAY],
+    ['InboxMessage', 'createdAt', DAY],
+    ['Activity', 'createdAt', 90 * DAY],
+  ] as const
+
+  for (const [name, column, keep] of retention) {
+    const table = Prisma.raw(`"${name}"`)
+    const statement = Prisma.sql`DELETE FROM ${table} WHERE id IN (
+      SELECT id FROM ${table} WHERE ${Prisma.raw(`"${column}"`)} < ${ago(keep)} LIMIT ${BATCH})`
+    while (!stop?.aborted && (await db.write((tx) => tx.$executeRaw(statement))) === BATCH)
+      await yieldToRequests()
+  }
+}

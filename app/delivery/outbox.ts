@@ -1,0 +1,87 @@
+import { EventEmitter } from 'node:events'
+import type { Keyring } from '~/base/keyring'
+import { DAY, fromNow } from '~/base/time'
+import { newId } from '~/base/tokens'
+import type { Database, Message, Tx } from '~/db/database'
+import type { Channel, Content } from './transport'
+
+const NOTICE_PATIENCE = 3 * DAY
+
+export const PRIORITY = { code: 0, notice: 1 }
+
+export interface Letter extends Content {
+  /** Names the kind of message to the operator. */
+  template: string
+  channel: Channel
+}
+
+export type Progress = 'sending' | 'sent' | 'delayed' | 'failed'
+
+function progressOf({ status, attempts }: Pick<Message, 'status' | 'attempts'>): Progress {
+  if (status === 'queued') return attempts > 0 ? 'delayed' : 'sending'
+  if (status === 'delayed') return 'delayed'
+  return ['sent', 'delivered', 'complained'].includes(status) ? 'sent' : 'failed'
+}
+
+/** Takes messages in. Emits the name of a channel once a message for it is committed. */
+export class Outbox extends EventEmitter<Record<Channel, []>> {
+  constructor(
+    private readonly db: Database,
+    private readonly keyring: Keyring,
+  ) {
+    super()
+  }
+
+  /** With a verification the message goes first, and only while that is live. */
+  async queue(
+    tx: Tx,
+    recipient: string,
+    { template, channel, ...content }: Letter,
+    verification?: { id: string; expiresAt: Date },
+  ): Promise<void> {
+    const id = newId()
+    const now = new Date()
+    await tx.message.create({
+      data: {
+        ...{ id, channel, recipient, template, status: 'queued', attempts: 0 },
+        priority: verification ? PRIORITY.code : PRIORITY.notice,
+        verificationId: verification?.id,
+        body: this.keyring.seal(JSON.stringify(content), id),
+        createdAt: now,
+        dueAt: now,
+        expiresAt: verification?.expiresAt ?? fromNow(NOTICE_PATIENCE),
+      },
+      select: { id: true },
+    })
+    this.db.afterCommit(tx, () => this.emit(channel))
+  }
+
+  /** How the newest message of a verification is doing. */
+  async progress(tx: Tx, verificationId: string): Promise<Progress> {
+    const message = await tx.message.findFirst({
+      where: { verificationId },
+      select: { status: true, attempts: true },
+      orderBy: { createdAt: 'desc' },
+    })
+    return message ? progressOf(message) : 'sent'
+  }
+
+  /** Newest first: all that went to one recipient, or else whatever is waiting or went wrong. */
+  list(tx: Tx, recipient: string | undefined, most: number): Promise<Omit<Message, 'body'>[]> {
+    return tx.message.findMany({
+      where: recipient ? { recipient } : { status: { notIn: ['sent', 'delivered', 'cancelled'] } },
+      omit: { body: true },
+      orderBy: { createdAt: 'desc' },
+      take: most,
+    })
+  }
+
+  async backlog(tx: Tx): Promise<{ waiting: number; oldest: Date | null }> {
+    const { _count, _min } = await tx.message.aggregate({
+      where: { dueAt: { gt: new Date(0) } },
+      _count: true,
+      _min: { createdAt: true },
+    })
+    return { waiting: _count, oldest: _min.createdAt }
+  }
+}

@@ -1,0 +1,8 @@
+/**
+ * The path of a mailed link without what mail programs do to it: a space or line break inside,
+ * punctuation after it. Undefined for any other path.
+ */
+export function tidyLinkPath(decodedPath: string): string | undefined {
+  const match = /^\/link\/([a-z0-9]{1,64})/i.exec(decodedPath.replace(/[\s\p{Cf}]/gu, ''))
+  return match?.[0].toLowerCase()
+}

@@ -1,0 +1,26 @@
+const MAX_LENGTH = 4000
+
+export interface Site {
+  /** The origin of this app. */
+  url: string
+  /** Other origins that a sign-in may return to. */
+  redirectOrigins: string[]
+}
+
+/** A path on this site or a URL at an allowed origin. Anything else is dropped. */
+export function parseRedirect(typed: string | null | undefined, site: Site): string | null {
+  if (!typed || !/^(\/|https?:\/\/)/i.test(typed) || !URL.canParse(typed, site.url)) return null
+  const url = new URL(typed, site.url)
+  if (url.username || url.password || url.href.length > MAX_LENGTH) return null
+  if (url.origin !== site.url) return site.redirectOrigins.includes(url.origin) ? url.href : null
+  // "/.//host" resolves to the path "//host", which a browser reads as another site.
+  return url.pathname.startsWith('//') ? null : url.pathname + url.search + url.hash
+}
+
+/** A path with those of the parameters that have a value. */
+export function withQuery(path: string, query: Record<string, string | null | undefined>): string {
+  const search = new URLSearchParams()
+  for (const [name, value] of Object.entries(query)) if (value) search.set(name, value)
+  const text = search.toString()
+  return text ? `${path}?${text}` : path
+}

@@ -1,0 +1,92 @@
+import { getTOTPAuthUri } from '@epic-web/totp'
+import type { Keyring } from '~/base/keyring'
+import { refuse, type Outcome } from '~/base/outcome'
+import { DAY, fromNow } from '~/base/time'
+import { newId } from '~/base/tokens'
+import type { Tx, Verification } from '~/db/database'
+import { settingsOf } from './rows'
+import { canBeCode, newSettings, stepOfCode } from './totp'
+
+const PURPOSE = 'authenticator'
+// What every authenticator app supports.
+const ALGORITHM = 'SHA-1'
+const DIGITS = 6
+const PERIOD = 30
+const DRIFT_ACCEPTED = 1
+const DRIFT_EXPLAINED = 10
+const SETUP_LIFETIME = DAY
+
+/** A verification that is never spent: each accepted code moves its step on instead. */
+export type Authenticator = Verification
+
+/** Keys of authenticator apps: pending while being set up, then active. */
+export class Authenticators {
+  constructor(private readonly keyring: Keyring) {}
+
+  findActive(tx: Tx, subject: string): Promise<Authenticator | null> {
+    return tx.verification.findFirst({
+      where: { target: subject, purpose: PURPOSE, state: 'active' },
+    })
+  }
+
+  /** Per browser, so that someone who once had a session has not seen the key set up later. */
+  findPending(tx: Tx, subject: string, browser: string): Promise<Authenticator | null> {
+    const live = { state: 'pending', expiresAt: { gt: new Date() } }
+    return tx.verification.findFirst({
+      where: { target: subject, purpose: PURPOSE, browser, ...live },
+    })
+  }
+
+  /** The key being set up in this browser, the same on every reload. */
+  async begin(tx: Tx, subject: string, browser: string): Promise<Authenticator> {
+    const pending = await this.findPending(tx, subject, browser)
+    if (pending) return pending
+    const id = newId()
+    const now = new Date()
+    const settings = newSettings(ALGORITHM, DIGITS, PERIOD)
+    return tx.verification.create({
+      data: {
+        ...{ id, purpose: PURPOSE, target: subject, subject, browser, state: 'pending' },
+        ...{ ...settings, secret: this.keyring.seal(settings.secret, id), step: 0, sends: 0 },
+        ...{ createdAt: now, lastSentAt: now, expiresAt: fromNow(SETUP_LIFETIME) },
+      },
+    })
+  }
+
+  describe(row: Authenticator, issuer: string, accountName: string): { key: string; uri: string } {
+    const settings = settingsOf(row, this.keyring)
+    // Some apps show the "+" that a query string has for a space.
+    const uri = getTOTPAuthUri({ ...settings, issuer, accountName }).replaceAll('+', '%20')
+    return { key: settings.secret, uri }
+  }
+
+  fits(row: Authenticator, code: string): boolean {
+    return canBeCode(code, row)
+  }
+
+  /** Finds the step of a code. Called outside a transaction; `accept` makes it count. */
+  async check(row: Authenticator, code: string): Promise<Outcome<{ step: number }>> {
+    if (!this.fits(row, code)) return refuse('code-shape', { count: row.digits })
+    const settings = settingsOf(row, this.keyring)
+    const step = await stepOfCode(code, settings, () => DRIFT_ACCEPTED)
+    if (step !== undefined) return { ok: true, step }
+    const drifted = await stepOfCode(code, settings, () => DRIFT_EXPLAINED)
+    return refuse(drifted === undefined ? 'factor-wrong' : 'factor-clock')
+  }
+
+  /** False when this step or a later one was accepted before, or the key is gone. */
+  async accept(tx: Tx, { id, state }: Authenticator, step: number): Promise<boolean> {
+    const { count } = await tx.verification.updateMany({
+      where: { id, state, step: { lt: step } },
+      data: { step, state: 'active', expiresAt: null },
+    })
+    return count === 1
+  }
+
+  /** Removes the account's keys, but for the one to keep. */
+  async remove(tx: Tx, subject: string, keep?: Authenticator): Promise<void> {
+    await tx.verification.deleteMany({
+      where: { target: subject, purpose: PURPOSE, id: keep && { not: keep.id } },
+    })
+  }
+}

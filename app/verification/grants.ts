@@ -1,0 +1,50 @@
+import type { Keyring } from '~/base/keyring'
+import { fromNow, MINUTE } from '~/base/time'
+import { newId } from '~/base/tokens'
+import type { Grant, Tx } from '~/db/database'
+
+const LIFETIME = 10 * MINUTE
+
+/** Choosing the password after a typed code, or passing the second factor after the first. */
+export type GrantPurpose = 'signup' | 'reset' | 'second-factor'
+
+interface NewGrant extends Pick<Grant, 'target' | 'subject' | 'browser' | 'redirectTo'> {
+  purpose: GrantPurpose
+  passwordHash?: string
+}
+
+/** A grant carries one browser from a proof to the next page. It is short and works once. */
+export class Grants {
+  constructor(private readonly keyring: Keyring) {}
+
+  async give(tx: Tx, grant: NewGrant): Promise<void> {
+    const id = newId()
+    const { purpose, target, subject, browser, passwordHash } = grant
+    const redirectTo = grant.redirectTo && this.keyring.seal(grant.redirectTo, id)
+    const expiresAt = fromNow(LIFETIME)
+    await tx.grant.create({
+      data: { id, purpose, target, subject, browser, redirectTo, passwordHash, expiresAt },
+    })
+  }
+
+  /** The browser's newest live grant that matches. An `id` tells two tabs apart. */
+  async find(
+    tx: Tx,
+    match: { browser: string; purpose?: GrantPurpose; id?: string; target?: string },
+  ): Promise<Grant | undefined> {
+    const grant = await tx.grant.findFirst({
+      where: { ...match, expiresAt: { gt: new Date() } },
+      orderBy: { expiresAt: 'desc' },
+    })
+    if (!grant) return undefined
+    return {
+      ...grant,
+      redirectTo: grant.redirectTo && this.keyring.open(grant.redirectTo, grant.id),
+    }
+  }
+
+  async spend(tx: Tx, { id }: Grant): Promise<boolean> {
+    const { count } = await tx.grant.deleteMany({ where: { id, expiresAt: { gt: new Date() } } })
+    return count === 1
+  }
+}

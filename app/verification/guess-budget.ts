@@ -1,0 +1,62 @@
+// What bounds the odds of guessing. docs/security.md has the arithmetic.
+import { refuse, type Refusal } from '~/base/outcome'
+import { DAY } from '~/base/time'
+import type { Tx } from '~/db/database'
+import { charge, recentCharges, waitFor, type Charge } from '~/db/ledger'
+
+const SHORT_DIGITS = 6
+const LONG_DIGITS = 9
+const PER_CODE = 5
+const SHORT_CODES = { limit: 10, window: 30 * DAY }
+const ALL_CODES = { limit: 20, window: DAY }
+
+interface Code {
+  id: string
+  digits: number
+}
+
+/** The wrong guesses at one target, across purposes, browsers and IP addresses. */
+export class GuessBudget {
+  readonly #key: string
+  readonly #charges: Charge[]
+
+  private constructor(key: string, charges: Charge[]) {
+    this.#key = key
+    this.#charges = charges
+  }
+
+  static async of(tx: Tx, target: string): Promise<GuessBudget> {
+    const key = `guess:${target}`
+    return new GuessBudget(key, await recentCharges(tx, key, SHORT_CODES.window, ALL_CODES.limit))
+  }
+
+  /** The length of a code made now. */
+  get digits(): number {
+    return waitFor(this.#charges, SHORT_CODES.limit, SHORT_CODES.window)
+      ? LONG_DIGITS
+      : SHORT_DIGITS
+  }
+
+  triesLeft(code: Code): number {
+    return PER_CODE - this.#charges.filter(({ about }) => about === code.id).length
+  }
+
+  /** Why this code will not be checked again, though a new one would be. */
+  lockOn(code: Code): Refusal | undefined {
+    if (this.triesLeft(code) <= 0) return refuse('code-locked')
+    if (code.digits < this.digits && this.digits === LONG_DIGITS) return refuse('code-too-short')
+    return undefined
+  }
+
+  /** Why a guess at this code will not be checked now. */
+  barTo(code: Code): Refusal | undefined {
+    const waitMs = waitFor(this.#charges, ALL_CODES.limit, ALL_CODES.window)
+    return waitMs ? refuse('codes-paused', { waitMs }) : this.lockOn(code)
+  }
+
+  /** Returns the id of the charge, to be refunded should the guess turn out right. */
+  charge(tx: Tx, code: Code): Promise<string> {
+    this.#charges.unshift({ about: code.id, createdAt: new Date() })
+    return charge(tx, this.#key, code.id)
+  }
+}

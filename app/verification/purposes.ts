@@ -1,0 +1,33 @@
+export interface Purpose {
+  /** Which of the lifetimes in the settings applies. */
+  lifetime: keyof Lifetimes
+  /** Only the signed-in account that asked can use it, so only its own messages count against it. */
+  forAccount?: boolean
+  /** Stays pending through a change of password or address. */
+  outlivesChanges?: boolean
+}
+
+/** In milliseconds. */
+export interface Lifetimes {
+  /** To prove an address or a number. */
+  prove: number
+  /** To be let into an account. */
+  enter: number
+  undo: number
+}
+
+const table = {
+  signup: { lifetime: 'prove' },
+  'sign-in': { lifetime: 'enter' },
+  reset: { lifetime: 'enter' },
+  'change-email': { lifetime: 'prove', forAccount: true },
+  'undo-email-change': { lifetime: 'undo', outlivesChanges: true },
+  phone: { lifetime: 'prove', forAccount: true },
+} satisfies Record<string, Purpose>
+
+export type PurposeName = keyof typeof table
+
+/** Everything a code or link is sent for. Authenticators send nothing: see authenticators.ts. */
+export const purposes: Record<PurposeName, Purpose> = table
+
+export const purposeNames = Object.keys(table) as PurposeName[]

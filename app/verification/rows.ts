@@ -1,0 +1,61 @@
+import type { Keyring } from '~/base/keyring'
+import { refuse, type Refusal } from '~/base/outcome'
+import { until } from '~/base/time'
+import type { Verification } from '~/db/database'
+import type { PurposeName } from './purposes'
+import type { TotpSettings } from './totp'
+
+/** Who asks to prove what. */
+export interface Claim {
+  purpose: PurposeName
+  target: string
+  /** The account it concerns, if any. */
+  subject: string | null
+  /** The only browser in which the typed code works. */
+  browser: string
+  redirectTo: string | null
+}
+
+/** A claim for which a code or link was issued. */
+export interface Issued extends Claim {
+  id: string
+  state: string
+  digits: number
+  createdAt: Date
+  lastSentAt: Date
+  expiresAt: Date
+}
+
+export function toIssued(row: Verification, keyring: Keyring): Issued {
+  return {
+    id: row.id,
+    purpose: row.purpose as PurposeName,
+    target: row.target,
+    subject: row.subject,
+    browser: row.browser,
+    redirectTo: row.redirectTo && keyring.open(row.redirectTo, row.id),
+    state: row.state,
+    digits: row.digits,
+    createdAt: row.createdAt,
+    lastSentAt: row.lastSentAt,
+    expiresAt: row.expiresAt ?? new Date(0),
+  }
+}
+
+export function settingsOf(row: Verification, keyring: Keyring): TotpSettings {
+  const { algorithm, digits, period, charSet } = row
+  return { secret: keyring.open(row.secret, row.id), algorithm, digits, period, charSet }
+}
+
+/**
+ * Why a code is dead, as far as anyone may know. That the owner ended it, by signing in some other
+ * way, would tell a stranger that there is an account: only a right code or the link learns that.
+ */
+export function visibleEnd({ state, expiresAt }: Issued): Refusal | undefined {
+  if (state === 'spent') return refuse('used')
+  return until(expiresAt) <= 0 ? refuse('expired') : undefined
+}
+
+export function endOf(issued: Issued): Refusal | undefined {
+  return visibleEnd(issued) ?? (issued.state === 'pending' ? undefined : refuse('ended'))
+}

@@ -1,0 +1,41 @@
+// Keeps strangers from flooding an inbox without keeping its owner out: a request is refused
+// only while a message with a live link is already there.
+import { refuse, type Refusal } from '~/base/outcome'
+import { ago, DAY, until } from '~/base/time'
+import type { Tx } from '~/db/database'
+import { purposes, type PurposeName } from './purposes'
+
+const UNSPENT_AT_A_TIME = 3
+const IN_A_DAY = 10
+
+export async function barToSending(
+  tx: Tx,
+  { purpose, target, subject }: { purpose: PurposeName; target: string; subject: string | null },
+): Promise<Refusal | undefined> {
+  const dayAgo = ago(DAY)
+  const rows = await tx.verification.findMany({
+    where: {
+      target,
+      purpose,
+      subject: purposes[purpose].forAccount ? subject : undefined,
+      expiresAt: { gt: dayAgo },
+      sends: { gt: 0 },
+    },
+    select: { state: true, sends: true, lastSentAt: true, expiresAt: true },
+    // Live rows come first, and this many always reach the limit for a day.
+    orderBy: { expiresAt: 'desc' },
+    take: 2 * IN_A_DAY,
+  })
+
+  let today = 0
+  let unspent = 0
+  let waitMs = 0
+  for (const { state, sends, lastSentAt, expiresAt } of rows) {
+    if (lastSentAt > dayAgo) today += sends
+    if (state !== 'pending' || !expiresAt || until(expiresAt) <= 0) continue
+    unspent += sends
+    waitMs = Math.max(waitMs, until(expiresAt))
+  }
+  const limit = today >= IN_A_DAY ? 1 : UNSPENT_AT_A_TIME
+  return unspent >= limit ? refuse('inbox-full', { waitMs }) : undefined
+}

@@ -1,0 +1,97 @@
+import type { Keyring } from '~/base/keyring'
+import { refuse, type Outcome, type Refusal } from '~/base/outcome'
+import { hashToken } from '~/base/tokens'
+import type { Database, Tx, Verification } from '~/db/database'
+import { refund } from '~/db/ledger'
+import { GuessBudget } from './guess-budget'
+import type { Observer } from './observer'
+import { endSiblings } from './pending'
+import { purposeNames } from './purposes'
+import { endOf, settingsOf, toIssued, visibleEnd, type Issued } from './rows'
+import { canBeCode, isCodeOf } from './totp'
+
+/** A right code or link, not yet spent. */
+export interface Proof {
+  issued: Issued
+  /** The charge for the guess, when the code was typed. */
+  chargeId?: string
+}
+
+/** Checks codes and links, and spends them. */
+export class Verifier {
+  constructor(
+    private readonly db: Database,
+    private readonly keyring: Keyring,
+    private readonly observe: Observer,
+  ) {}
+
+  /** What this browser asked for under this id. For any other browser there is nothing. */
+  async find(tx: Tx, id: string, browser: string): Promise<Issued | undefined> {
+    const row = await this.#rowOf(tx, id, browser)
+    return row && toIssued(row, this.keyring)
+  }
+
+  /** Why a code typed now would not be checked. */
+  async barToTyping(tx: Tx, issued: Issued): Promise<Refusal | undefined> {
+    return visibleEnd(issued) ?? (await GuessBudget.of(tx, issued.target)).barTo(issued)
+  }
+
+  /**
+   * The guess is committed before it is checked, so neither a race nor a crash makes one free.
+   * `vet` may refuse first, at no cost.
+   */
+  async checkCode(
+    { id, browser, code }: { id: string; browser: string; code: string },
+    vet: (tx: Tx, issued: Issued) => Promise<Refusal | undefined> = () =>
+      Promise.resolve(undefined),
+  ): Promise<Outcome<Proof>> {
+    const counted = await this.db.write(async (tx) => {
+      const row = await this.#rowOf(tx, id, browser)
+      if (!row) return refuse('unknown')
+      const issued = toIssued(row, this.keyring)
+      const budget = await GuessBudget.of(tx, row.target)
+      const barred = visibleEnd(issued) ?? budget.barTo(row) ?? (await vet(tx, issued))
+      if (barred) return barred
+      if (!canBeCode(code, row)) return refuse('code-shape', { count: row.digits })
+      return { ok: true as const, row, issued, budget, chargeId: await budget.charge(tx, row) }
+    })
+    if (!counted.ok) return counted
+
+    const { row, issued, budget, chargeId } = counted
+    if (await isCodeOf(code, settingsOf(row, this.keyring), row.step)) {
+      return { ok: true, issued, chargeId }
+    }
+    if (budget.triesLeft(row) === 0) this.observe('locked', row)
+    return budget.barTo(row) ?? refuse('code-wrong', { count: budget.triesLeft(row) })
+  }
+
+  /** Spends nothing. A dead link comes with what it was for, so that a new one can be offered. */
+  async checkLink(tx: Tx, token: string): Promise<Outcome<Proof> & Partial<Proof>> {
+    const row = await tx.verification.findUnique({ where: { linkHash: hashToken(token) } })
+    if (!row) return refuse('unknown')
+    const issued = toIssued(row, this.keyring)
+    return { ...(endOf(issued) ?? { ok: true }), issued }
+  }
+
+  /** Spends code and link. Call it in the transaction of its effect; of many callers one wins. */
+  async spend(tx: Tx, { issued, chargeId }: Proof): Promise<Outcome> {
+    if (chargeId) await refund(tx, chargeId)
+    const { count } = await tx.verification.updateMany({
+      where: { id: issued.id, state: 'pending', expiresAt: { gt: new Date() } },
+      data: { state: 'spent', copy: null },
+    })
+    if (count === 0) {
+      const row = await tx.verification.findUnique({ where: { id: issued.id } })
+      return (row && endOf(toIssued(row, this.keyring))) ?? refuse('unknown')
+    }
+    await endSiblings(tx, issued)
+    this.db.afterCommit(tx, () => this.observe('verified', issued))
+    return { ok: true }
+  }
+
+  async #rowOf(tx: Tx, id: string, browser: string): Promise<Verification | undefined> {
+    const row = await tx.verification.findFirst({ where: { id } })
+    const mine = row?.browser === browser && (purposeNames as string[]).includes(row.purpose)
+    return mine ? row : undefined
+  }
+}

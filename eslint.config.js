@@ -1,0 +1,67 @@
+import js from '@eslint/js'
+import reactHooks from 'eslint-plugin-react-hooks'
+import { defineConfig } from 'eslint/config'
+import globals from 'globals'
+import typescript from 'typescript-eslint'
+
+const anywhere = ['base', 'input']
+
+/** Which folders of app/ each one may import. */
+const layers = {
+  base: [],
+  input: ['base'],
+  db: ['base'],
+  verification: [...anywhere, 'db'],
+  accounts: [...anywhere, 'db'],
+  delivery: [...anywhere, 'db'],
+  flows: [...anywhere, 'db', 'verification', 'accounts', 'delivery'],
+  http: [...anywhere, 'flows'],
+  ui: [...anywhere, 'http'],
+  routes: [...anywhere, 'flows', 'http', 'ui'],
+  server: [...anywhere, 'db', 'verification', 'accounts', 'delivery', 'flows', 'http'],
+}
+
+const importDirection = Object.entries(layers).map(([layer, allowed]) => {
+  const barred = Object.keys(layers).filter((other) => other !== layer && !allowed.includes(other))
+  const patterns = [
+    {
+      regex: `^(~|\\.\\.(/\\.\\.)*)/(${barred.join('|')})(/|$)`,
+      message: `app/${layer} may import only: ${allowed.join(', ') || 'itself'}.`,
+    },
+  ]
+  if (layer !== 'db')
+    patterns.push({
+      regex: '^@prisma/|/generated/|^better-sqlite3$|^pg$',
+      message: 'Go through app/db.',
+    })
+  if (['routes', 'http', 'ui'].includes(layer))
+    patterns.push({
+      regex: '^(node:)?crypto$|/base/(tokens|keyring)$',
+      message: 'Cryptography belongs behind a flow.',
+    })
+  if (['db', 'verification', 'accounts', 'delivery', 'flows'].includes(layer))
+    patterns.push({ regex: '^(@remix-run/|express)', message: 'This layer knows no HTTP.' })
+  return { files: [`app/${layer}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } }
+})
+
+export default defineConfig(
+  { ignores: ['build', 'data', 'app/db/generated', 'test-results', 'playwright-report'] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ['app/**/*.{ts,tsx}'],
+    languageOptions: { parserOptions: { projectService: true } },
+    plugins: { 'react-hooks': reactHooks },
+    rules: {
+      'react-hooks/rules-of-hooks': 'error',
+      'react-hooks/exhaustive-deps': 'error',
+      '@typescript-eslint/explicit-module-boundary-types': 'error',
+      // A check of a code that is not awaited is always truthy.
+      '@typescript-eslint/no-floating-promises': 'error',
+      '@typescript-eslint/no-misused-promises': 'error',
+      '@typescript-eslint/await-thenable': 'error',
+    },
+  },
+  importDirection,
+)

@@ -1,0 +1,20 @@
+import { fileURLToPath } from 'node:url'
+import { vitePlugin as remix } from '@remix-run/dev'
+import { defineConfig } from 'vite'
+import remixConfig from './remix.config.js'
+
+export default defineConfig({
+  plugins: [remix(remixConfig)],
+  resolve: { alias: { '~': fileURLToPath(new URL('./app', import.meta.url)) } },
+  // The password word list is large on purpose, and loads lazily.
+  build: { chunkSizeWarningLimit: 600 },
+  // Found up front, or `npm run dev` reloads the page when it first meets them.
+  optimizeDeps: {
+    include: [
+      '@conform-to/react',
+      '@simplewebauthn/browser',
+      '@zxcvbn-ts/core',
+      '@zxcvbn-ts/language-common',
+    ],
+  },
+})
