@@ -1,0 +1,98 @@
+// The account page: what it shows, the name, the sessions and the download.
+import { listActivity } from '~/accounts/activity'
+import { listPasskeys } from '~/accounts/passkeys'
+import { countRecoveryCodes } from '~/accounts/recovery-codes'
+import { updateUser, type User } from '~/accounts/users'
+import type { Outcome } from '~/base/outcome'
+import type { Tx } from '~/db/database'
+import { displayAddress } from '~/input/address'
+import { announce, describeActor } from './announce'
+import type { Services, Visitor } from './services'
+import { asOwner, ownerIn } from './session'
+
+const ACTIVITY_SHOWN = 10
+
+/** All that is kept about a person, but for hashes and keys. */
+export interface Account extends Omit<User, 'passwordHash' | 'phoneSince'> {
+  recoveryCodesLeft: number
+  passkeys: { id: string; name: string; createdAt: Date; lastUsedAt: Date | null }[]
+  sessions: { id: string; device: string; ip: string; createdAt: Date; lastUsedAt: Date }[]
+  activity: { id: string; description: string; device: string; ip: string; createdAt: Date }[]
+}
+
+export async function describeAccount(
+  app: Services,
+  tx: Tx,
+  user: User,
+  mostActivity?: number,
+): Promise<Account> {
+  const { id, email, name, phone, authenticatorSince, disabledAt, createdAt } = user
+  const passkeys = await listPasskeys(tx, id)
+  const sessions = await app.sessions.list(tx, id)
+  const activity = await listActivity(tx, id, mostActivity)
+  return {
+    ...{ id, email, name, phone, authenticatorSince, disabledAt, createdAt },
+    recoveryCodesLeft: await countRecoveryCodes(tx, id),
+    passkeys: passkeys.map(({ id, name, createdAt, lastUsedAt }) => ({
+      id,
+      name,
+      createdAt,
+      lastUsedAt,
+    })),
+    sessions: sessions.map(({ id, userAgent, ip, createdAt, lastUsedAt }) => {
+      return { id, device: describeActor({ userAgent, ip }), ip, createdAt, lastUsedAt }
+    }),
+    activity: activity.map(({ id, description, userAgent, ip, createdAt }) => {
+      return { id, description, device: describeActor({ userAgent, ip }), ip, createdAt }
+    }),
+  }
+}
+
+export interface AccountView {
+  account: Account
+  /** Which of the sessions is the visitor's. */
+  sessionId: string
+}
+
+export function viewAccount(
+  app: Services,
+  visitor: Visitor,
+  need: 'recent' | 'signed-in' = 'signed-in',
+): Promise<Outcome<AccountView>> {
+  return app.db.read(async (tx) => {
+    const owner = await ownerIn(app, tx, visitor, need)
+    if (!owner.ok) return owner
+    const account = await describeAccount(app, tx, owner.user, ACTIVITY_SHOWN)
+    return {
+      ok: true,
+      account: { ...account, email: displayAddress(account.email) },
+      sessionId: owner.session.id,
+    }
+  })
+}
+
+export function changeName(app: Services, visitor: Visitor, name: string | null): Promise<Outcome> {
+  return asOwner(app, visitor, 'signed-in', async (tx, { user }) => {
+    await updateUser(tx, user, { name })
+    return { ok: true }
+  })
+}
+
+/** Ends one other session, or without an id all the others. */
+export function endOtherSessions(app: Services, visitor: Visitor, only?: string): Promise<Outcome> {
+  return asOwner(app, visitor, 'recent', async (tx, { user, session }) => {
+    const ended = await app.sessions.end(tx, user.id, { only, except: session.id })
+    if (ended > 0) await announce(app, tx, user, 'sessions-ended', visitor)
+    return { ok: true }
+  })
+}
+
+export function downloadData(
+  app: Services,
+  visitor: Visitor,
+): Promise<Outcome<{ account: Account }>> {
+  return asOwner(app, visitor, 'recent', async (tx, { user }) => {
+    await announce(app, tx, user, 'data-downloaded', visitor)
+    return { ok: true, account: await describeAccount(app, tx, user) }
+  })
+}

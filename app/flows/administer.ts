@@ -1,0 +1,35 @@
+// What an operator can do to an account from the command line.
+import { recordActivity } from '~/accounts/activity'
+import { updateUser, type User } from '~/accounts/users'
+import type { Tx } from '~/db/database'
+import { endPending } from '~/verification/pending'
+import { announce, OPERATOR } from './announce'
+import { removeAuthenticator } from './authenticator'
+import type { Services } from './services'
+
+/** Ends sessions, and sign-ins that are half done. Returns how many sessions. */
+export async function signOutEverywhere(app: Services, tx: Tx, user: User): Promise<number> {
+  await endPending(tx, { subject: user.id })
+  return app.sessions.end(tx, user.id)
+}
+
+export async function disableAccount(app: Services, tx: Tx, user: User): Promise<void> {
+  if (user.disabledAt) return
+  await updateUser(tx, user, { disabledAt: new Date() })
+  await signOutEverywhere(app, tx, user)
+  await recordActivity(tx, user.id, 'disabled', OPERATOR)
+}
+
+export async function enableAccount(tx: Tx, user: User): Promise<void> {
+  if (!user.disabledAt) return
+  await updateUser(tx, user, { disabledAt: null })
+  await recordActivity(tx, user.id, 'enabled', OPERATOR)
+}
+
+/** For an owner who has lost both the authenticator and the recovery codes. */
+export async function resetTwoFactor(app: Services, tx: Tx, user: User): Promise<void> {
+  if (!user.authenticatorSince) return
+  await removeAuthenticator(app, tx, user)
+  await signOutEverywhere(app, tx, user)
+  await announce(app, tx, user, 'authenticator-removed', OPERATOR)
+}

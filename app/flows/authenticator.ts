@@ -1,0 +1,87 @@
+// Setting up an authenticator app, turning it off, and its recovery codes.
+import {
+  countRecoveryCodes,
+  removeRecoveryCodes,
+  renewRecoveryCodes,
+} from '~/accounts/recovery-codes'
+import { forgetAttempts } from '~/accounts/slowdown'
+import { updateUser, type User } from '~/accounts/users'
+import { refuse, type Outcome } from '~/base/outcome'
+import type { Tx } from '~/db/database'
+import { announce } from './announce'
+import type { Services, Visitor } from './services'
+import { asOwner, ownerIn } from './session'
+
+export interface AuthenticatorPage {
+  on: boolean
+  recoveryCodesLeft: number
+  setup?: { key: string; uri: string }
+}
+
+/** Shows a key to set up when there is no authenticator, or the owner wants to replace it. */
+export function viewAuthenticator(
+  app: Services,
+  visitor: Visitor,
+  replace: boolean,
+): Promise<Outcome<AuthenticatorPage>> {
+  return asOwner(app, visitor, 'recent', async (tx, { user }) => {
+    const on = user.authenticatorSince !== null
+    const page = { ok: true as const, on, recoveryCodesLeft: await countRecoveryCodes(tx, user.id) }
+    if (on && !replace) return page
+    const pending = await app.authenticators.begin(tx, user.id, visitor.browser)
+    return { ...page, setup: app.authenticators.describe(pending, app.site.name, user.email) }
+  })
+}
+
+/** The key in use, if there is one, works until the new one has shown a right code. */
+export async function turnOnAuthenticator(
+  app: Services,
+  visitor: Visitor,
+  code: string,
+): Promise<Outcome<{ recoveryCodes: string[] }>> {
+  const found = await app.db.read(async (tx) => {
+    const owner = await ownerIn(app, tx, visitor, 'recent')
+    if (!owner.ok) return owner
+    const pending = await app.authenticators.findPending(tx, owner.user.id, visitor.browser)
+    return pending ? { ok: true as const, pending } : refuse('expired')
+  })
+  if (!found.ok) return found
+  const checked = await app.authenticators.check(found.pending, code)
+  if (!checked.ok) return checked
+
+  return asOwner(app, visitor, 'recent', async (tx, { user }) => {
+    if (!(await app.authenticators.accept(tx, found.pending, checked.step)))
+      return refuse('expired')
+    await app.authenticators.remove(tx, user.id, found.pending)
+    await updateUser(tx, user, { authenticatorSince: new Date() })
+    await forgetAttempts(tx, 'authenticator', user.id)
+    await announce(app, tx, user, 'authenticator-added', visitor)
+    return { ok: true, recoveryCodes: await renewRecoveryCodes(tx, user.id) }
+  })
+}
+
+export async function removeAuthenticator(app: Services, tx: Tx, user: User): Promise<void> {
+  await app.authenticators.remove(tx, user.id)
+  await removeRecoveryCodes(tx, user.id)
+  await updateUser(tx, user, { authenticatorSince: null })
+}
+
+export function turnOffAuthenticator(app: Services, visitor: Visitor): Promise<Outcome> {
+  return asOwner(app, visitor, 'recent', async (tx, { user }) => {
+    if (!user.authenticatorSince) return { ok: true }
+    await removeAuthenticator(app, tx, user)
+    await announce(app, tx, user, 'authenticator-removed', visitor)
+    return { ok: true }
+  })
+}
+
+export function makeRecoveryCodes(
+  app: Services,
+  visitor: Visitor,
+): Promise<Outcome<{ recoveryCodes: string[] }>> {
+  return asOwner(app, visitor, 'recent', async (tx, { user }) => {
+    if (!user.authenticatorSince) return refuse('unknown')
+    await announce(app, tx, user, 'recovery-codes-renewed', visitor)
+    return { ok: true, recoveryCodes: await renewRecoveryCodes(tx, user.id) }
+  })
+}

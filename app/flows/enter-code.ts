@@ -1,0 +1,119 @@
+// The code page: what it shows, and what a typed code does.
+import { refuse, type Refusal } from '~/base/outcome'
+import { until } from '~/base/time'
+import type { Tx } from '~/db/database'
+import type { Progress } from '~/delivery/outbox'
+import { accentIn, displayAddress, suggestAddress } from '~/input/address'
+import { withQuery } from '~/input/redirect'
+import type { GrantPurpose } from '~/verification/grants'
+import { RESEND_PAUSE } from '~/verification/issuer'
+import { purposes, type PurposeName } from '~/verification/purposes'
+import type { Issued } from '~/verification/rows'
+import type { Proof } from '~/verification/verifier'
+import { HOME, SECOND_FACTOR_PAGE } from './admit'
+import type { Services, Step, Visitor } from './services'
+import { sessionIn } from './session'
+import { stories } from './stories'
+
+export interface CodePage {
+  purpose: PurposeName
+  target: string
+  digits: number
+  progress: Progress
+  expiresInMs: number
+  resendInMs: number
+  /** Why no code can be typed now. */
+  bar?: Refusal
+  /** The form that made the request, filled in. */
+  startOver: string
+  suggestion?: { address: string; url: string }
+  accent?: string
+  /** Where this browser has got to in another tab. */
+  onward?: string
+}
+
+export function startOver({ purpose, redirectTo }: Issued, email?: string): string {
+  return withQuery(stories[purpose].startsAt, { email, redirectTo })
+}
+
+/** A proof made for an account counts only in that account's own session. */
+export async function barToAccount(
+  app: Services,
+  tx: Tx,
+  issued: Issued,
+  visitor: Visitor,
+): Promise<Refusal | undefined> {
+  if (!purposes[issued.purpose].forAccount) return undefined
+  const session = await sessionIn(app, tx, visitor)
+  if (!session) return refuse('signed-out')
+  return session.user.id === issued.subject ? undefined : refuse('other-account')
+}
+
+/** Spends a code or link and does what it was for. */
+export async function redeem(app: Services, tx: Tx, proof: Proof, visitor: Visitor): Promise<Step> {
+  const { issued } = proof
+  const spent =
+    (await barToAccount(app, tx, issued, visitor)) ?? (await app.verifier.spend(tx, proof))
+  if (!spent.ok) return spent
+  const story = stories[issued.purpose]
+  if (story.accept) return story.accept(app, tx, issued, visitor)
+  if (!story.withPassword?.page) return refuse('unknown')
+  await app.grants.give(tx, { ...issued, purpose: issued.purpose as GrantPurpose })
+  return { ok: true, next: story.withPassword.page }
+}
+
+export async function enterCode(
+  app: Services,
+  visitor: Visitor,
+  id: string,
+  code: string,
+): Promise<Step> {
+  const proof = await app.verifier.checkCode({ id, code, browser: visitor.browser }, (tx, issued) =>
+    barToAccount(app, tx, issued, visitor),
+  )
+  return proof.ok ? app.db.write((tx) => redeem(app, tx, proof, visitor)) : proof
+}
+
+async function onwardFrom(
+  app: Services,
+  tx: Tx,
+  issued: Issued,
+  visitor: Visitor,
+): Promise<string | undefined> {
+  const { purpose, target, state, createdAt, redirectTo } = issued
+  if (state === 'pending') return undefined
+  if (purposes[purpose].forAccount) return state === 'spent' ? HOME : undefined
+  const session = await sessionIn(app, tx, visitor)
+  if (session?.user.email === target && session.createdAt >= createdAt) return redirectTo ?? HOME
+  const grant = await app.grants.find(tx, { browser: visitor.browser, target })
+  if (grant?.purpose === 'second-factor') return SECOND_FACTOR_PAGE
+  return grant?.purpose === purpose ? stories[purpose].withPassword?.page : undefined
+}
+
+/** Undefined in any browser but the one that asked. */
+export function viewCodePage(
+  app: Services,
+  visitor: Visitor,
+  id: string,
+): Promise<CodePage | undefined> {
+  return app.db.read(async (tx) => {
+    const issued = await app.verifier.find(tx, id, visitor.browser)
+    if (!issued) return undefined
+    const isAddress = issued.target.includes('@')
+    const target = displayAddress(issued.target)
+    const meant = isAddress ? suggestAddress(issued.target) : undefined
+    return {
+      purpose: issued.purpose,
+      target,
+      digits: issued.digits,
+      progress: await app.outbox.progress(tx, id),
+      expiresInMs: until(issued.expiresAt),
+      resendInMs: until(issued.lastSentAt) + RESEND_PAUSE,
+      bar: await app.verifier.barToTyping(tx, issued),
+      startOver: startOver(issued, isAddress ? target : undefined),
+      suggestion: meant ? { address: meant, url: startOver(issued, meant) } : undefined,
+      accent: accentIn(issued.target),
+      onward: await onwardFrom(app, tx, issued, visitor),
+    }
+  })
+}

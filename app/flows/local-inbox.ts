@@ -1,0 +1,33 @@
+// What the local inbox shows: messages that were sent, and a sample of every template.
+import { sampleLetters } from '~/delivery/templates/samples'
+import type { Envelope } from '~/delivery/transport'
+import type { LocalInbox } from '~/delivery/transports/local-inbox'
+import { parseAddress } from '~/input/address'
+import type { Services } from './services'
+
+export type { Envelope, LocalInbox }
+
+export function listInbox(
+  inbox: LocalInbox,
+  to: string | undefined,
+  most: number,
+): Promise<Envelope[]> {
+  // A "+" that was not escaped in the query arrives as a space.
+  const typed = to?.replaceAll(' ', '+')
+  const address = typed ? parseAddress(typed) : undefined
+  return inbox.read({ recipient: address?.ok ? address.value : typed || undefined }, most)
+}
+
+export function listSamples(app: Services): Envelope[] {
+  return sampleLetters(app.site).map(({ template, subject, text, html }) => {
+    return { id: `sample-${template}`, to: template, createdAt: new Date(), subject, text, html }
+  })
+}
+
+export async function findInInbox(
+  app: Services,
+  inbox: LocalInbox,
+  id: string,
+): Promise<Envelope | undefined> {
+  return listSamples(app).find((sample) => sample.id === id) ?? (await inbox.read({ id }, 1))[0]
+}

@@ -1,0 +1,22 @@
+import { userIdOf } from '~/accounts/users'
+import { refuse } from '~/base/outcome'
+import { noAccountMail } from '~/delivery/templates/answers'
+import { signInMail } from '~/delivery/templates/codes'
+import { admit, provedUser } from './admit'
+import type { Story } from './story'
+
+/** Address, then code or link, then signed in. */
+export const magicLink: Story = {
+  startsAt: '/magic-link',
+
+  subjectOf: (_app, tx, target) => userIdOf(tx, target),
+
+  compose: (app, _tx, issued, details) =>
+    issued.subject ? signInMail(app.site, details) : noAccountMail(app.site, issued),
+
+  async accept(app, tx, issued, visitor) {
+    const user = await provedUser(tx, issued)
+    if (!user) return refuse('ended')
+    return admit(app, tx, user, visitor, { way: 'signed-in-mail', redirectTo: issued.redirectTo })
+  },
+}

@@ -1,0 +1,95 @@
+// A mailed link. Looking at one changes nothing; only a form posted from its page does.
+import { refuse, type Outcome, type Refusal } from '~/base/outcome'
+import type { Tx } from '~/db/database'
+import { displayAddress } from '~/input/address'
+import { purposes, type PurposeName } from '~/verification/purposes'
+import type { Issued } from '~/verification/rows'
+import type { Proof } from '~/verification/verifier'
+import { barToAccount, redeem, startOver } from './enter-code'
+import { hashNewPassword } from './passwords'
+import type { Services, Step, Visitor } from './services'
+import { stories } from './stories'
+
+/**
+ * What the page needs before it acts. In a browser that did not ask for the link it wants the
+ * address: neither a scanner nor someone who was handed another person's link knows to give it.
+ */
+type Needs = 'password' | 'address' | 'button' | 'nothing'
+
+export type LinkPage =
+  | { ok: true; purpose: PurposeName; needs: Needs; target?: string }
+  | (Refusal & { startOver?: string })
+
+function needsOf(issued: Issued, visitor: Visitor): Needs {
+  if (stories[issued.purpose].withPassword) return 'password'
+  if (issued.browser === visitor.browser) return 'nothing'
+  return purposes[issued.purpose].forAccount ? 'button' : 'address'
+}
+
+async function liveLink(
+  app: Services,
+  tx: Tx,
+  token: string,
+  visitor: Visitor,
+): Promise<Outcome<Proof> & Partial<Proof>> {
+  const link = await app.verifier.checkLink(tx, token)
+  const barred = link.ok ? await barToAccount(app, tx, link.issued, visitor) : undefined
+  return barred ?? link
+}
+
+export async function viewLink(app: Services, visitor: Visitor, token: string): Promise<LinkPage> {
+  const link = await app.db.read((tx) => liveLink(app, tx, token, visitor))
+  if (!link.ok) return { ...refuse(link.reason), startOver: link.issued && startOver(link.issued) }
+  const { purpose, target } = link.issued
+  const needs = needsOf(link.issued, visitor)
+  return {
+    ok: true,
+    purpose,
+    needs,
+    target: needs === 'address' ? undefined : displayAddress(target),
+  }
+}
+
+export function followLink(
+  app: Services,
+  visitor: Visitor,
+  token: string,
+  address?: string,
+): Promise<Step> {
+  return app.db.write(async (tx) => {
+    const link = await liveLink(app, tx, token, visitor)
+    if (!link.ok) return refuse(link.reason)
+    const needs = needsOf(link.issued, visitor)
+    if (needs === 'password') return refuse('password-empty')
+    if (needs === 'address' && address !== link.issued.target) {
+      return refuse(address ? 'address-mismatch' : 'address-empty')
+    }
+    return redeem(app, tx, link, visitor)
+  })
+}
+
+/** The link is spent only together with a password that was accepted. */
+export async function choosePasswordByLink(
+  app: Services,
+  visitor: Visitor,
+  token: string,
+  { password, name }: { password: string; name: string | null },
+): Promise<Step> {
+  const link = await app.db.read((tx) => app.verifier.checkLink(tx, token))
+  if (!link.ok) return refuse(link.reason)
+  const { withPassword } = stories[link.issued.purpose]
+  if (!withPassword) return refuse('unknown')
+  const hashed = await hashNewPassword(app, password, link.issued.target)
+  if (!hashed.ok) return hashed
+
+  return app.db.write(async (tx) => {
+    const spent = await app.verifier.spend(tx, link)
+    if (!spent.ok) return spent
+    return withPassword.accept(
+      app,
+      tx,
+      { ...link.issued, passwordHash: hashed.hash, name },
+      visitor,
+    )
+  })
+}

@@ -1,0 +1,109 @@
+import { describeDevice } from '~/accounts/device'
+import {
+  findPasskey,
+  listPasskeys,
+  removePasskeys,
+  storePasskey,
+  updatePasskey,
+} from '~/accounts/passkeys'
+import { findUser } from '~/accounts/users'
+import { spendChallenge } from '~/accounts/webauthn'
+import { refuse, type Outcome } from '~/base/outcome'
+import { openSession } from './admit'
+import { announce } from './announce'
+import type { Services, Step, Visitor } from './services'
+import { asOwner, ownerIn } from './session'
+
+const MOST_PASSKEYS = 20
+
+/** What a browser answers, as far as it must be read before it is verified. */
+export interface Credential {
+  id: string
+}
+
+export async function passkeyOptions(
+  app: Services,
+  visitor: Visitor,
+  to: 'add' | 'sign-in',
+): Promise<Outcome<{ options: object }>> {
+  if (to === 'sign-in')
+    return { ok: true, options: await app.webauthn.signInOptions(visitor.browser) }
+  const owner = await app.db.read((tx) => ownerIn(app, tx, visitor, 'recent'))
+  if (!owner.ok) return owner
+  const existing = await app.db.read((tx) => listPasskeys(tx, owner.user.id))
+  if (existing.length >= MOST_PASSKEYS) return refuse('passkey-limit', { count: MOST_PASSKEYS })
+  return {
+    ok: true,
+    options: await app.webauthn.registrationOptions(owner.user, existing, visitor.browser),
+  }
+}
+
+export async function addPasskey(
+  app: Services,
+  visitor: Visitor,
+  credential: Credential,
+  name: string | null,
+): Promise<Outcome> {
+  const asking = await app.db.read((tx) => ownerIn(app, tx, visitor, 'recent'))
+  if (!asking.ok) return asking
+  const checked = await app.webauthn.checkRegistration(credential, asking.user.id, visitor.browser)
+  if (!checked.ok) return checked
+
+  return asOwner(app, visitor, 'recent', async (tx, { user }) => {
+    if ((await listPasskeys(tx, user.id)).length >= MOST_PASSKEYS)
+      return refuse('passkey-limit', { count: MOST_PASSKEYS })
+    const taken = await findPasskey(tx, checked.key.id)
+    if (taken || !(await spendChallenge(tx, checked.challenge))) return refuse('passkey-refused')
+    await storePasskey(tx, {
+      ...checked.key,
+      userId: user.id,
+      name: name ?? describeDevice(visitor.userAgent),
+    })
+    await announce(app, tx, user, 'passkey-added', visitor)
+    return { ok: true }
+  })
+}
+
+export function renamePasskey(
+  app: Services,
+  visitor: Visitor,
+  id: string,
+  name: string | null,
+): Promise<Outcome> {
+  return asOwner(app, visitor, 'signed-in', async (tx, { user }) => {
+    const found = await updatePasskey(tx, { id, userId: user.id }, { name: name ?? 'Passkey' })
+    return found ? { ok: true } : refuse('passkey-unknown')
+  })
+}
+
+export function removePasskey(app: Services, visitor: Visitor, id: string): Promise<Outcome> {
+  return asOwner(app, visitor, 'recent', async (tx, { user }) => {
+    if (!(await removePasskeys(tx, user.id, { id }))) return refuse('passkey-unknown')
+    await announce(app, tx, user, 'passkey-removed', visitor)
+    return { ok: true }
+  })
+}
+
+/** The device has verified its user, so a passkey is both factors. */
+export async function signInWithPasskey(
+  app: Services,
+  visitor: Visitor,
+  credential: Credential,
+  redirectTo: string | null,
+): Promise<Step> {
+  const passkey = await app.db.read((tx) => findPasskey(tx, credential.id))
+  if (!passkey) return refuse('passkey-unknown')
+  const checked = await app.webauthn.checkSignIn(credential, passkey, visitor.browser)
+  if (!checked.ok) return checked
+
+  return app.db.write(async (tx) => {
+    if (!(await spendChallenge(tx, checked.challenge))) return refuse('passkey-refused')
+    const stillThere = await updatePasskey(tx, passkey, {
+      counter: checked.counter,
+      lastUsedAt: new Date(),
+    })
+    const user = stillThere && (await findUser(tx, { id: passkey.userId }))
+    if (!user) return refuse('passkey-unknown')
+    return openSession(app, tx, user, visitor, { way: 'signed-in-passkey', redirectTo })
+  })
+}

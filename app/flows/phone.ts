@@ -1,0 +1,50 @@
+import { findUser, updateUser } from '~/accounts/users'
+import { refuse, type Outcome } from '~/base/outcome'
+import { charge, dailyWait } from '~/db/ledger'
+import { phoneText } from '~/delivery/templates/codes'
+import { HOME } from './admit'
+import { announce } from './announce'
+import type { Services, Visitor } from './services'
+import { asOwner, ownerIn } from './session'
+import type { Story } from './story'
+
+/** For each account and for each number. Every text costs money, delivered or not. */
+const TEXTS_A_DAY = 5
+
+/** A proved way to reach someone. It signs nobody in. */
+export const phone: Story = {
+  startsAt: '/account/phone',
+
+  async subjectOf(app, tx, target, visitor) {
+    const owner = await ownerIn(app, tx, visitor, 'recent')
+    if (!owner.ok) return owner
+    const waitMs = Math.max(
+      await dailyWait(tx, `sms:${owner.user.id}`, TEXTS_A_DAY),
+      await dailyWait(tx, `sms:${target}`, TEXTS_A_DAY),
+    )
+    return waitMs ? refuse('phone-budget', { waitMs }) : owner.user.id
+  },
+
+  async compose(app, tx, { subject, target }, details) {
+    await charge(tx, `sms:${subject}`)
+    await charge(tx, `sms:${target}`)
+    return phoneText(app.site, details)
+  },
+
+  async accept(app, tx, { subject, target }, visitor) {
+    const user = subject ? await findUser(tx, { id: subject }) : null
+    if (!user) return refuse('ended')
+    await updateUser(tx, user, { phone: target, phoneSince: new Date() })
+    await announce(app, tx, user, 'phone-added', visitor)
+    return { ok: true, next: `${HOME}?done=phone` }
+  },
+}
+
+export function removePhone(app: Services, visitor: Visitor): Promise<Outcome> {
+  return asOwner(app, visitor, 'recent', async (tx, { user }) => {
+    if (!user.phone) return { ok: true }
+    await updateUser(tx, user, { phone: null, phoneSince: null })
+    await announce(app, tx, user, 'phone-removed', visitor)
+    return { ok: true }
+  })
+}

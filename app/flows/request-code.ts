@@ -1,0 +1,84 @@
+// Asking for a code, and for it again. Addresses with and without an account take the same path.
+import { refuse } from '~/base/outcome'
+import type { Tx } from '~/db/database'
+import { parsePhone } from '~/input/phone'
+import { withQuery } from '~/input/redirect'
+import type { Issue } from '~/verification/issuer'
+import { findPending } from '~/verification/pending'
+import { purposes } from '~/verification/purposes'
+import type { Claim } from '~/verification/rows'
+import { objectionToAddress } from './address-policy'
+import type { Services, Step, Visitor } from './services'
+import { stories } from './stories'
+import { codeDetails } from './story'
+
+type Request = Pick<Claim, 'purpose' | 'target' | 'redirectTo'>
+
+function codePage(id: string, notice?: 'resent' | 'renewed' | 'inbox-full'): string {
+  return withQuery(`/verify/${id}`, { notice })
+}
+
+/** Issues and queues in one transaction: no code without its message, no message without its code. */
+async function send(
+  app: Services,
+  tx: Tx,
+  { purpose, target, redirectTo }: Request,
+  visitor: Visitor,
+  issue: (claim: Claim) => Promise<Issue>,
+): Promise<Issue> {
+  const story = stories[purpose]
+  const subject = (await story.subjectOf?.(app, tx, target, visitor)) ?? null
+  if (subject !== null && typeof subject !== 'string') return subject
+  if (!story.compose) return refuse('unknown')
+
+  const result = await issue({ purpose, target, subject, redirectTo, browser: visitor.browser })
+  if (!result.ok) return result
+  const { issued, secrets } = result
+  const letter = await story.compose(app, tx, issued, codeDetails(app, issued, secrets))
+  await app.outbox.queue(tx, target, letter, issued)
+  return result
+}
+
+async function requestCode(app: Services, visitor: Visitor, request: Request): Promise<Step> {
+  const { purpose, target } = request
+  const draft = await app.issuer.draft(purpose, target)
+  return app.db.write(async (tx) => {
+    const sent = await send(app, tx, request, visitor, (claim) =>
+      app.issuer.issue(tx, claim, draft),
+    )
+    if (sent.ok) return { ok: true, next: codePage(sent.issued.id) }
+    if (sent.reason !== 'inbox-full' || purposes[purpose].forAccount) return sent
+    // If this browser asked before, the code in the inbox still works on that page.
+    const earlier = await findPending(tx, purpose, { target, browser: visitor.browser })
+    return earlier ? { ok: true, next: codePage(earlier.id, 'inbox-full') } : sent
+  })
+}
+
+/** A code by mail, to an address that the operator's rules allow. */
+export async function requestMail(
+  app: Services,
+  visitor: Visitor,
+  request: Request,
+): Promise<Step> {
+  const isNew = request.purpose === 'signup' || request.purpose === 'change-email'
+  const objection = await objectionToAddress(app.policy, request.target, { isNew })
+  return objection ?? requestCode(app, visitor, request)
+}
+
+export async function requestText(app: Services, visitor: Visitor, typed: string): Promise<Step> {
+  if (!app.policy.smsCountries) return refuse('unknown')
+  const number = await parsePhone(typed, app.policy.smsCountries)
+  if (!number.ok) return number
+  return requestCode(app, visitor, { purpose: 'phone', target: number.value, redirectTo: null })
+}
+
+export async function resendCode(app: Services, visitor: Visitor, id: string): Promise<Step> {
+  const earlier = await app.db.read((tx) => app.verifier.find(tx, id, visitor.browser))
+  if (!earlier) return refuse('unknown')
+  const draft = await app.issuer.draft(earlier.purpose, earlier.target)
+  const sent = await app.db.write((tx) =>
+    send(app, tx, earlier, visitor, (claim) => app.issuer.reissue(tx, id, claim, draft)),
+  )
+  if (!sent.ok) return sent
+  return { ok: true, next: codePage(sent.issued.id, sent.issued.id === id ? 'resent' : 'renewed') }
+}

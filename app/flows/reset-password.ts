@@ -1,0 +1,26 @@
+import { userIdOf } from '~/accounts/users'
+import { refuse } from '~/base/outcome'
+import { noAccountMail } from '~/delivery/templates/answers'
+import { resetMail } from '~/delivery/templates/codes'
+import { admit, provedUser } from './admit'
+import type { Story } from './story'
+
+/** Address, code or link, a new password, and the second factor before that password counts. */
+export const resetPassword: Story = {
+  startsAt: '/forgot-password',
+
+  subjectOf: (_app, tx, target) => userIdOf(tx, target),
+
+  compose: (app, _tx, issued, details) =>
+    issued.subject ? resetMail(app.site, details) : noAccountMail(app.site, issued),
+
+  withPassword: {
+    page: '/reset-password',
+
+    async accept(app, tx, chosen, visitor) {
+      const user = await provedUser(tx, chosen)
+      if (!user) return refuse('ended')
+      return admit(app, tx, user, visitor, { ...chosen, way: 'signed-in-mail' })
+    },
+  },
+}

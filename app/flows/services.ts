@@ -1,0 +1,52 @@
+import type { Logger } from 'pino'
+import type { Device } from '~/accounts/device'
+import type { PasswordHasher } from '~/accounts/password-hasher'
+import type { PasswordRules } from '~/accounts/password-rules'
+import type { Sessions } from '~/accounts/sessions'
+import type { WebAuthn } from '~/accounts/webauthn'
+import type { Keyring } from '~/base/keyring'
+import type { Outcome } from '~/base/outcome'
+import type { Database } from '~/db/database'
+import type { Outbox } from '~/delivery/outbox'
+import type { Brand } from '~/delivery/templates/layout'
+import type { Site } from '~/input/redirect'
+import type { Authenticators } from '~/verification/authenticators'
+import type { Grants } from '~/verification/grants'
+import type { Issuer } from '~/verification/issuer'
+import type { Verifier } from '~/verification/verifier'
+
+export interface Policy {
+  /** Empty allows every domain. */
+  allowedDomains: string[]
+  blockThrowawayDomains: boolean
+  mailTakesAccents: boolean
+  /** Null when nothing can send a text message; empty allows every country. */
+  smsCountries: string[] | null
+  passwords: PasswordRules
+}
+
+/** Made once, in `app/server/wire.ts`, and handed to every flow. */
+export interface Services {
+  site: Site & Brand
+  policy: Policy
+  log: Logger
+  db: Database
+  keyring: Keyring
+  issuer: Issuer
+  verifier: Verifier
+  grants: Grants
+  authenticators: Authenticators
+  sessions: Sessions
+  hasher: PasswordHasher
+  webauthn: WebAuthn
+  outbox: Outbox
+}
+
+export interface Visitor extends Device {
+  /** The hash of the cookie that tells browsers apart. */
+  browser: string
+  sessionToken?: string
+}
+
+/** Where a flow sends the person next, and the session it started on the way. */
+export type Step = Outcome<{ next: string; sessionToken?: string }>

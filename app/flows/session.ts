@@ -1,0 +1,70 @@
+// Who is signed in, and how recently they proved it.
+import type { Session } from '~/accounts/sessions'
+import { findUser, type User } from '~/accounts/users'
+import { refuse, type Outcome, type Refusal } from '~/base/outcome'
+import { ago, MINUTE } from '~/base/time'
+import type { Tx } from '~/db/database'
+import { isAllowed } from './address-policy'
+import type { Services, Visitor } from './services'
+
+export type { Session }
+
+const RECENT = 10 * MINUTE
+
+type Bearer = Pick<Visitor, 'sessionToken'>
+
+export async function sessionIn(
+  app: Services,
+  tx: Tx,
+  { sessionToken }: Bearer,
+): Promise<Session | undefined> {
+  const session = sessionToken ? await app.sessions.find(tx, sessionToken) : undefined
+  return session && isAllowed(app.policy, session.user.email) ? session : undefined
+}
+
+export async function currentSession(app: Services, bearer: Bearer): Promise<Session | undefined> {
+  if (!bearer.sessionToken) return undefined
+  const session = await app.db.read((tx) => sessionIn(app, tx, bearer))
+  if (session) app.sessions.touch(session)
+  return session
+}
+
+export function isRecent(session: Session): boolean {
+  return session.createdAt > ago(RECENT)
+}
+
+export interface Owner {
+  user: User
+  session: Session
+}
+
+/** `recent` asks for a proof from the last ten minutes, as every sensitive change does. */
+export async function ownerIn(
+  app: Services,
+  tx: Tx,
+  visitor: Bearer,
+  need: 'recent' | 'signed-in',
+): Promise<Outcome<Owner>> {
+  const session = await sessionIn(app, tx, visitor)
+  const user = session && (await findUser(tx, { id: session.user.id }))
+  if (!session || !user) return refuse('signed-out')
+  if (need === 'recent' && !isRecent(session)) return refuse('confirm-first')
+  return { ok: true, user, session }
+}
+
+/** Checks the session in the transaction of the change, so one that was just ended changes nothing. */
+export function asOwner<T extends Outcome>(
+  app: Services,
+  visitor: Bearer,
+  need: 'recent' | 'signed-in',
+  work: (tx: Tx, owner: Owner) => Promise<T>,
+): Promise<T | Refusal> {
+  return app.db.write(async (tx) => {
+    const owner = await ownerIn(app, tx, visitor, need)
+    return owner.ok ? work(tx, owner) : owner
+  })
+}
+
+export async function signOut(app: Services, { sessionToken }: Bearer): Promise<void> {
+  if (sessionToken) await app.db.write((tx) => app.sessions.endByToken(tx, sessionToken))
+}

@@ -1,0 +1,34 @@
+import { createUser } from '~/accounts/users'
+import { refuse } from '~/base/outcome'
+import { utc } from '~/base/time'
+import { accountExistsMail, addressHeldMail } from '~/delivery/templates/answers'
+import { signupMail } from '~/delivery/templates/codes'
+import { endPending } from '~/verification/pending'
+import { obstacleTo } from './address-policy'
+import { openSession } from './admit'
+import type { Story } from './story'
+
+/** Address, code or link, then name and password. Until the last step there is no account. */
+export const signup: Story = {
+  startsAt: '/signup',
+
+  async compose(app, tx, issued, details) {
+    const obstacle = await obstacleTo(tx, issued.target)
+    if (!obstacle) return signupMail(app.site, details)
+    return obstacle.heldUntil
+      ? addressHeldMail(app.site, utc(obstacle.heldUntil))
+      : accountExistsMail(app.site, issued)
+  },
+
+  withPassword: {
+    page: '/onboarding',
+
+    async accept(app, tx, { target, name, passwordHash, redirectTo }, visitor) {
+      if (await obstacleTo(tx, target)) return refuse('address-taken')
+      const user = await createUser(tx, { email: target, name, passwordHash })
+      // Mails that said "no account here" must not use up the new owner's allowance.
+      await endPending(tx, { target })
+      return openSession(app, tx, user, visitor, { way: 'signed-up', redirectTo })
+    },
+  },
+}

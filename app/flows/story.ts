@@ -1,0 +1,44 @@
+import { until } from '~/base/time'
+import type { Refusal } from '~/base/outcome'
+import type { Tx } from '~/db/database'
+import type { Letter } from '~/delivery/outbox'
+import type { CodeDetails } from '~/delivery/templates/codes'
+import type { Secrets } from '~/verification/issuer'
+import type { Claim, Issued } from '~/verification/rows'
+import type { Services, Step, Visitor } from './services'
+
+/** What a flow contributes for its purpose. `stories.ts` lists them. */
+export interface Story {
+  /** The page where one asks for a new code. */
+  startsAt: string
+
+  /** Runs before each message. Names the account concerned, or refuses. */
+  subjectOf?(
+    app: Services,
+    tx: Tx,
+    target: string,
+    visitor: Visitor,
+  ): Promise<string | null | Refusal>
+  compose?(app: Services, tx: Tx, issued: Issued, details: CodeDetails): Promise<Letter> | Letter
+
+  /** The effect of a right code or link. It commits together with the spending. */
+  accept?(app: Services, tx: Tx, issued: Issued, visitor: Visitor): Promise<Step>
+
+  /** In place of `accept`, for a proof that leads to the choice of a password. */
+  withPassword?: {
+    /** Where a typed code leads. A link shows the form itself. */
+    page?: string
+    accept(app: Services, tx: Tx, chosen: Chosen, visitor: Visitor): Promise<Step>
+  }
+}
+
+export interface Chosen extends Pick<Claim, 'target' | 'subject' | 'redirectTo'> {
+  passwordHash: string
+  name: string | null
+  /** When the link was issued; missing after a typed code. */
+  createdAt?: Date
+}
+
+export function codeDetails(app: Services, issued: Issued, { code, token }: Secrets): CodeDetails {
+  return { code, link: `${app.site.url}/link/${token}`, lifetimeMs: until(issued.expiresAt) }
+}

@@ -1,0 +1,17 @@
+import type { LoaderFunctionArgs } from '@remix-run/node'
+import { viewCodePage, type CodePage } from '~/flows/enter-code'
+import { describe } from './words'
+
+export interface CodeView extends Omit<CodePage, 'bar'> {
+  bar?: { reason: string; text: string }
+}
+
+/** For the code page and for its polling alike. */
+export async function loadCodeView({
+  context,
+  params,
+}: LoaderFunctionArgs): Promise<CodeView | null> {
+  const page = await viewCodePage(context.app, context.visitor, params.id ?? '')
+  if (!page) return null
+  return { ...page, bar: page.bar && { reason: page.bar.reason, text: describe(page.bar).text } }
+}

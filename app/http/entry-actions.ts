@@ -1,0 +1,59 @@
+// The actions and loaders that several routes share.
+import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
+import { z } from 'zod'
+import { choosePasswordByGrant, viewGrant, type Which } from '~/flows/choose-password'
+import { signInWithPasskey } from '~/flows/passkeys'
+import { signInWithPassword } from '~/flows/passwords'
+import { requestMail } from '~/flows/request-code'
+import type { PurposeName } from '~/flows/stories'
+import { fields, newAccountSchema } from './fields'
+import { queryOf, redirectToOf } from './guards'
+import { submit } from './submit'
+
+const addressSchema = z.object({ email: fields.email })
+const passwordSchema = z.object({ email: fields.email, password: fields.password })
+const passkeySchema = z.object({ credential: fields.credential })
+
+export function askForMail(args: ActionFunctionArgs, purpose: PurposeName): Promise<Response> {
+  const { app, visitor } = args.context
+  return submit(args, addressSchema, ({ email }) =>
+    requestMail(app, visitor, { purpose, target: email, redirectTo: redirectToOf(args) }),
+  )
+}
+
+export function signIn(args: ActionFunctionArgs): Promise<Response> {
+  const { app, visitor, form } = args.context
+  const redirectTo = redirectToOf(args)
+  return form.get('intent') === 'passkey'
+    ? submit(args, passkeySchema, ({ credential }) =>
+        signInWithPasskey(app, visitor, credential, redirectTo),
+      )
+    : submit(args, passwordSchema, (values) =>
+        signInWithPassword(app, visitor, { ...values, redirectTo }),
+      )
+}
+
+export interface GrantPage {
+  grant: { id: string; target: string } | null
+}
+
+export async function loadGrant(
+  args: LoaderFunctionArgs,
+  purpose: Which['purpose'],
+): Promise<GrantPage> {
+  const grant = await viewGrant(args.context.app, args.context.visitor, {
+    purpose,
+    id: queryOf(args, 'grant'),
+  })
+  return { grant: grant.ok ? grant : null }
+}
+
+export function submitPassword(
+  args: ActionFunctionArgs,
+  purpose: Which['purpose'],
+): Promise<Response> {
+  const { app, visitor } = args.context
+  return submit(args, newAccountSchema, (values) =>
+    choosePasswordByGrant(app, visitor, { purpose, id: queryOf(args, 'grant') }, values),
+  )
+}

@@ -1,0 +1,45 @@
+// The fields of every form. Each takes what people type and yields the one clean value.
+import { z } from 'zod'
+import type { Outcome } from '~/base/outcome'
+import { parseAddress } from '~/input/address'
+import { tidyCode } from '~/input/code'
+import { parseName } from '~/input/name'
+import { parsePassword } from '~/input/password'
+import { describe } from './words'
+
+function parsedBy<T>(
+  parse: (typed: string) => Outcome<{ value: T }>,
+): z.ZodType<T, string | undefined> {
+  return z
+    .string()
+    .default('')
+    .transform((typed, context) => {
+      const result = parse(typed)
+      if (result.ok) return result.value
+      context.addIssue({ code: 'custom', message: describe(result).text })
+      return z.NEVER
+    })
+}
+
+const credentialSchema = z.looseObject({ id: z.string().regex(/^[\w-]{1,1400}$/) })
+
+export const fields = {
+  email: parsedBy(parseAddress),
+  password: parsedBy(parsePassword),
+  name: parsedBy(parseName),
+  code: z.string().default('').transform(tidyCode),
+  text: z.string().default(''),
+  /** A browser's answer to a passkey prompt. One that cannot be read matches no passkey. */
+  credential: z
+    .string()
+    .default('')
+    .transform((text) => {
+      try {
+        return credentialSchema.parse(JSON.parse(text))
+      } catch {
+        return { id: '' }
+      }
+    }),
+}
+
+export const newAccountSchema = z.object({ password: fields.password, name: fields.name })

@@ -1,0 +1,18 @@
+// What a form and its action agree on. The browser imports this file too.
+import type { SubmissionResult } from '@conform-to/react'
+
+/** Hidden from people and from password managers, so only a program fills it in. */
+export const HONEYPOT = 'leave_blank'
+
+export interface FormReply<Done = unknown> {
+  /** Which of the page's forms was posted. */
+  formId?: string
+  /** A refusal that is about no one field. */
+  message?: string
+  result?: SubmissionResult
+  done?: Done
+}
+
+export function formIdOf(intent?: string | null, id?: string | null): string {
+  return ['form', intent, id].filter(Boolean).join('-')
+}

@@ -1,0 +1,53 @@
+import { redirect, type LoaderFunctionArgs } from '@remix-run/node'
+import { refuse, type Outcome, type Refusal } from '~/base/outcome'
+import { currentSession, isRecent, type Session } from '~/flows/session'
+import { displayAddress } from '~/input/address'
+import { parseRedirect, withQuery } from '~/input/redirect'
+import { describe } from './words'
+
+export function queryOf({ request }: LoaderFunctionArgs, name: string): string | undefined {
+  return new URL(request.url).searchParams.get(name) ?? undefined
+}
+
+/** Where this request wants to end up after signing in, if that is a place we allow. */
+export function redirectToOf(args: LoaderFunctionArgs): string | null {
+  const { form, app } = args.context
+  return parseRedirect(form.get('redirectTo') ?? queryOf(args, 'redirectTo'), app.site)
+}
+
+/** The way through sign-in and back to this page, for a refusal that signing in would mend. */
+export function detourFor(
+  { reason }: Refusal,
+  { request }: LoaderFunctionArgs,
+): Response | undefined {
+  if (reason !== 'signed-out' && reason !== 'confirm-first') return undefined
+  const { pathname, search } = new URL(request.url)
+  const page = reason === 'signed-out' ? '/login' : '/account/confirm'
+  return redirect(withQuery(page, { redirectTo: pathname + search }), 303)
+}
+
+/** For loaders: the value of an outcome, or else a detour or an error page. */
+export function unwrap<T>(args: LoaderFunctionArgs, outcome: Outcome<T>): T {
+  if (outcome.ok) return outcome
+  const { text, status } = describe(outcome)
+  throw detourFor(outcome, args) ?? Response.json({ message: text }, { status })
+}
+
+/** Protects a loader or an action. With `recent`, it wants a proof from the last ten minutes. */
+export async function requireSession(
+  args: LoaderFunctionArgs,
+  { recent = false } = {},
+): Promise<Session> {
+  const session = await currentSession(args.context.app, args.context.visitor)
+  if (session && (!recent || isRecent(session))) return session
+  return unwrap<never>(args, refuse(session ? 'confirm-first' : 'signed-out'))
+}
+
+/** The loader of a sensitive page that shows no more than the address. */
+export async function requireRecentAddress(args: LoaderFunctionArgs): Promise<{ email: string }> {
+  return { email: displayAddress((await requireSession(args, { recent: true })).user.email) }
+}
+
+export function notFound(): never {
+  throw new Response(null, { status: 404 })
+}

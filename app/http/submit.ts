@@ -1,0 +1,86 @@
+import { parseWithZod } from '@conform-to/zod/v4'
+import { redirect, redirectDocument, type ActionFunctionArgs } from '@remix-run/node'
+import type { z } from 'zod'
+import { isUnavailable } from '~/base/errors'
+import type { Outcome } from '~/base/outcome'
+import { SECOND } from '~/base/time'
+import { formIdOf, HONEYPOT, type FormReply } from './form-reply'
+import { detourFor } from './guards'
+import { describe, UNAVAILABLE } from './words'
+
+const NEVER_ECHOED = ['password', 'currentPassword', 'code', 'credential']
+
+function objectionToPost({
+  form,
+  cookieCameBack,
+}: ActionFunctionArgs['context']): string | undefined {
+  if (form.get(HONEYPOT)) {
+    return 'A hidden field was filled in, which usually means a program did it. Reload the page and try again.'
+  }
+  // The field shows that the form came from one of our pages, and each of those sets the cookie.
+  if (form.has(HONEYPOT) && !cookieCameBack) {
+    return 'Your browser did not send our cookie back, and signing in cannot work without it. Allow cookies for this site and try again.'
+  }
+  return undefined
+}
+
+/**
+ * The whole of an action: parses the form, runs a flow, and turns its outcome into a redirect
+ * (when it has `next`) or into a reply that the page shows.
+ */
+export async function submit<Schema extends z.ZodObject>(
+  args: ActionFunctionArgs,
+  schema: Schema,
+  flow: (values: z.output<Schema>) => Promise<Outcome<{ next?: string; sessionToken?: string }>>,
+): Promise<Response> {
+  const { context } = args
+  // Conform gives a meaning to some names, so it sees only the fields this form has.
+  const known = new URLSearchParams(
+    [...context.form].filter(([name]) => Object.hasOwn(schema.shape, name)),
+  )
+  const submission = parseWithZod(known, { schema, disableAutoCoercion: true })
+  const formId = formIdOf(context.form.get('intent'), context.form.get('id'))
+  const reply = (status: number, message?: string, fieldErrors?: Record<string, string[]>) => {
+    const result = submission.reply({ fieldErrors, hideFields: NEVER_ECHOED })
+    return Response.json({ formId, message, result } satisfies FormReply, { status })
+  }
+
+  const objection = objectionToPost(context)
+  if (objection) return reply(400, objection)
+  if (submission.status !== 'success') return reply(400)
+
+  let outcome
+  try {
+    outcome = await flow(submission.value)
+  } catch (error) {
+    if (!isUnavailable(error)) throw error
+    context.log().error(error.message)
+    context.setRetryAfter(5 * SECOND)
+    return reply(503, UNAVAILABLE)
+  }
+
+  if (outcome.ok) {
+    if (!outcome.next) return Response.json({ formId, done: outcome } satisfies FormReply)
+    if (!outcome.sessionToken) return redirect(outcome.next, 303)
+    context.setSession(outcome.sessionToken)
+    // A full load, since the place to return to may not be one of this app's routes.
+    return redirectDocument(outcome.next, 303)
+  }
+
+  const detour = detourFor(outcome, args)
+  if (detour) return detour
+  const { field, text, status } = describe(outcome)
+  if (outcome.waitMs && (status === 429 || status === 503)) context.setRetryAfter(outcome.waitMs)
+  return field && field in schema.shape
+    ? reply(status, undefined, { [field]: [text] })
+    : reply(status, text)
+}
+
+/** Gives a flow that only succeeds or fails a page to go to. */
+export async function andThen(
+  next: string,
+  flow: Promise<Outcome>,
+): Promise<Outcome<{ next: string }>> {
+  const outcome = await flow
+  return outcome.ok ? { ok: true, next } : outcome
+}

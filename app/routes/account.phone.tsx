@@ -1,0 +1,72 @@
+import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
+import { useLoaderData } from '@remix-run/react'
+import type { ReactElement } from 'react'
+import { z } from 'zod'
+import { viewAccount } from '~/flows/account'
+import { removePhone } from '~/flows/phone'
+import { requestText } from '~/flows/request-code'
+import { fields } from '~/http/fields'
+import { notFound, unwrap } from '~/http/guards'
+import { andThen, submit } from '~/http/submit'
+import { AccountCard } from '~/ui/account'
+import { Field } from '~/ui/field'
+import { ActionForm, Button } from '~/ui/form'
+import { titled, useSite } from '~/ui/site'
+
+const schema = z.object({ phone: fields.text })
+
+export const meta = titled('Your phone number')
+
+export async function loader(args: LoaderFunctionArgs): Promise<{ phone: string | null }> {
+  const { app, visitor } = args.context
+  const { phone } = unwrap(args, await viewAccount(app, visitor, 'recent')).account
+  return app.policy.smsCountries || phone ? { phone } : notFound()
+}
+
+export function action(args: ActionFunctionArgs): Promise<Response> {
+  const { app, visitor, form } = args.context
+  return submit(args, schema, ({ phone }) =>
+    form.get('intent') === 'remove'
+      ? andThen('/account?done=phone-removed', removePhone(app, visitor))
+      : requestText(app, visitor, phone),
+  )
+}
+
+export default function Phone(): ReactElement {
+  const { phone } = useLoaderData<typeof loader>()
+  const site = useSite()
+  return (
+    <AccountCard
+      title="Your phone number"
+      lead={
+        <>
+          {phone && (
+            <>
+              Your number is <strong>{phone}</strong>.{' '}
+            </>
+          )}
+          It is a way to reach you, not a way to sign in.
+        </>
+      }
+    >
+      {site.phone && (
+        <ActionForm>
+          <Field
+            name="phone"
+            type="tel"
+            label={phone ? 'New mobile number' : 'Mobile number'}
+            hint="With its country code, such as +44."
+            autoComplete="tel"
+            autoFocus
+          />
+          <Button>Text me a code</Button>
+        </ActionForm>
+      )}
+      {phone && (
+        <ActionForm intent="remove">
+          <Button look="danger">Remove my number</Button>
+        </ActionForm>
+      )}
+    </AccountCard>
+  )
+}

@@ -1,0 +1,69 @@
+import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
+import { useLoaderData } from '@remix-run/react'
+import type { ReactElement } from 'react'
+import { z } from 'zod'
+import { endOtherSessions, viewAccount, type Account } from '~/flows/account'
+import { fields } from '~/http/fields'
+import { unwrap } from '~/http/guards'
+import { andThen, submit } from '~/http/submit'
+import { AccountCard, SessionRow } from '~/ui/account'
+import { ActionForm, Button } from '~/ui/form'
+import { titled } from '~/ui/site'
+
+const schema = z.object({ id: fields.text })
+
+export const meta = titled('Sessions')
+
+export async function loader(
+  args: LoaderFunctionArgs,
+): Promise<Pick<Account, 'sessions'> & { sessionId: string }> {
+  const { account, sessionId } = unwrap(
+    args,
+    await viewAccount(args.context.app, args.context.visitor, 'recent'),
+  )
+  return { sessions: account.sessions, sessionId }
+}
+
+export function action(args: ActionFunctionArgs): Promise<Response> {
+  const { app, visitor, form } = args.context
+  return submit(args, schema, ({ id }) =>
+    andThen(
+      '/account/sessions',
+      endOtherSessions(app, visitor, form.get('intent') === 'all' ? undefined : id),
+    ),
+  )
+}
+
+export default function Sessions(): ReactElement {
+  const { sessions, sessionId } = useLoaderData<typeof loader>()
+  const others = sessions.length > 1
+  return (
+    <AccountCard
+      title="Sessions"
+      lead={
+        others
+          ? 'If you do not know one of these, end it and change your password.'
+          : 'You are signed in on this device only.'
+      }
+    >
+      <ul className="rows">
+        {sessions.map((session) => (
+          <SessionRow key={session.id} session={session} current={session.id === sessionId}>
+            {session.id !== sessionId && (
+              <ActionForm intent="one" id={session.id}>
+                <Button look="secondary" label={`End the session of ${session.device}`}>
+                  End
+                </Button>
+              </ActionForm>
+            )}
+          </SessionRow>
+        ))}
+      </ul>
+      {others && (
+        <ActionForm intent="all">
+          <Button look="danger">End all other sessions</Button>
+        </ActionForm>
+      )}
+    </AccountCard>
+  )
+}

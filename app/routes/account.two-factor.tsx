@@ -1,0 +1,76 @@
+import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
+import { Link, useActionData, useLoaderData } from '@remix-run/react'
+import type { ReactElement } from 'react'
+import { renderSVG } from 'uqr'
+import { z } from 'zod'
+import { counted } from '~/base/time'
+import {
+  makeRecoveryCodes,
+  turnOffAuthenticator,
+  turnOnAuthenticator,
+  viewAuthenticator,
+} from '~/flows/authenticator'
+import { fields } from '~/http/fields'
+import type { FormReply } from '~/http/form-reply'
+import { queryOf, unwrap } from '~/http/guards'
+import { andThen, submit } from '~/http/submit'
+import { AccountCard } from '~/ui/account'
+import { AuthenticatorSetup, RecoveryCodes, type Setup } from '~/ui/authenticator'
+import { ActionForm, Button } from '~/ui/form'
+import { titled } from '~/ui/site'
+
+const schema = z.object({ code: fields.code })
+
+export const meta = titled('Authenticator app')
+
+export async function loader(
+  args: LoaderFunctionArgs,
+): Promise<{ on: boolean; recoveryCodesLeft: number; setup?: Setup }> {
+  const replace = queryOf(args, 'replace') !== undefined
+  const { setup, ...page } = unwrap(
+    args,
+    await viewAuthenticator(args.context.app, args.context.visitor, replace),
+  )
+  if (!setup) return page
+  const image = `data:image/svg+xml;base64,${btoa(renderSVG(setup.uri, { border: 4, pixelSize: 1 }).replace('<svg', '<svg shape-rendering="crispEdges"'))}`
+  return { ...page, setup: { ...setup, image } }
+}
+
+export function action(args: ActionFunctionArgs): Promise<Response> {
+  const { app, visitor, form } = args.context
+  return submit(args, schema, ({ code }) => {
+    switch (form.get('intent')) {
+      case 'off':
+        return andThen('/account?done=authenticator-off', turnOffAuthenticator(app, visitor))
+      case 'renew':
+        return makeRecoveryCodes(app, visitor)
+      default:
+        return turnOnAuthenticator(app, visitor, code)
+    }
+  })
+}
+
+export default function TwoFactorSettings(): ReactElement {
+  const { on, recoveryCodesLeft, setup } = useLoaderData<typeof loader>()
+  const codes = useActionData<FormReply<{ recoveryCodes: string[] }>>()?.done?.recoveryCodes
+  if (codes) return <RecoveryCodes codes={codes} />
+  if (setup) return <AuthenticatorSetup setup={setup} replacing={on} />
+  return (
+    <AccountCard
+      title="Your authenticator app is on"
+      lead={`You have ${counted(recoveryCodesLeft, 'recovery code')} left. Making new ones voids the old.`}
+    >
+      <div className="choices">
+        <ActionForm intent="renew">
+          <Button look="secondary">Make new recovery codes</Button>
+        </ActionForm>
+        <Link to="?replace" className="button button-secondary">
+          Move to another app
+        </Link>
+        <ActionForm intent="off">
+          <Button look="danger">Turn off</Button>
+        </ActionForm>
+      </div>
+    </AccountCard>
+  )
+}

@@ -1,0 +1,43 @@
+import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
+import { useLoaderData } from '@remix-run/react'
+import type { ReactElement } from 'react'
+import { z } from 'zod'
+import { choosePasswordByLink, followLink, viewLink, type LinkPage } from '~/flows/open-link'
+import { fields, newAccountSchema } from '~/http/fields'
+import { detourFor } from '~/http/guards'
+import { submit } from '~/http/submit'
+import { describe } from '~/http/words'
+import { DeadLink, LinkForm } from '~/ui/link-page'
+import { PasswordPage, type PasswordPurpose } from '~/ui/password-page'
+import { titled } from '~/ui/site'
+
+const withAddress = z.object({ email: fields.email })
+const withNothing = z.object({})
+
+export const meta = titled('Your link')
+
+export async function loader(args: LoaderFunctionArgs): Promise<Response> {
+  const page = await viewLink(args.context.app, args.context.visitor, args.params.token ?? '')
+  if (page.ok) return Response.json(page)
+  return detourFor(page, args) ?? Response.json(page, { status: describe(page).status })
+}
+
+export function action(args: ActionFunctionArgs): Promise<Response> {
+  const { app, visitor, form } = args.context
+  const token = args.params.token ?? ''
+  if (form.has('password')) {
+    return submit(args, newAccountSchema, (values) =>
+      choosePasswordByLink(app, visitor, token, values),
+    )
+  }
+  return form.has('email')
+    ? submit(args, withAddress, ({ email }) => followLink(app, visitor, token, email))
+    : submit(args, withNothing, () => followLink(app, visitor, token))
+}
+
+export default function MailedLink(): ReactElement {
+  const page = useLoaderData<LinkPage>()
+  if (!page.ok) return <DeadLink reason={page.reason} startOver={page.startOver} />
+  if (page.needs !== 'password') return <LinkForm {...page} />
+  return <PasswordPage purpose={page.purpose as PasswordPurpose} target={page.target ?? ''} />
+}

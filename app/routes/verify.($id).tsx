@@ -1,0 +1,45 @@
+import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
+import { useLoaderData, useParams } from '@remix-run/react'
+import type { ReactElement } from 'react'
+import { z } from 'zod'
+import { enterCode } from '~/flows/enter-code'
+import { resendCode } from '~/flows/request-code'
+import { loadCodeView, type CodeView } from '~/http/code-page'
+import { fields } from '~/http/fields'
+import { submit } from '~/http/submit'
+import { DeadEnd } from '~/ui/card'
+import { CodePage } from '~/ui/code-page'
+import { titled } from '~/ui/site'
+
+const schema = z.object({ code: fields.code })
+
+export const meta = titled('Enter your code')
+
+export async function loader(args: LoaderFunctionArgs): Promise<Response> {
+  const view = await loadCodeView(args)
+  return Response.json({ view }, { status: view ? 200 : 404 })
+}
+
+export function action(args: ActionFunctionArgs): Promise<Response> {
+  const { app, visitor, form } = args.context
+  const id = args.params.id ?? ''
+  return submit(args, schema, ({ code }) =>
+    form.get('intent') === 'resend'
+      ? resendCode(app, visitor, id)
+      : enterCode(app, visitor, id, code),
+  )
+}
+
+export default function Verify(): ReactElement {
+  const { view } = useLoaderData<{ view: CodeView | null }>()
+  const { id } = useParams()
+  if (view) return <CodePage key={id} loaded={view} />
+  return (
+    <DeadEnd
+      title="No code is waiting here"
+      lead="A code works only in the browser that asked for it, with cookies allowed. The link in the email works anywhere."
+      to="/login"
+      label="Start again"
+    />
+  )
+}

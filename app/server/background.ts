@@ -1,0 +1,41 @@
+// What runs beside the requests: a worker for each channel, and the sweeper.
+import { messageOf } from '~/base/errors'
+import { MINUTE } from '~/base/time'
+import { sweep } from '~/db/sweep'
+import { Worker } from '~/delivery/worker'
+import type { Observer } from '~/verification/observer'
+import { noteExpired } from '~/verification/pending'
+import type { Wired } from './wire'
+
+/** Returns the function that stops it all, once the outbox has drained. */
+export function startBackground(
+  { app, parcels, transports }: Wired,
+  observe: Observer,
+): () => Promise<void> {
+  const workers = (['email', 'sms'] as const).flatMap((channel) => {
+    const transport = transports[channel]
+    if (!transport) return []
+    const worker = new Worker(channel, transport, parcels, app.log)
+    app.outbox.on(channel, () => worker.wake())
+    worker.start()
+    return worker
+  })
+
+  const stopping = new AbortController()
+  let sweeping: Promise<void> | undefined
+  const tidy = () => {
+    sweeping ??= noteExpired(app.db, observe)
+      .then(() => sweep(app.db, app.sessions.lifetimes.idle, stopping.signal))
+      .catch((error: unknown) => app.log.warn({ error: messageOf(error) }, 'The sweep failed'))
+      .finally(() => (sweeping = undefined))
+  }
+  const timer = setInterval(tidy, MINUTE)
+  setImmediate(tidy)
+
+  return async () => {
+    clearInterval(timer)
+    stopping.abort()
+    await Promise.all(workers.map((worker) => worker.stop()))
+    await sweeping
+  }
+}

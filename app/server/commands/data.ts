@@ -1,0 +1,87 @@
+// Commands on the database as a whole.
+import { resolve } from 'node:path'
+import type { Command } from 'commander'
+import { messageOf, OperatorError } from '~/base/errors'
+import { counted } from '~/base/time'
+import { copyDatabase } from '~/db/copy'
+import { openDatabase } from '~/db/open'
+import { rotateKeys } from '~/db/sealing-keys'
+import { secretFile } from '../secret'
+import { locateDatabase, type Settings } from '../settings'
+import { existingSettings, print, table, withApp, type JsonOption } from './shared'
+
+function whereSecretIs(settings: Settings): string {
+  return settings.APP_SECRET ? 'APP_SECRET' : secretFile(settings)
+}
+
+async function backup(target: string, options: JsonOption): Promise<void> {
+  const settings = existingSettings()
+  if (settings.database.engine !== 'sqlite')
+    throw new OperatorError('This backs up SQLite. For PostgreSQL, use pg_dump.')
+  const file = resolve(target)
+  const { backUpSqlite } = await import('~/db/sqlite')
+  try {
+    backUpSqlite(settings.database.file, file)
+  } catch (error) {
+    const exists = (error as { code?: string }).code === 'EEXIST'
+    throw new OperatorError(
+      exists
+        ? `${file} exists, and a backup overwrites nothing. Choose another name.`
+        : `The backup failed: ${messageOf(error)}`,
+    )
+  }
+  const secret = whereSecretIs(settings)
+  print(
+    options,
+    { file, secret },
+    `Backed up to ${file}\nIt cannot be restored without the secret (${secret}). Keep a copy of that too, in another place.`,
+  )
+}
+
+async function rotate(options: JsonOption): Promise<void> {
+  const settings = existingSettings()
+  const resealed = await withApp(({ app }) => rotateKeys(app.db, app.keyring), settings)
+  const text = `Sealed ${counted(resealed, 'value')} anew. Everything is now under the first secret in ${whereSecretIs(settings)}; any others can go.\nOlder backups still need the secret they were made with.`
+  print(options, { resealed }, text)
+}
+
+async function copy(url: string, options: JsonOption): Promise<void> {
+  const settings = existingSettings()
+  if (settings.database.engine !== 'sqlite' || !/^postgres(ql)?:\/\//.test(url)) {
+    throw new OperatorError(
+      'This copies from SQLite to PostgreSQL. Leave DATABASE_URL as it is for SQLite, and give the postgres:// URL as the argument.',
+    )
+  }
+  const counts = await withApp(async ({ app }) => {
+    const target = await openDatabase(locateDatabase(url))
+    const progress = (name: string, done: number, total: number) =>
+      console.error(`${name}: ${done} of ${total}`)
+    return copyDatabase(app.db, target, progress).finally(() => target.close())
+  }, settings)
+  const text = `${table(Object.entries(counts))}\nCopied, and the counts match. Now set DATABASE_URL to that URL, and give every server the same secret (${whereSecretIs(settings)}).`
+  print(options, { counts }, text)
+}
+
+export function addDataCommands(program: Command): void {
+  program
+    .command('backup')
+    .description('copy the SQLite database to a new file; safe while serving')
+    .argument('<file>')
+    .option('--json', 'print JSON')
+    .action(backup)
+  program
+    .command('secret')
+    .description('change the secret')
+    .command('rotate')
+    .description('seal everything anew under the first secret in APP_SECRET=new,old')
+    .option('--json', 'print JSON')
+    .action(rotate)
+  program
+    .command('db')
+    .description('move the data')
+    .command('copy')
+    .description('copy the SQLite database into an empty PostgreSQL one; stop the server first')
+    .argument('<url>', 'postgres://user:password@host/database')
+    .option('--json', 'print JSON')
+    .action(copy)
+}

@@ -1,0 +1,71 @@
+import { existsSync } from 'node:fs'
+import { InvalidArgumentError } from 'commander'
+import { OperatorError } from '~/base/errors'
+import { utc } from '~/base/time'
+import { describe } from '~/http/words'
+import { parseAddress } from '~/input/address'
+import { parseSettings, type Settings } from '../settings'
+import { readEnvironment } from '../settings/env-file'
+import { createLogger } from '../start'
+import { wire, type Wired } from '../wire'
+
+export interface JsonOption {
+  json?: boolean
+}
+
+/** Only serving makes a database: elsewhere a missing one means the wrong folder. */
+export function existingSettings(): Settings {
+  const settings = parseSettings(readEnvironment())
+  const { database } = settings
+  if (database.engine === 'sqlite' && !existsSync(database.file)) {
+    throw new OperatorError(
+      `There is no database at ${database.file}. Run this where the server runs, or set DATA_DIR.`,
+    )
+  }
+  return settings
+}
+
+export async function withApp<T>(
+  work: (wired: Wired) => Promise<T>,
+  settings = existingSettings(),
+): Promise<T> {
+  const wired = await wire(settings, createLogger('warn', process.stderr))
+  try {
+    return await work(wired)
+  } finally {
+    wired.transports.email.close?.()
+    await wired.app.db.close()
+  }
+}
+
+export function addressArgument(typed: string): string {
+  const address = parseAddress(typed)
+  if (!address.ok) throw new InvalidArgumentError(describe(address).text)
+  return address.value
+}
+
+export function print({ json }: JsonOption, data: unknown, text: string): void {
+  console.log(json ? JSON.stringify(data, null, 2) : text)
+}
+
+type Cell = string | number | Date | null | undefined
+
+/** Aligned columns. Control characters in people's text are not passed on to the terminal. */
+export function table(rows: Cell[][]): string {
+  const texts = rows.map((row) =>
+    row.map((cell) =>
+      cell instanceof Date ? utc(cell) : String(cell ?? '-').replace(/\p{Cc}+/gu, ' '),
+    ),
+  )
+  const widths: number[] = []
+  for (const row of texts)
+    row.forEach((text, column) => (widths[column] = Math.max(widths[column] ?? 0, text.length)))
+  return texts
+    .map((row) =>
+      row
+        .map((text, column) => text.padEnd(widths[column] ?? 0))
+        .join('  ')
+        .trimEnd(),
+    )
+    .join('\n')
+}

@@ -1,0 +1,138 @@
+import type { Command } from 'commander'
+import { findUser, listUsers, type User } from '~/accounts/users'
+import { OperatorError } from '~/base/errors'
+import { counted } from '~/base/time'
+import type { Tx } from '~/db/database'
+import { describeAccount, type Account } from '~/flows/account'
+import {
+  disableAccount,
+  enableAccount,
+  resetTwoFactor,
+  signOutEverywhere,
+} from '~/flows/administer'
+import { eraseAccount } from '~/flows/delete-account'
+import type { Services } from '~/flows/services'
+import { parseAddress } from '~/input/address'
+import { print, table, withApp, type JsonOption } from './shared'
+
+const PAGE = 1000
+
+type Change = (app: Services, tx: Tx, user: User) => Promise<unknown>
+
+const changes: Record<string, [description: string, done: string, change: Change]> = {
+  disable: ['sign the account out and refuse every way in', 'is disabled', disableAccount],
+  enable: [
+    'let a disabled account in again',
+    'is enabled',
+    (_app, tx, user) => enableAccount(tx, user),
+  ],
+  delete: ['delete the account for good', 'is deleted', eraseAccount],
+  'sign-out': ['end all sessions of the account', 'is signed out everywhere', signOutEverywhere],
+  'reset-two-factor': [
+    'remove the authenticator and recovery codes, and tell the owner',
+    'has no authenticator now',
+    resetTwoFactor,
+  ],
+}
+
+async function named(tx: Tx, typed: string): Promise<User> {
+  const address = parseAddress(typed)
+  const user = await findUser(tx, address.ok ? { email: address.value } : { id: typed })
+  if (!user) throw new OperatorError(`There is no account with the address or id "${typed}".`)
+  return user
+}
+
+function stateOf(user: { disabledAt: Date | null }): string {
+  return user.disabledAt ? 'disabled' : 'active'
+}
+
+async function list(options: JsonOption): Promise<void> {
+  const users: User[] = []
+  await withApp(async ({ app }) => {
+    for (let size = PAGE; size === PAGE;) {
+      const page = await app.db.read((tx) => listUsers(tx, users.at(-1)?.email ?? '', PAGE))
+      users.push(...page)
+      size = page.length
+    }
+  })
+  const data = users.map(({ id, email, name, createdAt, disabledAt, authenticatorSince }) => {
+    return { id, email, name, createdAt, disabledAt, authenticatorSince }
+  })
+  const rows = data.map((user) => [user.email, stateOf(user), user.createdAt, user.name])
+  print(
+    options,
+    data,
+    rows.length > 0
+      ? table([['ADDRESS', 'STATE', 'CREATED', 'NAME'], ...rows])
+      : 'No accounts yet.',
+  )
+}
+
+function accountText(account: Account): string {
+  const facts = table([
+    ['Address', account.email],
+    ['Id', account.id],
+    ['Name', account.name],
+    ['Phone', account.phone],
+    ['State', stateOf(account)],
+    ['Created', account.createdAt],
+    [
+      'Authenticator',
+      account.authenticatorSince
+        ? `on, ${counted(account.recoveryCodesLeft, 'recovery code')} left`
+        : 'off',
+    ],
+    ['Passkeys', account.passkeys.length],
+    ['Sessions', account.sessions.length],
+  ])
+  const activity = table(
+    account.activity.map((entry) => [entry.createdAt, entry.description, entry.device, entry.ip]),
+  )
+  return `${facts}\n\n${activity}`.trimEnd()
+}
+
+export function addUserCommands(program: Command): void {
+  const users = program.command('users').description('look at and change accounts')
+  const aboutOne = (name: string, description: string) =>
+    users
+      .command(name)
+      .description(description)
+      .argument('<account>', 'its address or id')
+      .option('--json', 'print JSON')
+
+  users.command('list').description('list all accounts').option('--json', 'print JSON').action(list)
+
+  aboutOne('show', 'show an account and its recent activity').action(
+    async (typed: string, options: JsonOption) => {
+      const account = await withApp(({ app }) =>
+        app.db.read(async (tx) => describeAccount(app, tx, await named(tx, typed), 20)),
+      )
+      print(options, account, accountText(account))
+    },
+  )
+
+  for (const [name, [description, done, change]] of Object.entries(changes)) {
+    aboutOne(name, description).action(async (typed: string, options: JsonOption) => {
+      const { id, email } = await withApp(({ app }) =>
+        app.db.write(async (tx) => {
+          const user = await named(tx, typed)
+          await change(app, tx, user)
+          return user
+        }),
+      )
+      print(options, { id, email, done: name }, `${email} ${done}.`)
+    })
+  }
+
+  program
+    .command('sessions')
+    .description('end sessions')
+    .command('revoke')
+    .description('sign everybody out')
+    .requiredOption('--all', 'every session of every account')
+    .option('--json', 'print JSON')
+    .action(async (options: JsonOption) => {
+      const ended = await withApp(({ app }) => app.db.write((tx) => app.sessions.endEveryones(tx)))
+      print(options, { ended }, `Ended ${counted(ended, 'session')}.`)
+    })
+}

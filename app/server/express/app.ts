@@ -1,0 +1,42 @@
+import express, { type Express } from 'express'
+import type { Wired } from '../wire'
+import { Cookies } from './cookies'
+import { readForm } from './form-body'
+import type { FrontEnd } from './front-end'
+import { checkOrigin, checkRequestLine } from './gatekeeping'
+import { pagePolicy, securityHeaders } from './headers'
+import { rateLimits, type LimitOptions } from './rate-limits'
+import { answerErrors } from './refusals'
+import { remixHandler } from './remix'
+import { logRequests } from './request-log'
+import { sessionChecks } from './session-checks'
+
+/** A request passes these in order. Whatever comes before the rate limits is exempt from them. */
+export async function createExpressApp(
+  wired: Wired,
+  frontEnd: FrontEnd,
+  limits: LimitOptions,
+): Promise<Express> {
+  const { settings, app } = wired
+  const cookies = new Cookies(settings)
+  const server = express()
+  server.set('trust proxy', settings.TRUST_PROXY)
+  server.set('query parser', false)
+  server.disable('x-powered-by')
+  server.disable('etag')
+
+  server.use(logRequests(app.log), securityHeaders(settings))
+  server.use(frontEnd.files)
+  server.use(sessionChecks(app, cookies))
+
+  server.use(pagePolicy(settings, frontEnd.mode))
+  server.use(rateLimits(settings, limits))
+  if (settings.RESEND_WEBHOOK_SECRET) {
+    const { resendWebhook } = await import('./resend-webhook')
+    server.use(resendWebhook(settings.RESEND_WEBHOOK_SECRET, wired.parcels))
+  }
+  server.use(checkRequestLine, checkOrigin(settings), readForm)
+  server.use(remixHandler(wired, frontEnd, cookies))
+  server.use(answerErrors(app, frontEnd.stylesheets))
+  return server
+}

@@ -1,0 +1,52 @@
+import { parse, serialize } from 'cookie'
+import type { Request, Response } from 'express'
+import { DAY, SECOND } from '~/base/time'
+import { isToken } from '~/base/tokens'
+import type { Settings } from '../settings'
+
+interface Cookie {
+  name: string
+  lifetime: number
+  domain?: string
+}
+
+/** Both cookies hold a random token and nothing else, so there is nothing in them to forge. */
+export class Cookies {
+  readonly #secure: boolean
+  readonly #cookies: Record<'browser' | 'session', Cookie>
+
+  constructor({ APP_URL, COOKIE_DOMAIN, SESSION_MAX_DAYS }: Settings) {
+    this.#secure = APP_URL.startsWith('https:')
+    // With "__Host-", no sibling subdomain can plant the cookie.
+    const prefix = (domain?: string) => (this.#secure ? (domain ? '__Secure-' : '__Host-') : '')
+    this.#cookies = {
+      browser: { name: `${prefix()}countersign_browser`, lifetime: 365 * DAY },
+      session: {
+        name: `${prefix(COOKIE_DOMAIN)}countersign_session`,
+        lifetime: SESSION_MAX_DAYS * DAY,
+        domain: COOKIE_DOMAIN,
+      },
+    }
+  }
+
+  read({ headers }: Request): { browser?: string; session?: string } {
+    const all = parse(headers.cookie ?? '')
+    const token = ({ name }: Cookie) => (isToken(all[name]) ? all[name] : undefined)
+    return { browser: token(this.#cookies.browser), session: token(this.#cookies.session) }
+  }
+
+  /** Null removes the cookie. */
+  write(response: Response, which: 'browser' | 'session', token: string | null): void {
+    const { name, lifetime, domain } = this.#cookies[which]
+    const maxAge = token ? Math.ceil(lifetime / SECOND) : 0
+    const options = {
+      maxAge,
+      domain,
+      path: '/',
+      httpOnly: true,
+      sameSite: 'lax',
+      secure: this.#secure,
+    } as const
+    response.append('Set-Cookie', serialize(name, token ?? '', options))
+  }
+}

@@ -1,0 +1,59 @@
+import type { Request } from 'express'
+import readRawBody from 'raw-body'
+import { isRead } from './gatekeeping'
+import { handle } from './handle'
+import { Refused } from './refusals'
+
+const LIMIT = 16 * 1024
+const FORM_TYPE = /^application\/x-www-form-urlencoded\s*(;|$)/i
+const utf8 = new TextDecoder('utf-8', { fatal: true })
+
+/** Stops reading at the limit, whether or not the length was declared. */
+export async function readBody(request: Request, limit: number): Promise<Buffer | Refused> {
+  try {
+    return await readRawBody(request, { limit, length: request.headers['content-length'] })
+  } catch (error) {
+    return (error as { status?: number }).status === 413
+      ? new Refused(413, `That is too large: the limit is ${limit / 1024} kB.`)
+      : new Refused(400, 'The request was cut off. Try again.')
+  }
+}
+
+/** URLSearchParams would mend broken input silently, and so change a password. */
+function parseForm(body: Buffer): URLSearchParams | Refused {
+  let text: string
+  try {
+    text = utf8.decode(body)
+    if (decodeURIComponent(text).includes('\0'))
+      return new Refused(400, 'The form contains a NUL byte.')
+  } catch {
+    return new Refused(400, 'The form has broken percent-encoding, or is not in UTF-8.')
+  }
+  const form = new URLSearchParams(text)
+  const seen = new Set<string>()
+  for (const name of form.keys()) {
+    if (seen.has(name))
+      return new Refused(400, `The field “${name.slice(0, 40)}” was sent more than once.`)
+    seen.add(name)
+  }
+  return form
+}
+
+export const readForm = handle(async (request, response, next) => {
+  if (isRead(request)) return next()
+  const body = await readBody(request, LIMIT)
+  if (body instanceof Refused) return next(body)
+  const { 'content-type': type = '', 'content-encoding': encoding = 'identity' } = request.headers
+  if (body.length > 0 && (!FORM_TYPE.test(type) || encoding !== 'identity')) {
+    return next(
+      new Refused(
+        415,
+        'Send the form uncompressed, with the content type application/x-www-form-urlencoded.',
+      ),
+    )
+  }
+  const form = parseForm(body)
+  if (form instanceof Refused) return next(form)
+  response.locals.form = form
+  next()
+})

@@ -1,0 +1,46 @@
+import { readdirSync } from 'node:fs'
+import { join } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import type { ServerBuild } from '@remix-run/node'
+import express, { type RequestHandler } from 'express'
+import compressedFiles from 'express-static-gzip'
+import { packageRoot } from '~/base/package-root'
+
+/** The Remix app and its files: from the build, or from Vite under `npm run dev`. */
+export interface FrontEnd {
+  mode: 'production' | 'development'
+  build: ServerBuild | (() => Promise<ServerBuild>)
+  files: RequestHandler
+  /** For the pages that Express answers by itself. */
+  stylesheets: string[]
+}
+
+export async function builtFrontEnd(): Promise<FrontEnd> {
+  const client = join(packageRoot, 'build/client')
+  const entry = pathToFileURL(join(packageRoot, 'build/server/index.js')).href
+  const build = (await import(/* @vite-ignore */ entry)) as ServerBuild
+
+  const assets = compressedFiles(client, {
+    enableBrotli: true,
+    orderPreference: ['br'],
+    index: false,
+    serveStatic: { immutable: true, maxAge: '1y', redirect: false },
+  })
+  const others = express.static(client, { maxAge: '1h', index: false, redirect: false })
+  // Known by name, so that no other request costs a look at the disk.
+  const paths = new Set(
+    readdirSync(client, { recursive: true }).map(
+      (file) => `/${String(file).replaceAll('\\', '/')}`,
+    ),
+  )
+
+  return {
+    mode: 'production',
+    build,
+    stylesheets: (build.assets.routes.root as { css?: string[] } | undefined)?.css ?? [],
+    files: (request, response, next) => {
+      if (!paths.has(request.path)) return next()
+      void (request.path.startsWith('/assets/') ? assets : others)(request, response, next)
+    },
+  }
+}

@@ -1,0 +1,77 @@
+// Checks on where a request is going and where it came from.
+import type { Request, RequestHandler } from 'express'
+import { isLoopback } from '~/base/hosts'
+import { tidyLinkPath } from '~/input/link'
+import type { Settings } from '../settings'
+import { Refused } from './refusals'
+
+const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE']
+const PROXY_HEADER =
+  /^(forwarded|via|x-forwarded-.*|x-real-ip|x-original-.*|(cf-connecting|true-client|x-client)-ip)$/
+
+export function isRead({ method }: Request): boolean {
+  return method === 'GET' || method === 'HEAD'
+}
+
+export const checkRequestLine: RequestHandler = (request, response, next) => {
+  if (!METHODS.includes(request.method)) {
+    response.setHeader('Allow', METHODS.join(', '))
+    return next(new Refused(405, `The method ${request.method} is not used here.`))
+  }
+  let path: string
+  try {
+    path = decodeURIComponent(request.path)
+  } catch {
+    return next(
+      new Refused(
+        400,
+        'This address has a broken percent sign. If it came from an email, copy the whole link.',
+      ),
+    )
+  }
+  if (!request.url.startsWith('/') || request.url.includes('%00')) {
+    return next(
+      new Refused(
+        400,
+        'This address has characters that are not allowed in one, such as a NUL byte.',
+      ),
+    )
+  }
+  const link = tidyLinkPath(path)
+  if (link && link !== request.path) return response.redirect(307, link)
+  next()
+}
+
+/** Refuses what a page on another site made a browser send. Other clients name no origin. */
+export function checkOrigin({ APP_URL }: Settings): RequestHandler {
+  const own = new URL(APP_URL)
+  // On a developer's machine these all name this very server.
+  const aliases = ['localhost', '127.0.0.1', '[::1]'].map((host) =>
+    APP_URL.replace(own.hostname, host),
+  )
+  const origins = isLoopback(own.hostname) ? [APP_URL, ...aliases] : [APP_URL]
+
+  return (request, _response, next) => {
+    const { origin, 'sec-fetch-site': site = 'none' } = request.headers
+    const allowed =
+      origin === undefined
+        ? ['none', 'same-origin'].includes(String(site))
+        : origins.includes(origin)
+    if (allowed || isRead(request)) return next()
+    const cause =
+      origin === 'null'
+        ? 'Your browser hid the origin of this form'
+        : 'This form came from another origin'
+    next(new Refused(403, `${cause}, so it was not accepted. Open ${APP_URL} and try again there.`))
+  }
+}
+
+/** Straight from this machine: not through a proxy, and not by a foreign name that points here. */
+export function isDirectAndLocal({ headers, httpVersion, socket }: Request): boolean {
+  // nginx adds no header unless told to, but it speaks HTTP/1.0 to what it proxies.
+  if (httpVersion === '1.0' || Object.keys(headers).some((name) => PROXY_HEADER.test(name)))
+    return false
+  return (
+    isLoopback((headers.host ?? '').replace(/:\d+$/, '')) && isLoopback(socket.remoteAddress ?? '')
+  )
+}

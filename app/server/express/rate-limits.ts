@@ -1,0 +1,77 @@
+// Limits by IP address. They blunt floods; what stops guessing is counted by target, in the database.
+import type { Request, RequestHandler } from 'express'
+import { rateLimit, type AugmentedRequest, type Store } from 'express-rate-limit'
+import type { Logger } from 'pino'
+import { duration, SECOND, until } from '~/base/time'
+import type { Settings } from '../settings'
+import { isRead } from './gatekeeping'
+import { Refused } from './refusals'
+
+export const WEBHOOK_PATH = '/webhooks/resend'
+
+/** Each is keyed by IPv4 address or IPv6 /56, and counts over RATE_LIMIT_WINDOW_SECONDS. */
+const tiers = {
+  /** Every request that can change something, however its path is spelled. */
+  forms: 'RATE_LIMIT_FORMS',
+  /** Every other request that reaches this far. */
+  pages: 'RATE_LIMIT_PAGES',
+  /** Resend's events, which come from few addresses and are signed. */
+  webhook: 'RATE_LIMIT_PAGES',
+} as const
+
+type Tier = keyof typeof tiers
+
+function tierOf(request: Request): Tier {
+  if (isRead(request)) return 'pages'
+  return request.path === WEBHOOK_PATH ? 'webhook' : 'forms'
+}
+
+export interface SharedLimits {
+  storeFor(tier: string): Store
+  close(): void
+}
+
+export interface LimitOptions {
+  shared?: SharedLimits
+  onLimited?: (tier: string) => void
+}
+
+export async function openSharedLimits(
+  { REDIS_URL }: Settings,
+  log: Logger,
+): Promise<SharedLimits | undefined> {
+  return REDIS_URL ? (await import('./redis-limits')).connectRedis(REDIS_URL, log) : undefined
+}
+
+export function rateLimits(
+  settings: Settings,
+  { shared, onLimited }: LimitOptions,
+): RequestHandler {
+  const windowMs = settings.RATE_LIMIT_WINDOW_SECONDS * SECOND
+  const limiter = (tier: Tier) =>
+    rateLimit({
+      windowMs,
+      limit: settings[tiers[tier]],
+      store: shared?.storeFor(tier),
+      ipv6Subnet: 56,
+      standardHeaders: false,
+      legacyHeaders: false,
+      // Its checks warn about headers that any client can send.
+      validate: false,
+      handler(request, response, next) {
+        const resetTime = (request as AugmentedRequest).rateLimit?.resetTime
+        const waitMs = Math.max(resetTime ? until(resetTime) : windowMs, SECOND)
+        onLimited?.(tier)
+        response.locals.limited = true
+        response.setHeader('Retry-After', Math.ceil(waitMs / SECOND))
+        next(
+          new Refused(
+            429,
+            `Too many requests have come from your network. Try again in ${duration(waitMs)}.`,
+          ),
+        )
+      },
+    })
+  const limiters = { forms: limiter('forms'), pages: limiter('pages'), webhook: limiter('webhook') }
+  return (request, response, next) => void limiters[tierOf(request)](request, response, next)
+}

@@ -1,0 +1,62 @@
+// Answers for requests that never reach Remix, in a form that its client can show too.
+import type { ErrorRequestHandler } from 'express'
+import { isUnavailable } from '~/base/errors'
+import { escapeHtml } from '~/base/html'
+import type { Services } from '~/flows/services'
+import type { FormReply } from '~/http/form-reply'
+import { UNAVAILABLE } from '~/http/words'
+
+/** Passed to `next`. It is no Error, because a flood should not pay for stack traces. */
+export class Refused {
+  constructor(
+    readonly status: number,
+    readonly message: string,
+  ) {}
+}
+
+function page(appName: string, stylesheets: string[], { status, message }: Refused): string {
+  const title =
+    status === 429
+      ? 'Too many requests'
+      : status >= 500
+        ? 'Something went wrong'
+        : 'That did not work'
+  const [name, initial] = [appName, [...appName][0] ?? ''].map(escapeHtml)
+  return `<!doctype html><html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1"><title>${title} · ${name}</title>
+${stylesheets.map((href) => `<link rel="stylesheet" href="${href}">`).join('')}</head>
+<body><main class="page"><a class="brand" href="/"><span class="brand-mark" aria-hidden="true">${initial}</span>${name}</a>
+<div class="card"><div class="card-head"><h1>${title}</h1><p class="soft">${escapeHtml(message)}</p></div></div>
+<p class="card-footer">Your browser's Back button returns to what you typed.</p></main></body></html>`
+}
+
+export function answerErrors(app: Services, stylesheets: string[]): ErrorRequestHandler {
+  return (error: unknown, request, response, next) => {
+    if (response.headersSent) return next(error)
+    let refused = error
+    if (!(refused instanceof Refused)) {
+      // Express's own complaints about a request, such as a range outside a file.
+      const { status = 500 } = error as { status?: number }
+      if (status >= 500) response.locals.log().error({ err: error }, 'A request failed')
+      refused = isUnavailable(error)
+        ? new Refused(503, UNAVAILABLE)
+        : new Refused(
+            status,
+            status >= 500
+              ? 'The fault is on our side. Try again in a moment.'
+              : 'The request is not valid.',
+          )
+    }
+    const { status, message } = refused as Refused
+
+    // A client that is still sending would otherwise miss the answer.
+    request.resume()
+    response.status(status)
+    if (!/[?&]_data=/.test(request.url)) {
+      return void response.type('html').send(page(app.site.name, stylesheets, { status, message }))
+    }
+    // As an action's reply it leaves the form and what was typed in place; a loader's is an error page.
+    response.setHeader(request.method === 'GET' ? 'X-Remix-Catch' : 'X-Remix-Response', 'yes')
+    response.json({ message } satisfies FormReply)
+  }
+}

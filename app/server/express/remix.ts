@@ -1,0 +1,68 @@
+// Hands a request to Remix. Its own Express adapter would take the URL from the Host header
+// and read the body as a stream; here the URL comes from APP_URL and the body is already checked.
+import { createRequestHandler, type AppLoadContext } from '@remix-run/node'
+import type { Request as Incoming, RequestHandler, Response as Outgoing } from 'express'
+import { SECOND } from '~/base/time'
+import { hashToken, newToken } from '~/base/tokens'
+import type { Wired } from '../wire'
+import type { Cookies } from './cookies'
+import type { FrontEnd } from './front-end'
+import { isDirectAndLocal } from './gatekeeping'
+import { handle } from './handle'
+
+const KEPT_OF_USER_AGENT = 256
+
+function toRequest(incoming: Incoming, appUrl: string, form?: URLSearchParams): Request {
+  // The origin has been checked against APP_URL. Remix would hold it against Host, which proxies change.
+  const headers = Object.entries(incoming.headers).filter(([name]) => name !== 'origin')
+  return new Request(appUrl + incoming.url, {
+    method: incoming.method,
+    headers: headers.map(([name, value]): [string, string] => [name, String(value)]),
+    body: form,
+  })
+}
+
+function contextFor(
+  { app, inbox }: Wired,
+  cookies: Cookies,
+  incoming: Incoming,
+  outgoing: Outgoing,
+): AppLoadContext {
+  const sent = cookies.read(incoming)
+  const browser = sent.browser ?? newToken()
+  if (!sent.browser) cookies.write(outgoing, 'browser', browser)
+  return {
+    app,
+    visitor: {
+      browser: hashToken(browser),
+      sessionToken: sent.session,
+      ip: incoming.ip?.slice(0, 45) ?? 'unknown',
+      userAgent: incoming.get('user-agent')?.slice(0, KEPT_OF_USER_AGENT) ?? '',
+    },
+    form: outgoing.locals.form ?? new URLSearchParams(),
+    cookieCameBack: sent.browser !== undefined,
+    inbox: inbox && isDirectAndLocal(incoming) ? inbox : undefined,
+    nonce: outgoing.locals.nonce,
+    log: outgoing.locals.log,
+    setSession: (token) => cookies.write(outgoing, 'session', token),
+    setRetryAfter: (ms) => void outgoing.setHeader('Retry-After', Math.ceil(ms / SECOND)),
+  }
+}
+
+export function remixHandler(
+  wired: Wired,
+  { build, mode }: FrontEnd,
+  cookies: Cookies,
+): RequestHandler {
+  const remix = createRequestHandler(build, mode)
+  return handle(async (incoming, outgoing) => {
+    const request = toRequest(incoming, wired.app.site.url, outgoing.locals.form)
+    const response = await remix(request, contextFor(wired, cookies, incoming, outgoing))
+    outgoing.status(response.status)
+    for (const [name, value] of response.headers) {
+      if (name === 'set-cookie') outgoing.append(name, value)
+      else outgoing.setHeader(name, value)
+    }
+    outgoing.end(response.body ? Buffer.from(await response.arrayBuffer()) : undefined)
+  })
+}

@@ -1,0 +1,25 @@
+import { Router } from 'express'
+import type { Parcels } from '~/delivery/parcels'
+import { readResendEvent } from '~/delivery/transports/resend-webhook'
+import { readBody } from './form-body'
+import { handle } from './handle'
+import { WEBHOOK_PATH } from './rate-limits'
+import { Refused } from './refusals'
+
+const LIMIT = 64 * 1024
+
+export function resendWebhook(secret: string, parcels: Parcels): Router {
+  return Router().post(
+    WEBHOOK_PATH,
+    handle(async (request, response, next) => {
+      const body = await readBody(request, LIMIT)
+      if (body instanceof Refused) return next(body)
+      const { signed, news } = readResendEvent(body.toString(), (name) => request.get(name), secret)
+      if (!signed) return response.status(401).json({ error: 'The signature is wrong or too old' })
+      // Resend sends an event again after any answer but a success.
+      if (news && !(await parcels.hear(news)))
+        return response.status(409).json({ error: 'Too early' })
+      response.json({ received: true })
+    }),
+  )
+}

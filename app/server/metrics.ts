@@ -1,0 +1,67 @@
+import type { RequestListener } from 'node:http'
+import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client'
+import { SECOND, until } from '~/base/time'
+import type { Services } from '~/flows/services'
+import type { Observer } from '~/verification/observer'
+import { purposeNames } from '~/verification/purposes'
+
+export interface Metrics {
+  observe: Observer
+  limited(tier: string): void
+  /** Answers a scrape. */
+  listener(app: Services): RequestListener
+}
+
+export function createMetrics(): Metrics {
+  const registry = new Registry()
+  const named = (name: string, help: string) => ({
+    name: `countersign_${name}`,
+    help,
+    registers: [registry],
+  })
+  const verifications = new Counter({
+    ...named('verifications_total', 'Codes issued, verified, expired and locked.'),
+    labelNames: ['purpose', 'event'],
+  })
+  const timeToProof = new Histogram({
+    ...named('time_to_proof_seconds', 'From asking for a code to using it or its link.'),
+    labelNames: ['purpose'],
+    buckets: [5, 10, 20, 30, 60, 120, 300, 600, 1800],
+  })
+  const limited = new Counter({
+    ...named('rate_limited_total', 'Requests answered 429 by a per-IP limit.'),
+    labelNames: ['tier'],
+  })
+  const waiting = new Gauge(named('outbox_waiting', 'Messages not yet handed to the provider.'))
+  const age = new Gauge(
+    named('outbox_oldest_age_seconds', 'How long the oldest of them has waited.'),
+  )
+  collectDefaultMetrics({ register: registry })
+  // A series must exist at zero for its first rise to show as a rate.
+  for (const purpose of purposeNames) {
+    for (const event of ['issued', 'verified', 'expired', 'locked'])
+      verifications.inc({ purpose, event }, 0)
+  }
+
+  async function scrape({ db, outbox }: Services): Promise<string> {
+    const backlog = await db.read((tx) => outbox.backlog(tx))
+    waiting.set(backlog.waiting)
+    age.set(backlog.oldest ? -until(backlog.oldest) / SECOND : 0)
+    return registry.metrics()
+  }
+
+  return {
+    observe(event, { purpose, createdAt }) {
+      verifications.inc({ purpose, event })
+      if (event === 'verified') timeToProof.observe({ purpose }, -until(createdAt) / SECOND)
+    },
+    limited: (tier) => limited.inc({ tier }),
+    listener: (app) => (request, response) => {
+      if (request.url?.split('?')[0] !== '/metrics') return void response.writeHead(404).end()
+      scrape(app).then(
+        (text) => response.writeHead(200, { 'Content-Type': registry.contentType }).end(text),
+        () => response.writeHead(503).end(),
+      )
+    },
+  }
+}

@@ -1,0 +1,73 @@
+import { resolve } from 'node:path'
+import type { z } from 'zod'
+import { OperatorError } from '~/base/errors'
+import { isLoopback } from '~/base/hosts'
+import type { DatabaseLocation } from '~/db/open'
+import { schema } from './schema'
+
+export type Environment = Record<string, string | undefined>
+
+export interface Settings extends z.output<typeof schema> {
+  APP_URL: string
+  database: DatabaseLocation
+}
+
+function isWithin(host: string, domain: string): boolean {
+  return `.${host}`.endsWith(`.${domain}`)
+}
+
+/** What is wrong with settings that are each valid alone. */
+function* conflicts(s: Settings): Generator<string> {
+  const host = new URL(s.APP_URL).hostname
+  const hasProvider = s.RESEND_API_KEY ?? s.SMTP_URL
+  if (s.RESEND_API_KEY && s.SMTP_URL)
+    yield 'RESEND_API_KEY, SMTP_URL: set one of the two, not both.'
+  if (hasProvider && !s.MAIL_FROM) yield 'MAIL_FROM: set it to the address that mail is sent from.'
+  if (!hasProvider && !(isLoopback(s.HOST) && isLoopback(host))) {
+    yield (
+      `${isLoopback(host) ? 'HOST' : 'APP_URL'} is public, and the local inbox would show everybody's codes. ` +
+      'Set MAIL_FROM, and RESEND_API_KEY or SMTP_URL.'
+    )
+  }
+  if (s.RESEND_WEBHOOK_SECRET && !s.RESEND_API_KEY)
+    yield 'RESEND_API_KEY: RESEND_WEBHOOK_SECRET needs it.'
+
+  const twilio = ['TWILIO_ACCOUNT_SID', 'TWILIO_AUTH_TOKEN', 'TWILIO_FROM'] as const
+  if (twilio.some((name) => s[name])) {
+    for (const name of twilio) if (!s[name]) yield `${name}: Twilio needs it too.`
+    if (s.SMS_COUNTRIES.length === 0)
+      yield 'SMS_COUNTRIES: list the countries you send texts to, as in GB,IE.'
+  }
+  if (s.COOKIE_DOMAIN && !isWithin(host, s.COOKIE_DOMAIN)) {
+    yield `COOKIE_DOMAIN: set it to ${host} or a parent of it; browsers ignore any other.`
+  }
+  if (s.METRICS_PORT === s.PORT) yield 'METRICS_PORT: set it to another port than PORT.'
+}
+
+export function locateDatabase(url: string): DatabaseLocation {
+  if (!url.startsWith('file:')) return { engine: 'postgresql', url }
+  return { engine: 'sqlite', file: resolve(url.slice('file:'.length)) }
+}
+
+function refuseAll(problems: string[]): never {
+  throw new OperatorError(['These settings need mending:', ...problems].join('\n  '))
+}
+
+/** Reports every wrong setting at once, by name and never by value. An empty one is not set. */
+export function parseSettings(environment: Environment): Settings {
+  const given = Object.keys(schema.shape).map((name) => [
+    name,
+    environment[name]?.trim() || undefined,
+  ])
+  const { data, error } = schema.safeParse(Object.fromEntries(given))
+  if (!data) refuseAll(error.issues.map(({ path, message }) => `${path.join()}: ${message}`))
+
+  const settings = {
+    ...data,
+    APP_URL: data.APP_URL ?? new URL(`http://localhost:${data.PORT}`).origin,
+    DATA_DIR: resolve(data.DATA_DIR),
+    database: locateDatabase(data.DATABASE_URL ?? `file:${data.DATA_DIR}/countersign.db`),
+  }
+  const problems = [...conflicts(settings)]
+  return problems.length > 0 ? refuseAll(problems) : settings
+}

@@ -1,0 +1,71 @@
+// Every setting and its default. `.env.example` and docs/configuration.md explain them.
+import { z } from 'zod'
+import * as is from './values'
+
+const web = (example: string) => is.url(['http', 'https'], example)
+
+export const schema = z.object({
+  PORT: is.whole(1, 65535).default(3000),
+  HOST: is
+    .matching(/^[\w.:-]+$/, 'an address to listen on, such as 127.0.0.1')
+    .default('127.0.0.1'),
+  APP_URL: is.origin.optional(),
+  APP_NAME: is
+    .matching(/^[^\p{Cc}\ufffd]{1,60}$/u, 'a name of at most 60 characters, in UTF-8')
+    .default('Countersign'),
+  TRUST_PROXY: is.whole(0, 10).default(0),
+
+  DATA_DIR: z.string().default('./data'),
+  DATABASE_URL: is
+    .matching(
+      /^(postgres(ql)?:\/\/|file:)./,
+      'postgres://user:password@host/database, or file:path for SQLite',
+    )
+    .optional(),
+  APP_SECRET: is.secrets.optional(),
+
+  MAIL_FROM: is.sender.optional(),
+  RESEND_API_KEY: is.matching(/^[!-~]+$/, 'the key as Resend shows it').optional(),
+  RESEND_BASE_URL: web('https://api.resend.com').optional(),
+  RESEND_WEBHOOK_SECRET: is
+    .matching(/^whsec_[\w+/=]+$/, 'the signing secret, which starts with whsec_')
+    .optional(),
+  SMTP_URL: is.url(['smtp', 'smtps'], 'smtps://user:password@mail.example.com').optional(),
+
+  TWILIO_ACCOUNT_SID: is.matching(/^AC\w+$/, 'the account SID, which starts with AC').optional(),
+  TWILIO_AUTH_TOKEN: z.string().optional(),
+  TWILIO_FROM: z.string().optional(),
+  TWILIO_BASE_URL: web('https://api.twilio.com').default('https://api.twilio.com'),
+  SMS_COUNTRIES: is.countries.default([]),
+
+  PROOF_LIFETIME_MINUTES: is.span(1440).default(30),
+  SIGN_IN_LIFETIME_MINUTES: is.span(1440).default(10),
+  SESSION_IDLE_DAYS: is.span(400).default(14),
+  SESSION_MAX_DAYS: is.span(400).default(30),
+
+  PASSWORD_MIN_LENGTH: is.whole(8, 64).default(12),
+  PASSWORD_HASH_MEMORY_KIB: is.whole(19456, 1048576).default(19456),
+  PASSWORD_HASH_PASSES: is.whole(2, 20).default(2),
+  PWNED_PASSWORDS: is.flag.default(false),
+  PWNED_PASSWORDS_URL: web('https://api.pwnedpasswords.com').default(
+    'https://api.pwnedpasswords.com',
+  ),
+  ALLOWED_EMAIL_DOMAINS: is.domains.default([]),
+  BLOCK_THROWAWAY_DOMAINS: is.flag.default(false),
+
+  RATE_LIMIT_FORMS: is.whole(1, 1e9).default(100),
+  RATE_LIMIT_PAGES: is.whole(1, 1e9).default(1000),
+  RATE_LIMIT_WINDOW_SECONDS: is.whole(1, 86400).default(60),
+  REDIS_URL: is.url(['redis', 'rediss'], 'redis://127.0.0.1:6379').optional(),
+
+  COOKIE_DOMAIN: is.domain.optional(),
+  ALLOWED_REDIRECT_ORIGINS: is.origins.default([]),
+
+  LOG_LEVEL: z
+    .enum(['debug', 'info', 'warn', 'error'], { error: 'set it to debug, info, warn or error.' })
+    .default('info'),
+  METRICS_PORT: is.whole(1, 65535).optional(),
+  METRICS_HOST: is
+    .matching(/^[\w.:-]+$/, 'an address to listen on, such as 127.0.0.1')
+    .default('127.0.0.1'),
+})

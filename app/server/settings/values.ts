@@ -1,0 +1,95 @@
+// The kinds of value a setting can have. Each error completes the sentence "NAME: …".
+import { z } from 'zod'
+import { parseAddress, parseDomain } from '~/input/address'
+
+function read<T>(expected: string, parse: (text: string) => T | undefined): z.ZodType<T, string> {
+  return z.string().transform((text, context) => {
+    const value = parse(text)
+    if (value !== undefined) return value
+    context.addIssue({ code: 'custom', message: `set it to ${expected}.` })
+    return z.NEVER
+  })
+}
+
+function listOf<T>(
+  expected: string,
+  parse: (text: string) => T | undefined,
+): z.ZodType<T[], string> {
+  return read(`${expected}, separated by commas`, (text) => {
+    const values = text
+      .split(/[\s,;]+/)
+      .filter(Boolean)
+      .map(parse)
+    return values.length > 0 && values.every((value) => value !== undefined) ? values : undefined
+  })
+}
+
+function toUrl(text: string, schemes: string[]): URL | undefined {
+  const url = URL.canParse(text) ? new URL(text) : undefined
+  return url && schemes.includes(url.protocol.slice(0, -1)) ? url : undefined
+}
+
+function toOrigin(text: string): string | undefined {
+  const url = toUrl(text, ['http', 'https'])
+  return url && url.href === `${url.origin}/` && /^[\w.:[\]-]+$/.test(url.host)
+    ? url.origin
+    : undefined
+}
+
+export function whole(min: number, max: number): z.ZodType<number, string> {
+  return read(`a whole number from ${min} to ${max}`, (text) =>
+    /^\d+$/.test(text) && +text >= min && +text <= max ? +text : undefined,
+  )
+}
+
+/** Fractions are allowed, so that any unit can express a short time. */
+export function span(max: number): z.ZodType<number, string> {
+  return read(`a number above 0 and up to ${max}, such as 10 or 0.5`, (text) =>
+    /^\d*\.?\d+$/.test(text) && +text > 0 && +text <= max ? +text : undefined,
+  )
+}
+
+export function matching(pattern: RegExp, expected: string): z.ZodType<string, string> {
+  return read(expected, (text) => (pattern.test(text) ? text : undefined))
+}
+
+export function url(schemes: string[], example: string): z.ZodType<string, string> {
+  return read(
+    `a URL such as ${example}, with any special character in a password percent-encoded`,
+    (text) => (toUrl(text, schemes)?.hostname ? text.replace(/\/$/, '') : undefined),
+  )
+}
+
+export const flag = z.stringbool({ error: 'set it to true or false.' })
+
+export const origin = read(
+  'a scheme and host with no path, such as https://auth.example.com',
+  toOrigin,
+)
+
+export const origins = listOf('origins such as https://app.example.com', toOrigin)
+
+export const domain = read('a domain such as example.com', (text) =>
+  parseDomain(text.replace(/^\./, '')),
+)
+
+export const domains = listOf('domains such as example.com', (text) =>
+  parseDomain(text.replace(/^@/, '')),
+)
+
+export const countries = listOf('two-letter country codes such as GB', (text) =>
+  /^[a-z]{2}$/i.test(text) ? text.toUpperCase().replace('UK', 'GB') : undefined,
+)
+
+export const sender = read(
+  'an address, or a name and address as in Acme <login@example.com>',
+  (text) => (parseAddress(text).ok ? text : undefined),
+)
+
+export const secrets = read(
+  'at least 32 random characters (openssl rand -base64 32), or several such separated by commas',
+  (text) => {
+    const list = text.split(',').map((secret) => secret.trim())
+    return list.every((secret) => secret.length >= 32) ? list : undefined
+  },
+)

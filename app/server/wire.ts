@@ -1,0 +1,116 @@
+// The one place where the parts are put together.
+import { mkdirSync } from 'node:fs'
+import type { Logger } from 'pino'
+import { PasswordHasher } from '~/accounts/password-hasher'
+import { Sessions } from '~/accounts/sessions'
+import { WebAuthn } from '~/accounts/webauthn'
+import { messageOf, OperatorError } from '~/base/errors'
+import { DAY, MINUTE } from '~/base/time'
+import { openDatabase } from '~/db/open'
+import { Outbox } from '~/delivery/outbox'
+import { Parcels } from '~/delivery/parcels'
+import { LocalInbox } from '~/delivery/transports/local-inbox'
+import type { Policy, Services } from '~/flows/services'
+import { Authenticators } from '~/verification/authenticators'
+import { Grants } from '~/verification/grants'
+import { Issuer } from '~/verification/issuer'
+import type { Observer } from '~/verification/observer'
+import { stillPending } from '~/verification/pending'
+import { Verifier } from '~/verification/verifier'
+import { openKeyring } from './secret'
+import type { Settings } from './settings'
+import { chooseTransports, type Transports } from './transports'
+
+export interface Wired {
+  settings: Settings
+  app: Services
+  parcels: Parcels
+  transports: Transports
+  /** Only when it is the mail transport. */
+  inbox?: LocalInbox
+}
+
+function policyOf(settings: Settings, transports: Transports, log: Logger): Policy {
+  return {
+    allowedDomains: settings.ALLOWED_EMAIL_DOMAINS,
+    blockThrowawayDomains: settings.BLOCK_THROWAWAY_DOMAINS,
+    mailTakesAccents: transports.email.takesAccents,
+    smsCountries: transports.sms ? settings.SMS_COUNTRIES : null,
+    passwords: {
+      minLength: settings.PASSWORD_MIN_LENGTH,
+      appName: settings.APP_NAME,
+      breachApi: settings.PWNED_PASSWORDS ? settings.PWNED_PASSWORDS_URL : undefined,
+      onBreachApiDown: () =>
+        log.warn('Pwned Passwords gave no answer, so a password went unchecked'),
+    },
+  }
+}
+
+function makeDataDir({ DATA_DIR, DATABASE_URL, APP_SECRET }: Settings): void {
+  try {
+    if (!DATABASE_URL || !APP_SECRET) mkdirSync(DATA_DIR, { recursive: true, mode: 0o700 })
+  } catch (error) {
+    throw new OperatorError(
+      `DATA_DIR: set it to a folder this user can write to (${messageOf(error)}).`,
+    )
+  }
+}
+
+/** Opens the database and makes the services. Starts nothing: the command line uses it too. */
+export async function wire(
+  settings: Settings,
+  log: Logger,
+  observe: Observer = () => {},
+): Promise<Wired> {
+  makeDataDir(settings)
+  const db = await openDatabase(settings.database)
+  const keyring = await openKeyring(settings, db).catch(async (error: unknown) => {
+    await db.close()
+    throw error
+  })
+  const inbox = new LocalInbox(db, keyring)
+  const transports = await chooseTransports(settings, inbox)
+  const site = {
+    name: settings.APP_NAME,
+    url: settings.APP_URL,
+    redirectOrigins: settings.ALLOWED_REDIRECT_ORIGINS,
+  }
+  const lifetimes = {
+    prove: settings.PROOF_LIFETIME_MINUTES * MINUTE,
+    enter: settings.SIGN_IN_LIFETIME_MINUTES * MINUTE,
+    undo: 7 * DAY,
+  }
+
+  const app: Services = {
+    site,
+    policy: policyOf(settings, transports, log),
+    log,
+    db,
+    keyring,
+    issuer: new Issuer(db, keyring, lifetimes, observe),
+    verifier: new Verifier(db, keyring, observe),
+    grants: new Grants(keyring),
+    authenticators: new Authenticators(keyring),
+    sessions: new Sessions(db, {
+      idle: settings.SESSION_IDLE_DAYS * DAY,
+      absolute: settings.SESSION_MAX_DAYS * DAY,
+    }),
+    hasher: new PasswordHasher({
+      memoryCost: settings.PASSWORD_HASH_MEMORY_KIB,
+      timeCost: settings.PASSWORD_HASH_PASSES,
+    }),
+    webauthn: new WebAuthn(keyring, site),
+    outbox: new Outbox(db, keyring),
+  }
+  const parcels = new Parcels(db, keyring, {
+    stillPending,
+    undelivered: (tx, id) => app.issuer.forgive(tx, id),
+  })
+  return {
+    settings,
+    app,
+    parcels,
+    transports,
+    inbox: transports.email === inbox ? inbox : undefined,
+  }
+}

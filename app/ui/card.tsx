@@ -1,0 +1,100 @@
+import { Link, useActionData } from '@remix-run/react'
+import { useEffect, useRef, type ReactElement, type ReactNode } from 'react'
+import type { FormReply } from '~/http/form-reply'
+import { useSite } from './site'
+
+export function Brand(): ReactElement | null {
+  const { name } = useSite()
+  if (!name) return null
+  return (
+    <Link to="/" className="brand">
+      <span className="brand-mark" aria-hidden="true">
+        {[...name][0]}
+      </span>
+      {name}
+    </Link>
+  )
+}
+
+export function Note({
+  tone,
+  children,
+}: {
+  tone: 'good' | 'plain' | 'bad'
+  children: ReactNode
+}): ReactElement {
+  return (
+    <p className={`note note-${tone}`} role={tone === 'bad' ? 'alert' : 'status'}>
+      {children}
+    </p>
+  )
+}
+
+/** The refusal of the last submission, when it is about no one field. */
+function PageAlert(): ReactElement | null {
+  const reply = useActionData<FormReply>()
+  const alert = useRef<HTMLParagraphElement>(null)
+  useEffect(() => alert.current?.focus(), [reply])
+  if (!reply?.message) return null
+  return (
+    <p className="note note-bad" role="alert" tabIndex={-1} ref={alert}>
+      {reply.message}
+    </p>
+  )
+}
+
+interface CardProps {
+  title: string
+  lead?: ReactNode
+  children?: ReactNode
+  footer?: ReactNode
+  /** For a page that explains the refusal itself. */
+  quiet?: boolean
+}
+
+export function Card({ title, lead, children, footer, quiet }: CardProps): ReactElement {
+  return (
+    <>
+      <div className="card">
+        <div className="card-head">
+          <h1>{title}</h1>
+          {lead && <p className="soft">{lead}</p>}
+        </div>
+        {!quiet && <PageAlert />}
+        {children}
+      </div>
+      {footer && <p className="card-footer">{footer}</p>}
+    </>
+  )
+}
+
+/** A card alone on the page, under the app's name. */
+export function Page(props: CardProps): ReactElement {
+  return (
+    <main className="page">
+      <Brand />
+      <Card {...props} />
+    </main>
+  )
+}
+
+/** A page with nothing left to do but go elsewhere. */
+export function DeadEnd({
+  title,
+  lead,
+  to,
+  label,
+}: {
+  title: string
+  lead: string
+  to: string
+  label: string
+}): ReactElement {
+  return (
+    <Page title={title} lead={lead} quiet>
+      <Link to={to} className="button">
+        {label}
+      </Link>
+    </Page>
+  )
+}

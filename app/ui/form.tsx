@@ -1,0 +1,97 @@
+import { FormProvider, useForm } from '@conform-to/react'
+import { Form, useActionData, useNavigation, useSearchParams } from '@remix-run/react'
+import { createContext, useContext, type ReactElement, type ReactNode } from 'react'
+import { formIdOf, HONEYPOT, type FormReply } from '~/http/form-reply'
+
+const PendingContext = createContext(false)
+
+interface ActionFormProps {
+  /** Tells the forms of one page apart, together with `id`. */
+  intent?: string
+  id?: string
+  action?: string
+  className?: string
+  children: ReactNode
+}
+
+/** A plain form that works without JavaScript. Only the server judges what is typed into it. */
+export function ActionForm({
+  intent,
+  id,
+  action,
+  className = 'stack',
+  children,
+}: ActionFormProps): ReactElement {
+  const formId = formIdOf(intent, id)
+  const reply = useActionData<FormReply>()
+  const [form] = useForm({
+    id: formId,
+    lastResult: reply?.formId === formId ? reply.result : undefined,
+  })
+  const { formData } = useNavigation()
+  const pending =
+    !!formData &&
+    formIdOf(formData.get('intent') as string, formData.get('id') as string) === formId
+  const redirectTo = useSearchParams()[0].get('redirectTo')
+
+  return (
+    <FormProvider context={form.context}>
+      <Form
+        method="post"
+        id={formId}
+        action={action}
+        className={className}
+        noValidate
+        // A second submission would cancel the first, whose answer may hold the session.
+        onSubmit={(event) => formData && event.preventDefault()}
+      >
+        {intent && <input type="hidden" name="intent" value={intent} />}
+        {id && <input type="hidden" name="id" value={id} />}
+        {redirectTo && <input type="hidden" name="redirectTo" value={redirectTo} />}
+        <PendingContext.Provider value={pending}>{children}</PendingContext.Provider>
+        <input
+          type="text"
+          name={HONEYPOT}
+          hidden
+          tabIndex={-1}
+          autoComplete="off"
+          data-1p-ignore
+          data-lpignore="true"
+          data-bwignore
+        />
+      </Form>
+    </FormProvider>
+  )
+}
+
+interface ButtonProps {
+  look?: 'primary' | 'secondary' | 'danger' | 'link'
+  disabled?: boolean
+  /** For a button whose text alone does not say what it acts on. */
+  label?: string
+  onClick?: () => void
+  children: ReactNode
+}
+
+/** Submits its form, unless it has an `onClick`. */
+export function Button({
+  look = 'primary',
+  disabled,
+  label,
+  onClick,
+  children,
+}: ButtonProps): ReactElement {
+  const pending = useContext(PendingContext)
+  return (
+    <button
+      type={onClick ? 'button' : 'submit'}
+      className={look === 'link' ? 'link' : `button button-${look}`}
+      disabled={disabled}
+      aria-busy={pending || undefined}
+      aria-label={label}
+      onClick={onClick}
+    >
+      {children}
+    </button>
+  )
+}

@@ -1,0 +1,102 @@
+import { Link, useActionData } from '@remix-run/react'
+import { useEffect, type ReactElement } from 'react'
+import type { Reason } from '~/base/outcome'
+import { formIdOf } from '~/http/form-reply'
+import { DeadEnd, Page } from './card'
+import { EmailField } from './field'
+import { ActionForm, Button } from './form'
+
+const endings: Partial<Record<Reason, [title: string, lead: string]>> = {
+  expired: ['This link has expired', 'Links last only a short time, to keep your account safe.'],
+  used: ['This link has already been used', 'A link and its code work only once.'],
+  ended: [
+    'This link is no longer valid',
+    'Another code or link was used, or the account has changed since it was sent.',
+  ],
+}
+
+export function DeadLink({
+  reason,
+  startOver,
+}: {
+  reason: Reason
+  startOver?: string
+}): ReactElement {
+  const ending = endings[reason]
+  if (ending && startOver)
+    return <DeadEnd title={ending[0]} lead={ending[1]} to={startOver} label="Get a new link" />
+  if (reason === 'other-account') {
+    const lead = 'Sign out, sign in to the account that asked for it, and open the link again.'
+    return (
+      <DeadEnd
+        title="This link is for another account"
+        lead={lead}
+        to="/account"
+        label="Go to your account"
+      />
+    )
+  }
+  return (
+    <Page
+      title="This link does not work"
+      lead="It may have been cut off, or it expired long ago. Copy the whole link from the email, or get a new one."
+      quiet
+    >
+      <div className="choices">
+        <Link to="/magic-link" className="button">
+          Get a new sign-in link
+        </Link>
+        <Link to="/forgot-password" className="button button-secondary">
+          Reset your password
+        </Link>
+        <Link to="/signup" className="button button-secondary">
+          Sign up
+        </Link>
+      </div>
+    </Page>
+  )
+}
+
+export function LinkForm({
+  purpose,
+  needs,
+  target,
+}: {
+  purpose: string
+  needs: string
+  target?: string
+}): ReactElement {
+  const postsItself = !useActionData() && needs === 'nothing'
+  useEffect(() => {
+    if (postsItself) document.forms.namedItem(formIdOf())?.requestSubmit()
+  }, [postsItself])
+
+  if (needs === 'address') {
+    return (
+      <Page
+        title="Confirm your email address"
+        lead="This link was asked for in another browser. Enter the address it was sent to, and you are in."
+      >
+        <ActionForm>
+          <EmailField autoFocus />
+          <Button>Continue</Button>
+        </ActionForm>
+      </Page>
+    )
+  }
+  const signsIn = purpose === 'sign-in'
+  return (
+    <Page
+      title={signsIn ? 'Sign in' : 'Confirm your address'}
+      lead={
+        <>
+          Continue {signsIn ? 'as' : 'with'} <strong>{target}</strong>.
+        </>
+      }
+    >
+      <ActionForm>
+        <Button>Continue</Button>
+      </ActionForm>
+    </Page>
+  )
+}

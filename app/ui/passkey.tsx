@@ -1,0 +1,110 @@
+import type * as WebAuthn from '@simplewebauthn/browser'
+import { useActionData } from '@remix-run/react'
+import { useEffect, useRef, useState, type ReactElement, type ReactNode } from 'react'
+import { MINUTE } from '~/base/time'
+import { Note } from './card'
+import { ActionForm, Button } from './form'
+
+/** Shorter than a challenge lives. */
+const AUTOFILL_RENEWAL = 8 * MINUTE
+
+const library = () => import('@simplewebauthn/browser')
+
+async function optionsTo<Options>(ceremony: 'add' | 'sign-in'): Promise<Options> {
+  const response = await fetch(`/passkey-options/${ceremony}`)
+  const body = (await response.json()) as { options: Options; message?: string }
+  if (!response.ok) throw new Error(body.message)
+  return body.options
+}
+
+async function authenticate(useBrowserAutofill: boolean): Promise<object> {
+  const optionsJSON = await optionsTo<WebAuthn.PublicKeyCredentialRequestOptionsJSON>('sign-in')
+  return (await library()).startAuthentication({ optionsJSON, useBrowserAutofill })
+}
+
+async function register(): Promise<object> {
+  const optionsJSON = await optionsTo<WebAuthn.PublicKeyCredentialCreationOptionsJSON>('add')
+  return (await library()).startRegistration({ optionsJSON })
+}
+
+function explain({ name, message }: Error): string {
+  if (name === 'InvalidStateError') return 'This device already has a passkey for your account.'
+  if (name === 'NotAllowedError' || name === 'AbortError')
+    return 'The passkey prompt was closed or timed out. Try again.'
+  return message
+}
+
+function post(input: HTMLInputElement | null, credential: object): void {
+  if (!input) return
+  input.value = JSON.stringify(credential)
+  input.form?.requestSubmit()
+}
+
+interface CeremonyProps {
+  intent: string
+  ask(): Promise<object>
+  /** Also offers passkeys in the autofill list of the page's address field. */
+  autofill?: boolean
+  look: 'primary' | 'secondary'
+  children: ReactNode
+}
+
+/** A button that runs the browser's prompt, and a form that posts its answer. */
+function Ceremony({ intent, ask, autofill, look, children }: CeremonyProps): ReactElement {
+  const input = useRef<HTMLInputElement>(null)
+  const [problem, setProblem] = useState<string>()
+  const refusedPasskey = useActionData<{ formId?: string }>()?.formId === `form-${intent}`
+
+  useEffect(() => {
+    if (!autofill || refusedPasskey) return
+    const offer = () =>
+      void library()
+        .then(async ({ browserSupportsWebAuthnAutofill }) => {
+          if (await browserSupportsWebAuthnAutofill()) post(input.current, await authenticate(true))
+        })
+        .catch(() => undefined)
+    offer()
+    const timer = setInterval(offer, AUTOFILL_RENEWAL)
+    return () => {
+      clearInterval(timer)
+      void library().then(({ WebAuthnAbortService }) => WebAuthnAbortService.cancelCeremony())
+    }
+  }, [autofill, refusedPasskey])
+
+  function run(): void {
+    setProblem(undefined)
+    ask().then(
+      (credential) => post(input.current, credential),
+      (error: Error) => setProblem(explain(error)),
+    )
+  }
+
+  return (
+    <ActionForm intent={intent} className="stack needs-script">
+      <input type="hidden" name="credential" ref={input} />
+      {problem && <Note tone="bad">{problem}</Note>}
+      <Button look={look} onClick={run}>
+        {children}
+      </Button>
+    </ActionForm>
+  )
+}
+
+export function PasskeySignIn({
+  autofill,
+  children,
+}: Pick<CeremonyProps, 'autofill' | 'children'>): ReactElement {
+  return (
+    <Ceremony intent="passkey" ask={() => authenticate(false)} autofill={autofill} look="secondary">
+      {children}
+    </Ceremony>
+  )
+}
+
+export function AddPasskey(): ReactElement {
+  return (
+    <Ceremony intent="add" ask={register} look="primary">
+      Add a passkey
+    </Ceremony>
+  )
+}

@@ -1,0 +1,57 @@
+// Makes build/: client (for the browser), server (the Remix routes) and app (Express and the CLI).
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { brotliCompressSync, gzipSync } from 'node:zlib'
+import { buildIsFresh, root, runTool, stampBuild } from './steps.js'
+
+/** @returns {void} */
+function generateClients() {
+  const postgresql = readFileSync(join(root, 'prisma/schema.prisma'), 'utf8')
+    .replace(/^\/\/.*/, '// Generated from ../schema.prisma. Edit that file.')
+    .replace('provider = "sqlite"', 'provider = "postgresql"')
+    .replace('../app/db/generated/sqlite', '../../app/db/generated/postgresql')
+  writeFileSync(join(root, 'prisma/postgresql/schema.prisma'), postgresql)
+
+  // Generating needs no schema engine, but the CLI downloads one unless it is given some executable.
+  const env = {
+    ...process.env,
+    PRISMA_SCHEMA_ENGINE_BINARY: process.execPath,
+    CHECKPOINT_DISABLE: '1',
+  }
+  for (const schema of ['prisma/schema.prisma', 'prisma/postgresql/schema.prisma']) {
+    runTool('prisma/build/index.js', ['generate', '--no-hints', '--schema', schema], { env })
+  }
+}
+
+/** @returns {void} */
+function compressAssets() {
+  const assets = join(root, 'build/client/assets')
+  for (const name of readdirSync(assets)) {
+    const bytes = readFileSync(join(assets, name))
+    writeFileSync(join(assets, `${name}.gz`), gzipSync(bytes, { level: 9 }))
+    writeFileSync(join(assets, `${name}.br`), brotliCompressSync(bytes))
+  }
+}
+
+if (!process.argv.includes('--if-stale') || !buildIsFresh()) {
+  rmSync(join(root, 'build'), { recursive: true, force: true })
+  generateClients()
+  runTool('@remix-run/dev/dist/cli.js', ['vite:build', '--logLevel', 'warn'], {
+    env: { ...process.env, NODE_ENV: 'production' },
+  })
+  compressAssets()
+  await (
+    await import('esbuild')
+  ).build({
+    absWorkingDir: root,
+    entryPoints: ['app/server/cli.ts', 'app/server/start.ts'],
+    outdir: 'build/app',
+    bundle: true,
+    splitting: true,
+    packages: 'external',
+    platform: 'node',
+    format: 'esm',
+    target: 'node20',
+  })
+  stampBuild()
+}

@@ -1,0 +1,19 @@
+import { ensureChromium } from './browser.js'
+import { ensureBuilt, runTool } from './steps.js'
+
+/** @type {(...args: string[]) => void} */
+const vitest = (...args) => runTool('vitest/vitest.mjs', ['run', ...args], { stdio: 'inherit' })
+
+ensureBuilt()
+const suite = process.argv[2]
+if (suite === 'package') {
+  vitest('--project', 'package')
+} else if (suite === 'cluster') {
+  await ensureChromium()
+  vitest('--project', 'postgresql')
+  vitest('--project', 'cluster')
+} else {
+  vitest('--project', 'sqlite')
+  await ensureChromium()
+  runTool('@playwright/test/cli.js', ['test'], { stdio: 'inherit' })
+}
