@@ -1,6 +1,6 @@
 import { once } from 'node:events'
 import { createServer, type RequestListener, type Server } from 'node:http'
-import { pino, type DestinationStream, type Logger } from 'pino'
+import { destination as toFile, pino, type DestinationStream, type Logger } from 'pino'
 import { messageOf, OperatorError } from '~/base/errors'
 import { SECOND } from '~/base/time'
 import { startBackground } from './background'
@@ -17,7 +17,12 @@ export interface Running extends Wired {
   stop(): Promise<void>
 }
 
-export function createLogger(level: string, destination?: DestinationStream): Logger {
+/** A full disk under the log loses lines; it must not take the server down too. */
+function standardOutput(): DestinationStream {
+  return toFile({ dest: 1, sync: true, maxLength: 1024 * 1024 }).on('error', () => {})
+}
+
+export function createLogger(level: string, destination = standardOutput()): Logger {
   const formatters = { level: (label: string) => ({ level: label }) }
   return pino(
     { level, formatters, base: undefined, timestamp: pino.stdTimeFunctions.isoTime },

@@ -24,6 +24,7 @@ export function findPending(
 }
 
 export async function stillPending(tx: Tx, ids: string[]): Promise<Set<string>> {
+  if (ids.length === 0) return new Set()
   const rows = await tx.verification.findMany({
     where: { id: { in: ids }, state: 'pending' },
     select: { id: true },

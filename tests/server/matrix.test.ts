@@ -1,0 +1,92 @@
+// Every way in, against every state of an account. Each proof is got before the state sets in.
+import { describe, expect, test } from 'vitest'
+import { useApp } from '../support/app'
+import { NEW_PASSWORD, newAddress } from '../support/driver'
+import { newPasskey, turnOnAuthenticator } from '../support/factors'
+import { cli } from '../support/process'
+
+const app = useApp()
+
+const thenPassword = (page) =>
+  page.has('password') ? page.submit({ password: NEW_PASSWORD }) : page
+const mailed =
+  (path, use) =>
+  async ({ email }) => {
+    const asked = await app.ask(path, email)
+    return () => use(asked, email)
+  }
+
+const ways = {
+  password:
+    async ({ email }) =>
+    () =>
+      app.logIn(email),
+  'sign-in code': mailed('/magic-link', ({ page, code }) => page.submit({ code })),
+  'sign-in link': mailed('/magic-link', ({ client, link }) => client.post(link)),
+  'sign-in link elsewhere': mailed('/magic-link', ({ link }, email) =>
+    app.client().post(link, { email }),
+  ),
+  'reset code': mailed('/forgot-password', async ({ page, code }) =>
+    thenPassword(await page.submit({ code })),
+  ),
+  'reset grant': async ({ email }) => {
+    const { page, code } = await app.ask('/forgot-password', email)
+    const form = await page.submit({ code })
+    return () => thenPassword(form)
+  },
+  'reset link': mailed('/forgot-password', ({ link }) =>
+    app.client().post(link, { password: NEW_PASSWORD }),
+  ),
+  passkey: async ({ client }) => {
+    const passkey = newPasskey(app.url)
+    await passkey.add(client)
+    return () => passkey.signIn(app.client())
+  },
+}
+
+/** How to get there, and what becomes of a passkey and of every other way. */
+const states = {
+  plain: [async () => {}, 'in', 'in'],
+  'with a passkey': [({ client }) => newPasskey(app.url).add(client), 'in', 'in'],
+  'with an authenticator': [({ client }) => turnOnAuthenticator(client), 'in', 'asked'],
+  'whose address just changed': [
+    async ({ client }) => {
+      const { page, code } = await app.ask('/account/email', newAddress(), client)
+      await page.submit({ code })
+    },
+    'in',
+    'out',
+  ],
+  'that is disabled': [({ email }) => cli(['users', 'disable', email], app.env), 'out', 'out'],
+  'that is deleted': [
+    ({ client, email }) => client.fill('/account/delete', { email }),
+    'out',
+    'out',
+  ],
+  'that is deleted, its address taken anew': [
+    async ({ client, email }) => {
+      await client.fill('/account/delete', { email })
+      await app.signUp({ email, password: 'the next owner of it' })
+    },
+    'out',
+    'out',
+  ],
+}
+
+describe.each(Object.entries(states))('an account %s', (_, [become, byPasskey, byOthers]) => {
+  const cases = Object.keys(ways).map((way) => [way, way === 'passkey' ? byPasskey : byOthers])
+  test.each(cases)('by %s: %s', async (way, expected) => {
+    const account = await app.signUp()
+    const { id } = await account.client.user()
+    const enter = await ways[way](account)
+    const state = await become(account)
+    let page = await enter()
+
+    if (expected === 'asked') {
+      expect([page.path, await page.client.user()]).toEqual(['/two-factor', null])
+      expect((await page.client.get('/account')).path).toBe('/login')
+      page = await page.submit({ code: state.codeAt(1) })
+    }
+    expect((await page.client.user())?.id).toBe(expected === 'out' ? undefined : id)
+  })
+})

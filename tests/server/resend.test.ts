@@ -1,0 +1,273 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { describe, expect, onTestFinished, test } from 'vitest'
+import { HOUR, MINUTE } from '~/base/time'
+import { startApp } from '../support/app'
+import { travel } from '../support/clock'
+import { NEW_PASSWORD, newAddress, PASSWORD } from '../support/driver'
+import { failure, never, playResend } from '../support/resend'
+
+const OUTAGE = failure(500, 'internal_server_error')
+
+async function start(options) {
+  const resend = await playResend(options)
+  onTestFinished(resend.close)
+  const app = await startApp({}, resend)
+  const ask = (email = newAddress(), path = '/signup') => app.client().fill(path, { email })
+  const askMany = (emails) =>
+    Promise.all(emails.map((email) => app.client().post('/signup', { email }, { follow: false })))
+  const shown = (page) => expect.poll(async () => (await page.client.get(page.path)).text)
+  const drained = () =>
+    expect.poll(() => app.read((tx) => tx.message.count({ where: { status: 'queued' } }))).toBe(0)
+  const recipients = () => resend.mails.map(({ to }) => to).sort()
+  return { resend, app, ask, askMany, shown, drained, recipients }
+}
+
+const addresses = (count) => Array.from({ length: count }, () => newAddress()).sort()
+
+/** Holds the first request, so that all that is queued meanwhile is a backlog. */
+async function backlogOf({ resend, app, askMany }, emails) {
+  resend.before = () => failure(429, 'rate_limit_exceeded', 'Slow down', { 'retry-after': 3 })
+  await askMany(emails.slice(0, 1))
+  await expect.poll(() => app.read((tx) => tx.message.count({ where: { attempts: 1 } }))).toBe(1)
+  await askMany(emails.slice(1))
+  resend.before = undefined
+}
+
+test('a mail goes out once, with both parts; its body is erased; there is no local inbox', async () => {
+  const { resend, app, ask, shown } = await start()
+  await shown(await ask('ada+shop@bücher.example')).toContain('Sent')
+  expect(resend.mails).toMatchObject([
+    {
+      from: 'Countersign <login@example.org>',
+      to: 'ada+shop@xn--bcher-kva.example',
+      html: expect.stringContaining('<table'),
+      text: expect.stringMatching(/^\d{6}$/m),
+      headers: { 'X-Entity-Ref-ID': expect.any(String) },
+    },
+  ])
+  expect(await app.read((tx) => tx.message.findMany())).toMatchObject([
+    { body: null, providerId: resend.mails[0].id },
+  ])
+  expect((await app.client().get('/dev/inbox.json')).status).toBe(404)
+})
+
+test('through an outage the page says "delayed", and then every live message arrives, once', async () => {
+  const { resend, ask, askMany, shown, drained, recipients } = await start()
+  resend.before = () => OUTAGE
+  const emails = addresses(20)
+  const page = await ask(emails[0])
+  await askMany(emails.slice(1))
+  await shown(page).toContain('Delayed')
+  await expect.poll(() => resend.requests.length).toBeGreaterThan(5)
+  resend.before = undefined
+  await drained()
+  expect(recipients()).toEqual(emails)
+  for (const { key, body } of resend.requests)
+    expect(body).toBe(resend.requests.find((first) => first.key === key).body)
+})
+
+test('a code waits at most a second for its first retry and ten for any other', async () => {
+  const { resend, app, ask } = await start()
+  resend.before = () => OUTAGE
+  await ask()
+  for (let attempts = 1; attempts <= 7; attempts++) {
+    let message
+    await expect
+      .poll(
+        async () =>
+          (message = await app.read((tx) => tx.message.findFirst())).attempts >= attempts &&
+          !message.lease,
+      )
+      .toBe(true)
+    expect(message.dueAt - Date.now()).toBeLessThanOrEqual(message.attempts === 1 ? 1000 : 10_000)
+    travel(Math.max(0, message.dueAt - Date.now()))
+  }
+})
+
+test.each([
+  ['is lost', () => OUTAGE],
+  ['says that the key is in use', () => failure(409, 'concurrent_idempotent_requests')],
+  ['never comes', never],
+])('a batch whose answer %s is repeated unchanged, and nothing is doubled', async (_, answer) => {
+  const run = await start()
+  const emails = addresses(12)
+  await backlogOf(run, emails)
+  run.resend.after = () => ((run.resend.after = undefined), answer())
+  await expect.poll(() => run.resend.mails.length).toBeGreaterThan(1)
+  // One of its codes is spent before the retry, and a new one joins the queue.
+  const { link } = await run.app.mail(emails[3])
+  await run.app.client().fill(link, { password: PASSWORD })
+  await run.ask('zoe@example.com')
+  await run.drained()
+  expect(run.recipients()).toEqual([...emails, 'zoe@example.com'])
+  const [first, again] = run.resend.requests.filter(({ body }) => body.includes(emails[3]))
+  expect([again.path, again.key, again.body]).toEqual(['/emails/batch', first.key, first.body])
+})
+
+test.each([false, true])(
+  'one bad address sinks no other mail (whole batch refused: %s)',
+  async (strictOnly) => {
+    const run = await start()
+    run.resend.strictOnly = strictOnly
+    const emails = addresses(6)
+    await backlogOf(run, emails.toSpliced(3, 0, 'refused@example.com'))
+    await run.drained()
+    expect(run.recipients()).toEqual(emails)
+    for (const { recipient, providerId } of await run.app.read((tx) => tx.message.findMany())) {
+      expect(providerId).toBe(run.resend.mails.find(({ to }) => to === recipient)?.id ?? null)
+    }
+  },
+)
+
+test('300 signups against a limit of two requests a second are all delivered', async () => {
+  const { resend, askMany, drained, recipients } = await start({ perSecond: 2 })
+  const emails = addresses(300)
+  for (let i = 0; i < 300; i += 20) await askMany(emails.slice(i, i + 20))
+  await drained()
+  expect(recipients()).toEqual(emails)
+  expect(resend.requests.filter(({ status }) => status === 429).length).toBeLessThan(
+    resend.requests.length / 4,
+  )
+})
+
+test('a request that hangs holds up neither a page nor another mail', async () => {
+  const { resend, app, ask } = await start()
+  resend.before = ({ body }) => (body.includes('stuck@') ? never() : undefined)
+  expect((await ask('stuck@example.com')).text).toContain('Sending')
+  await expect.poll(() => resend.requests.length).toBe(1)
+  await app.signUp()
+  expect(
+    (await app.read((tx) => tx.message.findFirst({ where: { recipient: 'stuck@example.com' } })))
+      .status,
+  ).toBe('queued')
+  resend.close()
+})
+
+test.each([
+  [failure(401, 'missing_api_key'), 'RESEND_API_KEY'],
+  [failure(400, 'validation_error', 'API key is invalid'), 'RESEND_API_KEY'],
+  [failure(403, 'validation_error', 'The example.org domain is not verified.'), 'MAIL_FROM'],
+  [failure(422, 'invalid_from_address'), 'MAIL_FROM'],
+  [failure(429, 'daily_quota_exceeded', 'Quota', { 'retry-after': 36000 }), 'quota'],
+])('what the operator must mend keeps the message and logs the mend: %#', async (answer, mend) => {
+  const { resend, app, ask, shown } = await start()
+  resend.before = () => answer
+  const page = await ask()
+  await shown(page).toContain('Delayed')
+  expect(app.log.map((line) => JSON.parse(line))).toContainEqual(
+    expect.objectContaining({ level: 'error', msg: expect.stringContaining(mend) }),
+  )
+  resend.before = undefined
+  await shown(page).toContain('Sent')
+})
+
+test('a refused address is not tried again, shows on the page, and does not use up the allowance', async () => {
+  const { resend, ask, shown } = await start()
+  for (let i = 0; i < 5; i++)
+    await shown(await ask('refused@example.com')).toMatch(
+      /could not deliver to this address\.\s+Correct the address/,
+    )
+  expect(resend.requests).toHaveLength(5)
+})
+
+test('an address with an accent is refused by that letter, and nothing is sent', async () => {
+  const { app, ask } = await start()
+  expect(await ask('josé@example.com')).toMatchObject({
+    status: 400,
+    text: expect.stringContaining('“é”'),
+  })
+  expect(await app.read((tx) => tx.message.count())).toBe(0)
+})
+
+test('a code that expired or ended while it waited is not sent', async () => {
+  const { resend, app, ask, drained } = await start()
+  const { email, client } = await app.signUp()
+  resend.before = () => failure(429, 'rate_limit_exceeded', 'Slow down', { 'retry-after': 4 })
+  await ask('expires@example.com', '/magic-link')
+  await expect
+    .poll(() => app.read((tx) => tx.message.count({ where: { status: 'queued', attempts: 1 } })))
+    .toBe(1)
+  travel(9.5 * MINUTE)
+  await ask(email, '/magic-link')
+  await client.fill('/account/password', { currentPassword: PASSWORD, password: NEW_PASSWORD })
+  travel(MINUTE)
+  await ask('last@example.com')
+  resend.before = undefined
+  await drained()
+  expect(
+    resend.mails
+      .slice(1)
+      .map(({ subject }) => subject.replace(/\d{6}/, ''))
+      .sort(),
+  ).toEqual([' is your Countersign sign-up code', 'Your password was changed at Countersign'])
+})
+
+describe('the webhook', () => {
+  const bounce = { bounce: { message: 'No such user', type: 'Permanent' } }
+
+  test('brings a bounce to the page; replayed, late and out of order it changes nothing more', async () => {
+    const { resend, app, ask, shown } = await start()
+    const page = await ask('ada@example.com')
+    await shown(page).toContain('Sent')
+    travel(MINUTE)
+    await page.submit({ intent: 'resend' })
+    await expect
+      .poll(() => app.read((tx) => tx.message.count({ where: { status: 'sent' } })))
+      .toBe(2)
+    const email_id = resend.mails[1].id
+    await resend.tell(app.url, 'email.delivery_delayed', { email_id })
+    await shown(page).toContain('Delayed')
+    for (const type of ['bounced', 'bounced', 'delivered', 'delivery_delayed', 'sent', 'opened']) {
+      expect((await resend.tell(app.url, `email.${type}`, { email_id, ...bounce })).status).toBe(
+        200,
+      )
+    }
+    await shown(page).toContain('could not deliver')
+    expect((await app.read((tx) => tx.verification.findFirst())).sends).toBe(1)
+
+    await resend.tell(app.url, 'email.complained', { email_id: resend.mails[0].id })
+    expect(await app.read((tx) => tx.message.count({ where: { status: 'complained' } }))).toBe(1)
+    expect((await resend.tell(app.url, 'email.bounced', { email_id: 'not ours' })).status).toBe(200)
+  })
+
+  test('refuses a wrong or old signature', async () => {
+    const { resend, app, ask, shown } = await start()
+    const page = await ask()
+    await shown(page).toContain('Sent')
+    for (const how of [{ key: btoa('another key') }, { at: Date.now() - HOUR }]) {
+      expect(
+        (await resend.tell(app.url, 'email.bounced', { email_id: resend.mails[0].id }, how)).status,
+      ).toBe(401)
+    }
+    expect((await fetch(`${app.url}/webhooks/resend`, { method: 'POST', body: '{}' })).status).toBe(
+      401,
+    )
+    await shown(page).toContain('Sent')
+  })
+
+  test('asks again for an event that overtakes the answer to the sending', async () => {
+    const { resend, app, ask, shown } = await start()
+    const tell = () => {
+      const [{ id, tags }] = resend.mails
+      return resend.tell(app.url, 'email.bounced', {
+        email_id: id,
+        tags: { [tags[0].name]: tags[0].value },
+      })
+    }
+    let early
+    resend.after = async () => void (early = (await tell()).status)
+    const page = await ask()
+    await shown(page).toContain('Sent')
+    expect([early, (await tell()).status]).toEqual([409, 200])
+    await shown(page).toContain('could not deliver')
+  })
+})
+
+test('stopping sends what is queued first', async () => {
+  const { resend, app, askMany, recipients } = await start()
+  resend.before = () => sleep(1000)
+  const emails = addresses(10)
+  await askMany(emails)
+  await app.server.stop()
+  expect(recipients()).toEqual(emails)
+})

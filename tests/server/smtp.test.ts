@@ -1,0 +1,145 @@
+import { once } from 'node:events'
+import { simpleParser } from 'mailparser'
+import { SMTPServer } from 'smtp-server'
+import { expect, onTestFinished, test } from 'vitest'
+import { wire } from '~/server/wire'
+import { startApp } from '../support/app'
+import { NEW_PASSWORD, PASSWORD } from '../support/driver'
+import { freePort } from '../support/net'
+import { cli } from '../support/process'
+
+const reply = (responseCode, message) => Object.assign(new Error(message), { responseCode })
+// The server's own certificate is self-signed.
+const TRUSTING = '?tls.rejectUnauthorized=false'
+
+async function start({ query = TRUSTING, password = 'p%40ss', listen = true, ...options } = {}) {
+  const port = await freePort()
+  const smtp = {
+    mails: [],
+    offered: [],
+    connections: 0,
+    settings: {
+      SMTP_URL: `${options.secure ? 'smtps' : 'smtp'}://mailer:${password}@127.0.0.1:${port}${query}`,
+      MAIL_FROM: 'Café Ltd <login@example.org>',
+    },
+    listen: () => once(server.listen(port, '127.0.0.1'), 'listening'),
+  }
+  const server = new SMTPServer({
+    closeTimeout: 100,
+    disableReverseLookup: true,
+    onConnect: (_, done) => done(void smtp.connections++),
+    onAuth: ({ username, password }, _, done) =>
+      password === 'p@ss' ? done(null, { user: username }) : done(reply(535, 'No')),
+    onRcptTo: ({ address }, _, done) => done(smtp.refuse?.(address)),
+    async onData(stream, { envelope, secure, user }, done) {
+      const mail = {
+        ...(await simpleParser(stream)),
+        to: envelope.rcptTo[0].address,
+        secure,
+        user,
+        utf8: envelope.smtpUtf8,
+      }
+      const refusal = smtp.defer?.()
+      smtp.offered.push(mail)
+      if (!refusal) smtp.mails.push({ ...mail, id: mail.messageId })
+      done(refusal)
+    },
+    ...options,
+  }).on('error', () => {})
+  if (listen) await smtp.listen()
+  onTestFinished(() => new Promise((resolve) => server.close(resolve)))
+  const app = await startApp({}, smtp)
+  const shown = async (email) => {
+    const { client, path } = await app.client().fill('/signup', { email })
+    return () => client.get(path).then(({ text }) => text)
+  }
+  return { smtp, app, shown }
+}
+
+test.each([
+  ['STARTTLS', false],
+  ['TLS', true],
+])(
+  'mail arrives over %s, authenticated and pooled, and its code and link work',
+  async (_, secure) => {
+    const { smtp, app } = await start({ secure })
+    const { email } = await app.signUp()
+    for (let i = 0; i < 6; i++) {
+      const { link } = await app.ask('/magic-link', email)
+      expect((await app.client().fill(link, { email })).path).toBe('/account')
+    }
+    expect(smtp.mails[0]).toMatchObject({
+      secure: true,
+      user: 'mailer',
+      from: { value: [{ name: 'Café Ltd' }] },
+      html: expect.stringContaining('<table'),
+    })
+    expect(smtp.connections).toBeLessThan(smtp.mails.length)
+    expect(new Set(smtp.mails.map(({ headers }) => headers.get('x-entity-ref-id'))).size).toBe(7)
+    expect((await cli(['doctor'], app.env)).stdout).toMatch(/ok +mail +SMTP accepts/)
+  },
+)
+
+test('an international address is delivered with SMTPUTF8', async () => {
+  const { smtp, shown } = await start()
+  await expect.poll(await shown('josé@bücher.example')).toContain('Sent')
+  expect(smtp.mails).toMatchObject([{ to: 'josé@bücher.example', utf8: true }])
+})
+
+test('a 4xx is tried again under the same Message-ID', async () => {
+  const { smtp, shown } = await start()
+  smtp.defer = () => (smtp.offered.length === 0 ? reply(451, 'Greylisted') : undefined)
+  await expect.poll(await shown('ada@example.com')).toContain('Sent')
+  expect(smtp.offered.map(({ messageId }) => messageId)).toEqual(
+    [0, 1].map(() => smtp.mails[0].messageId),
+  )
+})
+
+test('a 5xx for a recipient is final, and the page names an accent that may be the cause', async () => {
+  const { smtp, shown } = await start()
+  smtp.refuse = (address) => (address.startsWith('jos') ? reply(553, 'Not ASCII') : undefined)
+  await expect.poll(await shown('josé@example.com')).toMatch(/could not deliver[^]*“é”/)
+  await expect.poll(await shown('ada@example.com')).toContain('Sent')
+})
+
+test('mail waits for a server that is down, and then codes go before notices', async () => {
+  const { smtp, app, shown } = await start({ listen: false })
+  const page = await shown('ada@example.com')
+  await expect.poll(page).toContain('Delayed')
+  await smtp.listen()
+  await expect.poll(page).toContain('Sent')
+
+  const { client } = await app.signUp()
+  smtp.defer = () => reply(451, 'Later')
+  await client.fill('/account/password', { currentPassword: PASSWORD, password: NEW_PASSWORD })
+  await shown('bob@example.com')
+  await app.server.stop()
+  const { app: services, parcels, transports } = await wire(app.server.settings, app.server.app.log)
+  await services.db.write((tx) =>
+    tx.message.updateMany({ where: { status: 'queued' }, data: { dueAt: new Date(0) } }),
+  )
+  const claimed = [await parcels.claim('email', 1), await parcels.claim('email', 1)]
+  expect(claimed.map(({ parcel }) => parcel.messages[0].template)).toEqual([
+    'signup',
+    'password-changed',
+  ])
+  transports.email.close()
+  await services.db.close()
+})
+
+test.each([
+  ['a wrong password', { password: 'wrong' }, 'user name and password'],
+  ['a certificate that is not trusted', { query: '' }, 'certificate'],
+  [
+    'a sender that is not allowed',
+    { onMailFrom: (_, __, done) => done(reply(550, 'Not yours')) },
+    'MAIL_FROM',
+  ],
+])('%s keeps the message and logs the mend', async (_, options, mend) => {
+  const { smtp, app, shown } = await start(options)
+  await expect.poll(await shown('ada@example.com')).toContain('Delayed')
+  expect(app.log.map((line) => JSON.parse(line))).toContainEqual(
+    expect.objectContaining({ level: 'error', msg: expect.stringContaining(mend) }),
+  )
+  expect(smtp.offered).toEqual([])
+})

@@ -1,0 +1,117 @@
+import { copyFileSync, readFileSync, statSync } from 'node:fs'
+import Sqlite from 'better-sqlite3'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { DAY } from '~/base/time'
+import { startApp } from '../support/app'
+import { travel } from '../support/clock'
+import { NEW_PASSWORD, newAddress, PASSWORD } from '../support/driver'
+import { newPasskey, turnOnAuthenticator } from '../support/factors'
+import { tempDir } from '../support/net'
+import { cli } from '../support/process'
+
+test('the secret is made once, and only its owner can read it or the database', async () => {
+  const app = await startApp()
+  const secret = readFileSync(`${app.env.DATA_DIR}/secret`, 'utf8')
+  await app.restart()
+  expect(readFileSync(`${app.env.DATA_DIR}/secret`, 'utf8')).toBe(secret)
+  for (const name of ['secret', 'countersign.db', 'countersign.db-wal'])
+    expect(statSync(`${app.env.DATA_DIR}/${name}`).mode & 0o777).toBe(0o600)
+})
+
+test('a backup made while serving restores, with its secret and not without', async () => {
+  const app = await startApp()
+  const { email, client } = await app.signUp()
+  const { codeAt } = await turnOnAuthenticator(client)
+  const folder = tempDir()
+  onTestFinished(folder.remove)
+  const file = `${folder.path}/countersign.db`
+  const [backup] = await Promise.all([
+    cli(['backup', file], app.env),
+    ...Array.from({ length: 10 }, () => app.signUp()),
+  ])
+  expect(backup).toMatchObject({ code: 0, stdout: expect.stringContaining('secret') })
+  expect(await cli(['backup', file], app.env)).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('overwrites nothing'),
+  })
+
+  await expect(startApp({ DATA_DIR: folder.path })).rejects.toThrow(/APP_SECRET/)
+  copyFileSync(`${app.env.DATA_DIR}/secret`, `${folder.path}/secret`)
+  const restored = await startApp({ DATA_DIR: folder.path })
+  expect((await client.clone(restored.url).user()).email).toBe(email)
+  expect((await (await restored.logIn(email)).submit({ code: codeAt(1) })).path).toBe('/account')
+})
+
+test('a command in the wrong folder says so, and makes no database there', async () => {
+  const folder = tempDir()
+  onTestFinished(folder.remove)
+  expect(await cli(['users', 'list'], { DATA_DIR: folder.path })).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('There is no database'),
+  })
+})
+
+test('no query of any flow, of the worker or of the sweep scans a table', async () => {
+  const prepare = vi.spyOn(Sqlite.prototype, 'prepare')
+  const app = await startApp()
+  const { email, client } = await app.signUp()
+  const passkey = newPasskey(app.url)
+  await passkey.add(client)
+  await passkey.signIn(app.client())
+  const reset = await app.ask('/forgot-password', email)
+  travel(60_000)
+  await reset.page.submit({ intent: 'resend' })
+  await (await reset.page.submit({ code: reset.code })).submit({ password: PASSWORD })
+  await app.logIn(email, PASSWORD, client)
+  const { codeAt, recoveryCodes } = await turnOnAuthenticator(client)
+  for (const code of [codeAt(1), recoveryCodes[0]]) await (await app.logIn(email)).submit({ code })
+  await client.fill('/account/sessions', { intent: 'all' })
+  await client.fill('/account/phone', { phone: '+447400123456' })
+  await client.fill('/account/export', {})
+  await client.fill('/account/two-factor', { intent: 'off' })
+  await client.post((await app.ask('/account/email', newAddress(), client)).link)
+  const back = await app
+    .client()
+    .fill((await app.mail(email, /address was changed/)).link, { password: NEW_PASSWORD })
+  await back.client.fill('/account/delete', { email })
+  await back.client.post('/logout')
+  travel(100 * DAY)
+  await app.restart()
+  await expect
+    .poll(() => app.read((tx) => tx.verification.findFirst({ where: { target: email } })))
+    .toBeNull()
+
+  const queries = new Set(
+    prepare.mock.calls
+      .map(([sql]) => sql)
+      .filter((sql) => !/SealingKey|_prisma_migrations|^PRAGMA/.test(sql)),
+  )
+  prepare.mockRestore()
+  expect(queries.size).toBeGreaterThan(70)
+  const sqlite = new Sqlite(`${app.env.DATA_DIR}/countersign.db`)
+  const planOf = (sql) =>
+    sqlite.prepare(`EXPLAIN QUERY PLAN ${sql}`).all([...sql.matchAll(/\?/g)].map(() => 1))
+  const steps = [...queries].flatMap((sql) =>
+    planOf(sql).map(({ detail }) => `${detail} in ${sql}`),
+  )
+  sqlite.close()
+  expect(steps.filter((step) => /^SCAN (?!CONSTANT|sub|\d+-ROW)/.test(step))).toEqual([])
+})
+
+test('the sweep goes on past one batch, and leaves what is live', async () => {
+  const app = await startApp()
+  const old = Array.from({ length: 450 }, (_, i) => ({
+    id: `old${i}`,
+    budget: 'b',
+    createdAt: new Date(Date.now() - 31 * DAY),
+  }))
+  await app.write((tx) =>
+    tx.charge.createMany({
+      data: [...old, { id: 'live', budget: 'b', createdAt: new Date(Date.now() - 29 * DAY) }],
+    }),
+  )
+  await app.restart()
+  await expect
+    .poll(() => app.read((tx) => tx.charge.findMany({ select: { id: true } })))
+    .toEqual([{ id: 'live' }])
+})

@@ -1,0 +1,63 @@
+// The production build in this process, where a test can move its clock.
+import { setTimeout as sleep } from 'node:timers/promises'
+import { afterAll, beforeAll, inject, onTestFinished } from 'vitest'
+import { startServer } from '../../build/app/start.js'
+import './clock'
+import { driver, ROOMY } from './driver'
+import { freePort, tempDir } from './net'
+import { createDatabase } from './services'
+
+/** Settings for a new installation, on the engine that this run tests. */
+export async function newInstallation(settings = {}) {
+  const folder = tempDir()
+  const postgresql = inject('postgresql')
+  const env = {
+    PORT: String(await freePort()),
+    DATA_DIR: folder.path,
+    ...(postgresql && { DATABASE_URL: await createDatabase(postgresql) }),
+    ...ROOMY,
+    ...settings,
+  }
+  return { env, folder }
+}
+
+async function launch(settings, mailbox) {
+  const { env, folder } = await newInstallation({ ...mailbox?.settings, ...settings })
+  const log = []
+  const start = () => startServer(env, { log: { write: (line) => log.push(line) } })
+  const app = {
+    ...driver(`http://localhost:${env.PORT}`, { origin: env.APP_URL, mailbox }),
+    env,
+    log,
+    server: await start(),
+    read: (work) => app.server.app.db.read(work),
+    write: (work) => app.server.app.db.write(work),
+    async restart(changes) {
+      await app.server.stop()
+      Object.assign(env, changes)
+      app.server = await start()
+      // Lets fetch notice that the connections it kept are closed.
+      await sleep(100)
+    },
+    async dispose() {
+      await app.server.stop()
+      folder.remove()
+    },
+  }
+  return app
+}
+
+/** An app for one test. */
+export async function startApp(settings = {}, mailbox) {
+  const app = await launch(settings, mailbox)
+  onTestFinished(app.dispose)
+  return app
+}
+
+/** An app for all tests of a file. */
+export function useApp(settings = {}) {
+  let app
+  beforeAll(async () => void (app = await launch(settings)))
+  afterAll(() => app.dispose())
+  return new Proxy({}, { get: (_, name) => app[name] })
+}

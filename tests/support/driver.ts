@@ -1,0 +1,78 @@
+import { randomUUID } from 'node:crypto'
+import { Client } from './client'
+import { eventually } from './net'
+
+export const PASSWORD = 'plum harbour violin 47'
+export const NEW_PASSWORD = 'quartz meadow lantern 83'
+
+export function newAddress(domain = 'example.com') {
+  return `u${randomUUID().slice(0, 8)}@${domain}`
+}
+
+/** Adds the code and the link, which each stand alone on a line. */
+export function readMail(mail) {
+  const code = /^(\d{6}|\d{9})$/m.exec(mail.text)?.[0] ?? /#(\d+)$/.exec(mail.text)?.[1]
+  return { ...mail, code, link: /^https?:\S+$/m.exec(mail.text)?.[0] }
+}
+
+export function otherThan(code) {
+  return String((Number(code ?? 0) + 1) % 10 ** (code?.length ?? 6)).padStart(
+    code?.length ?? 6,
+    '0',
+  )
+}
+
+/** What people do with a running app. `mailbox` has the mail when a provider is played. */
+export function driver(url, { origin = url, mailbox } = {}) {
+  const seen = new Set()
+
+  const app = {
+    url,
+    client: (headers) => new Client(url, { headers, origin }),
+
+    /** Oldest first. */
+    async mails(to) {
+      if (mailbox && !to.startsWith('+'))
+        return mailbox.mails.filter((mail) => mail.to === to).map(readMail)
+      const response = await fetch(`${url}/dev/inbox.json?to=${encodeURIComponent(to)}`)
+      return (await response.json()).reverse().map(readMail)
+    },
+
+    /** Waits for the next unread message with such a subject; by default, any that is no notice. */
+    async mail(to, subject = /^\d+ is|already|no account|held|Text message/) {
+      const mail = await eventually(`${subject} to ${to}`, async () =>
+        (await app.mails(to)).find(
+          ({ id, ...mail }) => !seen.has(id) && subject.test(mail.subject),
+        ),
+      )
+      seen.add(mail.id)
+      return mail
+    },
+
+    /** Fills in an entry form, and returns the code page with the mail. */
+    async ask(path, email, client = app.client()) {
+      const page = await client.fill(path, { email })
+      if (!page.has('code')) throw new Error(`No code page: ${page.status} ${page.text}`)
+      return { client, page, ...(await app.mail(email)) }
+    },
+
+    async signUp({
+      email = newAddress(),
+      password = PASSWORD,
+      name = '',
+      client = app.client(),
+    } = {}) {
+      const { page, code } = await app.ask('/signup', email, client)
+      const account = await (await page.submit({ code })).submit({ password, name })
+      if (account.path !== '/account') throw new Error(`Not signed up: ${account.text}`)
+      return { email, client }
+    },
+
+    logIn: (email, password = PASSWORD, client = app.client()) =>
+      client.fill('/login', { email, password }),
+  }
+  return app
+}
+
+/** High enough for tests that are about something else. */
+export const ROOMY = { RATE_LIMIT_FORMS: '1000000', RATE_LIMIT_PAGES: '1000000' }

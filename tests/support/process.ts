@@ -1,0 +1,42 @@
+// The production build as an operator runs it: a process of its own.
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { fileURLToPath } from 'node:url'
+import { driver } from './driver'
+import { eventually } from './net'
+
+export const CLI = fileURLToPath(new URL('../../build/app/cli.js', import.meta.url))
+
+function launch(command, env, cwd) {
+  const child = spawn(command[0], command.slice(1), {
+    env: { PATH: process.env.PATH, HOME: process.env.HOME, ...env },
+    cwd: cwd ?? env.DATA_DIR,
+  })
+  const output = { stdout: '', stderr: '' }
+  for (const name of ['stdout', 'stderr'])
+    child[name].on('data', (chunk) => (output[name] += chunk))
+  return { child, output, closed: once(child, 'close').then(([code]) => code) }
+}
+
+export async function cli(args, env, { cwd, command = [process.execPath, CLI] } = {}) {
+  const { output, closed } = launch([...command, ...args], env, cwd)
+  const code = await closed
+  return { code, ...output, json: () => JSON.parse(output.stdout) }
+}
+
+export async function serve(env, { mailbox, cwd, command = [process.execPath, CLI] } = {}) {
+  const { child, output, closed } = launch(command, { ...mailbox?.settings, ...env }, cwd)
+  await eventually('the server to start', () => {
+    if (child.exitCode !== null) throw new Error(`The server ended: ${output.stderr}`)
+    return output.stdout.includes('is running at')
+  })
+  return {
+    ...driver(`http://localhost:${env.PORT}`, { origin: env.APP_URL, mailbox }),
+    output,
+    pid: child.pid,
+    stop(signal = 'SIGTERM') {
+      child.kill(signal)
+      return closed
+    },
+  }
+}

@@ -1,0 +1,143 @@
+// PostgreSQL, Redis, nginx and Caddy from Debian's packages, each on a free loopback port.
+import { execFileSync, spawn } from 'node:child_process'
+import { randomUUID } from 'node:crypto'
+import { once } from 'node:events'
+import { chmodSync, chownSync, existsSync, readdirSync, writeFileSync } from 'node:fs'
+import { connect } from 'node:net'
+import pg from 'pg'
+import { eventually, freePort, tempDir } from './net'
+
+const PATH = `${process.env.PATH}:/usr/sbin`
+
+function accepts(port) {
+  const socket = connect(port, '127.0.0.1')
+  return once(socket, 'connect').then(
+    () => socket.destroy(),
+    () => false,
+  )
+}
+
+async function daemon(command, args, ready, { signal = 'SIGTERM', env, ...options } = {}) {
+  const child = spawn(command, args, {
+    stdio: ['ignore', 'ignore', 'pipe'],
+    env: { PATH, ...env },
+    ...options,
+  })
+  let errors = ''
+  child.stderr.on('data', (chunk) => (errors = (errors + chunk).slice(-4000)))
+  await once(child, 'spawn').catch(() => {
+    throw new Error(
+      `${command} is missing. On Debian: apt-get install postgresql redis-server nginx-light caddy`,
+    )
+  })
+  const closed = once(child, 'close')
+  await eventually(command, () => {
+    if (child.exitCode !== null) throw new Error(`${command} ended: ${errors}`)
+    return ready()
+  })
+  return async () => void (child.kill(signal) && (await closed))
+}
+
+export async function sql(url, text) {
+  const client = new pg.Client(url)
+  await client.connect()
+  return (await client.query(text).finally(() => client.end())).rows
+}
+
+export async function createDatabase(server) {
+  const name = `t${randomUUID().slice(0, 8)}`
+  await sql(`${server}/postgres`, `CREATE DATABASE ${name}`)
+  return `${server}/${name}`
+}
+
+export async function startPostgresql() {
+  const versions = existsSync('/usr/lib/postgresql') ? readdirSync('/usr/lib/postgresql') : []
+  const bin =
+    versions.length > 0 ? `/usr/lib/postgresql/${Math.max(...versions.map(Number))}/bin/` : ''
+  const folder = tempDir()
+  // It refuses to run as root.
+  const id = (flag) => Number(execFileSync('id', [flag, 'postgres']))
+  const as = { cwd: folder.path, ...(process.getuid() === 0 && { uid: id('-u'), gid: id('-g') }) }
+  if (as.uid) chownSync(folder.path, as.uid, as.gid)
+  execFileSync(
+    `${bin}initdb`,
+    ['-D', folder.path, '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', '--no-locale', '-N'],
+    as,
+  )
+
+  const port = await freePort()
+  const url = `postgres://postgres@127.0.0.1:${port}`
+  // A zone other than UTC, so that a time which is not stored as UTC shows.
+  const args = [
+    '-D',
+    folder.path,
+    '-p',
+    String(port),
+    '-h',
+    '127.0.0.1',
+    '-k',
+    '',
+    '-c',
+    'timezone=Asia/Tokyo',
+  ]
+  const ready = () => sql(`${url}/postgres`, 'SELECT 1').catch(() => false)
+  const postgresql = {
+    url,
+    start: async () =>
+      void (postgresql.stop = await daemon(`${bin}postgres`, args, ready, {
+        ...as,
+        signal: 'SIGINT',
+      })),
+    dispose: () => postgresql.stop().then(folder.remove),
+  }
+  await postgresql.start()
+  return postgresql
+}
+
+export async function startRedis() {
+  const port = await freePort()
+  const args = ['--port', String(port), '--bind', '127.0.0.1', '--save', '']
+  const redis = {
+    url: `redis://127.0.0.1:${port}`,
+    start: async () => void (redis.stop = await daemon('redis-server', args, () => accepts(port))),
+  }
+  await redis.start()
+  return redis
+}
+
+/** `sites` is what goes inside nginx's http block. */
+export async function startNginx(sites, port) {
+  const { path, remove } = tempDir()
+  chmodSync(path, 0o755)
+  const temp = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
+    (kind) => `${kind}_temp_path ${path}/${kind};`,
+  )
+  writeFileSync(
+    `${path}/nginx.conf`,
+    `daemon off; pid ${path}/pid; events {} http { access_log off; ${temp.join(' ')}\n${sites}\n}`,
+  )
+  const stop = await daemon('nginx', ['-e', 'stderr', '-c', `${path}/nginx.conf`], () =>
+    accepts(port),
+  )
+  return () => stop().then(remove)
+}
+
+export async function startCaddy(caddyfile, port) {
+  const { path, remove } = tempDir()
+  const options = [
+    'admin off',
+    'local_certs',
+    'skip_install_trust',
+    'auto_https disable_redirects',
+    'default_bind 127.0.0.1',
+    `https_port ${port}`,
+  ]
+  writeFileSync(`${path}/Caddyfile`, `{\n${options.join('\n')}\n}\n${caddyfile}`)
+  const certificates = `${path}/.local/share/caddy/certificates/local`
+  const ready = () =>
+    existsSync(certificates) && readdirSync(certificates).length === 2 && accepts(port)
+  const stop = await daemon('caddy', ['run', '--config', `${path}/Caddyfile`], ready, {
+    env: { HOME: path },
+  })
+  return () => stop().then(remove)
+}

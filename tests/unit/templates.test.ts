@@ -1,0 +1,51 @@
+import { parse } from 'node-html-parser'
+import { expect, test } from 'vitest'
+import { describeDevice } from '~/accounts/device'
+import { sampleLetters } from '~/delivery/templates/samples'
+import { readMail } from '../support/driver'
+
+const letters = sampleLetters({ name: '<b>R&D</b>', url: 'https://auth.example.com' })
+const mails = letters.filter(({ channel }) => channel === 'email')
+
+test.each(mails)(
+  '$template stands by itself: tables, a preheader, nothing remote',
+  ({ html, text }) => {
+    const dom = parse(html)
+    expect(dom.querySelectorAll('img, link, script, b')).toEqual([])
+    expect(dom.querySelector('body > div[style*="display:none"]').text.length).toBeGreaterThan(10)
+    expect(dom.querySelector('table h1')).not.toBeNull()
+    expect(html).toContain('prefers-color-scheme:dark')
+    expect(text).toMatch(/If (you did not ask|this was (not )?you)/)
+    for (const link of dom.querySelectorAll('a')) {
+      expect(dom.text).toContain(link.getAttribute('href'))
+      expect(text.split('\n')).toContain(link.getAttribute('href'))
+    }
+  },
+)
+
+test('a mail with a code says why it came, how long it lasts and never to share it', () => {
+  const withCode = mails.map(readMail).filter(({ code }) => code)
+  expect(withCode.map(({ template }) => template)).toEqual([
+    'signup',
+    'sign-in',
+    'reset',
+    'change-email',
+  ])
+  for (const { text, subject } of withCode) {
+    expect(text).toMatch(/You asked[^]*expire in [13]0 minutes\. Never share/)
+    expect(subject).toContain('012345')
+  }
+})
+
+test('a text message ends with the line that binds its code to this site', () => {
+  expect(letters.find(({ channel }) => channel === 'sms').text).toMatch(
+    /\n\n@auth\.example\.com #012345$/,
+  )
+})
+
+test('a user agent cannot put its own words into a notice', () => {
+  expect(describeDevice('Call 555-0100 now/1.0 (x)')).toBe('Unknown browser')
+  expect(
+    describeDevice('Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0'),
+  ).toBe('Firefox on Linux')
+})

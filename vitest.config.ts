@@ -1,0 +1,29 @@
+import { fileURLToPath } from 'node:url'
+import { defineConfig, type TestProjectConfiguration } from 'vitest/config'
+
+function project(name: string, include: string[], test: object = {}): TestProjectConfiguration {
+  return { extends: true, test: { name, include, ...test } }
+}
+
+const serverSide = ['tests/server/**/*.test.ts']
+const postgresql = { globalSetup: 'tests/support/postgresql-setup.ts' }
+
+export default defineConfig({
+  resolve: { alias: { '~': fileURLToPath(new URL('./app', import.meta.url)) } },
+  test: {
+    env: { NODE_ENV: 'production' },
+    // Tests run the production build as Node would, untransformed.
+    server: { deps: { external: [/\/build\//] } },
+    // Most of the time goes into waiting for retries and leases.
+    maxWorkers: 3,
+    testTimeout: 90_000,
+    hookTimeout: 90_000,
+    expect: { poll: { timeout: 30_000, interval: 25 } },
+    projects: [
+      project('sqlite', ['tests/unit/*.test.ts', 'tests/sqlite/*.test.ts', ...serverSide]),
+      project('postgresql', serverSide, postgresql),
+      project('cluster', ['tests/cluster/*.test.ts'], { fileParallelism: false }),
+      project('package', ['tests/package/*.test.ts'], { testTimeout: 1_200_000 }),
+    ],
+  },
+})
