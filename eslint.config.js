@@ -45,7 +45,16 @@ const importDirection = Object.entries(layers).map(([layer, allowed]) => {
 })
 
 export default defineConfig(
-  { ignores: ['build', 'data', 'app/db/generated', 'test-results', 'playwright-report'] },
+  {
+    ignores: [
+      'build',
+      'bench/build',
+      'data',
+      'app/db/generated',
+      'test-results',
+      'playwright-report',
+    ],
+  },
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node } },

@@ -4,7 +4,7 @@ import type { Database, Tx } from '~/db/database'
 import type { Device } from './device'
 
 /** Last use is recorded this coarsely, so that nearly every check is a single read. */
-const TOUCH_INTERVAL = MINUTE
+const TOUCH_INTERVAL = 5 * MINUTE
 
 export interface Session {
   id: string
@@ -56,7 +56,8 @@ export class Sessions {
 
   /** Notes a use in the background. A database that cannot be written to signs nobody out. */
   touch({ id, lastUsedAt }: Session): void {
-    if (lastUsedAt > ago(TOUCH_INTERVAL) || this.#touching.has(id)) return
+    const interval = Math.min(TOUCH_INTERVAL, this.lifetimes.idle / 10)
+    if (lastUsedAt > ago(interval) || this.#touching.has(id)) return
     this.#touching.add(id)
     void this.db
       .write((tx) => tx.session.updateMany({ where: { id }, data: { lastUsedAt: new Date() } }))

@@ -63,6 +63,7 @@ export function viewAccount(
     const owner = await ownerIn(app, tx, visitor, need)
     if (!owner.ok) return owner
     const account = await describeAccount(app, tx, owner.user, ACTIVITY_SHOWN)
+    account.sessions.sort((a, b) => +(b.id === owner.session.id) - +(a.id === owner.session.id))
     return {
       ok: true,
       account: { ...account, email: displayAddress(account.email) },

@@ -14,7 +14,12 @@ export class Refused {
   ) {}
 }
 
-function page(appName: string, stylesheets: string[], { status, message }: Refused): string {
+function page(
+  appName: string,
+  stylesheets: string[],
+  { status, message }: Refused,
+  posted: boolean,
+): string {
   const title =
     status === 429
       ? 'Too many requests'
@@ -27,7 +32,7 @@ function page(appName: string, stylesheets: string[], { status, message }: Refus
 ${stylesheets.map((href) => `<link rel="stylesheet" href="${href}">`).join('')}</head>
 <body><main class="page"><a class="brand" href="/"><span class="brand-mark" aria-hidden="true">${initial}</span>${name}</a>
 <div class="card"><div class="card-head"><h1>${title}</h1><p class="soft">${escapeHtml(message)}</p></div></div>
-<p class="card-footer">Your browser's Back button returns to what you typed.</p></main></body></html>`
+<p class="card-footer">${posted ? 'Go back to return to the form.' : '<a href="/">Go to the start</a>'}</p></main></body></html>`
 }
 
 export function answerErrors(app: Services, stylesheets: string[]): ErrorRequestHandler {
@@ -52,11 +57,14 @@ export function answerErrors(app: Services, stylesheets: string[]): ErrorRequest
     // A client that is still sending would otherwise miss the answer.
     request.resume()
     response.status(status)
+    const posted = request.method !== 'GET'
     if (!/[?&]_data=/.test(request.url)) {
-      return void response.type('html').send(page(app.site.name, stylesheets, { status, message }))
+      return void response
+        .type('html')
+        .send(page(app.site.name, stylesheets, { status, message }, posted))
     }
     // As an action's reply it leaves the form and what was typed in place; a loader's is an error page.
-    response.setHeader(request.method === 'GET' ? 'X-Remix-Catch' : 'X-Remix-Response', 'yes')
+    response.setHeader(posted ? 'X-Remix-Response' : 'X-Remix-Catch', 'yes')
     response.json({ message } satisfies FormReply)
   }
 }

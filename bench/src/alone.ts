@@ -1,0 +1,168 @@
+// What is measured of Countersign by itself. Each function returns lines of the report.
+import { readFileSync } from 'node:fs'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { hash, verify } from '@node-rs/argon2'
+import { call, expectAnswer, type Sink } from './http'
+import { figure, spread } from './report'
+import { compare, load, percentile, spreadOf, timed, type Plan } from './rounds'
+import { HASH_COST, installOurs, PASSWORD, type Server } from './servers'
+import { addressOf, ours, postForm, works } from './work'
+
+export interface Setup {
+  sink: Sink
+  plan: Plan
+  start(settings?: object): Promise<Server>
+}
+
+export type Lines = Record<string, string>
+
+async function using<T>(
+  starting: Promise<Server>,
+  work: (server: Server) => Promise<T>,
+): Promise<T> {
+  const server = await starting
+  return work(server).finally(() => server.stop())
+}
+
+/** Two at a time, as the server hashes on two cores. */
+export async function bareHash({ plan }: Setup): Promise<Lines> {
+  const stored = await hash(PASSWORD, HASH_COST)
+  const rounds = []
+  while (rounds.length < plan.rounds) {
+    const before = process.cpuUsage()
+    const { length } = await load(() => verify(stored, PASSWORD), 1000, 2)
+    const { user, system } = process.cpuUsage(before)
+    rounds.push((user + system) / 1000 / length)
+  }
+  return { 'bare Argon2id check, CPU ms': spread(spreadOf(rounds)) }
+}
+
+export async function startAndIdle({ start }: Setup): Promise<Lines> {
+  const [times, memory]: [number[], number[]] = [[], []]
+  while (times.length < 5) {
+    await using(start(), async (server) => {
+      times.push(server.startMs)
+      await sleep(3000)
+      memory.push((await server.usage()).rssMb)
+    })
+  }
+  return {
+    'start to first page, ms': spread(spreadOf(times)),
+    'idle memory, MB': spread(spreadOf(memory)),
+  }
+}
+
+export function pages({ start, sink, plan }: Setup): Promise<Lines> {
+  return using(start(), async (server) => {
+    const { body } = expectAnswer(await call(server.port, '/signup'), 200)
+    const scripts = new Set(body.match(/\/assets\/[^"]+\.js/g))
+    const bytes = [...scripts].reduce(
+      (sum, path) => sum + readFileSync(`build/client${path}.gz`).length,
+      0,
+    )
+    const { only } = await compare({ only: [server, ours(server, sink).withPages] }, plan)
+    return {
+      'JavaScript of the signup page, gzipped kB': figure(bytes / 1000),
+      'code-sign-in with both its pages rendered, per second': spread(only.rate),
+      'the same, server CPU ms': spread(only.cpuMs),
+    }
+  })
+}
+
+export function mailDelay({ start, sink }: Setup): Promise<Lines> {
+  return using(start(), async (server) => {
+    const times = []
+    for (let turn = 0; turn < 320; turn++) {
+      const email = `new${turn}@example.com`
+      times.push(
+        await timed(() => Promise.all([sink.next(email), postForm(server, '/signup', { email })])),
+      )
+      await sleep(40)
+    }
+    const warm = times.slice(20)
+    return {
+      'request to mail handed over, idle, ms': `p50 ${figure(percentile(warm, 0.5))}, p99 ${figure(percentile(warm, 0.99))}; first after start ${figure(times[0] ?? NaN)}`,
+    }
+  })
+}
+
+/** A minute of refused posts from one address, with the default limits, while others sign in. */
+export function flood({ start, sink }: Setup): Promise<Lines> {
+  return using(start({ RATE_LIMIT_FORMS: '', RATE_LIMIT_PAGES: '' }), async (server) => {
+    const honest = ours(server, sink)
+    const memory: string[] = []
+    let [visitors, refused] = [0, 0]
+    const hammer = async () => {
+      const { status } = await postForm(server, '/login', { email: 'x' }, '', '203.0.113.9')
+      if (status === 429) refused++
+    }
+    const [signIns] = await Promise.all([
+      load(() => honest.from(`198.51.100.${++visitors % 250}`), 60_000, 2),
+      load(hammer, 60_000, 32),
+      load(
+        async () => memory.push(figure((await sleep(10_000).then(server.usage)).rssMb)),
+        55_000,
+        1,
+      ),
+    ])
+    return {
+      'flood: requests refused in 60 s': String(refused),
+      'flood: honest sign-ins, all of which succeeded': `${signIns.length}, p99 ${figure(percentile(signIns, 0.99))} ms`,
+      'flood: memory every 10 s, MB': memory.join(', '),
+    }
+  })
+}
+
+export async function scale({ sink, plan }: Setup): Promise<Lines> {
+  const [startSmall, startLarge] = [
+    await installOurs(sink, 10_000),
+    await installOurs(sink, 1_000_000),
+  ]
+  const [small, large] = [await startSmall(), await startLarge()]
+  const [onSmall, onLarge] = [ours(small, sink), ours(large, sink)]
+  const lines: Lines = {}
+  for (const work of works) {
+    const { few, many } = await compare(
+      { few: [small, onSmall[work]], many: [large, onLarge[work]] },
+      plan,
+    )
+    lines[`${work}, 1,000,000 accounts over 10,000`] =
+      `CPU ${(many.cpuMs.median / few.cpuMs.median).toFixed(2)}, time ${(few.rate.median / many.rate.median).toFixed(2)}`
+  }
+  await Promise.all([small.stop(), large.stop()])
+  return lines
+}
+
+/** One request at a time, each for an address not used before, in pairs whose order alternates. */
+export async function knownAgainstUnknown({ sink }: Setup): Promise<Lines> {
+  return using((await installOurs(sink, 10_000))(), async (server) => {
+    const lines: Lines = {}
+    let index = 0
+    for (const path of ['/signup', '/magic-link', '/forgot-password', '/login']) {
+      const times = { known: [] as number[], unknown: [] as number[] }
+      for (let pair = 0; pair < 1100; pair++, index++) {
+        for (const kind of pair % 2
+          ? (['known', 'unknown'] as const)
+          : (['unknown', 'known'] as const)) {
+          const email = kind === 'known' ? addressOf(index) : `user${index}@example.net`
+          const mail = path === '/login' || sink.next(email)
+          const ask = async () =>
+            expectAnswer(
+              await postForm(server, path, { email, password: 'not the password' }),
+              mail === true ? 400 : 303,
+            )
+          times[kind].push(await timed(ask))
+          await mail
+          await sleep(3)
+        }
+      }
+      const [known, unknown] = [
+        percentile(times.known.slice(100), 0.5),
+        percentile(times.unknown.slice(100), 0.5),
+      ]
+      lines[`${path}, median ms known / unknown`] =
+        `${known.toFixed(2)} / ${unknown.toFixed(2)} (${((known / unknown - 1) * 100).toFixed(1)}%)`
+    }
+    return lines
+  })
+}

@@ -1,0 +1,64 @@
+import { cpus } from 'node:os'
+import { Command } from 'commander'
+import * as alone from './alone'
+import { startSink } from './http'
+import { sideBySide, table } from './report'
+import { CLIENTS, compare, type Figures } from './rounds'
+import { installOurs, startTheirs } from './servers'
+import { ours, theirs, works } from './work'
+
+const ACCOUNTS = 10_000
+
+const options = new Command('npm run bench --')
+  .description('Measures the production build beside Better Auth, on loopback.')
+  .option('--quick', 'only the three comparisons, in short rounds')
+  .option('--json', 'print JSON')
+  .parse()
+  .opts<{ quick?: boolean; json?: boolean }>()
+const plan = options.quick
+  ? { warmUpMs: 1500, roundMs: 1000, rounds: 3 }
+  : { warmUpMs: 5000, roundMs: 4000, rounds: 5 }
+
+const sink = await startSink()
+const start = await installOurs(sink, ACCOUNTS)
+const results: Record<string, Record<string, Figures>> = {}
+const ratios: Record<string, number> = {}
+
+const [countersign, betterAuth] = [await start(), await startTheirs(sink, ACCOUNTS)]
+const [our, their] = [ours(countersign, sink), await theirs(betterAuth, sink)]
+for (const work of works) {
+  console.error(`Measuring ${work}`)
+  const sides = await compare(
+    { Countersign: [countersign, our[work]], 'Better Auth': [betterAuth, their[work]] },
+    plan,
+  )
+  results[work] = sides
+  ratios[work] = Number(
+    (sides.Countersign.rate.median / sides['Better Auth'].rate.median).toFixed(2),
+  )
+}
+await Promise.all([countersign.stop(), betterAuth.stop()])
+
+const lines: alone.Lines = {}
+for (const [name, measure] of options.quick ? [] : Object.entries(alone)) {
+  console.error(`Measuring ${name}`)
+  Object.assign(lines, await measure({ sink, plan, start }))
+}
+
+if (options.json) {
+  console.log(JSON.stringify(options.quick ? { ratios } : { ratios, results, alone: lines }))
+} else {
+  console.log(
+    `${cpus().length} × ${cpus()[0]?.model}, Node ${process.version}, ${CLIENTS} clients.`,
+  )
+  console.log(
+    `Medians of ${plan.rounds} rounds of ${plan.roundMs / 1000} s, with the lowest and highest.\n`,
+  )
+  console.log(`${sideBySide(results)}\n`)
+  const ratioRows = Object.entries(ratios).map(([work, ratio]) => [
+    `${work}, our rate over theirs`,
+    String(ratio),
+  ])
+  console.log(table(['measure', 'result'], [...ratioRows, ...Object.entries(lines)]))
+}
+process.exit(0)
