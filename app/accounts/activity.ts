@@ -1,5 +1,6 @@
 import { newId } from '~/base/tokens'
 import type { Tx } from '~/db/database'
+import { insert } from '~/db/direct'
 import type { Device } from './device'
 
 /** The keys are stored, so they stay as they are. */
@@ -45,10 +46,7 @@ export async function recordActivity(
   kind: ActivityKind,
   { userAgent, ip }: Device,
 ): Promise<void> {
-  await tx.activity.create({
-    data: { id: newId(), userId, kind, userAgent, ip, createdAt: new Date() },
-    select: { id: true },
-  })
+  await insert(tx, 'Activity', { id: newId(), userId, kind, userAgent, ip, createdAt: new Date() })
 }
 
 /** Newest first. */

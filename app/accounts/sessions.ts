@@ -1,6 +1,7 @@
 import { ago, MINUTE } from '~/base/time'
 import { hashToken, newToken } from '~/base/tokens'
 import type { Database, Tx } from '~/db/database'
+import { insert } from '~/db/direct'
 import type { Device } from './device'
 
 /** Last use is recorded this coarsely, so that nearly every check is a single read. */
@@ -34,9 +35,13 @@ export class Sessions {
   async start(tx: Tx, userId: string, { userAgent, ip }: Device): Promise<string> {
     const token = newToken()
     const now = new Date()
-    await tx.session.create({
-      data: { id: hashToken(token), userId, userAgent, ip, createdAt: now, lastUsedAt: now },
-      select: { id: true },
+    await insert(tx, 'Session', {
+      id: hashToken(token),
+      userId,
+      userAgent,
+      ip,
+      createdAt: now,
+      lastUsedAt: now,
     })
     return token
   }

@@ -1,10 +1,11 @@
 import { newId } from '~/base/tokens'
 import type { Tx, User } from '~/db/database'
+import { findBy } from '~/db/direct'
 
 export type { User }
 
 export function findUser(tx: Tx, key: { id: string } | { email: string }): Promise<User | null> {
-  return tx.user.findFirst({ where: key })
+  return 'id' in key ? findBy(tx, 'User', 'id', key.id) : findBy(tx, 'User', 'email', key.email)
 }
 
 /** Selects no more than the id, so that finding an account takes no longer than finding none. */

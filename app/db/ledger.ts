@@ -2,6 +2,7 @@
 import { ago, DAY, until } from '~/base/time'
 import { newId } from '~/base/tokens'
 import type { Tx } from './database'
+import { insert } from './direct'
 
 /** No budget looks further back. */
 export const LEDGER_MEMORY = 30 * DAY
@@ -18,12 +19,9 @@ export function recentCharges(
   window: number,
   most: number,
 ): Promise<Charge[]> {
-  return tx.charge.findMany({
-    where: { budget, createdAt: { gt: ago(window) } },
-    select: { about: true, createdAt: true },
-    orderBy: { createdAt: 'desc' },
-    take: most,
-  })
+  return tx.$queryRaw<Charge[]>`
+    SELECT about, "createdAt" FROM "Charge" WHERE budget = ${budget} AND "createdAt" > ${ago(window)}
+    ORDER BY "createdAt" DESC LIMIT ${most}`
 }
 
 /** How long until fewer than `limit` of these charges lie within the window; 0 when they do. */
@@ -38,10 +36,7 @@ export async function dailyWait(tx: Tx, budget: string, limit: number): Promise<
 
 export async function charge(tx: Tx, budget: string, about?: string): Promise<string> {
   const id = newId()
-  await tx.charge.create({
-    data: { id, budget, about, createdAt: new Date() },
-    select: { id: true },
-  })
+  await insert(tx, 'Charge', { id, budget, about, createdAt: new Date() })
   return id
 }
 

@@ -1,10 +1,10 @@
 import { closeSync, openSync } from 'node:fs'
 import Sqlite from 'better-sqlite3'
-import pLimit from 'p-limit'
 import type { Engine } from './database'
 import { PrismaClient } from './generated/sqlite/client'
 import { APPLIED_MIGRATIONS, nextMigration } from './migrations'
 import { connectAdapter } from './sqlite-adapter'
+import { SqliteGate } from './sqlite-gate'
 
 function appliedMigrations(sqlite: Sqlite.Database): string[] {
   const recorded = sqlite.prepare("SELECT 1 FROM sqlite_master WHERE name = '_prisma_migrations'")
@@ -29,10 +29,6 @@ function migrate(file: string): void {
   }
 }
 
-/**
- * All queries share one connection, so a write made while someone else's transaction is open
- * would be rolled back with it. The gate lets one piece of work at a time use the client.
- */
 export async function openSqlite(file: string): Promise<Engine> {
   migrate(file)
   const { adapter, sqlite } = await connectAdapter(file)
@@ -40,29 +36,19 @@ export async function openSqlite(file: string): Promise<Engine> {
   // Waiting inside SQLite stops the event loop; `Database` waits longer, outside the gate.
   sqlite.pragma('busy_timeout = 1')
   const prisma = new PrismaClient({ adapter, errorFormat: 'minimal' })
-  const gate = pLimit(1)
+  const gate = new SqliteGate(sqlite, prisma)
 
   return {
     conflict: /^SQLITE_BUSY/,
     outage: /^SQLITE_(FULL|IOERR|READONLY|CANTOPEN|NOMEM)/,
-    read: (work) => gate(() => work(prisma)),
-    write: (work) =>
-      gate(async () => {
-        // IMMEDIATE takes the write lock now, when nothing has been decided yet.
-        sqlite.exec('BEGIN IMMEDIATE')
-        try {
-          const result = await work(prisma)
-          sqlite.exec('COMMIT')
-          return result
-        } finally {
-          if (sqlite.inTransaction) sqlite.exec('ROLLBACK')
-        }
-      }),
-    close: () =>
-      gate(async () => {
-        await prisma.$disconnect()
-        sqlite.close()
-      }),
+    read: (work) => gate.read(work),
+    write: (work) => gate.write(work),
+    async close() {
+      // After the writes that are waiting.
+      await new Promise(setImmediate)
+      await gate.read(() => prisma.$disconnect())
+      sqlite.close()
+    },
   }
 }
 

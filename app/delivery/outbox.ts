@@ -3,6 +3,7 @@ import type { Keyring } from '~/base/keyring'
 import { DAY, fromNow } from '~/base/time'
 import { newId } from '~/base/tokens'
 import type { Database, Message, Tx } from '~/db/database'
+import { insert } from '~/db/direct'
 import type { Channel, Content } from './transport'
 
 const NOTICE_PATIENCE = 3 * DAY
@@ -41,17 +42,14 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
   ): Promise<void> {
     const id = newId()
     const now = new Date()
-    await tx.message.create({
-      data: {
-        ...{ id, channel, recipient, template, status: 'queued', attempts: 0 },
-        priority: verification ? PRIORITY.code : PRIORITY.notice,
-        verificationId: verification?.id,
-        body: this.keyring.seal(JSON.stringify(content), id),
-        createdAt: now,
-        dueAt: now,
-        expiresAt: verification?.expiresAt ?? fromNow(NOTICE_PATIENCE),
-      },
-      select: { id: true },
+    await insert(tx, 'Message', {
+      ...{ id, channel, recipient, template, status: 'queued', attempts: 0 },
+      priority: verification ? PRIORITY.code : PRIORITY.notice,
+      verificationId: verification?.id,
+      body: this.keyring.seal(JSON.stringify(content), id),
+      createdAt: now,
+      dueAt: now,
+      expiresAt: verification?.expiresAt ?? fromNow(NOTICE_PATIENCE),
     })
     this.db.afterCommit(tx, () => this.emit(channel))
   }

@@ -3,6 +3,7 @@ import { refuse, type Outcome } from '~/base/outcome'
 import { fromNow, MINUTE, SECOND, until } from '~/base/time'
 import { hashToken, newId, newToken } from '~/base/tokens'
 import type { Database, Tx } from '~/db/database'
+import { insert } from '~/db/direct'
 import { GuessBudget } from './guess-budget'
 import type { Observer } from './observer'
 import { purposes, type Lifetimes, type PurposeName } from './purposes'
@@ -115,18 +116,15 @@ export class Issuer {
       expiresAt: fromNow(this.#lifetime(purpose)),
     }
     const seal = (text: string) => this.keyring.seal(text, issued.id)
-    await tx.verification.create({
-      data: {
-        ...issued,
-        ...settings,
-        step,
-        secret: seal(settings.secret),
-        redirectTo: redirectTo && seal(redirectTo),
-        linkHash: hashToken(secrets.token),
-        copy: seal(JSON.stringify(secrets)),
-        sends: 1,
-      },
-      select: { id: true },
+    await insert(tx, 'Verification', {
+      ...issued,
+      ...settings,
+      step,
+      secret: seal(settings.secret),
+      redirectTo: redirectTo && seal(redirectTo),
+      linkHash: hashToken(secrets.token),
+      copy: seal(JSON.stringify(secrets)),
+      sends: 1,
     })
     this.db.afterCommit(tx, () => this.observe('issued', issued))
     return { issued, secrets }

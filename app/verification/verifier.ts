@@ -2,6 +2,7 @@ import type { Keyring } from '~/base/keyring'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import { hashToken } from '~/base/tokens'
 import type { Database, Tx, Verification } from '~/db/database'
+import { findBy } from '~/db/direct'
 import { refund } from '~/db/ledger'
 import { GuessBudget } from './guess-budget'
 import type { Observer } from './observer'
@@ -67,7 +68,7 @@ export class Verifier {
 
   /** Spends nothing. A dead link comes with what it was for, so that a new one can be offered. */
   async checkLink(tx: Tx, token: string): Promise<Outcome<Proof> & Partial<Proof>> {
-    const row = await tx.verification.findUnique({ where: { linkHash: hashToken(token) } })
+    const row = await findBy(tx, 'Verification', 'linkHash', hashToken(token))
     if (!row) return refuse('unknown')
     const issued = toIssued(row, this.keyring)
     return { ...(endOf(issued) ?? { ok: true }), issued }
@@ -90,7 +91,7 @@ export class Verifier {
   }
 
   async #rowOf(tx: Tx, id: string, browser: string): Promise<Verification | undefined> {
-    const row = await tx.verification.findFirst({ where: { id } })
+    const row = await findBy(tx, 'Verification', 'id', id)
     const mine = row?.browser === browser && (purposeNames as string[]).includes(row.purpose)
     return mine ? row : undefined
   }

@@ -1,6 +1,6 @@
 // Hands a request to Remix. Its own Express adapter would take the URL from the Host header
 // and read the body as a stream; here the URL comes from APP_URL and the body is already checked.
-import { createRequestHandler, type AppLoadContext } from '@remix-run/node'
+import type { AppLoadContext } from '@remix-run/node'
 import type { Request as Incoming, RequestHandler, Response as Outgoing } from 'express'
 import { SECOND } from '~/base/time'
 import { hashToken, newToken } from '~/base/tokens'
@@ -9,6 +9,7 @@ import type { Cookies } from './cookies'
 import type { FrontEnd } from './front-end'
 import { isDirectAndLocal } from './gatekeeping'
 import { handle } from './handle'
+import { handlersBySection } from './route-sections'
 
 const KEPT_OF_USER_AGENT = 256
 
@@ -54,9 +55,10 @@ export function remixHandler(
   { build, mode }: FrontEnd,
   cookies: Cookies,
 ): RequestHandler {
-  const remix = createRequestHandler(build, mode)
+  const handlerFor = handlersBySection(build, mode)
   return handle(async (incoming, outgoing) => {
     const request = toRequest(incoming, wired.app.site.url, outgoing.locals.form)
+    const remix = handlerFor(new URL(request.url).pathname)
     const response = await remix(request, contextFor(wired, cookies, incoming, outgoing))
     outgoing.status(response.status)
     for (const [name, value] of response.headers) {
