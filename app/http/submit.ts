@@ -4,6 +4,7 @@ import type { z } from 'zod'
 import { isUnavailable } from '~/base/errors'
 import type { Outcome } from '~/base/outcome'
 import { SECOND } from '~/base/time'
+import { suggestAddress } from '~/input/address'
 import { formIdOf, HONEYPOT, type FormReply } from './form-reply'
 import { detourFor } from './guards'
 import { describe, UNAVAILABLE } from './words'
@@ -22,6 +23,12 @@ function objectionToPost({
     return 'Your browser did not send our cookie back, and signing in cannot work without it. Allow cookies for this site and try again.'
   }
   return undefined
+}
+
+/** A slip in the address may be why a password or a link did not match. */
+function withHint(sentence: string, address: unknown): string {
+  const meant = typeof address === 'string' && suggestAddress(address)
+  return meant ? `${sentence} Did you mean ${meant}?` : sentence
 }
 
 /**
@@ -69,7 +76,8 @@ export async function submit<Schema extends z.ZodObject>(
 
   const detour = detourFor(outcome, args)
   if (detour) return detour
-  const { field, text, status } = describe(outcome)
+  const { field, text: sentence, status } = describe(outcome)
+  const text = withHint(sentence, submission.value.email)
   if (outcome.waitMs && (status === 429 || status === 503)) context.setRetryAfter(outcome.waitMs)
   return field && field in schema.shape
     ? reply(status, undefined, { [field]: [text] })

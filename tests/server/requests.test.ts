@@ -177,6 +177,7 @@ describe('what people type', () => {
     const { page, code } = await app.ask('/signup', 'ada@gmial.com')
     expect(page.text).toContain('Did you mean ada@gmail.com?')
     expect(code).toBeDefined()
+    expect((await app.logIn('ada@gmial.com')).text).toContain('Did you mean ada@gmail.com?')
   })
 
   test.each(['<b>Ada</b> & 100%', '李雷', '=1+1', '</script><script>alert(1)'])(

@@ -57,7 +57,7 @@ export class Client {
 
   async request(path, { follow = true, ...init } = {}, hops = []) {
     const cookie = [...this.cookies].map((pair) => pair.join('=')).join('; ')
-    const response = await fetch(new URL(path.replace(this.origin, this.base), this.base), {
+    const response = await fetch(new URL(path.replace(`${this.origin}/`, '/'), this.base), {
       ...init,
       redirect: 'manual',
       headers: { ...this.headers, ...(cookie && { cookie }), ...init.headers },

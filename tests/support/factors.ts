@@ -1,4 +1,4 @@
-import { createHash, generateKeyPairSync, randomBytes, sign } from 'node:crypto'
+import { createHash, createPrivateKey, generateKeyPairSync, randomBytes, sign } from 'node:crypto'
 import { isoCBOR } from '@simplewebauthn/server/helpers'
 import { URI } from 'otpauth'
 
@@ -19,9 +19,12 @@ export async function turnOnAuthenticator(client, path = '/account/two-factor') 
 }
 
 /** A passkey in software, for tests that need no browser. */
-export function newPasskey(origin) {
-  const { publicKey, privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' })
-  const rawId = randomBytes(16)
+export function newPasskey(origin, saved) {
+  const privateKey = saved
+    ? createPrivateKey({ key: saved.key, format: 'jwk' })
+    : generateKeyPairSync('ec', { namedCurve: 'P-256' }).privateKey
+  const jwk = privateKey.export({ format: 'jwk' })
+  const rawId = saved ? Buffer.from(saved.id, 'base64url') : randomBytes(16)
   const sha256 = (data) => createHash('sha256').update(data).digest()
   const encode = (bytes) => Buffer.from(bytes).toString('base64url')
   const id = encode(rawId)
@@ -39,17 +42,17 @@ export function newPasskey(origin) {
 
   const passkey = {
     id,
+    key: jwk,
     async add(client, how = {}) {
       const { clientData, authData } = await begin(client, 'add', 'webauthn.create', how)
-      const { x, y } = publicKey.export({ format: 'jwk' })
       const bytes = (text) => new Uint8Array(Buffer.from(text, 'base64url'))
       const key = isoCBOR.encode(
         new Map([
           [1, 2],
           [3, -7],
           [-1, 1],
-          [-2, bytes(x)],
-          [-3, bytes(y)],
+          [-2, bytes(jwk.x)],
+          [-3, bytes(jwk.y)],
         ]),
       )
       const attested = new Uint8Array(

@@ -25,9 +25,9 @@ export async function createExpressApp(
   server.disable('x-powered-by')
   server.disable('etag')
 
-  server.use(logRequests(app.log), securityHeaders(settings))
-  server.use(frontEnd.files)
+  server.use(logRequests(app.log))
   server.use(sessionChecks(app, cookies))
+  server.use(securityHeaders(settings), frontEnd.files)
 
   server.use(pagePolicy(settings, frontEnd.mode))
   server.use(rateLimits(settings, limits))

@@ -6,6 +6,13 @@ import { parseRedirect, withQuery } from '~/input/redirect'
 import type { Cookies } from './cookies'
 import { handle } from './handle'
 
+const JSON_HEADERS = Object.entries({
+  'Content-Type': 'application/json; charset=utf-8',
+  'X-Content-Type-Options': 'nosniff',
+  'Cross-Origin-Resource-Policy': 'same-origin',
+  'Cache-Control': 'no-store',
+})
+
 /** Plain ASCII stays readable; the rest is percent-encoded UTF-8, and so is the percent sign. */
 function headerValue(text: string): string {
   return text.replace(/[^ -$&-~]+/g, encodeURIComponent)
@@ -28,9 +35,9 @@ export function sessionChecks(app: Services, cookies: Cookies): Router {
     '/api/session',
     handle(async (request, response) => {
       const session = await sessionOf(request)
-      response.setHeader('Cache-Control', 'no-store')
-      if (session) response.json({ user: session.user })
-      else response.status(401).json({ error: 'Not signed in' })
+      const body = session ? { user: session.user } : { error: 'Not signed in' }
+      for (const [name, value] of JSON_HEADERS) response.setHeader(name, value)
+      response.status(session ? 200 : 401).end(JSON.stringify(body))
     }),
   )
 
