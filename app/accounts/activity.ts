@@ -36,7 +36,7 @@ export interface Activity extends Device {
   createdAt: Date
 }
 
-export function describeActivity(kind: string): string {
+function describeActivity(kind: string): string {
   return (descriptions as Record<string, string>)[kind] ?? kind
 }
 

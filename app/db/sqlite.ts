@@ -1,4 +1,4 @@
-import { closeSync, openSync } from 'node:fs'
+import { closeSync, openSync, rmSync } from 'node:fs'
 import Sqlite from 'better-sqlite3'
 import type { Engine } from './database'
 import { PrismaClient } from './generated/sqlite/client'
@@ -58,7 +58,13 @@ export function backUpSqlite(file: string, copy: string): void {
   try {
     closeSync(openSync(copy, 'wx', 0o600))
     sqlite.pragma('synchronous = FULL')
-    sqlite.prepare('VACUUM INTO ?').run(copy)
+    try {
+      sqlite.prepare('VACUUM INTO ?').run(copy)
+    } catch (error) {
+      // Half a copy must not pass for a backup.
+      rmSync(copy)
+      throw error
+    }
   } finally {
     sqlite.close()
   }

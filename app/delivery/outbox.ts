@@ -43,7 +43,12 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
     const id = newId()
     const now = new Date()
     await insert(tx, 'Message', {
-      ...{ id, channel, recipient, template, status: 'queued', attempts: 0 },
+      id,
+      channel,
+      recipient,
+      template,
+      status: 'queued',
+      attempts: 0,
       priority: verification ? PRIORITY.code : PRIORITY.notice,
       verificationId: verification?.id,
       body: this.keyring.seal(JSON.stringify(content), id),

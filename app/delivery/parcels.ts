@@ -107,8 +107,10 @@ export class Parcels {
     return this.db.write(async (tx) => {
       for (const [index, message] of parcel.messages.entries()) {
         const verdict = verdictOf(index)
+        // That it was sent is true whoever holds the lease by now.
+        const lease = verdict.kind === 'sent' ? undefined : parcel.lease
         const { count } = await tx.message.updateMany({
-          where: { id: message.id, lease: parcel.lease },
+          where: { id: message.id, status: 'queued', lease },
           data: {
             attempts: message.attempts + 1,
             ...changesFor(verdict, message, parcel, retryAt),

@@ -12,7 +12,7 @@ const DRAIN_LIMIT = 10 * SECOND
 
 /** Sends one channel's messages through one transport. Any number may share a database. */
 export class Worker {
-  readonly #underWay = new Set<Promise<void>>()
+  readonly #underWay = new Map<string, Promise<void>>()
   #running?: Promise<void>
   #stopAt = Infinity
   #pausedUntil = 0
@@ -40,7 +40,7 @@ export class Worker {
     this.#stopAt = performance.now() + DRAIN_LIMIT
     this.wake()
     await this.#running
-    await Promise.all(this.#underWay)
+    await Promise.all(this.#underWay.values())
     this.transport.close?.()
   }
 
@@ -68,13 +68,14 @@ export class Worker {
         this.log.error({ error: messageOf(error) }, 'The outbox could not be read')
         return { parcel: undefined, more: false }
       })
-    if (!parcel) return more
+    // While the database takes no writes, a lease runs out though its worker is alive.
+    if (!parcel || this.#underWay.has(parcel.key)) return more
 
-    const delivery = this.#deliver(parcel).finally(() => this.#underWay.delete(delivery))
-    this.#underWay.add(delivery)
+    const delivery = this.#deliver(parcel).finally(() => this.#underWay.delete(parcel.key))
+    this.#underWay.set(parcel.key, delivery)
     // What is queued meanwhile becomes one batch, and a request that hangs holds up nothing.
     await this.#rest(this.transport.headStartMs, (done) => void delivery.then(done))
-    if (this.#underWay.size >= MOST_UNDER_WAY) await Promise.race(this.#underWay)
+    if (this.#underWay.size >= MOST_UNDER_WAY) await Promise.race(this.#underWay.values())
     return more
   }
 

@@ -31,7 +31,13 @@ export async function describeAccount(
   const sessions = await app.sessions.list(tx, id)
   const activity = await listActivity(tx, id, mostActivity)
   return {
-    ...{ id, email, name, phone, authenticatorSince, disabledAt, createdAt },
+    id,
+    email,
+    name,
+    phone,
+    authenticatorSince,
+    disabledAt,
+    createdAt,
     recoveryCodesLeft: await countRecoveryCodes(tx, id),
     passkeys: passkeys.map(({ id, name, createdAt, lastUsedAt }) => ({
       id,

@@ -6,7 +6,9 @@ import { findPending } from '~/verification/pending'
 import type { Policy } from './services'
 
 export function isAllowed({ allowedDomains }: Policy, address: string): boolean {
-  return allowedDomains.length === 0 || allowedDomains.includes(domainOf(address))
+  if (allowedDomains.length === 0) return true
+  // Some mail servers read these as a route to another domain: eve%evil.example@example.com.
+  return allowedDomains.includes(domainOf(address)) && !/[%!]|=\?/.test(address)
 }
 
 /** Judged by the address alone, so the answer says nothing about accounts. */

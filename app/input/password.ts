@@ -1,6 +1,6 @@
 import { refuse, type Outcome } from '~/base/outcome'
 
-export const MAX_PASSWORD_LENGTH = 256
+const MAX_PASSWORD_LENGTH = 256
 
 /** Never trimmed or cut. NFC, because keyboards differ in how they write an accent. */
 export function parsePassword(typed: string): Outcome<{ value: string }> {

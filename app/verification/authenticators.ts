@@ -46,9 +46,19 @@ export class Authenticators {
     const settings = newSettings(ALGORITHM, DIGITS, PERIOD)
     return tx.verification.create({
       data: {
-        ...{ id, purpose: PURPOSE, target: subject, subject, browser, state: 'pending' },
-        ...{ ...settings, secret: this.keyring.seal(settings.secret, id), step: 0, sends: 0 },
-        ...{ createdAt: now, lastSentAt: now, expiresAt: fromNow(SETUP_LIFETIME) },
+        id,
+        purpose: PURPOSE,
+        target: subject,
+        subject,
+        browser,
+        state: 'pending',
+        ...settings,
+        secret: this.keyring.seal(settings.secret, id),
+        step: 0,
+        sends: 0,
+        createdAt: now,
+        lastSentAt: now,
+        expiresAt: fromNow(SETUP_LIFETIME),
       },
     })
   }

@@ -108,7 +108,11 @@ export class Issuer {
     const secrets = { code, token: newToken() }
     const issued = {
       id: newId(),
-      ...{ purpose, target, subject, browser, redirectTo },
+      purpose,
+      target,
+      subject,
+      browser,
+      redirectTo,
       state: 'pending',
       digits: settings.digits,
       createdAt: now,

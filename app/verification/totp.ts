@@ -11,7 +11,7 @@ export interface TotpSettings {
   charSet: string
 }
 
-export function stepNow(period: number): number {
+function stepNow(period: number): number {
   return Math.floor(Date.now() / SECOND / period)
 }
 

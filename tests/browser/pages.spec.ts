@@ -134,6 +134,17 @@ test('a rate limit says when to try again, and keeps what was typed', async ({ p
   await limited.dispose()
 })
 
+test('a page refused by the rate limit during a visit says when to try again', async ({ page }) => {
+  const limited = await startServer({ RATE_LIMIT_PAGES: '1' })
+  await open(page, `${limited.url}/signup`)
+  await fill(page, 'Email address', newAddress())
+  await press(page, 'Continue')
+  await heading(page, 'Too many requests')
+  await expect(page.getByText(/Try again in \d+ (second|minute)/)).toBeVisible()
+  await expectAccessible(page)
+  await limited.dispose()
+})
+
 test('the local inbox shows a new mail by itself, and previews every template', async ({
   app,
   page,

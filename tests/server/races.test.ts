@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, test } from 'vitest'
 import { useApp } from '../support/app'
 import { NEW_PASSWORD, newAddress, otherThan, PASSWORD } from '../support/driver'
@@ -112,20 +113,27 @@ test.each(['authenticator', 'recovery'])(
   },
 )
 
-test('a write that was acknowledged outlives the rollback of a transaction beside it', async () => {
-  const row = (id) => ({ data: { id, budget: 'rollback', createdAt: new Date() } })
+test.each([
+  ['starts with it', 0],
+  ['is already open', 20],
+])('a write outlives the rollback of a transaction that %s', async (budget, delay) => {
+  const row = (about) => ({
+    data: { id: `${budget} ${about}`, budget, about, createdAt: new Date() },
+  })
+  const stored = () =>
+    app.read((tx) => tx.charge.findMany({ where: { budget }, select: { about: true } }))
   const failing = app.write(async (tx) => {
     await tx.charge.create(row('lost'))
-    await new Promise((resolve) => setTimeout(resolve, 50))
+    await sleep(100)
     throw new Error('rolled back')
   })
-  await Promise.all([
-    expect(failing).rejects.toThrow('rolled back'),
+  const refusal = expect(failing).rejects.toThrow('rolled back')
+  if (delay) await sleep(delay)
+  const [meanwhile] = await Promise.all([
+    stored(),
     app.write((tx) => tx.charge.create(row('kept'))),
+    refusal,
   ])
-  expect(
-    await app.read((tx) =>
-      tx.charge.findMany({ where: { budget: 'rollback' }, select: { id: true } }),
-    ),
-  ).toEqual([{ id: 'kept' }])
+  expect(meanwhile).not.toContainEqual({ about: 'lost' })
+  expect(await stored()).toEqual([{ about: 'kept' }])
 })

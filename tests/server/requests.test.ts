@@ -209,6 +209,9 @@ test('ALLOWED_EMAIL_DOMAINS keeps other domains out, also those that already hav
       'Only addresses at example.com',
     )
   }
+  for (const local of ['eve%evil.example', 'evil.example!eve', '=?x?q?eve=40evil.example=3e?=']) {
+    expect((await own.client().fill('/signup', { email: `${local}@example.com` })).status).toBe(400)
+  }
   expect(await client.user()).toBeNull()
   expect((await own.logIn(email)).text).toContain('Only addresses at')
   const insider = await own.signUp()

@@ -4,6 +4,7 @@ import { HOUR, MINUTE } from '~/base/time'
 import { startApp } from '../support/app'
 import { travel } from '../support/clock'
 import { NEW_PASSWORD, newAddress, PASSWORD } from '../support/driver'
+import { eventually } from '../support/net'
 import { failure, never, playResend } from '../support/resend'
 
 const OUTAGE = failure(500, 'internal_server_error')
@@ -261,6 +262,21 @@ describe('the webhook', () => {
     expect([early, (await tell()).status]).toEqual([409, 200])
     await shown(page).toContain('could not deliver')
   })
+})
+
+test('a lease that runs out under a live worker does not make it send twice', async () => {
+  const { resend, app, ask, drained } = await start()
+  const lease = async () => (await app.read((tx) => tx.message.findFirst())).lease
+  resend.after = async () => {
+    resend.after = undefined
+    const first = await lease()
+    travel(MINUTE)
+    await eventually('the lease to be taken anew', async () => (await lease()) !== first)
+    await sleep(200)
+  }
+  await ask()
+  await drained()
+  await expect.poll(() => resend.requests).toMatchObject([{ status: 200 }])
 })
 
 test('stopping sends what is queued first', async () => {

@@ -59,7 +59,12 @@ export function smtpTransport({ url, from }: { url: string; from: string }): Tra
       const messageId = `<${id}@${domain}>`
       try {
         await mailer.sendMail({
-          ...{ from, subject, text, html, messageId, date: createdAt },
+          from,
+          subject,
+          text,
+          html,
+          messageId,
+          date: createdAt,
           to: { name: '', address: to },
           headers: mailHeaders(envelope),
         })

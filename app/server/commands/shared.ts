@@ -13,7 +13,7 @@ export interface JsonOption {
   json?: boolean
 }
 
-/** Only serving makes a database: elsewhere a missing one means the wrong folder. */
+/** Only `serve` and `doctor` make a database: elsewhere a missing one means the wrong folder. */
 export function existingSettings(): Settings {
   const settings = parseSettings(readEnvironment())
   const { database } = settings
