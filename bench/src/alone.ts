@@ -11,6 +11,8 @@ import { addressOf, ours, postForm, works } from './work'
 export interface Setup {
   sink: Sink
   plan: Plan
+  /** The URL of an empty database on this machine. */
+  postgresql?: string
   start(settings?: object): Promise<Server>
 }
 
@@ -131,6 +133,20 @@ export async function scale({ sink, plan }: Setup): Promise<Lines> {
   }
   await Promise.all([small.stop(), large.stop()])
   return lines
+}
+
+export async function onPostgresql({ sink, plan, postgresql }: Setup): Promise<Lines> {
+  if (!postgresql) return {}
+  return using((await installOurs(sink, 10_000, postgresql))(), async (server) => {
+    const operations = ours(server, sink)
+    const lines: Lines = {}
+    for (const work of works) {
+      const { only } = await compare({ only: [server, operations[work]] }, plan)
+      lines[`${work} on PostgreSQL`] =
+        `${spread(only.rate)} a second, server CPU ${spread(only.cpuMs)} ms`
+    }
+    return lines
+  })
 }
 
 /** One request at a time, each for an address not used before, in pairs whose order alternates. */

@@ -1,5 +1,6 @@
 import { cpus } from 'node:os'
-import { Command } from 'commander'
+import { Command, InvalidArgumentError } from 'commander'
+import { isLoopback } from '~/base/hosts'
 import * as alone from './alone'
 import { startSink } from './http'
 import { sideBySide, table } from './report'
@@ -9,12 +10,18 @@ import { ours, theirs, works } from './work'
 
 const ACCOUNTS = 10_000
 
+function localDatabase(url: string): string {
+  if (URL.canParse(url) && isLoopback(new URL(url).hostname)) return url
+  throw new InvalidArgumentError('Load goes to this machine only.')
+}
+
 const options = new Command('npm run bench --')
   .description('Measures the production build beside Better Auth, on loopback.')
   .option('--quick', 'only the three comparisons, in short rounds')
   .option('--json', 'print JSON')
+  .option('--postgresql <url>', 'also measure on this empty, local database', localDatabase)
   .parse()
-  .opts<{ quick?: boolean; json?: boolean }>()
+  .opts<{ quick?: boolean; json?: boolean; postgresql?: string }>()
 const plan = options.quick
   ? { warmUpMs: 1500, roundMs: 1000, rounds: 3 }
   : { warmUpMs: 5000, roundMs: 4000, rounds: 5 }
@@ -42,7 +49,7 @@ await Promise.all([countersign.stop(), betterAuth.stop()])
 const lines: alone.Lines = {}
 for (const [name, measure] of options.quick ? [] : Object.entries(alone)) {
   console.error(`Measuring ${name}`)
-  Object.assign(lines, await measure({ sink, plan, start }))
+  Object.assign(lines, await measure({ sink, plan, start, postgresql: options.postgresql }))
 }
 
 if (options.json) {

@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process'
+import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
@@ -105,6 +105,7 @@ async function seed(folder: string, accounts: number): Promise<void> {
 export async function installOurs(
   sink: Sink,
   accounts: number,
+  postgresql?: string,
 ): Promise<(settings?: object) => Promise<Server>> {
   const DATA_DIR = mkdtempSync(join(scratch, 'ours-'))
   const high = { RATE_LIMIT_FORMS: '1000000000', RATE_LIMIT_PAGES: '1000000000' }
@@ -117,7 +118,14 @@ export async function installOurs(
     })
   await (await start()).stop()
   await seed(DATA_DIR, accounts)
-  return start
+  if (!postgresql) return start
+  const copy = [join(process.cwd(), 'build/app/cli.js'), 'db', 'copy', postgresql]
+  execFileSync(process.execPath, copy, {
+    cwd: scratch,
+    env: { NODE_ENV: 'production', DATA_DIR },
+    stdio: 'pipe',
+  })
+  return (settings) => start({ DATABASE_URL: postgresql, ...settings })
 }
 
 export function startTheirs(sink: Sink, accounts: number): Promise<Server> {
