@@ -6,7 +6,7 @@ import type { Database, Message, Tx } from '~/db/database'
 import { PRIORITY } from './outbox'
 import type { Channel, Content, Envelope, Verdict } from './transport'
 
-/** Renewed while a request is under way, so it only runs out when its worker has died. */
+/** Renewed while a request is under way, so that another worker takes over only from a dead one. */
 export const LEASE = 9 * SECOND
 const LONGEST_BACKOFF = { code: 10 * SECOND, notice: 5 * MINUTE }
 const OUT_OF_QUEUE = { body: null, dueAt: null, lease: null }

@@ -33,7 +33,7 @@ export interface CodePage {
 }
 
 export function startOver({ purpose, redirectTo }: Issued, email?: string): string {
-  return withQuery(stories[purpose].startsAt, { email, redirectTo })
+  return withQuery(stories[purpose].startsAt ?? '/login', { email, redirectTo })
 }
 
 /** A proof made for an account counts only in that account's own session. */

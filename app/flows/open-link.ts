@@ -39,7 +39,10 @@ async function liveLink(
 
 export async function viewLink(app: Services, visitor: Visitor, token: string): Promise<LinkPage> {
   const link = await app.db.read((tx) => liveLink(app, tx, token, visitor))
-  if (!link.ok) return { ...refuse(link.reason), startOver: link.issued && startOver(link.issued) }
+  if (!link.ok) {
+    const renewable = link.issued && stories[link.issued.purpose].startsAt ? link.issued : undefined
+    return { ...refuse(link.reason), startOver: renewable && startOver(renewable) }
+  }
   const { purpose, target } = link.issued
   const needs = needsOf(link.issued, visitor)
   return {

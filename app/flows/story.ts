@@ -9,8 +9,8 @@ import type { Services, Step, Visitor } from './services'
 
 /** What a flow contributes for its purpose. `stories.ts` lists them. */
 export interface Story {
-  /** The page where one asks for a new code. */
-  startsAt: string
+  /** The page where one asks for a new code, if one can. */
+  startsAt?: string
 
   /** Runs before each message. Names the account concerned, or refuses. */
   subjectOf?(

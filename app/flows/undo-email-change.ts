@@ -23,8 +23,6 @@ async function removeAddedSince(app: Services, tx: Tx, user: User, since: Date):
  * authenticator from before it must still be passed before the new password counts.
  */
 export const undoEmailChange: Story = {
-  startsAt: '/login',
-
   withPassword: {
     async accept(app, tx, { subject, target, passwordHash, createdAt }, visitor) {
       const moved = subject ? await findUser(tx, { id: subject }) : null

@@ -7,7 +7,7 @@ import { EmailField } from './field'
 import { ActionForm, Button } from './form'
 
 const endings: Partial<Record<Reason, [title: string, lead: string]>> = {
-  expired: ['This link has expired', 'Links last only a short time, to keep your account safe.'],
+  expired: ['This link has expired', 'Links last only a limited time, to keep your account safe.'],
   used: ['This link has already been used', 'A link and its code work only once.'],
   ended: [
     'This link is no longer valid',
@@ -23,8 +23,10 @@ export function DeadLink({
   startOver?: string
 }): ReactElement {
   const ending = endings[reason]
-  if (ending && startOver)
-    return <DeadEnd title={ending[0]} lead={ending[1]} to={startOver} label="Get a new link" />
+  if (ending) {
+    const label = startOver ? 'Get a new link' : 'Go to sign-in'
+    return <DeadEnd title={ending[0]} lead={ending[1]} to={startOver ?? '/login'} label={label} />
+  }
   if (reason === 'other-account') {
     const lead = 'Sign out, sign in to the account that asked for it, and open the link again.'
     return (

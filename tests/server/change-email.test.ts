@@ -117,7 +117,10 @@ test('for seven days nobody else can take the old address, and then the link is 
     expect([asked.subject, asked.code]).toEqual([expect.stringContaining('being held'), undefined])
   }
   travel(7 * DAY)
-  expect((await app.client().get(undo)).status).toBe(410)
+  expect(await app.client().get(undo)).toMatchObject({
+    status: 410,
+    text: expect.stringMatching(/expired[^]*Go to sign-in/),
+  })
   await app.signUp({ email })
 })
 
