@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os'
 import { hash, verify } from '@node-rs/argon2'
 import pLimit from 'p-limit'
-import { refuse, type Outcome } from '~/base/outcome'
+import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import { SECOND } from '~/base/time'
 
 /** Node has four worker threads. One stays free for codes and files. */
@@ -41,6 +41,13 @@ export class PasswordHasher {
     })
   }
 
+  /** Set while no more can wait. */
+  get busy(): Refusal | undefined {
+    return this.#limit.pendingCount >= MOST_WAITING
+      ? refuse('busy', { waitMs: 2 * SECOND })
+      : undefined
+  }
+
   #hash(password: string): Promise<string> {
     return hash(password, { ...this.cost, parallelism: 1 })
   }
@@ -51,7 +58,6 @@ export class PasswordHasher {
   }
 
   async #run<T extends object>(work: () => Promise<T>): Promise<Outcome<T>> {
-    if (this.#limit.pendingCount >= MOST_WAITING) return refuse('busy', { waitMs: 2 * SECOND })
-    return { ok: true, ...(await this.#limit(work)) }
+    return this.busy ?? { ok: true, ...(await this.#limit(work)) }
   }
 }

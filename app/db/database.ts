@@ -13,6 +13,8 @@ export interface Engine {
   read<T>(work: Work<T>): Promise<T>
   /** One try at a serialisable transaction. */
   write<T>(work: Work<T>): Promise<T>
+  /** Makes a transaction wait for its turn, which it then keeps through all its tries. */
+  inTurn?<T>(tries: () => Promise<T>): Promise<T>
   /** Error codes that mean "someone else was writing; run it again". */
   conflict: RegExp
   /** Error codes that mean the database cannot work for now. */
@@ -54,12 +56,14 @@ export class Database {
 
   async write<T>(work: Work<T>): Promise<T> {
     let effects: (() => void)[] = []
-    const result = await this.#persist(() =>
-      this.#engine.write((tx) => {
-        this.#afterCommit.set(tx, (effects = []))
-        return work(tx)
-      }),
-    )
+    const tries = () =>
+      this.#persist(() =>
+        this.#engine.write((tx) => {
+          this.#afterCommit.set(tx, (effects = []))
+          return work(tx)
+        }),
+      )
+    const result = await (this.#engine.inTurn?.(tries) ?? tries())
     for (const effect of effects) effect()
     return result
   }

@@ -1,6 +1,7 @@
 import { PrismaPg } from '@prisma/adapter-pg'
+import pLimit from 'p-limit'
 import pg from 'pg'
-import { messageOf, OperatorError } from '~/base/errors'
+import { messageOf, OperatorError, UnavailableError } from '~/base/errors'
 import { MINUTE, SECOND } from '~/base/time'
 import type { Engine, Tx } from './database'
 import { PrismaClient } from './generated/postgresql/client'
@@ -9,6 +10,9 @@ import { APPLIED_MIGRATIONS, nextMigration } from './migrations'
 /** The advisory lock that `prisma migrate` takes, so the two never run together either. */
 const MIGRATION_LOCK = 72707369
 const WAIT_MS = 5 * SECOND
+/** More at once would mostly conflict, and take the pool's ten connections from session checks. */
+const TRANSACTIONS_AT_ONCE = 4
+const LONGEST_QUEUE_MS = 30 * SECOND
 
 async function migrate(url: string): Promise<void> {
   const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: WAIT_MS })
@@ -46,7 +50,18 @@ export async function openPostgresql(url: string): Promise<Engine> {
   // Both clients are generated from the same models; only their brands differ.
   const asTx = (client: unknown) => client as Tx
 
+  const turns = pLimit(TRANSACTIONS_AT_ONCE)
+
   return {
+    inTurn(tries) {
+      const deadline = performance.now() + LONGEST_QUEUE_MS
+      return turns(() => {
+        if (performance.now() < deadline) return tries()
+        throw new UnavailableError(
+          'The database is not available (too many transactions are waiting)',
+        )
+      })
+    },
     // Serialisation failure and deadlock. A unique violation is a lost race too: the next try
     // reads the winner's row and decides otherwise.
     conflict: /^(40001|40P01|23505|P2034|TransactionWriteConflict)$/,

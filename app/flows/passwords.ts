@@ -2,7 +2,7 @@
 import { objectionTo } from '~/accounts/password-rules'
 import { countAttempt, forgetAttempts } from '~/accounts/slowdown'
 import { findUser, updateUser, type User } from '~/accounts/users'
-import { refuse, type Outcome } from '~/base/outcome'
+import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { refund } from '~/db/ledger'
 import { admit, replacePassword } from './admit'
@@ -23,7 +23,10 @@ async function withRightPassword<T extends Outcome>(
   email: string,
   password: string,
   work: (tx: Tx, user: User) => Promise<T>,
-): Promise<T | Exclude<Outcome, { ok: true }>> {
+): Promise<T | Refusal> {
+  // Asked first as well, so that a flood is turned away without a write.
+  const { busy } = app.hasher
+  if (busy) return busy
   const attempt = await app.db.write(async (tx) => {
     const counted = await countAttempt(tx, 'password', email)
     return counted.ok

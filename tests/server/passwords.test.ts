@@ -84,15 +84,15 @@ test('a hash is made anew at sign-in when the cost has grown', async () => {
 })
 
 test('a flood of passwords is answered 503, at no cost to the addresses in it', async () => {
-  const own = await startApp({ PASSWORD_HASH_PASSES: '12' })
+  const own = await startApp({ PASSWORD_HASH_PASSES: '20' })
   const pages = await Promise.all(
-    Array.from({ length: 150 }, () =>
+    Array.from({ length: 240 }, () =>
       own.client().post('/login', { email: newAddress(), password: PASSWORD }),
     ),
   )
   const busy = pages.filter(({ status }) => status === 503)
-  expect(busy[0].headers.get('retry-after')).toBe('2')
-  expect(await own.read((tx) => tx.charge.count())).toBe(150 - busy.length)
+  expect(new Set(busy.map(({ headers }) => headers.get('retry-after')))).toEqual(new Set(['2']))
+  expect(await own.read((tx) => tx.charge.count())).toBe(240 - busy.length)
 })
 
 test('the Pwned Passwords check sends five characters of a hash, and fails open', async () => {
