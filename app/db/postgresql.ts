@@ -14,8 +14,27 @@ const WAIT_MS = 5 * SECOND
 const TRANSACTIONS_AT_ONCE = 4
 const LONGEST_QUEUE_MS = 30 * SECOND
 
+/** The SQL states, Prisma's codes and kinds, and the driver's words for a server that is away. */
+const OUTAGE = new RegExp(
+  [
+    '^(08|53|57P|25006$)',
+    '^(P10\\d\\d|P2028|DatabaseNotReachable|ConnectionClosed|SocketTimeout|TooManyConnections)$',
+    '^(ECONN|EPIPE|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|EHOSTUNREACH|ENETUNREACH)',
+    'Connection terminated|not queryable|timeout',
+  ].join('|'),
+)
+
+/**
+ * A connection that is lost emits an error, which ends the process if nobody is listening, as
+ * between leaving the pool and its first query. That query fails by itself and reports it.
+ */
+function surviveLoss(client: pg.ClientBase): void {
+  client.on('error', () => {})
+}
+
 async function migrate(url: string): Promise<void> {
   const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: WAIT_MS })
+  surviveLoss(client)
   await client.connect().catch((error: unknown) => {
     throw new OperatorError(
       `DATABASE_URL: PostgreSQL could not be reached (${messageOf(error) || 'no answer'}). ` +
@@ -40,12 +59,14 @@ async function migrate(url: string): Promise<void> {
 
 export async function openPostgresql(url: string): Promise<Engine> {
   await migrate(url)
-  const adapter = new PrismaPg({
+  const pool = new pg.Pool({
     connectionString: url,
     connectionTimeoutMillis: WAIT_MS,
     query_timeout: MINUTE,
     keepAlive: true,
   })
+  pool.on('connect', surviveLoss)
+  const adapter = new PrismaPg(pool, { disposeExternalPool: true })
   const prisma = new PrismaClient({ adapter, errorFormat: 'minimal' })
   // Both clients are generated from the same models; only their brands differ.
   const asTx = (client: unknown) => client as Tx
@@ -65,8 +86,7 @@ export async function openPostgresql(url: string): Promise<Engine> {
     // Serialisation failure and deadlock. A unique violation is a lost race too: the next try
     // reads the winner's row and decides otherwise.
     conflict: /^(40001|40P01|23505|P2034|TransactionWriteConflict)$/,
-    outage:
-      /^(08|53|57P|25006$|P10\d\d$|P2028$|ECONN|EPIPE|ETIMEDOUT)|Connection terminated|not queryable|timeout/,
+    outage: OUTAGE,
     read: (work) => work(asTx(prisma)),
     write: (work) =>
       prisma.$transaction(

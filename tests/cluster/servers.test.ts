@@ -50,6 +50,9 @@ async function startCluster(settings = {}) {
 
 const times = (count, work) => Promise.all(Array.from({ length: count }, (_, index) => work(index)))
 
+const unexpected = (pages) =>
+  pages.map(({ status }) => status).filter((status) => status !== 303 && status !== 503)
+
 test('a code issued on one server is spent once across both, and budgets are shared', async () => {
   const { app, servers, count } = await startCluster()
   const { email } = await app.signUp()
@@ -129,15 +132,30 @@ test('while PostgreSQL restarts the answer is 503, and afterwards nothing is los
   await sleep(300)
   await postgresql.stop()
   const pages = await asking
-  expect((await client.get('/healthz')).status).toBe(503)
+  for (const path of ['/healthz', '/api/session']) expect((await client.get(path)).status).toBe(503)
   expect((await pending.page.submit({ code: pending.code })).status).toBe(503)
   await postgresql.start()
 
-  expect(pages.filter(({ status }) => status !== 303 && status !== 503)).toEqual([])
+  expect(unexpected(pages)).toEqual([])
   for (const [i, { status }] of pages.entries()) if (status === 303) await app.mail(emails[i])
   expect(new Set(resend.mails.map(({ to }) => to)).size).toBe(resend.mails.length - 1)
   expect((await client.user()).email).toBe(email)
   expect((await pending.page.submit({ code: pending.code })).path).toBe('/account')
+})
+
+test('no moment at which PostgreSQL goes away ends a server or gives a 500', async () => {
+  const { app } = await startCluster()
+  for (let round = 1; round <= 8; round++) {
+    const asking = times(40, (i) =>
+      sleep(i * 10).then(() => app.client().post('/signup', { email: newAddress() }, once)),
+    )
+    await sleep(round * 45)
+    await postgresql.stop()
+    const pages = await asking
+    await postgresql.start()
+    expect(unexpected(pages)).toEqual([])
+  }
+  await app.signUp()
 })
 
 test('db copy moves an installation to PostgreSQL with its sessions, factors and codes', async () => {
