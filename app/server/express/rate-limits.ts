@@ -1,11 +1,12 @@
 // Limits by IP address. They blunt floods; what stops guessing is counted by target, in the database.
 import type { Request, RequestHandler } from 'express'
-import { rateLimit, type AugmentedRequest, type Store } from 'express-rate-limit'
+import { rateLimit, type AugmentedRequest } from 'express-rate-limit'
 import type { Logger } from 'pino'
 import { duration, SECOND, until } from '~/base/time'
 import type { Settings } from '../settings'
 import { isRead } from './gatekeeping'
 import { Refused } from './refusals'
+import type { SharedLimits } from './shared-limits'
 
 export const WEBHOOK_PATH = '/webhooks/resend'
 
@@ -24,11 +25,6 @@ type Tier = keyof typeof tiers
 function tierOf(request: Request): Tier {
   if (isRead(request)) return 'pages'
   return request.path === WEBHOOK_PATH ? 'webhook' : 'forms'
-}
-
-export interface SharedLimits {
-  storeFor(tier: string): Store
-  close(): void
 }
 
 export interface LimitOptions {

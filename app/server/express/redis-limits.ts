@@ -5,7 +5,7 @@ import { RedisStore, type RedisReply } from 'rate-limit-redis'
 import { createClient } from 'redis'
 import { messageOf } from '~/base/errors'
 import { SECOND } from '~/base/time'
-import type { SharedLimits } from './rate-limits'
+import type { SharedLimits } from './shared-limits'
 
 const ANSWER_WITHIN = 250
 const REST_AFTER_FAILURE = 2 * SECOND
