@@ -46,7 +46,7 @@ async function isBreached(password: string, rules: PasswordRules): Promise<boole
   return false
 }
 
-export async function objectionTo(
+export async function checkNewPassword(
   password: string,
   address: string,
   rules: PasswordRules,

@@ -92,7 +92,7 @@ export class Sessions {
     return (await tx.session.deleteMany({ where: { userId, id } })).count
   }
 
-  async endEveryones(tx: Tx): Promise<number> {
+  async endAll(tx: Tx): Promise<number> {
     return (await tx.session.deleteMany()).count
   }
 }

@@ -1,6 +1,6 @@
 // The server and the Remix routes are separate bundles, so errors are told apart by name.
 
-/** Something the operator must mend. The message says how, and is printed without a stack. */
+/** Something the operator must fix. The message says how, and is printed without a stack. */
 export class OperatorError extends Error {
   override name = 'OperatorError'
 }

@@ -6,12 +6,12 @@ import type { Database, Message, Tx } from '~/db/database'
 import { insert } from '~/db/direct'
 import type { Channel, Content } from './transport'
 
-const NOTICE_PATIENCE = 3 * DAY
+const NOTICE_LIFETIME = 3 * DAY
 
 export const PRIORITY = { code: 0, notice: 1 }
 
 export interface Letter extends Content {
-  /** Names the kind of message to the operator. */
+  /** The kind of message, as `countersign outbox` shows it. */
   template: string
   channel: Channel
 }
@@ -24,7 +24,7 @@ function progressOf({ status, attempts }: Pick<Message, 'status' | 'attempts'>):
   return ['sent', 'delivered', 'complained'].includes(status) ? 'sent' : 'failed'
 }
 
-/** Takes messages in. Emits the name of a channel once a message for it is committed. */
+/** Queues messages. Emits the name of a channel once a message for it is committed. */
 export class Outbox extends EventEmitter<Record<Channel, []>> {
   constructor(
     private readonly db: Database,
@@ -33,7 +33,7 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
     super()
   }
 
-  /** With a verification the message goes first, and only while that is live. */
+  /** A message with a verification has priority, and is sent only while that is still usable. */
   async queue(
     tx: Tx,
     recipient: string,
@@ -54,12 +54,12 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
       body: this.keyring.seal(JSON.stringify(content), id),
       createdAt: now,
       dueAt: now,
-      expiresAt: verification?.expiresAt ?? fromNow(NOTICE_PATIENCE),
+      expiresAt: verification?.expiresAt ?? fromNow(NOTICE_LIFETIME),
     })
     this.db.afterCommit(tx, () => this.emit(channel))
   }
 
-  /** How the newest message of a verification is doing. */
+  /** The delivery status of the newest message of a verification. */
   async progress(tx: Tx, verificationId: string): Promise<Progress> {
     const message = await tx.message.findFirst({
       where: { verificationId },

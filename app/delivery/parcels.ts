@@ -1,40 +1,41 @@
-// A parcel is the set of messages in one request to a provider. This file is its bookkeeping.
+// A parcel is a batch: the messages sent to a provider in one request. This file leases parcels
+// to workers and records what happened to them.
 import type { Keyring } from '~/base/keyring'
 import { fromNow, MINUTE, SECOND, until } from '~/base/time'
 import { hashToken, newId } from '~/base/tokens'
 import type { Database, Message, Tx } from '~/db/database'
 import { PRIORITY } from './outbox'
-import type { Channel, Content, Envelope, Verdict } from './transport'
+import type { Channel, Content, Envelope, SendResult } from './transport'
 
-/** Renewed while a request is under way, so that another worker takes over only from a dead one. */
+/** Renewed during a request, so that another worker takes over only if this one has died. */
 export const LEASE = 9 * SECOND
 const LONGEST_BACKOFF = { code: 10 * SECOND, notice: 5 * MINUTE }
 const OUT_OF_QUEUE = { body: null, dueAt: null, lease: null }
 
-/** What delivery needs to know of verifications, without knowing them. */
+/** The two things that delivery needs from the verification layer, which it may not import. */
 export interface Codes {
   stillPending(tx: Tx, ids: string[]): Promise<Set<string>>
-  undelivered(tx: Tx, id: string): Promise<void>
+  refundSend(tx: Tx, id: string): Promise<void>
 }
 
 export interface Parcel {
   key: string
   lease: string
   messages: Message[]
-  /** No earlier try can have reached the provider. */
+  /** True when no earlier attempt can have reached the provider. */
   fresh: boolean
 }
 
-/** News from the provider about a message it had accepted. */
-export interface News {
+/** What the provider reports later about a message that it accepted. */
+export interface ProviderEvent {
   messageId?: string
   providerId: string
-  status: keyof typeof FOLLOWS
+  status: keyof typeof MAY_REPLACE
   error?: string
 }
 
-/** The statuses each one may replace. News can come twice, late and in any order. */
-const FOLLOWS = {
+/** Which statuses each status may replace. Events can arrive twice, late and in any order. */
+const MAY_REPLACE = {
   delayed: ['sent'],
   delivered: ['sent', 'delayed'],
   failed: ['sent', 'delayed', 'delivered'],
@@ -74,7 +75,7 @@ export class Parcels {
         ? await tx.message.findMany({ where: { ...where, parcel: earlierKey } })
         : due.filter((message) => !message.parcel)
 
-      const messages = await this.#dropDead(tx, candidates, earlierKey !== null)
+      const messages = await this.#dropUnneeded(tx, candidates, earlierKey !== null)
       if (messages.length === 0) return { more: true }
       messages.sort((a, b) => +a.createdAt - +b.createdAt || (a.id < b.id ? -1 : 1))
       const key = earlierKey ?? hashToken(idsOf(messages).in.join())
@@ -102,33 +103,33 @@ export class Parcels {
     )
   }
 
-  record(parcel: Parcel, verdictOf: (index: number) => Verdict): Promise<void> {
+  record(parcel: Parcel, resultOf: (index: number) => SendResult): Promise<void> {
     const retryAt = fromNow(backoff(parcel.messages))
     return this.db.write(async (tx) => {
       for (const [index, message] of parcel.messages.entries()) {
-        const verdict = verdictOf(index)
-        // That it was sent is true whoever holds the lease by now.
-        const lease = verdict.kind === 'sent' ? undefined : parcel.lease
+        const result = resultOf(index)
+        // Record a successful send even if our lease has expired.
+        const lease = result.kind === 'sent' ? undefined : parcel.lease
         const { count } = await tx.message.updateMany({
           where: { id: message.id, status: 'queued', lease },
           data: {
             attempts: message.attempts + 1,
-            ...changesFor(verdict, message, parcel, retryAt),
+            ...changesFor(result, message, parcel, retryAt),
           },
         })
-        if (count && verdict.kind === 'refused') await this.#undelivered(tx, message)
+        if (count && result.kind === 'refused') await this.#refundSend(tx, message)
       }
     })
   }
 
-  /** False when the news has overtaken the record of the sending, and should come again. */
-  hear({ messageId, providerId, status, error }: News): Promise<boolean> {
+  /** Returns false if the send itself is not recorded yet. The provider should then try again. */
+  applyProviderEvent({ messageId, providerId, status, error }: ProviderEvent): Promise<boolean> {
     return this.db.write(async (tx) => {
       const where = messageId ? { id: messageId } : { providerId }
       const message = await tx.message.findFirst({ where })
-      if (message && FOLLOWS[status].includes(message.status)) {
+      if (message && MAY_REPLACE[status].includes(message.status)) {
         await tx.message.updateMany({ where: { id: message.id }, data: { status, error } })
-        if (status === 'failed') await this.#undelivered(tx, message)
+        if (status === 'failed') await this.#refundSend(tx, message)
       }
       return message?.status !== 'queued'
     })
@@ -136,9 +137,9 @@ export class Parcels {
 
   /**
    * Takes expired and spent codes out of the queue. A request that may have arrived can only be
-   * repeated unchanged, so it stays whole while any of its messages is wanted.
+   * repeated unchanged, so it keeps all its messages while any of them is still needed.
    */
-  async #dropDead(tx: Tx, messages: Message[], keepWhole: boolean): Promise<Message[]> {
+  async #dropUnneeded(tx: Tx, messages: Message[], keepWhole: boolean): Promise<Message[]> {
     const verifications = messages.flatMap(({ verificationId }) => verificationId ?? [])
     const pending = await this.codes.stillPending(tx, verifications)
     const expired = ({ expiresAt }: Message) => until(expiresAt) <= 0
@@ -151,41 +152,41 @@ export class Parcels {
     for (const message of messages.filter((candidate) => !live.includes(candidate))) {
       const status = expired(message) ? 'expired' : 'cancelled'
       await tx.message.updateMany({ where: { id: message.id }, data: { ...OUT_OF_QUEUE, status } })
-      await this.#undelivered(tx, message)
+      await this.#refundSend(tx, message)
     }
     return live
   }
 
-  async #undelivered(tx: Tx, { verificationId }: Message): Promise<void> {
-    if (verificationId) await this.codes.undelivered(tx, verificationId)
+  async #refundSend(tx: Tx, { verificationId }: Message): Promise<void> {
+    if (verificationId) await this.codes.refundSend(tx, verificationId)
   }
 }
 
 function changesFor(
-  verdict: Verdict,
+  result: SendResult,
   message: Message,
   parcel: Parcel,
   retryAt: Date,
 ): Partial<Message> {
-  switch (verdict.kind) {
+  switch (result.kind) {
     case 'sent':
       return {
         ...OUT_OF_QUEUE,
         status: 'sent',
-        providerId: verdict.providerId ?? null,
+        providerId: result.providerId ?? null,
         error: null,
       }
     case 'refused':
-      return { ...OUT_OF_QUEUE, status: 'failed', error: verdict.error }
-    case 'alone':
+      return { ...OUT_OF_QUEUE, status: 'failed', error: result.error }
+    case 'retry-singly':
       return { lease: null, dueAt: new Date(), parcel: hashToken(message.id) }
     case 'retry':
       return {
         lease: null,
         dueAt: retryAt,
-        error: verdict.mend ? `${verdict.error} ${verdict.mend}` : verdict.error,
-        // What the provider has certainly not taken may join a later batch.
-        parcel: parcel.fresh && !verdict.maybeSent ? null : parcel.key,
+        error: result.advice ? `${result.error} ${result.advice}` : result.error,
+        // A message that the provider certainly did not accept may join a later batch.
+        parcel: parcel.fresh && !result.maybeSent ? null : parcel.key,
       }
   }
 }

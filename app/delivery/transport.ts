@@ -13,33 +13,33 @@ export interface Envelope extends Content {
   createdAt: Date
 }
 
-export type Verdict =
+export type SendResult =
   | { kind: 'sent'; providerId?: string }
   /** This recipient will never get it. */
   | { kind: 'refused'; error: string }
   /** Something in a batch was refused: send this message in a request of its own. */
-  | { kind: 'alone' }
+  | { kind: 'retry-singly' }
   | {
       kind: 'retry'
       error: string
       /** No answer, or one that leaves open whether the provider took it. */
       maybeSent: boolean
       /** What the operator must do, when trying again cannot help by itself. */
-      mend?: string
+      advice?: string
     }
 
 export interface Report {
-  /** One for all the envelopes, or one each. */
-  verdicts: Verdict | Verdict[]
-  /** How long to leave the provider alone. */
+  /** One result for all the envelopes, or one for each. */
+  results: SendResult | SendResult[]
+  /** How long to wait before the next request to the provider. */
   pauseMs?: number
 }
 
 export interface Transport {
   name: string
-  /** The most messages in one request. */
+  /** The maximum number of messages in one request. */
   batchSize: number
-  /** How long a request may be under way before the next one starts beside it. */
+  /** How long to wait for a request to finish before starting the next one in parallel. */
   headStartMs: number
   /** Whether an address may have letters outside ASCII before the @. */
   takesAccents: boolean

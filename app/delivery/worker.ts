@@ -3,16 +3,16 @@ import type { Logger } from 'pino'
 import { messageOf } from '~/base/errors'
 import { SECOND } from '~/base/time'
 import { LEASE, type Parcel, type Parcels } from './parcels'
-import type { Channel, Envelope, Report, Transport, Verdict } from './transport'
+import type { Channel, Envelope, Report, Transport, SendResult } from './transport'
 
-/** Retries, and what other processes queue, are found by looking this often. */
+/** How often to look for retries, and for messages that other processes have queued. */
 const POLL = SECOND / 2
-const MOST_UNDER_WAY = 5
+const MAX_IN_FLIGHT = 5
 const DRAIN_LIMIT = 10 * SECOND
 
 /** Sends one channel's messages through one transport. Any number may share a database. */
 export class Worker {
-  readonly #underWay = new Map<string, Promise<void>>()
+  readonly #inFlight = new Map<string, Promise<void>>()
   #running?: Promise<void>
   #stopAt = Infinity
   #pausedUntil = 0
@@ -40,7 +40,7 @@ export class Worker {
     this.#stopAt = performance.now() + DRAIN_LIMIT
     this.wake()
     await this.#running
-    await Promise.all(this.#underWay.values())
+    await Promise.all(this.#inFlight.values())
     this.transport.close?.()
   }
 
@@ -55,7 +55,7 @@ export class Worker {
       const more = await this.#sendNext()
       if (!more && !this.#woken) {
         if (this.#stopAt < Infinity) return
-        await this.#rest(POLL, (done) => (this.#interrupt = done))
+        await this.#wait(POLL, (done) => (this.#interrupt = done))
       }
       await afterResponses()
     }
@@ -68,18 +68,18 @@ export class Worker {
         this.log.error({ error: messageOf(error) }, 'The outbox could not be read')
         return { parcel: undefined, more: false }
       })
-    // While the database takes no writes, a lease runs out though its worker is alive.
-    if (!parcel || this.#underWay.has(parcel.key)) return more
+    // If the database refused writes for a while, our own lease may have expired. Do not send twice.
+    if (!parcel || this.#inFlight.has(parcel.key)) return more
 
-    const delivery = this.#deliver(parcel).finally(() => this.#underWay.delete(parcel.key))
-    this.#underWay.set(parcel.key, delivery)
-    // What is queued meanwhile becomes one batch, and a request that hangs holds up nothing.
-    await this.#rest(this.transport.headStartMs, (done) => void delivery.then(done))
-    if (this.#underWay.size >= MOST_UNDER_WAY) await Promise.race(this.#underWay.values())
+    const delivery = this.#deliver(parcel).finally(() => this.#inFlight.delete(parcel.key))
+    this.#inFlight.set(parcel.key, delivery)
+    // Wait briefly, so that new messages form one batch. A request that hangs delays no other.
+    await this.#wait(this.transport.headStartMs, (done) => void delivery.then(done))
+    if (this.#inFlight.size >= MAX_IN_FLIGHT) await Promise.race(this.#inFlight.values())
     return more
   }
 
-  #rest(ms: number, endEarly: (done: () => void) => void): Promise<void> {
+  #wait(ms: number, endEarly: (done: () => void) => void): Promise<void> {
     return new Promise((resolve) => {
       const timer = setTimeout(resolve, ms)
       endEarly(() => {
@@ -92,15 +92,15 @@ export class Worker {
   async #deliver(parcel: Parcel): Promise<void> {
     const renew = () => void this.parcels.renew(parcel).catch(() => undefined)
     const heartbeat = setInterval(renew, LEASE / 3)
-    const { verdicts, pauseMs = 0 } = await this.#send(parcel)
+    const { results, pauseMs = 0 } = await this.#send(parcel)
     this.#pausedUntil = Math.max(this.#pausedUntil, performance.now() + pauseMs)
-    const all = [verdicts].flat()
-    for (const verdict of all) this.#report(verdict, parcel)
+    const all = [results].flat()
+    for (const result of all) this.#logFailure(result, parcel)
 
-    // Giving up would mean sending again, which not every provider can tell from a new message.
+    // Keep trying: an unrecorded message is sent again, and not every provider drops duplicates.
     do {
       try {
-        await this.parcels.record(parcel, (index) => all[index] ?? (all[0] as Verdict))
+        await this.parcels.record(parcel, (index) => all[index] ?? (all[0] as SendResult))
         break
       } catch (error) {
         this.log.error({ error: messageOf(error) }, 'A delivery could not be recorded yet')
@@ -108,7 +108,7 @@ export class Worker {
       }
     } while (performance.now() < this.#stopAt)
     clearInterval(heartbeat)
-    if (all.some(({ kind }) => kind === 'alone')) this.wake()
+    if (all.some(({ kind }) => kind === 'retry-singly')) this.wake()
   }
 
   async #send({ messages, key }: Parcel): Promise<Report> {
@@ -117,19 +117,19 @@ export class Worker {
       envelopes = messages.map((message) => this.parcels.open(message))
     } catch (error) {
       const unreadable = { kind: 'retry', error: messageOf(error), maybeSent: true } as const
-      return { verdicts: messages.length > 1 ? { kind: 'alone' } : unreadable }
+      return { results: messages.length > 1 ? { kind: 'retry-singly' } : unreadable }
     }
     return this.transport.send(envelopes as [Envelope], key).catch((error: unknown) => ({
-      verdicts: { kind: 'retry', error: messageOf(error), maybeSent: true },
+      results: { kind: 'retry', error: messageOf(error), maybeSent: true },
     }))
   }
 
-  #report(verdict: Verdict, { key, messages }: Parcel): void {
-    if (verdict.kind === 'sent' || verdict.kind === 'alone') return
+  #logFailure(result: SendResult, { key, messages }: Parcel): void {
+    if (result.kind === 'sent' || result.kind === 'retry-singly') return
     const { name: transport } = this.transport
-    const details = { transport, parcel: key, messages: messages.length, error: verdict.error }
-    if (verdict.kind === 'refused') this.log.warn(details, 'A recipient was refused')
-    else if (verdict.mend) this.log.error(details, `Messages are waiting. ${verdict.mend}`)
+    const details = { transport, parcel: key, messages: messages.length, error: result.error }
+    if (result.kind === 'refused') this.log.warn(details, 'A recipient was refused')
+    else if (result.advice) this.log.error(details, `Messages are waiting. ${result.advice}`)
     else this.log.warn(details, 'Sending failed and will be tried again')
   }
 }

@@ -8,11 +8,11 @@ import type { Tx } from '~/db/database'
 import { displayAddress } from '~/input/address'
 import { announce, describeActor } from './announce'
 import type { Services, Visitor } from './services'
-import { asOwner, ownerIn } from './session'
+import { asOwner, checkSignedIn } from './session'
 
 const ACTIVITY_SHOWN = 10
 
-/** All that is kept about a person, but for hashes and keys. */
+/** All that is kept about a person, except hashes and keys. */
 export interface Account extends Omit<User, 'passwordHash' | 'phoneSince'> {
   recoveryCodesLeft: number
   passkeys: { id: string; name: string; createdAt: Date; lastUsedAt: Date | null }[]
@@ -56,7 +56,7 @@ export async function describeAccount(
 
 export interface AccountView {
   account: Account
-  /** Which of the sessions is the visitor's. */
+  /** GrantQuery of the sessions is the visitor's. */
   sessionId: string
 }
 
@@ -66,7 +66,7 @@ export function viewAccount(
   need: 'recent' | 'signed-in' = 'signed-in',
 ): Promise<Outcome<AccountView>> {
   return app.db.read(async (tx) => {
-    const owner = await ownerIn(app, tx, visitor, need)
+    const owner = await checkSignedIn(app, tx, visitor, need)
     if (!owner.ok) return owner
     const account = await describeAccount(app, tx, owner.user, ACTIVITY_SHOWN)
     account.sessions.sort((a, b) => +(b.id === owner.session.id) - +(a.id === owner.session.id))

@@ -11,8 +11,8 @@ export function isAllowed({ allowedDomains }: Policy, address: string): boolean 
   return allowedDomains.includes(domainOf(address)) && !/[%!]|=\?/.test(address)
 }
 
-/** Judged by the address alone, so the answer says nothing about accounts. */
-export async function objectionToAddress(
+/** Looks at the address alone, so the answer says nothing about accounts. */
+export async function checkAddressAllowed(
   policy: Policy,
   address: string,
   { isNew }: { isNew: boolean },
@@ -33,17 +33,19 @@ export function notAllowed({ allowedDomains }: Policy): Refusal {
 }
 
 /**
- * What stands in the way of taking an address: an account that has it, or one that has left it
- * and may yet come back. `claimant` may return to an address of its own.
+ * Refuses an address that an account has, or has recently left and may still return to. `claimant`
+ * is the account that asks, which may return to its own earlier address.
  */
-export async function obstacleTo(
+export async function checkAddressFree(
   tx: Tx,
   address: string,
   claimant?: string | null,
-): Promise<{ heldUntil?: Date } | undefined> {
-  // Both are asked every time, so that the time taken tells nothing.
+): Promise<(Refusal & { heldUntil?: Date }) | undefined> {
+  // Always run both queries, so that the time taken does not reveal an account.
   const owner = await userIdOf(tx, address)
   const undo = await findPending(tx, 'undo-email-change', { target: address })
-  if (owner) return {}
-  return undo?.expiresAt && undo.subject !== claimant ? { heldUntil: undo.expiresAt } : undefined
+  if (owner) return refuse('address-taken')
+  return undo?.expiresAt && undo.subject !== claimant
+    ? { ...refuse('address-taken'), heldUntil: undo.expiresAt }
+    : undefined
 }

@@ -28,7 +28,7 @@ export async function provedUser(
   return user?.email === target ? user : undefined
 }
 
-function barTo(app: Services, user: User): Refusal | undefined {
+function checkCanSignIn(app: Services, user: User): Refusal | undefined {
   if (user.disabledAt) return refuse('disabled')
   return isAllowed(app.policy, user.email) ? undefined : notAllowed(app.policy)
 }
@@ -42,8 +42,8 @@ export async function admit(
   entry: Entry,
 ): Promise<Step> {
   if (!user.authenticatorSince) return openSession(app, tx, user, visitor, entry)
-  const barred = barTo(app, user)
-  if (barred) return barred
+  const refusal = checkCanSignIn(app, user)
+  if (refusal) return refusal
   await app.grants.give(tx, {
     purpose: 'second-factor',
     target: user.email,
@@ -63,8 +63,8 @@ export async function openSession(
   visitor: Visitor,
   { way, redirectTo, passwordHash }: Entry,
 ): Promise<Step> {
-  const barred = barTo(app, user)
-  if (barred) return barred
+  const refusal = checkCanSignIn(app, user)
+  if (refusal) return refusal
   if (passwordHash) await replacePassword(app, tx, user, passwordHash, visitor)
   if (visitor.sessionToken) await app.sessions.endByToken(tx, visitor.sessionToken)
   await recordActivity(tx, user.id, way, visitor)
@@ -72,7 +72,7 @@ export async function openSession(
   return { ok: true, next: redirectTo ?? HOME, sessionToken }
 }
 
-/** Ends everything that the old password could have started, but for the session to keep. */
+/** Ends everything that the old password could have started, except the session to keep. */
 export async function replacePassword(
   app: Services,
   tx: Tx,

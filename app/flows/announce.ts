@@ -5,7 +5,7 @@ import type { Tx } from '~/db/database'
 import { noticeMail, type NoticeKind } from '~/delivery/templates/notices'
 import type { Services } from './services'
 
-/** Stands for the command line where a device is recorded. */
+/** Recorded as the device for changes made from the command line. */
 export const OPERATOR: Device = { userAgent: '', ip: '' }
 
 export function describeActor({ userAgent, ip }: Device): string {

@@ -10,7 +10,7 @@ import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { announce } from './announce'
 import type { Services, Visitor } from './services'
-import { asOwner, ownerIn } from './session'
+import { asOwner, checkSignedIn } from './session'
 
 export interface AuthenticatorPage {
   on: boolean
@@ -40,7 +40,7 @@ export async function turnOnAuthenticator(
   code: string,
 ): Promise<Outcome<{ recoveryCodes: string[] }>> {
   const found = await app.db.read(async (tx) => {
-    const owner = await ownerIn(app, tx, visitor, 'recent')
+    const owner = await checkSignedIn(app, tx, visitor, 'recent')
     if (!owner.ok) return owner
     const pending = await app.authenticators.findPending(tx, owner.user.id, visitor.browser)
     return pending ? { ok: true as const, pending } : refuse('expired')

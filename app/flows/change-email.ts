@@ -7,10 +7,10 @@ import { addressHeldMail, addressTakenMail } from '~/delivery/templates/answers'
 import { changeEmailMail } from '~/delivery/templates/codes'
 import { emailChangedMail } from '~/delivery/templates/notices'
 import { endPending } from '~/verification/pending'
-import { obstacleTo } from './address-policy'
+import { checkAddressFree } from './address-policy'
 import { HOME } from './admit'
 import { describeActor } from './announce'
-import { ownerIn } from './session'
+import { checkSignedIn } from './session'
 import { codeDetails, type Story } from './story'
 
 const MAILS_A_DAY = 10
@@ -20,7 +20,7 @@ export const changeEmail: Story = {
   startsAt: '/account/email',
 
   async subjectOf(app, tx, target, visitor) {
-    const owner = await ownerIn(app, tx, visitor, 'recent')
+    const owner = await checkSignedIn(app, tx, visitor, 'recent')
     if (!owner.ok) return owner
     if (owner.user.email === target) return refuse('address-unchanged')
     const waitMs = await dailyWait(tx, `change-email:${owner.user.id}`, MAILS_A_DAY)
@@ -29,17 +29,17 @@ export const changeEmail: Story = {
 
   async compose(app, tx, issued, details) {
     await charge(tx, `change-email:${issued.subject}`)
-    const obstacle = await obstacleTo(tx, issued.target, issued.subject)
-    if (!obstacle) return changeEmailMail(app.site, details)
-    return obstacle.heldUntil
-      ? addressHeldMail(app.site, utc(obstacle.heldUntil))
+    const taken = await checkAddressFree(tx, issued.target, issued.subject)
+    if (!taken) return changeEmailMail(app.site, details)
+    return taken.heldUntil
+      ? addressHeldMail(app.site, utc(taken.heldUntil))
       : addressTakenMail(app.site, issued)
   },
 
   async accept(app, tx, { subject, target }, visitor) {
     const user = subject ? await findUser(tx, { id: subject }) : null
     if (!user) return refuse('ended')
-    if (await obstacleTo(tx, target, user.id)) return refuse('address-taken')
+    if (await checkAddressFree(tx, target, user.id)) return refuse('address-taken')
 
     await updateUser(tx, user, { email: target })
     for (const whose of [{ subject: user.id }, { target }, { target: user.email }]) {

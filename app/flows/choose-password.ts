@@ -5,7 +5,7 @@ import { hashNewPassword } from './passwords'
 import type { Services, Step, Visitor } from './services'
 import { stories } from './stories'
 
-export interface Which {
+export interface GrantQuery {
   purpose: 'signup' | 'reset'
   id?: string
 }
@@ -13,9 +13,9 @@ export interface Which {
 export async function viewGrant(
   app: Services,
   { browser }: Visitor,
-  which: Which,
+  query: GrantQuery,
 ): Promise<Outcome<{ id: string; target: string }>> {
-  const grant = await app.db.read((tx) => app.grants.find(tx, { ...which, browser }))
+  const grant = await app.db.read((tx) => app.grants.find(tx, { ...query, browser }))
   return grant
     ? { ok: true, id: grant.id, target: displayAddress(grant.target) }
     : refuse('expired')
@@ -24,13 +24,13 @@ export async function viewGrant(
 export async function choosePasswordByGrant(
   app: Services,
   visitor: Visitor,
-  which: Which,
+  query: GrantQuery,
   { password, name }: { password: string; name: string | null },
 ): Promise<Step> {
   const grant = await app.db.read((tx) =>
-    app.grants.find(tx, { ...which, browser: visitor.browser }),
+    app.grants.find(tx, { ...query, browser: visitor.browser }),
   )
-  const { withPassword } = stories[which.purpose]
+  const { withPassword } = stories[query.purpose]
   if (!grant || !withPassword) return refuse('expired')
   const hashed = await hashNewPassword(app, password, grant.target)
   if (!hashed.ok) return hashed

@@ -12,7 +12,7 @@ import type { Issued } from '~/verification/rows'
 import type { Proof } from '~/verification/verifier'
 import { HOME, SECOND_FACTOR_PAGE } from './admit'
 import type { Services, Step, Visitor } from './services'
-import { sessionIn } from './session'
+import { findSession } from './session'
 import { stories } from './stories'
 
 export interface CodePage {
@@ -23,28 +23,28 @@ export interface CodePage {
   expiresInMs: number
   resendInMs: number
   /** Why no code can be typed now. */
-  bar?: Refusal
+  refusal?: Refusal
   /** The form that made the request, filled in. */
   startOver: string
   suggestion?: { address: string; url: string }
   accent?: string
-  /** Where this browser has got to in another tab. */
-  onward?: string
+  /** Where to go, if this browser has already continued in another tab. */
+  nextPage?: string
 }
 
 export function startOver({ purpose, redirectTo }: Issued, email?: string): string {
   return withQuery(stories[purpose].startsAt ?? '/login', { email, redirectTo })
 }
 
-/** A proof made for an account counts only in that account's own session. */
-export async function barToAccount(
+/** A code that a signed-in account asked for works only in a session of that account. */
+export async function checkSameAccount(
   app: Services,
   tx: Tx,
   issued: Issued,
   visitor: Visitor,
 ): Promise<Refusal | undefined> {
   if (!purposes[issued.purpose].forAccount) return undefined
-  const session = await sessionIn(app, tx, visitor)
+  const session = await findSession(app, tx, visitor)
   if (!session) return refuse('signed-out')
   return session.user.id === issued.subject ? undefined : refuse('other-account')
 }
@@ -53,7 +53,7 @@ export async function barToAccount(
 export async function redeem(app: Services, tx: Tx, proof: Proof, visitor: Visitor): Promise<Step> {
   const { issued } = proof
   const spent =
-    (await barToAccount(app, tx, issued, visitor)) ?? (await app.verifier.spend(tx, proof))
+    (await checkSameAccount(app, tx, issued, visitor)) ?? (await app.verifier.spend(tx, proof))
   if (!spent.ok) return spent
   const story = stories[issued.purpose]
   if (story.accept) return story.accept(app, tx, issued, visitor)
@@ -69,12 +69,12 @@ export async function enterCode(
   code: string,
 ): Promise<Step> {
   const proof = await app.verifier.checkCode({ id, code, browser: visitor.browser }, (tx, issued) =>
-    barToAccount(app, tx, issued, visitor),
+    checkSameAccount(app, tx, issued, visitor),
   )
   return proof.ok ? app.db.write((tx) => redeem(app, tx, proof, visitor)) : proof
 }
 
-async function onwardFrom(
+async function findNextPage(
   app: Services,
   tx: Tx,
   issued: Issued,
@@ -83,7 +83,7 @@ async function onwardFrom(
   const { purpose, target, state, createdAt, redirectTo } = issued
   if (state === 'pending') return undefined
   if (purposes[purpose].forAccount) return state === 'spent' ? HOME : undefined
-  const session = await sessionIn(app, tx, visitor)
+  const session = await findSession(app, tx, visitor)
   if (session?.user.email === target && session.createdAt >= createdAt) return redirectTo ?? HOME
   const grant = await app.grants.find(tx, { browser: visitor.browser, target })
   if (grant?.purpose === 'second-factor') return SECOND_FACTOR_PAGE
@@ -109,11 +109,11 @@ export function viewCodePage(
       progress: await app.outbox.progress(tx, id),
       expiresInMs: until(issued.expiresAt),
       resendInMs: until(issued.lastSentAt) + RESEND_PAUSE,
-      bar: await app.verifier.barToTyping(tx, issued),
+      refusal: await app.verifier.checkGuessAllowed(tx, issued),
       startOver: startOver(issued, isAddress ? target : undefined),
       suggestion: meant ? { address: meant, url: startOver(issued, meant) } : undefined,
       accent: accentIn(issued.target),
-      onward: await onwardFrom(app, tx, issued, visitor),
+      nextPage: await findNextPage(app, tx, issued, visitor),
     }
   })
 }

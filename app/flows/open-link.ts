@@ -5,7 +5,7 @@ import { displayAddress } from '~/input/address'
 import { purposes, type PurposeName } from '~/verification/purposes'
 import type { Issued } from '~/verification/rows'
 import type { Proof } from '~/verification/verifier'
-import { barToAccount, redeem, startOver } from './enter-code'
+import { checkSameAccount, redeem, startOver } from './enter-code'
 import { hashNewPassword } from './passwords'
 import type { Services, Step, Visitor } from './services'
 import { stories } from './stories'
@@ -20,31 +20,31 @@ export type LinkPage =
   | { ok: true; purpose: PurposeName; needs: Needs; target?: string }
   | (Refusal & { startOver?: string })
 
-function needsOf(issued: Issued, visitor: Visitor): Needs {
+function inputNeeded(issued: Issued, visitor: Visitor): Needs {
   if (stories[issued.purpose].withPassword) return 'password'
   if (issued.browser === visitor.browser) return 'nothing'
   return purposes[issued.purpose].forAccount ? 'button' : 'address'
 }
 
-async function liveLink(
+async function checkLink(
   app: Services,
   tx: Tx,
   token: string,
   visitor: Visitor,
 ): Promise<Outcome<Proof> & Partial<Proof>> {
   const link = await app.verifier.checkLink(tx, token)
-  const barred = link.ok ? await barToAccount(app, tx, link.issued, visitor) : undefined
-  return barred ?? link
+  const refusal = link.ok ? await checkSameAccount(app, tx, link.issued, visitor) : undefined
+  return refusal ?? link
 }
 
 export async function viewLink(app: Services, visitor: Visitor, token: string): Promise<LinkPage> {
-  const link = await app.db.read((tx) => liveLink(app, tx, token, visitor))
+  const link = await app.db.read((tx) => checkLink(app, tx, token, visitor))
   if (!link.ok) {
     const renewable = link.issued && stories[link.issued.purpose].startsAt ? link.issued : undefined
     return { ...refuse(link.reason), startOver: renewable && startOver(renewable) }
   }
   const { purpose, target } = link.issued
-  const needs = needsOf(link.issued, visitor)
+  const needs = inputNeeded(link.issued, visitor)
   return {
     ok: true,
     purpose,
@@ -60,9 +60,9 @@ export function followLink(
   address?: string,
 ): Promise<Step> {
   return app.db.write(async (tx) => {
-    const link = await liveLink(app, tx, token, visitor)
+    const link = await checkLink(app, tx, token, visitor)
     if (!link.ok) return refuse(link.reason)
-    const needs = needsOf(link.issued, visitor)
+    const needs = inputNeeded(link.issued, visitor)
     if (needs === 'password') return refuse('password-empty')
     if (needs === 'address' && address !== link.issued.target) {
       return refuse(address ? 'address-mismatch' : 'address-empty')

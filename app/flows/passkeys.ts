@@ -12,11 +12,11 @@ import { refuse, type Outcome } from '~/base/outcome'
 import { openSession } from './admit'
 import { announce } from './announce'
 import type { Services, Step, Visitor } from './services'
-import { asOwner, ownerIn } from './session'
+import { asOwner, checkSignedIn } from './session'
 
-const MOST_PASSKEYS = 20
+const MAX_PASSKEYS = 20
 
-/** What a browser answers, as far as it must be read before it is verified. */
+/** The browser's WebAuthn response. Only its id is read before it is verified. */
 export interface Credential {
   id: string
 }
@@ -28,10 +28,10 @@ export async function passkeyOptions(
 ): Promise<Outcome<{ options: object }>> {
   if (to === 'sign-in')
     return { ok: true, options: await app.webauthn.signInOptions(visitor.browser) }
-  const owner = await app.db.read((tx) => ownerIn(app, tx, visitor, 'recent'))
+  const owner = await app.db.read((tx) => checkSignedIn(app, tx, visitor, 'recent'))
   if (!owner.ok) return owner
   const existing = await app.db.read((tx) => listPasskeys(tx, owner.user.id))
-  if (existing.length >= MOST_PASSKEYS) return refuse('passkey-limit', { count: MOST_PASSKEYS })
+  if (existing.length >= MAX_PASSKEYS) return refuse('passkey-limit', { count: MAX_PASSKEYS })
   return {
     ok: true,
     options: await app.webauthn.registrationOptions(owner.user, existing, visitor.browser),
@@ -44,14 +44,14 @@ export async function addPasskey(
   credential: Credential,
   name: string | null,
 ): Promise<Outcome> {
-  const asking = await app.db.read((tx) => ownerIn(app, tx, visitor, 'recent'))
+  const asking = await app.db.read((tx) => checkSignedIn(app, tx, visitor, 'recent'))
   if (!asking.ok) return asking
   const checked = await app.webauthn.checkRegistration(credential, asking.user.id, visitor.browser)
   if (!checked.ok) return checked
 
   return asOwner(app, visitor, 'recent', async (tx, { user }) => {
-    if ((await listPasskeys(tx, user.id)).length >= MOST_PASSKEYS)
-      return refuse('passkey-limit', { count: MOST_PASSKEYS })
+    if ((await listPasskeys(tx, user.id)).length >= MAX_PASSKEYS)
+      return refuse('passkey-limit', { count: MAX_PASSKEYS })
     const taken = await findPasskey(tx, checked.key.id)
     if (taken || !(await spendChallenge(tx, checked.challenge))) return refuse('passkey-refused')
     await storePasskey(tx, {

@@ -1,5 +1,5 @@
 // Signing in with a password, and changing it.
-import { objectionTo } from '~/accounts/password-rules'
+import { checkNewPassword } from '~/accounts/password-rules'
 import { countAttempt, forgetAttempts } from '~/accounts/slowdown'
 import { findUser, updateUser, type User } from '~/accounts/users'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
@@ -7,24 +7,26 @@ import type { Tx } from '~/db/database'
 import { refund } from '~/db/ledger'
 import { admit, replacePassword } from './admit'
 import type { Services, Step, Visitor } from './services'
-import { ownerIn } from './session'
+import { checkSignedIn } from './session'
 
 export async function hashNewPassword(
   app: Services,
   password: string,
   address: string,
 ): Promise<Outcome<{ hash: string }>> {
-  return (await objectionTo(password, address, app.policy.passwords)) ?? app.hasher.hash(password)
+  return (
+    (await checkNewPassword(password, address, app.policy.passwords)) ?? app.hasher.hash(password)
+  )
 }
 
-/** Runs `work` if the password is right, in a transaction in which it still is. */
+/** Checks the password, then runs `work` in a transaction that confirms it has not changed since. */
 async function withRightPassword<T extends Outcome>(
   app: Services,
   email: string,
   password: string,
   work: (tx: Tx, user: User) => Promise<T>,
 ): Promise<T | Refusal> {
-  // Asked first as well, so that a flood is turned away without a write.
+  // The hasher checks this too. Checking first refuses a flood without writing to the database.
   const { busy } = app.hasher
   if (busy) return busy
   const attempt = await app.db.write(async (tx) => {
@@ -69,13 +71,13 @@ export async function changePassword(
   current: string,
   password: string,
 ): Promise<Outcome> {
-  const asking = await app.db.read((tx) => ownerIn(app, tx, visitor, 'recent'))
+  const asking = await app.db.read((tx) => checkSignedIn(app, tx, visitor, 'recent'))
   if (!asking.ok) return asking
   const hashed = await hashNewPassword(app, password, asking.user.email)
   if (!hashed.ok) return hashed
 
   const result = await withRightPassword(app, asking.user.email, current, async (tx, user) => {
-    const owner = await ownerIn(app, tx, visitor, 'recent')
+    const owner = await checkSignedIn(app, tx, visitor, 'recent')
     if (owner.ok) await replacePassword(app, tx, user, hashed.hash, visitor, owner.session.id)
     return owner
   })

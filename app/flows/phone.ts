@@ -5,7 +5,7 @@ import { phoneText } from '~/delivery/templates/codes'
 import { HOME } from './admit'
 import { announce } from './announce'
 import type { Services, Visitor } from './services'
-import { asOwner, ownerIn } from './session'
+import { asOwner, checkSignedIn } from './session'
 import type { Story } from './story'
 
 /** For each account and for each number. Every text costs money, delivered or not. */
@@ -16,7 +16,7 @@ export const phone: Story = {
   startsAt: '/account/phone',
 
   async subjectOf(app, tx, target, visitor) {
-    const owner = await ownerIn(app, tx, visitor, 'recent')
+    const owner = await checkSignedIn(app, tx, visitor, 'recent')
     if (!owner.ok) return owner
     const waitMs = Math.max(
       await dailyWait(tx, `sms:${owner.user.id}`, TEXTS_A_DAY),

@@ -7,7 +7,7 @@ import type { Issue } from '~/verification/issuer'
 import { findPending } from '~/verification/pending'
 import { purposes } from '~/verification/purposes'
 import type { Claim } from '~/verification/rows'
-import { objectionToAddress } from './address-policy'
+import { checkAddressAllowed } from './address-policy'
 import type { Services, Step, Visitor } from './services'
 import { stories } from './stories'
 import { codeDetails } from './story'
@@ -61,8 +61,8 @@ export async function requestMail(
   request: Request,
 ): Promise<Step> {
   const isNew = request.purpose === 'signup' || request.purpose === 'change-email'
-  const objection = await objectionToAddress(app.policy, request.target, { isNew })
-  return objection ?? requestCode(app, visitor, request)
+  const refusal = await checkAddressAllowed(app.policy, request.target, { isNew })
+  return refusal ?? requestCode(app, visitor, request)
 }
 
 export async function requestText(app: Services, visitor: Visitor, typed: string): Promise<Step> {

@@ -8,14 +8,14 @@ import { openSession, provedUser } from './admit'
 import { announce } from './announce'
 import type { Services, Step, Visitor } from './services'
 
-type Waiting = Outcome<{ grant: Grant; user: User }>
+type PendingSignIn = Outcome<{ grant: Grant; user: User }>
 
-async function waitingIn(
+async function findPendingSignIn(
   app: Services,
   tx: Tx,
   { browser }: Visitor,
   id?: string,
-): Promise<Waiting> {
+): Promise<PendingSignIn> {
   const grant = await app.grants.find(tx, { browser, purpose: 'second-factor', id })
   const user = grant && (await provedUser(tx, grant))
   return grant && user ? { ok: true, grant, user } : refuse('expired')
@@ -38,7 +38,7 @@ export async function viewSecondFactor(
   visitor: Visitor,
   id?: string,
 ): Promise<Outcome<{ id: string; setsPassword: boolean }>> {
-  const waiting = await app.db.read((tx) => waitingIn(app, tx, visitor, id))
+  const waiting = await app.db.read((tx) => findPendingSignIn(app, tx, visitor, id))
   if (!waiting.ok) return waiting
   return { ok: true, id: waiting.grant.id, setsPassword: waiting.grant.passwordHash !== null }
 }
@@ -50,7 +50,7 @@ function enterRecoveryCode(
   id?: string,
 ): Promise<Step> {
   return app.db.write(async (tx) => {
-    const waiting = await waitingIn(app, tx, visitor, id)
+    const waiting = await findPendingSignIn(app, tx, visitor, id)
     if (!waiting.ok) return waiting
     const { grant, user } = waiting
     if (!(await spendRecoveryCode(tx, user.id, code))) return refuse('recovery-code-wrong')
@@ -69,11 +69,11 @@ export async function enterSecondFactor(
   if (isRecoveryCode(code)) return enterRecoveryCode(app, visitor, code, id)
 
   const attempt = await app.db.write(async (tx) => {
-    const waiting = await waitingIn(app, tx, visitor, id)
+    const waiting = await findPendingSignIn(app, tx, visitor, id)
     if (!waiting.ok) return waiting
     const authenticator = await app.authenticators.findActive(tx, waiting.user.id)
     if (!authenticator) return refuse('expired')
-    if (!app.authenticators.fits(authenticator, code)) return refuse('factor-shape')
+    if (!app.authenticators.isWellFormed(authenticator, code)) return refuse('factor-shape')
     const counted = await countAttempt(tx, 'authenticator', waiting.user.id)
     return counted.ok ? { ...waiting, ...counted, authenticator } : counted
   })
@@ -81,7 +81,7 @@ export async function enterSecondFactor(
   const checked = await app.authenticators.check(attempt.authenticator, code)
 
   return app.db.write(async (tx) => {
-    const waiting = await waitingIn(app, tx, visitor, attempt.grant.id)
+    const waiting = await findPendingSignIn(app, tx, visitor, attempt.grant.id)
     if (
       checked.ok &&
       waiting.ok &&

@@ -13,7 +13,7 @@ const RECENT = 10 * MINUTE
 
 type Bearer = Pick<Visitor, 'sessionToken'>
 
-export async function sessionIn(
+export async function findSession(
   app: Services,
   tx: Tx,
   { sessionToken }: Bearer,
@@ -24,7 +24,7 @@ export async function sessionIn(
 
 export async function currentSession(app: Services, bearer: Bearer): Promise<Session | undefined> {
   if (!bearer.sessionToken) return undefined
-  const session = await app.db.read((tx) => sessionIn(app, tx, bearer))
+  const session = await app.db.read((tx) => findSession(app, tx, bearer))
   if (session) app.sessions.touch(session)
   return session
 }
@@ -39,13 +39,13 @@ export interface Owner {
 }
 
 /** `recent` asks for a proof from the last ten minutes, as every sensitive change does. */
-export async function ownerIn(
+export async function checkSignedIn(
   app: Services,
   tx: Tx,
   visitor: Bearer,
   need: 'recent' | 'signed-in',
 ): Promise<Outcome<Owner>> {
-  const session = await sessionIn(app, tx, visitor)
+  const session = await findSession(app, tx, visitor)
   const user = session && (await findUser(tx, { id: session.user.id }))
   if (!session || !user) return refuse('signed-out')
   if (need === 'recent' && !isRecent(session)) return refuse('confirm-first')
@@ -60,7 +60,7 @@ export function asOwner<T extends Outcome>(
   work: (tx: Tx, owner: Owner) => Promise<T>,
 ): Promise<T | Refusal> {
   return app.db.write(async (tx) => {
-    const owner = await ownerIn(app, tx, visitor, need)
+    const owner = await checkSignedIn(app, tx, visitor, need)
     return owner.ok ? work(tx, owner) : owner
   })
 }

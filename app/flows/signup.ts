@@ -4,7 +4,7 @@ import { utc } from '~/base/time'
 import { accountExistsMail, addressHeldMail } from '~/delivery/templates/answers'
 import { signupMail } from '~/delivery/templates/codes'
 import { endPending } from '~/verification/pending'
-import { obstacleTo } from './address-policy'
+import { checkAddressFree } from './address-policy'
 import { openSession } from './admit'
 import type { Story } from './story'
 
@@ -13,10 +13,10 @@ export const signup: Story = {
   startsAt: '/signup',
 
   async compose(app, tx, issued, details) {
-    const obstacle = await obstacleTo(tx, issued.target)
-    if (!obstacle) return signupMail(app.site, details)
-    return obstacle.heldUntil
-      ? addressHeldMail(app.site, utc(obstacle.heldUntil))
+    const taken = await checkAddressFree(tx, issued.target)
+    if (!taken) return signupMail(app.site, details)
+    return taken.heldUntil
+      ? addressHeldMail(app.site, utc(taken.heldUntil))
       : accountExistsMail(app.site, issued)
   },
 
@@ -24,7 +24,7 @@ export const signup: Story = {
     page: '/onboarding',
 
     async accept(app, tx, { target, name, passwordHash, redirectTo }, visitor) {
-      if (await obstacleTo(tx, target)) return refuse('address-taken')
+      if (await checkAddressFree(tx, target)) return refuse('address-taken')
       const user = await createUser(tx, { email: target, name, passwordHash })
       // Mails that said "no account here" must not use up the new owner's allowance.
       await endPending(tx, { target })

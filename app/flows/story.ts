@@ -7,12 +7,12 @@ import type { Secrets } from '~/verification/issuer'
 import type { Claim, Issued } from '~/verification/rows'
 import type { Services, Step, Visitor } from './services'
 
-/** What a flow contributes for its purpose. `stories.ts` lists them. */
+/** The handlers for one purpose: which mail to send, and what a right code does. See `stories.ts`. */
 export interface Story {
   /** The page where one asks for a new code, if one can. */
   startsAt?: string
 
-  /** Runs before each message. Names the account concerned, or refuses. */
+  /** Runs before each message. Returns the id of the account concerned, or refuses. */
   subjectOf?(
     app: Services,
     tx: Tx,

@@ -2,8 +2,8 @@ import type { LoaderFunctionArgs } from '@remix-run/node'
 import { viewCodePage, type CodePage } from '~/flows/enter-code'
 import { describe } from './words'
 
-export interface CodeView extends Omit<CodePage, 'bar'> {
-  bar?: { reason: string; text: string }
+export interface CodeView extends Omit<CodePage, 'refusal'> {
+  refusal?: { reason: string; text: string }
 }
 
 /** For the code page and for its polling alike. */
@@ -13,5 +13,8 @@ export async function loadCodeView({
 }: LoaderFunctionArgs): Promise<CodeView | null> {
   const page = await viewCodePage(context.app, context.visitor, params.id ?? '')
   if (!page) return null
-  return { ...page, bar: page.bar && { reason: page.bar.reason, text: describe(page.bar).text } }
+  return {
+    ...page,
+    refusal: page.refusal && { reason: page.refusal.reason, text: describe(page.refusal).text },
+  }
 }

@@ -1,7 +1,7 @@
 // The actions and loaders that several routes share.
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { z } from 'zod'
-import { choosePasswordByGrant, viewGrant, type Which } from '~/flows/choose-password'
+import { choosePasswordByGrant, viewGrant, type GrantQuery } from '~/flows/choose-password'
 import { signInWithPasskey } from '~/flows/passkeys'
 import { signInWithPassword } from '~/flows/passwords'
 import { requestMail } from '~/flows/request-code'
@@ -39,7 +39,7 @@ export interface GrantPage {
 
 export async function loadGrant(
   args: LoaderFunctionArgs,
-  purpose: Which['purpose'],
+  purpose: GrantQuery['purpose'],
 ): Promise<GrantPage> {
   const grant = await viewGrant(args.context.app, args.context.visitor, {
     purpose,
@@ -50,7 +50,7 @@ export async function loadGrant(
 
 export function submitPassword(
   args: ActionFunctionArgs,
-  purpose: Which['purpose'],
+  purpose: GrantQuery['purpose'],
 ): Promise<Response> {
   const { app, visitor } = args.context
   return submit(args, newAccountSchema, (values) =>

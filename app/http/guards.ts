@@ -15,7 +15,7 @@ export function redirectToOf(args: LoaderFunctionArgs): string | null {
   return parseRedirect(form.get('redirectTo') ?? queryOf(args, 'redirectTo'), app.site)
 }
 
-/** The way through sign-in and back to this page, for a refusal that signing in would mend. */
+/** The way through sign-in and back to this page, for a refusal that signing in would resolve. */
 export function detourFor(
   { reason }: Refusal,
   { request }: LoaderFunctionArgs,

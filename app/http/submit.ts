@@ -11,10 +11,7 @@ import { describe, UNAVAILABLE } from './words'
 
 const NEVER_ECHOED = ['password', 'currentPassword', 'code', 'credential']
 
-function objectionToPost({
-  form,
-  cookieCameBack,
-}: ActionFunctionArgs['context']): string | undefined {
+function checkPost({ form, cookieCameBack }: ActionFunctionArgs['context']): string | undefined {
   if (form.get(HONEYPOT)) {
     return 'A hidden field was filled in, which usually means a program did it. Reload the page and try again.'
   }
@@ -52,8 +49,8 @@ export async function submit<Schema extends z.ZodObject>(
     return Response.json({ formId, message, result } satisfies FormReply, { status })
   }
 
-  const objection = objectionToPost(context)
-  if (objection) return reply(400, objection)
+  const refusal = checkPost(context)
+  if (refusal) return reply(400, refusal)
   if (submission.status !== 'success') return reply(400)
 
   let outcome

@@ -4,7 +4,7 @@ import { MINUTE } from '~/base/time'
 import { sweep } from '~/db/sweep'
 import { Worker } from '~/delivery/worker'
 import type { Observer } from '~/verification/observer'
-import { noteExpired } from '~/verification/pending'
+import { markExpired } from '~/verification/pending'
 import type { Wired } from './wire'
 
 /** Returns the function that stops it all, once the outbox has drained. */
@@ -24,7 +24,7 @@ export function startBackground(
   const stopping = new AbortController()
   let sweeping: Promise<void> | undefined
   const tidy = () => {
-    sweeping ??= noteExpired(app.db, observe)
+    sweeping ??= markExpired(app.db, observe)
       .then(() => sweep(app.db, app.sessions.lifetimes.idle, stopping.signal))
       .catch((error: unknown) => app.log.warn({ error: messageOf(error) }, 'The sweep failed'))
       .finally(() => (sweeping = undefined))

@@ -104,7 +104,7 @@ export async function wire(
   }
   const parcels = new Parcels(db, keyring, {
     stillPending,
-    undelivered: (tx, id) => app.issuer.forgive(tx, id),
+    refundSend: (tx, id) => app.issuer.refundSend(tx, id),
   })
   return {
     settings,

@@ -37,7 +37,7 @@ function Resend({ view, action }: { view: CodeView; action: string }): ReactElem
   const wait = useCountdown(view.resendInMs)
   // Without scripts nothing would enable it again; the server then says how long to wait.
   const waiting = useHydrated() && wait > 0
-  const isNew = view.bar && view.bar.reason !== 'codes-paused'
+  const isNew = view.refusal && view.refusal.reason !== 'codes-paused'
   return (
     <ActionForm intent="resend" action={action} className="resend">
       <Button look="link" disabled={waiting}>
@@ -49,12 +49,12 @@ function Resend({ view, action }: { view: CodeView; action: string }): ReactElem
 }
 
 function Notes({ view, noun }: { view: CodeView; noun: string }): ReactElement {
-  const { bar, progress, suggestion, accent, purpose, startOver } = view
+  const { refusal, progress, suggestion, accent, purpose, startOver } = view
   const notice = useSearchParams()[0].get('notice') ?? ''
   const reply = useActionData<FormReply>()
   return (
     <>
-      {!reply && !bar && Object.hasOwn(notices, notice) && (
+      {!reply && !refusal && Object.hasOwn(notices, notice) && (
         <Note tone="plain">{notices[notice]}</Note>
       )}
       {progress === 'failed' && (
@@ -69,12 +69,13 @@ function Notes({ view, noun }: { view: CodeView; noun: string }): ReactElement {
           Did you mean <Link to={suggestion.url}>{suggestion.address}</Link>?
         </Note>
       )}
-      {bar?.reason === 'expired' && (
+      {refusal?.reason === 'expired' && (
         <Note tone="bad">This code has expired. Send yourself a new one.</Note>
       )}
-      {bar && bar.reason !== 'expired' && (
+      {refusal && refusal.reason !== 'expired' && (
         <Note tone="bad">
-          {bar.text} {purpose !== 'phone' && <strong>The link in the email still works.</strong>}
+          {refusal.text}{' '}
+          {purpose !== 'phone' && <strong>The link in the email still works.</strong>}
         </Note>
       )}
     </>
@@ -88,17 +89,22 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
   const reply = useActionData<FormReply>()
   const { localInbox } = useSite()
   const idle = useNavigation().state === 'idle'
-  const { onward, bar, purpose, target, progress, startOver } = view
+  const { nextPage, refusal, purpose, target, progress, startOver } = view
 
   useEffect(() => {
-    if (onward && idle) location.replace(onward)
-  }, [onward, idle])
+    if (nextPage && idle) location.replace(nextPage)
+  }, [nextPage, idle])
 
-  if (onward)
+  if (nextPage)
     return (
-      <DeadEnd title="That is done" lead="You can go on from here." to={onward} label="Continue" />
+      <DeadEnd
+        title="That is done"
+        lead="You can go on from here."
+        to={nextPage}
+        label="Continue"
+      />
     )
-  if (bar?.reason === 'used') {
+  if (refusal?.reason === 'used') {
     const lead =
       'The code or its link has been used, perhaps on another device. You can carry on there and close this page.'
     return <DeadEnd title="Already used" lead={lead} to={startOver} label="Start again here" />
@@ -115,7 +121,7 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
           {isText ? '.' : ', or open the link in that email.'}
         </>
       }
-      quiet={!!bar && reply?.formId === 'form'}
+      quiet={!!refusal && reply?.formId === 'form'}
       footer={
         <>
           Wrong {noun}? <Link to={startOver}>Change it</Link>

@@ -29,7 +29,7 @@ export class Authenticators {
     })
   }
 
-  /** Per browser, so that someone who once had a session has not seen the key set up later. */
+  /** Each browser gets its own key, so an earlier intruder has not seen the one the owner sets up. */
   findPending(tx: Tx, subject: string, browser: string): Promise<Authenticator | null> {
     const live = { state: 'pending', expiresAt: { gt: new Date() } }
     return tx.verification.findFirst({
@@ -70,13 +70,13 @@ export class Authenticators {
     return { key: settings.secret, uri }
   }
 
-  fits(row: Authenticator, code: string): boolean {
+  isWellFormed(row: Authenticator, code: string): boolean {
     return canBeCode(code, row)
   }
 
-  /** Finds the step of a code. Called outside a transaction; `accept` makes it count. */
+  /** Finds the step of a code. Call it outside a transaction, then `accept` inside one. */
   async check(row: Authenticator, code: string): Promise<Outcome<{ step: number }>> {
-    if (!this.fits(row, code)) return refuse('code-shape', { count: row.digits })
+    if (!this.isWellFormed(row, code)) return refuse('code-shape', { count: row.digits })
     const settings = settingsOf(row, this.keyring)
     const step = await stepOfCode(code, settings, () => DRIFT_ACCEPTED)
     if (step !== undefined) return { ok: true, step }
@@ -93,7 +93,7 @@ export class Authenticators {
     return count === 1
   }
 
-  /** Removes the account's keys, but for the one to keep. */
+  /** Removes the account's keys, except the one to keep. */
   async remove(tx: Tx, subject: string, keep?: Authenticator): Promise<void> {
     await tx.verification.deleteMany({
       where: { target: subject, purpose: PURPOSE, id: keep && { not: keep.id } },

@@ -13,7 +13,7 @@ interface NewGrant extends Pick<Grant, 'target' | 'subject' | 'browser' | 'redir
   passwordHash?: string
 }
 
-/** A grant carries one browser from a proof to the next page. It is short and works once. */
+/** A grant lets the browser that gave a proof use the next page, once and within ten minutes. */
 export class Grants {
   constructor(private readonly keyring: Keyring) {}
 

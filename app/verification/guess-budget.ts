@@ -1,4 +1,4 @@
-// What bounds the odds of guessing. docs/security.md has the arithmetic.
+// The limits on wrong guesses. docs/security.md has the arithmetic.
 import { refuse, type Refusal } from '~/base/outcome'
 import { DAY } from '~/base/time'
 import type { Tx } from '~/db/database'
@@ -41,17 +41,17 @@ export class GuessBudget {
     return PER_CODE - this.#charges.filter(({ about }) => about === code.id).length
   }
 
-  /** Why this code will not be checked again, though a new one would be. */
-  lockOn(code: Code): Refusal | undefined {
+  /** Refuses a code that will never be checked again. A new code would be. */
+  checkNotLocked(code: Code): Refusal | undefined {
     if (this.triesLeft(code) <= 0) return refuse('code-locked')
     if (code.digits < this.digits && this.digits === LONG_DIGITS) return refuse('code-too-short')
     return undefined
   }
 
-  /** Why a guess at this code will not be checked now. */
-  barTo(code: Code): Refusal | undefined {
+  /** Refuses a guess if the code is locked, or all codes for the target are paused. */
+  checkGuessAllowed(code: Code): Refusal | undefined {
     const waitMs = waitFor(this.#charges, ALL_CODES.limit, ALL_CODES.window)
-    return waitMs ? refuse('codes-paused', { waitMs }) : this.lockOn(code)
+    return waitMs ? refuse('codes-paused', { waitMs }) : this.checkNotLocked(code)
   }
 
   /** Returns the id of the charge, to be refunded should the guess turn out right. */

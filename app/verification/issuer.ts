@@ -8,11 +8,11 @@ import { GuessBudget } from './guess-budget'
 import type { Observer } from './observer'
 import { purposes, type Lifetimes, type PurposeName } from './purposes'
 import { toIssued, type Claim, type Issued } from './rows'
-import { barToSending } from './send-budget'
+import { checkSendAllowed } from './send-budget'
 import { makeCode, newSettings, type TotpSettings } from './totp'
 
 export const RESEND_PAUSE = 30 * SECOND
-const WORTH_RESENDING = 2 * MINUTE
+const MIN_LIFETIME_TO_RESEND = 2 * MINUTE
 const ALGORITHM = 'SHA-256'
 
 /** A code that is made but not yet stored. */
@@ -42,16 +42,18 @@ export class Issuer {
   /** Called before the transaction, which may await nothing but the database. */
   async draft(purpose: PurposeName, target: string): Promise<Draft> {
     const { digits } = await this.db.read((tx) => GuessBudget.of(tx, target))
-    // Any period is exact; one as long as the lifetime leaves the fewest steps to search.
+    // Expiry does not depend on the period. A long one leaves the fewest steps to search.
     const settings = newSettings(ALGORITHM, digits, Math.ceil(this.#lifetime(purpose) / SECOND))
     return { settings, ...(await makeCode(settings)) }
   }
 
   async issue(tx: Tx, claim: Claim, draft: Draft): Promise<Issue> {
-    return (await barToSending(tx, claim)) ?? { ok: true, ...(await this.#store(tx, claim, draft)) }
+    return (
+      (await checkSendAllowed(tx, claim)) ?? { ok: true, ...(await this.#store(tx, claim, draft)) }
+    )
   }
 
-  /** A link that nobody asked for: it has no code to type, and no budget holds it back. */
+  /** A link that nobody asked for: it has no code to type, and the send budget does not apply. */
   issueLink(
     tx: Tx,
     claim: Pick<Claim, 'purpose' | 'target' | 'subject'>,
@@ -61,8 +63,8 @@ export class Issuer {
   }
 
   /**
-   * The same code and link again, so that a late first message still works. When they are no
-   * longer worth sending, the draft is issued for `claim` instead.
+   * Returns the same code and link again, so that a late first message still works. If they are
+   * locked or about to expire, issues the draft for `claim` instead.
    */
   async reissue(tx: Tx, id: string, claim: Claim, draft: Draft): Promise<Issue> {
     const row = await tx.verification.findUnique({ where: { id } })
@@ -70,14 +72,14 @@ export class Issuer {
     if (row.state === 'spent') return refuse('used')
     const waitMs = until(row.lastSentAt) + RESEND_PAUSE
     if (waitMs > 0) return refuse('resend-too-soon', { waitMs })
-    const barred = await barToSending(tx, claim)
-    if (barred) return barred
+    const refusal = await checkSendAllowed(tx, claim)
+    if (refusal) return refusal
 
     const issued = toIssued(row, this.keyring)
     const copy =
       row.state === 'pending' &&
-      until(issued.expiresAt) >= WORTH_RESENDING &&
-      !(await GuessBudget.of(tx, row.target)).lockOn(row) &&
+      until(issued.expiresAt) >= MIN_LIFETIME_TO_RESEND &&
+      !(await GuessBudget.of(tx, row.target)).checkNotLocked(row) &&
       row.copy
     await tx.verification.updateMany({
       where: { id },
@@ -87,8 +89,8 @@ export class Issuer {
     return { ok: true, issued, secrets: JSON.parse(this.keyring.open(copy, id)) as Secrets }
   }
 
-  /** A message that never reached the inbox does not count against its owner. */
-  async forgive(tx: Tx, id: string): Promise<void> {
+  /** A message that was not delivered does not count against the send budget. */
+  async refundSend(tx: Tx, id: string): Promise<void> {
     await tx.verification.updateMany({
       where: { id, sends: { gt: 0 } },
       data: { sends: { decrement: 1 } },

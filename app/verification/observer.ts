@@ -1,6 +1,6 @@
 export type VerificationEvent = 'issued' | 'verified' | 'expired' | 'locked'
 
-/** Hears of each event once it is committed. */
+/** Called for each event after it is committed. */
 export type Observer = (
   event: VerificationEvent,
   verification: { purpose: string; createdAt: Date },

@@ -65,8 +65,8 @@ export async function endEverything(tx: Tx, subject: string): Promise<void> {
   await tx.grant.deleteMany({ where: { subject } })
 }
 
-/** Expiry is decided by the clock alone. This marks it, once across servers, to be counted. */
-export async function noteExpired(db: Database, observe: Observer): Promise<void> {
+/** Marks expired rows, so that the metrics count each once. Expiry itself does not depend on it. */
+export async function markExpired(db: Database, observe: Observer): Promise<void> {
   for (;;) {
     const rows = await db.write(async (tx) => {
       const expired = await tx.verification.findMany({

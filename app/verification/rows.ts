@@ -48,14 +48,14 @@ export function settingsOf(row: Verification, keyring: Keyring): TotpSettings {
 }
 
 /**
- * Why a code is dead, as far as anyone may know. That the owner ended it, by signing in some other
- * way, would tell a stranger that there is an account: only a right code or the link learns that.
+ * The check that is safe to show to anyone. That a code was ended, because the owner signed in some
+ * other way, would tell a stranger that there is an account. Only a right code or link learns that.
  */
-export function visibleEnd({ state, expiresAt }: Issued): Refusal | undefined {
+export function checkNotUsedOrExpired({ state, expiresAt }: Issued): Refusal | undefined {
   if (state === 'spent') return refuse('used')
   return until(expiresAt) <= 0 ? refuse('expired') : undefined
 }
 
-export function endOf(issued: Issued): Refusal | undefined {
-  return visibleEnd(issued) ?? (issued.state === 'pending' ? undefined : refuse('ended'))
+export function checkUsable(issued: Issued): Refusal | undefined {
+  return checkNotUsedOrExpired(issued) ?? (issued.state === 'pending' ? undefined : refuse('ended'))
 }

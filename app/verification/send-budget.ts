@@ -8,7 +8,7 @@ import { purposes, type PurposeName } from './purposes'
 const UNSPENT_AT_A_TIME = 3
 const IN_A_DAY = 10
 
-export async function barToSending(
+export async function checkSendAllowed(
   tx: Tx,
   { purpose, target, subject }: { purpose: PurposeName; target: string; subject: string | null },
 ): Promise<Refusal | undefined> {
@@ -22,7 +22,7 @@ export async function barToSending(
       sends: { gt: 0 },
     },
     select: { state: true, sends: true, lastSentAt: true, expiresAt: true },
-    // Live rows come first, and this many always reach the limit for a day.
+    // Unexpired rows come first. This many rows are always enough to reach the daily limit.
     orderBy: { expiresAt: 'desc' },
     take: 2 * IN_A_DAY,
   })

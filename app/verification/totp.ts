@@ -19,7 +19,7 @@ export function newSettings(algorithm: string, digits: number, period: number): 
   return { secret: randomBase32(), algorithm, digits, period, charSet: '0123456789' }
 }
 
-/** The library reads the clock itself. Should the step turn meanwhile, its answer is asked anew. */
+/** The library reads the clock itself, so run it again if the step changed during the call. */
 async function withinOneStep<T>(period: number, work: (step: number) => Promise<T>): Promise<T> {
   for (;;) {
     const step = stepNow(period)

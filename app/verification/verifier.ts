@@ -8,7 +8,7 @@ import { GuessBudget } from './guess-budget'
 import type { Observer } from './observer'
 import { endSiblings } from './pending'
 import { purposeNames } from './purposes'
-import { endOf, settingsOf, toIssued, visibleEnd, type Issued } from './rows'
+import { checkUsable, settingsOf, toIssued, checkNotUsedOrExpired, type Issued } from './rows'
 import { canBeCode, isCodeOf } from './totp'
 
 /** A right code or link, not yet spent. */
@@ -26,24 +26,27 @@ export class Verifier {
     private readonly observe: Observer,
   ) {}
 
-  /** What this browser asked for under this id. For any other browser there is nothing. */
+  /** Finds a verification, but only for the browser that asked for it. */
   async find(tx: Tx, id: string, browser: string): Promise<Issued | undefined> {
     const row = await this.#rowOf(tx, id, browser)
     return row && toIssued(row, this.keyring)
   }
 
-  /** Why a code typed now would not be checked. */
-  async barToTyping(tx: Tx, issued: Issued): Promise<Refusal | undefined> {
-    return visibleEnd(issued) ?? (await GuessBudget.of(tx, issued.target)).barTo(issued)
+  /** Refuses if a code typed now would not be checked. */
+  async checkGuessAllowed(tx: Tx, issued: Issued): Promise<Refusal | undefined> {
+    return (
+      checkNotUsedOrExpired(issued) ??
+      (await GuessBudget.of(tx, issued.target)).checkGuessAllowed(issued)
+    )
   }
 
   /**
    * The guess is committed before it is checked, so neither a race nor a crash makes one free.
-   * `vet` may refuse first, at no cost.
+   * `precheck` may refuse before the guess is counted.
    */
   async checkCode(
     { id, browser, code }: { id: string; browser: string; code: string },
-    vet: (tx: Tx, issued: Issued) => Promise<Refusal | undefined> = () =>
+    precheck: (tx: Tx, issued: Issued) => Promise<Refusal | undefined> = () =>
       Promise.resolve(undefined),
   ): Promise<Outcome<Proof>> {
     const counted = await this.db.write(async (tx) => {
@@ -51,8 +54,11 @@ export class Verifier {
       if (!row) return refuse('unknown')
       const issued = toIssued(row, this.keyring)
       const budget = await GuessBudget.of(tx, row.target)
-      const barred = visibleEnd(issued) ?? budget.barTo(row) ?? (await vet(tx, issued))
-      if (barred) return barred
+      const refusal =
+        checkNotUsedOrExpired(issued) ??
+        budget.checkGuessAllowed(row) ??
+        (await precheck(tx, issued))
+      if (refusal) return refusal
       if (!canBeCode(code, row)) return refuse('code-shape', { count: row.digits })
       return { ok: true as const, row, issued, budget, chargeId: await budget.charge(tx, row) }
     })
@@ -63,7 +69,7 @@ export class Verifier {
       return { ok: true, issued, chargeId }
     }
     if (budget.triesLeft(row) === 0) this.observe('locked', row)
-    return budget.barTo(row) ?? refuse('code-wrong', { count: budget.triesLeft(row) })
+    return budget.checkGuessAllowed(row) ?? refuse('code-wrong', { count: budget.triesLeft(row) })
   }
 
   /** Spends nothing. A dead link comes with what it was for, so that a new one can be offered. */
@@ -71,7 +77,7 @@ export class Verifier {
     const row = await findBy(tx, 'Verification', 'linkHash', hashToken(token))
     if (!row) return refuse('unknown')
     const issued = toIssued(row, this.keyring)
-    return { ...(endOf(issued) ?? { ok: true }), issued }
+    return { ...(checkUsable(issued) ?? { ok: true }), issued }
   }
 
   /** Spends code and link. Call it in the transaction of its effect; of many callers one wins. */
@@ -83,7 +89,7 @@ export class Verifier {
     })
     if (count === 0) {
       const row = await tx.verification.findUnique({ where: { id: issued.id } })
-      return (row && endOf(toIssued(row, this.keyring))) ?? refuse('unknown')
+      return (row && checkUsable(toIssued(row, this.keyring))) ?? refuse('unknown')
     }
     await endSiblings(tx, issued)
     this.db.afterCommit(tx, () => this.observe('verified', issued))

@@ -22,7 +22,7 @@ export class LocalInbox implements Transport {
         await tx.inboxMessage.upsert({ where: { id }, create, update: { body } })
       }
     })
-    return { verdicts: { kind: 'sent' } }
+    return { results: { kind: 'sent' } }
   }
 
   /** Newest first. */

@@ -1,9 +1,9 @@
 import { Resend } from 'resend'
 import { z } from 'zod'
-import type { News } from '../parcels'
+import type { ProviderEvent } from '../parcels'
 import { MESSAGE_TAG } from './resend'
 
-const statuses: Record<string, News['status']> = {
+const statuses: Record<string, ProviderEvent['status']> = {
   'email.delivery_delayed': 'delayed',
   'email.delivered': 'delivered',
   'email.bounced': 'failed',
@@ -24,16 +24,16 @@ const eventSchema = z.object({
   }),
 })
 
-/** Verifies signature and age over the raw body. `news` is missing for events of no interest. */
+/** Verifies signature and age over the raw body. `event` is missing for events of no interest. */
 export function readResendEvent(
   body: string,
   header: (name: string) => string | undefined,
   webhookSecret: string,
-): { signed: boolean; news?: News } {
+): { signed: boolean; event?: ProviderEvent } {
   const part = (name: string) => header(`svix-${name}`) ?? header(`webhook-${name}`) ?? ''
   let payload: unknown
   try {
-    // Verifying calls nobody, but the SDK wants a key before it does anything.
+    // Verifying makes no request, but the SDK cannot be constructed without a key.
     payload = new Resend('unused').webhooks.verify({
       payload: body,
       headers: { id: part('id'), timestamp: part('timestamp'), signature: part('signature') },
@@ -43,14 +43,14 @@ export function readResendEvent(
     return { signed: false }
   }
 
-  const event = eventSchema.safeParse(payload).data
-  const status = event && statuses[event.type]
-  if (!event || !status) return { signed: true }
-  const { email_id, tags, bounce, failed, suppressed } = event.data
+  const parsed = eventSchema.safeParse(payload).data
+  const status = parsed && statuses[parsed.type]
+  if (!parsed || !status) return { signed: true }
+  const { email_id, tags, bounce, failed, suppressed } = parsed.data
   const why = bounce ?? failed ?? suppressed
-  const error = why && `Resend: ${why.message ?? why.reason ?? event.type}`
+  const error = why && `Resend: ${why.message ?? why.reason ?? parsed.type}`
   return {
     signed: true,
-    news: { providerId: email_id, messageId: tags?.[MESSAGE_TAG], status, error },
+    event: { providerId: email_id, messageId: tags?.[MESSAGE_TAG], status, error },
   }
 }

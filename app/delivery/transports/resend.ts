@@ -1,7 +1,13 @@
 import { Resend, type CreateEmailOptions } from 'resend'
 import { MINUTE, SECOND } from '~/base/time'
 import { hashToken } from '~/base/tokens'
-import { mailHeaders, type Envelope, type Report, type Transport, type Verdict } from '../transport'
+import {
+  mailHeaders,
+  type Envelope,
+  type Report,
+  type Transport,
+  type SendResult,
+} from '../transport'
 
 const TIMEOUT = 8 * SECOND
 /** Resend's default rate, for when a failure comes without rate headers. */
@@ -18,7 +24,7 @@ interface Problem {
   statusCode: number | null
 }
 
-function mendFor({ name, message, statusCode }: Problem): string | undefined {
+function adviceFor({ name, message, statusCode }: Problem): string | undefined {
   if (name.endsWith('quota_exceeded'))
     return 'Raise the quota of the Resend plan, or wait for it to renew.'
   if (statusCode === 401 || /api.key/i.test(`${name} ${message}`)) {
@@ -33,25 +39,25 @@ function mendFor({ name, message, statusCode }: Problem): string | undefined {
   return undefined
 }
 
-function judge(answer: Partial<Problem> | null, batch: boolean): Verdict {
+function classify(answer: Partial<Problem> | null, batch: boolean): SendResult {
   // A proxy in between may answer with any JSON.
   const { name = 'application_error', message = '', statusCode = null } = answer ?? {}
   const error = `Resend: ${message} (${statusCode ?? 'no answer'})`
-  const mend = mendFor({ name, message, statusCode })
-  if (mend) return { kind: 'retry', error, mend, maybeSent: false }
-  // The key was taken by an earlier form of this request, which therefore went through.
+  const advice = adviceFor({ name, message, statusCode })
+  if (advice) return { kind: 'retry', error, advice, maybeSent: false }
+  // Resend has already accepted an earlier version of this request under the same key.
   if (name === 'invalid_idempotent_request') return { kind: 'sent' }
   if (statusCode === 400 || statusCode === 422)
-    return batch ? { kind: 'alone' } : { kind: 'refused', error }
+    return batch ? { kind: 'retry-singly' } : { kind: 'refused', error }
   return { kind: 'retry', error, maybeSent: statusCode !== 429 }
 }
 
-function pauseAfter(headers: Headers, verdict?: Verdict): number {
+function pauseAfter(headers: Headers, result?: SendResult): number {
   const seconds = (name: string) => Math.min(Number(headers?.[name]) * SECOND || 0, MINUTE)
   const spent = headers?.['ratelimit-remaining'] === '0' ? seconds('ratelimit-reset') || SECOND : 0
-  if (verdict?.kind !== 'retry') return spent
-  // A spent quota may name a wait of hours, but the operator can mend it sooner.
-  return Math.max(spent, verdict.mend ? 0 : seconds('retry-after'), SPACING)
+  if (result?.kind !== 'retry') return spent
+  // A spent quota may name a wait of hours, but the operator can fix it sooner.
+  return Math.max(spent, result.advice ? 0 : seconds('retry-after'), SPACING)
 }
 
 export function resendTransport(options: {
@@ -61,7 +67,7 @@ export function resendTransport(options: {
 }): Transport {
   const { apiKey, baseUrl, from } = options
   const resend = new Resend(apiKey, { baseUrl })
-  // Resend refuses a known key with another payload, and the operator may mend MAIL_FROM.
+  // Resend refuses a known key with another payload, and the operator may correct MAIL_FROM.
   const sender = hashToken(from).slice(0, 8)
 
   const toEmail = (envelope: Envelope): CreateEmailOptions & { attachments?: never } => ({
@@ -75,8 +81,8 @@ export function resendTransport(options: {
   })
 
   function failure(error: Problem | null, headers: Headers, batch: boolean): Report {
-    const verdict = judge(error, batch)
-    return { verdicts: verdict, pauseMs: pauseAfter(headers, verdict) }
+    const result = classify(error, batch)
+    return { results: result, pauseMs: pauseAfter(headers, result) }
   }
 
   return {
@@ -90,7 +96,7 @@ export function resendTransport(options: {
       if (envelopes.length === 1) {
         const { data, error, headers } = await resend.emails.send(toEmail(envelopes[0]), request)
         if (!data) return failure(error, headers, false)
-        return { verdicts: { kind: 'sent', providerId: data.id }, pauseMs: pauseAfter(headers) }
+        return { results: { kind: 'sent', providerId: data.id }, pauseMs: pauseAfter(headers) }
       }
 
       const { data, error, headers } = await resend.batch.send(envelopes.map(toEmail), {
@@ -98,24 +104,25 @@ export function resendTransport(options: {
         batchValidation: 'permissive',
       })
       if (!data) return failure(error, headers, true)
-      // Ids are listed for the accepted mails only, in order. Alone, the others get a full answer.
+      // Ids are listed for the accepted mails only, in order. The others are retried singly,
+      // which gets each its own error.
       const rejected = new Set(
         (data.errors as typeof data.errors | undefined)?.map(({ index }) => index),
       )
       let accepted = 0
-      const verdicts = envelopes.map((_, index): Verdict =>
+      const results = envelopes.map((_, index): SendResult =>
         rejected.has(index)
-          ? { kind: 'alone' }
+          ? { kind: 'retry-singly' }
           : { kind: 'sent', providerId: data.data[accepted++]?.id },
       )
-      return { verdicts, pauseMs: pauseAfter(headers) }
+      return { results, pauseMs: pauseAfter(headers) }
     },
 
     async check() {
       const { error } = await resend.get('/domains', { signal: AbortSignal.timeout(TIMEOUT) })
-      // A key that may only send is refused here by name, which shows that it exists.
+      // A send-only key cannot list domains, but this error shows that the key is valid.
       if (!error || error.name === 'restricted_api_key') return
-      throw new Error(`${error.message} ${mendFor(error) ?? ''}`)
+      throw new Error(`${error.message} ${adviceFor(error) ?? ''}`)
     },
   }
 }

@@ -1,7 +1,7 @@
 import { createTransport } from 'nodemailer'
 import { isLoopback } from '~/base/hosts'
 import { SECOND } from '~/base/time'
-import { mailHeaders, type Transport, type Verdict } from '../transport'
+import { mailHeaders, type Transport, type SendResult } from '../transport'
 
 interface SmtpError extends Error {
   code?: string
@@ -9,7 +9,7 @@ interface SmtpError extends Error {
   responseCode?: number
 }
 
-function mendFor({ code, command, responseCode = 0, message }: SmtpError): string | undefined {
+function adviceFor({ code, command, responseCode = 0, message }: SmtpError): string | undefined {
   if (responseCode >= 400 && responseCode < 500) return undefined
   if (code === 'EAUTH' || code === 'ENOAUTH' || responseCode === 530) {
     return 'Check the user name and password in SMTP_URL.'
@@ -23,14 +23,14 @@ function mendFor({ code, command, responseCode = 0, message }: SmtpError): strin
   return undefined
 }
 
-function judge(failure: SmtpError): Verdict {
+function classify(failure: SmtpError): SendResult {
   // A server may quote what it refuses, and a code or link must not reach the log that way.
   const error = `SMTP: ${failure.message.replace(/\b(\d{6}|\d{9}|[a-z2-7]{32})\b/g, '…')}`
-  const mend = mendFor(failure)
+  const advice = adviceFor(failure)
   const aboutThisMessage = failure.command === 'RCPT TO' || failure.command === 'DATA'
-  if (!mend && aboutThisMessage && (failure.responseCode ?? 0) >= 500)
+  if (!advice && aboutThisMessage && (failure.responseCode ?? 0) >= 500)
     return { kind: 'refused', error }
-  return { kind: 'retry', error, mend, maybeSent: !failure.responseCode }
+  return { kind: 'retry', error, advice, maybeSent: !failure.responseCode }
 }
 
 export function smtpTransport({ url, from }: { url: string; from: string }): Transport {
@@ -68,16 +68,16 @@ export function smtpTransport({ url, from }: { url: string; from: string }): Tra
           to: { name: '', address: to },
           headers: mailHeaders(envelope),
         })
-        return { verdicts: { kind: 'sent', providerId: messageId } }
+        return { results: { kind: 'sent', providerId: messageId } }
       } catch (error) {
-        return { verdicts: judge(error as SmtpError) }
+        return { results: classify(error as SmtpError) }
       }
     },
 
     async check() {
       await mailer.verify().catch((error: SmtpError) => {
         throw new Error(
-          `${error.message} ${mendFor(error) ?? 'Check the host and port in SMTP_URL.'}`,
+          `${error.message} ${adviceFor(error) ?? 'Check the host and port in SMTP_URL.'}`,
         )
       })
     },

@@ -1,5 +1,5 @@
 import { SECOND } from '~/base/time'
-import type { Transport, Verdict } from '../transport'
+import type { Transport, SendResult } from '../transport'
 
 const TIMEOUT = 8 * SECOND
 /** Twilio's codes for a number that is invalid, has opted out, cannot be reached or is no mobile. */
@@ -19,13 +19,16 @@ interface Answer {
   message?: string
 }
 
-function judge(status: number, { sid, code = 0, message = 'no reason given' }: Answer): Verdict {
+function classify(
+  status: number,
+  { sid, code = 0, message = 'no reason given' }: Answer,
+): SendResult {
   if (status < 300) return { kind: 'sent', providerId: sid }
   const error = `Twilio: ${message} (${code || status})`
   if (BAD_RECIPIENT.includes(code)) return { kind: 'refused', error }
   if (status === 429 || status >= 500) return { kind: 'retry', error, maybeSent: status !== 429 }
-  const mend = 'Check the TWILIO_ settings, and that the Twilio account may send to this country.'
-  return { kind: 'retry', error, mend, maybeSent: false }
+  const advice = 'Check the TWILIO_ settings, and that the Twilio account may send to this country.'
+  return { kind: 'retry', error, advice, maybeSent: false }
 }
 
 export function twilioTransport({
@@ -52,7 +55,7 @@ export function twilioTransport({
       })
       const answer = (await response.json().catch(() => ({}))) as Answer
       return {
-        verdicts: judge(response.status, answer),
+        results: classify(response.status, answer),
         pauseMs: response.status === 429 ? SECOND : 0,
       }
     },

@@ -41,13 +41,13 @@ async function checkMail({ transports: { email } }: Wired): Promise<string> {
 
 async function sendTest({ app, transports: { email } }: Wired, to: string): Promise<string> {
   const id = newId()
-  const { verdicts } = await email.send(
+  const { results } = await email.send(
     [{ ...testMail(app.site), id, to, createdAt: new Date() }],
     id,
   )
-  const [verdict] = [verdicts].flat()
-  if (verdict && 'error' in verdict)
-    throw new Error([verdict.error, 'mend' in verdict && verdict.mend].filter(Boolean).join(' '))
+  const [result] = [results].flat()
+  if (result && 'error' in result)
+    throw new Error([result.error, 'advice' in result && result.advice].filter(Boolean).join(' '))
   return `Handed to ${email.name}, for ${to}`
 }
 

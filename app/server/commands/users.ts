@@ -132,7 +132,7 @@ export function addUserCommands(program: Command): void {
     .requiredOption('--all', 'every session of every account')
     .option('--json', 'print JSON')
     .action(async (options: JsonOption) => {
-      const ended = await withApp(({ app }) => app.db.write((tx) => app.sessions.endEveryones(tx)))
+      const ended = await withApp(({ app }) => app.db.write((tx) => app.sessions.endAll(tx)))
       print(options, { ended }, `Ended ${counted(ended, 'session')}.`)
     })
 }

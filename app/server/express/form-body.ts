@@ -19,7 +19,7 @@ export async function readBody(request: Request, limit: number): Promise<Buffer 
   }
 }
 
-/** URLSearchParams would mend broken input silently, and so change a password. */
+/** URLSearchParams would repair broken input silently, and so change a password. */
 function parseForm(body: Buffer): URLSearchParams | Refused {
   let text: string
   try {

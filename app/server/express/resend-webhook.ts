@@ -14,10 +14,14 @@ export function resendWebhook(secret: string, parcels: Parcels): Router {
     handle(async (request, response, next) => {
       const body = await readBody(request, LIMIT)
       if (body instanceof Refused) return next(body)
-      const { signed, news } = readResendEvent(body.toString(), (name) => request.get(name), secret)
+      const { signed, event } = readResendEvent(
+        body.toString(),
+        (name) => request.get(name),
+        secret,
+      )
       if (!signed) return response.status(401).json({ error: 'The signature is wrong or too old' })
       // Resend sends an event again after any answer but a success.
-      if (news && !(await parcels.hear(news)))
+      if (event && !(await parcels.applyProviderEvent(event)))
         return response.status(409).json({ error: 'Too early' })
       response.json({ received: true })
     }),
