@@ -72,6 +72,10 @@ export interface Refusal {
 
 export type Outcome<T = object> = ({ ok: true } & T) | Refusal
 
+export function isRefusal(value: unknown): value is Refusal {
+  return typeof value === 'object' && value !== null && 'ok' in value && value.ok === false
+}
+
 export function refuse(reason: Reason, details?: Omit<Refusal, 'ok' | 'reason'>): Refusal {
   return { ok: false, reason, ...details }
 }

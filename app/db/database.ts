@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { UnavailableError } from '~/base/errors'
+import { isRefusal } from '~/base/outcome'
 import { SECOND } from '~/base/time'
 import type { Prisma } from './generated/sqlite/client'
 
@@ -11,7 +12,7 @@ export type Work<T> = (tx: Tx) => Promise<T>
 /** What differs between SQLite and PostgreSQL. */
 export interface Engine {
   read<T>(work: Work<T>): Promise<T>
-  /** One try at a serialisable transaction. */
+  /** One try at a serialisable transaction. It is rolled back if `work` throws or returns a refusal. */
   write<T>(work: Work<T>): Promise<T>
   /** Makes a transaction wait for its turn, which it then keeps through all its tries. */
   inTurn?<T>(tries: () => Promise<T>): Promise<T>
@@ -20,6 +21,11 @@ export interface Engine {
   /** Error codes that mean the database cannot work for now. */
   outage: RegExp
   close(): Promise<void>
+}
+
+interface Hooks {
+  afterCommit: (() => void)[]
+  afterRefusal: Work<unknown>[]
 }
 
 const PATIENCE_MS = 5 * SECOND
@@ -41,10 +47,13 @@ function codesOf(error: unknown, depth = 0): string[] {
  * The only way to the Prisma client. Transactions behave as if they ran one after another, on
  * both engines, so "read, decide, write" inside one is safe. In return, work may be run again
  * and must await nothing but `tx`: hash before, and do the rest in `afterCommit`.
+ *
+ * Work that returns a refusal is rolled back, so a refused step changes nothing. Whatever must
+ * count all the same goes through `evenIfRefused`.
  */
 export class Database {
   readonly #engine: Engine
-  readonly #afterCommit = new WeakMap<Tx, (() => void)[]>()
+  readonly #hooks = new WeakMap<Tx, Hooks>()
 
   constructor(engine: Engine) {
     this.#engine = engine
@@ -55,21 +64,28 @@ export class Database {
   }
 
   async write<T>(work: Work<T>): Promise<T> {
-    let effects: (() => void)[] = []
+    let hooks: Hooks = { afterCommit: [], afterRefusal: [] }
     const tries = () =>
       this.#persist(() =>
         this.#engine.write((tx) => {
-          this.#afterCommit.set(tx, (effects = []))
+          this.#hooks.set(tx, (hooks = { afterCommit: [], afterRefusal: [] }))
           return work(tx)
         }),
       )
     const result = await (this.#engine.inTurn?.(tries) ?? tries())
-    for (const effect of effects) effect()
+    if (isRefusal(result)) for (const counted of hooks.afterRefusal) await this.write(counted)
+    else for (const effect of hooks.afterCommit) effect()
     return result
   }
 
   afterCommit(tx: Tx, effect: () => void): void {
-    this.#afterCommit.get(tx)?.push(effect)
+    this.#hooks.get(tx)?.afterCommit.push(effect)
+  }
+
+  /** Runs `work` now. If the transaction is then refused, runs it again in one of its own. */
+  async evenIfRefused(tx: Tx, work: Work<void>): Promise<void> {
+    this.#hooks.get(tx)?.afterRefusal.push(work)
+    await work(tx)
   }
 
   async ping(): Promise<void> {

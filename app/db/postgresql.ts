@@ -2,8 +2,9 @@ import { PrismaPg } from '@prisma/adapter-pg'
 import pLimit from 'p-limit'
 import pg from 'pg'
 import { messageOf, OperatorError, UnavailableError } from '~/base/errors'
+import { isRefusal } from '~/base/outcome'
 import { MINUTE, SECOND } from '~/base/time'
-import type { Engine, Tx } from './database'
+import type { Engine, Tx, Work } from './database'
 import { PrismaClient } from './generated/postgresql/client'
 import { APPLIED_MIGRATIONS, nextMigration } from './migrations'
 
@@ -88,16 +89,25 @@ export async function openPostgresql(url: string): Promise<Engine> {
     conflict: /^(40001|40P01|23505|P2034|TransactionWriteConflict)$/,
     outage: OUTAGE,
     read: (work) => work(asTx(prisma)),
-    write: (work) =>
-      prisma.$transaction(
-        async (tx) => {
-          // A table scan, which the planner prefers while a table is small, would put every
-          // transaction in conflict with every other.
-          await tx.$executeRaw`SET LOCAL enable_seqscan = off`
-          return work(asTx(tx))
-        },
-        { isolationLevel: 'Serializable', maxWait: WAIT_MS, timeout: 60 * MINUTE },
-      ),
+    async write<T>(work: Work<T>): Promise<T> {
+      try {
+        return await prisma.$transaction(
+          async (tx) => {
+            // A table scan, which the planner prefers while a table is small, would put every
+            // transaction in conflict with every other.
+            await tx.$executeRaw`SET LOCAL enable_seqscan = off`
+            const result = await work(asTx(tx))
+            // Throwing is the only way to make Prisma roll back.
+            if (isRefusal(result)) throw result
+            return result
+          },
+          { isolationLevel: 'Serializable', maxWait: WAIT_MS, timeout: 60 * MINUTE },
+        )
+      } catch (thrown) {
+        if (isRefusal(thrown)) return thrown as T
+        throw thrown
+      }
+    },
     close: () => prisma.$disconnect(),
   }
 }

@@ -1,5 +1,6 @@
 import type Sqlite from 'better-sqlite3'
 import pLimit from 'p-limit'
+import { isRefusal } from '~/base/outcome'
 import type { Tx, Work } from './database'
 
 const MOST_IN_ONE_COMMIT = 32
@@ -44,13 +45,21 @@ export class SqliteGate {
     })
   }
 
+  /** Refusals are common, so one rolls back only its own work and the group carries on. */
+  async #inSavepoint(work: Work<unknown>): Promise<unknown> {
+    this.sqlite.exec('SAVEPOINT work')
+    const result = await work(this.client)
+    this.sqlite.exec(isRefusal(result) ? 'ROLLBACK TO work; RELEASE work' : 'RELEASE work')
+    return result
+  }
+
   async #commit(group: Write[]): Promise<void> {
     const results: unknown[] = []
     let running: Write | undefined
     try {
       // IMMEDIATE takes the write lock now, when nothing has been decided yet.
       this.sqlite.exec('BEGIN IMMEDIATE')
-      for (running of group) results.push(await running.work(this.client))
+      for (running of group) results.push(await this.#inSavepoint(running.work))
       running = undefined
       this.sqlite.exec('COMMIT')
       group.forEach((write, index) => write.resolve(results[index]))

@@ -2,7 +2,7 @@
 import { recordActivity } from '~/accounts/activity'
 import { updateUser, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
-import { endPending } from '~/verification/pending'
+import { endCodes, endGrants, endPending } from '~/verification/pending'
 import { announce, OPERATOR } from './announce'
 import { removeAuthenticator } from './authenticator'
 import type { Services } from './services'
@@ -16,13 +16,16 @@ export async function signOutEverywhere(app: Services, tx: Tx, user: User): Prom
 export async function disableAccount(app: Services, tx: Tx, user: User): Promise<void> {
   if (user.disabledAt) return
   await updateUser(tx, user, { disabledAt: new Date() })
-  await signOutEverywhere(app, tx, user)
+  await app.sessions.end(tx, user.id)
+  // Its grants stay until it is enabled, so that a half-done sign-in says "disabled", not "expired".
+  await endCodes(tx, { subject: user.id })
   await recordActivity(tx, user.id, 'disabled', OPERATOR)
 }
 
 export async function enableAccount(tx: Tx, user: User): Promise<void> {
   if (!user.disabledAt) return
   await updateUser(tx, user, { disabledAt: null })
+  await endGrants(tx, { subject: user.id })
   await recordActivity(tx, user.id, 'enabled', OPERATOR)
 }
 

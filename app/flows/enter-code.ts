@@ -1,4 +1,5 @@
 // The code page: what it shows, and what a typed code does.
+import { findUser } from '~/accounts/users'
 import { refuse, type Refusal } from '~/base/outcome'
 import { until } from '~/base/time'
 import type { Tx } from '~/db/database'
@@ -49,12 +50,18 @@ export async function checkSameAccount(
   return session.user.id === issued.subject ? undefined : refuse('other-account')
 }
 
+/** Disabling an account ends its codes. Whoever has the right code or link is told the cause. */
+export async function explainEnded(tx: Tx, refusal: Refusal, issued?: Issued): Promise<Refusal> {
+  if (refusal.reason !== 'ended' || !issued?.subject) return refusal
+  return (await findUser(tx, { id: issued.subject }))?.disabledAt ? refuse('disabled') : refusal
+}
+
 /** Spends a code or link and does what it was for. */
 export async function redeem(app: Services, tx: Tx, proof: Proof, visitor: Visitor): Promise<Step> {
   const { issued } = proof
   const spent =
     (await checkSameAccount(app, tx, issued, visitor)) ?? (await app.verifier.spend(tx, proof))
-  if (!spent.ok) return spent
+  if (!spent.ok) return explainEnded(tx, spent, issued)
   const story = stories[issued.purpose]
   if (story.accept) return story.accept(app, tx, issued, visitor)
   if (!story.withPassword?.page) return refuse('unknown')

@@ -5,7 +5,7 @@ import { displayAddress } from '~/input/address'
 import { purposes, type PurposeName } from '~/verification/purposes'
 import type { Issued } from '~/verification/rows'
 import type { Proof } from '~/verification/verifier'
-import { checkSameAccount, redeem, startOver } from './enter-code'
+import { checkSameAccount, explainEnded, redeem, startOver } from './enter-code'
 import { hashNewPassword } from './passwords'
 import type { Services, Step, Visitor } from './services'
 import { stories } from './stories'
@@ -33,8 +33,8 @@ async function checkLink(
   visitor: Visitor,
 ): Promise<Outcome<Proof> & Partial<Proof>> {
   const link = await app.verifier.checkLink(tx, token)
-  const refusal = link.ok ? await checkSameAccount(app, tx, link.issued, visitor) : undefined
-  return refusal ?? link
+  if (!link.ok) return { ...(await explainEnded(tx, link, link.issued)), issued: link.issued }
+  return (await checkSameAccount(app, tx, link.issued, visitor)) ?? link
 }
 
 export async function viewLink(app: Services, visitor: Visitor, token: string): Promise<LinkPage> {
@@ -78,7 +78,7 @@ export async function choosePasswordByLink(
   token: string,
   { password, name }: { password: string; name: string | null },
 ): Promise<Step> {
-  const link = await app.db.read((tx) => app.verifier.checkLink(tx, token))
+  const link = await app.db.read((tx) => checkLink(app, tx, token, visitor))
   if (!link.ok) return refuse(link.reason)
   const { withPassword } = stories[link.issued.purpose]
   if (!withPassword) return refuse('unknown')

@@ -47,7 +47,7 @@ async function withRightPassword<T extends Outcome>(
   const result = await app.db.write(async (tx) => {
     const user = await findUser(tx, { email })
     if (!user || user.passwordHash !== attempt.stored) return undefined
-    await forgetAttempts(tx, 'password', email)
+    await app.db.evenIfRefused(tx, (tx) => forgetAttempts(tx, 'password', email))
     if (checked.rehashed) await updateUser(tx, user, { passwordHash: checked.rehashed })
     return work(tx, user)
   })

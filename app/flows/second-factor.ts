@@ -29,7 +29,7 @@ async function pass(
   visitor: Visitor,
 ): Promise<Step> {
   await app.grants.spend(tx, grant)
-  await forgetAttempts(tx, 'authenticator', user.id)
+  await app.db.evenIfRefused(tx, (tx) => forgetAttempts(tx, 'authenticator', user.id))
   return openSession(app, tx, user, visitor, { ...grant, way: 'signed-in-two-factor' })
 }
 
@@ -90,7 +90,11 @@ export async function enterSecondFactor(
       return pass(app, tx, waiting.grant, waiting.user, visitor)
     }
     if (!waiting.ok) return waiting
-    if (attempt.startsWaits) await announce(app, tx, waiting.user, 'authenticator-guessed', visitor)
+    if (attempt.startsWaits) {
+      await app.db.evenIfRefused(tx, (tx) =>
+        announce(app, tx, waiting.user, 'authenticator-guessed', visitor),
+      )
+    }
     return checked.ok ? refuse('factor-reused') : checked
   })
 }

@@ -26,7 +26,8 @@ export default function ResetPassword(): ReactElement {
         action={`/reset-password?grant=${grant.id}`}
       />
     )
-  const lead = 'It is open once, for ten minutes after you enter a reset code.'
+  const lead =
+    'It is open once, for ten minutes after you enter a reset code, and closes if the account changes.'
   return (
     <DeadEnd
       title="This page has expired"

@@ -32,7 +32,8 @@ export default function TwoFactor(): ReactElement {
   const waiting = useLoaderData<typeof loader>()
   const recovering = useSearchParams()[0].has('use')
   if (!waiting.ok) {
-    const lead = 'The second step has to follow the first within ten minutes.'
+    const lead =
+      'The second step has to follow the first within ten minutes, and before the account changes.'
     return (
       <DeadEnd title="This sign-in has expired" lead={lead} to="/login" label="Sign in again" />
     )

@@ -27,6 +27,9 @@ export function DeadLink({
     const label = startOver ? 'Get a new link' : 'Go to sign-in'
     return <DeadEnd title={ending[0]} lead={ending[1]} to={startOver ?? '/login'} label={label} />
   }
+  if (reason === 'disabled') {
+    return <Page title="This account is disabled" lead="Ask the people who run this site." quiet />
+  }
   if (reason === 'other-account') {
     const lead = 'Sign out, sign in to the account that asked for it, and open the link again.'
     return (

@@ -50,13 +50,21 @@ export async function endSiblings(
   })
 }
 
-/** Ends the codes, links and grants of an address or an account, but for those that outlive changes. */
-export async function endPending(tx: Tx, whose: Whose): Promise<void> {
+/** Ends the codes and links of an address or an account, except those that outlive changes. */
+export async function endCodes(tx: Tx, whose: Whose): Promise<void> {
   await tx.verification.updateMany({
     where: { ...whose, state: 'pending', purpose: { notIn: lasting } },
     data: ENDED,
   })
+}
+
+export async function endGrants(tx: Tx, whose: Whose): Promise<void> {
   await tx.grant.deleteMany({ where: whose })
+}
+
+export async function endPending(tx: Tx, whose: Whose): Promise<void> {
+  await endCodes(tx, whose)
+  await endGrants(tx, whose)
 }
 
 /** For an account that is deleted: nothing outlives that. */

@@ -82,7 +82,8 @@ export class Verifier {
 
   /** Spends code and link. Call it in the transaction of its effect; of many callers one wins. */
   async spend(tx: Tx, { issued, chargeId }: Proof): Promise<Outcome> {
-    if (chargeId) await refund(tx, chargeId)
+    // A right code was no wrong guess, even if its effect is refused.
+    if (chargeId) await this.db.evenIfRefused(tx, (tx) => refund(tx, chargeId))
     const { count } = await tx.verification.updateMany({
       where: { id: issued.id, state: 'pending', expiresAt: { gt: new Date() } },
       data: { state: 'spent', copy: null },

@@ -44,7 +44,16 @@ const ways = {
   },
 }
 
-/** How to get there, and what becomes of a passkey and of every other way. */
+/** What each way says once the account has moved or gone. */
+const gone = {
+  password: [400, 'Wrong email address or password'],
+  'reset grant': [410, 'closes if the account changes'],
+  passkey: [400, 'passkey is not known here'],
+}
+const goneReason = (way) => gone[way] ?? [410, 'no longer valid']
+const disabledReason = () => [403, 'This account is disabled']
+
+/** How to get there, what becomes of a passkey and of every other way, and the reason for "out". */
 const states = {
   plain: [async () => {}, 'in', 'in'],
   'with a passkey': [({ client }) => newPasskey(app.url).add(client), 'in', 'in'],
@@ -56,12 +65,19 @@ const states = {
     },
     'in',
     'out',
+    goneReason,
   ],
-  'that is disabled': [({ email }) => cli(['users', 'disable', email], app.env), 'out', 'out'],
+  'that is disabled': [
+    ({ email }) => cli(['users', 'disable', email], app.env),
+    'out',
+    'out',
+    disabledReason,
+  ],
   'that is deleted': [
     ({ client, email }) => client.fill('/account/delete', { email }),
     'out',
     'out',
+    goneReason,
   ],
   'that is deleted, its address taken anew': [
     async ({ client, email }) => {
@@ -70,23 +86,31 @@ const states = {
     },
     'out',
     'out',
+    goneReason,
   ],
 }
 
-describe.each(Object.entries(states))('an account %s', (_, [become, byPasskey, byOthers]) => {
-  const cases = Object.keys(ways).map((way) => [way, way === 'passkey' ? byPasskey : byOthers])
-  test.each(cases)('by %s: %s', async (way, expected) => {
-    const account = await app.signUp()
-    const { id } = await account.client.user()
-    const enter = await ways[way](account)
-    const state = await become(account)
-    let page = await enter()
+describe.each(Object.entries(states))(
+  'an account %s',
+  (_, [become, byPasskey, byOthers, reasonFor]) => {
+    const cases = Object.keys(ways).map((way) => [way, way === 'passkey' ? byPasskey : byOthers])
+    test.each(cases)('by %s: %s', async (way, expected) => {
+      const account = await app.signUp()
+      const { id } = await account.client.user()
+      const enter = await ways[way](account)
+      const state = await become(account)
+      let page = await enter()
 
-    if (expected === 'asked') {
-      expect([page.path, await page.client.user()]).toEqual(['/two-factor', null])
-      expect((await page.client.get('/account')).path).toBe('/login')
-      page = await page.submit({ code: state.codeAt(1) })
-    }
-    expect((await page.client.user())?.id).toBe(expected === 'out' ? undefined : id)
-  })
-})
+      if (expected === 'asked') {
+        expect([page.path, await page.client.user()]).toEqual(['/two-factor', null])
+        expect((await page.client.get('/account')).path).toBe('/login')
+        page = await page.submit({ code: state.codeAt(1) })
+      }
+      if (expected === 'out') {
+        const [status, words] = reasonFor(way)
+        expect(page).toMatchObject({ status, text: expect.stringContaining(words) })
+      }
+      expect((await page.client.user())?.id).toBe(expected === 'out' ? undefined : id)
+    })
+  },
+)
