@@ -10,7 +10,8 @@ import { useCountdown, useHydrated, usePolled } from './hooks'
 import { useSite } from './site'
 
 const notices: Record<string, string> = {
-  resent: 'We are sending the same code again.',
+  resent:
+    'We are sending the same code again. If an earlier message does not work, use the newest.',
   renewed: 'We are sending a new code. Enter the one from the newest message.',
   'inbox-full':
     'No new email was sent: earlier ones are already in your inbox, and the link and code in the newest still work.',

@@ -2,7 +2,7 @@ import type { Keyring } from '~/base/keyring'
 import { refuse, type Outcome } from '~/base/outcome'
 import { fromNow, MINUTE, SECOND, until } from '~/base/time'
 import { hashToken, newId, newToken } from '~/base/tokens'
-import type { Database, Tx } from '~/db/database'
+import type { Database, Tx, Verification } from '~/db/database'
 import { insert } from '~/db/direct'
 import { GuessBudget } from './guess-budget'
 import type { Observer } from './observer'
@@ -27,6 +27,8 @@ export interface Secrets {
   code: string
   token: string
 }
+
+type CodeColumns = TotpSettings & Pick<Verification, 'step' | 'linkHash' | 'copy'>
 
 export type Issue = Outcome<{ issued: Issued; secrets: Secrets }>
 
@@ -76,17 +78,30 @@ export class Issuer {
     if (refusal) return refusal
 
     const issued = toIssued(row, this.keyring)
-    const copy =
-      row.state === 'pending' &&
+    const keepsRow =
       until(issued.expiresAt) >= MIN_LIFETIME_TO_RESEND &&
-      !(await GuessBudget.of(tx, row.target)).checkNotLocked(row) &&
-      row.copy
+      row.digits === draft.settings.digits &&
+      !(await GuessBudget.of(tx, row.target)).checkNotLocked(row)
+    if (!keepsRow) {
+      await tx.verification.updateMany({ where: { id }, data: { lastSentAt: new Date() } })
+      return { ok: true, ...(await this.#store(tx, claim, draft)) }
+    }
+
+    const resent = { lastSentAt: new Date(), sends: { increment: 1 } }
+    if (row.copy) {
+      await tx.verification.updateMany({ where: { id }, data: resent })
+      return { ok: true, issued, secrets: JSON.parse(this.keyring.open(row.copy, id)) as Secrets }
+    }
+    // The code was ended, for instance by the owner signing in. A new row would tell a stranger
+    // that, so this one gets a new code and link, and keeps its id, expiry and wrong guesses.
+    const { secrets, columns } = this.#secretsFor(id, draft)
+    const reopened = { state: 'pending', subject: claim.subject }
     await tx.verification.updateMany({
       where: { id },
-      data: { lastSentAt: new Date(), sends: { increment: copy ? 1 : 0 } },
+      data: { ...resent, ...reopened, ...columns },
     })
-    if (!copy) return { ok: true, ...(await this.#store(tx, claim, draft)) }
-    return { ok: true, issued, secrets: JSON.parse(this.keyring.open(copy, id)) as Secrets }
+    this.db.afterCommit(tx, () => this.observe('issued', issued))
+    return { ok: true, issued: { ...issued, ...reopened }, secrets }
   }
 
   /** A message that was not delivered does not count against the send budget. */
@@ -101,13 +116,28 @@ export class Issuer {
     return this.lifetimes[purposes[purpose].lifetime]
   }
 
+  /** The draft's code with a new link, and the columns that store them in the row `id`. */
+  #secretsFor(
+    id: string,
+    { settings, code, step }: Draft,
+  ): { secrets: Secrets; columns: CodeColumns } {
+    const secrets = { code, token: newToken() }
+    const columns = {
+      ...settings,
+      step,
+      secret: this.keyring.seal(settings.secret, id),
+      linkHash: hashToken(secrets.token),
+      copy: this.keyring.seal(JSON.stringify(secrets), id),
+    }
+    return { secrets, columns }
+  }
+
   async #store(
     tx: Tx,
     { purpose, target, subject, browser, redirectTo }: Claim,
-    { settings, code, step }: Draft,
+    draft: Draft,
   ): Promise<{ issued: Issued; secrets: Secrets }> {
     const now = new Date()
-    const secrets = { code, token: newToken() }
     const issued = {
       id: newId(),
       purpose,
@@ -116,20 +146,16 @@ export class Issuer {
       browser,
       redirectTo,
       state: 'pending',
-      digits: settings.digits,
+      digits: draft.settings.digits,
       createdAt: now,
       lastSentAt: now,
       expiresAt: fromNow(this.#lifetime(purpose)),
     }
-    const seal = (text: string) => this.keyring.seal(text, issued.id)
+    const { secrets, columns } = this.#secretsFor(issued.id, draft)
     await insert(tx, 'Verification', {
       ...issued,
-      ...settings,
-      step,
-      secret: seal(settings.secret),
-      redirectTo: redirectTo && seal(redirectTo),
-      linkHash: hashToken(secrets.token),
-      copy: seal(JSON.stringify(secrets)),
+      ...columns,
+      redirectTo: redirectTo && this.keyring.seal(redirectTo, issued.id),
       sends: 1,
     })
     this.db.afterCommit(tx, () => this.observe('issued', issued))

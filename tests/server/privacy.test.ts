@@ -75,6 +75,40 @@ test("a stranger's code page does not change when the owner signs in", async () 
   expect(await status()).toBe(before)
 })
 
+test.each([
+  ['signed in by mail', '/magic-link', ({ link }, email) => app.client().post(link, { email })],
+  [
+    'reset the password',
+    '/forgot-password',
+    ({ link }) => app.client().post(link, { password: NEW_PASSWORD }),
+  ],
+])("a stranger's resend does not tell that the owner has %s", (_, path, finish) =>
+  expectAlike(async (email, client) => {
+    const { page } = await app.ask(path, email, client)
+    await page.submit({ code: '000000' })
+    const owners = await app.ask(path, email)
+    if (owners.code) await finish(owners, email)
+    travel(MINUTE)
+    const resent = await page.submit({ intent: 'resend' }, { follow: false })
+    expect(resent.hops[0].location).toBe(`${page.path}?notice=resent`)
+    const status = async () => client.get(`${page.path}/status`)
+    await expect.poll(async () => (await status()).html).toContain('"sent"')
+    return [resent, await status(), await page.submit({ code: '000000' })]
+  }),
+)
+
+test('resending a code that was ended mails one that works, and the ended one stays dead', async () => {
+  const { email, client } = await app.signUp()
+  const ended = await app.ask('/magic-link', email)
+  await client.fill('/account/password', { currentPassword: PASSWORD, password: NEW_PASSWORD })
+  travel(MINUTE)
+  await ended.page.submit({ intent: 'resend' })
+  const { code } = await app.mail(email)
+  expect((await ended.client.post(ended.link)).status).toBe(404)
+  expect((await ended.page.submit({ code: ended.code })).text).toContain('not right')
+  expect((await ended.page.submit({ code })).path).toBe('/account')
+})
+
 test('asking to move to an address says nothing of its account', () =>
   expectAlike(async (email) => {
     const { client } = await app.signUp()
