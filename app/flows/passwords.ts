@@ -7,7 +7,7 @@ import type { Tx } from '~/db/database'
 import { refund } from '~/db/ledger'
 import { admit, replacePassword } from './admit'
 import type { Services, Step, Visitor } from './services'
-import { checkSignedIn } from './session'
+import { asOwner, checkSignedIn } from './session'
 
 export async function hashNewPassword(
   app: Services,
@@ -48,8 +48,8 @@ async function withRightPassword<T extends Outcome>(
     const user = await findUser(tx, { email })
     if (!user || user.passwordHash !== attempt.stored) return undefined
     await app.db.evenIfRefused(tx, (tx) => forgetAttempts(tx, 'password', email))
-    if (checked.rehashed) await updateUser(tx, user, { passwordHash: checked.rehashed })
-    return work(tx, user)
+    const { rehashed } = checked
+    return work(tx, rehashed ? await updateUser(tx, user, { passwordHash: rehashed }) : user)
   })
   // The stored hash changed meanwhile: by a reset, or by another sign-in's rehash.
   return result ?? withRightPassword(app, email, password, work)
@@ -73,14 +73,22 @@ export async function changePassword(
 ): Promise<Outcome> {
   const asking = await app.db.read((tx) => checkSignedIn(app, tx, visitor, 'recent'))
   if (!asking.ok) return asking
-  const hashed = await hashNewPassword(app, password, asking.user.email)
+  const { email } = asking.user
+  const refusal = await checkNewPassword(password, email, app.policy.passwords)
+  if (refusal) return refusal
+
+  // The current password comes first, so that a wrong one costs one hash and not two.
+  const checked = await withRightPassword(app, email, current, (_tx, { passwordHash }) =>
+    Promise.resolve({ ok: true as const, passwordHash }),
+  )
+  if (!checked.ok)
+    return checked.reason === 'password-wrong' ? refuse('current-password-wrong') : checked
+  const hashed = await app.hasher.hash(password)
   if (!hashed.ok) return hashed
 
-  const result = await withRightPassword(app, asking.user.email, current, async (tx, user) => {
-    const owner = await checkSignedIn(app, tx, visitor, 'recent')
-    if (owner.ok) await replacePassword(app, tx, user, hashed.hash, visitor, owner.session.id)
-    return owner
+  return asOwner(app, visitor, 'recent', async (tx, { user, session }) => {
+    if (user.passwordHash !== checked.passwordHash) return refuse('current-password-wrong')
+    await replacePassword(app, tx, user, hashed.hash, visitor, session.id)
+    return { ok: true }
   })
-  if (result.ok) return { ok: true }
-  return result.reason === 'password-wrong' ? refuse('current-password-wrong') : result
 }
