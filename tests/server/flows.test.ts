@@ -1,7 +1,7 @@
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { DAY, MINUTE } from '~/base/time'
 import { startApp, useApp } from '../support/app'
-import { travel } from '../support/clock'
+import { freeze, thaw, travel } from '../support/clock'
 import { NEW_PASSWORD, newAddress, PASSWORD } from '../support/driver'
 
 const app = useApp()
@@ -216,6 +216,16 @@ describe('a session', () => {
     expect(await client.user()).not.toBeNull()
     expect((await client.post('/logout')).path).toBe('/login')
     expect((await copy.get('/api/session')).status).toBe(401)
+  })
+
+  test('that is idle works until the 14th day ends, and not after', async () => {
+    freeze()
+    onTestFinished(thaw)
+    const [early, late] = [await app.signUp(), await app.signUp()]
+    travel(14 * DAY - 1)
+    expect((await early.client.user()).email).toBe(early.email)
+    travel(1)
+    expect(await late.client.user()).toBeNull()
   })
 
   test('ends after 14 idle days, and after 30 however much it is used', async () => {
