@@ -20,6 +20,8 @@ export interface Engine {
   conflict: RegExp
   /** Error codes that mean the database cannot work for now. */
   outage: RegExp
+  /** Removes what deleted rows have left behind in the files. */
+  wipeDeleted?(): Promise<void>
   close(): Promise<void>
 }
 
@@ -90,6 +92,10 @@ export class Database {
 
   async ping(): Promise<void> {
     await this.read((tx) => tx.sealingKey.findFirst())
+  }
+
+  async wipeDeleted(): Promise<void> {
+    await this.#persist(async () => this.#engine.wipeDeleted?.())
   }
 
   close(): Promise<void> {

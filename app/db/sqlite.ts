@@ -6,6 +6,9 @@ import { APPLIED_MIGRATIONS, nextMigration } from './migrations'
 import { connectAdapter } from './sqlite-adapter'
 import { SqliteGate } from './sqlite-gate'
 
+/** VACUUM stops every request while it runs, so it is only for a file that takes a moment. */
+const VACUUM_UP_TO_BYTES = 32 * 1024 * 1024
+
 function appliedMigrations(sqlite: Sqlite.Database): string[] {
   const recorded = sqlite.prepare("SELECT 1 FROM sqlite_master WHERE name = '_prisma_migrations'")
   return recorded.get() ? (sqlite.prepare(APPLIED_MIGRATIONS).pluck().all() as string[]) : []
@@ -29,10 +32,21 @@ function migrate(file: string): void {
   }
 }
 
+/**
+ * `secure_delete` zeroes a deleted row, but misses older versions of it in the write-ahead log, and
+ * the rare copy that was left behind when SQLite moved the row to another page.
+ */
+function wipeDeleted(sqlite: Sqlite.Database): void {
+  const read = (pragma: string) => sqlite.pragma(pragma, { simple: true }) as number
+  if (read('page_count') * read('page_size') <= VACUUM_UP_TO_BYTES) sqlite.exec('VACUUM')
+  sqlite.pragma('wal_checkpoint(TRUNCATE)')
+}
+
 export async function openSqlite(file: string): Promise<Engine> {
   migrate(file)
   const { adapter, sqlite } = await connectAdapter(file)
   sqlite.pragma('synchronous = FULL')
+  sqlite.pragma('secure_delete = ON')
   // Waiting inside SQLite stops the event loop; `Database` waits longer, outside the gate.
   sqlite.pragma('busy_timeout = 1')
   const prisma = new PrismaClient({ adapter, errorFormat: 'minimal' })
@@ -43,6 +57,7 @@ export async function openSqlite(file: string): Promise<Engine> {
     outage: /^SQLITE_(FULL|IOERR|READONLY|CANTOPEN|NOMEM)/,
     read: (work) => gate.read(work),
     write: (work) => gate.write(work),
+    wipeDeleted: () => gate.read(() => Promise.resolve(wipeDeleted(sqlite))),
     async close() {
       // After the writes that are waiting.
       await new Promise(setImmediate)

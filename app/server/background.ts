@@ -1,6 +1,6 @@
 // What runs beside the requests: a worker for each channel, and the sweeper.
 import { messageOf } from '~/base/errors'
-import { MINUTE } from '~/base/time'
+import { ago, DAY, MINUTE } from '~/base/time'
 import { sweep } from '~/db/sweep'
 import { Worker } from '~/delivery/worker'
 import type { Observer } from '~/verification/observer'
@@ -23,9 +23,16 @@ export function startBackground(
 
   const stopping = new AbortController()
   let sweeping: Promise<void> | undefined
+  let wipedAt = new Date(0)
+  async function cleanUp(): Promise<void> {
+    await markExpired(app.db, observe)
+    await sweep(app.db, app.sessions.lifetimes.idle, stopping.signal)
+    if (wipedAt > ago(DAY)) return
+    wipedAt = new Date()
+    await app.db.wipeDeleted()
+  }
   const tidy = () => {
-    sweeping ??= markExpired(app.db, observe)
-      .then(() => sweep(app.db, app.sessions.lifetimes.idle, stopping.signal))
+    sweeping ??= cleanUp()
       .catch((error: unknown) => app.log.warn({ error: messageOf(error) }, 'The sweep failed'))
       .finally(() => (sweeping = undefined))
   }
