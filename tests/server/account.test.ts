@@ -58,6 +58,25 @@ test('the download holds the account and no secret', async () => {
   expect(file.html).not.toMatch(/argon2|passwordHash/)
 })
 
+test('forty downloads send three notices and hold up no other kind, and each is in the activity', async () => {
+  const { email, client } = await app.signUp()
+  const queued = (template) =>
+    app.read((tx) => tx.message.count({ where: { recipient: email, template } }))
+  let file
+  for (let i = 0; i < 40; i++) file = await client.post('/account/export.json')
+  expect(await queued('data-downloaded')).toBe(3)
+  expect(file.html.match(/data downloaded/g)).toHaveLength(40)
+  await turnOnAuthenticator(client)
+  await app.mail(email, /authenticator app was set up/)
+  const warned = (await app.mails(email)).filter(({ text }) => text.includes('may not send'))
+  expect(warned).toHaveLength(1)
+
+  await client.fill('/account/two-factor', { intent: 'off' })
+  travel(60 * MINUTE)
+  await (await app.logIn(email)).client.post('/account/export.json')
+  expect(await queued('data-downloaded')).toBe(4)
+})
+
 test('a deleted account leaves no row once its records are swept, and its address is free', async () => {
   const { email, client } = await app.signUp()
   const { id } = await client.user()

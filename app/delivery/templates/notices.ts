@@ -50,7 +50,22 @@ function occasion(by: string): { small: string } {
   return { small: `${utc(new Date())} · ${by}` }
 }
 
-export function noticeMail(brand: Brand, kind: NoticeKind, by: string): Letter {
+const LAST_OF_KIND = {
+  small:
+    'If this happens again within the hour, we may not send another email. Your account page lists every time.',
+}
+
+export interface NoticeDetails {
+  /** Further notices of this kind will be dropped for a while. */
+  lastOfKind?: boolean
+}
+
+export function noticeMail(
+  brand: Brand,
+  kind: NoticeKind,
+  by: string,
+  { lastOfKind }: NoticeDetails = {},
+): Letter {
   const [heading, sentence] = notices[kind]
   return mail(brand, {
     template: kind,
@@ -62,6 +77,7 @@ export function noticeMail(brand: Brand, kind: NoticeKind, by: string): Letter {
       occasion(by),
       'If this was you, there is nothing to do. If not, reset your password now, which signs out every device, and then look over your account page.',
       { button: 'Reset your password', url: `${brand.url}/forgot-password` },
+      ...(lastOfKind ? [LAST_OF_KIND] : []),
     ],
   })
 }
