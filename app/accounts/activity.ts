@@ -13,6 +13,8 @@ const descriptions = {
   'password-changed': 'Password changed',
   'email-changed': 'Email address changed',
   'email-change-undone': 'Change of email address undone',
+  'taken-back': 'Account taken back by a mailed link',
+  'change-confirmed': 'Change confirmed with “This was me”',
   'phone-added': 'Phone number added',
   'phone-removed': 'Phone number removed',
   'authenticator-added': 'Authenticator app set up',
@@ -24,6 +26,8 @@ const descriptions = {
   'passkey-removed': 'Passkey removed',
   'sessions-ended': 'Signed out on other devices',
   'data-downloaded': 'Account data downloaded',
+  deleted: 'Account deleted',
+  recovered: 'Password and all other ways to sign in removed',
   disabled: 'Account disabled',
   enabled: 'Account enabled again',
 }
@@ -36,7 +40,7 @@ export interface Activity extends Device {
   createdAt: Date
 }
 
-function describeActivity(kind: string): string {
+export function describeActivity(kind: string): string {
   return (descriptions as Record<string, string>)[kind] ?? kind
 }
 

@@ -1,20 +1,32 @@
+// A removed passkey is only marked at first, because a take-back link may restore it.
 import type { Passkey, Tx } from '~/db/database'
 
 export type { Passkey }
 
 export function listPasskeys(tx: Tx, userId: string): Promise<Passkey[]> {
-  return tx.passkey.findMany({ where: { userId }, orderBy: { createdAt: 'asc' } })
+  return tx.passkey.findMany({ where: { userId, removedAt: null }, orderBy: { createdAt: 'asc' } })
 }
 
 export function findPasskey(tx: Tx, id: string): Promise<Passkey | null> {
-  return tx.passkey.findUnique({ where: { id } })
+  return tx.passkey.findFirst({ where: { id, removedAt: null } })
 }
 
+/** False when the id is taken. The account may add again the very key that it removed. */
 export async function storePasskey(
   tx: Tx,
-  passkey: Omit<Passkey, 'createdAt' | 'lastUsedAt'>,
-): Promise<void> {
-  await tx.passkey.create({ data: { ...passkey, createdAt: new Date() } })
+  passkey: Omit<Passkey, 'createdAt' | 'lastUsedAt' | 'removedAt'>,
+): Promise<boolean> {
+  const { id, userId, publicKey, name } = passkey
+  if (!(await tx.passkey.findUnique({ where: { id } }))) {
+    await tx.passkey.create({ data: { ...passkey, createdAt: new Date() } })
+    return true
+  }
+  // Any other key under this id would be the one that a take-back restores.
+  const { count } = await tx.passkey.updateMany({
+    where: { id, userId, publicKey, removedAt: { not: null } },
+    data: { name, removedAt: null },
+  })
+  return count === 1
 }
 
 /** False when the account has no such passkey. */
@@ -23,14 +35,21 @@ export async function updatePasskey(
   { id, userId }: Pick<Passkey, 'id' | 'userId'>,
   data: Partial<Pick<Passkey, 'name' | 'counter' | 'lastUsedAt'>>,
 ): Promise<boolean> {
-  return (await tx.passkey.updateMany({ where: { id, userId }, data })).count === 1
+  return (await tx.passkey.updateMany({ where: { id, userId, removedAt: null }, data })).count === 1
 }
 
-export async function removePasskeys(
-  tx: Tx,
-  userId: string,
-  which: { id: string } | { since: Date },
-): Promise<number> {
-  const match = 'id' in which ? which : { createdAt: { gte: which.since } }
-  return (await tx.passkey.deleteMany({ where: { userId, ...match } })).count
+/** Removes one passkey, or without an id all of them. Returns how many. */
+export async function removePasskeys(tx: Tx, userId: string, id?: string): Promise<number> {
+  const where = { userId, id, removedAt: null }
+  return (await tx.passkey.updateMany({ where, data: { removedAt: new Date() } })).count
+}
+
+/** Makes these the account's only passkeys. */
+export async function restorePasskeys(tx: Tx, userId: string, ids: string[]): Promise<void> {
+  await removePasskeys(tx, userId)
+  await tx.passkey.updateMany({ where: { userId, id: { in: ids } }, data: { removedAt: null } })
+}
+
+export async function eraseRemovedPasskeys(tx: Tx, userId: string): Promise<void> {
+  await tx.passkey.deleteMany({ where: { userId, removedAt: { not: null } } })
 }

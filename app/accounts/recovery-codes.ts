@@ -1,3 +1,5 @@
+// A removed code is only marked at first, because a take-back link may restore it. A used one is
+// deleted, so nothing brings it back.
 import { hashToken, randomBase32 } from '~/base/tokens'
 import type { Tx } from '~/db/database'
 
@@ -21,16 +23,42 @@ export async function renewRecoveryCodes(tx: Tx, userId: string): Promise<string
   return codes.map((code) => code.toLowerCase().replace(/(.{6})(?=.)/g, '$1-'))
 }
 
-export async function spendRecoveryCode(tx: Tx, userId: string, tidied: string): Promise<boolean> {
-  const code = tidied.replace(/O/g, '0').replace(/[IL]/g, '1')
-  const { count } = await tx.recoveryCode.deleteMany({ where: { id: hashToken(code), userId } })
-  return count === 1
+/** Accepts the account's present codes, or if `earlierIds` is given only those. */
+export async function spendRecoveryCode(
+  tx: Tx,
+  userId: string,
+  tidied: string,
+  earlierIds?: string[],
+): Promise<boolean> {
+  const id = hashToken(tidied.replace(/O/g, '0').replace(/[IL]/g, '1'))
+  if (earlierIds && !earlierIds.includes(id)) return false
+  const removedAt = earlierIds ? undefined : null
+  return (await tx.recoveryCode.deleteMany({ where: { id, userId, removedAt } })).count === 1
+}
+
+export function listRecoveryCodes(
+  tx: Tx,
+  userId: string,
+): Promise<{ id: string; createdAt: Date }[]> {
+  return tx.recoveryCode.findMany({ where: { userId, removedAt: null } })
 }
 
 export function countRecoveryCodes(tx: Tx, userId: string): Promise<number> {
-  return tx.recoveryCode.count({ where: { userId } })
+  return tx.recoveryCode.count({ where: { userId, removedAt: null } })
 }
 
-export async function removeRecoveryCodes(tx: Tx, userId: string, since?: Date): Promise<void> {
-  await tx.recoveryCode.deleteMany({ where: { userId, createdAt: { gte: since } } })
+export async function removeRecoveryCodes(tx: Tx, userId: string): Promise<void> {
+  const where = { userId, removedAt: null }
+  await tx.recoveryCode.updateMany({ where, data: { removedAt: new Date() } })
+}
+
+/** Makes those of these codes that are still unused the account's only ones. */
+export async function restoreRecoveryCodes(tx: Tx, userId: string, ids: string[]): Promise<void> {
+  await removeRecoveryCodes(tx, userId)
+  const where = { userId, id: { in: ids } }
+  await tx.recoveryCode.updateMany({ where, data: { removedAt: null } })
+}
+
+export async function eraseRemovedRecoveryCodes(tx: Tx, userId: string): Promise<void> {
+  await tx.recoveryCode.deleteMany({ where: { userId, removedAt: { not: null } } })
 }

@@ -7,11 +7,20 @@ import type { Device } from './device'
 /** Last use is recorded this coarsely, so that nearly every check is a single read. */
 const TOUCH_INTERVAL = 5 * MINUTE
 
+/** The strongest thing that was proved to start a session. */
+export type SessionProof = 'password' | 'inbox' | 'passkey' | 'second-factor'
+
+const STRONG_PROOFS: (SessionProof | null)[] = ['inbox', 'passkey', 'second-factor']
+
 export interface Session {
   id: string
   /** When its owner last proved who they are: every proof starts a new session. */
   createdAt: Date
   lastUsedAt: Date
+  /** False when it proved no more than the password. */
+  strong: boolean
+  /** The address whose inbox it proved, if any. The account may have moved since. */
+  provedEmail: string | null
   user: { id: string; email: string; name: string | null }
 }
 
@@ -21,7 +30,8 @@ export interface SessionLifetimes {
 }
 
 type Listed = Device & Pick<Session, 'id' | 'createdAt' | 'lastUsedAt'>
-type Joined = Omit<Session, 'user'> & Omit<Session['user'], 'id'> & { userId: string }
+type Joined = Omit<Session, 'user' | 'strong'> &
+  Omit<Session['user'], 'id'> & { userId: string; proof: SessionProof | null }
 
 export class Sessions {
   readonly #touching = new Set<string>()
@@ -32,7 +42,12 @@ export class Sessions {
   ) {}
 
   /** Returns the token for the cookie. Only its hash is stored. */
-  async start(tx: Tx, userId: string, { userAgent, ip }: Device): Promise<string> {
+  async start(
+    tx: Tx,
+    userId: string,
+    { userAgent, ip }: Device,
+    proved?: { proof: SessionProof; provedEmail: string | null },
+  ): Promise<string> {
     const token = newToken()
     const now = new Date()
     await insert(tx, 'Session', {
@@ -42,6 +57,7 @@ export class Sessions {
       ip,
       createdAt: now,
       lastUsedAt: now,
+      ...proved,
     })
     return token
   }
@@ -49,14 +65,15 @@ export class Sessions {
   async find(tx: Tx, token: string): Promise<Session | undefined> {
     // Written out because it runs for every guarded request, and Prisma would make it two queries.
     const [row] = await tx.$queryRaw<Joined[]>`
-      SELECT s.id, s."createdAt", s."lastUsedAt", s."userId", u.email, u.name
+      SELECT s.id, s."createdAt", s."lastUsedAt", s.proof, s."provedEmail", s."userId", u.email, u.name
       FROM "Session" s JOIN "User" u ON u.id = s."userId"
       WHERE s.id = ${hashToken(token)} AND u."disabledAt" IS NULL`
     if (!row) return undefined
-    const { id, createdAt, lastUsedAt, userId, email, name } = row
+    const { id, createdAt, lastUsedAt, proof, provedEmail, userId, email, name } = row
     const { idle, absolute } = this.lifetimes
     if (lastUsedAt <= ago(idle) || createdAt <= ago(absolute)) return undefined
-    return { id, createdAt, lastUsedAt, user: { id: userId, email, name } }
+    const strong = STRONG_PROOFS.includes(proof)
+    return { id, createdAt, lastUsedAt, strong, provedEmail, user: { id: userId, email, name } }
   }
 
   /** Notes a use in the background. A database that cannot be written to signs nobody out. */

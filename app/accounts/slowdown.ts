@@ -13,6 +13,8 @@ interface Slowdown {
   reason: Reason
 }
 
+const AUTHENTICATOR = { free: 5, firstWait: 30 * SECOND, longestWait: 24 * HOUR, memory: 30 * DAY }
+
 const slowdowns = {
   /** Keyed by the address typed, whether or not it has an account. */
   password: {
@@ -22,17 +24,26 @@ const slowdowns = {
     memory: DAY,
     reason: 'password-slowed',
   },
-  /** Keyed by the account. */
-  authenticator: {
-    free: 5,
-    firstWait: 30 * SECOND,
-    longestWait: 24 * HOUR,
-    memory: 30 * DAY,
-    reason: 'factor-slowed',
-  },
+  /** Authenticator codes that follow the password. Keyed by the account. */
+  authenticator: { ...AUTHENTICATOR, reason: 'factor-slowed-after-password' },
+  /**
+   * Those that follow a proof of an inbox. Keyed by the account and that address, so that neither
+   * someone with the password nor someone with another inbox can make the owner wait.
+   */
+  'authenticator-after-inbox': { ...AUTHENTICATOR, reason: 'factor-slowed' },
 } satisfies Record<string, Slowdown>
 
 type Kind = keyof typeof slowdowns
+
+/** Which count a try at an account's authenticator goes to. */
+export function authenticatorSlowdown(
+  userId: string,
+  provedEmail?: string,
+): [kind: Kind, key: string] {
+  return provedEmail
+    ? ['authenticator-after-inbox', `${userId}:${provedEmail}`]
+    : ['authenticator', userId]
+}
 
 /** More failures than any wait needs to reach its longest. */
 const ENOUGH = 32

@@ -4,8 +4,18 @@ import { findBy } from '~/db/direct'
 
 export type { User }
 
-export function findUser(tx: Tx, key: { id: string } | { email: string }): Promise<User | null> {
-  return 'id' in key ? findBy(tx, 'User', 'id', key.id) : findBy(tx, 'User', 'email', key.email)
+/** Finds no deleted account, and none for a missing id. */
+export async function findUser(
+  tx: Tx,
+  key: { id: string | null } | { email: string },
+): Promise<User | null> {
+  const [column, value] = 'id' in key ? (['id', key.id] as const) : (['email', key.email] as const)
+  const user = value ? await findBy(tx, 'User', column, value) : null
+  return user?.deletedAt ? null : user
+}
+
+export function findUserEvenIfDeleted(tx: Tx, id: string): Promise<User | null> {
+  return findBy(tx, 'User', 'id', id)
 }
 
 /** Selects no more than the id, so that finding an account takes no longer than finding none. */
@@ -30,7 +40,17 @@ export function updateUser(
   return tx.user.update({ where: { id }, data: changes })
 }
 
-/** Sessions, passkeys, recovery codes and activity go with it. */
+/** Hides the account and frees its address, but keeps its rows. */
+export async function markDeleted(tx: Tx, user: User): Promise<void> {
+  await updateUser(tx, user, {
+    email: `deleted ${user.id}`,
+    passwordHash: null,
+    deletedAt: new Date(),
+    deletedEmail: user.email,
+  })
+}
+
+/** Sessions, passkeys, recovery codes, activity and take-backs go with it. */
 export async function deleteUser(tx: Tx, { id }: User): Promise<void> {
   await tx.user.delete({ where: { id } })
 }
@@ -38,7 +58,7 @@ export async function deleteUser(tx: Tx, { id }: User): Promise<void> {
 /** In order of address, starting after the one given. */
 export function listUsers(tx: Tx, after: string, most: number): Promise<User[]> {
   return tx.user.findMany({
-    where: { email: { gt: after } },
+    where: { email: { gt: after }, deletedAt: null },
     orderBy: { email: 'asc' },
     take: most,
   })

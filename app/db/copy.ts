@@ -11,6 +11,7 @@ export const tables = [
   'passkey',
   'recoveryCode',
   'activity',
+  'takeBack',
   'verification',
   'grant',
   'charge',

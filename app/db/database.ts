@@ -4,7 +4,14 @@ import { isRefusal } from '~/base/outcome'
 import { SECOND } from '~/base/time'
 import type { Prisma } from './generated/sqlite/client'
 
-export type { Grant, Message, Passkey, User, Verification } from './generated/sqlite/client'
+export type {
+  Grant,
+  Message,
+  Passkey,
+  TakeBack,
+  User,
+  Verification,
+} from './generated/sqlite/client'
 
 export type Tx = Prisma.TransactionClient
 export type Work<T> = (tx: Tx) => Promise<T>

@@ -7,17 +7,23 @@ import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { displayAddress } from '~/input/address'
 import { announce, describeActor } from './announce'
+import { listOpenChanges, type OpenChanges } from './recovery/view'
 import type { Services, Visitor } from './services'
 import { asOwner, checkSignedIn } from './session'
 
 const ACTIVITY_SHOWN = 10
 
 /** All that is kept about a person, except hashes and keys. */
-export interface Account extends Omit<User, 'passwordHash' | 'phoneSince'> {
+export interface Account extends Omit<
+  User,
+  'passwordHash' | 'phoneSince' | 'deletedAt' | 'deletedEmail'
+> {
   recoveryCodesLeft: number
   passkeys: { id: string; name: string; createdAt: Date; lastUsedAt: Date | null }[]
   sessions: { id: string; device: string; ip: string; createdAt: Date; lastUsedAt: Date }[]
   activity: { id: string; description: string; device: string; ip: string; createdAt: Date }[]
+  /** The changes that a take-back link can still undo. */
+  openChanges: OpenChanges[]
 }
 
 export async function describeAccount(
@@ -51,6 +57,7 @@ export async function describeAccount(
     activity: activity.map(({ id, description, userAgent, ip, createdAt }) => {
       return { id, description, device: describeActor({ userAgent, ip }), ip, createdAt }
     }),
+    openChanges: await listOpenChanges(tx, id),
   }
 }
 
@@ -58,6 +65,7 @@ export interface AccountView {
   account: Account
   /** GrantQuery of the sessions is the visitor's. */
   sessionId: string
+  strongSession: boolean
 }
 
 export function viewAccount(
@@ -70,10 +78,12 @@ export function viewAccount(
     if (!owner.ok) return owner
     const account = await describeAccount(app, tx, owner.user, ACTIVITY_SHOWN)
     account.sessions.sort((a, b) => +(b.id === owner.session.id) - +(a.id === owner.session.id))
+    for (const open of account.openChanges) open.email = displayAddress(open.email)
     return {
       ok: true,
       account: { ...account, email: displayAddress(account.email) },
       sessionId: owner.session.id,
+      strongSession: owner.session.strong,
     }
   })
 }

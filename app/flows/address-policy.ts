@@ -1,8 +1,5 @@
-import { userIdOf } from '~/accounts/users'
 import { refuse, type Refusal } from '~/base/outcome'
-import type { Tx } from '~/db/database'
 import { accentIn, domainOf } from '~/input/address'
-import { findPending } from '~/verification/pending'
 import type { Policy } from './services'
 
 export function isAllowed({ allowedDomains }: Policy, address: string): boolean {
@@ -30,22 +27,4 @@ export async function checkAddressAllowed(
 
 export function notAllowed({ allowedDomains }: Policy): Refusal {
   return refuse('address-not-allowed', { detail: allowedDomains.join(' or ') })
-}
-
-/**
- * Refuses an address that an account has, or has recently left and may still return to. `claimant`
- * is the account that asks, which may return to its own earlier address.
- */
-export async function checkAddressFree(
-  tx: Tx,
-  address: string,
-  claimant?: string | null,
-): Promise<(Refusal & { heldUntil?: Date }) | undefined> {
-  // Always run both queries, so that the time taken does not reveal an account.
-  const owner = await userIdOf(tx, address)
-  const undo = await findPending(tx, 'undo-email-change', { target: address })
-  if (owner) return refuse('address-taken')
-  return undo?.expiresAt && undo.subject !== claimant
-    ? { ...refuse('address-taken'), heldUntil: undo.expiresAt }
-    : undefined
 }

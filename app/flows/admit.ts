@@ -1,9 +1,13 @@
 // Every way in ends here, so none can skip the second factor.
 import { recordActivity, type ActivityKind } from '~/accounts/activity'
-import { forgetAttempts } from '~/accounts/slowdown'
+import { listPasskeys, type Passkey } from '~/accounts/passkeys'
+import type { SessionProof } from '~/accounts/sessions'
+import { authenticatorSlowdown, forgetAttempts } from '~/accounts/slowdown'
 import { findUser, updateUser, type User } from '~/accounts/users'
 import { refuse, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
+import { withQuery } from '~/input/redirect'
+import type { NewGrant } from '~/verification/grants'
 import { endPending } from '~/verification/pending'
 import { isAllowed, notAllowed } from './address-policy'
 import { announce } from './announce'
@@ -12,11 +16,21 @@ import type { Services, Step, Visitor } from './services'
 export const HOME = '/account'
 export const SECOND_FACTOR_PAGE = '/two-factor'
 
+/** What each way in proves. Any other counts as a password, the weakest. */
+const proofs: Partial<Record<ActivityKind, SessionProof>> = {
+  'signed-up': 'inbox',
+  'signed-in-mail': 'inbox',
+  'signed-in-passkey': 'passkey',
+  'signed-in-two-factor': 'second-factor',
+}
+
 interface Entry {
   way: ActivityKind
   redirectTo: string | null
   /** A new password. It is set only once every factor is passed. */
   passwordHash?: string | null
+  /** With a second factor: whether the first was the inbox. */
+  provedInbox?: boolean
 }
 
 /** The account a proof was issued for, provided that it still has the address that was proved. */
@@ -24,7 +38,7 @@ export async function provedUser(
   tx: Tx,
   { subject, target }: { subject: string | null; target: string },
 ): Promise<User | undefined> {
-  const user = subject ? await findUser(tx, { id: subject }) : null
+  const user = await findUser(tx, { id: subject })
   return user?.email === target ? user : undefined
 }
 
@@ -42,16 +56,25 @@ export async function admit(
   entry: Entry,
 ): Promise<Step> {
   if (!user.authenticatorSince) return openSession(app, tx, user, visitor, entry)
-  const refusal = checkCanSignIn(app, user)
-  if (refusal) return refusal
-  await app.grants.give(tx, {
-    purpose: 'second-factor',
-    target: user.email,
-    subject: user.id,
-    browser: visitor.browser,
+  return askForSecondFactor(app, tx, user, visitor, {
+    proof: proofs[entry.way] === 'inbox' ? 'inbox' : 'password',
     redirectTo: entry.redirectTo,
     passwordHash: entry.passwordHash ?? undefined,
   })
+}
+
+/** Sends the browser to the second-factor page. `pending` is what to carry on with afterwards. */
+export async function askForSecondFactor(
+  app: Services,
+  tx: Tx,
+  user: User,
+  { browser }: Visitor,
+  pending: Pick<NewGrant, 'proof' | 'redirectTo' | 'passwordHash' | 'takeBackId'>,
+): Promise<Step> {
+  const refusal = checkCanSignIn(app, user)
+  if (refusal) return refusal
+  const whose = { target: user.email, subject: user.id, browser }
+  await app.grants.give(tx, { ...pending, ...whose, purpose: 'second-factor' })
   return { ok: true, next: SECOND_FACTOR_PAGE }
 }
 
@@ -61,18 +84,38 @@ export async function openSession(
   tx: Tx,
   user: User,
   visitor: Visitor,
-  { way, redirectTo, passwordHash }: Entry,
+  { way, redirectTo, passwordHash, provedInbox }: Entry,
 ): Promise<Step> {
   const refusal = checkCanSignIn(app, user)
   if (refusal) return refusal
-  if (passwordHash) await replacePassword(app, tx, user, passwordHash, visitor)
+  const passkeys = passwordHash ? await replacePassword(app, tx, user, passwordHash, visitor) : []
   if (visitor.sessionToken) await app.sessions.endByToken(tx, visitor.sessionToken)
   await recordActivity(tx, user.id, way, visitor)
-  const sessionToken = await app.sessions.start(tx, user.id, visitor)
-  return { ok: true, next: redirectTo ?? HOME, sessionToken }
+
+  const proof = proofs[way] ?? 'password'
+  const provedEmail = provedInbox || proof === 'inbox' ? user.email : null
+  const sessionToken = await app.sessions.start(tx, user.id, visitor, { proof, provedEmail })
+  // A reset does not lock out a thief's passkey, so the owner is shown them before going on.
+  const review = passkeys.length > 0 && withQuery(HOME, { done: 'reset', redirectTo })
+  return { ok: true, next: review || (redirectTo ?? HOME), sessionToken }
 }
 
 /** Ends everything that the old password could have started, except the session to keep. */
+export async function setPassword(
+  app: Services,
+  tx: Tx,
+  user: User,
+  passwordHash: string,
+  keepSession?: string,
+): Promise<void> {
+  await updateUser(tx, user, { passwordHash })
+  await app.sessions.end(tx, user.id, { except: keepSession })
+  await endPending(tx, { subject: user.id })
+  await forgetAttempts(tx, 'password', user.email)
+  await forgetAttempts(tx, ...authenticatorSlowdown(user.id))
+}
+
+/** Sets the password and tells the owner. Returns the passkeys, which still sign in. */
 export async function replacePassword(
   app: Services,
   tx: Tx,
@@ -80,10 +123,10 @@ export async function replacePassword(
   passwordHash: string,
   visitor: Visitor,
   keepSession?: string,
-): Promise<void> {
-  await updateUser(tx, user, { passwordHash })
-  await app.sessions.end(tx, user.id, { except: keepSession })
-  await endPending(tx, { subject: user.id })
-  await forgetAttempts(tx, 'password', user.email)
-  await announce(app, tx, user, 'password-changed', visitor)
+): Promise<Passkey[]> {
+  await setPassword(app, tx, user, passwordHash, keepSession)
+  const passkeys = await listPasskeys(tx, user.id)
+  const isReset = keepSession === undefined
+  await announce(app, tx, user, 'password-changed', visitor, { passkeys, always: isReset })
+  return passkeys
 }

@@ -4,7 +4,8 @@ import type { User } from '~/accounts/users'
 import { HOUR } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { charge, recentCharges } from '~/db/ledger'
-import { noticeMail, type NoticeKind } from '~/delivery/templates/notices'
+import { noticeMail, type NoticeDetails, type NoticeKind } from '~/delivery/templates/notices'
+import type { OpenLink } from './recovery/links'
 import type { Services } from './services'
 
 /** Per address and kind of notice. The activity list still gets every event. */
@@ -17,23 +18,33 @@ export function describeActor({ userAgent, ip }: Device): string {
   return ip ? describeDevice(userAgent) : 'An administrator'
 }
 
-/** Records a change in the account's activity and mails its owner, with a limit on repeats. */
+interface Details extends Pick<NoticeDetails, 'passkeys'> {
+  takeBack?: OpenLink
+  /** For what took a proof of the inbox. A thief must not be able to use up the limit first. */
+  always?: boolean
+}
+
+/**
+ * Records a change in the account's activity and mails its owner. Repeats are limited, but a notice
+ * with a take-back link, or of something that the operator did, is always sent.
+ */
 export async function announce(
   app: Services,
   tx: Tx,
   user: User,
   kind: NoticeKind,
   by: Device,
+  { takeBack, passkeys, always }: Details = {},
 ): Promise<void> {
   await recordActivity(tx, user.id, kind, by)
   let lastOfKind = false
-  if (by !== OPERATOR) {
+  if (!always && !takeBack && by !== OPERATOR) {
     const budget = `notice:${kind}:${user.email}`
     const sent = (await recentCharges(tx, budget, HOUR, NOTICES_AN_HOUR)).length
     if (sent === NOTICES_AN_HOUR) return
     await charge(tx, budget)
     lastOfKind = sent + 1 === NOTICES_AN_HOUR
   }
-  const notice = noticeMail(app.site, kind, describeActor(by), { lastOfKind })
-  await app.outbox.queue(tx, user.email, notice)
+  const notice = noticeMail(app.site, kind, describeActor(by), { takeBack, passkeys, lastOfKind })
+  await app.outbox.queue(tx, user.email, notice, takeBack)
 }

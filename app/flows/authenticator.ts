@@ -4,11 +4,13 @@ import {
   removeRecoveryCodes,
   renewRecoveryCodes,
 } from '~/accounts/recovery-codes'
-import { forgetAttempts } from '~/accounts/slowdown'
+import { authenticatorSlowdown, forgetAttempts } from '~/accounts/slowdown'
 import { updateUser, type User } from '~/accounts/users'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { announce } from './announce'
+import { addFactor } from './recovery/add-factor'
+import { eraseUnlessRestorable } from './recovery/erase'
 import type { Services, Visitor } from './services'
 import { asOwner, checkSignedIn } from './session'
 
@@ -49,21 +51,25 @@ export async function turnOnAuthenticator(
   const checked = await app.authenticators.check(found.pending, code)
   if (!checked.ok) return checked
 
-  return asOwner(app, visitor, 'recent', async (tx, { user }) => {
-    if (!(await app.authenticators.accept(tx, found.pending, checked.step)))
-      return refuse('expired')
-    await app.authenticators.remove(tx, user.id, found.pending)
-    await updateUser(tx, user, { authenticatorSince: new Date() })
-    await forgetAttempts(tx, 'authenticator', user.id)
-    await announce(app, tx, user, 'authenticator-added', visitor)
-    return { ok: true, recoveryCodes: await renewRecoveryCodes(tx, user.id) }
-  })
+  return asOwner(app, visitor, 'recent', (tx, owner) =>
+    addFactor(app, tx, owner, visitor, 'authenticator-added', async () => {
+      const { user } = owner
+      if (!(await app.authenticators.accept(tx, found.pending, checked.step)))
+        return refuse('expired')
+      await app.authenticators.keepOnly(tx, user.id, found.pending.id)
+      await updateUser(tx, user, { authenticatorSince: new Date() })
+      await forgetAttempts(tx, ...authenticatorSlowdown(user.id))
+      await forgetAttempts(tx, ...authenticatorSlowdown(user.id, user.email))
+      return { ok: true as const, recoveryCodes: await renewRecoveryCodes(tx, user.id) }
+    }),
+  )
 }
 
 export async function removeAuthenticator(app: Services, tx: Tx, user: User): Promise<void> {
-  await app.authenticators.remove(tx, user.id)
+  await app.authenticators.keepOnly(tx, user.id, null)
   await removeRecoveryCodes(tx, user.id)
   await updateUser(tx, user, { authenticatorSince: null })
+  await eraseUnlessRestorable(app, tx, user.id)
 }
 
 export function turnOffAuthenticator(app: Services, visitor: Visitor): Promise<Outcome> {
@@ -79,9 +85,10 @@ export function makeRecoveryCodes(
   app: Services,
   visitor: Visitor,
 ): Promise<Outcome<{ recoveryCodes: string[] }>> {
-  return asOwner(app, visitor, 'recent', async (tx, { user }) => {
-    if (!user.authenticatorSince) return refuse('unknown')
-    await announce(app, tx, user, 'recovery-codes-renewed', visitor)
-    return { ok: true, recoveryCodes: await renewRecoveryCodes(tx, user.id) }
-  })
+  return asOwner(app, visitor, 'recent', (tx, owner) =>
+    addFactor(app, tx, owner, visitor, 'recovery-codes-renewed', async () => {
+      if (!owner.user.authenticatorSince) return refuse('unknown')
+      return { ok: true as const, recoveryCodes: await renewRecoveryCodes(tx, owner.user.id) }
+    }),
+  )
 }

@@ -2,6 +2,7 @@
 import { refuse, type Outcome } from '~/base/outcome'
 import { displayAddress } from '~/input/address'
 import { hashNewPassword } from './passwords'
+import { findOffer, type Offer } from './recovery/offer'
 import type { Services, Step, Visitor } from './services'
 import { stories } from './stories'
 
@@ -10,15 +11,23 @@ export interface GrantQuery {
   id?: string
 }
 
-export async function viewGrant(
+export interface GrantView {
+  id: string
+  target: string
+  offer?: Offer
+}
+
+export function viewGrant(
   app: Services,
   { browser }: Visitor,
   query: GrantQuery,
-): Promise<Outcome<{ id: string; target: string }>> {
-  const grant = await app.db.read((tx) => app.grants.find(tx, { ...query, browser }))
-  return grant
-    ? { ok: true, id: grant.id, target: displayAddress(grant.target) }
-    : refuse('expired')
+): Promise<Outcome<GrantView>> {
+  return app.db.read(async (tx) => {
+    const grant = await app.grants.find(tx, { ...query, browser })
+    if (!grant) return refuse('expired')
+    const offer = await findOffer(app, tx, grant.target)
+    return { ok: true, id: grant.id, target: displayAddress(grant.target), offer }
+  })
 }
 
 export async function choosePasswordByGrant(

@@ -1,33 +1,48 @@
-import { deleteUser, type User } from '~/accounts/users'
-import { refuse, type Outcome } from '~/base/outcome'
-import { until } from '~/base/time'
-import type { Tx } from '~/db/database'
+import { recordActivity } from '~/accounts/activity'
+import { hasOpenTakeBack } from '~/accounts/take-backs'
+import { markDeleted } from '~/accounts/users'
+import { refuse } from '~/base/outcome'
 import { accountDeletedMail } from '~/delivery/templates/notices'
-import { endEverything, endPending, findPending } from '~/verification/pending'
+import { endPending } from '~/verification/pending'
+import { signOutEverywhere } from './administer'
 import { describeActor } from './announce'
-import type { Services, Visitor } from './services'
+import { eraseUnlessRestorable } from './recovery/erase'
+import { findLinkFor, openLink } from './recovery/links'
+import { takeSnapshot } from './recovery/snapshot'
+import type { Services, Step, Visitor } from './services'
 import { asOwner } from './session'
 
-export async function eraseAccount(app: Services, tx: Tx, user: User): Promise<void> {
-  await app.authenticators.remove(tx, user.id)
-  await endEverything(tx, user.id)
-  await endPending(tx, { target: user.email })
-  await deleteUser(tx, user)
-}
-
+/** The account is gone at once. It is erased as soon as no take-back link can restore it. */
 export function deleteAccount(
   app: Services,
   visitor: Visitor,
   typedAddress: string,
-): Promise<Outcome> {
-  return asOwner(app, visitor, 'recent', async (tx, { user }) => {
+): Promise<Step> {
+  return asOwner(app, visitor, 'recent', async (tx, { user, session }) => {
     if (typedAddress !== user.email) return refuse('address-mismatch')
-    // Otherwise a thief could change the address and then destroy what the owner would get back.
-    const undo = await findPending(tx, 'undo-email-change', { subject: user.id })
-    if (undo?.expiresAt) return refuse('undo-pending', { waitMs: until(undo.expiresAt) })
+    // A strong session opens no link, but one that is already open restores the account too.
+    const link = session.strong
+      ? await findLinkFor(app, tx, user.email)
+      : await openLink(
+          app,
+          tx,
+          user,
+          { change: 'deleted', before: await takeSnapshot(app, tx, user) },
+          visitor,
+        )
+    await app.outbox.queue(
+      tx,
+      user.email,
+      accountDeletedMail(app.site, describeActor(visitor), link),
+      link,
+    )
 
-    await eraseAccount(app, tx, user)
-    await app.outbox.queue(tx, user.email, accountDeletedMail(app.site, describeActor(visitor)))
-    return { ok: true }
+    await recordActivity(tx, user.id, 'deleted', visitor)
+    await signOutEverywhere(app, tx, user)
+    await endPending(tx, { target: user.email })
+    await markDeleted(tx, user)
+    await eraseUnlessRestorable(app, tx, user.id)
+    const restorable = await hasOpenTakeBack(tx, user.id)
+    return { ok: true, next: `/login?done=deleted${restorable ? '&restorable' : ''}` }
   })
 }

@@ -52,7 +52,7 @@ export async function checkSameAccount(
 
 /** Disabling an account ends its codes. Whoever has the right code or link is told the cause. */
 export async function explainEnded(tx: Tx, refusal: Refusal, issued?: Issued): Promise<Refusal> {
-  if (refusal.reason !== 'ended' || !issued?.subject) return refusal
+  if (refusal.reason !== 'ended' || !issued) return refusal
   return (await findUser(tx, { id: issued.subject }))?.disabledAt ? refuse('disabled') : refusal
 }
 
@@ -63,6 +63,8 @@ export async function redeem(app: Services, tx: Tx, proof: Proof, visitor: Visit
     (await checkSameAccount(app, tx, issued, visitor)) ?? (await app.verifier.spend(tx, proof))
   if (!spent.ok) return explainEnded(tx, spent, issued)
   const story = stories[issued.purpose]
+  if (!issued.subject && story.acceptWithoutAccount)
+    return story.acceptWithoutAccount(app, tx, issued)
   if (story.accept) return story.accept(app, tx, issued, visitor)
   if (!story.withPassword?.page) return refuse('unknown')
   await app.grants.give(tx, { ...issued, purpose: issued.purpose as GrantPurpose })

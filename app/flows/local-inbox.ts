@@ -1,5 +1,5 @@
 // What the local inbox shows: messages that were sent, and a sample of every template.
-import { sampleLetters } from '~/delivery/templates/samples'
+import { sampleLetters, sampleVariants } from '~/delivery/templates/samples'
 import type { Envelope } from '~/delivery/transport'
 import type { LocalInbox } from '~/delivery/transports/local-inbox'
 import { parseAddress } from '~/input/address'
@@ -19,7 +19,11 @@ export function listInbox(
 }
 
 export function listSamples(app: Services): Envelope[] {
-  return sampleLetters(app.site).map(({ template, subject, text, html }) => {
+  const variants = sampleVariants(app.site).map((letter) => ({
+    ...letter,
+    template: `${letter.template}-variant`,
+  }))
+  return [...sampleLetters(app.site), ...variants].map(({ template, subject, text, html }) => {
     return { id: `sample-${template}`, to: template, createdAt: new Date(), subject, text, html }
   })
 }

@@ -1,8 +1,8 @@
 import { userIdOf } from '~/accounts/users'
 import { refuse } from '~/base/outcome'
-import { noAccountMail } from '~/delivery/templates/answers'
 import { signInMail } from '~/delivery/templates/codes'
 import { admit, provedUser } from './admit'
+import { composeForAccount, goToTakeBack } from './recovery/offer'
 import type { Story } from './story'
 
 /** Address, then code or link, then signed in. */
@@ -11,8 +11,9 @@ export const magicLink: Story = {
 
   subjectOf: (_app, tx, target) => userIdOf(tx, target),
 
-  compose: (app, _tx, issued, details) =>
-    issued.subject ? signInMail(app.site, details) : noAccountMail(app.site, issued),
+  compose: composeForAccount(signInMail),
+
+  acceptWithoutAccount: goToTakeBack,
 
   async accept(app, tx, issued, visitor) {
     const user = await provedUser(tx, issued)

@@ -2,11 +2,13 @@
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { displayAddress } from '~/input/address'
-import { purposes, type PurposeName } from '~/verification/purposes'
+import { purposes, TAKE_BACK, type PurposeName } from '~/verification/purposes'
 import type { Issued } from '~/verification/rows'
 import type { Proof } from '~/verification/verifier'
 import { checkSameAccount, explainEnded, redeem, startOver } from './enter-code'
 import { hashNewPassword } from './passwords'
+import { findOffer, type Offer } from './recovery/offer'
+import { viewTakeBack, type TakeBackPage } from './recovery/view'
 import type { Services, Step, Visitor } from './services'
 import { stories } from './stories'
 
@@ -17,8 +19,15 @@ import { stories } from './stories'
 type Needs = 'password' | 'address' | 'button' | 'nothing'
 
 export type LinkPage =
-  | { ok: true; purpose: PurposeName; needs: Needs; target?: string }
-  | (Refusal & { startOver?: string })
+  | {
+      ok: true
+      purpose: PurposeName
+      needs: Needs
+      target?: string
+      offer?: Offer
+      takeBack?: TakeBackPage
+    }
+  | (Refusal & { startOver?: string; wasTakeBack?: boolean })
 
 function inputNeeded(issued: Issued, visitor: Visitor): Needs {
   if (stories[issued.purpose].withPassword) return 'password'
@@ -37,20 +46,26 @@ async function checkLink(
   return (await checkSameAccount(app, tx, link.issued, visitor)) ?? link
 }
 
-export async function viewLink(app: Services, visitor: Visitor, token: string): Promise<LinkPage> {
-  const link = await app.db.read((tx) => checkLink(app, tx, token, visitor))
-  if (!link.ok) {
-    const renewable = link.issued && stories[link.issued.purpose].startsAt ? link.issued : undefined
-    return { ...refuse(link.reason), startOver: renewable && startOver(renewable) }
-  }
-  const { purpose, target } = link.issued
-  const needs = inputNeeded(link.issued, visitor)
-  return {
-    ok: true,
-    purpose,
-    needs,
-    target: needs === 'address' ? undefined : displayAddress(target),
-  }
+export function viewLink(app: Services, visitor: Visitor, token: string): Promise<LinkPage> {
+  return app.db.read(async (tx) => {
+    const link = await checkLink(app, tx, token, visitor)
+    if (!link.ok) {
+      const { reason, issued } = link
+      return {
+        ...refuse(reason),
+        startOver: issued && stories[issued.purpose].startsAt && startOver(issued),
+        wasTakeBack: issued?.purpose === TAKE_BACK,
+      }
+    }
+    const { id, purpose, target } = link.issued
+    const needs = inputNeeded(link.issued, visitor)
+    if (needs === 'address') return { ok: true, purpose, needs }
+    const page = { ok: true as const, purpose, needs, target: displayAddress(target) }
+    if (needs !== 'password') return page
+    if (purpose !== TAKE_BACK) return { ...page, offer: await findOffer(app, tx, target) }
+    const takeBack = await viewTakeBack(tx, id)
+    return takeBack ? { ...page, takeBack } : refuse('ended')
+  })
 }
 
 export function followLink(
@@ -86,8 +101,10 @@ export async function choosePasswordByLink(
   if (!hashed.ok) return hashed
 
   return app.db.write(async (tx) => {
-    const spent = await app.verifier.spend(tx, link)
-    if (!spent.ok) return spent
+    if (!withPassword.spendsLinkItself) {
+      const spent = await app.verifier.spend(tx, link)
+      if (!spent.ok) return spent
+    }
     return withPassword.accept(
       app,
       tx,

@@ -11,6 +11,8 @@ import { spendChallenge } from '~/accounts/webauthn'
 import { refuse, type Outcome } from '~/base/outcome'
 import { openSession } from './admit'
 import { announce } from './announce'
+import { addFactor } from './recovery/add-factor'
+import { eraseUnlessRestorable } from './recovery/erase'
 import type { Services, Step, Visitor } from './services'
 import { asOwner, checkSignedIn } from './session'
 
@@ -49,19 +51,17 @@ export async function addPasskey(
   const checked = await app.webauthn.checkRegistration(credential, asking.user.id, visitor.browser)
   if (!checked.ok) return checked
 
-  return asOwner(app, visitor, 'recent', async (tx, { user }) => {
-    if ((await listPasskeys(tx, user.id)).length >= MAX_PASSKEYS)
-      return refuse('passkey-limit', { count: MAX_PASSKEYS })
-    const taken = await findPasskey(tx, checked.key.id)
-    if (taken || !(await spendChallenge(tx, checked.challenge))) return refuse('passkey-refused')
-    await storePasskey(tx, {
-      ...checked.key,
-      userId: user.id,
-      name: name ?? describeDevice(visitor.userAgent),
-    })
-    await announce(app, tx, user, 'passkey-added', visitor)
-    return { ok: true }
-  })
+  return asOwner(app, visitor, 'recent', (tx, owner) =>
+    addFactor(app, tx, owner, visitor, 'passkey-added', async (): Promise<Outcome> => {
+      const userId = owner.user.id
+      if ((await listPasskeys(tx, userId)).length >= MAX_PASSKEYS)
+        return refuse('passkey-limit', { count: MAX_PASSKEYS })
+      const passkey = { ...checked.key, userId, name: name ?? describeDevice(visitor.userAgent) }
+      const stored =
+        (await spendChallenge(tx, checked.challenge)) && (await storePasskey(tx, passkey))
+      return stored ? { ok: true } : refuse('passkey-refused')
+    }),
+  )
 }
 
 export function renamePasskey(
@@ -78,7 +78,8 @@ export function renamePasskey(
 
 export function removePasskey(app: Services, visitor: Visitor, id: string): Promise<Outcome> {
   return asOwner(app, visitor, 'recent', async (tx, { user }) => {
-    if (!(await removePasskeys(tx, user.id, { id }))) return refuse('passkey-unknown')
+    if (!(await removePasskeys(tx, user.id, id))) return refuse('passkey-unknown')
+    await eraseUnlessRestorable(app, tx, user.id)
     await announce(app, tx, user, 'passkey-removed', visitor)
     return { ok: true }
   })

@@ -32,7 +32,7 @@ export const phone: Story = {
   },
 
   async accept(app, tx, { subject, target }, visitor) {
-    const user = subject ? await findUser(tx, { id: subject }) : null
+    const user = await findUser(tx, { id: subject })
     if (!user) return refuse('ended')
     await updateUser(tx, user, { phone: target, phoneSince: new Date() })
     await announce(app, tx, user, 'phone-added', visitor)

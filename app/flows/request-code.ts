@@ -49,7 +49,7 @@ async function requestCode(app: Services, visitor: Visitor, request: Request): P
     if (sent.ok) return { ok: true, next: codePage(sent.issued.id) }
     if (sent.reason !== 'inbox-full' || purposes[purpose].forAccount) return sent
     // If this browser asked before, the code in the inbox still works on that page.
-    const earlier = await findPending(tx, purpose, { target, browser: visitor.browser })
+    const earlier = await findPending(tx, { purpose, target, browser: visitor.browser })
     return earlier ? { ok: true, next: codePage(earlier.id, 'inbox-full') } : sent
   })
 }

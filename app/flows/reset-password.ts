@@ -1,8 +1,8 @@
 import { userIdOf } from '~/accounts/users'
 import { refuse } from '~/base/outcome'
-import { noAccountMail } from '~/delivery/templates/answers'
 import { resetMail } from '~/delivery/templates/codes'
 import { admit, provedUser } from './admit'
+import { composeForAccount, goToTakeBack } from './recovery/offer'
 import type { Story } from './story'
 
 /** Address, code or link, a new password, and the second factor before that password counts. */
@@ -11,8 +11,9 @@ export const resetPassword: Story = {
 
   subjectOf: (_app, tx, target) => userIdOf(tx, target),
 
-  compose: (app, _tx, issued, details) =>
-    issued.subject ? resetMail(app.site, details) : noAccountMail(app.site, issued),
+  compose: composeForAccount(resetMail),
+
+  acceptWithoutAccount: goToTakeBack,
 
   withPassword: {
     page: '/reset-password',

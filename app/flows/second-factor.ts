@@ -1,46 +1,95 @@
 // The page between a first factor and the session.
 import { isRecoveryCode, spendRecoveryCode } from '~/accounts/recovery-codes'
-import { countAttempt, forgetAttempts } from '~/accounts/slowdown'
+import { authenticatorSlowdown, countAttempt, forgetAttempts } from '~/accounts/slowdown'
 import type { User } from '~/accounts/users'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Grant, Tx } from '~/db/database'
+import type { Authenticator } from '~/verification/authenticators'
 import { openSession, provedUser } from './admit'
 import { announce } from './announce'
+import { findOffer, type Offer } from './recovery/offer'
+import { completeTakeBack, planTakeBack, type TakeBackPlan } from './recovery/take-back'
 import type { Services, Step, Visitor } from './services'
 
-type PendingSignIn = Outcome<{ grant: Grant; user: User }>
+interface PendingSignIn {
+  grant: Grant
+  user: User
+  /** Set for a take-back, which asks for the factors in its snapshot instead of the present ones. */
+  plan?: TakeBackPlan
+}
+
+export interface SecondFactorPage {
+  id: string
+  setsPassword: boolean
+  takesBack: boolean
+  provedInbox: boolean
+  offer?: Offer
+}
 
 async function findPendingSignIn(
   app: Services,
   tx: Tx,
   { browser }: Visitor,
   id?: string,
-): Promise<PendingSignIn> {
+): Promise<Outcome<PendingSignIn>> {
   const grant = await app.grants.find(tx, { browser, purpose: 'second-factor', id })
-  const user = grant && (await provedUser(tx, grant))
-  return grant && user ? { ok: true, grant, user } : refuse('expired')
+  if (!grant) return refuse('expired')
+  const plan = grant.takeBackId ? await planTakeBack(tx, grant.takeBackId) : undefined
+  const user = grant.takeBackId ? plan?.user : await provedUser(tx, grant)
+  return user ? { ok: true, grant, user, plan } : refuse('expired')
 }
 
-async function pass(
+async function findAuthenticator(
   app: Services,
   tx: Tx,
-  grant: Grant,
-  user: User,
-  visitor: Visitor,
-): Promise<Step> {
-  await app.grants.spend(tx, grant)
-  await app.db.evenIfRefused(tx, (tx) => forgetAttempts(tx, 'authenticator', user.id))
-  return openSession(app, tx, user, visitor, { ...grant, way: 'signed-in-two-factor' })
+  { user, plan }: PendingSignIn,
+): Promise<Authenticator | null> {
+  if (!plan) return app.authenticators.findActive(tx, user.id)
+  const { authenticator } = plan.snapshot
+  return authenticator && app.authenticators.findById(tx, authenticator.id)
 }
 
-export async function viewSecondFactor(
+function slowdownOf({ grant, user }: PendingSignIn): ReturnType<typeof authenticatorSlowdown> {
+  return authenticatorSlowdown(user.id, grant.proof === 'inbox' ? grant.target : undefined)
+}
+
+async function finishSignIn(
+  app: Services,
+  tx: Tx,
+  pending: PendingSignIn,
+  visitor: Visitor,
+): Promise<Step> {
+  const { grant, user, plan } = pending
+  await app.grants.spend(tx, grant)
+  await app.db.evenIfRefused(tx, (tx) => forgetAttempts(tx, ...slowdownOf(pending)))
+  if (plan && grant.passwordHash)
+    return completeTakeBack(app, tx, plan, grant.passwordHash, visitor)
+  return openSession(app, tx, user, visitor, {
+    ...grant,
+    way: 'signed-in-two-factor',
+    provedInbox: grant.proof === 'inbox',
+  })
+}
+
+export function viewSecondFactor(
   app: Services,
   visitor: Visitor,
   id?: string,
-): Promise<Outcome<{ id: string; setsPassword: boolean }>> {
-  const waiting = await app.db.read((tx) => findPendingSignIn(app, tx, visitor, id))
-  if (!waiting.ok) return waiting
-  return { ok: true, id: waiting.grant.id, setsPassword: waiting.grant.passwordHash !== null }
+): Promise<Outcome<SecondFactorPage>> {
+  return app.db.read(async (tx) => {
+    const pending = await findPendingSignIn(app, tx, visitor, id)
+    if (!pending.ok) return pending
+    const { grant, plan } = pending
+    const provedInbox = grant.proof === 'inbox'
+    return {
+      ok: true,
+      id: grant.id,
+      setsPassword: grant.passwordHash !== null,
+      takesBack: plan !== undefined,
+      provedInbox,
+      offer: provedInbox && !plan ? await findOffer(app, tx, grant.target) : undefined,
+    }
+  })
 }
 
 function enterRecoveryCode(
@@ -50,12 +99,13 @@ function enterRecoveryCode(
   id?: string,
 ): Promise<Step> {
   return app.db.write(async (tx) => {
-    const waiting = await findPendingSignIn(app, tx, visitor, id)
-    if (!waiting.ok) return waiting
-    const { grant, user } = waiting
-    if (!(await spendRecoveryCode(tx, user.id, code))) return refuse('recovery-code-wrong')
-    await announce(app, tx, user, 'recovery-code-used', visitor)
-    return pass(app, tx, grant, user, visitor)
+    const pending = await findPendingSignIn(app, tx, visitor, id)
+    if (!pending.ok) return pending
+    const { grant, user, plan } = pending
+    if (!(await spendRecoveryCode(tx, user.id, code, plan?.snapshot.recoveryCodeIds)))
+      return refuse('recovery-code-wrong')
+    await announce(app, tx, { ...user, email: grant.target }, 'recovery-code-used', visitor)
+    return finishSignIn(app, tx, pending, visitor)
   })
 }
 
@@ -69,30 +119,29 @@ export async function enterSecondFactor(
   if (isRecoveryCode(code)) return enterRecoveryCode(app, visitor, code, id)
 
   const attempt = await app.db.write(async (tx) => {
-    const waiting = await findPendingSignIn(app, tx, visitor, id)
-    if (!waiting.ok) return waiting
-    const authenticator = await app.authenticators.findActive(tx, waiting.user.id)
+    const pending = await findPendingSignIn(app, tx, visitor, id)
+    if (!pending.ok) return pending
+    const authenticator = await findAuthenticator(app, tx, pending)
     if (!authenticator) return refuse('expired')
     if (!app.authenticators.isWellFormed(authenticator, code)) return refuse('factor-shape')
-    const counted = await countAttempt(tx, 'authenticator', waiting.user.id)
-    return counted.ok ? { ...waiting, ...counted, authenticator } : counted
+    const counted = await countAttempt(tx, ...slowdownOf(pending))
+    return counted.ok ? { ...counted, grantId: pending.grant.id, authenticator } : counted
   })
   if (!attempt.ok) return attempt
   const checked = await app.authenticators.check(attempt.authenticator, code)
 
   return app.db.write(async (tx) => {
-    const waiting = await findPendingSignIn(app, tx, visitor, attempt.grant.id)
-    if (
-      checked.ok &&
-      waiting.ok &&
-      (await app.authenticators.accept(tx, attempt.authenticator, checked.step))
-    ) {
-      return pass(app, tx, waiting.grant, waiting.user, visitor)
-    }
-    if (!waiting.ok) return waiting
+    const pending = await findPendingSignIn(app, tx, visitor, attempt.grantId)
+    if (!pending.ok) return pending
+    const authenticator = await findAuthenticator(app, tx, pending)
+    if (authenticator?.id !== attempt.authenticator.id) return refuse('expired')
+    if (checked.ok && (await app.authenticators.accept(tx, authenticator, checked.step)))
+      return finishSignIn(app, tx, pending, visitor)
+
     if (attempt.startsWaits) {
+      const user = { ...pending.user, email: pending.user.deletedEmail ?? pending.user.email }
       await app.db.evenIfRefused(tx, (tx) =>
-        announce(app, tx, waiting.user, 'authenticator-guessed', visitor),
+        announce(app, tx, user, 'authenticator-guessed', visitor),
       )
     }
     return checked.ok ? refuse('factor-reused') : checked

@@ -1,11 +1,11 @@
-import type { PurposeName } from '~/verification/purposes'
+import { TAKE_BACK, type PurposeName } from '~/verification/purposes'
 import { changeEmail } from './change-email'
 import { magicLink } from './magic-link'
 import { phone } from './phone'
+import { takeBack } from './recovery/take-back'
 import { resetPassword } from './reset-password'
 import { signup } from './signup'
 import type { Story } from './story'
-import { undoEmailChange } from './undo-email-change'
 
 export type { PurposeName }
 
@@ -14,6 +14,6 @@ export const stories: Record<PurposeName, Story> = {
   'sign-in': magicLink,
   reset: resetPassword,
   'change-email': changeEmail,
-  'undo-email-change': undoEmailChange,
+  [TAKE_BACK]: takeBack,
   phone,
 }

@@ -24,10 +24,15 @@ export interface Story {
   /** The effect of a right code or link. It commits together with the spending. */
   accept?(app: Services, tx: Tx, issued: Issued, visitor: Visitor): Promise<Step>
 
+  /** In place of the other two, when the code was issued for an address without an account. */
+  acceptWithoutAccount?(app: Services, tx: Tx, issued: Issued): Promise<Step>
+
   /** In place of `accept`, for a proof that leads to the choice of a password. */
   withPassword?: {
     /** Where a typed code leads. A link shows the form itself. */
     page?: string
+    /** Set if `accept` decides when the link is spent. Otherwise it is spent just before. */
+    spendsLinkItself?: boolean
     accept(app: Services, tx: Tx, chosen: Chosen, visitor: Visitor): Promise<Step>
   }
 }
@@ -35,10 +40,14 @@ export interface Story {
 export interface Chosen extends Pick<Claim, 'target' | 'subject' | 'redirectTo'> {
   passwordHash: string
   name: string | null
-  /** When the link was issued; missing after a typed code. */
-  createdAt?: Date
+  /** Of the link, or after a typed code of the grant. */
+  id: string
+}
+
+export function linkPath(token: string): string {
+  return `/link/${token}`
 }
 
 export function codeDetails(app: Services, issued: Issued, { code, token }: Secrets): CodeDetails {
-  return { code, link: `${app.site.url}/link/${token}`, lifetimeMs: until(issued.expiresAt) }
+  return { code, link: app.site.url + linkPath(token), lifetimeMs: until(issued.expiresAt) }
 }

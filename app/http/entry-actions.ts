@@ -1,7 +1,12 @@
 // The actions and loaders that several routes share.
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { z } from 'zod'
-import { choosePasswordByGrant, viewGrant, type GrantQuery } from '~/flows/choose-password'
+import {
+  choosePasswordByGrant,
+  viewGrant,
+  type GrantQuery,
+  type GrantView,
+} from '~/flows/choose-password'
 import { signInWithPasskey } from '~/flows/passkeys'
 import { signInWithPassword } from '~/flows/passwords'
 import { requestMail } from '~/flows/request-code'
@@ -34,7 +39,7 @@ export function signIn(args: ActionFunctionArgs): Promise<Response> {
 }
 
 export interface GrantPage {
-  grant: { id: string; target: string } | null
+  grant: GrantView | null
 }
 
 export async function loadGrant(

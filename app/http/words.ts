@@ -121,6 +121,12 @@ const words: Record<Reason, Words> = {
       `Too many wrong codes. Try again in ${wait}, or use a recovery code, which works now.`,
     429,
   ],
+  'factor-slowed-after-password': [
+    null,
+    ({ wait }) =>
+      `Too many wrong codes after the password. Try again in ${wait}, or use a recovery code, which works now. Tries after a sign-in link or a password reset are counted separately.`,
+    429,
+  ],
   'recovery-code-wrong': ['code', 'That recovery code is not right, or has already been used.'],
   'passkey-refused': [null, 'The passkey could not be checked, or took too long. Try again.'],
   'passkey-unknown': [null, 'That passkey is not known here. It may have been removed.'],
@@ -151,12 +157,6 @@ const words: Record<Reason, Words> = {
     null,
     ({ wait }) => `That is all the address changes we can send today. Try again in ${wait}.`,
     429,
-  ],
-  'undo-pending': [
-    null,
-    ({ wait }) =>
-      `The address of this account was changed recently, and the old address can still undo that. The account can be deleted in ${wait}.`,
-    409,
   ],
   disabled: [null, 'This account is disabled. Ask the people who run this site.', 403],
   'other-account': [

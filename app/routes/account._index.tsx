@@ -1,14 +1,24 @@
-import type { LoaderFunctionArgs } from '@remix-run/node'
+import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { Link, useLoaderData, useSearchParams } from '@remix-run/react'
 import type { ReactElement } from 'react'
+import { z } from 'zod'
 import { counted } from '~/base/time'
 import { viewAccount, type AccountView } from '~/flows/account'
-import { unwrap } from '~/http/guards'
+import { removePasskey } from '~/flows/passkeys'
+import { fields } from '~/http/fields'
+import { queryOf, redirectToOf, unwrap } from '~/http/guards'
+import { andThen, submit } from '~/http/submit'
+import { withQuery } from '~/input/redirect'
 import { Row, RowLink, Section, SessionRow, When } from '~/ui/account'
-import { Note } from '~/ui/card'
+import { Note, PageAlert } from '~/ui/card'
+import { OpenChanges } from '~/ui/recovery/open-changes'
+import { PasskeyReview } from '~/ui/recovery/passkey-review'
 import { titled, useSite } from '~/ui/site'
 
 const SESSIONS_SHOWN = 5
+const AFTER_NEW_PASSWORD = ['password', 'reset', 'taken-back']
+
+const schema = z.object({ id: fields.text })
 
 const confirmations: Record<string, string> = {
   name: 'Your name has been saved.',
@@ -16,17 +26,34 @@ const confirmations: Record<string, string> = {
   phone: 'Your phone number has been added.',
   'phone-removed': 'Your phone number has been removed.',
   password: 'Your password has been changed, and every other device signed out.',
+  reset: 'Your password has been reset, and every other device signed out.',
+  'taken-back':
+    'The account is yours again. It has your new password, and every other device is signed out.',
+  confirmed: 'You confirmed the change, and its link no longer works.',
   'authenticator-off': 'The authenticator app is turned off.',
 }
 
 export const meta = titled('Your account')
 
-export async function loader(args: LoaderFunctionArgs): Promise<AccountView> {
-  return unwrap(args, await viewAccount(args.context.app, args.context.visitor))
+export async function loader(
+  args: LoaderFunctionArgs,
+): Promise<AccountView & { redirectTo: string | null }> {
+  const view = unwrap(args, await viewAccount(args.context.app, args.context.visitor))
+  return { ...view, redirectTo: redirectToOf(args) }
+}
+
+/** Removes a passkey from the list that follows a new password, and returns to that list. */
+export function action(args: ActionFunctionArgs): Promise<Response> {
+  const { app, visitor } = args.context
+  const here = withQuery('/account', {
+    done: queryOf(args, 'done'),
+    redirectTo: redirectToOf(args),
+  })
+  return submit(args, schema, ({ id }) => andThen(here, removePasskey(app, visitor, id)))
 }
 
 export default function Account(): ReactElement {
-  const { account, sessionId } = useLoaderData<typeof loader>()
+  const { account, sessionId, redirectTo } = useLoaderData<typeof loader>()
   const { name, email, phone, authenticatorSince, recoveryCodesLeft, passkeys } = account
   const site = useSite()
   const done = useSearchParams()[0].get('done') ?? ''
@@ -35,6 +62,14 @@ export default function Account(): ReactElement {
     <main className="page page-inner page-wide">
       <h1>Your account</h1>
       {Object.hasOwn(confirmations, done) && <Note tone="good">{confirmations[done]}</Note>}
+      <PageAlert />
+      {AFTER_NEW_PASSWORD.includes(done) && <PasskeyReview passkeys={passkeys} />}
+      {done === 'reset' && redirectTo && (
+        <a href={redirectTo} className="button">
+          Continue
+        </a>
+      )}
+      <OpenChanges open={account.openChanges} />
 
       <Section title="Profile">
         <Row title="Name" detail={name ?? 'Not set'}>
@@ -114,7 +149,7 @@ export default function Account(): ReactElement {
         <Row title="Download your data" detail="Your details, sessions and activity, as one file.">
           <RowLink to="export" verb="Download" noun="your data" />
         </Row>
-        <Row title="Delete your account" detail="This cannot be undone.">
+        <Row title="Delete your account" detail="With its sessions, passkeys and activity.">
           <RowLink to="delete" verb="Delete" noun="your account" />
         </Row>
       </Section>

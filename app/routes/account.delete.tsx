@@ -2,10 +2,11 @@ import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { z } from 'zod'
+import { viewAccount } from '~/flows/account'
 import { deleteAccount } from '~/flows/delete-account'
 import { fields } from '~/http/fields'
-import { requireRecentAddress } from '~/http/guards'
-import { andThen, submit } from '~/http/submit'
+import { unwrap } from '~/http/guards'
+import { submit } from '~/http/submit'
 import { AccountCard } from '~/ui/account'
 import { EmailField } from '~/ui/field'
 import { ActionForm, Button } from '~/ui/form'
@@ -15,25 +16,30 @@ const schema = z.object({ email: fields.email })
 
 export const meta = titled('Delete your account')
 
-export function loader(args: LoaderFunctionArgs): Promise<{ email: string }> {
-  return requireRecentAddress(args)
+export async function loader(
+  args: LoaderFunctionArgs,
+): Promise<{ email: string; restorable: boolean }> {
+  const { app, visitor } = args.context
+  const { account, strongSession } = unwrap(args, await viewAccount(app, visitor, 'recent'))
+  return { email: account.email, restorable: !strongSession || account.openChanges.length > 0 }
 }
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
   const { app, visitor } = args.context
-  return submit(args, schema, ({ email }) =>
-    andThen('/login?done=deleted', deleteAccount(app, visitor, email)),
-  )
+  return submit(args, schema, ({ email }) => deleteAccount(app, visitor, email))
 }
 
 export default function DeleteAccount(): ReactElement {
-  const { email } = useLoaderData<typeof loader>()
+  const { email, restorable } = useLoaderData<typeof loader>()
   return (
     <AccountCard
       title="Delete your account"
       lead={
         <>
-          This cannot be undone. To go ahead, type <strong>{email}</strong>.
+          {restorable
+            ? 'The account is gone at once, and erased within seven days. Until then an emailed link can restore it.'
+            : 'This cannot be undone.'}{' '}
+          To go ahead, type <strong>{email}</strong>.
         </>
       }
     >

@@ -3,12 +3,14 @@ import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { z } from 'zod'
 import { choosePasswordByLink, followLink, viewLink, type LinkPage } from '~/flows/open-link'
+import { confirmChange } from '~/flows/recovery/confirm'
 import { fields, newAccountSchema } from '~/http/fields'
 import { detourFor } from '~/http/guards'
 import { submit } from '~/http/submit'
 import { describe } from '~/http/words'
 import { DeadLink, LinkForm } from '~/ui/link-page'
 import { PasswordPage, type PasswordPurpose } from '~/ui/password-page'
+import { TakeBackPage } from '~/ui/recovery/take-back-page'
 import { titled } from '~/ui/site'
 
 const withAddress = z.object({ email: fields.email })
@@ -25,6 +27,9 @@ export async function loader(args: LoaderFunctionArgs): Promise<Response> {
 export function action(args: ActionFunctionArgs): Promise<Response> {
   const { app, visitor, form } = args.context
   const token = args.params.token ?? ''
+  if (form.get('intent') === 'confirm') {
+    return submit(args, withNothing, () => confirmChange(app, visitor, token))
+  }
   if (form.has('password')) {
     return submit(args, newAccountSchema, (values) =>
       choosePasswordByLink(app, visitor, token, values),
@@ -37,7 +42,9 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 
 export default function MailedLink(): ReactElement {
   const page = useLoaderData<LinkPage>()
-  if (!page.ok) return <DeadLink reason={page.reason} startOver={page.startOver} />
+  if (!page.ok) return <DeadLink {...page} />
   if (page.needs !== 'password') return <LinkForm {...page} />
-  return <PasswordPage purpose={page.purpose as PasswordPurpose} target={page.target ?? ''} />
+  const { purpose, target = '', offer, takeBack } = page
+  if (takeBack) return <TakeBackPage target={target} view={takeBack} />
+  return <PasswordPage purpose={purpose as PasswordPurpose} target={target} offer={offer} />
 }

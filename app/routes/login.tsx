@@ -33,7 +33,13 @@ export default function Login(): ReactElement {
         </>
       }
     >
-      {query.get('done') === 'deleted' && <Note tone="good">Your account has been deleted.</Note>}
+      {query.get('done') === 'deleted' && (
+        <Note tone="good">
+          Your account has been deleted.
+          {query.has('restorable') &&
+            ' A link that we emailed can still undo this. The account is erased when that link expires, in seven days at most.'}
+        </Note>
+      )}
       <ActionForm>
         <EmailField
           autoComplete="username webauthn"

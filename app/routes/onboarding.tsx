@@ -23,6 +23,7 @@ export default function Onboarding(): ReactElement {
       <PasswordPage
         purpose="signup"
         target={grant.target}
+        offer={grant.offer}
         action={`/onboarding?grant=${grant.id}`}
       />
     )

@@ -23,6 +23,7 @@ export default function ResetPassword(): ReactElement {
       <PasswordPage
         purpose="reset"
         target={grant.target}
+        offer={grant.offer}
         action={`/reset-password?grant=${grant.id}`}
       />
     )

@@ -11,6 +11,8 @@ import { DeadEnd, Page } from '~/ui/card'
 import { CodeField } from '~/ui/code-field'
 import { Field } from '~/ui/field'
 import { ActionForm, Button } from '~/ui/form'
+import { LostAuthenticator } from '~/ui/recovery/lost-authenticator'
+import { TakeBackOffer } from '~/ui/recovery/offer'
 import { titled } from '~/ui/site'
 
 const schema = z.object({ code: fields.code })
@@ -41,19 +43,23 @@ export default function TwoFactor(): ReactElement {
 
   const page = (recovery: boolean) =>
     withQuery('/two-factor', { grant: waiting.id, use: recovery ? 'recovery' : null })
-  const ask = recovering
-    ? 'Enter one of the recovery codes you saved.'
-    : 'Enter the code from your authenticator app.'
+  const what = recovering
+    ? 'one of the recovery codes you saved'
+    : 'the code from your authenticator app'
+  const lead = waiting.takesBack
+    ? `Enter ${what}. Use the one from before the change, even if it has been replaced since. Nothing changes until then.`
+    : `Enter ${what}.${waiting.setsPassword ? ' Your new password counts only after that.' : ''}`
   return (
     <Page
       title="One more step"
-      lead={waiting.setsPassword ? `${ask} Your new password counts only after that.` : ask}
+      lead={lead}
       footer={
         <Link to={page(!recovering)}>
           {recovering ? 'Use your authenticator app' : 'Use a recovery code'}
         </Link>
       }
     >
+      {waiting.offer && <TakeBackOffer offer={waiting.offer} />}
       <ActionForm action={page(recovering)} key={String(recovering)}>
         {recovering ? (
           <Field
@@ -69,6 +75,7 @@ export default function TwoFactor(): ReactElement {
         )}
         <Button>Continue</Button>
       </ActionForm>
+      <LostAuthenticator {...waiting} />
     </Page>
   )
 }

@@ -3,6 +3,7 @@ import { messageOf } from '~/base/errors'
 import { ago, DAY, MINUTE } from '~/base/time'
 import { sweep } from '~/db/sweep'
 import { Worker } from '~/delivery/worker'
+import { sweepExpiredLinks } from '~/flows/recovery/erase'
 import type { Observer } from '~/verification/observer'
 import { markExpired } from '~/verification/pending'
 import type { Wired } from './wire'
@@ -26,6 +27,7 @@ export function startBackground(
   let wipedAt = new Date(0)
   async function cleanUp(): Promise<void> {
     await markExpired(app.db, observe)
+    await sweepExpiredLinks(app, stopping.signal)
     await sweep(app.db, app.sessions.lifetimes.idle, stopping.signal)
     if (wipedAt > ago(DAY)) return
     wipedAt = new Date()

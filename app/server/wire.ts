@@ -10,6 +10,7 @@ import { openDatabase } from '~/db/open'
 import { Outbox } from '~/delivery/outbox'
 import { Parcels } from '~/delivery/parcels'
 import { LocalInbox } from '~/delivery/transports/local-inbox'
+import { adoptOlderLinks } from '~/flows/recovery/older-links'
 import type { Policy, Services } from '~/flows/services'
 import { Authenticators } from '~/verification/authenticators'
 import { Grants } from '~/verification/grants'
@@ -64,10 +65,11 @@ export async function wire(
 ): Promise<Wired> {
   makeDataDir(settings)
   const db = await openDatabase(settings.database)
-  const keyring = await openKeyring(settings, db).catch(async (error: unknown) => {
+  const closeAndThrow = async (error: unknown): Promise<never> => {
     await db.close()
     throw error
-  })
+  }
+  const keyring = await openKeyring(settings, db).catch(closeAndThrow)
   const inbox = new LocalInbox(db, keyring)
   const transports = await chooseTransports(settings, inbox)
   const site = {
@@ -102,6 +104,7 @@ export async function wire(
     webauthn: new WebAuthn(keyring, site),
     outbox: new Outbox(db, keyring),
   }
+  await adoptOlderLinks(app).catch(closeAndThrow)
   const parcels = new Parcels(db, keyring, {
     stillPending,
     refundSend: (tx, id) => app.issuer.refundSend(tx, id),

@@ -31,7 +31,7 @@ export function Note({
 }
 
 /** The refusal of the last submission, when it is about no one field. */
-function PageAlert(): ReactElement | null {
+export function PageAlert(): ReactElement | null {
   const reply = useActionData<FormReply>()
   const alert = useRef<HTMLParagraphElement>(null)
   useEffect(() => alert.current?.focus(), [reply])

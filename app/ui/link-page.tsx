@@ -15,17 +15,23 @@ const endings: Partial<Record<Reason, [title: string, lead: string]>> = {
   ],
 }
 
+const TAKE_BACK_ENDED =
+  'It can no longer undo the change. If you cannot sign in, try a password reset, or ask the people who run this site to recover your account.'
+
 export function DeadLink({
   reason,
   startOver,
+  wasTakeBack,
 }: {
   reason: Reason
   startOver?: string
+  wasTakeBack?: boolean
 }): ReactElement {
   const ending = endings[reason]
   if (ending) {
     const label = startOver ? 'Get a new link' : 'Go to sign-in'
-    return <DeadEnd title={ending[0]} lead={ending[1]} to={startOver ?? '/login'} label={label} />
+    const lead = wasTakeBack ? TAKE_BACK_ENDED : ending[1]
+    return <DeadEnd title={ending[0]} lead={lead} to={startOver ?? '/login'} label={label} />
   }
   if (reason === 'disabled') {
     return <Page title="This account is disabled" lead="Ask the people who run this site." quiet />

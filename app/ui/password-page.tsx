@@ -1,8 +1,10 @@
 import type { ReactElement } from 'react'
+import type { OfferView } from '~/http/recovery'
 import { Page } from './card'
 import { Field } from './field'
 import { ActionForm, Button } from './form'
 import { NewPasswordField, Username } from './password-field'
+import { TakeBackOffer } from './recovery/offer'
 
 const wording = {
   signup: {
@@ -15,11 +17,6 @@ const wording = {
     lead: 'Every other device will be signed out of',
     button: 'Save password',
   },
-  'undo-email-change': {
-    title: 'Undo the change of address',
-    lead: 'Choose a new password. Every device will be signed out, ways to sign in that were added since the change will be removed, and the account will move back to',
-    button: 'Undo the change',
-  },
 }
 
 export type PasswordPurpose = keyof typeof wording
@@ -28,10 +25,12 @@ export function PasswordPage({
   purpose,
   target,
   action,
+  offer,
 }: {
   purpose: PasswordPurpose
   target: string
   action?: string
+  offer?: OfferView
 }): ReactElement {
   const { title, lead, button } = wording[purpose]
   const isNew = purpose === 'signup'
@@ -44,6 +43,7 @@ export function PasswordPage({
         </>
       }
     >
+      {offer && <TakeBackOffer offer={offer} />}
       <ActionForm action={action}>
         {isNew && <Field name="name" label="Name (optional)" autoComplete="name" autoFocus />}
         <Username address={target} />

@@ -19,7 +19,10 @@ const SETUP_LIFETIME = DAY
 /** A verification that is never spent: each accepted code moves its step on instead. */
 export type Authenticator = Verification
 
-/** Keys of authenticator apps: pending while being set up, then active. */
+/**
+ * Keys of authenticator apps: pending while being set up, then active. A removed key is only marked
+ * at first, because a take-back link may ask for it and restore it.
+ */
 export class Authenticators {
   constructor(private readonly keyring: Keyring) {}
 
@@ -27,6 +30,11 @@ export class Authenticators {
     return tx.verification.findFirst({
       where: { target: subject, purpose: PURPOSE, state: 'active' },
     })
+  }
+
+  /** Active or removed. */
+  findById(tx: Tx, id: string): Promise<Authenticator | null> {
+    return tx.verification.findFirst({ where: { id, purpose: PURPOSE } })
   }
 
   /** Each browser gets its own key, so an earlier intruder has not seen the one the owner sets up. */
@@ -88,15 +96,26 @@ export class Authenticators {
   async accept(tx: Tx, { id, state }: Authenticator, step: number): Promise<boolean> {
     const { count } = await tx.verification.updateMany({
       where: { id, state, step: { lt: step } },
-      data: { step, state: 'active', expiresAt: null },
+      data: { step, state: state === 'pending' ? 'active' : state, expiresAt: null },
     })
     return count === 1
   }
 
-  /** Removes the account's keys, except the one to keep. */
-  async remove(tx: Tx, subject: string, keep?: Authenticator): Promise<void> {
+  /** Removes all the account's keys but `keepId`, which is then active even if it was removed. */
+  async keepOnly(tx: Tx, subject: string, keepId: string | null): Promise<void> {
+    const own = { target: subject, purpose: PURPOSE }
+    await tx.verification.deleteMany({ where: { ...own, state: { notIn: ['active', 'removed'] } } })
+    await tx.verification.updateMany({
+      where: { ...own, state: 'active' },
+      data: { state: 'removed' },
+    })
+    if (!keepId) return
+    await tx.verification.updateMany({ where: { ...own, id: keepId }, data: { state: 'active' } })
+  }
+
+  async eraseRemoved(tx: Tx, subject: string): Promise<void> {
     await tx.verification.deleteMany({
-      where: { target: subject, purpose: PURPOSE, id: keep && { not: keep.id } },
+      where: { target: subject, purpose: PURPOSE, state: 'removed' },
     })
   }
 }

@@ -8,9 +8,11 @@ const LIFETIME = 10 * MINUTE
 /** Choosing the password after a typed code, or passing the second factor after the first. */
 export type GrantPurpose = 'signup' | 'reset' | 'second-factor'
 
-interface NewGrant extends Pick<Grant, 'target' | 'subject' | 'browser' | 'redirectTo'> {
+export interface NewGrant extends Pick<Grant, 'target' | 'subject' | 'browser' | 'redirectTo'> {
   purpose: GrantPurpose
   passwordHash?: string
+  proof?: 'password' | 'inbox'
+  takeBackId?: string
 }
 
 /** A grant lets the browser that gave a proof use the next page, once and within ten minutes. */
@@ -19,11 +21,22 @@ export class Grants {
 
   async give(tx: Tx, grant: NewGrant): Promise<void> {
     const id = newId()
-    const { purpose, target, subject, browser, passwordHash } = grant
+    const { purpose, target, subject, browser, passwordHash, proof, takeBackId } = grant
     const redirectTo = grant.redirectTo && this.keyring.seal(grant.redirectTo, id)
     const expiresAt = fromNow(LIFETIME)
     await tx.grant.create({
-      data: { id, purpose, target, subject, browser, redirectTo, passwordHash, expiresAt },
+      data: {
+        id,
+        purpose,
+        target,
+        subject,
+        browser,
+        redirectTo,
+        passwordHash,
+        proof,
+        takeBackId,
+        expiresAt,
+      },
     })
   }
 

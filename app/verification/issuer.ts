@@ -90,7 +90,7 @@ export class Issuer {
     const resent = { lastSentAt: new Date(), sends: { increment: 1 } }
     if (row.copy) {
       await tx.verification.updateMany({ where: { id }, data: resent })
-      return { ok: true, issued, secrets: JSON.parse(this.keyring.open(row.copy, id)) as Secrets }
+      return { ok: true, issued, secrets: this.#openCopy(row.copy, id) }
     }
     // The code was ended, for instance by the owner signing in. A new row would tell a stranger
     // that, so this one gets a new code and link, and keeps its id, expiry and wrong guesses.
@@ -104,6 +104,17 @@ export class Issuer {
     return { ok: true, issued: { ...issued, ...reopened }, secrets }
   }
 
+  /** The token of a pending link, to send or show it again. */
+  async tokenOf(tx: Tx, id: string): Promise<string> {
+    const { copy } = await tx.verification.findUniqueOrThrow({ where: { id } })
+    if (!copy) throw new Error('This link is no longer pending')
+    return this.#openCopy(copy, id).token
+  }
+
+  async setExpiry(tx: Tx, id: string, expiresAt: Date): Promise<void> {
+    await tx.verification.updateMany({ where: { id, state: 'pending' }, data: { expiresAt } })
+  }
+
   /** A message that was not delivered does not count against the send budget. */
   async refundSend(tx: Tx, id: string): Promise<void> {
     await tx.verification.updateMany({
@@ -114,6 +125,10 @@ export class Issuer {
 
   #lifetime(purpose: PurposeName): number {
     return this.lifetimes[purposes[purpose].lifetime]
+  }
+
+  #openCopy(copy: string, id: string): Secrets {
+    return JSON.parse(this.keyring.open(copy, id)) as Secrets
   }
 
   /** The draft's code with a new link, and the columns that store them in the row `id`. */

@@ -2,7 +2,7 @@
 import { ago, HOUR } from '~/base/time'
 import type { Database, Tx } from '~/db/database'
 import type { Observer } from './observer'
-import { purposeNames, purposes, type PurposeName } from './purposes'
+import { purposeNames, purposes, TAKE_BACK } from './purposes'
 import type { Issued } from './rows'
 
 const ENDED = { state: 'ended', copy: null }
@@ -10,17 +10,27 @@ const lasting = purposeNames.filter((name) => purposes[name].outlivesChanges)
 
 type Whose = { target: string } | { subject: string }
 
-/** The newest live verification of this purpose that matches. */
+/** The newest usable verification of this purpose that this browser asked for. */
 export function findPending(
   tx: Tx,
-  purpose: PurposeName,
-  whose: Whose & { browser?: string },
-): Promise<{ id: string; subject: string | null; expiresAt: Date | null } | null> {
+  match: Pick<Issued, 'purpose' | 'target' | 'browser'>,
+): Promise<{ id: string } | null> {
   return tx.verification.findFirst({
-    where: { ...whose, purpose, state: 'pending', expiresAt: { gt: new Date() } },
-    select: { id: true, subject: true, expiresAt: true },
+    where: { ...match, state: 'pending', expiresAt: { gt: new Date() } },
+    select: { id: true },
     orderBy: { expiresAt: 'desc' },
   })
+}
+
+/** Take-back links that have no `TakeBack` row, oldest first. Only release 0.1.0 made such links. */
+export function listBareTakeBackLinks(
+  tx: Tx,
+): Promise<Pick<Issued, 'id' | 'target' | 'subject' | 'createdAt' | 'expiresAt'>[]> {
+  return tx.$queryRaw`
+    SELECT v.id, v.target, v.subject, v."createdAt", v."expiresAt" FROM "Verification" v
+    WHERE v."expiresAt" > ${new Date()} AND v.purpose = ${TAKE_BACK} AND v.state = 'pending'
+      AND NOT EXISTS (SELECT 1 FROM "TakeBack" t WHERE t.id = v.id)
+    ORDER BY v."expiresAt"`
 }
 
 export async function stillPending(tx: Tx, ids: string[]): Promise<Set<string>> {
@@ -32,22 +42,21 @@ export async function stillPending(tx: Tx, ids: string[]): Promise<Set<string>> 
   return new Set(rows.map(({ id }) => id))
 }
 
-/**
- * After a success the other requests for the same thing are void. A link that outlives changes
- * voids only the account's later ones: whoever was there first has the last word.
- */
+/** After a success, ends the other requests for the same thing. */
 export async function endSiblings(
   tx: Tx,
-  { purpose, target, subject, createdAt }: Issued,
+  { purpose, target, subject }: Pick<Issued, 'purpose' | 'target' | 'subject'>,
 ): Promise<void> {
   const { forAccount, outlivesChanges } = purposes[purpose]
-  const siblings = outlivesChanges
-    ? { subject, createdAt: { gte: createdAt } }
-    : { target, subject: forAccount ? subject : undefined }
+  if (outlivesChanges) return
   await tx.verification.updateMany({
-    where: { ...siblings, purpose, state: 'pending' },
+    where: { target, subject: forAccount ? subject : undefined, purpose, state: 'pending' },
     data: ENDED,
   })
+}
+
+export async function endVerification(tx: Tx, id: string): Promise<void> {
+  await tx.verification.updateMany({ where: { id, state: 'pending' }, data: ENDED })
 }
 
 /** Ends the codes and links of an address or an account, except those that outlive changes. */
@@ -58,8 +67,9 @@ export async function endCodes(tx: Tx, whose: Whose): Promise<void> {
   })
 }
 
+/** Spares a take-back that waits for its second factor, or a thief could keep interrupting it. */
 export async function endGrants(tx: Tx, whose: Whose): Promise<void> {
-  await tx.grant.deleteMany({ where: whose })
+  await tx.grant.deleteMany({ where: { ...whose, takeBackId: null } })
 }
 
 export async function endPending(tx: Tx, whose: Whose): Promise<void> {

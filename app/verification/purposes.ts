@@ -3,7 +3,7 @@ export interface Purpose {
   lifetime: keyof Lifetimes
   /** Only the signed-in account that asked can use it, so only its own messages count against it. */
   forAccount?: boolean
-  /** Stays pending through a change of password or address. */
+  /** Stays pending through a change of password or address, and when another such link is used. */
   outlivesChanges?: boolean
 }
 
@@ -13,15 +13,19 @@ export interface Lifetimes {
   prove: number
   /** To be let into an account. */
   enter: number
+  /** To take an account back. */
   undo: number
 }
+
+/** The purpose of every take-back link. It keeps the name that stored rows and metrics have. */
+export const TAKE_BACK = 'undo-email-change' as const
 
 const table = {
   signup: { lifetime: 'prove' },
   'sign-in': { lifetime: 'enter' },
   reset: { lifetime: 'enter' },
   'change-email': { lifetime: 'prove', forAccount: true },
-  'undo-email-change': { lifetime: 'undo', outlivesChanges: true },
+  [TAKE_BACK]: { lifetime: 'undo', outlivesChanges: true },
   phone: { lifetime: 'prove', forAccount: true },
 } satisfies Record<string, Purpose>
 

@@ -18,6 +18,8 @@ export interface Proof {
   chargeId?: string
 }
 
+type Spendable = Pick<Issued, 'id' | 'purpose' | 'target' | 'subject' | 'createdAt'>
+
 /** Checks codes and links, and spends them. */
 export class Verifier {
   constructor(
@@ -81,7 +83,10 @@ export class Verifier {
   }
 
   /** Spends code and link. Call it in the transaction of its effect; of many callers one wins. */
-  async spend(tx: Tx, { issued, chargeId }: Proof): Promise<Outcome> {
+  async spend(
+    tx: Tx,
+    { issued, chargeId }: { issued: Spendable; chargeId?: string },
+  ): Promise<Outcome> {
     // A right code was no wrong guess, even if its effect is refused.
     if (chargeId) await this.db.evenIfRefused(tx, (tx) => refund(tx, chargeId))
     const { count } = await tx.verification.updateMany({

@@ -90,7 +90,9 @@ async function seed(folder: string, accounts: number): Promise<void> {
   const user = sqlite.prepare(
     'INSERT INTO User (id, email, name, passwordHash, createdAt) VALUES (?, ?, ?, ?, ?)',
   )
-  const session = sqlite.prepare("INSERT INTO Session VALUES (?, ?, 'bench', '127.0.0.1', ?, ?)")
+  const session = sqlite.prepare(
+    "INSERT INTO Session (id, userId, userAgent, ip, createdAt, lastUsedAt) VALUES (?, ?, 'bench', '127.0.0.1', ?, ?)",
+  )
   sqlite.transaction(() => {
     for (let index = 0; index < accounts; index++) {
       const id = crypto.randomUUID()

@@ -96,15 +96,17 @@ test('using a later undo link does not cancel an earlier one', async () => {
   expect((await (await undoWith(first.undo)).client.user()).email).toBe(email)
 })
 
-test('an undo locks the thief out at once, but does not get around an older authenticator', async () => {
+test('an undo does not get around an older authenticator, and locks the thief out once it is passed', async () => {
   const { email, client } = await app.signUp()
   const { codeAt } = await turnOnAuthenticator(client)
   travel(SECOND)
-  const asking = await undoWith((await move(client)).undo)
-  expect([await client.user(), await asking.client.user()]).toEqual([null, null])
+  const moved = await move(client)
+  const asking = await undoWith(moved.undo)
+  expect([(await client.user()).email, await asking.client.user()]).toEqual([moved.email, null])
   for (const password of [PASSWORD, NEW_PASSWORD])
     expect((await app.logIn(email, password)).status).toBe(400)
   expect((await asking.submit({ code: codeAt(1) })).path).toBe('/account')
+  expect(await client.user()).toBeNull()
 })
 
 test('for seven days nobody else can take the old address, and then the link is dead', async () => {

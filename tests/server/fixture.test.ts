@@ -3,23 +3,26 @@
 import { readFileSync } from 'node:fs'
 import Sqlite from 'better-sqlite3'
 import { URI } from 'otpauth'
-import { expect, inject, onTestFinished, test } from 'vitest'
+import { describe, expect, inject, onTestFinished, test } from 'vitest'
+import { DAY } from '~/base/time'
+import { hashToken } from '~/base/tokens'
 import { startApp } from '../support/app'
 import { freeze, thaw } from '../support/clock'
-import { NEW_PASSWORD } from '../support/driver'
-import { newPasskey } from '../support/factors'
+import { NEW_PASSWORD, PASSWORD } from '../support/driver'
+import { newPasskey, turnOnAuthenticator } from '../support/factors'
 import { tempDir } from '../support/net'
+import { takeBackLinkIn } from '../support/recovery'
 import { createDatabase, sql } from '../support/services'
 
 const dump = readFileSync('tests/fixtures/used-0001.sql', 'utf8')
 const known = JSON.parse(readFileSync('tests/fixtures/used-0001.json', 'utf8'))
 
-async function restore() {
+async function restore(moreRows = '') {
   const postgresql = inject('postgresql')
   if (!postgresql) {
     const folder = tempDir()
     onTestFinished(folder.remove)
-    new Sqlite(`${folder.path}/used.db`).exec(dump).close()
+    new Sqlite(`${folder.path}/used.db`).exec(dump + moreRows).close()
     return `file:${folder.path}/used.db`
   }
   const url = await createDatabase(postgresql)
@@ -27,19 +30,24 @@ async function restore() {
     .exec(dump)[0]
     .replaceAll('DATETIME', 'TIMESTAMPTZ')
   const schema = readFileSync('prisma/postgresql/migrations/0001_init/migration.sql', 'utf8')
-  await sql(url, [record, schema, ...dump.match(/^INSERT .*/gm)].join('\n'))
+  await sql(url, [record, schema, ...dump.match(/^INSERT .*/gm), moreRows].join('\n'))
   return url
 }
 
-test('a used database opens whole: accounts, sessions, factors, codes, budgets and waiting mail', async () => {
+async function startUpgraded(moreRows) {
   freeze(known.at)
   onTestFinished(thaw)
   const app = await startApp({
-    DATABASE_URL: await restore(),
+    DATABASE_URL: await restore(moreRows),
     APP_SECRET: known.secret,
     APP_URL: 'http://localhost',
   })
   const browser = (cookies) => Object.assign(app.client(), { cookies: new Map(cookies) })
+  return { app, browser }
+}
+
+test('a used database opens whole: accounts, sessions, factors, codes, budgets and waiting mail', async () => {
+  const { app, browser } = await startUpgraded()
   const { ada, signup } = known
 
   const account = JSON.parse((await browser(ada.cookies).post('/account/export.json')).html)
@@ -73,4 +81,48 @@ test('a used database opens whole: accounts, sessions, factors, codes, budgets a
   )
   expect((await app.mail('waiting@example.com')).code).toBeDefined()
   expect((await app.mails('ada@xn--bcher-kva.example')).length).toBeGreaterThan(3)
+})
+
+test('a session from before sessions recorded their proof counts as weak', async () => {
+  const { app, browser } = await startUpgraded()
+  const { cookies, export: account } = known.ada
+  await browser(cookies).fill('/account/delete', { email: account.email })
+  expect(takeBackLinkIn(await app.mail(account.email, /was deleted/))).toBeDefined()
+})
+
+describe('an undo link of release 0.1.0', () => {
+  const bob = 'd2fb0081-e4fd-4a14-99a1-6235819c1061'
+  const passkeyAt = (id, ms) =>
+    `INSERT INTO "Passkey" VALUES ('${id}', '${bob}', '${id}', 'key', 0, '', '${new Date(known.at + ms).toISOString()}', NULL);`
+
+  test('is offered again by a reset, and undoes what was added after it, before or after the upgrade', async () => {
+    const { app } = await startUpgraded(passkeyAt('older', -DAY) + passkeyAt('newer', -1))
+    const thief = (await app.logIn('bob@example.org', PASSWORD)).client
+    await thief.post('/account/passkeys', { intent: 'remove', id: 'older' })
+    await turnOnAuthenticator(thief)
+    await app.restart()
+
+    await app.client().fill('/forgot-password', { email: 'bob@example.com' })
+    const { link } = await app.mail('bob@example.com', /take your account back/)
+    expect(link).toBe(known.undoLink)
+    const { client } = await app.client().fill(link, { password: NEW_PASSWORD })
+    expect(JSON.parse((await client.post('/account/export.json')).html)).toMatchObject({
+      id: bob,
+      email: 'bob@example.com',
+      authenticatorSince: null,
+      passkeys: [{ id: 'older' }],
+    })
+  })
+
+  test("that went to a thief's address after the owner moved back is closed", async () => {
+    const at = (ms) => `'${new Date(known.at + ms).toISOString()}'`
+    const token = 't'.repeat(32)
+    const { app } = await startUpgraded(`
+      UPDATE "User" SET email = 'bob@example.com' WHERE id = '${bob}';
+      INSERT INTO "Verification" VALUES ('thief', 'undo-email-change', 'bob@example.org', '${bob}', '',
+        'pending', NULL, '', 'SHA-256', 0, 1, '0123456789', 0, '${hashToken(token)}', NULL, 1,
+        ${at(0)}, ${at(0)}, ${at(7 * DAY)});`)
+    expect((await app.client().get(`/link/${token}`)).text).toContain('no longer valid')
+    expect((await app.client().get(known.undoLink)).status).toBe(200)
+  })
 })

@@ -42,6 +42,11 @@ const ways = {
     await passkey.add(client)
     return () => passkey.signIn(app.client())
   },
+  'take-back link': async ({ email }) => {
+    await newPasskey(app.url).add((await app.logIn(email)).client)
+    const { link } = await app.mail(email, /passkey was added/)
+    return () => app.client().post(link, { password: NEW_PASSWORD })
+  },
 }
 
 /** What each way says once the account has moved or gone. */
@@ -90,10 +95,17 @@ const states = {
   ],
 }
 
+/** A take-back link is the one way into an account that has moved or was deleted. */
+const takenBack = ['whose address just changed', 'that is deleted']
+
 describe.each(Object.entries(states))(
   'an account %s',
-  (_, [become, byPasskey, byOthers, reasonFor]) => {
-    const cases = Object.keys(ways).map((way) => [way, way === 'passkey' ? byPasskey : byOthers])
+  (name, [become, byPasskey, byOthers, reasonFor]) => {
+    const special = {
+      passkey: byPasskey,
+      'take-back link': takenBack.includes(name) ? 'in' : byOthers,
+    }
+    const cases = Object.keys(ways).map((way) => [way, special[way] ?? byOthers])
     test.each(cases)('by %s: %s', async (way, expected) => {
       const account = await app.signUp()
       const { id } = await account.client.user()

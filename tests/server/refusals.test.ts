@@ -38,11 +38,12 @@ test('a refusal rolls back its own writes and effects, but not what is counted, 
 })
 
 test('a disabled person reads why, however often they try, and nothing is spent', async () => {
-  const { email } = await app.signUp()
+  const { email, client } = await app.signUp()
+  const { id } = await client.user()
   await cli(['users', 'disable', email], app.env)
   const signIn = await app.ask('/magic-link', email)
   const reset = await app.ask('/forgot-password', email)
-  const before = await storedState(app)
+  const before = await storedState(app, id)
 
   for (let i = 0; i < 11; i++) {
     expect(await signIn.page.submit({ code: signIn.code })).toMatchObject(DISABLED)
@@ -50,7 +51,7 @@ test('a disabled person reads why, however often they try, and nothing is spent'
   }
   expect(await app.client().fill(signIn.link, { email })).toMatchObject(DISABLED)
   expect(await app.client().fill(reset.link, { password: NEW_PASSWORD })).toMatchObject(DISABLED)
-  expect(await storedState(app)).toEqual(before)
+  expect(await storedState(app, id)).toEqual(before)
 
   const form = await reset.page.submit({ code: reset.code })
   expect(await form.submit({ password: NEW_PASSWORD })).toMatchObject(DISABLED)
@@ -60,13 +61,14 @@ test('a disabled person reads why, however often they try, and nothing is spent'
 
 test('a sign-in that was half done when the account was disabled spends no factor, and never finishes', async () => {
   const { email, client } = await app.signUp()
+  const { id } = await client.user()
   const { codeAt, recoveryCodes } = await turnOnAuthenticator(client)
   const halfway = await app.logIn(email)
   await cli(['users', 'disable', email], app.env)
-  const before = await storedState(app)
+  const before = await storedState(app, id)
   for (const code of [recoveryCodes[0], ...Array(6).fill(codeAt(1))])
     expect(await halfway.submit({ code })).toMatchObject(DISABLED)
-  expect(await storedState(app)).toEqual(before)
+  expect(await storedState(app, id)).toEqual(before)
 
   await cli(['users', 'enable', email], app.env)
   expect((await halfway.submit({ code: codeAt(1) })).status).toBe(410)
@@ -80,9 +82,9 @@ test('an undo on a disabled account changes nothing, and works once it is enable
   const { link } = await app.mail(email, /address was changed/)
   await cli(['users', 'disable', id], app.env)
 
-  const before = await storedState(app)
+  const before = await storedState(app, id)
   expect(await app.client().fill(link, { password: NEW_PASSWORD })).toMatchObject(DISABLED)
-  expect(await storedState(app)).toEqual(before)
+  expect(await storedState(app, id)).toEqual(before)
   await cli(['users', 'enable', id], app.env)
   const page = await app.client().fill(link, { password: NEW_PASSWORD })
   expect(await page.client.user()).toMatchObject({ id, email })

@@ -40,6 +40,14 @@ test.each([
   await expectWipedAfterAMonth(app, traces)
 })
 
+test('nor of one that was kept for a week, because a password alone deleted it', async () => {
+  const app = await startApp()
+  const { email, traces } = await accountWithTraces(app)
+  await (await app.logIn(email)).client.fill('/account/delete', { email })
+  await app.mail(email, /was deleted/)
+  await expectWipedAfterAMonth(app, traces)
+})
+
 test('nor of one that an earlier release deleted without overwriting it', async () => {
   const app = await startApp()
   const { traces } = await accountWithTraces(app)

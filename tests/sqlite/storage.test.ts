@@ -8,6 +8,7 @@ import { NEW_PASSWORD, newAddress, PASSWORD } from '../support/driver'
 import { newPasskey, turnOnAuthenticator } from '../support/factors'
 import { tempDir } from '../support/net'
 import { cli } from '../support/process'
+import { takeBackLinkIn } from '../support/recovery'
 
 test('the secret is made once, and only its owner can read it or the database', async () => {
   const app = await startApp()
@@ -73,6 +74,14 @@ test('no query of any flow, of the worker or of the sweep scans a table', async 
   const back = await app
     .client()
     .fill((await app.mail(email, /address was changed/)).link, { password: NEW_PASSWORD })
+  await app.mail(email, /reset code/)
+  const weak = (await app.logIn(email, NEW_PASSWORD)).client
+  await newPasskey(app.url).add(weak)
+  await turnOnAuthenticator(back.client)
+  for (const address of [newAddress(), newAddress(), email])
+    await weak.post((await app.ask('/account/email', address, weak)).link)
+  await weak.post(takeBackLinkIn(await app.ask('/magic-link', email)), { intent: 'confirm' })
+  await newPasskey(app.url).add(weak)
   await back.client.fill('/account/delete', { email })
   await back.client.post('/logout')
   travel(100 * DAY)

@@ -1,16 +1,27 @@
-import { tables } from '~/db/copy'
+import { ago, DAY } from '~/base/time'
 
-/** Budgets, which a refused step may change, and the mail queue, which the worker changes. */
-const MAY_CHANGE = ['charge', 'message', 'inboxMessage']
-
-/** Every row that a refused step must leave alone. Sessions note their last use in the background. */
-export function storedState(app) {
-  return app.read(async (tx) => {
-    const state = {}
-    for (const table of tables.filter((name) => !MAY_CHANGE.includes(name))) {
-      const omit = table === 'session' ? { lastUsedAt: true } : undefined
-      state[table] = await tx[table].findMany({ omit, orderBy: { id: 'asc' } })
-    }
-    return { ...state, messages: await tx.message.count() }
-  })
+/**
+ * What a refused step must leave alone: the account's rows and the number of mails. Left out are
+ * budgets, the notice about wrong guesses, and what the server changes by itself as time passes.
+ */
+export function storedState(app, userId) {
+  const guessed = { not: 'authenticator-guessed' }
+  const unexpired = { expiresAt: { gt: new Date() } }
+  const rows = (table, where, omit) => table.findMany({ where, omit, orderBy: { id: 'asc' } })
+  return app.read(async (tx) => ({
+    user: await tx.user.findUnique({ where: { id: userId } }),
+    passkeys: await rows(tx.passkey, { userId, removedAt: null }),
+    recoveryCodes: await rows(tx.recoveryCode, { userId, removedAt: null }),
+    authenticators: await rows(tx.verification, { subject: userId, state: 'active' }),
+    sessions: await rows(
+      tx.session,
+      { userId, createdAt: { gt: ago(13 * DAY) } },
+      { lastUsedAt: true },
+    ),
+    takeBacks: await rows(tx.takeBack, { userId, ...unexpired }),
+    verifications: await rows(tx.verification, { subject: userId, ...unexpired }),
+    grants: await rows(tx.grant, { subject: userId, ...unexpired }),
+    activity: await rows(tx.activity, { userId, kind: guessed, createdAt: { gt: ago(DAY) } }),
+    mails: await tx.message.count({ where: { template: guessed, createdAt: { gt: ago(DAY) } } }),
+  }))
 }

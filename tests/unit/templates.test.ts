@@ -1,13 +1,14 @@
 import { parse } from 'node-html-parser'
 import { expect, test } from 'vitest'
 import { describeDevice } from '~/accounts/device'
-import { sampleLetters } from '~/delivery/templates/samples'
+import { sampleLetters, sampleVariants } from '~/delivery/templates/samples'
 import { readMail } from '../support/driver'
 
-const letters = sampleLetters({ name: '<b>R&D</b>', url: 'https://auth.example.com' })
+const brand = { name: '<b>R&D</b>', url: 'https://auth.example.com' }
+const letters = sampleLetters(brand)
 const mails = letters.filter(({ channel }) => channel === 'email')
 
-test.each(mails)(
+test.each([...mails, ...sampleVariants(brand)])(
   '$template stands by itself: tables, a preheader, nothing remote',
   ({ html, text }) => {
     const dom = parse(html)

@@ -2,6 +2,7 @@
 import { withQuery } from '~/input/redirect'
 import type { Letter } from '../outbox'
 import { mail, type Brand } from './layout'
+import { offerBlocks, type TakeBackLink } from './take-back-link'
 
 interface Asked {
   target: string
@@ -56,15 +57,15 @@ export function addressTakenMail(brand: Brand, asked: Asked): Letter {
   })
 }
 
-export function addressHeldMail(brand: Brand, until: string): Letter {
+export function addressHeldMail(brand: Brand, link: TakeBackLink): Letter {
   return mail(brand, {
     template: 'address-held',
     subject: `This address is being held at ${brand.name}`,
     preheader: 'Its account moved to another address in the last seven days.',
     heading: 'This address is being held',
     blocks: [
-      `You asked to use this address at ${brand.name}. Its account recently moved to another address, and until ${until} this one is kept free so that the move can be undone.`,
-      `To get that account back, use the link in our email "Your ${brand.name} email address was changed".`,
+      `You asked to use this address at ${brand.name}. Its account recently moved to another address, and this one is kept free so that the move can be undone.`,
+      ...offerBlocks(link),
       IGNORE,
     ],
   })

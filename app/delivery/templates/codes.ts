@@ -2,12 +2,15 @@
 import { duration } from '~/base/time'
 import type { Letter } from '../outbox'
 import { mail, type Brand } from './layout'
+import { offerBlocks, type TakeBackLink } from './take-back-link'
 
 export interface CodeDetails {
   code: string
   link: string
   /** What is left of the code's life. */
   lifetimeMs: number
+  /** Set while this address can take an account back. */
+  takeBack?: TakeBackLink
 }
 
 interface Wording {
@@ -18,9 +21,18 @@ interface Wording {
   why: string
   button: string
   ifNotYou: string
+  /** Goes before the take-back link, if there is one. */
+  warning?: string
 }
 
-function codeMail(brand: Brand, { code, link, lifetimeMs }: CodeDetails, wording: Wording): Letter {
+const ENDS_TAKE_BACK =
+  'An account with this address was deleted recently. If you use the address again, that account can no longer be restored from here.'
+
+function codeMail(
+  brand: Brand,
+  { code, link, lifetimeMs, takeBack }: CodeDetails,
+  wording: Wording,
+): Letter {
   const lifetime = duration(lifetimeMs, Math.round)
   return mail(brand, {
     template: wording.template,
@@ -36,6 +48,8 @@ function codeMail(brand: Brand, { code, link, lifetimeMs }: CodeDetails, wording
         small: `The code and the link work once and expire in ${lifetime}. Never share them: nobody from ${brand.name} will ask for them.`,
       },
       { small: `If you did not ask for this, ignore this email. ${wording.ifNotYou}` },
+      ...(takeBack && wording.warning ? [wording.warning] : []),
+      ...(takeBack ? offerBlocks(takeBack) : []),
     ],
   })
 }
@@ -48,6 +62,7 @@ export function signupMail(brand: Brand, details: CodeDetails): Letter {
     why: `You asked to create an account at ${brand.name} with this address.`,
     button: 'Finish signing up',
     ifNotYou: 'No account will be made.',
+    warning: ENDS_TAKE_BACK,
   })
 }
 
@@ -81,6 +96,28 @@ export function changeEmailMail(brand: Brand, details: CodeDetails): Letter {
     why: `You asked to move your ${brand.name} account to this address.`,
     button: 'Confirm this address',
     ifNotYou: 'Nothing will change.',
+    warning: ENDS_TAKE_BACK,
+  })
+}
+
+/** In place of a sign-in or reset mail, when the account has left this address or was deleted. */
+export function takeBackMail(
+  brand: Brand,
+  { code, lifetimeMs }: CodeDetails,
+  link: TakeBackLink,
+): Letter {
+  return mail(brand, {
+    template: 'take-back',
+    subject: `${code} is your ${brand.name} code to take your account back`,
+    preheader: 'The account at this address was moved or deleted. You can undo that.',
+    heading: 'Take your account back',
+    blocks: [
+      `You asked to get into ${brand.name}, but the account at this address was moved to another address or deleted. If you moved it yourself, sign in with the new address.`,
+      ...offerBlocks(link),
+      `Or enter this code in the browser where you asked for it, within ${duration(lifetimeMs, Math.round)}:`,
+      { code },
+      { small: 'If you did not ask for this, ignore this email. Asking changes nothing.' },
+    ],
   })
 }
 

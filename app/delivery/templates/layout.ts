@@ -7,7 +7,7 @@ export interface Brand {
   url: string
 }
 
-type Block = string | { code: string } | { button: string; url: string } | { small: string }
+export type Block = string | { code: string } | { button: string; url: string } | { small: string }
 
 interface Mail {
   template: string

@@ -1,7 +1,8 @@
 // Mails that tell an owner what happened to their account.
-import { duration, utc } from '~/base/time'
+import { utc } from '~/base/time'
 import type { Letter } from '../outbox'
-import { mail, type Brand } from './layout'
+import { mail, type Block, type Brand } from './layout'
+import { undoBlocks, type TakeBackLink } from './take-back-link'
 
 /** A heading, and the sentence that explains it. */
 const notices = {
@@ -18,7 +19,7 @@ const notices = {
   ],
   'authenticator-guessed': [
     'Someone entered wrong authenticator codes',
-    'They had your password or a code from this inbox, but did not get in. Further tries are slowed down; your recovery codes and passkeys still work at once.',
+    'They had your password, or an email that we sent to an address of this account, but did not get in. Further tries are slowed down; your recovery codes and passkeys still work at once.',
   ],
   'recovery-codes-renewed': ['New recovery codes were made', 'The earlier ones no longer work.'],
   'recovery-code-used': [
@@ -35,9 +36,9 @@ const notices = {
     'Your data was downloaded',
     'The file lists your details, sessions and recent activity.',
   ],
-  'email-change-undone': [
-    'The change of address was undone',
-    'The account is back at this address. Every device was signed out, and any passkey, authenticator app or phone number added since the change was removed.',
+  'taken-back': [
+    'Your account was taken back',
+    'A link sent to this address has restored its earlier ways to sign in and set a new password. Every other device was signed out.',
   ],
 } satisfies Record<string, [string, string]>
 
@@ -46,9 +47,11 @@ export type NoticeKind = keyof typeof notices
 export const noticeKinds = Object.keys(notices) as NoticeKind[]
 
 /** `by` is a device, such as "Firefox on Linux". */
-function occasion(by: string): { small: string } {
+export function occasion(by: string): { small: string } {
   return { small: `${utc(new Date())} · ${by}` }
 }
+
+const CAN_UNDO = 'If this was not you, you can undo it.'
 
 const LAST_OF_KIND = {
   small:
@@ -56,70 +59,96 @@ const LAST_OF_KIND = {
 }
 
 export interface NoticeDetails {
+  /** The link that undoes this change. */
+  takeBack?: TakeBackLink
+  /** Passkeys that a new password does not lock out. */
+  passkeys?: { name: string; createdAt: Date }[]
   /** Further notices of this kind will be dropped for a while. */
   lastOfKind?: boolean
+}
+
+function passkeyBlocks(brand: Brand, passkeys: NoticeDetails['passkeys']): Block[] {
+  if (!passkeys?.length) return []
+  return [
+    'These passkeys still sign in, without the password. Remove any that is not yours.',
+    ...passkeys.map(({ name, createdAt }) => `• “${name}”, added ${utc(createdAt)}`),
+    { button: 'Review your passkeys', url: `${brand.url}/account/passkeys` },
+  ]
+}
+
+function resetBlocks(brand: Brand): Block[] {
+  return [
+    'If this was you, there is nothing to do. If not, reset your password now, which signs out every device, and then look over your account page.',
+    { button: 'Reset your password', url: `${brand.url}/forgot-password` },
+  ]
 }
 
 export function noticeMail(
   brand: Brand,
   kind: NoticeKind,
   by: string,
-  { lastOfKind }: NoticeDetails = {},
+  { takeBack, passkeys, lastOfKind }: NoticeDetails = {},
 ): Letter {
   const [heading, sentence] = notices[kind]
   return mail(brand, {
     template: kind,
     subject: `${heading} at ${brand.name}`,
-    preheader: 'If this was you, there is nothing to do.',
+    preheader: takeBack ? CAN_UNDO : 'If this was you, there is nothing to do.',
     heading,
     blocks: [
       `This is about your ${brand.name} account. ${sentence}`,
       occasion(by),
-      'If this was you, there is nothing to do. If not, reset your password now, which signs out every device, and then look over your account page.',
-      { button: 'Reset your password', url: `${brand.url}/forgot-password` },
+      ...passkeyBlocks(brand, passkeys),
+      ...(takeBack ? undoBlocks(takeBack) : resetBlocks(brand)),
       ...(lastOfKind ? [LAST_OF_KIND] : []),
     ],
   })
 }
 
+/** There is no link when the account has returned to an address that could have taken it back. */
 export function emailChangedMail(
   brand: Brand,
-  {
-    newAddress,
-    link,
-    lifetimeMs,
-    by,
-  }: { newAddress: string; link: string; lifetimeMs: number; by: string },
+  by: string,
+  newAddress: string,
+  takeBack?: TakeBackLink,
 ): Letter {
-  const lifetime = duration(lifetimeMs, Math.round)
   return mail(brand, {
     template: 'email-changed',
     subject: `Your ${brand.name} email address was changed`,
-    preheader: `If this was not you, you can undo it for ${lifetime}.`,
+    preheader: takeBack ? CAN_UNDO : 'The account is back at an earlier address.',
     heading: 'Your email address was changed',
     blocks: [
       `Your ${brand.name} account has moved from this address to ${newAddress}.`,
       occasion(by),
-      'If this was you, there is nothing to do. If not, undo it. That brings the account back here, signs out every device, removes any way to sign in that was added since, and asks you for a new password.',
-      { button: 'Undo this change', url: link },
-      { small: `The link works once and expires in ${lifetime}. Never share it.` },
+      ...(takeBack ? undoBlocks(takeBack) : [cannotUndoReturn(brand)]),
     ],
   })
 }
 
-export function accountDeletedMail(brand: Brand, by: string): Letter {
+export function cannotUndoReturn(brand: Brand): string {
+  return `That address had the account earlier and could still take it back, so this cannot be undone from here. If this was not you, tell the people who run ${brand.name}.`
+}
+
+export function accountDeletedMail(brand: Brand, by: string, takeBack?: TakeBackLink): Letter {
+  const gone = `Your ${brand.name} account is gone, with its password, passkeys and sessions.`
   return mail(brand, {
     template: 'account-deleted',
     subject: `Your ${brand.name} account was deleted`,
-    preheader: 'This cannot be undone, but you can sign up again.',
+    preheader: takeBack ? CAN_UNDO : 'The address is free to sign up again.',
     heading: 'Your account was deleted',
-    blocks: [
-      `Your ${brand.name} account is gone, with its password, passkeys and sessions. This cannot be undone, but the address is free to sign up again.`,
-      occasion(by),
-      {
-        small: `If this was not you, tell the people who run ${brand.name}, and change that password wherever else you use it.`,
-      },
-    ],
+    blocks: takeBack
+      ? [
+          `${gone} It can be restored until the link below expires, unless you sign up again with this address.`,
+          occasion(by),
+          ...undoBlocks(takeBack),
+        ]
+      : [
+          `${gone} This cannot be undone from this address, which is free to sign up again.`,
+          occasion(by),
+          {
+            small: `If this was not you, tell the people who run ${brand.name}, and change that password wherever else you use it.`,
+          },
+        ],
   })
 }
 

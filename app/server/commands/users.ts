@@ -1,19 +1,22 @@
 import type { Command } from 'commander'
 import { findUser, listUsers, type User } from '~/accounts/users'
 import { OperatorError } from '~/base/errors'
-import { counted } from '~/base/time'
+import { counted, utc } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { describeAccount, type Account } from '~/flows/account'
+import { checkAddressAllowed } from '~/flows/address-policy'
 import {
   disableAccount,
   enableAccount,
   resetTwoFactor,
   signOutEverywhere,
 } from '~/flows/administer'
-import { eraseAccount } from '~/flows/delete-account'
+import { eraseAccount } from '~/flows/recovery/erase'
+import { recoverAccount } from '~/flows/recovery/operator'
 import type { Services } from '~/flows/services'
+import { describe } from '~/http/words'
 import { parseAddress } from '~/input/address'
-import { print, table, withApp, type JsonOption } from './shared'
+import { addressArgument, print, table, withApp, type JsonOption } from './shared'
 
 const PAGE = 1000
 
@@ -84,11 +87,39 @@ function accountText(account: Account): string {
     ],
     ['Passkeys', account.passkeys.length],
     ['Sessions', account.sessions.length],
+    ...account.openChanges.map(({ email, until }) => [
+      'Take-back link',
+      `${email}, until ${utc(until)}`,
+    ]),
   ])
   const activity = table(
     account.activity.map((entry) => [entry.createdAt, entry.description, entry.device, entry.ip]),
   )
   return `${facts}\n\n${activity}`.trimEnd()
+}
+
+async function recover(typed: string, options: JsonOption & { email?: string }): Promise<void> {
+  const before = await withApp(async ({ app }) => {
+    const refusal =
+      options.email && (await checkAddressAllowed(app.policy, options.email, { isNew: true }))
+    if (refusal) throw new OperatorError(`--email: ${describe(refusal).text}`)
+    return app.db.write(async (tx) => {
+      const user = await named(tx, typed)
+      if ((await recoverAccount(app, tx, user, options.email)).ok) return user
+      throw new OperatorError(
+        `--email: another account has ${options.email}, or left it in the last week and can still return. Nothing was changed.`,
+      )
+    })
+  })
+  const email = options.email ?? before.email
+  const lines = [
+    `${email} is recovered: its password, factors, sessions and take-back links are gone.`,
+    'The running server mails it a reset link. If that expires, "Forgot it?" sends another.',
+    email !== before.email && `${before.email} is told that the account has moved.`,
+    before.disabledAt && 'The account is still disabled: "users enable" lets it in again.',
+  ]
+  const data = { id: before.id, email, previousEmail: before.email, done: 'recover' }
+  print(options, data, lines.filter(Boolean).join('\n'))
 }
 
 export function addUserCommands(program: Command): void {
@@ -123,6 +154,10 @@ export function addUserCommands(program: Command): void {
       print(options, { id, email, done: name }, `${email} ${done}.`)
     })
   }
+
+  aboutOne('recover', 'remove the password and every factor, sign out, and mail a reset link')
+    .option('--email <address>', 'move the account to this address first', addressArgument)
+    .action(recover)
 
   program
     .command('sessions')

@@ -1,0 +1,84 @@
+// The rows behind take-back links. The rules are in `flows/recovery/`.
+import type { TakeBack as Row, Tx } from '~/db/database'
+
+/** An account's state at one moment. Its factors are named by id: their rows are kept. */
+export interface Snapshot {
+  name: string | null
+  phone: { number: string; since: string | null } | null
+  authenticator: { id: string; since: string } | null
+  recoveryCodeIds: string[]
+  passkeyIds: string[]
+}
+
+/** A change that can be undone, without its snapshot. */
+export type TakeBack = Omit<Row, 'snapshot'>
+
+const omit = { snapshot: true } as const
+
+export async function storeTakeBack(
+  tx: Tx,
+  takeBack: Omit<TakeBack, 'ordinal'>,
+  snapshot: Snapshot,
+): Promise<void> {
+  const last = await tx.takeBack.findFirst({
+    where: { userId: takeBack.userId },
+    select: { ordinal: true },
+    orderBy: { ordinal: 'desc' },
+  })
+  const ordinal = (last?.ordinal ?? 0) + 1
+  await tx.takeBack.create({ data: { ...takeBack, ordinal, snapshot: JSON.stringify(snapshot) } })
+}
+
+export function findOpenTakeBack(tx: Tx, id: string): Promise<TakeBack | null> {
+  return tx.takeBack.findFirst({ where: { id, expiresAt: { gt: new Date() } }, omit })
+}
+
+/** The oldest open one of an address. All open ones of an address belong to the same account. */
+export async function findOldestTakeBack(tx: Tx, email: string): Promise<TakeBack | undefined> {
+  // Written out because it runs for every sign-in by mail.
+  const [row] = await tx.$queryRaw<TakeBack[]>`
+    SELECT id, "userId", email, change, ordinal, browser, "userAgent", "createdAt", "expiresAt"
+    FROM "TakeBack" WHERE email = ${email} AND "expiresAt" > ${new Date()}
+    ORDER BY ordinal LIMIT 1`
+  return row
+}
+
+/** Oldest first. */
+export function listOpenTakeBacks(tx: Tx, userId: string): Promise<TakeBack[]> {
+  return tx.takeBack.findMany({
+    where: { userId, expiresAt: { gt: new Date() } },
+    orderBy: { ordinal: 'asc' },
+    omit,
+  })
+}
+
+export async function hasOpenTakeBack(tx: Tx, userId: string): Promise<boolean> {
+  const where = { userId, expiresAt: { gt: new Date() } }
+  return (await tx.takeBack.findFirst({ where, select: { id: true } })) !== null
+}
+
+export function listExpiredTakeBacks(tx: Tx, most: number): Promise<TakeBack[]> {
+  return tx.takeBack.findMany({
+    where: { expiresAt: { lte: new Date() } },
+    orderBy: { expiresAt: 'asc' },
+    take: most,
+    omit,
+  })
+}
+
+export async function readSnapshot(tx: Tx, { id }: TakeBack): Promise<Snapshot> {
+  const { snapshot } = await tx.takeBack.findUniqueOrThrow({ where: { id } })
+  return JSON.parse(snapshot) as Snapshot
+}
+
+export async function writeSnapshot(tx: Tx, { id }: TakeBack, snapshot: Snapshot): Promise<void> {
+  await tx.takeBack.updateMany({ where: { id }, data: { snapshot: JSON.stringify(snapshot) } })
+}
+
+export async function extendTakeBack(tx: Tx, { id }: TakeBack, expiresAt: Date): Promise<void> {
+  await tx.takeBack.updateMany({ where: { id }, data: { expiresAt } })
+}
+
+export async function deleteTakeBack(tx: Tx, { id }: TakeBack): Promise<void> {
+  await tx.takeBack.deleteMany({ where: { id } })
+}

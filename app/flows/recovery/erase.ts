@@ -1,0 +1,45 @@
+// Erasing for good. While an account has an open link, its removed factors are kept, and so is the
+// account itself if it was deleted.
+import { setImmediate as yieldToRequests } from 'node:timers/promises'
+import { eraseRemovedPasskeys } from '~/accounts/passkeys'
+import { eraseRemovedRecoveryCodes } from '~/accounts/recovery-codes'
+import { deleteTakeBack, hasOpenTakeBack, listExpiredTakeBacks } from '~/accounts/take-backs'
+import { deleteUser, findUserEvenIfDeleted, type User } from '~/accounts/users'
+import type { Tx } from '~/db/database'
+import { endEverything, endPending } from '~/verification/pending'
+import type { Services } from '../services'
+
+const BATCH = 20
+
+/** At once, whatever links are open. */
+export async function eraseAccount(app: Services, tx: Tx, user: User): Promise<void> {
+  await app.authenticators.keepOnly(tx, user.id, null)
+  await app.authenticators.eraseRemoved(tx, user.id)
+  await endEverything(tx, user.id)
+  await endPending(tx, { target: user.email })
+  await deleteUser(tx, user)
+}
+
+/** Call it after removing a factor, deleting the account or closing a link. */
+export async function eraseUnlessRestorable(app: Services, tx: Tx, userId: string): Promise<void> {
+  if (await hasOpenTakeBack(tx, userId)) return
+  const user = await findUserEvenIfDeleted(tx, userId)
+  if (user?.deletedAt) return eraseAccount(app, tx, user)
+  await app.authenticators.eraseRemoved(tx, userId)
+  await eraseRemovedRecoveryCodes(tx, userId)
+  await eraseRemovedPasskeys(tx, userId)
+}
+
+/** Erases what was kept for links that have now expired. */
+export async function sweepExpiredLinks(app: Services, stop: AbortSignal): Promise<void> {
+  for (let count = BATCH; count === BATCH && !stop.aborted; await yieldToRequests()) {
+    count = await app.db.write(async (tx) => {
+      const expired = await listExpiredTakeBacks(tx, BATCH)
+      for (const takeBack of expired) {
+        await deleteTakeBack(tx, takeBack)
+        await eraseUnlessRestorable(app, tx, takeBack.userId)
+      }
+      return expired.length
+    })
+  }
+}

@@ -1,0 +1,114 @@
+// Opening, finding and closing take-back links. Each is a verification, which holds the token, and
+// a `TakeBack` row, which holds what to restore. This file keeps the two in step.
+import { describeActivity, type ActivityKind } from '~/accounts/activity'
+import {
+  deleteTakeBack,
+  extendTakeBack,
+  findOldestTakeBack,
+  readSnapshot,
+  storeTakeBack,
+  type Snapshot,
+  type TakeBack,
+} from '~/accounts/take-backs'
+import type { User } from '~/accounts/users'
+import type { Outcome } from '~/base/outcome'
+import type { Tx } from '~/db/database'
+import type { TakeBackLink } from '~/delivery/templates/take-back-link'
+import { endVerification } from '~/verification/pending'
+import { TAKE_BACK } from '~/verification/purposes'
+import type { Services, Visitor } from '../services'
+import { linkPath } from '../story'
+
+/** An open link, ready for a mail or a page. With its id, a mail is retried until it expires. */
+export interface OpenLink extends TakeBackLink {
+  id: string
+  /** For a redirect or a link on one of our pages. */
+  path: string
+}
+
+type Described = Pick<TakeBack, 'id' | 'change' | 'createdAt' | 'expiresAt'>
+
+function toOpenLink(app: Services, takeBack: Described, token: string): OpenLink {
+  const { id, change, createdAt, expiresAt } = takeBack
+  const path = linkPath(token)
+  return {
+    id,
+    path,
+    url: app.site.url + path,
+    change: describeActivity(change),
+    changedAt: createdAt,
+    expiresAt,
+  }
+}
+
+/** Opens a link for the account's present address. `before` is the account just before `change`. */
+export async function openLink(
+  app: Services,
+  tx: Tx,
+  { id: userId, email }: User,
+  { change, before }: { change: ActivityKind; before: Snapshot },
+  { browser, userAgent }: Visitor,
+): Promise<OpenLink> {
+  const claim = { purpose: TAKE_BACK, target: email, subject: userId }
+  const { issued, secrets } = await app.issuer.issueLink(tx, claim)
+  const { id, createdAt, expiresAt } = issued
+  const takeBack = { id, userId, email, change, browser, userAgent, createdAt, expiresAt }
+  await storeTakeBack(tx, takeBack, before)
+  return toOpenLink(app, takeBack, secrets.token)
+}
+
+/** Gives `email` a link of its own to the same snapshot, with the same expiry. It is not mailed. */
+export async function copyLink(
+  app: Services,
+  tx: Tx,
+  takeBack: TakeBack,
+  email: string,
+): Promise<void> {
+  const claim = { purpose: TAKE_BACK, target: email, subject: takeBack.userId }
+  const { id } = (await app.issuer.issueLink(tx, claim)).issued
+  await app.issuer.setExpiry(tx, id, takeBack.expiresAt)
+  await storeTakeBack(tx, { ...takeBack, id, email }, await readSnapshot(tx, takeBack))
+}
+
+/** The same link that was mailed. Give it only to its inbox, or to someone who has just proved that. */
+export async function revealLink(app: Services, tx: Tx, takeBack: TakeBack): Promise<OpenLink> {
+  return toOpenLink(app, takeBack, await app.issuer.tokenOf(tx, takeBack.id))
+}
+
+/** The oldest open link of an address, if it has one. The warning on `revealLink` applies. */
+export async function findLinkFor(
+  app: Services,
+  tx: Tx,
+  email: string,
+): Promise<OpenLink | undefined> {
+  const oldest = await findOldestTakeBack(tx, email)
+  return oldest && revealLink(app, tx, oldest)
+}
+
+/** Marks the link as used. The caller closes it. */
+export function spendLink(app: Services, tx: Tx, takeBack: TakeBack): Promise<Outcome> {
+  const { id, email, userId, createdAt } = takeBack
+  return app.verifier.spend(tx, {
+    issued: { id, purpose: TAKE_BACK, target: email, subject: userId, createdAt },
+  })
+}
+
+/** One by one: a thief can open more links than a single query takes parameters. */
+export async function closeLinks(tx: Tx, takeBacks: TakeBack[]): Promise<void> {
+  for (const takeBack of takeBacks) {
+    await endVerification(tx, takeBack.id)
+    await deleteTakeBack(tx, takeBack)
+  }
+}
+
+export async function keepOpenUntil(
+  app: Services,
+  tx: Tx,
+  takeBack: TakeBack,
+  expiresAt: Date,
+): Promise<TakeBack> {
+  if (takeBack.expiresAt >= expiresAt) return takeBack
+  await app.issuer.setExpiry(tx, takeBack.id, expiresAt)
+  await extendTakeBack(tx, takeBack, expiresAt)
+  return { ...takeBack, expiresAt }
+}

@@ -1,0 +1,59 @@
+// A lost notice loses nothing: while an address has an open link, the mails that it asks for carry
+// that link again, and so do the password and second-factor pages that follow a proof of its inbox.
+import { refuse } from '~/base/outcome'
+import type { Tx } from '~/db/database'
+import type { Letter } from '~/delivery/outbox'
+import { addressHeldMail, noAccountMail } from '~/delivery/templates/answers'
+import { takeBackMail, type CodeDetails } from '~/delivery/templates/codes'
+import type { Brand } from '~/delivery/templates/layout'
+import type { Issued } from '~/verification/rows'
+import type { Services, Step } from '../services'
+import type { Story } from '../story'
+import { addressStatus } from './addresses'
+import { findLinkFor, revealLink } from './links'
+
+type Compose = NonNullable<Story['compose']>
+type CodeMail = (brand: Brand, details: CodeDetails) => Letter
+
+/** What a page shows of an open link. */
+export interface Offer {
+  path: string
+  change: string
+  changedAt: Date
+}
+
+/** Only for a visitor who has proved the inbox of `email`. */
+export async function findOffer(app: Services, tx: Tx, email: string): Promise<Offer | undefined> {
+  const link = await findLinkFor(app, tx, email)
+  return link && { path: link.path, change: link.change, changedAt: link.changedAt }
+}
+
+/** For a sign-in or a reset: `codeMail` if the address has an account, else whatever is true of it. */
+export function composeForAccount(codeMail: CodeMail): Compose {
+  return async (app, tx, issued, details) => {
+    const takeBack = await findLinkFor(app, tx, issued.target)
+    if (issued.subject) return codeMail(app.site, { ...details, takeBack })
+    return takeBack ? takeBackMail(app.site, details, takeBack) : noAccountMail(app.site, issued)
+  }
+}
+
+/** For a signup or a change of address: `codeMail` if the address is free, else why it is not. */
+export function composeForNewAddress(
+  codeMail: CodeMail,
+  takenMail: (brand: Brand, issued: Issued) => Letter,
+): Compose {
+  return async (app, tx, issued, details) => {
+    const status = await addressStatus(tx, issued.target, issued.subject)
+    if (status.state === 'taken') return takenMail(app.site, issued)
+    const takeBack = status.takeBack && (await revealLink(app, tx, status.takeBack))
+    return takeBack && status.state === 'held'
+      ? addressHeldMail(app.site, takeBack)
+      : codeMail(app.site, { ...details, takeBack })
+  }
+}
+
+/** Where the right code leads when its address has no account any more. */
+export async function goToTakeBack(app: Services, tx: Tx, { target }: Issued): Promise<Step> {
+  const link = await findLinkFor(app, tx, target)
+  return link ? { ok: true, next: link.path } : refuse('ended')
+}

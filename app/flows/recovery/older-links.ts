@@ -1,0 +1,46 @@
+// Release 0.1.0 mailed its links for a change of address without storing a snapshot.
+import { findOldestTakeBack, listOpenTakeBacks, storeTakeBack } from '~/accounts/take-backs'
+import { findUser } from '~/accounts/users'
+import type { Tx } from '~/db/database'
+import { listBareTakeBackLinks } from '~/verification/pending'
+import type { Services } from '../services'
+import { laterLinks } from './addresses'
+import { closeLinks } from './links'
+import { takeSnapshot } from './snapshot'
+
+/** That release left later links open when the account returned to an address that had one. */
+async function closeLinksAfterReturn(tx: Tx, email: string): Promise<void> {
+  const oldest = await findOldestTakeBack(tx, email)
+  if (oldest) await closeLinks(tx, laterLinks(await listOpenTakeBacks(tx, oldest.userId), oldest))
+}
+
+/**
+ * Gives each such link a snapshot of what is older than the link, before anything else can change.
+ * It runs at every start and not in a migration, because with several servers an old one may still
+ * mail a link after the first new one has migrated.
+ */
+export async function adoptOlderLinks(app: Services): Promise<void> {
+  if ((await app.db.read(listBareTakeBackLinks)).length === 0) return
+  await app.db.write(async (tx) => {
+    const presentAddresses = new Set<string>()
+    for (const { target, subject, ...link } of await listBareTakeBackLinks(tx)) {
+      const user = await findUser(tx, { id: subject })
+      if (!user) continue
+      presentAddresses.add(user.email)
+      await closeLinksAfterReturn(tx, target)
+      await storeTakeBack(
+        tx,
+        {
+          ...link,
+          userId: user.id,
+          email: target,
+          change: 'email-changed',
+          browser: '',
+          userAgent: '',
+        },
+        await takeSnapshot(app, tx, user, link.createdAt),
+      )
+    }
+    for (const email of presentAddresses) await closeLinksAfterReturn(tx, email)
+  })
+}

@@ -1,0 +1,51 @@
+// The operator's way back, for when no link is open any more.
+import { recordActivity } from '~/accounts/activity'
+import { listOpenTakeBacks } from '~/accounts/take-backs'
+import { updateUser, type User } from '~/accounts/users'
+import type { Outcome } from '~/base/outcome'
+import type { Tx } from '~/db/database'
+import { recoveredElsewhereMail, recoveredMail } from '~/delivery/templates/recovery'
+import { describeActor, OPERATOR } from '../announce'
+import type { Services } from '../services'
+import { codeDetails } from '../story'
+import { moveAddress } from './addresses'
+import { eraseUnlessRestorable } from './erase'
+import { closeLinks } from './links'
+import { restoreSnapshot } from './snapshot'
+
+const NO_FACTORS = { phone: null, authenticator: null, recoveryCodeIds: [], passkeyIds: [] }
+
+/** Leaves the inbox of `email` as the only way into the account, and mails it a reset link. */
+export async function recoverAccount(
+  app: Services,
+  tx: Tx,
+  user: User,
+  email = user.email,
+): Promise<Outcome> {
+  const moved = await moveAddress(app, tx, user, email)
+  if (!moved.ok) return moved
+  await restoreSnapshot(app, tx, user, { ...NO_FACTORS, name: user.name })
+  await updateUser(tx, user, { passwordHash: null })
+  await app.sessions.end(tx, user.id)
+  await closeLinks(tx, await listOpenTakeBacks(tx, user.id))
+  await eraseUnlessRestorable(app, tx, user.id)
+  await recordActivity(tx, user.id, 'recovered', OPERATOR)
+
+  const claim = { purpose: 'reset', target: email, subject: user.id } as const
+  const { issued, secrets } = await app.issuer.issueLink(tx, claim)
+  await app.outbox.queue(
+    tx,
+    email,
+    recoveredMail(app.site, codeDetails(app, issued, secrets)),
+    issued,
+  )
+  if (email !== user.email) {
+    await recordActivity(tx, user.id, 'email-changed', OPERATOR)
+    await app.outbox.queue(
+      tx,
+      user.email,
+      recoveredElsewhereMail(app.site, describeActor(OPERATOR)),
+    )
+  }
+  return { ok: true }
+}

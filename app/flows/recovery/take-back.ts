@@ -1,0 +1,97 @@
+// Using a take-back link: a new password, the authenticator from before the change if there was
+// one, and then everything at once.
+import {
+  findOldestTakeBack,
+  findOpenTakeBack,
+  listOpenTakeBacks,
+  readSnapshot,
+  type Snapshot,
+  type TakeBack,
+} from '~/accounts/take-backs'
+import { listPasskeys } from '~/accounts/passkeys'
+import { findUserEvenIfDeleted, type User } from '~/accounts/users'
+import { refuse } from '~/base/outcome'
+import type { Tx } from '~/db/database'
+import { askForSecondFactor, HOME, openSession, setPassword } from '../admit'
+import { announce } from '../announce'
+import type { Services, Step, Visitor } from '../services'
+import type { Story } from '../story'
+import { moveAddress, settleOtherLinks } from './addresses'
+import { eraseUnlessRestorable } from './erase'
+import { closeLinks, spendLink } from './links'
+import { restoreSnapshot } from './snapshot'
+
+/** What using a link would do right now. */
+export interface TakeBackPlan {
+  /** The link that is being used. */
+  used: TakeBack
+  /** The oldest open link of the same address. Its snapshot is the one restored. */
+  oldest: TakeBack
+  snapshot: Snapshot
+  /** The account as it is now: perhaps at another address, perhaps deleted. */
+  user: User
+}
+
+export async function planTakeBack(tx: Tx, id: string): Promise<TakeBackPlan | undefined> {
+  const used = await findOpenTakeBack(tx, id)
+  const oldest = used && (await findOldestTakeBack(tx, used.email))
+  const user = used && (await findUserEvenIfDeleted(tx, used.userId))
+  if (!used || !oldest || !user) return undefined
+  return { used, oldest, user, snapshot: await readSnapshot(tx, oldest) }
+}
+
+/** Call it only once the snapshot's authenticator, if it has one, has been passed. */
+export async function completeTakeBack(
+  app: Services,
+  tx: Tx,
+  { used, oldest, snapshot, user: before }: TakeBackPlan,
+  passwordHash: string,
+  visitor: Visitor,
+): Promise<Step> {
+  const spent = await spendLink(app, tx, used)
+  if (!spent.ok) return spent
+  const moved = await moveAddress(
+    app,
+    tx,
+    await restoreSnapshot(app, tx, before, snapshot),
+    used.email,
+  )
+  if (!moved.ok) return moved
+  const { user } = moved
+
+  await settleOtherLinks(app, tx, oldest, visitor, before.deletedEmail ?? before.email)
+  const links = await listOpenTakeBacks(tx, user.id)
+  await closeLinks(
+    tx,
+    links.filter(({ email }) => email === used.email),
+  )
+  await eraseUnlessRestorable(app, tx, user.id)
+
+  await setPassword(app, tx, user, passwordHash)
+  const passkeys = await listPasskeys(tx, user.id)
+  await announce(app, tx, user, 'taken-back', visitor, { passkeys, always: true })
+  return openSession(app, tx, user, visitor, {
+    way: snapshot.authenticator ? 'signed-in-two-factor' : 'signed-in-mail',
+    provedInbox: true,
+    redirectTo: `${HOME}?done=taken-back`,
+  })
+}
+
+export const takeBack: Story = {
+  withPassword: {
+    spendsLinkItself: true,
+
+    async accept(app, tx, { id, passwordHash }, visitor) {
+      const plan = await planTakeBack(tx, id)
+      if (!plan) return refuse('ended')
+      if (!plan.snapshot.authenticator)
+        return completeTakeBack(app, tx, plan, passwordHash, visitor)
+      return askForSecondFactor(app, tx, { ...plan.user, email: plan.used.email }, visitor, {
+        proof: 'inbox',
+        redirectTo: null,
+        passwordHash,
+        takeBackId: id,
+      })
+    },
+  },
+}

@@ -1,0 +1,66 @@
+// What pages and commands show of open links. Nothing here holds a token.
+import { describeActivity } from '~/accounts/activity'
+import { describeDevice } from '~/accounts/device'
+import { listOpenTakeBacks, type TakeBack } from '~/accounts/take-backs'
+import type { Tx } from '~/db/database'
+import { planTakeBack } from './take-back'
+
+const CHANGES_LISTED = 10
+
+export interface Change {
+  description: string
+  device: string
+  createdAt: Date
+}
+
+/** The changes that one address can still undo. */
+export interface OpenChanges {
+  email: string
+  /** When its last link expires. */
+  until: Date
+  /** The oldest of them. */
+  changes: Change[]
+  /** How many more there are. */
+  more: number
+}
+
+export interface TakeBackPage extends Pick<OpenChanges, 'changes' | 'more'> {
+  /** The change that this link was mailed for. */
+  own: Change
+  asksForAuthenticator: boolean
+  /** A deleted account has no session, so nobody can say "This was me". */
+  canConfirm: boolean
+}
+
+function toChange({ change, userAgent, createdAt }: TakeBack): Change {
+  return { description: describeActivity(change), device: describeDevice(userAgent), createdAt }
+}
+
+function summarise(links: TakeBack[]): Pick<OpenChanges, 'changes' | 'more'> {
+  const changes = links.slice(0, CHANGES_LISTED).map(toChange)
+  return { changes, more: links.length - changes.length }
+}
+
+/** By address, the one with the oldest link first. */
+export async function listOpenChanges(tx: Tx, userId: string): Promise<OpenChanges[]> {
+  const links = await listOpenTakeBacks(tx, userId)
+  return [...new Set(links.map(({ email }) => email))].map((email) => {
+    const own = links.filter((link) => link.email === email)
+    const until = own.reduce((last, { expiresAt }) => Math.max(last, +expiresAt), 0)
+    return { email, until: new Date(until), ...summarise(own) }
+  })
+}
+
+export async function viewTakeBack(tx: Tx, id: string): Promise<TakeBackPage | undefined> {
+  const plan = await planTakeBack(tx, id)
+  if (!plan) return undefined
+  const { used, user, snapshot } = plan
+  // Not the changes made at other addresses: this inbox may be a thief's.
+  const links = (await listOpenTakeBacks(tx, user.id)).filter(({ email }) => email === used.email)
+  return {
+    ...summarise(links),
+    own: toChange(used),
+    asksForAuthenticator: snapshot.authenticator !== null,
+    canConfirm: user.deletedAt === null,
+  }
+}
