@@ -2,7 +2,8 @@ import { ago, DAY } from '~/base/time'
 
 /**
  * What a refused step must leave alone: the account's rows and the number of mails. Left out are
- * budgets, the notice about wrong guesses, and what the server changes by itself as time passes.
+ * budgets, the notice about wrong guesses, the key that the set-up page makes whenever it is shown,
+ * and what the server changes by itself as time passes.
  */
 export function storedState(app, userId) {
   const guessed = { not: 'authenticator-guessed' }
@@ -19,7 +20,11 @@ export function storedState(app, userId) {
       { lastUsedAt: true },
     ),
     takeBacks: await rows(tx.takeBack, { userId, ...unexpired }),
-    verifications: await rows(tx.verification, { subject: userId, ...unexpired }),
+    verifications: await rows(tx.verification, {
+      subject: userId,
+      purpose: { not: 'authenticator' },
+      ...unexpired,
+    }),
     grants: await rows(tx.grant, { subject: userId, ...unexpired }),
     activity: await rows(tx.activity, { userId, kind: guessed, createdAt: { gt: ago(DAY) } }),
     mails: await tx.message.count({ where: { template: guessed, createdAt: { gt: ago(DAY) } } }),

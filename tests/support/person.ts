@@ -1,0 +1,173 @@
+// Someone in a model test: what they know and hold, and everything they can try on the pages.
+import { authenticatorFrom, newPasskey, recoveryCodesOn } from './factors'
+import { takeBackLinkIn } from './recovery'
+
+const newestFirst = (list) => list.toReversed()
+const pick = (list, index) => list.at(-1 - (index % list.length))
+
+export class Person {
+  passwords = []
+  /** Authenticator apps and sets of recovery codes. */
+  apps = []
+  codeSets = []
+  passkeys = []
+  browsers = []
+
+  /** `world` has the app, the account's id, the mail of every inbox and a source of passwords. */
+  constructor(world, inboxes) {
+    Object.assign(this, { world, inboxes })
+    this.newBrowser()
+  }
+
+  newBrowser() {
+    this.client = this.world.newClient()
+    this.browsers.push(this.client)
+  }
+
+  isIn = async (client = this.client) => (await client.user())?.id === this.world.id
+
+  /** Every take-back link that has reached one of their inboxes, oldest first. */
+  links = (inboxes = this.inboxes) => [
+    ...new Set(
+      inboxes.flatMap((inbox) =>
+        this.world.mailsTo(inbox).flatMap((mail) => takeBackLinkIn(mail) ?? []),
+      ),
+    ),
+  ]
+
+  newPassword() {
+    this.passwords.push(this.world.newPassword())
+    return this.passwords.at(-1)
+  }
+
+  /** Tries what they hold, if the page asks. Recovery codes are never slowed, so they come last. */
+  async passSecondFactor(page) {
+    const asking = page
+    const refused = () => page.path === '/two-factor' && page.has('code')
+    if (refused() && this.apps.length > 0) page = await asking.submit({ code: this.apps.at(-1)() })
+    for (const codes of newestFirst(this.codeSets)) {
+      if (!refused() || codes.length === 0) continue
+      page = await asking.submit({ code: codes[0] })
+      if (!refused()) codes.shift()
+    }
+    return page
+  }
+
+  /** Asks for a mail. If the inbox is full, the newest one of that kind still works. */
+  async ask(path, inbox, subject) {
+    await this.client.post(path, { email: inbox })
+    await this.world.fetchMail()
+    return this.world.mailsTo(inbox).findLast((mail) => subject.test(mail.subject))
+  }
+
+  async signIn(by, index = 0) {
+    if (by === 'passkey') {
+      for (const passkey of newestFirst(this.passkeys))
+        if ((await passkey.signIn(this.client)).status === 200) return
+      return
+    }
+    // The model tells them where the account is, which only makes a thief stronger.
+    const email = await this.world.address()
+    if (by === 'mail') {
+      const inbox = this.inboxes.includes(email) ? email : pick(this.inboxes, index)
+      const mail = await this.ask('/magic-link', inbox, /sign-in code|no account|account back/)
+      if (mail?.subject.includes('sign-in code'))
+        await this.passSecondFactor(await this.client.post(mail.link, { email: inbox }))
+      return
+    }
+    for (const password of newestFirst(this.passwords).slice(0, 2)) {
+      const page = await this.client.post('/login', { email, password })
+      if (page.status === 200) return void (await this.passSecondFactor(page))
+    }
+  }
+
+  async reset({ index }, inbox = pick(this.inboxes, index)) {
+    const mail = await this.ask('/forgot-password', inbox, /reset code|no account|account back/)
+    if (mail?.code) await this.choosePassword(mail.link)
+  }
+
+  async choosePassword(link) {
+    const page = await this.passSecondFactor(
+      await this.client.post(link, { password: this.newPassword() }),
+    )
+    if (page.path !== '/account') this.passwords.pop()
+    return page.path === '/account'
+  }
+
+  async takeBack({ index }) {
+    const links = this.links()
+    if (links.length > 0 && (await this.choosePassword(pick(links, index))))
+      this.world.reached.add('taken back')
+  }
+
+  async confirm({ index }, links = this.links()) {
+    if (links.length === 0) return
+    const page = await this.client.post(pick(links, index), { intent: 'confirm' })
+    if (page.url.search.includes('done=confirmed')) this.world.reached.add('confirmed')
+  }
+
+  /** Wrong codes at the second factor, by whichever first factor they have. */
+  async guess({ index }) {
+    const [link, password] = [pick(this.links(), index), this.passwords.at(-1)]
+    const page = link
+      ? await this.client.post(link, { password: this.world.newPassword() })
+      : await this.client.post('/login', { email: await this.world.address(), password })
+    if (page.path !== '/two-factor') return
+    for (let i = 0; i < 6; i++) await page.submit({ code: '000000' })
+  }
+
+  async addAuthenticator() {
+    const setup = await this.client.get('/account/two-factor?replace')
+    if (setup.path !== '/account/two-factor') return false
+    this.apps.push(authenticatorFrom(setup))
+    this.codeSets.push(recoveryCodesOn(await setup.submit({ code: this.apps.at(-1)() })))
+    return true
+  }
+
+  async renewCodes() {
+    const codes = recoveryCodesOn(
+      await this.client.post('/account/two-factor', { intent: 'renew' }),
+    )
+    if (codes.length > 0) this.codeSets.push(codes)
+  }
+
+  turnOffAuthenticator = () => this.client.post('/account/two-factor', { intent: 'off' })
+
+  async addPasskey() {
+    if ((await this.client.get('/passkey-options/add')).status !== 200) return
+    this.passkeys.push(newPasskey(this.world.app.url))
+    await this.passkeys.at(-1).add(this.client)
+  }
+
+  async removePasskey() {
+    const page = await this.client.get('/account/passkeys')
+    if (page.has('id')) await page.submit({ intent: 'remove' })
+  }
+
+  async changePassword() {
+    const currentPassword = this.passwords.at(-1) ?? ''
+    const page = await this.client.post('/account/password', {
+      currentPassword,
+      password: this.newPassword(),
+    })
+    if (page.path !== '/account') this.passwords.pop()
+  }
+
+  async move({ index }, inbox = pick(this.inboxes, index)) {
+    const page = await this.client.post('/account/email', { email: inbox })
+    if (!page.has('code')) return
+    const [mail] = (await this.world.fetchMail()).filter(({ to }) => to === inbox)
+    if (mail.code) await page.submit({ code: mail.code })
+  }
+
+  async delete() {
+    const page = await this.client.post('/account/delete', { email: await this.world.address() })
+    if (page.url.search.includes('done=deleted')) this.world.reached.add('deleted')
+  }
+
+  async signUp({ index }) {
+    const mail = await this.ask('/signup', pick(this.inboxes, index), /sign-up code|already|held/)
+    if (mail?.code)
+      await this.world.newClient().post(mail.link, { password: this.world.newPassword() })
+  }
+}
