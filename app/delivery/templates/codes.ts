@@ -21,12 +21,12 @@ interface Wording {
   why: string
   button: string
   ifNotYou: string
-  /** Goes before the take-back link, if there is one. */
+  /** Opens the mail when it carries a take-back link. */
   warning?: string
 }
 
 const ENDS_TAKE_BACK =
-  'An account with this address was deleted recently. If you use the address again, that account can no longer be restored from here.'
+  'An account with this address was deleted recently. If you use the address again, that account can no longer be restored from here. To get it back instead, see the end of this email.'
 
 function codeMail(
   brand: Brand,
@@ -40,6 +40,7 @@ function codeMail(
     preheader: `It works once, for ${lifetime}. Never share it.`,
     heading: wording.heading,
     blocks: [
+      ...(takeBack && wording.warning ? [wording.warning] : []),
       `${wording.why} Enter this code in the browser where you asked for it:`,
       { code },
       'Or use this link, on any device.',
@@ -48,7 +49,6 @@ function codeMail(
         small: `The code and the link work once and expire in ${lifetime}. Never share them: nobody from ${brand.name} will ask for them.`,
       },
       { small: `If you did not ask for this, ignore this email. ${wording.ifNotYou}` },
-      ...(takeBack && wording.warning ? [wording.warning] : []),
       ...(takeBack ? offerBlocks(takeBack) : []),
     ],
   })

@@ -51,6 +51,10 @@ export function occasion(by: string): { small: string } {
   return { small: `${utc(new Date())} · ${by}` }
 }
 
+const CAN_CONFIRM = {
+  small: 'If you made this change, you can end the link early: open it and choose “This was me”.',
+}
+
 const CAN_UNDO = 'If this was not you, you can undo it.'
 
 const LAST_OF_KIND = {
@@ -99,7 +103,7 @@ export function noticeMail(
       `This is about your ${brand.name} account. ${sentence}`,
       occasion(by),
       ...passkeyBlocks(brand, passkeys),
-      ...(takeBack ? undoBlocks(takeBack) : resetBlocks(brand)),
+      ...(takeBack ? [...undoBlocks(takeBack), CAN_CONFIRM] : resetBlocks(brand)),
       ...(lastOfKind ? [LAST_OF_KIND] : []),
     ],
   })
@@ -120,7 +124,7 @@ export function emailChangedMail(
     blocks: [
       `Your ${brand.name} account has moved from this address to ${newAddress}.`,
       occasion(by),
-      ...(takeBack ? undoBlocks(takeBack) : [cannotUndoReturn(brand)]),
+      ...(takeBack ? [...undoBlocks(takeBack), CAN_CONFIRM] : [cannotUndoReturn(brand)]),
     ],
   })
 }

@@ -4,7 +4,7 @@ import type { Block } from './layout'
 
 export interface TakeBackLink {
   url: string
-  /** The change that it undoes, such as "Passkey added". */
+  /** The first change that it undoes, such as "Passkey added". */
   change: string
   changedAt: Date
   expiresAt: Date
@@ -16,7 +16,7 @@ const EFFECT =
 function expiry({ expiresAt }: TakeBackLink): Block {
   const left = duration(until(expiresAt), Math.round)
   return {
-    small: `This link works once, until ${utc(expiresAt)} (${left}). Never share it.`,
+    small: `Never share this link. It works once, for ${left}: until ${utc(expiresAt)}.`,
   }
 }
 
@@ -32,7 +32,8 @@ export function undoBlocks(link: TakeBackLink): Block[] {
 /** For any later mail to the same address, in case that notice was lost. */
 export function offerBlocks(link: TakeBackLink): Block[] {
   return [
-    `A recent change can still be undone from this address: ${link.change.toLowerCase()}, ${utc(link.changedAt)}. If this was not you, take your account back. ${EFFECT}`,
+    `Every change to the account since ${utc(link.changedAt)} can still be undone from this address. The first was “${link.change}”.`,
+    `If this was not you, or a later change was not, take your account back. ${EFFECT}`,
     { button: 'Take your account back', url: link.url },
     expiry(link),
   ]

@@ -7,8 +7,8 @@ import { When } from '../account'
 export function TakeBackOffer({ offer }: { offer: OfferView }): ReactElement {
   return (
     <p className="note note-warning">
-      <strong>{offer.change}</strong>, <When at={offer.changedAt} />. If that was not you,{' '}
-      <Link to={offer.path}>take your account back</Link> instead.
+      <strong>{offer.change}</strong>, <When at={offer.changedAt} />. If that or any later change
+      was not yours, <Link to={offer.path}>take your account back</Link> instead.
     </p>
   )
 }
