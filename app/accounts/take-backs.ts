@@ -66,9 +66,9 @@ export function listExpiredTakeBacks(tx: Tx, most: number): Promise<TakeBack[]> 
   })
 }
 
-export async function readSnapshot(tx: Tx, { id }: TakeBack): Promise<Snapshot> {
-  const { snapshot } = await tx.takeBack.findUniqueOrThrow({ where: { id } })
-  return JSON.parse(snapshot) as Snapshot
+export async function findSnapshot(tx: Tx, { id }: TakeBack): Promise<Snapshot | undefined> {
+  const row = await tx.takeBack.findUnique({ where: { id } })
+  return row ? (JSON.parse(row.snapshot) as Snapshot) : undefined
 }
 
 export async function writeSnapshot(tx: Tx, { id }: TakeBack, snapshot: Snapshot): Promise<void> {

@@ -104,11 +104,10 @@ export class Issuer {
     return { ok: true, issued: { ...issued, ...reopened }, secrets }
   }
 
-  /** The token of a pending link, to send or show it again. */
-  async tokenOf(tx: Tx, id: string): Promise<string> {
-    const { copy } = await tx.verification.findUniqueOrThrow({ where: { id } })
-    if (!copy) throw new Error('This link is no longer pending')
-    return this.#openCopy(copy, id).token
+  /** The token of a link, to send or show it again, for as long as it is pending. */
+  async tokenOf(tx: Tx, id: string): Promise<string | undefined> {
+    const row = await tx.verification.findUnique({ where: { id } })
+    return row?.copy ? this.#openCopy(row.copy, id).token : undefined
   }
 
   async setExpiry(tx: Tx, id: string, expiresAt: Date): Promise<void> {

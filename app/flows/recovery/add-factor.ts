@@ -1,7 +1,7 @@
 // Adding a way to sign in. A password alone must not be able to lock the inbox out.
 import {
   listOpenTakeBacks,
-  readSnapshot,
+  findSnapshot,
   writeSnapshot,
   type Snapshot,
 } from '~/accounts/take-backs'
@@ -36,7 +36,8 @@ async function keepThroughOpenLinks(
   const addedPasskeys = after.passkeyIds.filter((id) => !before.passkeyIds.includes(id))
 
   for (const link of links) {
-    const saved = await readSnapshot(tx, link)
+    const saved = await findSnapshot(tx, link)
+    if (!saved) continue
     // A link that already asks for an older authenticator goes on asking for that one.
     const { authenticator, recoveryCodeIds } = addedKey && !saved.authenticator ? after : saved
     const passkeyIds = [...saved.passkeyIds, ...addedPasskeys]

@@ -5,7 +5,7 @@ import {
   deleteTakeBack,
   extendTakeBack,
   findOldestTakeBack,
-  readSnapshot,
+  findSnapshot,
   storeTakeBack,
   type Snapshot,
   type TakeBack,
@@ -64,15 +64,22 @@ export async function copyLink(
   takeBack: TakeBack,
   email: string,
 ): Promise<void> {
+  const snapshot = await findSnapshot(tx, takeBack)
+  if (!snapshot) return
   const claim = { purpose: TAKE_BACK, target: email, subject: takeBack.userId }
   const { id } = (await app.issuer.issueLink(tx, claim)).issued
   await app.issuer.setExpiry(tx, id, takeBack.expiresAt)
-  await storeTakeBack(tx, { ...takeBack, id, email }, await readSnapshot(tx, takeBack))
+  await storeTakeBack(tx, { ...takeBack, id, email }, snapshot)
 }
 
 /** The same link that was mailed. Give it only to its inbox, or to someone who has just proved that. */
-export async function revealLink(app: Services, tx: Tx, takeBack: TakeBack): Promise<OpenLink> {
-  return toOpenLink(app, takeBack, await app.issuer.tokenOf(tx, takeBack.id))
+export async function revealLink(
+  app: Services,
+  tx: Tx,
+  takeBack: TakeBack,
+): Promise<OpenLink | undefined> {
+  const token = await app.issuer.tokenOf(tx, takeBack.id)
+  return token ? toOpenLink(app, takeBack, token) : undefined
 }
 
 /** The oldest open link of an address, if it has one. The warning on `revealLink` applies. */

@@ -4,7 +4,7 @@ import {
   findOldestTakeBack,
   findOpenTakeBack,
   listOpenTakeBacks,
-  readSnapshot,
+  findSnapshot,
   type Snapshot,
   type TakeBack,
 } from '~/accounts/take-backs'
@@ -36,8 +36,8 @@ export async function planTakeBack(tx: Tx, id: string): Promise<TakeBackPlan | u
   const used = await findOpenTakeBack(tx, id)
   const oldest = used && (await findOldestTakeBack(tx, used.email))
   const user = used && (await findUserEvenIfDeleted(tx, used.userId))
-  if (!used || !oldest || !user) return undefined
-  return { used, oldest, user, snapshot: await readSnapshot(tx, oldest) }
+  const snapshot = oldest && (await findSnapshot(tx, oldest))
+  return used && oldest && user && snapshot ? { used, oldest, user, snapshot } : undefined
 }
 
 /** Call it only once the snapshot's authenticator, if it has one, has been passed. */
