@@ -43,10 +43,10 @@ export async function findOldestTakeBack(tx: Tx, email: string): Promise<TakeBac
   return row
 }
 
-/** Oldest first. */
-export function listOpenTakeBacks(tx: Tx, userId: string): Promise<TakeBack[]> {
+/** Those of an account, or only those of one of its addresses. Oldest first. */
+export function listOpenTakeBacks(tx: Tx, userId: string, email?: string): Promise<TakeBack[]> {
   return tx.takeBack.findMany({
-    where: { userId, expiresAt: { gt: new Date() } },
+    where: { userId, email, expiresAt: { gt: new Date() } },
     orderBy: { ordinal: 'asc' },
     omit,
   })

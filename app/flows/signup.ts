@@ -3,7 +3,7 @@ import { accountExistsMail } from '~/delivery/templates/answers'
 import { signupMail } from '~/delivery/templates/codes'
 import { endPending } from '~/verification/pending'
 import { openSession } from './admit'
-import { claimAddress } from './recovery/addresses'
+import { claimAddress } from './recovery/address-status'
 import { composeForNewAddress } from './recovery/offer'
 import type { Story } from './story'
 

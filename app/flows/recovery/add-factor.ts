@@ -28,7 +28,7 @@ async function keepThroughOpenLinks(
   user: User,
   before: Snapshot,
 ): Promise<void> {
-  const links = (await listOpenTakeBacks(tx, user.id)).filter(({ email }) => email === user.email)
+  const links = await listOpenTakeBacks(tx, user.id, user.email)
   const changed = links.length > 0 && (await findUser(tx, { id: user.id }))
   if (!changed) return
   const after = await takeSnapshot(app, tx, changed)

@@ -25,13 +25,11 @@ export function confirmChange(app: Services, visitor: Visitor, token: string): P
     if (!spent.ok) return spent
 
     const { id, email, browser } = confirmed
-    const links = await listOpenTakeBacks(tx, user.id)
+    const links = await listOpenTakeBacks(tx, user.id, email)
+    // The links of release 0.1.0 name no browser.
     await closeLinks(
       tx,
-      links.filter(
-        (other) =>
-          other.id === id || (other.email === email && browser && other.browser === browser),
-      ),
+      links.filter((other) => (browser ? other.browser === browser : other.id === id)),
     )
     await eraseUnlessRestorable(app, tx, user.id)
     await recordActivity(tx, user.id, 'change-confirmed', visitor)

@@ -9,7 +9,7 @@ import type { Brand } from '~/delivery/templates/layout'
 import type { Issued } from '~/verification/rows'
 import type { Services, Step } from '../services'
 import type { Story } from '../story'
-import { addressStatus } from './addresses'
+import { addressStatus } from './address-status'
 import { findLinkFor, revealLink } from './links'
 
 type Compose = NonNullable<Story['compose']>

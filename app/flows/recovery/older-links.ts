@@ -1,17 +1,17 @@
 // Release 0.1.0 mailed its links for a change of address without storing a snapshot.
-import { findOldestTakeBack, listOpenTakeBacks, storeTakeBack } from '~/accounts/take-backs'
+import { findOldestTakeBack, storeTakeBack } from '~/accounts/take-backs'
 import { findUser } from '~/accounts/users'
 import type { Tx } from '~/db/database'
 import { listBareTakeBackLinks } from '~/verification/pending'
 import type { Services } from '../services'
-import { laterLinks } from './addresses'
+import { listLaterLinks } from './link-order'
 import { closeLinks } from './links'
 import { takeSnapshot } from './snapshot'
 
 /** That release left later links open when the account returned to an address that had one. */
 async function closeLinksAfterReturn(tx: Tx, email: string): Promise<void> {
   const oldest = await findOldestTakeBack(tx, email)
-  if (oldest) await closeLinks(tx, laterLinks(await listOpenTakeBacks(tx, oldest.userId), oldest))
+  if (oldest) await closeLinks(tx, await listLaterLinks(tx, oldest))
 }
 
 /**

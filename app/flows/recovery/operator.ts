@@ -8,9 +8,9 @@ import { recoveredElsewhereMail, recoveredMail } from '~/delivery/templates/reco
 import { describeActor, OPERATOR } from '../announce'
 import type { Services } from '../services'
 import { codeDetails } from '../story'
-import { moveAddress } from './addresses'
 import { eraseUnlessRestorable } from './erase'
 import { closeLinks } from './links'
+import { moveAddress } from './move-address'
 import { restoreSnapshot } from './snapshot'
 
 const NO_FACTORS = { phone: null, authenticator: null, recoveryCodeIds: [], passkeyIds: [] }

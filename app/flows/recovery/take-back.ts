@@ -16,9 +16,10 @@ import { askForSecondFactor, HOME, openSession, setPassword } from '../admit'
 import { announce } from '../announce'
 import type { Services, Step, Visitor } from '../services'
 import type { Story } from '../story'
-import { moveAddress, settleOtherLinks } from './addresses'
 import { eraseUnlessRestorable } from './erase'
+import { settleOtherLinks } from './link-order'
 import { closeLinks, spendLink } from './links'
+import { moveAddress } from './move-address'
 import { restoreSnapshot } from './snapshot'
 
 /** What using a link would do right now. */
@@ -60,11 +61,7 @@ export async function completeTakeBack(
   const { user } = moved
 
   await settleOtherLinks(app, tx, oldest, visitor, before.deletedEmail ?? before.email)
-  const links = await listOpenTakeBacks(tx, user.id)
-  await closeLinks(
-    tx,
-    links.filter(({ email }) => email === used.email),
-  )
+  await closeLinks(tx, await listOpenTakeBacks(tx, user.id, used.email))
   await eraseUnlessRestorable(app, tx, user.id)
 
   await setPassword(app, tx, user, passwordHash)

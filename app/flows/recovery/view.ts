@@ -56,7 +56,7 @@ export async function viewTakeBack(tx: Tx, id: string): Promise<TakeBackPage | u
   if (!plan) return undefined
   const { used, user, snapshot } = plan
   // Not the changes made at other addresses: this inbox may be a thief's.
-  const links = (await listOpenTakeBacks(tx, user.id)).filter(({ email }) => email === used.email)
+  const links = await listOpenTakeBacks(tx, user.id, used.email)
   return {
     ...summarise(links),
     own: toChange(used),

@@ -1,0 +1,60 @@
+// Moving an account to another address.
+import { recordActivity } from '~/accounts/activity'
+import { findOldestTakeBack } from '~/accounts/take-backs'
+import { updateUser, type User } from '~/accounts/users'
+import type { Outcome } from '~/base/outcome'
+import type { Tx } from '~/db/database'
+import { emailChangedMail } from '~/delivery/templates/notices'
+import { endPending } from '~/verification/pending'
+import { describeActor } from '../announce'
+import type { Services, Visitor } from '../services'
+import { claimAddress } from './address-status'
+import { listLaterLinks, settleOtherLinks } from './link-order'
+import { copyLink, openLink, type OpenLink } from './links'
+import { takeSnapshot } from './snapshot'
+
+/** The only way an account's address changes. Ends what is pending for it and for both addresses. */
+export async function moveAddress(
+  app: Services,
+  tx: Tx,
+  user: User,
+  email: string,
+): Promise<Outcome<{ user: User }>> {
+  if (email !== user.email) {
+    const refusal = await claimAddress(app, tx, email, user.id)
+    if (refusal) return refusal
+  }
+  for (const whose of [{ subject: user.id }, { target: user.email }, { target: email }]) {
+    await endPending(tx, whose)
+  }
+  return { ok: true, user: await updateUser(tx, user, { email }) }
+}
+
+/** A change from the account page. The old address gets a link, unless the new one already has one. */
+export async function changeAddress(
+  app: Services,
+  tx: Tx,
+  user: User,
+  email: string,
+  visitor: Visitor,
+): Promise<Outcome> {
+  const moved = await moveAddress(app, tx, user, email)
+  if (!moved.ok) return moved
+  await recordActivity(tx, user.id, 'email-changed', visitor)
+
+  const returnsTo = await findOldestTakeBack(tx, email)
+  let link: OpenLink | undefined
+  if (returnsTo) {
+    // The later links end, but their changes are not undone. They keep their week, at this address.
+    for (const later of await listLaterLinks(tx, returnsTo)) {
+      await copyLink(app, tx, later, email)
+    }
+    await settleOtherLinks(app, tx, returnsTo, visitor)
+  } else {
+    const before = await takeSnapshot(app, tx, user)
+    link = await openLink(app, tx, user, { change: 'email-changed', before }, visitor)
+  }
+  const notice = emailChangedMail(app.site, describeActor(visitor), email, link)
+  await app.outbox.queue(tx, user.email, notice, link)
+  return { ok: true }
+}
