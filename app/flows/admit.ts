@@ -9,6 +9,7 @@ import type { Tx } from '~/db/database'
 import { withQuery } from '~/input/redirect'
 import type { NewGrant } from '~/verification/grants'
 import { endPending } from '~/verification/pending'
+import type { PurposeName } from '~/verification/purposes'
 import { isAllowed, notAllowed } from './address-policy'
 import { announce } from './announce'
 import type { Services, Step, Visitor } from './services'
@@ -100,17 +101,18 @@ export async function openSession(
   return { ok: true, next: review || (redirectTo ?? HOME), sessionToken }
 }
 
-/** Ends everything that the old password could have started, except the session to keep. */
+/** Ends everything that the old password could have started, except the session and purpose to keep. */
 export async function setPassword(
   app: Services,
   tx: Tx,
   user: User,
   passwordHash: string,
   keepSession?: string,
+  spared?: PurposeName,
 ): Promise<void> {
   await updateUser(tx, user, { passwordHash })
   await app.sessions.end(tx, user.id, { except: keepSession })
-  await endPending(tx, { subject: user.id })
+  await endPending(tx, { subject: user.id }, spared)
   await forgetAttempts(tx, 'password', user.email)
   await forgetAttempts(tx, ...authenticatorSlowdown(user.id))
 }
@@ -123,8 +125,9 @@ export async function replacePassword(
   passwordHash: string,
   visitor: Visitor,
   keepSession?: string,
+  spared?: PurposeName,
 ): Promise<Passkey[]> {
-  await setPassword(app, tx, user, passwordHash, keepSession)
+  await setPassword(app, tx, user, passwordHash, keepSession, spared)
   const passkeys = await listPasskeys(tx, user.id)
   const isReset = keepSession === undefined
   await announce(app, tx, user, 'password-changed', visitor, { passkeys, always: isReset })

@@ -4,10 +4,12 @@ import { countAttempt, forgetAttempts } from '~/accounts/slowdown'
 import { findUser, updateUser, type User } from '~/accounts/users'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
-import { refund } from '~/db/ledger'
+import { charge, dailyWait, refund } from '~/db/ledger'
 import { admit, replacePassword } from './admit'
 import type { Services, Step, Visitor } from './services'
-import { asOwner, checkSignedIn } from './session'
+import { asOwner, checkSignedIn, type Owner } from './session'
+
+const RESETS_ENDED_A_DAY = 3
 
 export async function hashNewPassword(
   app: Services,
@@ -65,6 +67,18 @@ export function signInWithPassword(
   )
 }
 
+/**
+ * A new password ends pending resets. Someone who has only the password could use that to end each
+ * of the owner's resets before it is used, so a weak session can do it only a few times a day.
+ */
+async function mayEndResets(tx: Tx, { user, session }: Owner): Promise<boolean> {
+  if (session.strong) return true
+  const budget = `end-resets:${user.id}`
+  if (await dailyWait(tx, budget, RESETS_ENDED_A_DAY)) return false
+  await charge(tx, budget)
+  return true
+}
+
 export async function changePassword(
   app: Services,
   visitor: Visitor,
@@ -88,7 +102,8 @@ export async function changePassword(
 
   return asOwner(app, visitor, 'recent', async (tx, { user, session }) => {
     if (user.passwordHash !== checked.passwordHash) return refuse('current-password-wrong')
-    await replacePassword(app, tx, user, hashed.hash, visitor, session.id)
+    const spared = (await mayEndResets(tx, { user, session })) ? undefined : 'reset'
+    await replacePassword(app, tx, user, hashed.hash, visitor, session.id, spared)
     return { ok: true }
   })
 }

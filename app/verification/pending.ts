@@ -2,7 +2,7 @@
 import { ago, HOUR } from '~/base/time'
 import type { Database, Tx } from '~/db/database'
 import type { Observer } from './observer'
-import { purposeNames, purposes, TAKE_BACK } from './purposes'
+import { purposeNames, purposes, TAKE_BACK, type PurposeName } from './purposes'
 import type { Issued } from './rows'
 
 const ENDED = { state: 'ended', copy: null }
@@ -60,21 +60,22 @@ export async function endVerification(tx: Tx, id: string): Promise<void> {
 }
 
 /** Ends the codes and links of an address or an account, except those that outlive changes. */
-export async function endCodes(tx: Tx, whose: Whose): Promise<void> {
+export async function endCodes(tx: Tx, whose: Whose, spared?: PurposeName): Promise<void> {
   await tx.verification.updateMany({
-    where: { ...whose, state: 'pending', purpose: { notIn: lasting } },
+    where: { ...whose, state: 'pending', purpose: { notIn: lasting, not: spared } },
     data: ENDED,
   })
 }
 
 /** Spares a take-back that waits for its second factor, or a thief could keep interrupting it. */
-export async function endGrants(tx: Tx, whose: Whose): Promise<void> {
-  await tx.grant.deleteMany({ where: { ...whose, takeBackId: null } })
+export async function endGrants(tx: Tx, whose: Whose, spared?: PurposeName): Promise<void> {
+  await tx.grant.deleteMany({ where: { ...whose, takeBackId: null, purpose: { not: spared } } })
 }
 
-export async function endPending(tx: Tx, whose: Whose): Promise<void> {
-  await endCodes(tx, whose)
-  await endGrants(tx, whose)
+/** Ends codes, links and grants, except those of the purpose that is `spared`. */
+export async function endPending(tx: Tx, whose: Whose, spared?: PurposeName): Promise<void> {
+  await endCodes(tx, whose, spared)
+  await endGrants(tx, whose, spared)
 }
 
 /** For an account that is deleted: nothing outlives that. */

@@ -9,7 +9,7 @@ import { recoveryDriver } from '../support/recovery'
 import { storedState } from '../support/tables'
 
 const app = useApp()
-const { leakedAccount, linkIn, move, useLink, isOpen, signInByMail } = recoveryDriver(app)
+const { leakedAccount, linkIn, move, useLink, signInByMail } = recoveryDriver(app)
 const REPLACE = '/account/two-factor?replace'
 const THIEFS_PASSWORD = 'a thief chose these words'
 afterEach(thaw)

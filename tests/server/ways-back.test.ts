@@ -184,6 +184,23 @@ describe.each(['/forgot-password', '/magic-link'])('with the notice lost, %s', (
   })
 })
 
+test("a thief who keeps changing the password ends three of the owner's resets a day, and no more", async () => {
+  const { email, thief } = await leakedAccount()
+  const change = () =>
+    thief.fill('/account/password', { currentPassword: PASSWORD, password: PASSWORD })
+  for (let i = 0; i < 3; i++) {
+    const { link } = await app.ask('/forgot-password', email)
+    await change()
+    expect(await isOpen(link)).toBe(false)
+  }
+  const { page, code } = await app.ask('/forgot-password', email)
+  await change()
+  const form = await page.submit({ code })
+  expect((await change()).text).toContain('has been changed')
+  expect((await form.submit({ password: NEW_PASSWORD })).path).toBe('/account')
+  expect(await thief.user()).toBeNull()
+})
+
 test('a signup at a held address mails the link again', async () => {
   const { email, thief } = await leakedAccount()
   const { link } = await move(thief)
