@@ -62,3 +62,13 @@ export async function listActivity(tx: Tx, userId: string, most?: number): Promi
   })
   return rows.map((row) => ({ ...row, description: describeActivity(row.kind) }))
 }
+
+/** Whether an authenticator was on just before a moment, as far as the activity goes back. */
+export async function hadAuthenticator(tx: Tx, userId: string, before: Date): Promise<boolean> {
+  const kinds: ActivityKind[] = ['authenticator-added', 'authenticator-removed']
+  const last = await tx.activity.findFirst({
+    where: { userId, kind: { in: kinds }, createdAt: { lt: before } },
+    orderBy: { createdAt: 'desc' },
+  })
+  return last?.kind === 'authenticator-added'
+}

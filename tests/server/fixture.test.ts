@@ -92,8 +92,13 @@ test('a session from before sessions recorded their proof counts as weak', async
 
 describe('an undo link of release 0.1.0', () => {
   const bob = 'd2fb0081-e4fd-4a14-99a1-6235819c1061'
+  const at = (ms) => `'${new Date(known.at + ms).toISOString()}'`
   const passkeyAt = (id, ms) =>
-    `INSERT INTO "Passkey" VALUES ('${id}', '${bob}', '${id}', 'key', 0, '', '${new Date(known.at + ms).toISOString()}', NULL);`
+    `INSERT INTO "Passkey" VALUES ('${id}', '${bob}', '${id}', 'key', 0, '', ${at(ms)}, NULL);`
+  const linkRow = (userId, email, token, ms) =>
+    `INSERT INTO "Verification" VALUES ('${token}', 'undo-email-change', '${email}', '${userId}', '',
+      'pending', NULL, '', 'SHA-256', 0, 1, '0123456789', 0, '${hashToken(token)}', NULL, 1,
+      ${at(ms)}, ${at(ms)}, ${at(ms + 7 * DAY)});`
 
   test('is offered again by a reset, and undoes what was added after it, before or after the upgrade', async () => {
     const { app } = await startUpgraded(passkeyAt('older', -DAY) + passkeyAt('newer', -1))
@@ -114,14 +119,24 @@ describe('an undo link of release 0.1.0', () => {
     })
   })
 
+  test('does not strip an authenticator that replaced an older one before the upgrade', async () => {
+    const { id } = known.ada.export
+    const token = 'a'.repeat(32)
+    const { app } = await startUpgraded(`
+      INSERT INTO "Activity" VALUES ('first app', '${id}', 'authenticator-added', '', '', ${at(-2 * DAY)});
+      ${linkRow(id, 'stolen@example.com', token, -DAY)}`)
+    const asking = await app.client().fill(`/link/${token}`, { password: NEW_PASSWORD })
+    expect(asking.path).toBe('/two-factor')
+    expect((await asking.submit({ code: known.ada.recoveryCode })).text).toContain(
+      'stolen@example.com',
+    )
+  })
+
   test("that went to a thief's address after the owner moved back is closed", async () => {
-    const at = (ms) => `'${new Date(known.at + ms).toISOString()}'`
     const token = 't'.repeat(32)
     const { app } = await startUpgraded(`
       UPDATE "User" SET email = 'bob@example.com' WHERE id = '${bob}';
-      INSERT INTO "Verification" VALUES ('thief', 'undo-email-change', 'bob@example.org', '${bob}', '',
-        'pending', NULL, '', 'SHA-256', 0, 1, '0123456789', 0, '${hashToken(token)}', NULL, 1,
-        ${at(0)}, ${at(0)}, ${at(7 * DAY)});`)
+      ${linkRow(bob, 'bob@example.org', token, 0)}`)
     expect((await app.client().get(`/link/${token}`)).text).toContain('no longer valid')
     expect((await app.client().get(known.undoLink)).status).toBe(200)
   })

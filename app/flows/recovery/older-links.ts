@@ -1,6 +1,7 @@
 // Release 0.1.0 mailed its links for a change of address without storing a snapshot.
-import { findOldestTakeBack, storeTakeBack } from '~/accounts/take-backs'
-import { findUser } from '~/accounts/users'
+import { hadAuthenticator } from '~/accounts/activity'
+import { findOldestTakeBack, storeTakeBack, type Snapshot } from '~/accounts/take-backs'
+import { findUser, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
 import { listBareTakeBackLinks } from '~/verification/pending'
 import type { Services } from '../services'
@@ -14,8 +15,16 @@ async function closeLinksAfterReturn(tx: Tx, email: string): Promise<void> {
   if (oldest) await closeLinks(tx, await listLaterLinks(tx, oldest))
 }
 
+/** What is older than the link. If the authenticator of that time is gone, its successor stands in. */
+async function snapshotAt(app: Services, tx: Tx, user: User, moment: Date): Promise<Snapshot> {
+  const snapshot = await takeSnapshot(app, tx, user, moment)
+  if (snapshot.authenticator || !(await hadAuthenticator(tx, user.id, moment))) return snapshot
+  const { authenticator, recoveryCodeIds } = await takeSnapshot(app, tx, user)
+  return { ...snapshot, authenticator, recoveryCodeIds }
+}
+
 /**
- * Gives each such link a snapshot of what is older than the link, before anything else can change.
+ * Gives each such link a snapshot, before anything else can change.
  * It runs at every start and not in a migration, because with several servers an old one may still
  * mail a link after the first new one has migrated.
  */
@@ -38,7 +47,7 @@ export async function adoptOlderLinks(app: Services): Promise<void> {
           browser: '',
           userAgent: '',
         },
-        await takeSnapshot(app, tx, user, link.createdAt),
+        await snapshotAt(app, tx, user, link.createdAt),
       )
     }
     for (const email of presentAddresses) await closeLinksAfterReturn(tx, email)
