@@ -16,6 +16,8 @@ export interface Proof {
   issued: Issued
   /** The charge for the guess, when the code was typed. */
   chargeId?: string
+  /** Which code and link were checked, since a resend can give an ended row new ones. */
+  linkHash?: string | null
 }
 
 type Spendable = Pick<Issued, 'id' | 'purpose' | 'target' | 'subject' | 'createdAt'>
@@ -68,7 +70,7 @@ export class Verifier {
 
     const { row, issued, budget, chargeId } = counted
     if (await isCodeOf(code, settingsOf(row, this.keyring), row.step)) {
-      return { ok: true, issued, chargeId }
+      return { ok: true, issued, chargeId, linkHash: row.linkHash }
     }
     if (budget.triesLeft(row) === 0) this.observe('locked', row)
     return budget.checkGuessAllowed(row) ?? refuse('code-wrong', { count: budget.triesLeft(row) })
@@ -79,23 +81,24 @@ export class Verifier {
     const row = await findBy(tx, 'Verification', 'linkHash', hashToken(token))
     if (!row) return refuse('unknown')
     const issued = toIssued(row, this.keyring)
-    return { ...(checkUsable(issued) ?? { ok: true }), issued }
+    return { ...(checkUsable(issued) ?? { ok: true }), issued, linkHash: row.linkHash }
   }
 
   /** Spends code and link. Call it in the transaction of its effect; of many callers one wins. */
   async spend(
     tx: Tx,
-    { issued, chargeId }: { issued: Spendable; chargeId?: string },
+    { issued, chargeId, linkHash }: Omit<Proof, 'issued'> & { issued: Spendable },
   ): Promise<Outcome> {
     // A right code was no wrong guess, even if its effect is refused.
     if (chargeId) await this.db.evenIfRefused(tx, (tx) => refund(tx, chargeId))
     const { count } = await tx.verification.updateMany({
-      where: { id: issued.id, state: 'pending', expiresAt: { gt: new Date() } },
+      where: { id: issued.id, linkHash, state: 'pending', expiresAt: { gt: new Date() } },
       data: { state: 'spent', copy: null },
     })
     if (count === 0) {
       const row = await tx.verification.findUnique({ where: { id: issued.id } })
-      return (row && checkUsable(toIssued(row, this.keyring))) ?? refuse('unknown')
+      if (!row) return refuse('unknown')
+      return checkUsable(toIssued(row, this.keyring)) ?? refuse('ended')
     }
     await endSiblings(tx, issued)
     this.db.afterCommit(tx, () => this.observe('verified', issued))

@@ -1,6 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, test } from 'vitest'
+import { MINUTE } from '~/base/time'
+import { hashToken } from '~/base/tokens'
 import { useApp } from '../support/app'
+import { travel } from '../support/clock'
 import { NEW_PASSWORD, newAddress, otherThan, PASSWORD } from '../support/driver'
 import { turnOnAuthenticator } from '../support/factors'
 
@@ -81,6 +84,20 @@ test('two signups racing for one address make one account', async () => {
     await Promise.all([granted, linked].map((form) => form.submit({ password: PASSWORD }, once))),
   )
   expect(await app.read((tx) => tx.user.count({ where: { email } }))).toBe(1)
+})
+
+test('an ended code cannot be spent by racing the resend that replaces it', async () => {
+  const { email, client: owner } = await app.signUp()
+  const { client, page, code } = await app.ask('/magic-link', email)
+  await owner.fill('/account/password', { currentPassword: PASSWORD, password: NEW_PASSWORD })
+  const { verifier } = app.server.app
+  const browser = hashToken(client.cookies.get('countersign_browser'))
+  const proof = await verifier.checkCode({ id: page.path.split('/').at(-1), browser, code })
+  expect(proof.ok).toBe(true)
+
+  travel(MINUTE)
+  expect((await page.submit({ intent: 'resend' })).url.search).toBe('?notice=resent')
+  expect(await app.write((tx) => verifier.spend(tx, proof))).toEqual({ ok: false, reason: 'ended' })
 })
 
 test('a password sign-in that races a reset leaves no session behind', async () => {
