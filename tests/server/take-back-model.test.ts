@@ -33,18 +33,23 @@ const step = (who, weight, actions, ways) => ({
   }),
 })
 const history = fc.record({
-  startsWithAuthenticator: fc.boolean(),
+  startsWithAuthenticator: fc.constantFrom(false, false, true),
+  /** Whether the thief also learns each password that the owner chooses along the way. */
+  leaksAgain: fc.constantFrom(false, true, true),
   leavesFirstInbox: fc.boolean(),
+  /** After two moves, one of the thief's own inboxes has a link. */
+  thiefsFirstMoves: fc.constantFrom(0, 0, 2),
   steps: fc.array(
     fc.oneof(
       step('owner', 4, [...CHANGES, 'confirm'], ['password', 'mail', 'passkey']),
       step(
         'thief',
         6,
-        [...CHANGES, 'delete', 'signUp', 'guess'],
+        [...CHANGES, 'takeBack', 'delete', 'signUp', 'guess'],
         ['password', 'password', 'mail', 'passkey'],
       ),
       step('inboxThief', 2, ['takeBack', 'takeBack', 'reset', 'confirm', 'guess'], ['mail']),
+      { weight: 1, arbitrary: fc.constant({ ownerActs: true }) },
       {
         weight: 2,
         arbitrary: fc.record({ wait: fc.constantFrom(10 * MINUTE, HOUR, DAY, 3 * DAY, 6 * DAY) }),
@@ -115,7 +120,8 @@ class World {
     return client
   }
 
-  async begin({ startsWithAuthenticator, leavesFirstInbox }) {
+  async begin({ startsWithAuthenticator, leavesFirstInbox, thiefsFirstMoves, leaksAgain }) {
+    this.leaksAgain = leaksAgain
     await app.signUp({ email: this.firstInbox, client: this.owner.client })
     this.id = (await this.owner.client.user()).id
     this.owner.passwords.push(PASSWORD)
@@ -123,10 +129,13 @@ class World {
     await this.thief.signIn('password')
     if (startsWithAuthenticator) await this.act({ who: 'owner', action: 'addAuthenticator' })
     if (leavesFirstInbox) await this.act({ who: 'owner', action: 'move', index: 0 })
+    for (let index = 0; index < thiefsFirstMoves; index++)
+      await this.act({ who: 'thief', action: 'move', index })
   }
 
   leak() {
-    this.thief.passwords.push(this.owner.passwords.at(-1))
+    const password = this.owner.passwords.at(-1)
+    if (!this.thief.passwords.includes(password)) this.thief.passwords.push(password)
   }
 
   async openLinksOfFirstInbox() {
@@ -135,7 +144,6 @@ class World {
     return links.filter((_, index) => open[index])
   }
 
-  /** Returns false if the history cannot go on, because the first inbox won where no rule can decide. */
   async act({ who, action, by, index }) {
     travel(30 * SECOND)
     const person = this[who]
@@ -143,6 +151,8 @@ class World {
     const known = new Set(this.owner.links())
     const openBefore = await this.openLinksOfFirstInbox()
 
+    if (who === 'inboxThief' && !this.mustStopFirstInbox(before, openBefore[0])) return
+    if (who === 'thief' && this.leaksAgain) this.leak()
     if (by) await person.signIn(by, index)
     const session = await app.server.app.db.read((tx) =>
       app.server.app.sessions.find(tx, person.client.cookies.get('countersign_session') ?? ''),
@@ -166,19 +176,21 @@ class World {
       for (const link of openBefore) this.guarded.set(link, true)
 
     const changed = !isDeepStrictEqual(waysIn(before), waysIn(after))
-    if (who === 'thief' && changed) this.stolenAt ??= Date.now()
-    if (who !== 'inboxThief') return true
-    return this.judgeInboxThief(before, changed, openBefore[0])
+    if (who === 'thief' && changed) {
+      this.stolenAt ??= Date.now()
+      this.reached.add(`thief: ${action}`)
+    }
+    // Invariant: an inbox alone never passes or removes an authenticator that it cannot undo.
+    if (who === 'inboxThief') {
+      expect([changed, await person.isIn()]).toEqual([false, false])
+      if (openBefore.length > 0) this.reached.add('old inbox stopped')
+    }
   }
 
-  /** Invariant: an inbox alone never passes or removes an authenticator that it could not undo. */
-  async judgeInboxThief(before, changed, oldestLink) {
-    const gotIn = changed || (await this.inboxThief.isIn())
-    const unprotected = before.user.email === this.firstInbox && before.authenticators.length === 0
-    const canUndo = oldestLink !== undefined && !this.guarded.get(oldestLink)
-    if (gotIn) expect(unprotected || canUndo).toBe(true)
-    if (!gotIn && oldestLink && !canUndo) this.reached.add('old inbox stopped')
-    return !gotIn
+  /** False in the cases that no rule can decide, where the first inbox would simply win. */
+  mustStopFirstInbox({ user, authenticators }, oldestLink) {
+    const signsIn = user.email === this.firstInbox && authenticators.length === 0
+    return !signsIn && (!oldestLink || this.guarded.get(oldestLink))
   }
 
   /** The owner acts in the last minutes of the week, if the wait would take them past it. */
@@ -259,15 +271,16 @@ test(
         await world.begin(start)
         for (const { wait, ...step } of steps) {
           if (wait) await world.wait(wait)
-          else if (!(await world.act(step))) return void reached.add('undecidable')
+          else if (step.ownerActs) await world.ownerActs().then(() => world.leak())
+          else await world.act(step)
         }
         await world.ownerActs()
         await world.ownerLeavesFirstInbox()
-        reached.add('the end')
       }),
       {
         seed: Number(process.env.MODEL_SEED ?? 10),
         numRuns: Number(process.env.MODEL_RUNS ?? 20),
+        unbiased: true,
         endOnFailure: true,
       },
     )
@@ -280,8 +293,10 @@ test(
           'deleted',
           'last minutes',
           'old inbox stopped',
-          'the end',
         ],
+        ...['addAuthenticator', 'addPasskey', 'move', 'changePassword', 'takeBack'].map(
+          (action) => `thief: ${action}`,
+        ),
         ...[303, 400, 410, 429].map((status) => `refused with ${status}`),
       ]),
     )
