@@ -35,7 +35,7 @@ for (const javaScriptEnabled of [true, false]) {
       await check(page)
 
       await follow(page, 'take your account back')
-      await heading(page, 'Take your account back')
+      await heading(page, 'Take the account back')
       await check(page)
       await fill(page, 'New password', NEW_PASSWORD)
       await press(page, 'Undo the change')
@@ -53,7 +53,7 @@ for (const javaScriptEnabled of [true, false]) {
       await askFor(page, '/forgot-password', email)
       await fill(page, '6-digit code', (await app.mail(email)).code)
       if (!javaScriptEnabled) await press(page, 'Continue')
-      await heading(page, 'Take your account back')
+      await heading(page, 'Take the account back')
     })
 
     test('after a reset a passkey is removed from the list, and the way goes on', async ({

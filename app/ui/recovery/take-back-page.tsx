@@ -18,7 +18,7 @@ export function TakeBackPage({
   const confirmedAnother = useSearchParams()[0].get('done') === 'confirmed'
   return (
     <Page
-      title="Take your account back"
+      title="Take the account back"
       lead={
         <>
           The account goes back to <strong>{target}</strong>, with the ways to sign in that it had
