@@ -40,6 +40,14 @@ export function updateUser(
   return tx.user.update({ where: { id }, data: changes })
 }
 
+/**
+ * Makes other transactions that lock or change this account wait. Without it, two that each take one
+ * of its rows and then need the other's deadlock on PostgreSQL.
+ */
+export async function lockUser(tx: Tx, id: string): Promise<void> {
+  await tx.$executeRaw`UPDATE "User" SET name = name WHERE id = ${id}`
+}
+
 /** Hides the account and frees its address, but keeps its rows. */
 export async function markDeleted(tx: Tx, user: User): Promise<void> {
   await updateUser(tx, user, {
