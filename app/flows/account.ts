@@ -63,7 +63,7 @@ export async function describeAccount(
 
 export interface AccountView {
   account: Account
-  /** GrantQuery of the sessions is the visitor's. */
+  /** Which of the sessions is the visitor's. */
   sessionId: string
   strongSession: boolean
 }

@@ -5,7 +5,7 @@ import type { SubmissionResult } from '@conform-to/react'
 export const HONEYPOT = 'leave_blank'
 
 export interface FormReply<Done = unknown> {
-  /** GrantQuery of the page's forms was posted. */
+  /** Which of the page's forms was posted. */
   formId?: string
   /** A refusal that is about no one field. */
   message?: string

@@ -1,5 +1,5 @@
 export interface Purpose {
-  /** GrantQuery of the lifetimes in the settings applies. */
+  /** Which of the lifetimes in the settings applies. */
   lifetime: keyof Lifetimes
   /** Only the signed-in account that asked can use it, so only its own messages count against it. */
   forAccount?: boolean
