@@ -9,7 +9,7 @@ import { fields } from '~/http/fields'
 import { queryOf, redirectToOf, unwrap } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
 import { withQuery } from '~/input/redirect'
-import { Row, RowLink, Section, SessionRow, When } from '~/ui/account'
+import { ActivityRow, Row, RowLink, Section, SessionRow } from '~/ui/account'
 import { Note, PageAlert } from '~/ui/card'
 import { OpenChanges } from '~/ui/recovery/open-changes'
 import { PasskeyReview } from '~/ui/recovery/passkey-review'
@@ -131,16 +131,8 @@ export default function Account(): ReactElement {
 
       {account.activity.length > 0 && (
         <Section title="Recent activity">
-          {account.activity.map(({ id, description, device, createdAt }) => (
-            <Row
-              key={id}
-              title={description}
-              detail={
-                <>
-                  {device} · <When at={createdAt} />
-                </>
-              }
-            />
+          {account.activity.map((entry) => (
+            <ActivityRow key={entry.id} {...entry} />
           ))}
         </Section>
       )}

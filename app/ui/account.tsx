@@ -77,6 +77,27 @@ export function When({ at }: { at: string }): ReactElement {
   return <time dateTime={at}>{local || utc(moment)}</time>
 }
 
+export function ActivityRow({
+  description,
+  device,
+  createdAt,
+}: {
+  description: string
+  device: string
+  createdAt: string
+}): ReactElement {
+  return (
+    <Row
+      title={description}
+      detail={
+        <>
+          {device} · <When at={createdAt} />
+        </>
+      }
+    />
+  )
+}
+
 export function SessionRow({
   session,
   current,

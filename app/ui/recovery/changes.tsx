@@ -1,7 +1,7 @@
 import type { ReactElement } from 'react'
 import { counted } from '~/base/time'
 import type { ChangeView } from '~/http/recovery'
-import { Row, When } from '../account'
+import { ActivityRow } from '../account'
 
 export function ChangeList({
   changes,
@@ -12,16 +12,8 @@ export function ChangeList({
 }): ReactElement {
   return (
     <ul className="rows">
-      {changes.map(({ description, device, createdAt }, index) => (
-        <Row
-          key={index}
-          title={description}
-          detail={
-            <>
-              {device} · <When at={createdAt} />
-            </>
-          }
-        />
+      {changes.map((change, index) => (
+        <ActivityRow key={index} {...change} />
       ))}
       {more > 0 && <li className="row soft small">And {counted(more, 'later change')}</li>}
     </ul>
