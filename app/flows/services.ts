@@ -46,6 +46,8 @@ export interface Visitor extends Device {
   /** The hash of the cookie that tells browsers apart. */
   browser: string
   sessionToken?: string
+  /** All that the browser sent, of which `sessionToken` is the one in use. */
+  sessionTokens: string[]
 }
 
 /** Where a flow sends the person next, and the session it started on the way. */

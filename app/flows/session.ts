@@ -29,6 +29,23 @@ export async function currentSession(app: Services, bearer: Bearer): Promise<Ses
   return session
 }
 
+/** Of the tokens that one browser sent, the one whose session is live and started last. */
+export async function chooseSessionToken(
+  app: Services,
+  tokens: string[],
+): Promise<string | undefined> {
+  if (tokens.length < 2) return tokens[0]
+  return app.db.read(async (tx) => {
+    let chosen: { sessionToken: string; createdAt: Date } | undefined
+    for (const sessionToken of tokens) {
+      const session = await findSession(app, tx, { sessionToken })
+      if (session && (!chosen || session.createdAt >= chosen.createdAt))
+        chosen = { sessionToken, createdAt: session.createdAt }
+    }
+    return chosen?.sessionToken
+  })
+}
+
 export function isRecent(session: Session): boolean {
   return session.createdAt > ago(RECENT)
 }
@@ -65,6 +82,7 @@ export function asOwner<T extends Outcome>(
   })
 }
 
-export async function signOut(app: Services, { sessionToken }: Bearer): Promise<void> {
-  if (sessionToken) await app.db.write((tx) => app.sessions.endByToken(tx, sessionToken))
+/** Ends every session that the browser has a token for, so that no other takes over. */
+export async function signOut(app: Services, { sessionTokens }: Visitor): Promise<void> {
+  for (const token of sessionTokens) await app.db.write((tx) => app.sessions.endByToken(tx, token))
 }

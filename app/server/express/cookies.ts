@@ -4,6 +4,9 @@ import { DAY, SECOND } from '~/base/time'
 import { isToken } from '~/base/tokens'
 import type { Settings } from '../settings'
 
+/** Each one costs a query. */
+const MAX_SESSION_COOKIES = 8
+
 interface Cookie {
   name: string
   lifetime: number
@@ -29,10 +32,19 @@ export class Cookies {
     }
   }
 
-  read({ headers }: Request): { browser?: string; session?: string } {
-    const all = parse(headers.cookie ?? '')
-    const token = ({ name }: Cookie) => (isToken(all[name]) ? all[name] : undefined)
-    return { browser: token(this.#cookies.browser), session: token(this.#cookies.session) }
+  /** A browser sends one cookie for each domain it was set for, as after a change of COOKIE_DOMAIN. */
+  read({ headers }: Request): { browser?: string; sessions: string[] } {
+    const pairs = (headers.cookie ?? '').split(';')
+    const tokens = ({ name }: Cookie) =>
+      pairs
+        .filter((pair) => pair.includes(name))
+        .map((pair) => parse(pair)[name])
+        .filter(isToken)
+    return {
+      browser: tokens(this.#cookies.browser)[0],
+      // Browsers list the oldest first.
+      sessions: tokens(this.#cookies.session).slice(-MAX_SESSION_COOKIES),
+    }
   }
 
   /** Null removes the cookie. */

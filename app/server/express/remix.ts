@@ -4,6 +4,7 @@ import type { AppLoadContext } from '@remix-run/node'
 import type { Request as Incoming, RequestHandler, Response as Outgoing } from 'express'
 import { SECOND } from '~/base/time'
 import { hashToken, newToken } from '~/base/tokens'
+import { chooseSessionToken } from '~/flows/session'
 import type { Wired } from '../wire'
 import type { Cookies } from './cookies'
 import type { FrontEnd } from './front-end'
@@ -23,12 +24,12 @@ function toRequest(incoming: Incoming, appUrl: string, form?: URLSearchParams): 
   })
 }
 
-function contextFor(
+async function contextFor(
   { app, inbox }: Wired,
   cookies: Cookies,
   incoming: Incoming,
   outgoing: Outgoing,
-): AppLoadContext {
+): Promise<AppLoadContext> {
   const sent = cookies.read(incoming)
   const browser = sent.browser ?? newToken()
   if (!sent.browser) cookies.write(outgoing, 'browser', browser)
@@ -36,7 +37,8 @@ function contextFor(
     app,
     visitor: {
       browser: hashToken(browser),
-      sessionToken: sent.session,
+      sessionToken: await chooseSessionToken(app, sent.sessions),
+      sessionTokens: sent.sessions,
       ip: incoming.ip?.slice(0, 45) ?? 'unknown',
       userAgent: incoming.get('user-agent')?.slice(0, KEPT_OF_USER_AGENT) ?? '',
     },
@@ -59,7 +61,7 @@ export function remixHandler(
   return handle(async (incoming, outgoing) => {
     const request = toRequest(incoming, wired.app.site.url, outgoing.locals.form)
     const remix = handlerFor(new URL(request.url).pathname)
-    const response = await remix(request, contextFor(wired, cookies, incoming, outgoing))
+    const response = await remix(request, await contextFor(wired, cookies, incoming, outgoing))
     outgoing.status(response.status)
     for (const [name, value] of response.headers) {
       if (name === 'set-cookie') outgoing.append(name, value)

@@ -1,7 +1,7 @@
 // Asked for on every request to a guarded app, so they skip Remix and the rate limits.
 import { Router, type Request } from 'express'
 import type { Services } from '~/flows/services'
-import { currentSession } from '~/flows/session'
+import { chooseSessionToken, currentSession } from '~/flows/session'
 import { parseRedirect, withQuery } from '~/input/redirect'
 import type { Cookies } from './cookies'
 import { handle } from './handle'
@@ -28,8 +28,10 @@ function originalUrl(request: Request): string | undefined {
 
 export function sessionChecks(app: Services, cookies: Cookies): Router {
   const router = Router()
-  const sessionOf = (request: Request) =>
-    currentSession(app, { sessionToken: cookies.read(request).session })
+  const sessionOf = async (request: Request) =>
+    currentSession(app, {
+      sessionToken: await chooseSessionToken(app, cookies.read(request).sessions),
+    })
 
   router.get(
     '/api/session',

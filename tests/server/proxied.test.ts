@@ -1,0 +1,34 @@
+// Requests as they arrive after a proxy, or other apps on the domain, have had a hand in them.
+import { describe, expect, test } from 'vitest'
+import { useApp } from '../support/app'
+
+const app = useApp()
+
+describe('of several session cookies', () => {
+  const tokenOf = ({ client }) => client.cookies.get('countersign_session')
+  const browserWith = (...tokens) =>
+    app.client({ cookie: tokens.map((token) => `countersign_session=${token}`).join('; ') })
+
+  test('the live one counts, wherever it stands', async () => {
+    const [dead, live] = [await app.signUp(), await app.signUp()]
+    const deadToken = tokenOf(dead)
+    await dead.client.post('/logout')
+    for (const tokens of [
+      [deadToken, tokenOf(live)],
+      [tokenOf(live), deadToken],
+      ['broken', tokenOf(live), ''],
+    ]) {
+      expect((await browserWith(...tokens).user()).email).toBe(live.email)
+      expect((await browserWith(...tokens).get('/auth/forward')).status).toBe(200)
+      expect((await browserWith(...tokens).get('/account')).text).toContain(live.email)
+    }
+  })
+
+  test('the newest sign-in counts, and signing out ends them all', async () => {
+    const tokens = [await app.signUp(), await app.signUp()].map(tokenOf)
+    const newest = await browserWith(tokens[1]).user()
+    expect(await browserWith(...tokens.toReversed()).user()).toEqual(newest)
+    await browserWith(...tokens).post('/logout', {}, { follow: false })
+    for (const token of tokens) expect(await browserWith(token).user()).toBeNull()
+  })
+})
