@@ -32,3 +32,15 @@ describe('of several session cookies', () => {
     for (const token of tokens) expect(await browserWith(token).user()).toBeNull()
   })
 })
+
+test.each([
+  ['same-origin', '/login'],
+  ['same-site', '/logout'],
+  ['cross-site', '/logout'],
+  ['none', '/logout'],
+])('a form with a hidden origin and Sec-Fetch-Site: %s ends at %s', async (site, path) => {
+  const { client } = await app.signUp()
+  const headers = { origin: 'null', 'sec-fetch-site': site }
+  expect((await client.post('/logout', {}, { headers })).path).toBe(path)
+  expect((await client.user()) === null).toBe(site === 'same-origin')
+})

@@ -51,13 +51,15 @@ export function checkOrigin({ APP_URL }: Settings): RequestHandler {
   )
   const origins = isLoopback(own.hostname) ? [APP_URL, ...aliases] : [APP_URL]
 
+  function isOurs(origin: string | undefined, site: string): boolean {
+    if (origin === undefined) return site === 'none' || site === 'same-origin'
+    // "Referrer-Policy: no-referrer" hides the origin. A page cannot forge Sec-Fetch-Site.
+    return origin === 'null' ? site === 'same-origin' : origins.includes(origin)
+  }
+
   return (request, _response, next) => {
     const { origin, 'sec-fetch-site': site = 'none' } = request.headers
-    const allowed =
-      origin === undefined
-        ? ['none', 'same-origin'].includes(String(site))
-        : origins.includes(origin)
-    if (allowed || isRead(request)) return next()
+    if (isRead(request) || isOurs(origin, String(site))) return next()
     const cause =
       origin === 'null'
         ? 'Your browser hid the origin of this form'
