@@ -1,6 +1,6 @@
 // Requests as they arrive after a proxy, or other apps on the domain, have had a hand in them.
 import { describe, expect, test } from 'vitest'
-import { useApp } from '../support/app'
+import { startApp, useApp } from '../support/app'
 
 const app = useApp()
 
@@ -43,4 +43,19 @@ test.each([
   const headers = { origin: 'null', 'sec-fetch-site': site }
   expect((await client.post('/logout', {}, { headers })).path).toBe(path)
   expect((await client.user()) === null).toBe(site === 'same-origin')
+})
+
+test('an address counts against one rate limit, however the proxy writes it', async () => {
+  const own = await startApp({ RATE_LIMIT_FORMS: '1', TRUST_PROXY: '1' })
+  for (const [first, ...others] of [
+    ['198.51.100.8:5001', '198.51.100.8:5002', '198.51.100.8', '[::ffff:198.51.100.8]:5003'],
+    ['198.51.100.9:5001', '::ffff:198.51.100.9', '::ffff:198.51.100.9:5002', '"198.51.100.9:1"'],
+    ['[2001:db8::1]:5001', '[2001:db8::2]', '2001:db8:0:0:0:0:0:1:5002', '2001:db8::1%eth0'],
+    ['unknown', '_hidden1', 'proxy.example:5001'],
+  ]) {
+    const post = async (ip) => (await own.client({ 'x-forwarded-for': ip }).post('/login')).status
+    expect([first, await post(first)]).toEqual([first, 400])
+    for (const ip of others) expect([ip, await post(ip)]).toEqual([ip, 429])
+  }
+  expect(own.log.map((line) => JSON.parse(line).ip)).toContain('198.51.100.8')
 })

@@ -1,9 +1,10 @@
 // Limits by IP address. They blunt floods; what stops guessing is counted by target, in the database.
 import type { Request, RequestHandler } from 'express'
-import { rateLimit, type AugmentedRequest } from 'express-rate-limit'
+import { ipKeyGenerator, rateLimit, type AugmentedRequest } from 'express-rate-limit'
 import type { Logger } from 'pino'
 import { duration, SECOND, until } from '~/base/time'
 import type { Settings } from '../settings'
+import { clientIp } from './client-ip'
 import { isRead } from './gatekeeping'
 import { Refused } from './refusals'
 import type { SharedLimits } from './shared-limits'
@@ -49,7 +50,7 @@ export function rateLimits(
       windowMs,
       limit: settings[tiers[tier]],
       store: shared?.storeFor(tier),
-      ipv6Subnet: 56,
+      keyGenerator: (request) => ipKeyGenerator(clientIp(request), 56),
       standardHeaders: false,
       legacyHeaders: false,
       // Its checks warn about headers that any client can send.

@@ -6,6 +6,7 @@ import { SECOND } from '~/base/time'
 import { hashToken, newToken } from '~/base/tokens'
 import { chooseSessionToken } from '~/flows/session'
 import type { Wired } from '../wire'
+import { clientIp } from './client-ip'
 import type { Cookies } from './cookies'
 import type { FrontEnd } from './front-end'
 import { isDirectAndLocal } from './gatekeeping'
@@ -39,7 +40,7 @@ async function contextFor(
       browser: hashToken(browser),
       sessionToken: await chooseSessionToken(app, sent.sessions),
       sessionTokens: sent.sessions,
-      ip: incoming.ip?.slice(0, 45) ?? 'unknown',
+      ip: clientIp(incoming),
       userAgent: incoming.get('user-agent')?.slice(0, KEPT_OF_USER_AGENT) ?? '',
     },
     form: outgoing.locals.form ?? new URLSearchParams(),

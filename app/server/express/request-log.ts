@@ -1,6 +1,7 @@
 import type { RequestHandler } from 'express'
 import type { Logger } from 'pino'
 import { newId } from '~/base/tokens'
+import { clientIp } from './client-ip'
 
 /** Frequent and dull: logged at the debug level unless they fail. */
 const ROUTINE =
@@ -26,7 +27,10 @@ export function logRequests(log: Logger): RequestHandler {
       const level = routine ? 'debug' : 'info'
       if (!log.isLevelEnabled(level)) return
       const ms = Math.round(performance.now() - started)
-      log[level]({ requestId, method: request.method, path, status, ms, ip: request.ip }, 'request')
+      log[level](
+        { requestId, method: request.method, path, status, ms, ip: clientIp(request) },
+        'request',
+      )
     })
     next()
   }
