@@ -1,16 +1,11 @@
-import { once } from 'node:events'
-import { createServer, type RequestListener, type Server } from 'node:http'
 import { destination as toFile, pino, type DestinationStream, type Logger } from 'pino'
-import { messageOf, OperatorError } from '~/base/errors'
-import { SECOND } from '~/base/time'
 import { startBackground } from './background'
 import { createExpressApp } from './express/app'
 import { builtFrontEnd, type FrontEnd } from './express/front-end'
 import { openSharedLimits } from './express/rate-limits'
+import { close, listen } from './http-server'
 import { parseSettings, type Environment } from './settings'
 import { wire, type Wired } from './wire'
-
-const REQUEST_GRACE = 5 * SECOND
 
 export interface Running extends Wired {
   /** Finishes the requests under way, drains the outbox and closes the database. */
@@ -28,33 +23,6 @@ export function createLogger(level: string, destination = standardOutput()): Log
     { level, formatters, base: undefined, timestamp: pino.stdTimeFunctions.isoTime },
     destination,
   )
-}
-
-async function listen(
-  listener: RequestListener,
-  host: string,
-  port: number,
-  settings: string,
-): Promise<Server> {
-  // Proxies keep idle connections for a minute, and must be the ones to close them.
-  const server = createServer(
-    { requestTimeout: 20 * SECOND, keepAliveTimeout: 65 * SECOND },
-    listener,
-  )
-  await once(server.listen(port, host), 'listening').catch((error: unknown) => {
-    throw new OperatorError(
-      `${settings}: cannot listen on ${host}:${port} (${messageOf(error)}). Choose another, or stop what uses it.`,
-    )
-  })
-  return server
-}
-
-async function close(server: Server): Promise<void> {
-  const idle = setInterval(() => server.closeIdleConnections(), 50)
-  const late = setTimeout(() => server.closeAllConnections(), REQUEST_GRACE)
-  await once(server.close(), 'close')
-  clearInterval(idle)
-  clearTimeout(late)
 }
 
 export async function startServer(
@@ -77,21 +45,19 @@ export async function startServer(
     undo.push(() => shared?.close())
     const frontEnd = options.frontEnd ?? (await builtFrontEnd())
     const express = await createExpressApp(wired, frontEnd, { shared, onLimited: metrics?.limited })
-    const servers = [await listen(express, settings.HOST, settings.PORT, 'HOST, PORT')]
+    const { HOST, PORT, METRICS_HOST, METRICS_PORT } = settings
+    const servers = [await listen(express, { host: HOST, port: PORT, settings: 'HOST, PORT' }, log)]
     undo.push(
       startBackground(wired, observe),
       async () => void (await Promise.all(servers.map(close))),
     )
-    if (metrics && settings.METRICS_PORT) {
-      const { METRICS_HOST, METRICS_PORT } = settings
-      servers.push(
-        await listen(
-          metrics.listener(wired.app),
-          METRICS_HOST,
-          METRICS_PORT,
-          'METRICS_HOST, METRICS_PORT',
-        ),
-      )
+    if (metrics && METRICS_PORT) {
+      const where = {
+        host: METRICS_HOST,
+        port: METRICS_PORT,
+        settings: 'METRICS_HOST, METRICS_PORT',
+      }
+      servers.push(await listen(metrics.listener(wired.app), where, log))
     }
   } catch (error) {
     await stop()

@@ -1,4 +1,6 @@
 // Requests as they arrive after a proxy, or other apps on the domain, have had a hand in them.
+import { once } from 'node:events'
+import { connect } from 'node:net'
 import { describe, expect, test } from 'vitest'
 import { startApp, useApp } from '../support/app'
 
@@ -58,4 +60,33 @@ test('an address counts against one rate limit, however the proxy writes it', as
     for (const ip of others) expect([ip, await post(ip)]).toEqual([ip, 429])
   }
   expect(own.log.map((line) => JSON.parse(line).ip)).toContain('198.51.100.8')
+})
+
+test("other apps' cookies are put up with; past 64 kB the page and the log say so", async () => {
+  const { client, email } = await app.signUp()
+  const addCookies = (from, to) => {
+    for (let i = from; i < to; i++) client.cookies.set(`other${i}`, 'x'.repeat(4000))
+  }
+  addCookies(0, 12)
+  expect((await client.get('/account')).text).toContain(email)
+  addCookies(12, 60)
+  expect(await client.get('/account')).toMatchObject({
+    status: 431,
+    text: expect.stringContaining("Clear this site's cookies"),
+  })
+  expect(app.log.map((line) => JSON.parse(line)).filter(({ status }) => status === 431)).toEqual([
+    expect.objectContaining({ level: 'warn', msg: expect.stringContaining('64 kB') }),
+  ])
+})
+
+test('a request that is not HTTP gets a 400, and its connection is closed', async () => {
+  const socket = connect(Number(app.env.PORT), '127.0.0.1')
+  socket.write('nonsense\r\n\r\n')
+  const [answer] = await Promise.all([once(socket, 'data'), once(socket, 'close')])
+  expect(String(answer)).toMatch(/^HTTP\/1.1 400 /)
+})
+
+test('an idle connection is kept longer than the two minutes for which Caddy reuses it', async () => {
+  const { headers } = await app.client().get('/healthz')
+  expect(Number(/timeout=(\d+)/.exec(headers.get('keep-alive'))[1])).toBeGreaterThan(120)
 })
