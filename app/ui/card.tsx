@@ -16,6 +16,11 @@ export function Brand(): ReactElement | null {
   )
 }
 
+/** An address or a number in a sentence, which the browser's page translation must leave alone. */
+export function Verbatim({ children }: { children: ReactNode }): ReactElement {
+  return <strong translate="no">{children}</strong>
+}
+
 export function Note({
   tone,
   children,
