@@ -3,12 +3,15 @@ import { Link, useActionData, useSearchParams } from '@remix-run/react'
 import { useState, type ReactElement } from 'react'
 import { signIn } from '~/http/entry-actions'
 import type { FormReply } from '~/http/form-reply'
+import { AlreadySignedIn } from '~/ui/already-signed-in'
 import { Note, Page } from '~/ui/card'
 import { EmailField } from '~/ui/field'
 import { ActionForm, Button } from '~/ui/form'
 import { PasskeySignIn } from '~/ui/passkey'
 import { PasswordField } from '~/ui/password-field'
 import { titled, useKeepRedirect, useSite } from '~/ui/site'
+
+export { loadSignedIn as loader } from '~/http/signed-in'
 
 export const meta = titled('Sign in')
 
@@ -40,6 +43,7 @@ export default function Login(): ReactElement {
             ' A link that we emailed can still undo this. The account is erased when that link expires, in seven days at most.'}
         </Note>
       )}
+      <AlreadySignedIn />
       <ActionForm>
         <EmailField
           autoComplete="username webauthn"

@@ -3,8 +3,11 @@ import { Link } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { askForMail } from '~/http/entry-actions'
 import { AddressForm } from '~/ui/address-form'
+import { AlreadySignedIn } from '~/ui/already-signed-in'
 import { Page } from '~/ui/card'
 import { titled, useKeepRedirect } from '~/ui/site'
+
+export { loadSignedIn as loader } from '~/http/signed-in'
 
 export const meta = titled('Sign in by email')
 
@@ -20,6 +23,7 @@ export default function MagicLink(): ReactElement {
       lead="We will send you a link and a code. You need no password."
       footer={<Link to={keep('/login')}>Sign in another way</Link>}
     >
+      <AlreadySignedIn />
       <AddressForm button="Send sign-in link" />
     </Page>
   )

@@ -3,8 +3,11 @@ import { Link } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { askForMail } from '~/http/entry-actions'
 import { AddressForm } from '~/ui/address-form'
+import { AlreadySignedIn } from '~/ui/already-signed-in'
 import { Page } from '~/ui/card'
 import { titled, useKeepRedirect } from '~/ui/site'
+
+export { loadSignedIn as loader } from '~/http/signed-in'
 
 export const meta = titled('Create your account')
 
@@ -24,6 +27,7 @@ export default function Signup(): ReactElement {
         </>
       }
     >
+      <AlreadySignedIn />
       <AddressForm button="Continue" />
     </Page>
   )

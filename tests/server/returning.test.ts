@@ -29,3 +29,16 @@ test.each([
     expect((await client.post('/logout', { redirectTo: asked }, once)).hops[0].location).toBe(next)
   },
 )
+
+test.each(['/login', '/magic-link', '/signup'])(
+  '%s offers someone who is signed in to continue, to an allowed place only',
+  async (path) => {
+    const { client, email } = await app.signUp()
+    const offerOn = ({ dom }) => dom.querySelector('.note + a')?.getAttribute('href')
+    const page = await client.get(to(path, `${WIKI}/a?b=1`))
+    expect([offerOn(page), page.has('email')]).toEqual([`${WIKI}/a?b=1`, true])
+    expect(page.text).toContain(`signed in as ${email}`)
+    expect(offerOn(await client.get(to(path, 'https://evil.example/')))).toBe('/account')
+    expect(offerOn(await app.client().get(to(path, `${WIKI}/`)))).toBeUndefined()
+  },
+)

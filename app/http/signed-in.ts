@@ -1,0 +1,25 @@
+import type { LoaderFunctionArgs } from '@remix-run/node'
+import { isUnavailable } from '~/base/errors'
+import { HOME } from '~/flows/admit'
+import { currentSession } from '~/flows/session'
+import { displayAddress } from '~/input/address'
+import { redirectToOf } from './guards'
+
+export interface SignedInPage {
+  signedIn: { email: string; next: string } | null
+}
+
+/** The loader of the entry forms, for a visitor who has signed in meanwhile, as in another tab. */
+export async function loadSignedIn(args: LoaderFunctionArgs): Promise<SignedInPage> {
+  const { app, visitor, setSession } = args.context
+  const session = await currentSession(app, visitor).catch((error: unknown) => {
+    // The form must stay, with what was typed, while the database is away.
+    if (!isUnavailable(error)) throw error
+  })
+  if (!session || !visitor.sessionToken) return { signedIn: null }
+  // A cookie from before COOKIE_DOMAIN was widened does not reach the app that sent them here.
+  if (args.request.method === 'GET') setSession(visitor.sessionToken)
+  return {
+    signedIn: { email: displayAddress(session.user.email), next: redirectToOf(args) ?? HOME },
+  }
+}
