@@ -17,9 +17,8 @@ export async function loadSignedIn(args: LoaderFunctionArgs): Promise<SignedInPa
     if (!isUnavailable(error)) throw error
   })
   if (!session || !visitor.sessionToken) return { signedIn: null }
-  // A cookie from before COOKIE_DOMAIN was widened does not reach the app that sent them here.
-  if (args.request.method === 'GET') setSession(visitor.sessionToken)
-  return {
-    signedIn: { email: displayAddress(session.user.email), next: redirectToOf(args) ?? HOME },
-  }
+  const next = redirectToOf(args) ?? HOME
+  // The other app may have sent them here because their cookie is from before COOKIE_DOMAIN was widened.
+  if (!next.startsWith('/')) setSession(visitor.sessionToken)
+  return { signedIn: { email: displayAddress(session.user.email), next } }
 }

@@ -1,4 +1,5 @@
-const MAX_LENGTH = 4000
+/** About what nginx takes by default. Percent-encoded in a query, it can be three times as long. */
+const MAX_LENGTH = 8000
 
 export interface Site {
   /** The origin of this app. */
@@ -7,11 +8,16 @@ export interface Site {
   redirectOrigins: string[]
 }
 
-/** A path on this site or a URL at an allowed origin. Anything else is dropped. */
+/**
+ * A path on this site or a URL at an allowed origin. Anything else is dropped. One that is too
+ * long loses its fragment, its query and its path in turn, so that it still leads to its app.
+ */
 export function parseRedirect(typed: string | null | undefined, site: Site): string | null {
   if (!typed || !/^(\/|https?:\/\/)/i.test(typed) || !URL.canParse(typed, site.url)) return null
   const url = new URL(typed, site.url)
-  if (url.username || url.password || url.href.length > MAX_LENGTH) return null
+  if (url.username || url.password) return null
+  for (const part of ['hash', 'search', 'pathname'] as const)
+    if (url.href.length > MAX_LENGTH) url[part] = ''
   if (url.origin !== site.url) return site.redirectOrigins.includes(url.origin) ? url.href : null
   // "/.//host" resolves to the path "//host", which a browser reads as another site.
   return url.pathname.startsWith('//') ? null : url.pathname + url.search + url.hash

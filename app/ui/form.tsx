@@ -32,7 +32,9 @@ export function ActionForm({
   const pending =
     !!formData &&
     formIdOf(formData.get('intent') as string, formData.get('id') as string) === formId
-  const redirectTo = useSearchParams()[0].get('redirectTo')
+  const [query] = useSearchParams()
+  // Without an action the form is posted to this page's URL, which has it already.
+  const redirectTo = action && query.get('redirectTo')
 
   return (
     <FormProvider context={form.context}>

@@ -1,10 +1,13 @@
 // Where a browser ends up after signing in and out.
+import { once } from 'node:events'
+import { request } from 'node:http'
 import { expect, test } from 'vitest'
-import { useApp } from '../support/app'
+import { startApp, useApp } from '../support/app'
+import { PASSWORD } from '../support/driver'
 
 const WIKI = 'http://wiki.example.localhost'
 const app = useApp({ ALLOWED_REDIRECT_ORIGINS: WIKI })
-const once = { follow: false }
+const firstHop = { follow: false }
 const to = (path, redirectTo) => `${path}?${new URLSearchParams({ redirectTo })}`
 
 test.each([
@@ -20,13 +23,15 @@ test.each([
     expect(page.html).not.toContain('href="https://evil')
     expect(await client.user()).not.toBeNull()
     const before = client.clone()
-    expect((await page.submit({}, once)).hops[0]).toMatchObject({ status: 303, location: next })
+    expect((await page.submit({}, firstHop)).hops[0]).toMatchObject({ status: 303, location: next })
     expect(await before.user()).toBeNull()
 
     const again = await client.get(to('/logout', asked))
     expect(again.text).toContain('You are signed out')
     expect(again.dom.querySelector('.button').getAttribute('href')).toBe(next)
-    expect((await client.post('/logout', { redirectTo: asked }, once)).hops[0].location).toBe(next)
+    expect((await client.post('/logout', { redirectTo: asked }, firstHop)).hops[0].location).toBe(
+      next,
+    )
   },
 )
 
@@ -42,3 +47,38 @@ test.each(['/login', '/magic-link', '/signup'])(
     expect(offerOn(await app.client().get(to(path, `${WIKI}/`)))).toBeUndefined()
   },
 )
+
+test('a session from before COOKIE_DOMAIN was widened gets a cookie for the wider domain', async () => {
+  const own = await startApp({
+    APP_URL: 'http://auth.example.localhost',
+    ALLOWED_REDIRECT_ORIGINS: WIKI,
+  })
+  const { client, email } = await own.signUp()
+  await own.restart({ COOKIE_DOMAIN: 'example.localhost' })
+  expect((await client.get(to('/login', `${WIKI}/`))).hops[0].setCookies).toEqual([
+    expect.stringMatching(/^countersign_session=.*Domain=example.localhost/),
+  ])
+  expect((await client.user()).email).toBe(email)
+})
+
+test.each([
+  ['of 8,000 characters is kept whole', `${WIKI}/b?`.padEnd(8000, '&/='), undefined],
+  ['that is longer loses its fragment', `${WIKI}/b?a=1#${'x'.repeat(8000)}`, `${WIKI}/b?a=1`],
+  ['that is longer loses its query', `${WIKI}/b?${'x'.repeat(8000)}`, `${WIKI}/b`],
+  ['that is longer loses its path', `${WIKI}/${'x'.repeat(8000)}`, `${WIKI}/`],
+])('a return URL %s', async (_, original, expected = original) => {
+  const { email } = await app.signUp()
+  const get = async (path, headers) => {
+    // fetch takes only 16 kB of headers.
+    const [response] = await once(
+      request(app.url + path, { headers, maxHeaderSize: 65536 }).end(),
+      'response',
+    )
+    return response.resume().headers.location
+  }
+  const login = await get('/auth/forward', { 'x-original-url': original })
+  const byPassword = await app.client().fill(login, { email, password: PASSWORD })
+  const { page, code } = await app.ask(login.replace('/login', '/magic-link'), email)
+  for (const { hops } of [byPassword, await page.submit({ code })])
+    expect(hops[0].location).toBe(expected)
+})
