@@ -82,3 +82,18 @@ test.each([
   for (const { hops } of [byPassword, await page.submit({ code })])
     expect(hops[0].location).toBe(expected)
 })
+
+test("a browser's form that leads to another origin is answered with a page that goes there", async () => {
+  const { email } = await app.signUp()
+  const signIn = (redirectTo) =>
+    app
+      .client({ accept: 'text/html' })
+      .fill(to('/login', redirectTo), { email, password: PASSWORD })
+  const page = await signIn(`${WIKI}/a?b='&lt;#"><i>`)
+  expect([page.status, page.headers.get('location')]).toEqual([200, null])
+  expect(page.dom.querySelector('[http-equiv=refresh]').getAttribute('content')).toBe(
+    `0; url=${WIKI}/a?b=%27&lt;#%22%3E%3Ci%3E`,
+  )
+  expect((await page.client.user()).email).toBe(email)
+  expect((await signIn('/account/name')).hops[0].status).toBe(303)
+})

@@ -19,6 +19,7 @@ export async function createExpressApp(
 ): Promise<Express> {
   const { settings, app } = wired
   const cookies = new Cookies(settings)
+  const look = { appName: app.site.name, stylesheets: frontEnd.stylesheets }
   const server = express()
   server.set('trust proxy', settings.TRUST_PROXY)
   server.set('query parser', false)
@@ -36,7 +37,7 @@ export async function createExpressApp(
     server.use(resendWebhook(settings.RESEND_WEBHOOK_SECRET, wired.parcels))
   }
   server.use(checkRequestLine, checkOrigin(settings), readForm)
-  server.use(remixHandler(wired, frontEnd, cookies))
-  server.use(answerErrors(app, frontEnd.stylesheets))
+  server.use(remixHandler(wired, frontEnd, cookies, look))
+  server.use(answerErrors(look))
   return server
 }

@@ -27,7 +27,6 @@ export function pagePolicy(
     "img-src 'self' data:",
     "font-src 'self'",
     "frame-src 'self'",
-    // Browsers hold the redirect that answers a form to this rule as well.
     ['form-action', "'self'", ...ALLOWED_REDIRECT_ORIGINS].join(' '),
     "frame-ancestors 'none'",
     "base-uri 'none'",

@@ -1,10 +1,9 @@
 // Answers for requests that never reach Remix, in a form that its client can show too.
 import type { ErrorRequestHandler } from 'express'
 import { isUnavailable } from '~/base/errors'
-import { escapeHtml } from '~/base/html'
-import type { Services } from '~/flows/services'
 import type { FormReply } from '~/http/form-reply'
 import { UNAVAILABLE } from '~/http/words'
+import { plainPage, type Look } from './plain-page'
 
 /** Passed to `next`. It is no Error, because a flood should not pay for stack traces. */
 export class Refused {
@@ -14,28 +13,18 @@ export class Refused {
   ) {}
 }
 
-function page(
-  appName: string,
-  stylesheets: string[],
-  { status, message }: Refused,
-  posted: boolean,
-): string {
+function page(look: Look, { status, message }: Refused, posted: boolean): string {
   const title =
     status === 429
       ? 'Too many requests'
       : status >= 500
         ? 'Something went wrong'
         : 'That did not work'
-  const [name, initial] = [appName, [...appName][0] ?? ''].map(escapeHtml)
-  return `<!doctype html><html lang="en"><head><meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1"><title>${title} · ${name}</title>
-${stylesheets.map((href) => `<link rel="stylesheet" href="${href}">`).join('')}</head>
-<body><main class="page"><a class="brand" href="/"><span class="brand-mark" aria-hidden="true">${initial}</span>${name}</a>
-<div class="card"><div class="card-head"><h1>${title}</h1><p class="soft">${escapeHtml(message)}</p></div></div>
-<p class="card-footer">${posted ? 'Go back to return to the form.' : '<a href="/">Go to the start</a>'}</p></main></body></html>`
+  const footer = posted ? 'Go back to return to the form.' : '<a href="/">Go to the start</a>'
+  return plainPage(look, { title, lead: message, footer })
 }
 
-export function answerErrors(app: Services, stylesheets: string[]): ErrorRequestHandler {
+export function answerErrors(look: Look): ErrorRequestHandler {
   return (error: unknown, request, response, next) => {
     if (response.headersSent) return next(error)
     let refused = error
@@ -59,9 +48,7 @@ export function answerErrors(app: Services, stylesheets: string[]): ErrorRequest
     response.status(status)
     const posted = request.method !== 'GET'
     if (!/[?&]_data=/.test(request.url)) {
-      return void response
-        .type('html')
-        .send(page(app.site.name, stylesheets, { status, message }, posted))
+      return void response.type('html').send(page(look, { status, message }, posted))
     }
     // As an action's reply it leaves the form and what was typed in place; a loader's is an error page.
     response.setHeader(posted ? 'X-Remix-Response' : 'X-Remix-Catch', 'yes')

@@ -9,8 +9,9 @@ import type { Wired } from '../wire'
 import { clientIp } from './client-ip'
 import type { Cookies } from './cookies'
 import type { FrontEnd } from './front-end'
-import { isDirectAndLocal } from './gatekeeping'
+import { isDirectAndLocal, isRead } from './gatekeeping'
 import { handle } from './handle'
+import { onwardPage, type Look } from './plain-page'
 import { handlersBySection } from './route-sections'
 
 const KEPT_OF_USER_AGENT = 256
@@ -53,10 +54,27 @@ async function contextFor(
   }
 }
 
+/**
+ * Where a browser's form post is redirected to, if that is another origin. Browsers apply our
+ * `form-action` policy to every redirect that follows, also the other app's own, so we answer such
+ * a post with a page that leads there.
+ */
+function findRedirectElsewhere(
+  incoming: Incoming,
+  { status, headers }: Response,
+  appUrl: string,
+): URL | undefined {
+  if (isRead(incoming) || (status !== 302 && status !== 303)) return undefined
+  if (!incoming.headers.accept?.includes('text/html')) return undefined
+  const url = new URL(headers.get('location') ?? '', appUrl)
+  return url.origin === appUrl ? undefined : url
+}
+
 export function remixHandler(
   wired: Wired,
   { build, mode }: FrontEnd,
   cookies: Cookies,
+  look: Look,
 ): RequestHandler {
   const handlerFor = handlersBySection(build, mode)
   return handle(async (incoming, outgoing) => {
@@ -67,6 +85,11 @@ export function remixHandler(
     for (const [name, value] of response.headers) {
       if (name === 'set-cookie') outgoing.append(name, value)
       else outgoing.setHeader(name, value)
+    }
+    const elsewhere = findRedirectElsewhere(incoming, response, wired.app.site.url)
+    if (elsewhere) {
+      outgoing.removeHeader('Location')
+      return outgoing.status(200).type('html').end(onwardPage(look, elsewhere))
     }
     outgoing.end(response.body ? Buffer.from(await response.arrayBuffer()) : undefined)
   })
