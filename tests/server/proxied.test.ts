@@ -90,3 +90,40 @@ test('an idle connection is kept longer than the two minutes for which Caddy reu
   const { headers } = await app.client().get('/healthz')
   expect(Number(/timeout=(\d+)/.exec(headers.get('keep-alive'))[1])).toBeGreaterThan(120)
 })
+
+describe('a CORS preflight', () => {
+  const allowing = useApp({ FORWARD_AUTH_PREFLIGHT: 'true' })
+  const cors = { origin: 'https://spa.example', 'access-control-request-method': 'PUT' }
+  const [caddy, nginx] = [{ 'x-forwarded-method': 'OPTIONS' }, { 'x-original-url': 'https://a/' }]
+  const check = (client, method, headers) =>
+    client.request('/auth/forward', { method, headers, follow: false })
+
+  test.each([
+    ['Caddy and Traefik', 'GET', { ...cors, ...caddy }],
+    ['nginx', 'OPTIONS', { ...cors, ...nginx }],
+  ])('through %s passes only when the setting is on, and with no identity', async (_, ...asked) => {
+    expect((await check(app.client(), ...asked)).status).toBe(401)
+    for (const client of [allowing.client(), (await allowing.signUp()).client]) {
+      const { status, headers } = await check(client, ...asked)
+      expect([status, headers.get('remote-user'), headers.get('remote-email')]).toEqual([
+        200,
+        '',
+        '',
+      ])
+    }
+  })
+
+  test.each([
+    ['another method', 'GET', { ...cors, 'x-forwarded-method': 'DELETE' }],
+    ['no origin', 'GET', { 'access-control-request-method': 'PUT', ...caddy }],
+    ['no method to ask about', 'GET', { origin: cors.origin, ...caddy }],
+    ['a method that only the client claims, through nginx', 'GET', { ...cors, ...nginx, ...caddy }],
+    [
+      'the same, through Caddy',
+      'GET',
+      { ...cors, 'x-forwarded-method': 'GET', 'x-original-method': 'OPTIONS' },
+    ],
+  ])('with %s is none, and is refused', async (_, ...asked) => {
+    expect((await check(allowing.client(), ...asked)).status).toBe(401)
+  })
+})

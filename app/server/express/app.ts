@@ -27,7 +27,7 @@ export async function createExpressApp(
   server.disable('etag')
 
   server.use(logRequests(app.log))
-  server.use(sessionChecks(app, cookies))
+  server.use(sessionChecks(wired, cookies))
   server.use(securityHeaders(settings), frontEnd.files)
 
   server.use(pagePolicy(settings, frontEnd.mode))

@@ -1,9 +1,9 @@
 // Asked for on every request to a guarded app, so they skip Remix and the rate limits.
 import { Router, type Request } from 'express'
-import type { Services } from '~/flows/services'
 import { chooseSessionToken, currentSession } from '~/flows/session'
-import { parseRedirect, withQuery } from '~/input/redirect'
+import type { Wired } from '../wire'
 import type { Cookies } from './cookies'
+import { forwardAuth } from './forward-auth'
 import { handle } from './handle'
 
 const JSON_HEADERS = Object.entries({
@@ -13,20 +13,7 @@ const JSON_HEADERS = Object.entries({
   'Cache-Control': 'no-store',
 })
 
-/** Plain ASCII stays readable; the rest is percent-encoded UTF-8, and so is the percent sign. */
-function headerValue(text: string): string {
-  return text.replace(/[^ -$&-~]+/g, encodeURIComponent)
-}
-
-/** nginx is told to send X-Original-URL; Caddy and Traefik send the parts by themselves. */
-function originalUrl(request: Request): string | undefined {
-  const [scheme, host, uri] = ['proto', 'host', 'uri'].map((part) =>
-    request.get(`x-forwarded-${part}`),
-  )
-  return host && uri ? `${scheme ?? 'https'}://${host}${uri}` : request.get('x-original-url')
-}
-
-export function sessionChecks(app: Services, cookies: Cookies): Router {
+export function sessionChecks({ app, settings }: Wired, cookies: Cookies): Router {
   const router = Router()
   const sessionOf = async (request: Request) =>
     currentSession(app, {
@@ -45,21 +32,7 @@ export function sessionChecks(app: Services, cookies: Cookies): Router {
 
   router.all(
     '/auth/forward',
-    handle(async (request, response) => {
-      const user = (await sessionOf(request))?.user
-      response.setHeader('Cache-Control', 'no-store')
-      if (user) {
-        // Always all three, so that the proxy overwrites whatever the client sent under these names.
-        response.setHeader('Remote-User', user.id)
-        response.setHeader('Remote-Email', headerValue(user.email))
-        response.setHeader('Remote-Name', headerValue(user.name ?? ''))
-        return response.end()
-      }
-      const redirectTo = parseRedirect(originalUrl(request), app.site)
-      response.setHeader('Location', app.site.url + withQuery('/login', { redirectTo }))
-      // nginx takes only 401 for a no. Caddy and Traefik pass the answer on to the browser.
-      response.status(/[?&]redirect(=|&|$)/.test(request.url) ? 302 : 401).end()
-    }),
+    forwardAuth(app.site, sessionOf, { allowPreflight: settings.FORWARD_AUTH_PREFLIGHT }),
   )
 
   router.get(

@@ -60,6 +60,7 @@ export const schema = z.object({
 
   COOKIE_DOMAIN: is.domain.optional(),
   ALLOWED_REDIRECT_ORIGINS: is.origins.default([]),
+  FORWARD_AUTH_PREFLIGHT: is.flag.default(false),
 
   LOG_LEVEL: z
     .enum(['debug', 'info', 'warn', 'error'], { error: 'set it to debug, info, warn or error.' })
