@@ -28,7 +28,9 @@ export function ActionForm({
     id: formId,
     lastResult: reply?.formId === formId ? reply.result : undefined,
   })
-  const { formData } = useNavigation()
+  const { formData, formAction, location, state } = useNavigation()
+  // Once a refusal is shown, only the page's data is still being loaded again.
+  const answered = state === 'loading' && formAction === location.pathname + location.search
   const pending =
     !!formData &&
     formIdOf(formData.get('intent') as string, formData.get('id') as string) === formId
@@ -45,7 +47,7 @@ export function ActionForm({
         className={className}
         noValidate
         // A second submission would cancel the first, whose answer may hold the session.
-        onSubmit={(event) => formData && event.preventDefault()}
+        onSubmit={(event) => formData && !answered && event.preventDefault()}
       >
         {intent && <input type="hidden" name="intent" value={intent} />}
         {id && <input type="hidden" name="id" value={id} />}

@@ -193,3 +193,17 @@ for (const path of [
     await expectAccessible(page)
   })
 }
+
+test('a form can be corrected and sent again as soon as its refusal shows', async ({ page }) => {
+  await open(page, '/signup')
+  await page.route(
+    '**/signup?_data=*',
+    (route) => route.request().method() === 'POST' && route.continue(),
+  )
+  await fill(page, 'Email address', 'ada@example,com')
+  await press(page, 'Continue')
+  await expect(page.getByRole('alert')).toContainText('comma')
+  await fill(page, 'Email address', newAddress())
+  await press(page, 'Continue')
+  await heading(page, 'Check your inbox')
+})
