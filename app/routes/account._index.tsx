@@ -75,7 +75,7 @@ export default function Account(): ReactElement {
         <Row title="Name" detail={name ?? 'Not set'}>
           <RowLink to="name" verb={name ? 'Change' : 'Add'} noun="name" />
         </Row>
-        <Row title="Email address" detail={email}>
+        <Row title="Email address" detail={<span translate="no">{email}</span>}>
           <RowLink to="email" verb="Change" noun="email address" />
         </Row>
         {(site.phone || phone) && (

@@ -5,6 +5,7 @@ import { viewAccount } from '~/flows/account'
 import { askForMail, signIn } from '~/http/entry-actions'
 import { requireSession, unwrap } from '~/http/guards'
 import { AccountCard } from '~/ui/account'
+import { Verbatim } from '~/ui/card'
 import { ActionForm, Button } from '~/ui/form'
 import { PasskeySignIn } from '~/ui/passkey'
 import { PasswordField, Username } from '~/ui/password-field'
@@ -33,7 +34,7 @@ export default function Confirm(): ReactElement {
       title="Confirm it is you"
       lead={
         <>
-          You are signed in as <strong>{email}</strong>. We will not ask again for ten minutes.
+          You are signed in as <Verbatim>{email}</Verbatim>. We will not ask again for ten minutes.
         </>
       }
     >

@@ -8,6 +8,7 @@ import { fields } from '~/http/fields'
 import { unwrap } from '~/http/guards'
 import { submit } from '~/http/submit'
 import { AccountCard } from '~/ui/account'
+import { Verbatim } from '~/ui/card'
 import { EmailField } from '~/ui/field'
 import { ActionForm, Button } from '~/ui/form'
 import { titled } from '~/ui/site'
@@ -39,7 +40,7 @@ export default function DeleteAccount(): ReactElement {
           {restorable
             ? 'The account is gone at once, and erased within seven days. Until then an emailed link can restore it.'
             : 'This cannot be undone.'}{' '}
-          To go ahead, type <strong>{email}</strong>.
+          To go ahead, type <Verbatim>{email}</Verbatim>.
         </>
       }
     >

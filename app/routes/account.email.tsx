@@ -4,6 +4,7 @@ import type { ReactElement } from 'react'
 import { askForMail } from '~/http/entry-actions'
 import { requireRecentAddress } from '~/http/guards'
 import { AccountCard } from '~/ui/account'
+import { Verbatim } from '~/ui/card'
 import { AddressForm } from '~/ui/address-form'
 import { titled } from '~/ui/site'
 
@@ -24,8 +25,8 @@ export default function ChangeEmail(): ReactElement {
       title="Change your email address"
       lead={
         <>
-          We will send a code to the new address. After the change, <strong>{email}</strong> gets a
-          link that can undo it for seven days.
+          We will send a code to the new address. After the change, <Verbatim>{email}</Verbatim>{' '}
+          gets a link that can undo it for seven days.
         </>
       }
     >

@@ -9,6 +9,7 @@ import { fields } from '~/http/fields'
 import { notFound, unwrap } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
 import { AccountCard } from '~/ui/account'
+import { Verbatim } from '~/ui/card'
 import { Field } from '~/ui/field'
 import { ActionForm, Button } from '~/ui/form'
 import { titled, useSite } from '~/ui/site'
@@ -42,7 +43,7 @@ export default function Phone(): ReactElement {
         <>
           {phone && (
             <>
-              Your number is <strong>{phone}</strong>.{' '}
+              Your number is <Verbatim>{phone}</Verbatim>.{' '}
             </>
           )}
           It is a way to reach you, not a way to sign in.

@@ -79,7 +79,7 @@ export default function Inbox(): ReactElement {
             )}
             <details open={!open.html}>
               <summary>Plain text</summary>
-              <pre>{open.text}</pre>
+              <pre translate="no">{open.text}</pre>
             </details>
           </article>
         </>

@@ -29,7 +29,9 @@ export function AuthenticatorSetup({
         <p className="soft small">
           Cannot scan it? <a href={setup.uri}>Open it in your app</a>, or type this key:
         </p>
-        <code className="key">{setup.key.replace(/(.{4})(?=.)/g, '$1 ')}</code>
+        <code className="key" translate="no">
+          {setup.key.replace(/(.{4})(?=.)/g, '$1 ')}
+        </code>
       </div>
       <ActionForm>
         <CodeField digits={6} />
@@ -50,7 +52,7 @@ export function RecoveryCodes({ codes }: { codes: string[] }): ReactElement {
       title="Save your recovery codes"
       lead="If you lose your authenticator app, each of these takes its place once. They are shown only now."
     >
-      <ul className="recovery-codes">
+      <ul className="recovery-codes" translate="no">
         {codes.map((code) => (
           <li key={code}>
             <code>{code}</code>

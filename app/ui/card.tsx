@@ -7,7 +7,7 @@ export function Brand(): ReactElement | null {
   const { name } = useSite()
   if (!name) return null
   return (
-    <Link to="/" className="brand">
+    <Link to="/" className="brand" translate="no">
       <span className="brand-mark" aria-hidden="true">
         {[...name][0]}
       </span>

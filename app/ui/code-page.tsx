@@ -3,7 +3,7 @@ import { useEffect, type ReactElement } from 'react'
 import { SECOND } from '~/base/time'
 import type { CodeView } from '~/http/code-page'
 import type { FormReply } from '~/http/form-reply'
-import { DeadEnd, Note, Page } from './card'
+import { DeadEnd, Note, Page, Verbatim } from './card'
 import { CodeField } from './code-field'
 import { ActionForm, Button } from './form'
 import { useCountdown, useHydrated, usePolled } from './hooks'
@@ -29,6 +29,11 @@ function clock(ms: number): string {
   return `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, '0')}`
 }
 
+/** Keeps a translated sentence from being translated again every second. */
+function Ticking({ children }: { children: string | number }): ReactElement {
+  return <span translate="no">{children}</span>
+}
+
 function pollPause({ progress, expiresInMs }: CodeView): number | null {
   if (expiresInMs <= 0) return null
   return progress === 'sending' ? SECOND : 3 * SECOND
@@ -43,7 +48,12 @@ function Resend({ view, action }: { view: CodeView; action: string }): ReactElem
     <ActionForm intent="resend" action={action} className="resend">
       <Button look="link" disabled={waiting}>
         {isNew ? 'Send a new code' : 'Resend code'}
-        {waiting && ` in ${Math.ceil(wait / SECOND)} s`}
+        {waiting && (
+          <>
+            {' '}
+            in <Ticking>{Math.ceil(wait / SECOND)}</Ticking> s
+          </>
+        )}
       </Button>
     </ActionForm>
   )
@@ -67,7 +77,11 @@ function Notes({ view, noun }: { view: CodeView; noun: string }): ReactElement {
       )}
       {suggestion && (
         <Note tone="plain">
-          Did you mean <Link to={suggestion.url}>{suggestion.address}</Link>?
+          Did you mean{' '}
+          <Link to={suggestion.url} translate="no">
+            {suggestion.address}
+          </Link>
+          ?
         </Note>
       )}
       {refusal?.reason === 'expired' && (
@@ -118,7 +132,7 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
       title={isText ? 'Check your phone' : 'Check your inbox'}
       lead={
         <>
-          Enter the code sent to <strong>{target}</strong>
+          Enter the code sent to <Verbatim>{target}</Verbatim>
           {isText ? '.' : ', or open the link in that email.'}
         </>
       }
@@ -148,7 +162,15 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
               <span role="status" className="progress" data-progress={progress}>
                 {progressWords[progress]}
               </span>
-              <span>{left > 0 ? `Expires in ${clock(left)}` : 'Expired'}</span>
+              <span>
+                {left > 0 ? (
+                  <>
+                    Expires in <Ticking>{clock(left)}</Ticking>
+                  </>
+                ) : (
+                  'Expired'
+                )}
+              </span>
             </span>
           }
         />

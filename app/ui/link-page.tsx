@@ -2,7 +2,7 @@ import { Link, useActionData } from '@remix-run/react'
 import { useEffect, type ReactElement } from 'react'
 import type { Reason } from '~/base/outcome'
 import { formIdOf } from '~/http/form-reply'
-import { DeadEnd, Page } from './card'
+import { DeadEnd, Page, Verbatim } from './card'
 import { EmailField } from './field'
 import { ActionForm, Button } from './form'
 
@@ -101,7 +101,7 @@ export function LinkForm({
       title={signsIn ? 'Sign in' : 'Confirm your address'}
       lead={
         <>
-          Continue {signsIn ? 'as' : 'with'} <strong>{target}</strong>.
+          Continue {signsIn ? 'as' : 'with'} <Verbatim>{target}</Verbatim>.
         </>
       }
     >

@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react'
 import type { OfferView } from '~/http/recovery'
-import { Page } from './card'
+import { Page, Verbatim } from './card'
 import { Field } from './field'
 import { ActionForm, Button } from './form'
 import { NewPasswordField, Username } from './password-field'
@@ -39,7 +39,7 @@ export function PasswordPage({
       title={title}
       lead={
         <>
-          {lead} <strong>{target}</strong>.
+          {lead} <Verbatim>{target}</Verbatim>.
         </>
       }
     >

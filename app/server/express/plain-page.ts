@@ -22,7 +22,7 @@ export function plainPage(
   return `<!doctype html><html lang="en"><head><meta charset="utf-8">${head}
 <meta name="viewport" content="width=device-width, initial-scale=1"><title>${escapeHtml(title)} · ${name}</title>
 ${stylesheets.map((href) => `<link rel="stylesheet" href="${href}">`).join('')}</head>
-<body><main class="page"><a class="brand" href="/"><span class="brand-mark" aria-hidden="true">${initial}</span>${name}</a>
+<body><main class="page"><a class="brand" href="/" translate="no"><span class="brand-mark" aria-hidden="true">${initial}</span>${name}</a>
 <div class="card"><div class="card-head"><h1>${escapeHtml(title)}</h1><p class="soft">${escapeHtml(lead)}</p></div></div>
 <p class="card-footer">${footer}</p></main></body></html>`
 }

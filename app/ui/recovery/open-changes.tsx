@@ -1,6 +1,7 @@
 import type { ReactElement } from 'react'
 import type { OpenChangesView } from '~/http/recovery'
 import { When } from '../account'
+import { Verbatim } from '../card'
 import { ChangeList } from './changes'
 
 /** On the account page: which inboxes can still take the account back, and what that means. */
@@ -12,7 +13,7 @@ export function OpenChanges({ open }: { open: OpenChangesView[] }): ReactElement
       {open.map(({ email, until, changes, more }) => (
         <div key={email} className="choices">
           <p className="note note-warning">
-            Until <When at={until} />, whoever can read <strong>{email}</strong> can take this
+            Until <When at={until} />, whoever can read <Verbatim>{email}</Verbatim> can take this
             account back to how it was before the following, and sign out every device.
           </p>
           <ChangeList changes={changes} more={more} />

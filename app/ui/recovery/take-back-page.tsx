@@ -2,7 +2,7 @@ import { useSearchParams } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import type { TakeBackView } from '~/http/recovery'
 import { When } from '../account'
-import { Note, Page } from '../card'
+import { Note, Page, Verbatim } from '../card'
 import { ActionForm, Button } from '../form'
 import { NewPasswordField, Username } from '../password-field'
 import { ChangeList } from './changes'
@@ -21,8 +21,9 @@ export function TakeBackPage({
       title="Take the account back"
       lead={
         <>
-          The account goes back to <strong>{target}</strong>, with the ways to sign in that it had
-          before {changes.length > 1 ? 'these changes' : 'this change'}. Every device is signed out.
+          The account goes back to <Verbatim>{target}</Verbatim>, with the ways to sign in that it
+          had before {changes.length > 1 ? 'these changes' : 'this change'}. Every device is signed
+          out.
         </>
       }
     >
