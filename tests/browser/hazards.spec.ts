@@ -1,0 +1,43 @@
+// What happens to a page between its server and its visitor: extensions, deploys, other host names.
+import { PASSWORD } from '../support/driver'
+import { expect, fill, heading, hydrated, press, test } from './fixtures'
+
+for (const [where, selector, position] of [
+  ['before the head', 'html', 'afterbegin'],
+  ['in the head', 'head', 'afterbegin'],
+  ['at the start of the body', 'body', 'afterbegin'],
+  ['after the body', 'html', 'beforeend'],
+  ['next to a field', '[name=password]', 'afterend'],
+]) {
+  test(`an element that an extension adds ${where} costs nothing that was filled in`, async ({
+    app,
+    page,
+  }) => {
+    const { email } = await app.signUp()
+    const held = page.waitForRequest('**/entry.client-*')
+    let release
+    await page.route('**/entry.client-*', (route) => (release = () => route.continue()))
+    await page.goto('/login', { waitUntil: 'commit' })
+    await held
+    await fill(page, 'Email address', email)
+    await fill(page, 'Password', PASSWORD.slice(0, -2))
+    await page
+      .locator(selector)
+      .evaluate(
+        (element, at) => element.insertAdjacentHTML(at, '<div>An extension</div>'),
+        position,
+      )
+    await release()
+    await page.unroute('**/entry.client-*')
+    await hydrated(page)
+
+    await page.keyboard.type(PASSWORD.slice(-2))
+    await expect(page.getByLabel('Email address')).toHaveValue(email)
+    await expect(page.getByLabel('Password', { exact: true })).toHaveValue(PASSWORD)
+    await expect(page.locator('.card')).not.toHaveCSS('border-radius', '0px')
+    await press(page, 'Show')
+    await press(page, 'Hide')
+    await press(page, 'Sign in')
+    await heading(page, 'Your account')
+  })
+}
