@@ -1,6 +1,7 @@
 import type { LoaderFunctionArgs } from '@remix-run/node'
 import { Links, Meta, Outlet, Scripts, ScrollRestoration } from '@remix-run/react'
 import { useContext, type ReactElement, type ReactNode } from 'react'
+import { ResumeNavigation } from '~/ui/browser/resume-navigation'
 import { NonceContext } from '~/ui/nonce'
 import { titled, type SiteFacts } from '~/ui/site'
 import '~/ui/styles/base.css'
@@ -37,6 +38,7 @@ export function Layout({ children }: { children: ReactNode }): ReactElement {
         <meta name="referrer" content="same-origin" />
         <meta name="color-scheme" content="light dark" />
         <link rel="icon" href="/favicon.svg" type="image/svg+xml" />
+        <ResumeNavigation />
         <Meta />
         <Links />
       </head>

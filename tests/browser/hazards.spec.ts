@@ -1,6 +1,6 @@
 // What happens to a page between its server and its visitor: extensions, deploys, other host names.
-import { PASSWORD } from '../support/driver'
-import { expect, fill, heading, hydrated, press, test } from './fixtures'
+import { newAddress, PASSWORD } from '../support/driver'
+import { expect, fill, follow, heading, hydrated, open, press, test } from './fixtures'
 
 for (const [where, selector, position] of [
   ['before the head', 'html', 'afterbegin'],
@@ -41,3 +41,32 @@ for (const [where, selector, position] of [
     await heading(page, 'Your account')
   })
 }
+
+test('a page from before a deploy still leads to the next one, by form and by link', async ({
+  app,
+  page,
+}) => {
+  async function deploy() {
+    await page.route('**/assets/*.js', (route) => route.fulfill({ status: 404 }))
+    page.once('framenavigated', () => page.unroute('**/assets/*.js'))
+  }
+  const email = newAddress()
+  await open(page, '/login?redirectTo=/account/name')
+  await deploy()
+  await follow(page, 'Sign up')
+  await heading(page, 'Create your account')
+  await hydrated(page)
+
+  await deploy()
+  await fill(page, 'Email address', email)
+  await press(page, 'Continue')
+  await heading(page, 'Check your inbox')
+  await page.reload()
+  await hydrated(page)
+  await deploy()
+  await fill(page, '6-digit code', (await app.mail(email)).code)
+  await fill(page, 'Password', PASSWORD)
+  await press(page, 'Create account')
+  await heading(page, 'Your name')
+  expect(await app.mails(email)).toHaveLength(1)
+})
