@@ -1,6 +1,7 @@
 import type { LoaderFunctionArgs } from '@remix-run/node'
 import { Links, Meta, Outlet, Scripts, ScrollRestoration } from '@remix-run/react'
 import { useContext, type ReactElement, type ReactNode } from 'react'
+import { KeepFragment } from '~/ui/browser/keep-fragment'
 import { ResumeNavigation } from '~/ui/browser/resume-navigation'
 import { NonceContext } from '~/ui/nonce'
 import { titled, type SiteFacts } from '~/ui/site'
@@ -39,6 +40,7 @@ export function Layout({ children }: { children: ReactNode }): ReactElement {
         <meta name="color-scheme" content="light dark" />
         <link rel="icon" href="/favicon.svg" type="image/svg+xml" />
         <ResumeNavigation />
+        <KeepFragment />
         <Meta />
         <Links />
       </head>

@@ -70,3 +70,25 @@ test('a page from before a deploy still leads to the next one, by form and by li
   await heading(page, 'Your name')
   expect(await app.mails(email)).toHaveLength(1)
 })
+
+test('the fragment of the page that was asked for survives a wrong password, and the mail', async ({
+  app,
+  page,
+  otherDevice,
+}) => {
+  const { email } = await app.signUp()
+  const asked = '/account/name?a=1#/item/7?b=%20&c'
+  await page.goto(asked, { waitUntil: 'commit' })
+  await fill(page, 'Email address', email)
+  await fill(page, 'Password', 'not the password')
+  await press(page, 'Sign in')
+  await expect(page.getByRole('alert')).toBeVisible()
+  await follow(page, 'Email me a sign-in link')
+  await heading(page, 'Sign in by email')
+  await fill(page, 'Email address', email)
+  await press(page, 'Send sign-in link')
+  await otherDevice.goto((await app.mail(email)).link)
+  await fill(otherDevice, 'Email address', email)
+  await press(otherDevice, 'Continue')
+  await expect(otherDevice).toHaveURL(asked)
+})
