@@ -17,6 +17,7 @@ export const meta = titled('Something went wrong')
 export function loader({ context: { app, inbox } }: LoaderFunctionArgs): SiteFacts {
   return {
     name: app.site.name,
+    url: app.site.url,
     minPasswordLength: app.policy.passwords.minLength,
     passkeys: app.webauthn.available,
     phone: app.policy.smsCountries !== null,

@@ -1,9 +1,10 @@
 import type * as WebAuthn from '@simplewebauthn/browser'
-import { useActionData } from '@remix-run/react'
+import { useActionData, useLocation } from '@remix-run/react'
 import { useEffect, useRef, useState, type ReactElement, type ReactNode } from 'react'
 import { MINUTE } from '~/base/time'
 import { Note } from './card'
 import { ActionForm, Button } from './form'
+import { useSite } from './site'
 
 /** Shorter than a challenge lives. */
 const AUTOFILL_RENEWAL = 8 * MINUTE
@@ -13,7 +14,7 @@ const library = () => import('@simplewebauthn/browser')
 async function optionsTo<Options>(ceremony: 'add' | 'sign-in'): Promise<Options> {
   const response = await fetch(`/passkey-options/${ceremony}`)
   const body = (await response.json()) as { options: Options; message?: string }
-  if (!response.ok) throw new Error(body.message)
+  if (!response.ok) throw Object.assign(new Error(body.message), { name: 'Refused' })
   return body.options
 }
 
@@ -28,10 +29,27 @@ async function register(): Promise<object> {
 }
 
 function explain({ name, message }: Error): string {
+  if (name === 'Refused' && message) return message
   if (name === 'InvalidStateError') return 'This device already has a passkey for your account.'
   if (name === 'NotAllowedError' || name === 'AbortError')
     return 'The passkey prompt was closed or timed out. Try again.'
-  return message
+  if (name === 'NotSupportedError' || name === 'ConstraintError' || !window.PublicKeyCredential)
+    return 'This browser or device cannot use passkeys, or has no screen lock set up.'
+  return 'The passkey prompt could not be opened. Reload this page and try again.'
+}
+
+/** A passkey belongs to one host name, and the server accepts it from one origin. */
+function WrongOrigin({ siteUrl }: { siteUrl: string }): ReactElement {
+  const { pathname, search } = useLocation()
+  return (
+    <>
+      Passkeys work only at{' '}
+      <a href={siteUrl + pathname + search} translate="no">
+        {siteUrl}
+      </a>
+      . Open this page there.
+    </>
+  )
 }
 
 function post(input: HTMLInputElement | null, credential: object): void {
@@ -52,7 +70,8 @@ interface CeremonyProps {
 /** A button that runs the browser's prompt, and a form that posts its answer. */
 function Ceremony({ intent, ask, autofill, look, children }: CeremonyProps): ReactElement {
   const input = useRef<HTMLInputElement>(null)
-  const [problem, setProblem] = useState<string>()
+  const [problem, setProblem] = useState<ReactNode>()
+  const { url } = useSite()
   const refusedPasskey = useActionData<{ formId?: string }>()?.formId === `form-${intent}`
 
   useEffect(() => {
@@ -72,6 +91,7 @@ function Ceremony({ intent, ask, autofill, look, children }: CeremonyProps): Rea
   }, [autofill, refusedPasskey])
 
   function run(): void {
+    if (location.origin !== url) return setProblem(<WrongOrigin siteUrl={url} />)
     setProblem(undefined)
     ask().then(
       (credential) => post(input.current, credential),

@@ -4,6 +4,7 @@ import { withQuery } from '~/input/redirect'
 
 export interface SiteFacts {
   name: string
+  url: string
   minPasswordLength: number
   passkeys: boolean
   phone: boolean
@@ -13,6 +14,7 @@ export interface SiteFacts {
 /** For an error page that is shown without the root loader having run. */
 const UNKNOWN: SiteFacts = {
   name: '',
+  url: '',
   minPasswordLength: 0,
   passkeys: false,
   phone: false,

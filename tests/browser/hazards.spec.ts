@@ -1,6 +1,6 @@
 // What happens to a page between its server and its visitor: extensions, deploys, other host names.
 import { newAddress, PASSWORD } from '../support/driver'
-import { expect, fill, follow, heading, hydrated, open, press, test } from './fixtures'
+import { expect, fill, follow, heading, hydrated, open, press, signedIn, test } from './fixtures'
 
 for (const [where, selector, position] of [
   ['before the head', 'html', 'afterbegin'],
@@ -91,4 +91,33 @@ test('the fragment of the page that was asked for survives a wrong password, and
   await fill(otherDevice, 'Email address', email)
   await press(otherDevice, 'Continue')
   await expect(otherDevice).toHaveURL(asked)
+})
+
+test('opened under another name than APP_URL, the passkey buttons say where passkeys work', async ({
+  app,
+  otherDevice: page,
+}) => {
+  const { email } = await app.signUp()
+  const alias = app.url.replace('localhost', '127.0.0.1')
+  await open(page, `${alias}/account/passkeys`)
+  await press(page, 'Use a passkey')
+  await expect(page.getByRole('alert')).toContainText(`Passkeys work only at ${app.url}.`)
+  await fill(page, 'Email address', email)
+  await fill(page, 'Password', PASSWORD)
+  await press(page, 'Sign in')
+  await heading(page, 'Passkeys')
+  await hydrated(page)
+  await press(page, 'Add a passkey')
+  await expect(page.getByRole('alert').getByRole('link')).toHaveAttribute(
+    'href',
+    `${app.url}/account/passkeys`,
+  )
+})
+
+test('a passkey prompt that cannot start says so in our words', async ({ app, page }) => {
+  await signedIn(app, page)
+  await open(page, '/account/passkeys')
+  await page.route('**/assets/*.js', (route) => route.fulfill({ status: 404 }))
+  await press(page, 'Add a passkey')
+  await expect(page.getByRole('alert')).toContainText('Reload this page')
 })
