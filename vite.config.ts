@@ -18,7 +18,7 @@ export default defineConfig({
       '@conform-to/react',
       '@conform-to/zod/v4',
       '@remix-run/node',
-      '@zootools/email-spell-checker',
+      'fastest-levenshtein',
       'bowser',
       'uqr',
       'zod',

@@ -1,6 +1,6 @@
 import { domainToASCII, domainToUnicode } from 'node:url'
-import spellChecker from '@zootools/email-spell-checker'
 import { refuse, type Outcome } from '~/base/outcome'
+import { correctDomain } from './domain-typos'
 
 const MAX_LENGTH = 254
 const MAX_LOCAL_BYTES = 64
@@ -81,6 +81,6 @@ export function accentIn(address: string): string | undefined {
 
 /** What was probably meant, when the domain looks like a slip of a well-known one. */
 export function suggestAddress(address: string): string | undefined {
-  const suggestion = spellChecker.run({ email: `a@${domainOf(address)}` })
-  return suggestion && address.replace(/(?<=@).*/, () => suggestion.domain)
+  const meant = address.replace(/(?<=@).*/, correctDomain)
+  return meant === address ? undefined : meant
 }

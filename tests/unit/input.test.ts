@@ -84,6 +84,26 @@ describe('an address', () => {
     expect(suggestAddress('ada@gmail.com')).toBeUndefined()
     expect(suggestAddress('ada@example.com')).toBeUndefined()
   })
+
+  test.each([
+    ['gmail.com', 'gamil.com gmai.com gmaill.com gnail.com gmail.con gmail.co gmail.cm gmial.con'],
+    ['hotmail.com', 'hotmial.com hotmal.com hotmail.cmo hotmail.co'],
+    ['hotmail.co.uk', 'hotmial.co.uk hotmail.co.ukk'],
+    ['yahoo.com.br', 'yaho.com.br'],
+    ['example.com', 'example.con example.cmo example.comm example.ocm'],
+    ['college.ac.uk', 'college.ac.ukk'],
+  ])('meant for %s is corrected from %s', (meant, slips) => {
+    for (const slip of slips.split(' ')) expect(suggestAddress(`a@${slip}`)).toBe(`a@${meant}`)
+  })
+
+  test.each([
+    'college.ac.uk cs.ox.ac.uk charity.org.uk uni.edu.au u-tokyo.ac.jp empresa.com.br',
+    'firma.is firma.pt acme.cm acme.co acme.vet acme.example acme.test acme.xn--p1ai',
+    'yahoo.com.br yahoo.co.in outlook.com.tr hotmail.de protonmail.ch gmail.acme.com',
+    'ibm.com hp.com sap.com nike.com mac.com gmx.net email.com ymail.com foxmail.com hotmart.com',
+  ])('at a real domain gets no suggestion: %s', (domains) => {
+    expect(domains.split(' ').flatMap((domain) => suggestAddress(`a@${domain}`) ?? [])).toEqual([])
+  })
 })
 
 test.each([
