@@ -140,6 +140,20 @@ describe('a phone number', () => {
   )
 
   test.each([
+    ['+52 55 2345 6789', []],
+    ['+52 1 55 2345 6789', []],
+    ['+521 (55) 2345-6789', ['US', 'MX']],
+    ['0052 1 55 2345 6789', ['GB', 'MX']],
+    ['011 52 1 55 2345 6789', ['US', 'MX']],
+    ['044 55 2345 6789', ['MX']],
+    ['045 55 2345 6789', ['MX']],
+    ['521 55 2345 6789', ['MX']],
+  ])('typed as %j with countries %j is +525523456789', async (typed, countries) =>
+    expect((await parsePhone(typed, countries)).value).toBe('+525523456789'),
+  )
+
+  test.each([
+    ['+52 1 55 2345 6789', ['GB'], 'phone-country'],
     ['+1 201 555 0123', ['GB'], 'phone-country'],
     ['+44 909 879 0000', ['GB'], 'phone-invalid'],
     ['call me', ['GB'], 'phone-invalid'],
