@@ -4,7 +4,7 @@ import type { Tx } from '~/db/database'
 import { parsePhone } from '~/input/phone'
 import { withQuery } from '~/input/redirect'
 import type { Issue } from '~/verification/issuer'
-import { findPending } from '~/verification/pending'
+import { listOwnRequests } from '~/verification/pending'
 import { purposes } from '~/verification/purposes'
 import type { Claim } from '~/verification/rows'
 import { checkAddressAllowed } from './address-policy'
@@ -16,6 +16,11 @@ type Request = Pick<Claim, 'purpose' | 'target' | 'redirectTo'>
 
 function codePage(id: string, notice?: 'resent' | 'renewed' | 'inbox-full'): string {
   return withQuery(`/verify/${id}`, { notice })
+}
+
+function codePageAfter(earlierId: string | undefined, id: string): string {
+  if (!earlierId) return codePage(id)
+  return codePage(id, id === earlierId ? 'resent' : 'renewed')
 }
 
 /** Issues and queues in one transaction: no code without its message, no message without its code. */
@@ -43,14 +48,17 @@ async function requestCode(app: Services, visitor: Visitor, request: Request): P
   const { purpose, target } = request
   const draft = await app.issuer.draft(purpose, target)
   return app.db.write(async (tx) => {
-    const sent = await send(app, tx, request, visitor, (claim) =>
-      app.issuer.issue(tx, claim, draft),
-    )
-    if (sent.ok) return { ok: true, next: codePage(sent.issued.id) }
-    if (sent.reason !== 'inbox-full' || purposes[purpose].forAccount) return sent
-    // If this browser asked before, the code in the inbox still works on that page.
-    const earlier = await findPending(tx, { purpose, target, browser: visitor.browser })
-    return earlier ? { ok: true, next: codePage(earlier.id, 'inbox-full') } : sent
+    // Asking again in the same browser is a resend, so the first message stays good.
+    let earlier: string | undefined
+    const sent = await send(app, tx, request, visitor, async (claim) => {
+      earlier = (await listOwnRequests(tx, claim))[0]
+      return earlier
+        ? app.issuer.reissue(tx, earlier, claim, draft)
+        : app.issuer.issue(tx, claim, draft)
+    })
+    if (sent.ok) return { ok: true, next: codePageAfter(earlier, sent.issued.id) }
+    if (!earlier || sent.reason !== 'inbox-full' || purposes[purpose].forAccount) return sent
+    return { ok: true, next: codePage(earlier, 'inbox-full') }
   })
 }
 
@@ -77,8 +85,8 @@ export async function resendCode(app: Services, visitor: Visitor, id: string): P
   if (!earlier) return refuse('unknown')
   const draft = await app.issuer.draft(earlier.purpose, earlier.target)
   const sent = await app.db.write((tx) =>
-    send(app, tx, earlier, visitor, (claim) => app.issuer.reissue(tx, id, claim, draft)),
+    send(app, tx, earlier, visitor, (claim) => app.issuer.resend(tx, id, claim, draft)),
   )
   if (!sent.ok) return sent
-  return { ok: true, next: codePage(sent.issued.id, sent.issued.id === id ? 'resent' : 'renewed') }
+  return { ok: true, next: codePageAfter(id, sent.issued.id) }
 }

@@ -64,6 +64,13 @@ export class Issuer {
     return this.#store(tx, { ...claim, browser: '', redirectTo: null }, draft)
   }
 
+  /** For the resend button, which has to wait between two messages. */
+  async resend(tx: Tx, id: string, claim: Claim, draft: Draft): Promise<Issue> {
+    const row = await tx.verification.findUnique({ where: { id } })
+    const waitMs = row && row.state !== 'spent' ? until(row.lastSentAt) + RESEND_PAUSE : 0
+    return waitMs > 0 ? refuse('resend-too-soon', { waitMs }) : this.reissue(tx, id, claim, draft)
+  }
+
   /**
    * Returns the same code and link again, so that a late first message still works. If they are
    * locked or about to expire, issues the draft for `claim` instead.
@@ -72,12 +79,10 @@ export class Issuer {
     const row = await tx.verification.findUnique({ where: { id } })
     if (!row) return refuse('unknown')
     if (row.state === 'spent') return refuse('used')
-    const waitMs = until(row.lastSentAt) + RESEND_PAUSE
-    if (waitMs > 0) return refuse('resend-too-soon', { waitMs })
     const refusal = await checkSendAllowed(tx, claim)
     if (refusal) return refusal
 
-    const issued = toIssued(row, this.keyring)
+    const issued = { ...toIssued(row, this.keyring), redirectTo: claim.redirectTo }
     const keepsRow =
       until(issued.expiresAt) >= MIN_LIFETIME_TO_RESEND &&
       row.digits === draft.settings.digits &&
@@ -87,7 +92,11 @@ export class Issuer {
       return { ok: true, ...(await this.#store(tx, claim, draft)) }
     }
 
-    const resent = { lastSentAt: new Date(), sends: { increment: 1 } }
+    const resent = {
+      lastSentAt: new Date(),
+      sends: { increment: 1 },
+      redirectTo: claim.redirectTo && this.keyring.seal(claim.redirectTo, id),
+    }
     if (row.copy) {
       await tx.verification.updateMany({ where: { id }, data: resent })
       return { ok: true, issued, secrets: this.#openCopy(row.copy, id) }

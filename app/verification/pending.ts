@@ -3,23 +3,30 @@ import { ago, HOUR } from '~/base/time'
 import type { Database, Tx } from '~/db/database'
 import type { Observer } from './observer'
 import { purposeNames, purposes, TAKE_BACK, type PurposeName } from './purposes'
-import type { Issued } from './rows'
+import type { Claim, Issued } from './rows'
 
 const ENDED = { state: 'ended', copy: null }
 const lasting = purposeNames.filter((name) => purposes[name].outlivesChanges)
 
 type Whose = { target: string } | { subject: string }
 
-/** The newest usable verification of this purpose that this browser asked for. */
-export function findPending(
+/**
+ * The ids of this browser's unexpired requests for the same thing, newest first. Those that were
+ * ended are among them, or a stranger could tell from the next step that the owner has signed in.
+ */
+export async function listOwnRequests(
   tx: Tx,
-  match: Pick<Issued, 'purpose' | 'target' | 'browser'>,
-): Promise<{ id: string } | null> {
-  return tx.verification.findFirst({
-    where: { ...match, state: 'pending', expiresAt: { gt: new Date() } },
-    select: { id: true },
-    orderBy: { expiresAt: 'desc' },
-  })
+  { purpose, target, subject, browser }: Omit<Claim, 'redirectTo'>,
+): Promise<string[]> {
+  // Written out because it runs for every request for a code.
+  const rows = await tx.$queryRaw<Pick<Issued, 'id' | 'subject'>[]>`
+    SELECT id, subject FROM "Verification"
+    WHERE target = ${target} AND purpose = ${purpose} AND "expiresAt" > ${new Date()}
+      AND browser = ${browser} AND state <> 'spent'
+    ORDER BY "expiresAt" DESC`
+  return rows
+    .filter((row) => !purposes[purpose].forAccount || row.subject === subject)
+    .map(({ id }) => id)
 }
 
 /** Take-back links that have no `TakeBack` row, oldest first. Only release 0.1.0 made such links. */

@@ -6,7 +6,7 @@ import { findBy } from '~/db/direct'
 import { refund } from '~/db/ledger'
 import { GuessBudget } from './guess-budget'
 import type { Observer } from './observer'
-import { endSiblings } from './pending'
+import { endSiblings, listOwnRequests } from './pending'
 import { purposeNames } from './purposes'
 import { checkUsable, settingsOf, toIssued, checkNotUsedOrExpired, type Issued } from './rows'
 import { canBeCode, isCodeOf } from './totp'
@@ -14,11 +14,19 @@ import { canBeCode, isCodeOf } from './totp'
 /** A right code or link, not yet spent. */
 export interface Proof {
   issued: Issued
-  /** The charge for the guess, when the code was typed. */
-  chargeId?: string
+  /** The ids of the charges for the guess, when the code was typed. */
+  charges?: string[]
   /** Which code and link were checked, since a resend can give an ended row new ones. */
   linkHash?: string | null
 }
+
+interface Guess {
+  id: string
+  browser: string
+  code: string
+}
+
+type Precheck = (tx: Tx, issued: Issued) => Promise<Refusal | undefined>
 
 type Spendable = Pick<Issued, 'id' | 'purpose' | 'target' | 'subject' | 'createdAt'>
 
@@ -45,13 +53,36 @@ export class Verifier {
   }
 
   /**
-   * The guess is committed before it is checked, so neither a race nor a crash makes one free.
-   * `precheck` may refuse before the guess is counted.
+   * Checks the code against the request `id`, and then against this browser's other unexpired
+   * requests for the same thing. Each check counts as a guess, so two live codes give no better
+   * odds than one. `precheck` may refuse before a guess is counted.
    */
   async checkCode(
-    { id, browser, code }: { id: string; browser: string; code: string },
-    precheck: (tx: Tx, issued: Issued) => Promise<Refusal | undefined> = () =>
-      Promise.resolve(undefined),
+    guess: Guess,
+    precheck: Precheck = () => Promise.resolve(undefined),
+  ): Promise<Outcome<Proof>> {
+    const charges: string[] = []
+    const first = await this.#checkOne(guess, precheck, charges)
+    if (first.ok || first.reason === 'used') return first
+    const ids = await this.db.read(async (tx) => {
+      const issued = await this.find(tx, guess.id, guess.browser)
+      return issued ? listOwnRequests(tx, issued) : []
+    })
+    for (const id of ids.filter((other) => other !== guess.id)) {
+      const other = await this.#checkOne({ ...guess, id }, precheck, charges)
+      if (other.ok) return other
+    }
+    return first
+  }
+
+  /**
+   * The guess is committed before it is checked, so neither a race nor a crash makes one free.
+   * Its charge is added to `charges`.
+   */
+  async #checkOne(
+    { id, browser, code }: Guess,
+    precheck: Precheck,
+    charges: string[],
   ): Promise<Outcome<Proof>> {
     const counted = await this.db.write(async (tx) => {
       const row = await this.#rowOf(tx, id, browser)
@@ -69,8 +100,9 @@ export class Verifier {
     if (!counted.ok) return counted
 
     const { row, issued, budget, chargeId } = counted
+    charges.push(chargeId)
     if (await isCodeOf(code, settingsOf(row, this.keyring), row.step)) {
-      return { ok: true, issued, chargeId, linkHash: row.linkHash }
+      return { ok: true, issued, charges, linkHash: row.linkHash }
     }
     if (budget.triesLeft(row) === 0) this.observe('locked', row)
     return budget.checkGuessAllowed(row) ?? refuse('code-wrong', { count: budget.triesLeft(row) })
@@ -87,10 +119,10 @@ export class Verifier {
   /** Spends code and link. Call it in the transaction of its effect; of many callers one wins. */
   async spend(
     tx: Tx,
-    { issued, chargeId, linkHash }: Omit<Proof, 'issued'> & { issued: Spendable },
+    { issued, charges = [], linkHash }: Omit<Proof, 'issued'> & { issued: Spendable },
   ): Promise<Outcome> {
     // A right code was no wrong guess, even if its effect is refused.
-    if (chargeId) await this.db.evenIfRefused(tx, (tx) => refund(tx, chargeId))
+    for (const id of charges) await this.db.evenIfRefused(tx, (tx) => refund(tx, id))
     const { count } = await tx.verification.updateMany({
       where: { id: issued.id, linkHash, state: 'pending', expiresAt: { gt: new Date() } },
       data: { state: 'spent', copy: null },

@@ -119,6 +119,98 @@ describe('resending', () => {
   })
 })
 
+describe('asking again in the same browser', () => {
+  const chargesOf = (email) =>
+    app.read((tx) => tx.charge.count({ where: { budget: `guess:${email}` } }))
+
+  test.each(['/signup', '/magic-link', '/forgot-password'])(
+    'at %s mails the same code and link, and does not extend them',
+    async (path) => {
+      const email = path === '/signup' ? newAddress() : (await app.signUp()).email
+      freeze()
+      const first = await app.ask(path, email)
+      travel(40 * SECOND)
+      const second = await app.ask(path, email, first.client)
+      expect([second.code, second.link, second.page.path]).toEqual([
+        first.code,
+        first.link,
+        first.page.path,
+      ])
+      expect(second.page.text).toMatch(/same code again[^]*Expires in 2?9:20/)
+      expect((await second.page.submit({ code: first.code })).hops[0].status).toBe(303)
+    },
+  )
+
+  test('leads to the place that was asked for last, and refills no tries', async () => {
+    const { email } = await app.signUp()
+    const first = await app.ask('/magic-link?redirectTo=/account/email', email)
+    await guessWrong(first, 3)
+    const second = await app.ask('/magic-link?redirectTo=/account/name', email, first.client)
+    expect((await guessWrong(second, 1)).text).toContain('1 try left')
+    expect((await app.client().fill(first.link, { email })).path).toBe('/account/name')
+  })
+
+  test('does not tell a stranger that the owner has signed in meanwhile', async () => {
+    const { email } = await app.signUp()
+    const stranger = await app.ask('/magic-link', email)
+    await app.client().fill((await app.ask('/magic-link', email)).link, { email })
+    const again = await app.ask('/magic-link', email, stranger.client)
+    expect(again.page.path).toBe(stranger.page.path)
+    expect((await stranger.page.submit({ code: stranger.code })).text).toContain('not right')
+    expect((await app.client().fill(again.link, { email })).path).toBe('/account')
+  })
+
+  test('for another account gives that account a code of its own', async () => {
+    const [{ client }, other, wanted] = [await app.signUp(), await app.signUp(), newAddress()]
+    const first = await app.ask('/account/email', wanted, client)
+    await app.logIn(other.email, PASSWORD, client)
+    const second = await app.ask('/account/email', wanted, client)
+    expect((await second.page.submit({ code: first.code })).text).toContain('not right')
+    await second.page.submit({ code: second.code })
+    expect((await client.user()).email).toBe(wanted)
+  })
+
+  describe('in the last two minutes makes a new code', () => {
+    async function askTwice() {
+      const { email } = await app.signUp()
+      freeze()
+      const old = await app.ask('/magic-link', email)
+      travel(8.5 * MINUTE)
+      const fresh = await app.ask('/magic-link', email, old.client)
+      expect(fresh.link).not.toBe(old.link)
+      return { email, old, fresh }
+    }
+
+    test.each([
+      ['old', 'fresh', 0],
+      ['fresh', 'old', 0],
+      ['fresh', 'old', 2 * MINUTE],
+    ])('and the %s one works on the %s page after %i ms, at no cost', async (code, page, wait) => {
+      const asked = await askTwice()
+      travel(wait)
+      expect((await asked[page].page.submit({ code: asked[code].code })).path).toBe('/account')
+      expect(await chargesOf(asked.email)).toBe(0)
+    })
+
+    test('and a wrong guess counts once for each code that it could have hit', async () => {
+      const { email, old, fresh } = await askTwice()
+      await guessWrong(fresh, 2)
+      expect(await chargesOf(email)).toBe(4)
+      travel(1.5 * MINUTE)
+      expect((await fresh.page.submit({ code: old.code })).text).toContain('2 tries left')
+      expect(await chargesOf(email)).toBe(5)
+    })
+
+    test('and an old code that is locked stays locked', async () => {
+      const { old, fresh } = await askTwice()
+      await guessWrong(old, 5)
+      travel(30 * SECOND)
+      const page = await fresh.page.submit({ intent: 'resend' })
+      expect((await page.submit({ code: old.code })).status).toBe(400)
+    })
+  })
+})
+
 describe('guessing', () => {
   test('five wrong guesses lock a code, its link still works, and the page says so', async () => {
     const asked = await app.ask('/signup', newAddress())
