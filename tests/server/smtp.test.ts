@@ -102,6 +102,74 @@ test('a 5xx for a recipient is final, and the page names an accent that may be t
   await expect.poll(await shown('ada@example.com')).toContain('Sent')
 })
 
+test.each([
+  [
+    'DATA',
+    554,
+    'Message rejected: Email address is not verified. The following identities failed: a@example.org',
+    'MAIL_FROM',
+  ],
+  [
+    'DATA',
+    554,
+    '5.2.252 SendAsDenied; a@example.org not allowed to send as b@example.org',
+    'MAIL_FROM',
+  ],
+  ['DATA', 550, '5.4.5 Daily user sending quota exceeded.', 'quota'],
+  [
+    'DATA',
+    550,
+    '5.7.60 SMTP; Client does not have permissions to send as this sender',
+    'MAIL_FROM',
+  ],
+  ['DATA', 550, 'The from address does not match a verified Sender Identity.', 'MAIL_FROM'],
+  ['RCPT', 553, '5.7.1 <a@example.org>: Sender address rejected: not owned by user', 'MAIL_FROM'],
+  [
+    'RCPT',
+    550,
+    '5.1.0 <a@example.org>: Sender address rejected: User unknown in table',
+    'MAIL_FROM',
+  ],
+  ['RCPT', 554, '5.7.1 <unknown.user@example.com>: Relay access denied', 'MAIL_FROM'],
+  ['RCPT', 550, '5.4.5 Daily SMTP relay limit exceeded for user.', 'quota'],
+  ['RCPT', 550, 'relay not permitted', 'MAIL_FROM'],
+  ['RCPT', 550, 'Sender verify failed', 'MAIL_FROM'],
+  ['RCPT', 530, '5.7.0 Authentication required', 'password'],
+])(
+  "at %s, %i %s is the operator's to fix, and the mail waits",
+  async (stage, code, text, advice) => {
+    const { smtp, app, shown } = await start()
+    smtp[stage === 'DATA' ? 'defer' : 'refuse'] = () => reply(code, text)
+    const page = await shown('ada@example.com')
+    await expect.poll(page).toContain('Delayed')
+    expect(app.log.map((line) => JSON.parse(line))).toContainEqual(
+      expect.objectContaining({ level: 'error', msg: expect.stringContaining(advice) }),
+    )
+    smtp.defer = smtp.refuse = undefined
+    await expect.poll(page).toContain('Sent')
+  },
+)
+
+test.each([
+  [
+    'RCPT',
+    550,
+    '5.1.1 <a@example.com>: Recipient address rejected: User unknown in relay recipient table',
+  ],
+  ['RCPT', 550, 'User unknown in relay recipient table'],
+  ['RCPT', 550, '<relay@example.com> is not here'],
+  ['RCPT', 550, 'sender@relay.example.com... is not here'],
+  ['RCPT', 550, '<5.7.1@example.com> "sender": no route to relay.example.com'],
+  ['RCPT', 552, '5.2.2 The mailbox is over its daily quota'],
+  ['RCPT', 550, '5.4.1 Recipient address rejected: Access denied'],
+  ['DATA', 550, '5.1.1 No such mailbox'],
+])("at %s, %i %s is the recipient's, and final", async (stage, code, text) => {
+  const { smtp, app, shown } = await start()
+  smtp[stage === 'DATA' ? 'defer' : 'refuse'] = () => reply(code, text)
+  await expect.poll(await shown('ada@example.com')).toContain('could not deliver')
+  expect(app.log.filter((line) => JSON.parse(line).level === 'error')).toEqual([])
+})
+
 test('mail waits for a server that is down, and then codes go before notices', async () => {
   const { smtp, app, shown } = await start({ listen: false })
   const page = await shown('ada@example.com')

@@ -1,37 +1,8 @@
 import { createTransport } from 'nodemailer'
 import { isLoopback } from '~/base/hosts'
 import { SECOND } from '~/base/time'
-import { mailHeaders, type Transport, type SendResult } from '../transport'
-
-interface SmtpError extends Error {
-  code?: string
-  command?: string
-  responseCode?: number
-}
-
-function adviceFor({ code, command, responseCode = 0, message }: SmtpError): string | undefined {
-  if (responseCode >= 400 && responseCode < 500) return undefined
-  if (code === 'EAUTH' || code === 'ENOAUTH' || responseCode === 530) {
-    return 'Check the user name and password in SMTP_URL.'
-  }
-  if (code === 'ETLS' || /certificate|SSL|TLS/.test(responseCode ? '' : message)) {
-    return 'Check the scheme and port in SMTP_URL, and that the certificate of the server is trusted.'
-  }
-  if (command === 'MAIL FROM' || /relay/i.test(responseCode ? message : '')) {
-    return 'The SMTP server does not let MAIL_FROM send. Check it, and the account in SMTP_URL.'
-  }
-  return undefined
-}
-
-function classify(failure: SmtpError): SendResult {
-  // A server may quote what it refuses, and a code or link must not reach the log that way.
-  const error = `SMTP: ${failure.message.replace(/\b(\d{6}|\d{9}|[a-z2-7]{32})\b/g, '…')}`
-  const advice = adviceFor(failure)
-  const aboutThisMessage = failure.command === 'RCPT TO' || failure.command === 'DATA'
-  if (!advice && aboutThisMessage && (failure.responseCode ?? 0) >= 500)
-    return { kind: 'refused', error }
-  return { kind: 'retry', error, advice, maybeSent: !failure.responseCode }
-}
+import { mailHeaders, type Transport } from '../transport'
+import { adviceFor, classify, type SmtpError } from './smtp-replies'
 
 export function smtpTransport({ url, from }: { url: string; from: string }): Transport {
   const mailer = createTransport({

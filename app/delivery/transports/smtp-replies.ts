@@ -1,0 +1,79 @@
+// Whose fault an SMTP failure is. The stage and the enhanced status code (RFC 3463) decide. Servers
+// give the general codes for either side's fault, and only then is the wording looked at.
+import type { SendResult } from '../transport'
+
+export interface SmtpError extends Error {
+  code?: string
+  command?: string
+  response?: string
+  responseCode?: number
+}
+
+/** No such mailbox or domain, a malformed or non-ASCII address, a mailbox that is disabled. */
+const BAD_RECIPIENT = /^5\.(1\.([1-46]|10)|2\.1|6\.7)$/
+/** The sender's address, its right to send as it, our mail system, its quota, or its security policy. */
+const NOT_THE_RECIPIENT = /^5\.(1\.([78]|90)|2\.25\d|3\.[1-5]|4\.5|7\.\d+)$/
+const MAILBOX_FULL = '5.2.2'
+
+const UNKNOWN_USER =
+  /(user|recipient|mailbox) (is )?unknown|(unknown|no such) (user|recipient|mailbox)/i
+const ABOUT_SENDER =
+  /sender|relay|authenticat|not verified|client host|(sending|daily|rate) (quota|limit)/i
+const QUOTA = /quota|limit/i
+
+/** The enhanced status code of a reply, and its words without the addresses and hosts that it quotes. */
+function readReply(response = ''): { status: string; words: string } {
+  return {
+    status: /^\d{3}[ -]#?(\d\.\d{1,3}\.\d{1,3})\b/.exec(response)?.[1] ?? '',
+    words: response
+      .replace(/<[^>]*>|"[^"]*"/g, ' ')
+      .split(/\s+/)
+      .filter((word) => !/@|\w\.[a-z]|^'.*'/i.test(word))
+      .join(' '),
+  }
+}
+
+/** For a reply of 5xx. */
+function isRecipientsFault({ command, response }: SmtpError): boolean {
+  if (command !== 'RCPT TO' && command !== 'DATA') return false
+  const { status, words } = readReply(response)
+  // Postfix checks the sender only at this stage, and may then say 5.1.0 or 5.1.1 of it.
+  if (/sender address rejected/i.test(words)) return false
+  if (BAD_RECIPIENT.test(status)) return true
+  // The recipient has been accepted by now, and the rest of the message is ours.
+  if (command === 'DATA' || NOT_THE_RECIPIENT.test(status)) return false
+  return status === MAILBOX_FULL || UNKNOWN_USER.test(words) || !ABOUT_SENDER.test(words)
+}
+
+/** What the operator must do about a failure that is not the recipient's, if anything. */
+export function adviceFor({
+  code,
+  command,
+  response,
+  responseCode = 0,
+  message,
+}: SmtpError): string | undefined {
+  if (responseCode >= 400 && responseCode < 500) return undefined
+  if (code === 'EAUTH' || code === 'ENOAUTH' || responseCode === 530) {
+    return 'Check the user name and password in SMTP_URL.'
+  }
+  if (code === 'ETLS' || /certificate|SSL|TLS/.test(responseCode ? '' : message)) {
+    return 'Check the scheme and port in SMTP_URL, and that the certificate of the server is trusted.'
+  }
+  if (!responseCode) return undefined
+  const { status, words } = readReply(response)
+  if (status === '5.4.5' || QUOTA.test(words))
+    return 'Raise the sending quota of the account in SMTP_URL, or wait for it to renew.'
+  return ['MAIL FROM', 'RCPT TO', 'DATA'].includes(command ?? '')
+    ? 'The SMTP server does not let MAIL_FROM send this. Check that it is verified there, and the account in SMTP_URL.'
+    : 'The SMTP server refuses this machine. Check the host and port in SMTP_URL.'
+}
+
+export function classify(failure: SmtpError): SendResult {
+  // A server may quote what it refuses, and a code or link must not reach the log that way.
+  const error = `SMTP: ${failure.message.replace(/\b(\d{6}|\d{9}|[a-z2-7]{32})\b/g, '…')}`
+  const { responseCode = 0 } = failure
+  if (responseCode >= 500 && responseCode !== 530 && isRecipientsFault(failure))
+    return { kind: 'refused', error }
+  return { kind: 'retry', error, advice: adviceFor(failure), maybeSent: !responseCode }
+}
