@@ -9,6 +9,8 @@ import type { Channel, Envelope, Report, Transport, SendResult } from './transpo
 const POLL = SECOND / 2
 const MAX_IN_FLIGHT = 5
 const DRAIN_LIMIT = 10 * SECOND
+/** An SMTP server may take minutes to answer, which no service manager waits for. */
+const STOP_LIMIT = 30 * SECOND
 
 /** Sends one channel's messages through one transport. Any number may share a database. */
 export class Worker {
@@ -39,8 +41,8 @@ export class Worker {
   async stop(): Promise<void> {
     this.#stopAt = performance.now() + DRAIN_LIMIT
     this.wake()
-    await this.#running
-    await Promise.all(this.#inFlight.values())
+    const drained = Promise.resolve(this.#running).then(() => Promise.all(this.#inFlight.values()))
+    await this.#wait(STOP_LIMIT, (done) => void drained.then(done))
     this.transport.close?.()
   }
 

@@ -1,4 +1,5 @@
 import { once } from 'node:events'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { simpleParser } from 'mailparser'
 import { SMTPServer } from 'smtp-server'
 import { expect, onTestFinished, test } from 'vitest'
@@ -168,6 +169,34 @@ test.each([
   smtp[stage === 'DATA' ? 'defer' : 'refuse'] = () => reply(code, text)
   await expect.poll(await shown('ada@example.com')).toContain('could not deliver')
   expect(app.log.filter((line) => JSON.parse(line).level === 'error')).toEqual([])
+})
+
+test('a server that is slow to accept gets one copy; one that stalls before the message is asked again', async () => {
+  let asked = 0
+  const [slow, stalling] = [
+    await start({
+      async onData(stream, _, done) {
+        slow.smtp.offered.push(await simpleParser(stream))
+        await sleep(45_000)
+        done()
+      },
+    }),
+    await start({ onRcptTo: (_, __, done) => asked++ > 0 && done() }),
+  ]
+  const pages = await Promise.all([slow, stalling].map(({ shown }) => shown('ada@example.com')))
+  for (const page of pages)
+    await expect.poll(page, { timeout: 70_000, interval: 1000 }).toContain('Sent')
+  expect([slow.smtp.offered.length, stalling.smtp.offered.length, asked]).toEqual([1, 1, 2])
+})
+
+test('a server that never accepts does not keep ours from stopping, and the mail stays queued', async () => {
+  const { smtp, app, shown } = await start({
+    onData: async (stream) => smtp.offered.push(await simpleParser(stream)),
+  })
+  await shown('ada@example.com')
+  await expect.poll(() => smtp.offered).toHaveLength(1)
+  await app.restart({ SMTP_URL: '' })
+  await expect.poll(() => app.read((tx) => tx.inboxMessage.count())).toBe(1)
 })
 
 test('mail waits for a server that is down, and then codes go before notices', async () => {

@@ -1,8 +1,15 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { createTransport } from 'nodemailer'
 import { isLoopback } from '~/base/hosts'
-import { SECOND } from '~/base/time'
+import { MINUTE, SECOND } from '~/base/time'
 import { mailHeaders, type Transport } from '../transport'
 import { adviceFor, classify, type SmtpError } from './smtp-replies'
+
+/** Until the message is handed over, giving up and trying again can double nothing. */
+const HANDOVER_TIMEOUT = 40 * SECOND
+/** After that, RFC 5321 gives the server this long to accept it. */
+const ACCEPT_TIMEOUT = 10 * MINUTE
+const STALLED = 'The server stopped answering'
 
 export function smtpTransport({ url, from }: { url: string; from: string }): Transport {
   const mailer = createTransport({
@@ -14,7 +21,17 @@ export function smtpTransport({ url, from }: { url: string; from: string }): Tra
     requireTLS: !isLoopback(new URL(url).hostname),
     connectionTimeout: 8 * SECOND,
     greetingTimeout: 8 * SECOND,
-    socketTimeout: 20 * SECOND,
+    socketTimeout: ACCEPT_TIMEOUT,
+    // Firewalls drop a connection that is idle for long, without telling either end.
+    idleTimeout: 20 * SECOND,
+  })
+  // A message's stream is read only once the server has asked for it.
+  const handoverTimers = new Map<string | undefined, NodeJS.Timeout>()
+  mailer.use('stream', ({ message, data }, done) => {
+    message.processFunc((stream) =>
+      stream.once('end', () => clearTimeout(handoverTimers.get(data.messageId))),
+    )
+    done()
   })
   const domain = /@([^\s>]+)/.exec(from)?.[1] ?? 'localhost'
 
@@ -28,6 +45,11 @@ export function smtpTransport({ url, from }: { url: string; from: string }): Tra
       const { id, to, subject, text, html, createdAt } = envelope
       // The same on a retry, so that a mailbox can drop a repeat.
       const messageId = `<${id}@${domain}>`
+      const stalled = new AbortController()
+      handoverTimers.set(
+        messageId,
+        setTimeout(() => stalled.abort(), HANDOVER_TIMEOUT),
+      )
       try {
         await mailer.sendMail({
           from,
@@ -38,21 +60,30 @@ export function smtpTransport({ url, from }: { url: string; from: string }): Tra
           date: createdAt,
           to: { name: '', address: to },
           headers: mailHeaders(envelope),
+          signal: stalled.signal,
         })
         return { results: { kind: 'sent', providerId: messageId } }
       } catch (error) {
-        return { results: classify(error as SmtpError) }
+        return {
+          results: classify(stalled.signal.aborted ? new Error(STALLED) : (error as SmtpError)),
+        }
+      } finally {
+        clearTimeout(handoverTimers.get(messageId))
+        handoverTimers.delete(messageId)
       }
     },
 
     async check() {
-      await mailer.verify().catch((error: SmtpError) => {
+      const stalled = sleep(HANDOVER_TIMEOUT, null, { ref: false }).then(() =>
+        Promise.reject(new Error(STALLED)),
+      )
+      await Promise.race([mailer.verify(), stalled]).catch((error: SmtpError) => {
         throw new Error(
           `${error.message} ${adviceFor(error) ?? 'Check the host and port in SMTP_URL.'}`,
         )
       })
     },
 
-    close: () => mailer.close(),
+    close: () => mailer.close({ force: true }),
   }
 }
