@@ -16,12 +16,15 @@ export interface Letter extends Content {
   channel: Channel
 }
 
-export type Progress = 'sending' | 'sent' | 'delayed' | 'failed'
+/** `failed` is the fault of the address, and `unsent` is ours. */
+export type Progress = 'sending' | 'sent' | 'delayed' | 'bounced' | 'failed' | 'unsent'
+
+const ARRIVED = ['sent', 'delivered', 'complained']
 
 function progressOf({ status, attempts }: Pick<Message, 'status' | 'attempts'>): Progress {
   if (status === 'queued') return attempts > 0 ? 'delayed' : 'sending'
-  if (status === 'delayed') return 'delayed'
-  return ['sent', 'delivered', 'complained'].includes(status) ? 'sent' : 'failed'
+  if (status === 'delayed' || status === 'bounced' || status === 'failed') return status
+  return ARRIVED.includes(status) ? 'sent' : 'unsent'
 }
 
 /** Queues messages. Emits the name of a channel once a message for it is committed. */

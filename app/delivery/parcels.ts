@@ -32,14 +32,25 @@ export interface ProviderEvent {
   providerId: string
   status: keyof typeof MAY_REPLACE
   error?: string
+  /** What the operator must do, for the status `rejected`. */
+  advice?: string
 }
+
+const ACCEPTED = ['sent', 'delayed', 'delivered', 'bounced']
 
 /** Which statuses each status may replace. Events can arrive twice, late and in any order. */
 const MAY_REPLACE = {
+  /** Only notes an answer that says nothing of delivery, such as an auto-reply. */
+  sent: ['sent'],
   delayed: ['sent'],
-  delivered: ['sent', 'delayed'],
-  failed: ['sent', 'delayed', 'delivered'],
-  complained: ['sent', 'delayed', 'delivered'],
+  delivered: ['sent', 'delayed', 'bounced'],
+  /** Turned away for now, as by a full mailbox. The address is right. */
+  bounced: ['sent', 'delayed'],
+  /** The recipient will never get it. */
+  failed: ACCEPTED,
+  /** The provider did not send it, for a reason that the operator must fix. */
+  rejected: ACCEPTED,
+  complained: ACCEPTED,
 }
 
 function backoff(messages: Message[]): number {
@@ -47,6 +58,10 @@ function backoff(messages: Message[]): number {
   const attempts = Math.min(...messages.map((message) => message.attempts))
   const longest = LONGEST_BACKOFF[hasCode ? 'code' : 'notice']
   return Math.min(SECOND * 2 ** attempts, longest) * (0.5 + Math.random() / 2)
+}
+
+function withAdvice(error: string, advice?: string): string {
+  return advice ? `${error} ${advice}` : error
 }
 
 function idsOf(messages: Message[]): { in: string[] } {
@@ -122,16 +137,23 @@ export class Parcels {
     })
   }
 
-  /** Returns false if the send itself is not recorded yet. The provider should then try again. */
-  applyProviderEvent({ messageId, providerId, status, error }: ProviderEvent): Promise<boolean> {
+  /** `too-early` means that the send itself is not recorded yet, so the event must come again. */
+  applyProviderEvent({
+    messageId,
+    providerId,
+    status,
+    error,
+    advice,
+  }: ProviderEvent): Promise<'applied' | 'ignored' | 'too-early'> {
     return this.db.write(async (tx) => {
       const where = messageId ? { id: messageId } : { providerId }
       const message = await tx.message.findFirst({ where })
-      if (message && MAY_REPLACE[status].includes(message.status)) {
-        await tx.message.updateMany({ where: { id: message.id }, data: { status, error } })
-        if (status === 'failed') await this.#refundSend(tx, message)
-      }
-      return message?.status !== 'queued'
+      if (message?.status === 'queued') return 'too-early'
+      if (!message || !MAY_REPLACE[status].includes(message.status)) return 'ignored'
+      const data = { status, error: error ? withAdvice(error, advice) : null }
+      await tx.message.updateMany({ where: { id: message.id }, data })
+      if (status === 'failed' || status === 'rejected') await this.#refundSend(tx, message)
+      return 'applied'
     })
   }
 
@@ -184,7 +206,7 @@ function changesFor(
       return {
         lease: null,
         dueAt: retryAt,
-        error: result.advice ? `${result.error} ${result.advice}` : result.error,
+        error: withAdvice(result.error, result.advice),
         // A message that the provider certainly did not accept may join a later batch.
         parcel: parcel.fresh && !result.maybeSent ? null : parcel.key,
       }

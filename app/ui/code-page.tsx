@@ -21,7 +21,9 @@ const progressWords = {
   sending: 'Sending…',
   sent: 'Sent',
   delayed: 'Delayed, still trying',
+  bounced: 'Not delivered',
   failed: 'Not delivered',
+  unsent: 'Not sent',
 }
 
 function clock(ms: number): string {
@@ -73,6 +75,18 @@ function Notes({ view, noun }: { view: CodeView; noun: string }): ReactElement {
           We could not deliver to this {noun}.{' '}
           {accent && `Not every mail server accepts the letter “${accent}”. `}
           <Link to={startOver}>Correct the {noun}</Link>
+        </Note>
+      )}
+      {progress === 'bounced' && (
+        <Note tone="bad">
+          Your mail server turned the email away. If your mailbox is full, make room and send it
+          again.
+        </Note>
+      )}
+      {progress === 'unsent' && (
+        <Note tone="bad">
+          We could not send the message. The fault is on our side, not with your {noun}. Try again
+          later.
         </Note>
       )}
       {suggestion && (

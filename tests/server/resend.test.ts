@@ -231,6 +231,57 @@ describe('the webhook', () => {
     expect((await resend.tell(app.url, 'email.bounced', { email_id: 'not ours' })).status).toBe(200)
   })
 
+  async function sentAndTold(type, data) {
+    const run = await start()
+    const page = await run.ask('ada@example.com')
+    await run.shown(page).toContain('Sent')
+    for (let i = 0; i < 2; i++)
+      await run.resend.tell(run.app.url, type, { email_id: run.resend.mails[0].id, ...data })
+    return {
+      ...run,
+      text: (await page.client.get(page.path)).text,
+      sends: (await run.app.read((tx) => tx.verification.findFirst())).sends,
+      errors: run.app.log.map((line) => JSON.parse(line)).filter(({ level }) => level === 'error'),
+    }
+  }
+
+  test.each([
+    ['Transient', 'General', 'Sent'],
+    ['Undetermined', 'Undetermined', 'Sent'],
+    ['Transient', 'MailboxFull', 'make room'],
+  ])(
+    'takes a %s %s bounce for no wrong address, and gives no send back',
+    async (type, subType, words) => {
+      const { text, sends } = await sentAndTold('email.bounced', {
+        bounce: { message: 'Away', type, subType },
+      })
+      expect([text.includes(words), text.includes('could not deliver'), sends]).toEqual([
+        true,
+        false,
+        1,
+      ])
+    },
+  )
+
+  test.each([
+    ['reached_daily_quota', 'quota'],
+    ['domain_not_verified', 'MAIL_FROM'],
+    ['invalid_api_key', 'RESEND_API_KEY'],
+    ['something_new', 'resend.com/emails'],
+  ])('takes the failure %s for ours, and tells the operator once', async (reason, advice) => {
+    const { text, sends, errors } = await sentAndTold('email.failed', { failed: { reason } })
+    expect(text).toContain('The fault is on our side')
+    expect([text.includes('Correct the address'), sends]).toEqual([false, 0])
+    expect(errors).toMatchObject([{ msg: expect.stringContaining(advice) }])
+  })
+
+  test("takes a failure about the recipient for the address's fault", async () => {
+    const { text, errors } = await sentAndTold('email.failed', {
+      failed: { reason: 'invalid_recipient' },
+    })
+    expect([text.includes('Correct the address'), errors]).toEqual([true, []])
+  })
+
   test('refuses a wrong or old signature', async () => {
     const { resend, app, ask, shown } = await start()
     const page = await ask()

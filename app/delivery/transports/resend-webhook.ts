@@ -1,18 +1,12 @@
 import { Resend } from 'resend'
 import { z } from 'zod'
 import type { ProviderEvent } from '../parcels'
-import { MESSAGE_TAG } from './resend'
+import { ADVICE, MESSAGE_TAG } from './resend'
 
-const statuses: Record<string, ProviderEvent['status']> = {
-  'email.delivery_delayed': 'delayed',
-  'email.delivered': 'delivered',
-  'email.bounced': 'failed',
-  'email.failed': 'failed',
-  'email.suppressed': 'failed',
-  'email.complained': 'complained',
-}
-
-const explanation = z.object({ message: z.string(), reason: z.string() }).partial().optional()
+const explanation = z
+  .object({ message: z.string(), reason: z.string(), type: z.string(), subType: z.string() })
+  .partial()
+  .optional()
 const eventSchema = z.object({
   type: z.string(),
   data: z.object({
@@ -23,6 +17,33 @@ const eventSchema = z.object({
     suppressed: explanation,
   }),
 })
+
+type Explanation = z.infer<typeof explanation>
+type Meaning = Pick<ProviderEvent, 'status' | 'advice'>
+
+function meaningOfBounce({ type = 'Permanent', subType = 'General' }: Explanation = {}): Meaning {
+  if (type === 'Permanent') return { status: 'failed' }
+  // An auto-reply to a mail that did arrive is reported as a general, transient bounce.
+  return { status: type === 'Transient' && subType !== 'General' ? 'bounced' : 'sent' }
+}
+
+function meaningOfFailure({ reason = '' }: Explanation = {}): Meaning {
+  if (/recipient|invalid.to\b|suppress/i.test(reason)) return { status: 'failed' }
+  const status = 'rejected'
+  if (/quota|limit/i.test(reason)) return { status, advice: ADVICE.quota }
+  if (/api.key/i.test(reason)) return { status, advice: ADVICE.key }
+  if (/domain|from|sender/i.test(reason)) return { status, advice: ADVICE.domain }
+  return { status, advice: 'Look it up at resend.com/emails.' }
+}
+
+const meanings: Partial<Record<string, (why: Explanation) => Meaning>> = {
+  'email.delivery_delayed': () => ({ status: 'delayed' }),
+  'email.delivered': () => ({ status: 'delivered' }),
+  'email.bounced': meaningOfBounce,
+  'email.failed': meaningOfFailure,
+  'email.suppressed': () => ({ status: 'failed' }),
+  'email.complained': () => ({ status: 'complained' }),
+}
 
 /** Verifies signature and age over the raw body. `event` is missing for events of no interest. */
 export function readResendEvent(
@@ -44,13 +65,13 @@ export function readResendEvent(
   }
 
   const parsed = eventSchema.safeParse(payload).data
-  const status = parsed && statuses[parsed.type]
-  if (!parsed || !status) return { signed: true }
+  const meaningOf = parsed && meanings[parsed.type]
+  if (!parsed || !meaningOf) return { signed: true }
   const { email_id, tags, bounce, failed, suppressed } = parsed.data
   const why = bounce ?? failed ?? suppressed
   const error = why && `Resend: ${why.message ?? why.reason ?? parsed.type}`
   return {
     signed: true,
-    event: { providerId: email_id, messageId: tags?.[MESSAGE_TAG], status, error },
+    event: { providerId: email_id, messageId: tags?.[MESSAGE_TAG], ...meaningOf(why), error },
   }
 }

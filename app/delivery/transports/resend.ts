@@ -16,6 +16,12 @@ const SPACING = SECOND / 2
 /** Comes back in webhook events. */
 export const MESSAGE_TAG = 'countersign_message'
 
+export const ADVICE = {
+  quota: 'Raise the quota of the Resend plan, or wait for it to renew.',
+  key: 'Set RESEND_API_KEY to a key that may send.',
+  domain: 'Set MAIL_FROM to an address at a domain that is verified at resend.com/domains.',
+}
+
 type Headers = Record<string, string> | null
 
 interface Problem {
@@ -25,13 +31,12 @@ interface Problem {
 }
 
 function adviceFor({ name, message, statusCode }: Problem): string | undefined {
-  if (name.endsWith('quota_exceeded'))
-    return 'Raise the quota of the Resend plan, or wait for it to renew.'
+  if (name.endsWith('quota_exceeded')) return ADVICE.quota
   if (statusCode === 401 || /api.key/i.test(`${name} ${message}`)) {
-    return 'Set RESEND_API_KEY to a key that may send.'
+    return ADVICE.key
   }
   if (statusCode === 403 || name === 'invalid_from_address' || message.includes('`from`')) {
-    return 'Set MAIL_FROM to an address at a domain that is verified at resend.com/domains.'
+    return ADVICE.domain
   }
   const understood = [400, 408, 409, 422, 429].includes(statusCode ?? 0)
   if (statusCode && statusCode < 500 && !understood)

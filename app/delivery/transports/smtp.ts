@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import { createTransport } from 'nodemailer'
 import { isLoopback } from '~/base/hosts'
 import { MINUTE, SECOND } from '~/base/time'
@@ -12,15 +11,18 @@ const ACCEPT_TIMEOUT = 10 * MINUTE
 const STALLED = 'The server stopped answering'
 
 export function smtpTransport({ url, from }: { url: string; from: string }): Transport {
-  const mailer = createTransport({
+  const connection = {
     url,
-    pool: true,
-    // The outbox does the retrying.
-    maxRequeues: 0,
     // Codes cross no network in the clear, unless the URL says ?requireTLS=false.
     requireTLS: !isLoopback(new URL(url).hostname),
     connectionTimeout: 8 * SECOND,
     greetingTimeout: 8 * SECOND,
+  }
+  const mailer = createTransport({
+    ...connection,
+    pool: true,
+    // The outbox does the retrying.
+    maxRequeues: 0,
     socketTimeout: ACCEPT_TIMEOUT,
     // Firewalls drop a connection that is idle for long, without telling either end.
     idleTimeout: 20 * SECOND,
@@ -74,14 +76,13 @@ export function smtpTransport({ url, from }: { url: string; from: string }): Tra
     },
 
     async check() {
-      const stalled = sleep(HANDOVER_TIMEOUT, null, { ref: false }).then(() =>
-        Promise.reject(new Error(STALLED)),
-      )
-      await Promise.race([mailer.verify(), stalled]).catch((error: SmtpError) => {
-        throw new Error(
-          `${error.message} ${adviceFor(error) ?? 'Check the host and port in SMTP_URL.'}`,
-        )
-      })
+      await createTransport({ ...connection, socketTimeout: HANDOVER_TIMEOUT })
+        .verify()
+        .catch((error: SmtpError) => {
+          throw new Error(
+            `${error.message} ${adviceFor(error) ?? 'Check the host and port in SMTP_URL.'}`,
+          )
+        })
     },
 
     close: () => mailer.close({ force: true }),

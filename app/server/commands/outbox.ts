@@ -9,6 +9,8 @@ const meanings: Record<string, string> = {
   delayed: 'The provider is still trying to deliver it.',
   delivered: 'The receiving server took it. Look in spam.',
   complained: 'It arrived and was marked as spam.',
+  bounced: 'The receiving server turned it away for now.',
+  rejected: 'The provider did not send it.',
   failed: 'It could not be delivered.',
   expired: 'It expired before it could be sent.',
   cancelled: 'Its code was used or ended before it was sent.',

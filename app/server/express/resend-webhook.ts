@@ -3,6 +3,7 @@ import type { Parcels } from '~/delivery/parcels'
 import { readResendEvent } from '~/delivery/transports/resend-webhook'
 import { readBody } from './form-body'
 import { handle } from './handle'
+import { takeProviderEvent } from './provider-events'
 import { WEBHOOK_PATH } from './rate-limits'
 import { Refused } from './refusals'
 
@@ -21,7 +22,7 @@ export function resendWebhook(secret: string, parcels: Parcels): Router {
       )
       if (!signed) return response.status(401).json({ error: 'The signature is wrong or too old' })
       // Resend sends an event again after any answer but a success.
-      if (event && !(await parcels.applyProviderEvent(event)))
+      if (event && !(await takeProviderEvent(parcels, event, response.locals.log())))
         return response.status(409).json({ error: 'Too early' })
       response.json({ received: true })
     }),
