@@ -53,6 +53,7 @@ export type Reason =
   | 'ended'
   | 'resend-too-soon'
   | 'inbox-full'
+  | 'messages-on-the-way'
   | 'email-change-budget'
   | 'disabled'
   | 'other-account'

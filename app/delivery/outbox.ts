@@ -72,6 +72,15 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
     return message ? progressOf(message) : 'sent'
   }
 
+  /** True if these verifications have messages and, as far as we know, none has arrived. */
+  async noneArrived(tx: Tx, verificationIds: string[]): Promise<boolean> {
+    const messages = await tx.message.findMany({
+      where: { verificationId: { in: verificationIds } },
+      select: { status: true },
+    })
+    return messages.length > 0 && !messages.some(({ status }) => ARRIVED.includes(status))
+  }
+
   /** Newest first: all that went to one recipient, or else whatever is waiting or went wrong. */
   list(tx: Tx, recipient: string | undefined, most: number): Promise<Omit<Message, 'body'>[]> {
     return tx.message.findMany({

@@ -1,10 +1,10 @@
 // Asking for a code, and for it again. Addresses with and without an account take the same path.
-import { refuse } from '~/base/outcome'
+import { refuse, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { parsePhone } from '~/input/phone'
 import { withQuery } from '~/input/redirect'
 import type { Issue } from '~/verification/issuer'
-import { listOwnRequests } from '~/verification/pending'
+import { listOwnRequests, listUsable } from '~/verification/pending'
 import { purposes } from '~/verification/purposes'
 import type { Claim } from '~/verification/rows'
 import { checkAddressAllowed } from './address-policy'
@@ -14,13 +14,25 @@ import { codeDetails } from './story'
 
 type Request = Pick<Claim, 'purpose' | 'target' | 'redirectTo'>
 
-function codePage(id: string, notice?: 'resent' | 'renewed' | 'inbox-full'): string {
+function codePage(id: string, notice?: string): string {
   return withQuery(`/verify/${id}`, { notice })
 }
 
 function codePageAfter(earlierId: string | undefined, id: string): string {
   if (!earlierId) return codePage(id)
   return codePage(id, id === earlierId ? 'resent' : 'renewed')
+}
+
+/** During an outage the send budget is used up by messages that have reached no inbox. */
+async function explainFullInbox(
+  app: Services,
+  tx: Tx,
+  claim: Claim,
+  refusal: Refusal,
+): Promise<Refusal> {
+  if (refusal.reason !== 'inbox-full') return refusal
+  const waiting = await app.outbox.noneArrived(tx, await listUsable(tx, claim))
+  return waiting ? { ...refusal, reason: 'messages-on-the-way' } : refusal
 }
 
 /** Issues and queues in one transaction: no code without its message, no message without its code. */
@@ -36,8 +48,9 @@ async function send(
   if (subject !== null && typeof subject !== 'string') return subject
   if (!story.compose) return refuse('unknown')
 
-  const result = await issue({ purpose, target, subject, redirectTo, browser: visitor.browser })
-  if (!result.ok) return result
+  const claim = { purpose, target, subject, redirectTo, browser: visitor.browser }
+  const result = await issue(claim)
+  if (!result.ok) return explainFullInbox(app, tx, claim, result)
   const { issued, secrets } = result
   const letter = await story.compose(app, tx, issued, codeDetails(app, issued, secrets))
   await app.outbox.queue(tx, target, letter, issued)
@@ -57,8 +70,9 @@ async function requestCode(app: Services, visitor: Visitor, request: Request): P
         : app.issuer.issue(tx, claim, draft)
     })
     if (sent.ok) return { ok: true, next: codePageAfter(earlier, sent.issued.id) }
-    if (!earlier || sent.reason !== 'inbox-full' || purposes[purpose].forAccount) return sent
-    return { ok: true, next: codePage(earlier, 'inbox-full') }
+    const overBudget = sent.reason === 'inbox-full' || sent.reason === 'messages-on-the-way'
+    if (!earlier || !overBudget || purposes[purpose].forAccount) return sent
+    return { ok: true, next: codePage(earlier, sent.reason) }
   })
 }
 

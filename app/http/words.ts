@@ -153,6 +153,12 @@ const words: Record<Reason, Words> = {
       `Messages we sent earlier are already in your inbox, and the link or code in the newest still works. Use that, and look in spam too. We can send another within ${wait}.`,
     429,
   ],
+  'messages-on-the-way': [
+    null,
+    ({ wait }) =>
+      `The messages asked for earlier have not been delivered yet, so we are not adding another. Use the first that arrives, or ask again within ${wait}.`,
+    429,
+  ],
   'email-change-budget': [
     null,
     ({ wait }) => `That is all the address changes we can send today. Try again in ${wait}.`,

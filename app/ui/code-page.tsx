@@ -15,6 +15,8 @@ const notices: Record<string, string> = {
   renewed: 'We are sending a new code. Enter the one from the newest message.',
   'inbox-full':
     'No new email was sent: earlier ones are already in your inbox, and the link and code in the newest still work.',
+  'messages-on-the-way':
+    'No new email was sent, because earlier ones had not been delivered yet. Use the first that arrives.',
 }
 
 const progressWords = {

@@ -29,6 +29,24 @@ export async function listOwnRequests(
     .map(({ id }) => id)
 }
 
+/** The ids of the usable verifications for the same thing, whoever asked for them. */
+export async function listUsable(
+  tx: Tx,
+  { purpose, target, subject }: Omit<Claim, 'redirectTo' | 'browser'>,
+): Promise<string[]> {
+  const rows = await tx.verification.findMany({
+    where: {
+      target,
+      purpose,
+      subject: purposes[purpose].forAccount ? subject : undefined,
+      state: 'pending',
+      expiresAt: { gt: new Date() },
+    },
+    select: { id: true },
+  })
+  return rows.map(({ id }) => id)
+}
+
 /** Take-back links that have no `TakeBack` row, oldest first. Only release 0.1.0 made such links. */
 export function listBareTakeBackLinks(
   tx: Tx,

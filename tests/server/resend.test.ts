@@ -67,6 +67,32 @@ test('through an outage the page says "delayed", and then every live message arr
     expect(body).toBe(resend.requests.find((first) => first.key === key).body)
 })
 
+test('during an outage no page says that mail is in the inbox, until it is', async () => {
+  const { resend, app, ask, drained } = await start()
+  resend.before = () => OUTAGE
+  const [email, client] = [newAddress(), app.client()]
+  for (let i = 0; i < 3; i++) await client.fill('/signup', { email })
+  travel(MINUTE)
+  const own = await client.fill('/signup', { email })
+  for (const { text } of [own, await own.submit({ intent: 'resend' }), await ask(email)]) {
+    expect(text).toContain('not been delivered yet')
+    expect(text).not.toContain('in your inbox')
+  }
+  resend.before = undefined
+  await drained()
+  expect(resend.mails).toHaveLength(3)
+  expect((await ask(email)).text).toContain('already in your inbox')
+})
+
+test('a code that expired in the outbox is not blamed on the address', async () => {
+  const { resend, ask, shown } = await start()
+  resend.before = () => OUTAGE
+  const page = await ask()
+  await shown(page).toContain('Delayed')
+  travel(HOUR)
+  await shown(page).toContain('The fault is on our side')
+})
+
 test('a code waits at most a second for its first retry and ten for any other', async () => {
   const { resend, app, ask } = await start()
   resend.before = () => OUTAGE
