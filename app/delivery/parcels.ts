@@ -104,9 +104,9 @@ export class Parcels {
     })
   }
 
-  open({ id, recipient, body, createdAt }: Message): Envelope {
+  open({ id, recipient, body, createdAt, expiresAt }: Message): Envelope {
     const content = JSON.parse(this.keyring.open(body ?? '', id)) as Content
-    return { ...content, id, to: recipient, createdAt }
+    return { ...content, id, to: recipient, createdAt, expiresAt }
   }
 
   async renew({ messages, lease }: Parcel): Promise<void> {

@@ -11,6 +11,8 @@ export interface Envelope extends Content {
   id: string
   to: string
   createdAt: Date
+  /** When it is no longer worth delivering. */
+  expiresAt?: Date
 }
 
 export type SendResult =

@@ -14,7 +14,7 @@ import { codeDetails } from './story'
 
 type Request = Pick<Claim, 'purpose' | 'target' | 'redirectTo'>
 
-function codePage(id: string, notice?: string): string {
+function codePage(id: string, notice?: 'resent' | 'renewed' | 'inbox-full'): string {
   return withQuery(`/verify/${id}`, { notice })
 }
 
@@ -72,7 +72,7 @@ async function requestCode(app: Services, visitor: Visitor, request: Request): P
     if (sent.ok) return { ok: true, next: codePageAfter(earlier, sent.issued.id) }
     const overBudget = sent.reason === 'inbox-full' || sent.reason === 'messages-on-the-way'
     if (!earlier || !overBudget || purposes[purpose].forAccount) return sent
-    return { ok: true, next: codePage(earlier, sent.reason) }
+    return { ok: true, next: codePage(earlier, 'inbox-full') }
   })
 }
 

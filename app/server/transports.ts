@@ -1,6 +1,8 @@
+import { isLoopback } from '~/base/hosts'
 import type { Channel, Transport } from '~/delivery/transport'
 import type { LocalInbox } from '~/delivery/transports/local-inbox'
 import { twilioTransport } from '~/delivery/transports/twilio'
+import { WEBHOOK_PATHS } from './express/webhooks/paths'
 import type { Settings } from './settings'
 
 export interface Transports extends Partial<Record<Channel, Transport>> {
@@ -20,16 +22,29 @@ async function mailProvider(settings: Settings): Promise<Transport | undefined> 
   return undefined
 }
 
-/** The local inbox takes mail when no provider is set, and then also texts that Twilio does not. */
-export async function chooseTransports(settings: Settings, inbox: LocalInbox): Promise<Transports> {
-  const provider = await mailProvider(settings)
+function textProvider(settings: Settings): Transport | undefined {
   const {
     TWILIO_ACCOUNT_SID: accountSid,
     TWILIO_AUTH_TOKEN: authToken = '',
     TWILIO_FROM: from = '',
+    TWILIO_BASE_URL: baseUrl,
+    APP_URL,
   } = settings
-  const twilio =
-    accountSid &&
-    twilioTransport({ accountSid, authToken, from, baseUrl: settings.TWILIO_BASE_URL })
-  return { email: provider ?? inbox, sms: twilio || (provider ? undefined : inbox) }
+  if (!accountSid) return undefined
+  // Twilio refuses a whole message whose callback it could never reach.
+  const isLocal = (url: string) => isLoopback(new URL(url).hostname)
+  const callbackUrl =
+    isLocal(APP_URL) && !isLocal(baseUrl) ? undefined : APP_URL + WEBHOOK_PATHS.twilio
+  return twilioTransport({ accountSid, authToken, from, baseUrl, callbackUrl })
+}
+
+/** The transports that the settings name. */
+export async function chooseProviders(settings: Settings): Promise<Partial<Transports>> {
+  return { email: await mailProvider(settings), sms: textProvider(settings) }
+}
+
+/** The local inbox takes mail when no provider is set, and then also texts that Twilio does not. */
+export async function chooseTransports(settings: Settings, inbox: LocalInbox): Promise<Transports> {
+  const { email, sms } = await chooseProviders(settings)
+  return { email: email ?? inbox, sms: sms ?? (email ? undefined : inbox) }
 }

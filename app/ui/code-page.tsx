@@ -15,9 +15,10 @@ const notices: Record<string, string> = {
   renewed: 'We are sending a new code. Enter the one from the newest message.',
   'inbox-full':
     'No new email was sent: earlier ones are already in your inbox, and the link and code in the newest still work.',
-  'messages-on-the-way':
-    'No new email was sent, because earlier ones had not been delivered yet. Use the first that arrives.',
 }
+
+const ON_THE_WAY =
+  'No new email was sent: earlier ones have not been delivered yet. Use the first that arrives.'
 
 const progressWords = {
   sending: 'Sending…',
@@ -70,7 +71,9 @@ function Notes({ view, noun }: { view: CodeView; noun: string }): ReactElement {
   return (
     <>
       {!reply && !refusal && Object.hasOwn(notices, notice) && (
-        <Note tone="plain">{notices[notice]}</Note>
+        <Note tone="plain">
+          {notice === 'inbox-full' && progress !== 'sent' ? ON_THE_WAY : notices[notice]}
+        </Note>
       )}
       {progress === 'failed' && (
         <Note tone="bad">

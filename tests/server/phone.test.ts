@@ -42,6 +42,8 @@ test('a number is proved by a code sent through Twilio, signs nobody in, and can
         To: '+447400123456',
         From: '+15005550006',
         Body: expect.stringMatching(/^(\d{6}) [^]*\n\n@localhost #\1$/),
+        ValidityPeriod: expect.stringMatching(/^1[78]\d\d$/),
+        StatusCallback: expect.stringContaining(`${app.url}/webhooks/twilio`),
       },
     ])
   expect((await client.get('/account')).text).not.toContain('+447400123456')

@@ -16,8 +16,8 @@ export class LocalInbox implements Transport {
 
   async send(envelopes: Envelope[]): Promise<Report> {
     await this.db.write(async (tx) => {
-      for (const { id, to, createdAt, ...content } of envelopes) {
-        const body = this.keyring.seal(JSON.stringify(content), id)
+      for (const { id, to, createdAt, subject, text, html } of envelopes) {
+        const body = this.keyring.seal(JSON.stringify({ subject, text, html }), id)
         const create = { id, recipient: to, body, createdAt }
         await tx.inboxMessage.upsert({ where: { id }, create, update: { body } })
       }

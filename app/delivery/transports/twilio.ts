@@ -1,9 +1,28 @@
-import { SECOND } from '~/base/time'
+import { SECOND, until } from '~/base/time'
 import type { Transport, SendResult } from '../transport'
 
 const TIMEOUT = 8 * SECOND
-/** Twilio's codes for a number that is invalid, has opted out, cannot be reached or is no mobile. */
-const BAD_RECIPIENT = [21211, 21610, 21612, 21614]
+/** In seconds: the lower of the two maximums that Twilio's documentation gives. */
+const LONGEST_VALIDITY = 14_400
+
+/**
+ * Twilio's codes for a number that is invalid, a short code, premium-rate, a landline or opted
+ * out, and for a phone that is off, blocked or unknown. Any other failure may be the operator's.
+ */
+export const BAD_RECIPIENT = [
+  21211, 21265, 21266, 21268, 21610, 21614, 21635, 30003, 30004, 30005, 30006,
+]
+
+/** In the URL of a status callback, which can arrive before Twilio's own id is recorded. */
+export const MESSAGE_PARAMETER = 'message'
+
+export function adviceFor(code: number): string {
+  const advice =
+    code === 21612
+      ? 'TWILIO_FROM cannot reach this country or network. Use a sender that can, or take the country out of SMS_COUNTRIES.'
+      : 'Check the TWILIO_ settings, and that the Twilio account may send to this country.'
+  return code ? `${advice} See twilio.com/docs/api/errors/${code}.` : advice
+}
 
 export interface TwilioOptions {
   accountSid: string
@@ -11,6 +30,8 @@ export interface TwilioOptions {
   /** A number, or the SID of a Messaging Service. */
   from: string
   baseUrl: string
+  /** Where Twilio reports what became of a text, if it can reach this server. */
+  callbackUrl?: string
 }
 
 interface Answer {
@@ -27,8 +48,12 @@ function classify(
   const error = `Twilio: ${message} (${code || status})`
   if (BAD_RECIPIENT.includes(code)) return { kind: 'refused', error }
   if (status === 429 || status >= 500) return { kind: 'retry', error, maybeSent: status !== 429 }
-  const advice = 'Check the TWILIO_ settings, and that the Twilio account may send to this country.'
-  return { kind: 'retry', error, advice, maybeSent: false }
+  return { kind: 'retry', error, advice: adviceFor(code), maybeSent: false }
+}
+
+/** Without it, Twilio would keep a text in its queue for hours after the code has expired. */
+function validityUntil(expiresAt: Date): number {
+  return Math.min(Math.max(Math.ceil(until(expiresAt) / SECOND), 1), LONGEST_VALIDITY)
 }
 
 export function twilioTransport({
@@ -36,6 +61,7 @@ export function twilioTransport({
   authToken,
   from,
   baseUrl,
+  callbackUrl,
 }: TwilioOptions): Transport {
   const sender = from.startsWith('MG') ? 'MessagingServiceSid' : 'From'
   const credentials = Buffer.from(`${accountSid}:${authToken}`).toString('base64')
@@ -46,11 +72,14 @@ export function twilioTransport({
     headStartMs: SECOND / 2,
     takesAccents: false,
 
-    async send([{ to, text }]) {
+    async send([{ id, to, text, expiresAt }]) {
+      const body = new URLSearchParams({ To: to, [sender]: from, Body: text })
+      if (expiresAt) body.set('ValidityPeriod', String(validityUntil(expiresAt)))
+      if (callbackUrl) body.set('StatusCallback', `${callbackUrl}?${MESSAGE_PARAMETER}=${id}`)
       const response = await fetch(`${baseUrl}/2010-04-01/Accounts/${accountSid}/Messages.json`, {
         method: 'POST',
         headers: { Authorization: `Basic ${credentials}` },
-        body: new URLSearchParams({ To: to, [sender]: from, Body: text }),
+        body,
         signal: AbortSignal.timeout(TIMEOUT),
       })
       const answer = (await response.json().catch(() => ({}))) as Answer

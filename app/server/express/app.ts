@@ -33,8 +33,12 @@ export async function createExpressApp(
   server.use(pagePolicy(settings, frontEnd.mode))
   server.use(rateLimits(settings, limits))
   if (settings.RESEND_WEBHOOK_SECRET) {
-    const { resendWebhook } = await import('./resend-webhook')
+    const { resendWebhook } = await import('./webhooks/resend')
     server.use(resendWebhook(settings.RESEND_WEBHOOK_SECRET, wired.parcels))
+  }
+  if (settings.TWILIO_AUTH_TOKEN) {
+    const { twilioWebhook } = await import('./webhooks/twilio')
+    server.use(twilioWebhook(settings.APP_URL, settings.TWILIO_AUTH_TOKEN, wired.parcels))
   }
   server.use(checkRequestLine, checkOrigin(settings), readForm)
   server.use(remixHandler(wired, frontEnd, cookies, look))

@@ -8,8 +8,7 @@ import { clientIp } from './client-ip'
 import { isRead } from './gatekeeping'
 import { Refused } from './refusals'
 import type { SharedLimits } from './shared-limits'
-
-export const WEBHOOK_PATH = '/webhooks/resend'
+import { WEBHOOK_PATHS } from './webhooks/paths'
 
 /** Each is keyed by IPv4 address or IPv6 /56, and counts over RATE_LIMIT_WINDOW_SECONDS. */
 const tiers = {
@@ -17,7 +16,7 @@ const tiers = {
   forms: 'RATE_LIMIT_FORMS',
   /** Every other request that reaches this far. */
   pages: 'RATE_LIMIT_PAGES',
-  /** Resend's events, which come from few addresses and are signed. */
+  /** The providers' events, which come from few addresses and are signed. */
   webhook: 'RATE_LIMIT_PAGES',
 } as const
 
@@ -25,7 +24,7 @@ type Tier = keyof typeof tiers
 
 function tierOf(request: Request): Tier {
   if (isRead(request)) return 'pages'
-  return request.path === WEBHOOK_PATH ? 'webhook' : 'forms'
+  return Object.values(WEBHOOK_PATHS).includes(request.path) ? 'webhook' : 'forms'
 }
 
 export interface LimitOptions {

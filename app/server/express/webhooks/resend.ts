@@ -1,17 +1,17 @@
 import { Router } from 'express'
 import type { Parcels } from '~/delivery/parcels'
 import { readResendEvent } from '~/delivery/transports/resend-webhook'
-import { readBody } from './form-body'
-import { handle } from './handle'
+import { readBody } from '../form-body'
+import { handle } from '../handle'
+import { Refused } from '../refusals'
+import { WEBHOOK_PATHS } from './paths'
 import { takeProviderEvent } from './provider-events'
-import { WEBHOOK_PATH } from './rate-limits'
-import { Refused } from './refusals'
 
 const LIMIT = 64 * 1024
 
 export function resendWebhook(secret: string, parcels: Parcels): Router {
   return Router().post(
-    WEBHOOK_PATH,
+    WEBHOOK_PATHS.resend,
     handle(async (request, response, next) => {
       const body = await readBody(request, LIMIT)
       if (body instanceof Refused) return next(body)

@@ -1,0 +1,1 @@
+export const WEBHOOK_PATHS = { resend: '/webhooks/resend', twilio: '/webhooks/twilio' }

@@ -1,0 +1,36 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { Router } from 'express'
+import { SECOND } from '~/base/time'
+import type { Parcels } from '~/delivery/parcels'
+import { isSignedByTwilio, readTwilioEvent } from '~/delivery/transports/twilio-webhook'
+import { readBody } from '../form-body'
+import { handle } from '../handle'
+import { Refused } from '../refusals'
+import { WEBHOOK_PATHS } from './paths'
+import { takeProviderEvent } from './provider-events'
+
+const LIMIT = 16 * 1024
+/** Twilio sends a callback only once and waits 15 s, so one that comes too early is held here. */
+const PATIENCE = 10 * SECOND
+
+export function twilioWebhook(appUrl: string, authToken: string, parcels: Parcels): Router {
+  return Router().post(
+    WEBHOOK_PATHS.twilio,
+    handle(async (request, response, next) => {
+      const body = await readBody(request, LIMIT)
+      if (body instanceof Refused) return next(body)
+      const url = new URL(request.url, appUrl)
+      const fields = new URLSearchParams(body.toString())
+      if (!isSignedByTwilio(url, fields, request.get('x-twilio-signature') ?? '', authToken))
+        return response.status(401).json({ error: 'The signature is wrong' })
+
+      const event = readTwilioEvent(url, fields)
+      const deadline = performance.now() + PATIENCE
+      while (event && !(await takeProviderEvent(parcels, event, response.locals.log()))) {
+        if (performance.now() > deadline) return response.status(409).json({ error: 'Too early' })
+        await sleep(SECOND / 4)
+      }
+      response.status(204).end()
+    }),
+  )
+}
