@@ -71,8 +71,10 @@ export class Authenticators {
     })
   }
 
-  describe(row: Authenticator, issuer: string, accountName: string): { key: string; uri: string } {
+  describe(row: Authenticator, appName: string, accountName: string): { key: string; uri: string } {
     const settings = settingsOf(row, this.keyring)
+    // Apps split the label at its first colon, even an encoded one.
+    const issuer = appName.replace(/\s*:[\s:]*/g, ' ').trim() || 'Account'
     // Some apps show the "+" that a query string has for a space.
     const uri = getTOTPAuthUri({ ...settings, issuer, accountName }).replaceAll('+', '%20')
     return { key: settings.secret, uri }

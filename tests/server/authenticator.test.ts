@@ -1,6 +1,7 @@
+import { URI } from 'otpauth'
 import { afterEach, expect, test } from 'vitest'
 import { HOUR, SECOND } from '~/base/time'
-import { useApp } from '../support/app'
+import { startApp, useApp } from '../support/app'
 import { freeze, thaw, travel } from '../support/clock'
 import { NEW_PASSWORD, otherThan } from '../support/driver'
 import { authenticatorFrom, recoveryCodesOn, turnOnAuthenticator } from '../support/factors'
@@ -128,3 +129,21 @@ test('turning it off ends the question and the recovery codes, and is announced'
   expect(await app.read((tx) => tx.recoveryCode.count({ where: { user: { email } } }))).toBe(0)
   await app.mail(email, /turned off/)
 })
+
+test.each([
+  ['Acme: Staff', 'Acme Staff'],
+  [':a::b:', 'a b'],
+  ['R&D + 100% #1/2?', 'R&D + 100% #1/2?'],
+])(
+  'the name %s shows in an authenticator app as %s, beside the address',
+  async (APP_NAME, issuer) => {
+    const { client, email } = await (
+      await startApp({ APP_NAME })
+    ).signUp({ email: 'a+b@example.com' })
+    const link = (await client.get('/account/two-factor')).dom
+      .querySelector('a[href^=otpauth]')
+      .getAttribute('href')
+    expect(URI.parse(link)).toMatchObject({ issuer, label: email })
+    expect(decodeURIComponent(new URL(link).pathname).split(':')).toEqual([`/${issuer}`, email])
+  },
+)
