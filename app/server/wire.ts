@@ -65,6 +65,7 @@ export async function wire(
 ): Promise<Wired> {
   makeDataDir(settings)
   const db = await openDatabase(settings.database)
+  if (db.warning) log.warn(db.warning)
   const closeAndThrow = async (error: unknown): Promise<never> => {
     await db.close()
     throw error

@@ -141,3 +141,17 @@ describe('an undo link of release 0.1.0', () => {
     expect((await app.client().get(known.undoLink)).status).toBe(200)
   })
 })
+
+test.runIf(inject('postgresql'))(
+  'accounts stay where release 0.1.0 put them, which ignored ?schema=',
+  async () => {
+    const url = await restore()
+    const accounts = await sql(url, 'SELECT FROM "User"')
+    const app = await startApp({ DATABASE_URL: `${url}?schema=auth`, APP_SECRET: known.secret })
+    await app.restart()
+    expect(await app.read((tx) => tx.user.count())).toBe(accounts.length)
+    expect(app.log.filter((line) => line.includes('Remove ?schema='))).toHaveLength(2)
+    await app.restart({ DATABASE_URL: `${url}?schema=another` })
+    expect(await app.read((tx) => tx.user.count())).toBe(0)
+  },
+)

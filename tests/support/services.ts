@@ -1,4 +1,4 @@
-// PostgreSQL, Redis, nginx and Caddy from Debian's packages, each on a free loopback port.
+// PostgreSQL, PgBouncer, Redis, nginx and Caddy from Debian's packages, each on a free loopback port.
 import { execFileSync, spawn } from 'node:child_process'
 import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'
@@ -27,7 +27,7 @@ async function daemon(command, args, ready, { signal = 'SIGTERM', env, ...option
   child.stderr.on('data', (chunk) => (errors = (errors + chunk).slice(-4000)))
   await once(child, 'spawn').catch(() => {
     throw new Error(
-      `${command} is missing. On Debian: apt-get install postgresql redis-server nginx-light caddy`,
+      `${command} is missing. On Debian: apt-get install postgresql redis-server nginx-light caddy pgbouncer`,
     )
   })
   const closed = once(child, 'close')
@@ -50,20 +50,32 @@ export async function createDatabase(server) {
   return `${server}/${name}`
 }
 
-export async function startPostgresql() {
+/** Spawn options for a program that refuses to run as root, and a folder that it owns. */
+function asPostgres(folder) {
+  const id = (flag) => Number(execFileSync('id', [flag, 'postgres']))
+  const as = { cwd: folder.path, ...(process.getuid() === 0 && { uid: id('-u'), gid: id('-g') }) }
+  if (as.uid) chownSync(folder.path, as.uid, as.gid)
+  return as
+}
+
+/** With `tls`, it has a self-signed certificate for the name localhost. */
+export async function startPostgresql({ tls = false } = {}) {
   const versions = existsSync('/usr/lib/postgresql') ? readdirSync('/usr/lib/postgresql') : []
   const bin =
     versions.length > 0 ? `/usr/lib/postgresql/${Math.max(...versions.map(Number))}/bin/` : ''
   const folder = tempDir()
-  // It refuses to run as root.
-  const id = (flag) => Number(execFileSync('id', [flag, 'postgres']))
-  const as = { cwd: folder.path, ...(process.getuid() === 0 && { uid: id('-u'), gid: id('-g') }) }
-  if (as.uid) chownSync(folder.path, as.uid, as.gid)
+  const as = asPostgres(folder)
   execFileSync(
     `${bin}initdb`,
     ['-D', folder.path, '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', '--no-locale', '-N'],
     as,
   )
+
+  if (tls) {
+    const request =
+      'req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -keyout server.key -out server.crt'
+    execFileSync('openssl', request.split(' '), { ...as, stdio: 'ignore' })
+  }
 
   const port = await freePort()
   const url = `postgres://postgres@127.0.0.1:${port}`
@@ -79,10 +91,13 @@ export async function startPostgresql() {
     '',
     '-c',
     'timezone=Asia/Tokyo',
+    '-c',
+    `ssl=${tls}`,
   ]
   const ready = () => sql(`${url}/postgres`, 'SELECT 1').catch(() => false)
   const postgresql = {
     url,
+    certificate: `${folder.path}/server.crt`,
     start: async () =>
       void (postgresql.stop = await daemon(`${bin}postgres`, args, ready, {
         ...as,
@@ -92,6 +107,30 @@ export async function startPostgresql() {
   }
   await postgresql.start()
   return postgresql
+}
+
+/** In transaction mode, handing out its few connections in turn. */
+export async function startPgBouncer(postgresqlUrl) {
+  const folder = tempDir()
+  const port = await freePort()
+  const lines = [
+    '[databases]',
+    `* = host=127.0.0.1 port=${new URL(postgresqlUrl).port} user=postgres`,
+    '[pgbouncer]',
+    'listen_addr = 127.0.0.1',
+    `listen_port = ${port}`,
+    'unix_socket_dir =',
+    'auth_type = any',
+    'pool_mode = transaction',
+    'default_pool_size = 5',
+    'server_round_robin = 1',
+  ]
+  writeFileSync(`${folder.path}/pgbouncer.ini`, `${lines.join('\n')}\n`)
+  const stop = await daemon('pgbouncer', ['pgbouncer.ini'], () => accepts(port), {
+    ...asPostgres(folder),
+    signal: 'SIGKILL',
+  })
+  return { url: `postgres://postgres@127.0.0.1:${port}`, dispose: () => stop().then(folder.remove) }
 }
 
 export async function startRedis() {

@@ -1,0 +1,113 @@
+// Every lock and setting here lasts one transaction: behind PgBouncer the next may run on another
+// connection, and whatever is left on this one goes to someone else.
+import pg from 'pg'
+import { messageOf, OperatorError } from '~/base/errors'
+import { APPLIED_MIGRATIONS, nextMigration } from './migrations'
+
+/** The advisory lock that `prisma migrate` takes, so the two never run together either. */
+const MIGRATION_LOCK = 72707369
+const LOCK_TIMEOUT = '2min'
+const [LOCK_NOT_AVAILABLE, NO_PRIVILEGE] = ['55P03', '42501']
+
+/** Where the tables are, or will be. */
+export interface Schema {
+  name: string
+  exists: boolean
+  /** Whether a query finds the tables there without being told. */
+  onSearchPath: boolean
+}
+
+async function schemasWith(client: pg.Client, table: string): Promise<string[]> {
+  const { rows } = await client.query<{ name: string }>(
+    'SELECT schemaname AS name FROM pg_tables WHERE tablename = $1',
+    [table],
+  )
+  return rows.map(({ name }) => name)
+}
+
+async function useSchema(client: pg.Client, name: string): Promise<void> {
+  await client.query(`SET LOCAL search_path = ${pg.escapeIdentifier(name)}`)
+}
+
+async function appliedIn(client: pg.Client, schema: string): Promise<string[]> {
+  if (!(await schemasWith(client, '_prisma_migrations')).includes(schema)) return []
+  await useSchema(client, schema)
+  return (await client.query<{ name: string }>(APPLIED_MIGRATIONS)).rows.map(({ name }) => name)
+}
+
+const markFor = (asked: string) => `Also used for ?schema=${asked}`
+
+/**
+ * Release 0.1.0 ignored `?schema=`. Its tables stay in use where it put them, and the upgrade marks
+ * them so, since nothing else would tell them from another installation's afterwards.
+ */
+async function ignoredSchema(client: pg.Client, schema: string, asked: string): Promise<boolean> {
+  if ((await appliedIn(client, schema)).join() === '0001_init') return true
+  const { rowCount } = await client.query(
+    `SELECT WHERE obj_description('"SealingKey"'::regclass, 'pg_class') = $1`,
+    [markFor(asked)],
+  )
+  return rowCount === 1
+}
+
+async function findSchema(client: pg.Client, asked?: string): Promise<Schema> {
+  const { rows } = await client.query<{ path: string[]; all: string[] }>(
+    'SELECT current_schemas(false)::text[] AS path, array(SELECT nspname::text FROM pg_namespace) AS all',
+  )
+  const { path = [], all = [] } = rows[0] ?? {}
+  const installed = await schemasWith(client, 'SealingKey')
+  const found = path.find((name) => installed.includes(name))
+  const byDefault = found ?? path[0]
+  const stays =
+    !asked || (found && !installed.includes(asked) && (await ignoredSchema(client, found, asked)))
+  const name = stays ? (byDefault ?? 'public') : asked
+  return { name, exists: all.includes(name), onSearchPath: name === byDefault }
+}
+
+/** Looks for a migration that is left. With `apply`, takes the lock first and applies it. */
+async function step(
+  client: pg.Client,
+  asked: string | undefined,
+  apply: boolean,
+): Promise<Schema & { pending: boolean }> {
+  // Each statement must see what the last holder of the lock has committed.
+  await client.query('BEGIN ISOLATION LEVEL READ COMMITTED')
+  if (apply)
+    await client.query(
+      `SET LOCAL lock_timeout = '${LOCK_TIMEOUT}'; SELECT pg_advisory_xact_lock(${MIGRATION_LOCK})`,
+    )
+  const schema = await findSchema(client, asked)
+  const sql = nextMigration('postgresql', await appliedIn(client, schema.name))
+  if (sql && apply) {
+    if (!schema.exists) await client.query(`CREATE SCHEMA ${pg.escapeIdentifier(schema.name)}`)
+    await useSchema(client, schema.name)
+    await client.query(sql)
+    if (asked && asked !== schema.name)
+      await client.query(`COMMENT ON TABLE "SealingKey" IS ${pg.escapeLiteral(markFor(asked))}`)
+  }
+  await client.query('COMMIT')
+  return { ...schema, pending: sql !== undefined }
+}
+
+/** A database that is up to date is only read, and nobody waits for the lock. */
+export async function migrate(client: pg.Client, asked?: string): Promise<Schema> {
+  try {
+    for (;;) {
+      const schema = await step(client, asked, false)
+      if (!schema.pending) return schema
+      await step(client, asked, true)
+    }
+  } catch (error) {
+    const { code } = error as { code?: string }
+    if (code === LOCK_NOT_AVAILABLE) {
+      throw new OperatorError(
+        'Another process has held the migration lock for two minutes. If none is migrating, restart PgBouncer or end the session that pg_locks names.',
+      )
+    }
+    if (code === NO_PRIVILEGE)
+      throw new OperatorError(
+        `DATABASE_URL: its user must be allowed to create the tables, or own them (${messageOf(error)}).`,
+      )
+    throw error
+  }
+}
