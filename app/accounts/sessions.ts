@@ -1,4 +1,4 @@
-import { ago, MINUTE } from '~/base/time'
+import { ago, hasExpired, MINUTE } from '~/base/time'
 import { hashToken, newToken } from '~/base/tokens'
 import type { Database, Tx } from '~/db/database'
 import { insert } from '~/db/direct'
@@ -71,7 +71,7 @@ export class Sessions {
     if (!row) return undefined
     const { id, createdAt, lastUsedAt, proof, provedEmail, userId, email, name } = row
     const { idle, absolute } = this.lifetimes
-    if (lastUsedAt <= ago(idle) || createdAt <= ago(absolute)) return undefined
+    if (hasExpired(lastUsedAt, idle) || hasExpired(createdAt, absolute)) return undefined
     const strong = STRONG_PROOFS.includes(proof)
     return { id, createdAt, lastUsedAt, strong, provedEmail, user: { id: userId, email, name } }
   }

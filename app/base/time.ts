@@ -11,9 +11,19 @@ export function ago(ms: number): Date {
   return fromNow(-ms)
 }
 
-/** Milliseconds left until a moment; negative once it has passed. */
+/**
+ * Milliseconds left until a moment; negative once it has passed. An invalid date throws, because
+ * every comparison with NaN is false, which would lift the limit that is being checked.
+ */
 export function until(moment: Date): number {
-  return moment.getTime() - Date.now()
+  const ms = moment.getTime() - Date.now()
+  if (Number.isNaN(ms)) throw new RangeError('A stored date could not be read')
+  return ms
+}
+
+/** Whether `lifetime` has passed since a moment. Also true for an invalid date. */
+export function hasExpired(moment: Date, lifetime = 0): boolean {
+  return !(moment.getTime() + lifetime > Date.now())
 }
 
 export function counted(count: number, one: string, many = `${one}s`): string {

@@ -1,7 +1,7 @@
 // A parcel is a batch: the messages sent to a provider in one request. This file leases parcels
 // to workers and records what happened to them.
 import type { Keyring } from '~/base/keyring'
-import { fromNow, MINUTE, SECOND, until } from '~/base/time'
+import { fromNow, hasExpired, MINUTE, SECOND } from '~/base/time'
 import { hashToken, newId } from '~/base/tokens'
 import type { Database, Message, Tx } from '~/db/database'
 import { PRIORITY } from './outbox'
@@ -164,7 +164,7 @@ export class Parcels {
   async #dropUnneeded(tx: Tx, messages: Message[], keepWhole: boolean): Promise<Message[]> {
     const verifications = messages.flatMap(({ verificationId }) => verificationId ?? [])
     const pending = await this.codes.stillPending(tx, verifications)
-    const expired = ({ expiresAt }: Message) => until(expiresAt) <= 0
+    const expired = ({ expiresAt }: Message) => hasExpired(expiresAt)
     const live = messages.filter(
       (message) =>
         !expired(message) && (!message.verificationId || pending.has(message.verificationId)),

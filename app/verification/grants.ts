@@ -1,5 +1,5 @@
 import type { Keyring } from '~/base/keyring'
-import { fromNow, MINUTE } from '~/base/time'
+import { fromNow, hasExpired, MINUTE } from '~/base/time'
 import { newId } from '~/base/tokens'
 import type { Grant, Tx } from '~/db/database'
 
@@ -49,7 +49,7 @@ export class Grants {
       where: { ...match, expiresAt: { gt: new Date() } },
       orderBy: { expiresAt: 'desc' },
     })
-    if (!grant) return undefined
+    if (!grant || hasExpired(grant.expiresAt)) return undefined
     return {
       ...grant,
       redirectTo: grant.redirectTo && this.keyring.open(grant.redirectTo, grant.id),

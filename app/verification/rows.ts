@@ -1,6 +1,6 @@
 import type { Keyring } from '~/base/keyring'
 import { refuse, type Refusal } from '~/base/outcome'
-import { until } from '~/base/time'
+import { hasExpired } from '~/base/time'
 import type { Verification } from '~/db/database'
 import type { PurposeName } from './purposes'
 import type { TotpSettings } from './totp'
@@ -53,7 +53,7 @@ export function settingsOf(row: Verification, keyring: Keyring): TotpSettings {
  */
 export function checkNotUsedOrExpired({ state, expiresAt }: Issued): Refusal | undefined {
   if (state === 'spent') return refuse('used')
-  return until(expiresAt) <= 0 ? refuse('expired') : undefined
+  return hasExpired(expiresAt) ? refuse('expired') : undefined
 }
 
 export function checkUsable(issued: Issued): Refusal | undefined {

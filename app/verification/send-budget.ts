@@ -31,7 +31,7 @@ export async function checkSendAllowed(
   let unspent = 0
   let waitMs = 0
   for (const { state, sends, lastSentAt, expiresAt } of rows) {
-    if (lastSentAt > dayAgo) today += sends
+    if (until(lastSentAt) > -DAY) today += sends
     if (state !== 'pending' || !expiresAt || until(expiresAt) <= 0) continue
     unspent += sends
     waitMs = Math.max(waitMs, until(expiresAt))
