@@ -63,6 +63,7 @@ export async function wire(
   log: Logger,
   observe: Observer = () => {},
 ): Promise<Wired> {
+  for (const message of settings.misspelled) log.warn(message)
   makeDataDir(settings)
   const db = await openDatabase(settings.database)
   if (db.warning) log.warn(db.warning)

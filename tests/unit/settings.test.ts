@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs'
-import { expect, onTestFinished, test } from 'vitest'
+import { homedir } from 'node:os'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { parseSettings } from '~/server/settings'
 import { readEnvironment } from '~/server/settings/env-file'
 import { schema } from '~/server/settings/schema'
@@ -76,4 +77,65 @@ test.each([
 test.each(['.env.example', 'docs/configuration.md'])('%s explains every setting', (path) => {
   const words = readFileSync(path, 'utf8').split(/\W+/)
   expect(Object.keys(schema.shape).filter((name) => !words.includes(name))).toEqual([])
+})
+
+test.each([
+  'ALLOWED_EMAIL_DOMAIN',
+  'ALOWED_EMAIL_DOMIANS',
+  'ALLOW_EMAIL_DOMAINS',
+  'ALLOWED-EMAIL-DOMAINS',
+  'allowed_email_domains',
+  'EMAIL_DOMAINS_ALLOWED',
+  'ALLOWED_DOMAINS',
+  'COUNTERSIGN_ALLOWED_EMAIL_DOMAINS',
+])('%s stops the start, unless ALLOWED_EMAIL_DOMAINS is set too', (name) => {
+  const message = `${name}: there is no such setting. Did you mean ALLOWED_EMAIL_DOMAINS?`
+  expect(() => parseSettings({ [name]: 'corp.example' })).toThrow(message)
+  expect(
+    parseSettings({ [name]: 'corp.example', ALLOWED_EMAIL_DOMAINS: 'corp.example' }).misspelled,
+  ).toEqual([message])
+})
+
+test.each([
+  ['PROT', 'PORT'],
+  ['APPNAME', 'APP_NAME'],
+  ['MAIL_FORM', 'MAIL_FROM'],
+  ['EMAIL_FROM', 'MAIL_FROM'],
+  ['SESSION_MAX_DAY', 'SESSION_MAX_DAYS'],
+])('%s is reported as a near miss of %s, and the start goes on', (name, meant) => {
+  expect(parseSettings({ [name]: '1' }).misspelled).toEqual([expect.stringContaining(`${meant}?`)])
+})
+
+test("other programs' names are no near misses, and neither is an empty one", () => {
+  const names =
+    'HOME HOSTNAME POST PATH PGHOST PGPORT APP_ENV APP_HOME APP_KEY NODE_ENV REDIS_PORT SMTP_HOST LOG_FILE XDG_DATA_DIRS HTTP_PROXY ALLOWED_HOSTS ALLOWED_ORIGINS SESSION_SECRET'
+  const environment = Object.fromEntries(names.split(' ').map((name) => [name, 'x']))
+  expect(parseSettings({ ...environment, ALLOWED_EMAIL_DOMAIN: '' }).misspelled).toEqual([])
+})
+
+test('the environment overrides the file, but not with an empty value', () => {
+  onTestFinished(vi.unstubAllEnvs)
+  vi.stubEnv('APP_NAME', 'Exported').stubEnv('ALLOWED_EMAIL_DOMAINS', '').stubEnv('PORT', ' ')
+  expect(
+    parseSettings(fromFile('APP_NAME=File\nALLOWED_EMAIL_DOMAINS=corp.example\nPORT=81')),
+  ).toMatchObject({
+    APP_NAME: 'Exported',
+    ALLOWED_EMAIL_DOMAINS: ['corp.example'],
+    PORT: 81,
+  })
+})
+
+test.each([
+  [{ LOG_LEVEL: 'INFO' }, { LOG_LEVEL: 'info' }],
+  [{ LOG_LEVEL: 'Warning' }, { LOG_LEVEL: 'warn' }],
+  [{ PWNED_PASSWORDS: 'TRUE' }, { PWNED_PASSWORDS: true }],
+  [
+    { DATA_DIR: '~/x' },
+    { DATA_DIR: `${homedir()}/x`, database: { file: `${homedir()}/x/countersign.db` } },
+  ],
+  [{ DATA_DIR: '$HOME/x' }, { DATA_DIR: `${homedir()}/x` }],
+  [{ DATA_DIR: '/a/~/x' }, { DATA_DIR: '/a/~/x' }],
+  [{ DATABASE_URL: 'file:~/x.db' }, { database: { file: `${homedir()}/x.db` } }],
+])('%j is read as it is meant', (environment, expected) => {
+  expect(parseSettings(environment)).toMatchObject(expected)
 })

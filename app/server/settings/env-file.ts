@@ -44,5 +44,7 @@ export function readEnvironment(file = '.env'): Environment {
   const problems = [...misreadLines(text, values)]
   if (problems.length > 0)
     throw new OperatorError([`${file} needs mending:`, ...problems].join('\n  '))
-  return { ...values, ...process.env }
+  // Compose and systemd export an empty value for a variable that they were not given.
+  const exported = Object.entries(process.env).filter(([, value]) => value?.trim())
+  return { ...values, ...Object.fromEntries(exported) }
 }

@@ -1,8 +1,11 @@
+import { existsSync } from 'node:fs'
+import { homedir } from 'node:os'
 import { resolve } from 'node:path'
 import type { z } from 'zod'
 import { OperatorError } from '~/base/errors'
 import { isLoopback } from '~/base/hosts'
 import type { DatabaseLocation } from '~/db/open'
+import { findNearMisses } from './near-misses'
 import { schema } from './schema'
 
 export type Environment = Record<string, string | undefined>
@@ -10,6 +13,8 @@ export type Environment = Record<string, string | undefined>
 export interface Settings extends z.output<typeof schema> {
   APP_URL: string
   database: DatabaseLocation
+  /** A sentence for each name that looks like a misspelled setting. */
+  misspelled: string[]
 }
 
 function isWithin(host: string, domain: string): boolean {
@@ -44,9 +49,16 @@ function* conflicts(s: Settings): Generator<string> {
   if (s.METRICS_PORT === s.PORT) yield 'METRICS_PORT: set it to another port than PORT.'
 }
 
+/** No shell reads `.env`, so `~` and `$HOME` arrive as they are written. */
+function resolvePath(path: string): string {
+  // Release 0.1.0 made a folder named "~", and the data in it must stay in use.
+  if (existsSync(path)) return resolve(path)
+  return resolve(path.replace(/^(~|\$HOME|\$\{HOME\})(?=[/\\]|$)/, homedir))
+}
+
 export function locateDatabase(url: string): DatabaseLocation {
   if (!url.startsWith('file:')) return { engine: 'postgresql', url }
-  return { engine: 'sqlite', file: resolve(url.slice('file:'.length)) }
+  return { engine: 'sqlite', file: resolvePath(url.slice('file:'.length)) }
 }
 
 function refuseAll(problems: string[]): never {
@@ -60,14 +72,23 @@ export function parseSettings(environment: Environment): Settings {
     environment[name]?.trim() || undefined,
   ])
   const { data, error } = schema.safeParse(Object.fromEntries(given))
-  if (!data) refuseAll(error.issues.map(({ path, message }) => `${path.join()}: ${message}`))
+  const nearMisses = findNearMisses(environment)
+  const misspelled = nearMisses.map(({ message }) => message)
+  if (!data)
+    refuseAll([
+      ...misspelled,
+      ...error.issues.map(({ path, message }) => `${path.join()}: ${message}`),
+    ])
 
+  const DATA_DIR = resolvePath(data.DATA_DIR)
   const settings = {
     ...data,
+    misspelled,
     APP_URL: data.APP_URL ?? new URL(`http://localhost:${data.PORT}`).origin,
-    DATA_DIR: resolve(data.DATA_DIR),
-    database: locateDatabase(data.DATABASE_URL ?? `file:${data.DATA_DIR}/countersign.db`),
+    DATA_DIR,
+    database: locateDatabase(data.DATABASE_URL ?? `file:${DATA_DIR}/countersign.db`),
   }
   const problems = [...conflicts(settings)]
-  return problems.length > 0 ? refuseAll(problems) : settings
+  const stops = problems.length > 0 || nearMisses.some(({ stopsStart }) => stopsStart)
+  return stops ? refuseAll([...misspelled, ...problems]) : settings
 }

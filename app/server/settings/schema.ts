@@ -62,9 +62,7 @@ export const schema = z.object({
   ALLOWED_REDIRECT_ORIGINS: is.origins.default([]),
   FORWARD_AUTH_PREFLIGHT: is.flag.default(false),
 
-  LOG_LEVEL: z
-    .enum(['debug', 'info', 'warn', 'error'], { error: 'set it to debug, info, warn or error.' })
-    .default('info'),
+  LOG_LEVEL: is.logLevel.default('info'),
   METRICS_PORT: is.whole(1, 65535).optional(),
   METRICS_HOST: is
     .matching(/^[\w.:-]+$/, 'an address to listen on, such as 127.0.0.1')

@@ -62,6 +62,12 @@ export function url(schemes: string[], example: string): z.ZodType<string, strin
 
 export const flag = z.stringbool({ error: 'set it to true or false.' })
 
+export const logLevel = read('debug, info, warn or error', (text) =>
+  ['debug', 'info', 'warn', 'error'].find(
+    (level) => level === text.toLowerCase().replace('warning', 'warn'),
+  ),
+)
+
 export const origin = read(
   'a scheme and host with no path, such as https://auth.example.com',
   toOrigin,

@@ -1,0 +1,53 @@
+// A misspelled setting is not read, and its default applies without a word.
+import { countTypos } from '~/base/typos'
+import type { Environment } from '.'
+import { schema } from './schema'
+
+type Name = keyof typeof schema.shape
+
+/** Without these, more people get in than the operator meant to allow. */
+const RESTRICTS_ACCESS: Name[] = ['ALLOWED_EMAIL_DOMAINS', 'BLOCK_THROWAWAY_DOMAINS']
+
+/** Names that are easily guessed for a setting, though they are no typo of it. */
+const GUESSES: Partial<Record<Name, string[]>> = {
+  ALLOWED_EMAIL_DOMAINS: ['ALLOWED_DOMAINS', 'EMAIL_DOMAINS'],
+  BLOCK_THROWAWAY_DOMAINS: ['BLOCK_DISPOSABLE_DOMAINS'],
+}
+
+export interface NearMiss {
+  message: string
+  stopsStart: boolean
+}
+
+const sorted = (parts: Iterable<string>) => [...parts].sort().join()
+
+/** The environment is full of other programs' names, so a short name must be closer to count. */
+function resembles(written: string, name: string): boolean {
+  if (sorted(written.split('_')) === sorted(name.split('_'))) return true
+  const [typed = '', meant = ''] = [written, name].map((text) => text.replaceAll('_', ''))
+  const typos = countTypos(typed, meant)
+  if (meant.length < 6) return typos <= 1 && sorted(typed) === sorted(meant)
+  return typos <= (meant.length < 12 ? 1 : 2)
+}
+
+export function findNearMisses(environment: Environment): NearMiss[] {
+  const names = Object.keys(schema.shape) as Name[]
+  const isSet = (name: string) => !!environment[name]?.trim()
+
+  return Object.keys(environment)
+    .filter((written) => isSet(written) && !Object.hasOwn(schema.shape, written))
+    .flatMap((written) => {
+      const tidy = written
+        .toUpperCase()
+        .replace(/[.-]/g, '_')
+        .replace(/^COUNTERSIGN_/, '')
+      const meant = names.find((name) =>
+        [name, ...(GUESSES[name] ?? [])].some((spelling) => resembles(tidy, spelling)),
+      )
+      if (!meant) return []
+      return {
+        message: `${written}: there is no such setting. Did you mean ${meant}?`,
+        stopsStart: RESTRICTS_ACCESS.includes(meant) && !isSet(meant),
+      }
+    })
+}
