@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events'
 import type { Keyring } from '~/base/keyring'
-import { DAY, fromNow } from '~/base/time'
+import { ago, DAY, fromNow } from '~/base/time'
 import { newId } from '~/base/tokens'
 import type { Database, Message, Tx } from '~/db/database'
 import { insert } from '~/db/direct'
@@ -88,6 +88,15 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
       omit: { body: true },
       orderBy: { createdAt: 'desc' },
       take: most,
+    })
+  }
+
+  /** The newest message of the last day that the provider took and then did not send. */
+  findRejected(tx: Tx): Promise<Pick<Message, 'createdAt' | 'error'> | null> {
+    return tx.message.findFirst({
+      where: { createdAt: { gt: ago(DAY) }, status: 'rejected' },
+      select: { createdAt: true, error: true },
+      orderBy: { createdAt: 'desc' },
     })
   }
 

@@ -47,8 +47,8 @@ export interface Transport {
   takesAccents: boolean
   /** `key` and the envelopes are the same on every retry of a request that may have arrived. */
   send(envelopes: [Envelope, ...Envelope[]], key: string): Promise<Report>
-  /** Checks the connection and the credentials without sending. Throws the reason. */
-  check?(): Promise<void>
+  /** Checks all it can without sending. Throws the reason for a failure, and may return a warning. */
+  check?(): Promise<string | void>
   close?(): void
 }
 

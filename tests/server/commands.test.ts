@@ -114,3 +114,32 @@ test('a wrong secret stops the start; after a rotation the old one can go, and n
   ).toBe('/account/name')
   expect((await own.mails(email)).length).toBeGreaterThan(1)
 })
+
+test("doctor checks that Resend has verified the sender's domain", async () => {
+  const resend = await playResend()
+  onTestFinished(resend.close)
+  const other = { name: 'other.example', status: 'verified' }
+  const ours = (status, more) => [other, { name: 'example.org', status, ...more }]
+  for (const [domains, code, words] of [
+    [ours('verified'), 0, /ok +mail +Resend accepts.*\n$/],
+    [ours('pending'), 1, /failed +mail +example.org is not verified/],
+    [[other], 1, /failed +mail .*no domain example.org/],
+    [ours('verified', { click_tracking: true }), 0, /warning +mail +Turn off click tracking/],
+    [undefined, 0, /warning +mail .*cannot tell whether example.org is verified/],
+  ]) {
+    resend.domains = domains
+    expect(await cli(['doctor'], { ...app.env, ...resend.settings })).toMatchObject({
+      code,
+      stdout: expect.stringMatching(words),
+    })
+  }
+})
+
+test('a misspelled setting fails doctor, and is logged at the start', async () => {
+  const own = await startApp({ SESSION_MAX_DAY: '1' })
+  expect(own.log.join()).toContain('Did you mean SESSION_MAX_DAYS?')
+  expect(await cli(['doctor'], own.env)).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(/failed +settings +SESSION_MAX_DAY:/),
+  })
+})

@@ -5,6 +5,7 @@ import { startApp } from '../support/app'
 import { travel } from '../support/clock'
 import { NEW_PASSWORD, newAddress, PASSWORD } from '../support/driver'
 import { eventually } from '../support/net'
+import { cli } from '../support/process'
 import { failure, never, playResend } from '../support/resend'
 
 const OUTAGE = failure(500, 'internal_server_error')
@@ -295,10 +296,11 @@ describe('the webhook', () => {
     ['invalid_api_key', 'RESEND_API_KEY'],
     ['something_new', 'resend.com/emails'],
   ])('takes the failure %s for ours, and tells the operator once', async (reason, advice) => {
-    const { text, sends, errors } = await sentAndTold('email.failed', { failed: { reason } })
+    const { app, text, sends, errors } = await sentAndTold('email.failed', { failed: { reason } })
     expect(text).toContain('The fault is on our side')
     expect([text.includes('Correct the address'), sends]).toEqual([false, 0])
     expect(errors).toMatchObject([{ msg: expect.stringContaining(advice) }])
+    expect((await cli(['doctor'], app.env)).stdout).toContain(`was not sent. Resend: ${reason}`)
   })
 
   test("takes a failure about the recipient for the address's fault", async () => {

@@ -4,6 +4,7 @@ import { expect, onTestFinished, test } from 'vitest'
 import { isSignedByTwilio } from '~/delivery/transports/twilio-webhook'
 import { startApp } from '../support/app'
 import { localServer } from '../support/net'
+import { cli } from '../support/process'
 
 const QUEUED = [201, { sid: 'SM1', status: 'queued' }]
 
@@ -109,4 +110,18 @@ test('a callback that overtakes the answer to the sending is not lost', async ()
   })
   await expect.poll(await ask()).toContain('Correct the number')
   expect((await early).status).toBe(204)
+})
+
+test.each([
+  [[200, { status: 'active', type: 'Full' }], 0, /ok +texts +Twilio accepts.*\n$/],
+  [[200, { status: 'active', type: 'Trial' }], 0, /warning +texts +A trial account/],
+  [[200, { status: 'suspended', type: 'Full' }], 1, /failed +texts .*suspended/],
+  [[401, { code: 20003, message: 'Authenticate' }], 1, /failed +texts .*TWILIO_AUTH_TOKEN/],
+])('doctor reads the account %j, and sends no text', async (answer, code, words) => {
+  const { app, texts } = await start(() => answer)
+  expect(await cli(['doctor'], app.env)).toMatchObject({
+    code,
+    stdout: expect.stringMatching(words),
+  })
+  expect(texts).toEqual([])
 })

@@ -1,8 +1,9 @@
-import { existsSync } from 'node:fs'
+import { existsSync, readdirSync, writeFileSync } from 'node:fs'
 import { expect, onTestFinished, test } from 'vitest'
 import { startApp } from '../support/app'
 import { tempDir } from '../support/net'
 import { cli } from '../support/process'
+import { playResend } from '../support/resend'
 
 function emptyFolder() {
   const { path, remove } = tempDir()
@@ -15,4 +16,29 @@ test('data that release 0.1.0 put in a folder named ~ stays in use', async () =>
   const { email } = await (await startApp({ DATA_DIR: `${cwd}/~/x` })).signUp()
   expect((await cli(['users', 'list'], { DATA_DIR: '~/x', HOME }, { cwd })).stdout).toContain(email)
   expect(existsSync(`${HOME}/x`)).toBe(false)
+})
+
+test('in the wrong folder doctor and backup fail, and leave nothing there', async () => {
+  const cwd = emptyFolder()
+  for (const args of [['doctor'], ['backup', 'copy.db']]) {
+    const { code, stdout, stderr } = await cli(args, {}, { cwd })
+    expect([code, stdout + stderr]).toEqual([1, expect.stringContaining('There is no database at')])
+  }
+  expect(readdirSync(cwd)).toEqual([])
+})
+
+test('before the first start, doctor warns of the missing database and still sends its mail', async () => {
+  const [cwd, resend] = [emptyFolder(), await playResend()]
+  onTestFinished(resend.close)
+  writeFileSync(
+    `${cwd}/.env`,
+    Object.entries(resend.settings)
+      .map((pair) => pair.join('='))
+      .join('\n'),
+  )
+  expect(await cli(['doctor', '--send-to', 'ops@example.com'], {}, { cwd })).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/warning +database +There is no database/),
+  })
+  expect([resend.mails.length, readdirSync(cwd)]).toEqual([1, ['.env']])
 })

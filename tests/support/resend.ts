@@ -12,6 +12,13 @@ export function failure(statusCode, name, message = name, headers = {}) {
 const badRecipient = ({ to }) =>
   String(to).includes('refused') ? 'Invalid `to` field.' : undefined
 
+/** One domain to a page. */
+function listDomains(url, domains) {
+  const at = Number(/after=(\d+)/.exec(url)?.[1] ?? -1) + 1
+  const data = domains.slice(at, at + 1).map((domain) => ({ id: String(at), ...domain }))
+  return { status: 200, body: { object: 'list', data, has_more: at + 1 < domains.length } }
+}
+
 export async function playResend({ perSecond } = {}) {
   const answered = new Map()
   let window = { start: -Infinity, used: 0 }
@@ -71,6 +78,8 @@ export async function playResend({ perSecond } = {}) {
     let answer = refusal
     if (request.headers.authorization !== `Bearer ${KEY}`)
       answer ||= failure(401, 'validation_error', 'API key is invalid')
+    if (request.method === 'GET' && resend.domains)
+      answer ||= listDomains(request.url, resend.domains)
     if (request.method === 'GET')
       answer ||= failure(
         401,
@@ -91,6 +100,8 @@ export async function playResend({ perSecond } = {}) {
   const resend = {
     mails: [],
     requests: [],
+    /** Without these, the key may only send. */
+    domains: undefined,
     /** Tests set these to answer, or to hang, before a request is accepted or after. */
     before: undefined,
     after: undefined,

@@ -1,7 +1,8 @@
 import { Resend } from 'resend'
 import { z } from 'zod'
 import type { ProviderEvent } from '../parcels'
-import { ADVICE, MESSAGE_TAG } from './resend'
+import { MESSAGE_TAG } from './resend'
+import { ADVICE } from './resend-advice'
 
 const explanation = z
   .object({ message: z.string(), reason: z.string(), type: z.string(), subType: z.string() })

@@ -8,6 +8,8 @@ import {
   type Transport,
   type SendResult,
 } from '../transport'
+import { adviceFor, type Problem } from './resend-advice'
+import { checkSender } from './resend-check'
 
 const TIMEOUT = 8 * SECOND
 /** Resend's default rate, for when a failure comes without rate headers. */
@@ -16,33 +18,7 @@ const SPACING = SECOND / 2
 /** Comes back in webhook events. */
 export const MESSAGE_TAG = 'countersign_message'
 
-export const ADVICE = {
-  quota: 'Raise the quota of the Resend plan, or wait for it to renew.',
-  key: 'Set RESEND_API_KEY to a key that may send.',
-  domain: 'Set MAIL_FROM to an address at a domain that is verified at resend.com/domains.',
-}
-
 type Headers = Record<string, string> | null
-
-interface Problem {
-  name: string
-  message: string
-  statusCode: number | null
-}
-
-function adviceFor({ name, message, statusCode }: Problem): string | undefined {
-  if (name.endsWith('quota_exceeded')) return ADVICE.quota
-  if (statusCode === 401 || /api.key/i.test(`${name} ${message}`)) {
-    return ADVICE.key
-  }
-  if (statusCode === 403 || name === 'invalid_from_address' || message.includes('`from`')) {
-    return ADVICE.domain
-  }
-  const understood = [400, 408, 409, 422, 429].includes(statusCode ?? 0)
-  if (statusCode && statusCode < 500 && !understood)
-    return 'Check RESEND_BASE_URL and the Resend account.'
-  return undefined
-}
 
 function classify(answer: Partial<Problem> | null, batch: boolean): SendResult {
   // A proxy in between may answer with any JSON.
@@ -123,11 +99,6 @@ export function resendTransport(options: {
       return { results, pauseMs: pauseAfter(headers) }
     },
 
-    async check() {
-      const { error } = await resend.get('/domains', { signal: AbortSignal.timeout(TIMEOUT) })
-      // A send-only key cannot list domains, but this error shows that the key is valid.
-      if (!error || error.name === 'restricted_api_key') return
-      throw new Error(`${error.message} ${adviceFor(error) ?? ''}`)
-    },
+    check: () => checkSender(resend, from, TIMEOUT),
   }
 }

@@ -1,3 +1,4 @@
+import { messageOf } from '~/base/errors'
 import { SECOND, until } from '~/base/time'
 import type { Transport, SendResult } from '../transport'
 
@@ -38,6 +39,9 @@ interface Answer {
   sid?: string
   code?: number
   message?: string
+  /** These two describe an account. */
+  status?: string
+  type?: string
 }
 
 function classify(
@@ -66,6 +70,16 @@ export function twilioTransport({
   const sender = from.startsWith('MG') ? 'MessagingServiceSid' : 'From'
   const credentials = Buffer.from(`${accountSid}:${authToken}`).toString('base64')
 
+  async function request(path: string, body?: URLSearchParams): Promise<[number, Answer]> {
+    const response = await fetch(`${baseUrl}/2010-04-01/Accounts/${accountSid}${path}`, {
+      method: body ? 'POST' : 'GET',
+      headers: { Authorization: `Basic ${credentials}` },
+      body,
+      signal: AbortSignal.timeout(TIMEOUT),
+    })
+    return [response.status, (await response.json().catch(() => ({}))) as Answer]
+  }
+
   return {
     name: 'Twilio',
     batchSize: 1,
@@ -76,17 +90,21 @@ export function twilioTransport({
       const body = new URLSearchParams({ To: to, [sender]: from, Body: text })
       if (expiresAt) body.set('ValidityPeriod', String(validityUntil(expiresAt)))
       if (callbackUrl) body.set('StatusCallback', `${callbackUrl}?${MESSAGE_PARAMETER}=${id}`)
-      const response = await fetch(`${baseUrl}/2010-04-01/Accounts/${accountSid}/Messages.json`, {
-        method: 'POST',
-        headers: { Authorization: `Basic ${credentials}` },
-        body,
-        signal: AbortSignal.timeout(TIMEOUT),
+      const [status, answer] = await request('/Messages.json', body)
+      return { results: classify(status, answer), pauseMs: status === 429 ? SECOND : 0 }
+    },
+
+    async check() {
+      const [status, account] = await request('.json').catch((error: unknown) => {
+        throw new Error(`Twilio could not be reached (${messageOf(error)}).`)
       })
-      const answer = (await response.json().catch(() => ({}))) as Answer
-      return {
-        results: classify(response.status, answer),
-        pauseMs: response.status === 429 ? SECOND : 0,
-      }
+      if (status !== 200)
+        throw new Error(
+          `Twilio: ${account.message ?? status}. Check TWILIO_ACCOUNT_SID and TWILIO_AUTH_TOKEN.`,
+        )
+      if (account.status !== 'active') throw new Error(`The Twilio account is ${account.status}.`)
+      if (account.type === 'Trial')
+        return 'A trial account texts only the numbers verified at Twilio.'
     },
   }
 }

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs'
+import { statSync } from 'node:fs'
 import { InvalidArgumentError } from 'commander'
 import { OperatorError } from '~/base/errors'
 import { utc } from '~/base/time'
@@ -13,23 +13,27 @@ export interface JsonOption {
   json?: boolean
 }
 
-/** Only `serve` and `doctor` make a database: elsewhere a missing one means the wrong folder. */
+/** Says so if the settings name a SQLite file that does not exist. */
+export function findMissingDatabase({ database }: Settings): string | undefined {
+  if (database.engine !== 'sqlite' || statSync(database.file, { throwIfNoEntry: false })?.size)
+    return undefined
+  return `There is no database at ${database.file}. Run this where the server runs, or set DATA_DIR.`
+}
+
+/** Only `serve` makes a SQLite database: elsewhere a missing one means the wrong folder. */
 export function existingSettings(): Settings {
   const settings = parseSettings(readEnvironment())
-  const { database } = settings
-  if (database.engine === 'sqlite' && !existsSync(database.file)) {
-    throw new OperatorError(
-      `There is no database at ${database.file}. Run this where the server runs, or set DATA_DIR.`,
-    )
-  }
+  const missing = findMissingDatabase(settings)
+  if (missing) throw new OperatorError(missing)
   return settings
 }
 
 export async function withApp<T>(
   work: (wired: Wired) => Promise<T>,
   settings = existingSettings(),
+  logLevel = 'warn',
 ): Promise<T> {
-  const wired = await wire(settings, createLogger('warn', process.stderr))
+  const wired = await wire(settings, createLogger(logLevel, process.stderr))
   try {
     return await work(wired)
   } finally {
