@@ -67,8 +67,8 @@ export async function openSqlite(file: string): Promise<Engine> {
   }
 }
 
-/** Writes a consistent copy, also while a server is using the file. Migrates nothing. */
-export function backUpSqlite(file: string, copy: string): void {
+/** Writes a consistent copy, also while a server is using the file. Returns how many accounts it has. */
+export function backUpSqlite(file: string, copy: string): number {
   const sqlite = new Sqlite(file, { fileMustExist: true })
   try {
     closeSync(openSync(copy, 'wx', 0o600))
@@ -80,6 +80,7 @@ export function backUpSqlite(file: string, copy: string): void {
       rmSync(copy)
       throw error
     }
+    return sqlite.prepare('SELECT count(*) FROM "User"').pluck().get() as number
   } finally {
     sqlite.close()
   }

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, writeFileSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { expect, onTestFinished, test } from 'vitest'
 import { startApp } from '../support/app'
 import { tempDir } from '../support/net'
@@ -41,4 +41,12 @@ test('before the first start, doctor warns of the missing database and still sen
     stdout: expect.stringMatching(/warning +database +There is no database/),
   })
   expect([resend.mails.length, readdirSync(cwd)]).toEqual([1, ['.env']])
+})
+
+test('a backup says how many accounts it holds, and that they can be read', async () => {
+  const app = await startApp()
+  const { email } = await app.signUp()
+  const file = `${emptyFolder()}/copy.db`
+  expect((await cli(['backup', file], app.env)).stdout).toMatch(/with 1 account\.[^]*not encrypted/)
+  expect(readFileSync(file).includes(email)).toBe(true)
 })

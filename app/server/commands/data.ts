@@ -20,8 +20,9 @@ async function backup(target: string, options: JsonOption): Promise<void> {
     throw new OperatorError('This backs up SQLite. For PostgreSQL, use pg_dump.')
   const file = resolve(target)
   const { backUpSqlite } = await import('~/db/sqlite')
+  let accounts: number
   try {
-    backUpSqlite(settings.database.file, file)
+    accounts = backUpSqlite(settings.database.file, file)
   } catch (error) {
     const exists = (error as { code?: string }).code === 'EEXIST'
     throw new OperatorError(
@@ -33,8 +34,8 @@ async function backup(target: string, options: JsonOption): Promise<void> {
   const secret = whereSecretIs(settings)
   print(
     options,
-    { file, secret },
-    `Backed up to ${file}\nIt cannot be restored without the secret (${secret}). Keep a copy of that too, in another place.`,
+    { file, secret, accounts },
+    `Backed up to ${file}, with ${counted(accounts, 'account')}.\nKeep it private: its addresses and password hashes are not encrypted.\nIt cannot be restored without the secret (${secret}). Keep a copy of that too, in another place.`,
   )
 }
 
