@@ -4,7 +4,8 @@ WORKDIR /source
 COPY . .
 RUN npm ci && npm pack
 WORKDIR /app
-RUN npm install /source/countersign-*.tgz
+RUN echo '{ "allowScripts": { "better-sqlite3": true } }' > package.json \
+  && npm install /source/countersign-*.tgz
 
 FROM node:22-bookworm-slim
 COPY --from=build /app /app

@@ -1,9 +1,10 @@
 import { closeSync, openSync, rmSync } from 'node:fs'
-import Sqlite from 'better-sqlite3'
+import type Sqlite from 'better-sqlite3'
 import type { Engine } from './database'
 import { PrismaClient } from './generated/sqlite/client'
 import { APPLIED_MIGRATIONS, nextMigration } from './migrations'
 import { connectAdapter } from './sqlite-adapter'
+import { openFile } from './sqlite-binding'
 import { SqliteGate } from './sqlite-gate'
 
 /** VACUUM stops every request while it runs, so it is only for a file that takes a moment. */
@@ -17,7 +18,7 @@ function appliedMigrations(sqlite: Sqlite.Database): string[] {
 function migrate(file: string): void {
   // Created here for its mode, which SQLite gives to the -wal and -shm files too.
   closeSync(openSync(file, 'a', 0o600))
-  const sqlite = new Sqlite(file)
+  const sqlite = openFile(file)
   try {
     const next = () => nextMigration('sqlite', appliedMigrations(sqlite))
     // Asked once before anything is written, to leave a newer release's database untouched.
@@ -69,7 +70,7 @@ export async function openSqlite(file: string): Promise<Engine> {
 
 /** Writes a consistent copy, also while a server is using the file. Returns how many accounts it has. */
 export function backUpSqlite(file: string, copy: string): number {
-  const sqlite = new Sqlite(file, { fileMustExist: true })
+  const sqlite = openFile(file, { fileMustExist: true })
   try {
     closeSync(openSync(copy, 'wx', 0o600))
     sqlite.pragma('synchronous = FULL')
