@@ -1,8 +1,15 @@
 // Pages, flows and styles reload as they are saved. A change to the services needs a restart.
+import { once } from 'node:events'
+import { createServer } from 'node:http'
 import { ensureBuilt } from './steps.js'
 
 ensureBuilt()
-const vite = await (await import('vite')).createServer({ server: { middlewareMode: true } })
+// Left to itself, Vite opens a fixed port for hot reload on every interface.
+const reloads = createServer().listen(0, '127.0.0.1')
+await once(reloads, 'listening')
+const { address, port } = /** @type {import('node:net').AddressInfo} */ (reloads.address())
+const hmr = { server: reloads, host: address, clientPort: port }
+const vite = await (await import('vite')).createServer({ server: { middlewareMode: true, hmr } })
 const { serve } = await vite.ssrLoadModule('/app/server/commands/serve.ts')
 try {
   await serve({
