@@ -1,7 +1,7 @@
 /** @type {import('@remix-run/dev').VitePluginConfig} */
 export default {
   appDirectory: 'app',
-  buildDirectory: 'build',
+  buildDirectory: process.env.BUILD_DIRECTORY ?? 'build',
   future: {
     v3_fetcherPersist: true,
     v3_relativeSplatPath: true,

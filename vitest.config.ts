@@ -23,7 +23,10 @@ export default defineConfig({
       project('sqlite', ['tests/unit/*.test.ts', 'tests/sqlite/*.test.ts', ...serverSide]),
       project('postgresql', serverSide, postgresql),
       project('cluster', ['tests/cluster/*.test.ts'], { fileParallelism: false }),
-      project('package', ['tests/package/*.test.ts'], { testTimeout: 1_200_000 }),
+      project('package', ['tests/package/*.test.ts'], {
+        testTimeout: 1_200_000,
+        fileParallelism: false,
+      }),
     ],
   },
 })

@@ -2,7 +2,11 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { brotliCompressSync, gzipSync } from 'node:zlib'
+import { publishBuild } from './running.js'
 import { buildIsFresh, root, runTool, stampBuild } from './steps.js'
+
+/** Built aside, so that a server that is running never misses a file. */
+const DRAFT = 'build/.draft'
 
 /** @returns {void} */
 function generateClients() {
@@ -25,7 +29,7 @@ function generateClients() {
 
 /** @returns {void} */
 function compressAssets() {
-  const assets = join(root, 'build/client/assets')
+  const assets = join(root, DRAFT, 'client/assets')
   for (const name of readdirSync(assets)) {
     const bytes = readFileSync(join(assets, name))
     writeFileSync(join(assets, `${name}.gz`), gzipSync(bytes, { level: 9 }))
@@ -34,10 +38,10 @@ function compressAssets() {
 }
 
 if (!process.argv.includes('--if-stale') || !buildIsFresh()) {
-  rmSync(join(root, 'build'), { recursive: true, force: true })
+  rmSync(join(root, DRAFT), { recursive: true, force: true })
   generateClients()
   runTool('@remix-run/dev/dist/cli.js', ['vite:build', '--logLevel', 'warn'], {
-    env: { ...process.env, NODE_ENV: 'production' },
+    env: { ...process.env, NODE_ENV: 'production', BUILD_DIRECTORY: DRAFT },
   })
   compressAssets()
   await (
@@ -45,7 +49,7 @@ if (!process.argv.includes('--if-stale') || !buildIsFresh()) {
   ).build({
     absWorkingDir: root,
     entryPoints: ['app/server/cli.ts', 'app/server/start.ts'],
-    outdir: 'build/app',
+    outdir: `${DRAFT}/app`,
     bundle: true,
     splitting: true,
     packages: 'external',
@@ -53,5 +57,6 @@ if (!process.argv.includes('--if-stale') || !buildIsFresh()) {
     format: 'esm',
     target: 'node20',
   })
+  publishBuild(join(root, DRAFT))
   stampBuild()
 }

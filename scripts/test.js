@@ -7,6 +7,7 @@ const vitest = (...args) => runTool('vitest/vitest.mjs', ['run', ...args], { std
 ensureBuilt()
 const suite = process.argv[2]
 if (suite === 'package') {
+  await ensureChromium()
   vitest('--project', 'package')
 } else if (suite === 'cluster') {
   await ensureChromium()
