@@ -1,33 +1,12 @@
 // The files in examples/, with only their ports and certificate paths changed, in a real browser.
-import { execFileSync } from 'node:child_process'
-import { readFileSync } from 'node:fs'
 import { chromium } from '@playwright/test'
 import { expect, onTestFinished, test } from 'vitest'
 import { findChromium } from '../../scripts/browser.js'
 import { PASSWORD } from '../support/driver'
 import { freePort, localServer, tempDir } from '../support/net'
 import { serve } from '../support/process'
+import { proxies, settings } from '../support/proxies'
 import { playResend } from '../support/resend'
-import { startCaddy, startNginx } from '../support/services'
-
-const nginxExample = readFileSync('examples/nginx.conf', 'utf8')
-const settings = Object.fromEntries(
-  [...nginxExample.matchAll(/^# {3}(\w+)=(.*)/gm)].map((match) => match.slice(1)),
-)
-
-const proxies = {
-  nginx(withUpstreams, port, folder) {
-    const request =
-      'req -x509 -newkey rsa:2048 -nodes -subj /CN=example.com -keyout privkey.pem -out fullchain.pem'
-    execFileSync('openssl', request.split(' '), { cwd: folder, stdio: 'ignore' })
-    const sites = withUpstreams(nginxExample)
-      .replaceAll('listen 443', `listen 127.0.0.1:${port}`)
-      .replaceAll('/etc/letsencrypt/live/example.com', folder)
-    return startNginx(sites, port)
-  },
-  Caddy: (withUpstreams, port) =>
-    startCaddy(withUpstreams(readFileSync('examples/Caddyfile', 'utf8')), port),
-}
 
 test.each(Object.keys(proxies))(
   '%s guards an app: only proved addresses at the company get through, to the URL they asked for',
