@@ -1,6 +1,18 @@
 // What happens to a page between its server and its visitor: extensions, deploys, other host names.
 import { newAddress, PASSWORD } from '../support/driver'
-import { expect, fill, follow, heading, hydrated, open, press, signedIn, test } from './fixtures'
+import {
+  askFor,
+  expect,
+  expectAccessible,
+  fill,
+  follow,
+  heading,
+  hydrated,
+  open,
+  press,
+  signedIn,
+  test,
+} from './fixtures'
 
 for (const [where, selector, position] of [
   ['before the head', 'html', 'afterbegin'],
@@ -120,4 +132,48 @@ test('a passkey prompt that cannot start says so in our words', async ({ app, pa
   await page.route('**/assets/*.js', (route) => route.fulfill({ status: 404 }))
   await press(page, 'Add a passkey')
   await expect(page.getByRole('alert')).toContainText('Reload this page')
+})
+
+test('the sign-out page works when a proxy adds Referrer-Policy: no-referrer', async ({
+  app,
+  page,
+}) => {
+  await signedIn(app, page)
+  await page.route('**/logout?redirectTo=*', async (route) => {
+    if (route.request().method() !== 'GET') return route.continue()
+    const response = await route.fetch()
+    await route.fulfill({
+      response,
+      headers: { ...response.headers(), 'referrer-policy': 'no-referrer' },
+    })
+  })
+  await open(page, '/logout?redirectTo=/signup')
+  await expectAccessible(page)
+  const posted = page.waitForRequest((request) => request.method() === 'POST')
+  await page.evaluate(() => document.querySelector('form').submit())
+  expect(await (await posted).headerValue('origin')).toBe(app.url)
+  await heading(page, 'Create your account')
+  expect((await page.request.get('/api/session')).status()).toBe(401)
+})
+
+test('after asking twice the first code works, and a sign-in page in another tab offers to continue', async ({
+  app,
+  page,
+  context,
+}) => {
+  const { email } = await app.signUp()
+  const waiting = await context.newPage()
+  await open(waiting, '/account/name')
+  await askFor(page, '/magic-link', email)
+  const { code } = await app.mail(email)
+  await askFor(page, '/magic-link', email)
+  await app.mail(email)
+  await hydrated(page)
+  await fill(page, '6-digit code', code)
+  await heading(page, 'Your account')
+
+  await waiting.reload()
+  await expectAccessible(waiting)
+  await follow(waiting, 'Continue')
+  await heading(waiting, 'Your name')
 })
