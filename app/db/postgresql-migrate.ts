@@ -25,13 +25,13 @@ async function schemasWith(client: pg.Client, table: string): Promise<string[]> 
   return rows.map(({ name }) => name)
 }
 
-async function useSchema(client: pg.Client, name: string): Promise<void> {
+async function setSearchPath(client: pg.Client, name: string): Promise<void> {
   await client.query(`SET LOCAL search_path = ${pg.escapeIdentifier(name)}`)
 }
 
 async function appliedIn(client: pg.Client, schema: string): Promise<string[]> {
   if (!(await schemasWith(client, '_prisma_migrations')).includes(schema)) return []
-  await useSchema(client, schema)
+  await setSearchPath(client, schema)
   return (await client.query<{ name: string }>(APPLIED_MIGRATIONS)).rows.map(({ name }) => name)
 }
 
@@ -80,7 +80,7 @@ async function step(
   const sql = nextMigration('postgresql', await appliedIn(client, schema.name))
   if (sql && apply) {
     if (!schema.exists) await client.query(`CREATE SCHEMA ${pg.escapeIdentifier(schema.name)}`)
-    await useSchema(client, schema.name)
+    await setSearchPath(client, schema.name)
     await client.query(sql)
     if (asked && asked !== schema.name)
       await client.query(`COMMENT ON TABLE "SealingKey" IS ${pg.escapeLiteral(markFor(asked))}`)
