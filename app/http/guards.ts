@@ -18,12 +18,14 @@ export function redirectToOf(args: LoaderFunctionArgs): string | null {
 /** The way through sign-in and back to this page, for a refusal that signing in would resolve. */
 export function detourFor(
   { reason }: Refusal,
-  { request }: LoaderFunctionArgs,
+  { request, context }: LoaderFunctionArgs,
 ): Response | undefined {
   if (reason !== 'signed-out' && reason !== 'confirm-first') return undefined
-  const { pathname, search } = new URL(request.url)
   const page = reason === 'signed-out' ? '/login' : '/account/confirm'
-  return redirect(withQuery(page, { redirectTo: pathname + search }), 303)
+  return redirect(
+    withQuery(page, { redirectTo: parseRedirect(request.url, context.app.site) }),
+    303,
+  )
 }
 
 /** For loaders: the value of an outcome, or else a detour or an error page. */

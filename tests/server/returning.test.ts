@@ -97,3 +97,8 @@ test("a browser's form that leads to another origin is answered with a page that
   expect((await page.client.user()).email).toBe(email)
   expect((await signIn('/account/name')).hops[0].status).toBe(303)
 })
+
+test('one of our own pages with a very long query still leads through sign-in', async () => {
+  const page = await app.client().get(`/account/name?${'/'.repeat(30_000)}`)
+  expect(page.url.search).toBe('?redirectTo=%2Faccount%2Fname')
+})
