@@ -133,6 +133,8 @@ test.each([
   ],
   ['RCPT', 554, '5.7.1 <unknown.user@example.com>: Relay access denied', 'MAIL_FROM'],
   ['RCPT', 550, '5.4.5 Daily SMTP relay limit exceeded for user.', 'quota'],
+  ['DATA', 454, 'Throttling failure: Daily message quota exceeded', 'quota'],
+  ['DATA', 554, '5.2.2 mailbox full; STOREDRV.Submission.Exception:QuotaExceeded', 'MAIL_FROM'],
   ['RCPT', 550, 'relay not permitted', 'MAIL_FROM'],
   ['RCPT', 550, 'Sender verify failed', 'MAIL_FROM'],
   ['RCPT', 530, '5.7.0 Authentication required', 'password'],
@@ -164,6 +166,8 @@ test.each([
   ['RCPT', 552, '5.2.2 The mailbox is over its daily quota'],
   ['RCPT', 550, '5.4.1 Recipient address rejected: Access denied'],
   ['DATA', 550, '5.1.1 No such mailbox'],
+  ['DATA', 550, 'User unknown'],
+  ['DATA', 552, '5.2.2 Mailbox full'],
 ])("at %s, %i %s is the recipient's, and final", async (stage, code, text) => {
   const { smtp, app, shown } = await start()
   smtp[stage === 'DATA' ? 'defer' : 'refuse'] = () => reply(code, text)

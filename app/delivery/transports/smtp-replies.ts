@@ -17,9 +17,8 @@ const MAILBOX_FULL = '5.2.2'
 
 const UNKNOWN_USER =
   /(user|recipient|mailbox) (is )?unknown|(unknown|no such) (user|recipient|mailbox)/i
-const ABOUT_SENDER =
-  /sender|relay|authenticat|not verified|client host|(sending|daily|rate) (quota|limit)/i
-const QUOTA = /quota|limit/i
+const ABOUT_SENDER = /sender|relay|authenticat|not verified|client host|rate limit/i
+const SENDING_QUOTA = /(sending|daily|hourly|monthly)( \w+)? (quota|limit)/i
 
 /** The enhanced status code of a reply, and its words without the addresses and hosts that it quotes. */
 function readReply(response = ''): { status: string; words: string } {
@@ -40,9 +39,12 @@ function isRecipientsFault({ command, response }: SmtpError): boolean {
   // Postfix checks the sender only at this stage, and may then say 5.1.0 or 5.1.1 of it.
   if (/sender address rejected/i.test(words)) return false
   if (BAD_RECIPIENT.test(status)) return true
-  // The recipient has been accepted by now, and the rest of the message is ours.
-  if (command === 'DATA' || NOT_THE_RECIPIENT.test(status)) return false
-  return status === MAILBOX_FULL || UNKNOWN_USER.test(words) || !ABOUT_SENDER.test(words)
+  if (NOT_THE_RECIPIENT.test(status)) return false
+  // Microsoft 365 also says this of the sender's own mailbox.
+  if (status === MAILBOX_FULL) return !response?.includes('STOREDRV.Submission')
+  if (UNKNOWN_USER.test(words)) return true
+  // By DATA the recipient has been accepted, and the rest of the message is ours.
+  return command === 'RCPT TO' && !ABOUT_SENDER.test(words) && !SENDING_QUOTA.test(words)
 }
 
 /** What the operator must do about a failure that is not the recipient's, if anything. */
@@ -53,6 +55,9 @@ export function adviceFor({
   responseCode = 0,
   message,
 }: SmtpError): string | undefined {
+  const { status, words } = readReply(response)
+  if (status === '5.4.5' || SENDING_QUOTA.test(words))
+    return 'Raise the sending quota of the account in SMTP_URL, or wait for it to renew.'
   if (responseCode >= 400 && responseCode < 500) return undefined
   if (code === 'EAUTH' || code === 'ENOAUTH' || responseCode === 530) {
     return 'Check the user name and password in SMTP_URL.'
@@ -61,9 +66,6 @@ export function adviceFor({
     return 'Check the scheme and port in SMTP_URL, and that the certificate of the server is trusted.'
   }
   if (!responseCode) return undefined
-  const { status, words } = readReply(response)
-  if (status === '5.4.5' || QUOTA.test(words))
-    return 'Raise the sending quota of the account in SMTP_URL, or wait for it to renew.'
   return ['MAIL FROM', 'RCPT TO', 'DATA'].includes(command ?? '')
     ? 'The SMTP server does not let MAIL_FROM send this. Check that it is verified there, and the account in SMTP_URL.'
     : 'The SMTP server refuses this machine. Check the host and port in SMTP_URL.'
