@@ -25,7 +25,7 @@ type Meaning = Pick<ProviderEvent, 'status' | 'advice'>
 function meaningOfBounce({ type = 'Permanent', subType = 'General' }: Explanation = {}): Meaning {
   if (type === 'Permanent') return { status: 'failed' }
   // An auto-reply to a mail that did arrive is reported as a general, transient bounce.
-  return { status: type === 'Transient' && subType !== 'General' ? 'bounced' : 'sent' }
+  return { status: ['General', 'Undetermined'].includes(subType) ? 'sent' : 'bounced' }
 }
 
 function meaningOfFailure({ reason = '' }: Explanation = {}): Meaning {
