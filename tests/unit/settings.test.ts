@@ -108,9 +108,15 @@ test.each([
 
 test("other programs' names are no near misses, and neither is an empty one", () => {
   const names =
-    'HOME HOSTNAME POST PATH PGHOST PGPORT APP_ENV APP_HOME APP_KEY NODE_ENV REDIS_PORT SMTP_HOST LOG_FILE XDG_DATA_DIRS HTTP_PROXY ALLOWED_HOSTS ALLOWED_ORIGINS SESSION_SECRET'
+    'HOME HOSTNAME POST PATH PGHOST PGPORT APP_ENV APP_HOME APP_KEY NODE_ENV REDIS_PORT SMTP_HOST LOG_FILE XDG_DATA_DIRS HTTP_PROXY ALLOWED_HOSTS ALLOWED_ORIGINS SESSION_SECRET API_URL EMAIL_DOMAIN'
   const environment = Object.fromEntries(names.split(' ').map((name) => [name, 'x']))
-  expect(parseSettings({ ...environment, ALLOWED_EMAIL_DOMAIN: '' }).misspelled).toEqual([])
+  expect(
+    parseSettings({
+      ...environment,
+      ALLOWED_EMAIL_DOMAIN: '',
+      COUNTERSIGN_PORT: 'tcp://10.0.0.1:3000',
+    }).misspelled,
+  ).toEqual([])
 })
 
 test('the environment overrides the file, but not with an empty value', () => {

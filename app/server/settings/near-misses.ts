@@ -10,8 +10,13 @@ const RESTRICTS_ACCESS: Name[] = ['ALLOWED_EMAIL_DOMAINS', 'BLOCK_THROWAWAY_DOMA
 
 /** Names that are easily guessed for a setting, though they are no typo of it. */
 const GUESSES: Partial<Record<Name, string[]>> = {
-  ALLOWED_EMAIL_DOMAINS: ['ALLOWED_DOMAINS', 'EMAIL_DOMAINS'],
+  ALLOWED_EMAIL_DOMAINS: ['ALLOWED_DOMAINS'],
   BLOCK_THROWAWAY_DOMAINS: ['BLOCK_DISPOSABLE_DOMAINS'],
+}
+
+/** A common name of other programs, and the address that Kubernetes exports for each service. */
+function belongsElsewhere(name: string, value = ''): boolean {
+  return name === 'API_URL' || value.startsWith('tcp://')
 }
 
 export interface NearMiss {
@@ -36,6 +41,7 @@ export function findNearMisses(environment: Environment): NearMiss[] {
 
   return Object.keys(environment)
     .filter((written) => isSet(written) && !Object.hasOwn(schema.shape, written))
+    .filter((written) => !belongsElsewhere(written, environment[written]))
     .flatMap((written) => {
       const tidy = written
         .toUpperCase()
