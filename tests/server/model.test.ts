@@ -27,6 +27,7 @@ const history = fc.array(
     }),
     step('besiege', 1, { browser, codes: fc.integer({ min: 1, max: 4 }) }),
     step('resend', 2, { index }),
+    step('renew', 1, { browser }),
     step('guess', 4, { index, times: fc.constantFrom(1, 4, 6, 6) }),
     step('type', 3, {
       index,
@@ -88,7 +89,10 @@ class World {
     const { code, link } = await app.mail(base.email)
     const known = this.requests.find((request) => request.link === link)
     const path = page.hops[0].location.split('?')[0]
+    const reopened = this.requests.find((request) => request.page === path)
     if (known) known.sends++
+    else if (reopened)
+      Object.assign(reopened, { code, link, dead: false, sends: reopened.sends + 1 })
     else
       this.requests.push({
         ...base,
@@ -111,6 +115,14 @@ class World {
     expect(this.liveFor(base)).not.toEqual([])
   }
 
+  /** Leaves a browser with two live codes. */
+  async renew({ browser }) {
+    for (const wait of [8.5 * MINUTE, 0]) {
+      await this.issue({ browser, path: PATHS[0], owner: 1 })
+      travel(wait)
+    }
+  }
+
   async resend({ index }) {
     const { browser, path, email, page } = this.pick(index)
     await this.sent(await this.browsers[browser].post(page, { intent: 'resend' }, once), {
@@ -120,16 +132,32 @@ class World {
     })
   }
 
+  /** A code is checked against its page's request, then against the browser's others for the same. */
   async submit(request, code, browser) {
-    const checked =
-      browser === request.browser && code.length === request.code.length && this.checks(request)
-    const right = code === request.code
+    const others = this.requests.filter(
+      (other) =>
+        other !== request &&
+        ['browser', 'email', 'path'].every((key) => other[key] === request[key]),
+    )
+    const candidates =
+      browser === request.browser && !request.spent ? [request, ...others.toReversed()] : []
+    const missed = []
+    const hit = candidates.find((candidate) => {
+      if (code.length !== candidate.code.length || !this.checks(candidate)) return false
+      if (code === candidate.code) return true
+      missed.push(candidate)
+      candidate.wrong++
+      this.wrongGuesses.push({ email: request.email, at: Date.now() })
+    })
     const page = await this.browsers[browser].post(request.page, { code }, once)
-    expect(page.status === 303).toBe(checked && right && this.isLive(request))
-    if (page.status === 303) this.spend(request)
-    if (!checked || right) return
-    request.wrong++
-    this.wrongGuesses.push({ email: request.email, at: Date.now() })
+    expect(page.status === 303).toBe(!!hit && this.isLive(hit))
+    if (missed.length > 1) this.reached.add('counted twice')
+    if (!hit) return
+    if (page.status === 303) this.spend(hit)
+    for (const refunded of missed) {
+      refunded.wrong--
+      this.wrongGuesses.pop()
+    }
   }
 
   async guess({ index, times }) {
@@ -201,6 +229,6 @@ test(
       }),
       { seed: 7, numRuns: 12, endOnFailure: true },
     )
-    expect([...reached].sort()).toEqual(['locked', 'paused', 'refused', 'short'])
+    expect([...reached].sort()).toEqual(['counted twice', 'locked', 'paused', 'refused', 'short'])
   },
 )
