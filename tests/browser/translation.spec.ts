@@ -16,7 +16,10 @@ function translate(method) {
         Object.assign(document.createElement('font'), { textContent: text.data.toUpperCase() }),
       )
       if (method === 'replace') text.replaceWith(font)
-      else {
+      else if (method === 'wrap') {
+        text.replaceWith(font)
+        font.replaceChildren(Object.assign(text, { data: text.data.toUpperCase() }))
+      } else {
         text.parentNode.insertBefore(font, method === 'before' ? text : text.nextSibling)
         text.parentNode.removeChild(text)
       }
@@ -27,6 +30,16 @@ function translate(method) {
 }
 
 const shows = (page, text) => expect(page.locator('main')).toContainText(text)
+
+/** An answer from the server starts the countdown again, so the polls are stopped. */
+async function endCountdown(page) {
+  await page.route('**/status', (route) => route.abort())
+  const button = page.getByRole('button', { name: 'RESEND CODE', exact: true })
+  await expect(async () => {
+    await page.clock.fastForward(31_000)
+    await expect(button).toBeEnabled({ timeout: 1000 })
+  }).toPass({ timeout: 15_000 })
+}
 
 for (const method of ['replace', 'before', 'after']) {
   test(`a translated signup works to its end, and its text stays current (${method})`, async ({
@@ -45,10 +58,7 @@ for (const method of ['replace', 'before', 'after']) {
     const { code } = await app.mail(email)
     await page.getByRole('textbox').fill(otherThan(code))
     await shows(page, '4 TRIES LEFT')
-    // Without the polls, which would bring the server's time.
-    await page.route('**/status', (route) => route.abort())
-    await page.clock.fastForward(31_000)
-    await expect(page.getByRole('button', { name: 'RESEND CODE', exact: true })).toBeEnabled()
+    await endCountdown(page)
     await page.clock.fastForward(30 * 60_000)
     await shows(page, /SENT\s*EXPIRED\s*CONTINUE/)
     for (let i = 0; i < 4; i++) {
@@ -86,4 +96,17 @@ test('the account pages work translated, and leave keys, codes and addresses as 
   await expect(page.locator('.recovery-codes font')).toHaveCount(0)
   await page.getByRole('link', { name: 'I HAVE SAVED THEM' }).click()
   await shows(page, 'AUTHENTICATOR APP ON10 RECOVERY CODES LEFT')
+})
+
+test('a page that is translated before its scripts run still works', async ({ app, page }) => {
+  await page.addInitScript(`addEventListener('DOMContentLoaded', () => (${translate})('wrap'))`)
+  const email = newAddress()
+  await page.clock.install()
+  await open(page, '/signup')
+  await page.getByRole('textbox').fill(email)
+  await press(page, 'CONTINUE')
+  await shows(page, /RESEND CODE IN \d+ S/)
+  await endCountdown(page)
+  await page.getByRole('textbox').fill((await app.mail(email)).code)
+  await shows(page, 'CHOOSE A PASSWORD')
 })

@@ -49,7 +49,7 @@ function blockHtml(block: Block): string {
   if ('small' in block) return small(escapeHtml(block.small))
   if ('code' in block) {
     return `<tr><td style="padding-bottom:20px"><${TABLE} width="100%"><tr>
-<td class="code ink" align="center" bgcolor="#f1f2f5" style="border-radius:8px;padding:16px 0;font-family:${MONO};font-size:28px;line-height:36px;font-weight:600;letter-spacing:4px;color:#17181d">${escapeHtml(block.code)}</td>
+<td class="code ink" translate="no" align="center" bgcolor="#f1f2f5" style="border-radius:8px;padding:16px 0;font-family:${MONO};font-size:28px;line-height:36px;font-weight:600;letter-spacing:4px;color:#17181d">${escapeHtml(block.code)}</td>
 </tr></table></td></tr>`
   }
   const url = escapeHtml(block.url)
