@@ -166,6 +166,7 @@ test.each([
   ['RCPT', 552, '5.2.2 The mailbox is over its daily quota'],
   ['RCPT', 550, '5.4.1 Recipient address rejected: Access denied'],
   ['DATA', 550, '5.1.1 No such mailbox'],
+  ['RCPT', 550, '5.7.1 No such user!'],
   ['DATA', 550, 'User unknown'],
   ['DATA', 552, '5.2.2 Mailbox full'],
 ])("at %s, %i %s is the recipient's, and final", async (stage, code, text) => {

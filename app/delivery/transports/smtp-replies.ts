@@ -39,6 +39,8 @@ function isRecipientsFault({ command, response }: SmtpError): boolean {
   // Postfix checks the sender only at this stage, and may then say 5.1.0 or 5.1.1 of it.
   if (/sender address rejected/i.test(words)) return false
   if (BAD_RECIPIENT.test(status)) return true
+  // Some servers answer 5.7.1, "refused", for a mailbox that does not exist.
+  if (status === '5.7.1' && UNKNOWN_USER.test(words)) return true
   if (NOT_THE_RECIPIENT.test(status)) return false
   // Microsoft 365 also says this of the sender's own mailbox.
   if (status === MAILBOX_FULL) return !response?.includes('STOREDRV.Submission')
