@@ -160,6 +160,14 @@ describe('asking again in the same browser', () => {
     expect((await app.client().fill(again.link, { email })).path).toBe('/account')
   })
 
+  test('after an account has moved to the address gets a code for that account', async () => {
+    const [{ client }, email] = [await app.signUp(), newAddress()]
+    const early = await app.ask('/magic-link', email)
+    await client.post((await app.ask('/account/email', email, client)).link)
+    const { page, code } = await app.ask('/magic-link', email, early.client)
+    expect((await page.submit({ code })).path).toBe('/account')
+  })
+
   test('for another account gives that account a code of its own', async () => {
     const [{ client }, other, wanted] = [await app.signUp(), await app.signUp(), newAddress()]
     const first = await app.ask('/account/email', wanted, client)
