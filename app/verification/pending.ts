@@ -3,7 +3,7 @@ import { ago, HOUR } from '~/base/time'
 import type { Database, Tx } from '~/db/database'
 import type { Observer } from './observer'
 import { purposeNames, purposes, TAKE_BACK, type PurposeName } from './purposes'
-import type { Claim, Issued } from './rows'
+import { sameTopic, type Claim, type Issued, type Topic } from './rows'
 
 const ENDED = { state: 'ended', copy: null }
 const lasting = purposeNames.filter((name) => purposes[name].outlivesChanges)
@@ -30,18 +30,9 @@ export async function listOwnRequests(
 }
 
 /** The ids of the usable verifications for the same thing, whoever asked for them. */
-export async function listUsable(
-  tx: Tx,
-  { purpose, target, subject }: Omit<Claim, 'redirectTo' | 'browser'>,
-): Promise<string[]> {
+export async function listUsable(tx: Tx, topic: Topic): Promise<string[]> {
   const rows = await tx.verification.findMany({
-    where: {
-      target,
-      purpose,
-      subject: purposes[purpose].forAccount ? subject : undefined,
-      state: 'pending',
-      expiresAt: { gt: new Date() },
-    },
+    where: { ...sameTopic(topic), state: 'pending', expiresAt: { gt: new Date() } },
     select: { id: true },
   })
   return rows.map(({ id }) => id)
@@ -68,14 +59,10 @@ export async function stillPending(tx: Tx, ids: string[]): Promise<Set<string>> 
 }
 
 /** After a success, ends the other requests for the same thing. */
-export async function endSiblings(
-  tx: Tx,
-  { purpose, target, subject }: Pick<Issued, 'purpose' | 'target' | 'subject'>,
-): Promise<void> {
-  const { forAccount, outlivesChanges } = purposes[purpose]
-  if (outlivesChanges) return
+export async function endSiblings(tx: Tx, topic: Topic): Promise<void> {
+  if (purposes[topic.purpose].outlivesChanges) return
   await tx.verification.updateMany({
-    where: { target, subject: forAccount ? subject : undefined, purpose, state: 'pending' },
+    where: { ...sameTopic(topic), state: 'pending' },
     data: ENDED,
   })
 }

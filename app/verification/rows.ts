@@ -2,7 +2,7 @@ import type { Keyring } from '~/base/keyring'
 import { refuse, type Refusal } from '~/base/outcome'
 import { hasExpired } from '~/base/time'
 import type { Verification } from '~/db/database'
-import type { PurposeName } from './purposes'
+import { purposes, type PurposeName } from './purposes'
 import type { TotpSettings } from './totp'
 
 /** Who asks to prove what. */
@@ -24,6 +24,18 @@ export interface Issued extends Claim {
   createdAt: Date
   lastSentAt: Date
   expiresAt: Date
+}
+
+/** What a verification is for, whichever browser asked. */
+export type Topic = Pick<Claim, 'purpose' | 'target' | 'subject'>
+
+/** The filter for rows on the same topic. The account counts only where it alone can use the code. */
+export function sameTopic({
+  purpose,
+  target,
+  subject,
+}: Topic): Omit<Topic, 'subject'> & Partial<Topic> {
+  return { purpose, target, subject: purposes[purpose].forAccount ? subject : undefined }
 }
 
 export function toIssued(row: Verification, keyring: Keyring): Issued {

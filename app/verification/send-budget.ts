@@ -3,24 +3,14 @@
 import { refuse, type Refusal } from '~/base/outcome'
 import { ago, DAY, until } from '~/base/time'
 import type { Tx } from '~/db/database'
-import { purposes, type PurposeName } from './purposes'
+import { sameTopic, type Topic } from './rows'
 
 const UNSPENT_AT_A_TIME = 3
 const IN_A_DAY = 10
 
-export async function checkSendAllowed(
-  tx: Tx,
-  { purpose, target, subject }: { purpose: PurposeName; target: string; subject: string | null },
-): Promise<Refusal | undefined> {
-  const dayAgo = ago(DAY)
+export async function checkSendAllowed(tx: Tx, topic: Topic): Promise<Refusal | undefined> {
   const rows = await tx.verification.findMany({
-    where: {
-      target,
-      purpose,
-      subject: purposes[purpose].forAccount ? subject : undefined,
-      expiresAt: { gt: dayAgo },
-      sends: { gt: 0 },
-    },
+    where: { ...sameTopic(topic), expiresAt: { gt: ago(DAY) }, sends: { gt: 0 } },
     select: { state: true, sends: true, lastSentAt: true, expiresAt: true },
     // Unexpired rows come first. This many rows are always enough to reach the daily limit.
     orderBy: { expiresAt: 'desc' },
