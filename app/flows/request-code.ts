@@ -66,7 +66,7 @@ async function requestCode(app: Services, visitor: Visitor, request: Request): P
     const sent = await send(app, tx, request, visitor, async (claim) => {
       earlier = (await listOwnRequests(tx, claim))[0]
       return earlier
-        ? app.issuer.reissue(tx, earlier, claim, draft)
+        ? app.issuer.reissue(tx, earlier, claim, draft, { paused: false })
         : app.issuer.issue(tx, claim, draft)
     })
     if (sent.ok) return { ok: true, next: codePageAfter(earlier, sent.issued.id) }
@@ -99,7 +99,7 @@ export async function resendCode(app: Services, visitor: Visitor, id: string): P
   if (!earlier) return refuse('unknown')
   const draft = await app.issuer.draft(earlier.purpose, earlier.target)
   const sent = await app.db.write((tx) =>
-    send(app, tx, earlier, visitor, (claim) => app.issuer.resend(tx, id, claim, draft)),
+    send(app, tx, earlier, visitor, (claim) => app.issuer.reissue(tx, id, claim, draft)),
   )
   if (!sent.ok) return sent
   return { ok: true, next: codePageAfter(id, sent.issued.id) }

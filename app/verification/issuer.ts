@@ -64,21 +64,23 @@ export class Issuer {
     return this.#store(tx, { ...claim, browser: '', redirectTo: null }, draft)
   }
 
-  /** For the resend button, which has to wait between two messages. */
-  async resend(tx: Tx, id: string, claim: Claim, draft: Draft): Promise<Issue> {
-    const row = await tx.verification.findUnique({ where: { id } })
-    const waitMs = row && row.state !== 'spent' ? until(row.lastSentAt) + RESEND_PAUSE : 0
-    return waitMs > 0 ? refuse('resend-too-soon', { waitMs }) : this.reissue(tx, id, claim, draft)
-  }
-
   /**
    * Returns the same code and link again, so that a late first message still works. If they are
-   * locked or about to expire, issues the draft for `claim` instead.
+   * locked or about to expire, issues the draft for `claim` instead. It refuses soon after the
+   * last message, unless `paused` is false.
    */
-  async reissue(tx: Tx, id: string, claim: Claim, draft: Draft): Promise<Issue> {
+  async reissue(
+    tx: Tx,
+    id: string,
+    claim: Claim,
+    draft: Draft,
+    { paused = true } = {},
+  ): Promise<Issue> {
     const row = await tx.verification.findUnique({ where: { id } })
     if (!row) return refuse('unknown')
     if (row.state === 'spent') return refuse('used')
+    const waitMs = paused ? until(row.lastSentAt) + RESEND_PAUSE : 0
+    if (waitMs > 0) return refuse('resend-too-soon', { waitMs })
     const refusal = await checkSendAllowed(tx, claim)
     if (refusal) return refusal
 
