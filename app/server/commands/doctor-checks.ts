@@ -7,7 +7,7 @@ import { testMail } from '~/delivery/templates/notices'
 import type { Transport } from '~/delivery/transport'
 import { parseSettings, type Environment, type Settings } from '../settings'
 import { readEnvironment } from '../settings/env-file'
-import { chooseProviders } from '../transports'
+import { chooseProviders, type Transports } from '../transports'
 import type { Wired } from '../wire'
 import { findMissingDatabase, withApp } from './shared'
 
@@ -111,13 +111,7 @@ export async function examine(sendTo?: string): Promise<Finding[]> {
   }
   await run('settings', checkSettings(settings))
 
-  async function checkProviders({
-    email,
-    sms,
-  }: {
-    email?: Transport
-    sms?: Transport
-  }): Promise<void> {
+  async function checkProviders({ email, sms }: Partial<Transports>): Promise<void> {
     await run('mail', sendTo ? sendTest(settings, sendTo, email) : checkProvider(email))
     if (sms?.check) await run('texts', checkProvider(sms))
   }
