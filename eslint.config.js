@@ -4,12 +4,13 @@ import { defineConfig } from 'eslint/config'
 import globals from 'globals'
 import typescript from 'typescript-eslint'
 
-const anywhere = ['base', 'input']
+const anywhere = ['base', 'input', 'i18n']
 
 /** Which folders of app/ each one may import. */
 const layers = {
   base: [],
   input: ['base'],
+  i18n: ['base'],
   db: ['base'],
   verification: [...anywhere, 'db'],
   accounts: [...anywhere, 'db'],

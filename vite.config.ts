@@ -1,10 +1,22 @@
 import { fileURLToPath } from 'node:url'
 import { vitePlugin as remix } from '@remix-run/dev'
-import { defineConfig } from 'vite'
+import { defineConfig, type Plugin } from 'vite'
 import remixConfig from './remix.config.js'
 
+const PARSER = '@formatjs/icu-messageformat-parser'
+
+/** The browser gets its messages already parsed, so it does without the parser's 7 kB. */
+const withoutMessageParser: Plugin = {
+  name: 'without-message-parser',
+  apply: 'build',
+  enforce: 'pre',
+  resolveId(id, importer, { ssr }) {
+    return id === PARSER && !ssr ? this.resolve(`${PARSER}/no-parser.js`, importer) : null
+  },
+}
+
 export default defineConfig({
-  plugins: [remix(remixConfig)],
+  plugins: [withoutMessageParser, remix(remixConfig)],
   resolve: { alias: { '~': fileURLToPath(new URL('./app', import.meta.url)) } },
   // The password word list is large on purpose, and loads lazily.
   build: {
@@ -19,6 +31,8 @@ export default defineConfig({
       '@conform-to/zod/v4',
       '@remix-run/node',
       'fastest-levenshtein',
+      'intl-messageformat',
+      PARSER,
       'bowser',
       'uqr',
       'zod',

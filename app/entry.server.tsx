@@ -2,21 +2,27 @@ import type { AppLoadContext, EntryContext, HandleErrorFunction } from '@remix-r
 import { isRouteErrorResponse, RemixServer } from '@remix-run/react'
 import { renderToString } from 'react-dom/server'
 import { isUnavailable } from '~/base/errors'
+import { siteFactsOf } from '~/http/site'
 import { NonceContext } from '~/ui/nonce'
+import { SiteContext } from '~/ui/site'
 
 export default function handleRequest(
   request: Request,
   status: number,
   headers: Headers,
   remix: EntryContext,
-  { nonce }: AppLoadContext,
+  context: AppLoadContext,
 ): Response {
+  const { t } = context.visitor
   const page = renderToString(
-    <NonceContext.Provider value={nonce}>
-      <RemixServer context={remix} url={request.url} />
+    <NonceContext.Provider value={context.nonce}>
+      <SiteContext.Provider value={{ facts: siteFactsOf(context), t }}>
+        <RemixServer context={remix} url={request.url} />
+      </SiteContext.Provider>
     </NonceContext.Provider>,
   )
   headers.set('Content-Type', 'text/html; charset=utf-8')
+  headers.set('Content-Language', t.language)
   return new Response(`<!doctype html>${page}`, { status, headers })
 }
 

@@ -1,10 +1,11 @@
-import type { LoaderFunctionArgs } from '@remix-run/node'
-import { Links, Meta, Outlet, Scripts, ScrollRestoration } from '@remix-run/react'
+import type { LoaderFunctionArgs, MetaFunction } from '@remix-run/node'
+import { Links, Meta, Outlet, Scripts, ScrollRestoration, useRouteError } from '@remix-run/react'
 import { useContext, type ReactElement, type ReactNode } from 'react'
 import { KeepFragment } from '~/ui/browser/keep-fragment'
 import { ResumeNavigation } from '~/ui/browser/resume-navigation'
 import { NonceContext } from '~/ui/nonce'
-import { titled, type SiteFacts } from '~/ui/site'
+import { SITE_FACTS_ID, useSite, useTranslator, type Titles } from '~/ui/site'
+import { SiteFooter } from '~/ui/site-footer'
 import '~/ui/styles/base.css'
 import '~/ui/styles/forms.css'
 import '~/ui/styles/account.css'
@@ -12,17 +13,12 @@ import '~/ui/styles/inbox.css'
 
 export { ErrorPage as ErrorBoundary } from '~/ui/error-page'
 
-export const meta = titled('Something went wrong')
+/** For a page that names no title. That of the error page is in the layout. */
+export const meta: MetaFunction<typeof loader> = ({ data, error }) =>
+  data && !error ? [{ title: data.appName }] : []
 
-export function loader({ context: { app, inbox } }: LoaderFunctionArgs): SiteFacts {
-  return {
-    name: app.site.name,
-    url: app.site.url,
-    minPasswordLength: app.policy.passwords.minLength,
-    passkeys: app.webauthn.available,
-    phone: app.policy.smsCountries !== null,
-    localInbox: inbox !== undefined,
-  }
+export function loader({ context: { app, visitor } }: LoaderFunctionArgs): Titles {
+  return { appName: app.site.name, titles: app.languages.titles(visitor.t.language) }
 }
 
 export function shouldRevalidate(): boolean {
@@ -31,8 +27,11 @@ export function shouldRevalidate(): boolean {
 
 export function Layout({ children }: { children: ReactNode }): ReactElement {
   const nonce = useContext(NonceContext)
+  const site = useSite()
+  const t = useTranslator()
+  const failed = !!useRouteError()
   return (
-    <html lang="en">
+    <html lang={site.language} dir={site.direction}>
       <head>
         <meta charSet="utf-8" />
         <meta name="viewport" content="width=device-width, initial-scale=1" />
@@ -42,11 +41,21 @@ export function Layout({ children }: { children: ReactNode }): ReactElement {
         <link rel="icon" href="/favicon.svg" type="image/svg+xml" />
         <ResumeNavigation />
         <KeepFragment />
+        {failed && <title>{`${t('title.error')} · ${site.name}`}</title>}
         <Meta />
         <Links />
+        <link rel="modulepreload" href={site.messagesPath} />
+        {/* Centred text would shift if half of it were painted. The facts follow the page. */}
+        <link rel="expect" href={`#${SITE_FACTS_ID}`} blocking="render" />
       </head>
       <body>
         {children}
+        <SiteFooter />
+        <script
+          id={SITE_FACTS_ID}
+          type="application/json"
+          dangerouslySetInnerHTML={{ __html: JSON.stringify(site).replaceAll('<', '\\u003c') }}
+        />
         <ScrollRestoration nonce={nonce} />
         <Scripts nonce={nonce} />
       </body>

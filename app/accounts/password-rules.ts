@@ -55,7 +55,7 @@ export async function checkNewPassword(
     return refuse('password-short', { count: rules.minLength })
   }
   if (isMadeOf(password, [address, displayAddress(address), rules.appName])) {
-    return refuse('password-personal', { detail: rules.appName })
+    return refuse('password-personal')
   }
   const { strengthOf } = await import('~/input/password-strength')
   if (strengthOf(password) === 'guessable') return refuse('password-common')

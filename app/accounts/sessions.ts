@@ -21,6 +21,8 @@ export interface Session {
   strong: boolean
   /** The address whose inbox it proved, if any. The account may have moved since. */
   provedEmail: string | null
+  /** The account's language. */
+  language: string | null
   user: { id: string; email: string; name: string | null }
 }
 
@@ -65,15 +67,17 @@ export class Sessions {
   async find(tx: Tx, token: string): Promise<Session | undefined> {
     // Written out because it runs for every guarded request, and Prisma would make it two queries.
     const [row] = await tx.$queryRaw<Joined[]>`
-      SELECT s.id, s."createdAt", s."lastUsedAt", s.proof, s."provedEmail", s."userId", u.email, u.name
+      SELECT s.id, s."createdAt", s."lastUsedAt", s.proof, s."provedEmail", s."userId", u.email, u.name,
+        u.language
       FROM "Session" s JOIN "User" u ON u.id = s."userId"
       WHERE s.id = ${hashToken(token)} AND u."disabledAt" IS NULL`
     if (!row) return undefined
-    const { id, createdAt, lastUsedAt, proof, provedEmail, userId, email, name } = row
+    const { id, createdAt, lastUsedAt, proof, provedEmail, userId, email, name, language } = row
     const { idle, absolute } = this.lifetimes
     if (hasExpired(lastUsedAt, idle) || hasExpired(createdAt, absolute)) return undefined
     const strong = STRONG_PROOFS.includes(proof)
-    return { id, createdAt, lastUsedAt, strong, provedEmail, user: { id: userId, email, name } }
+    const user = { id: userId, email, name }
+    return { id, createdAt, lastUsedAt, strong, provedEmail, language, user }
   }
 
   /** Notes a use in the background. A database that cannot be written to signs nobody out. */

@@ -4,6 +4,8 @@ import type { TakeBack as Row, Tx } from '~/db/database'
 /** An account's state at one moment. Its factors are named by id: their rows are kept. */
 export interface Snapshot {
   name: string | null
+  /** Missing from a snapshot that was taken before accounts had one. */
+  language?: string | null
   phone: { number: string; since: string | null } | null
   authenticator: { id: string; since: string } | null
   recoveryCodeIds: string[]

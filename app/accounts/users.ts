@@ -27,7 +27,7 @@ export async function userIdOf(tx: Tx, email: string): Promise<string | null> {
 
 export function createUser(
   tx: Tx,
-  details: Pick<User, 'email' | 'name' | 'passwordHash'>,
+  details: Pick<User, 'email' | 'name' | 'passwordHash' | 'language'>,
 ): Promise<User> {
   return tx.user.create({ data: { ...details, id: newId(), createdAt: new Date() } })
 }

@@ -1,4 +1,4 @@
-/** Everything a person can be refused for. `app/http/words.ts` has the sentence for each. */
+/** Everything a person can be refused for. Each has a `refusal.` message in `locales/`. */
 export type Reason =
   | 'address-empty'
   | 'address-several'
@@ -68,6 +68,8 @@ export interface Refusal {
   count?: number
   /** A piece of text the sentence needs. */
   detail?: string
+  /** A list the sentence needs. */
+  items?: string[]
   waitMs?: number
 }
 

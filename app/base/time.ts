@@ -30,15 +30,7 @@ export function counted(count: number, one: string, many = `${one}s`): string {
   return `${count} ${count === 1 ? one : many}`
 }
 
-/** "45 seconds", "10 minutes", "7 days". A wait rounds up; pass `Math.round` for a lifetime. */
-export function duration(ms: number, round: (n: number) => number = Math.ceil): string {
-  if (ms >= 2 * DAY) return counted(round(ms / DAY), 'day')
-  if (ms >= 2 * HOUR) return counted(round(ms / HOUR), 'hour')
-  if (ms >= MINUTE) return counted(round(ms / MINUTE), 'minute')
-  return counted(Math.max(1, round(ms / SECOND)), 'second')
-}
-
-/** "2026-03-01 14:05 UTC" */
+/** "2026-03-01 14:05 UTC", for the command line. */
 export function utc(moment: Date): string {
   return `${moment.toISOString().slice(0, 16).replace('T', ' ')} UTC`
 }

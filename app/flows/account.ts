@@ -5,6 +5,8 @@ import { countRecoveryCodes } from '~/accounts/recovery-codes'
 import { updateUser, type User } from '~/accounts/users'
 import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
+import { describeActivity } from '~/i18n/descriptions'
+import type { Translator } from '~/i18n/translator'
 import { displayAddress } from '~/input/address'
 import { announce, describeActor } from './announce'
 import { listOpenChanges, type OpenChanges } from './recovery/view'
@@ -30,9 +32,10 @@ export async function describeAccount(
   app: Services,
   tx: Tx,
   user: User,
+  t: Translator,
   mostActivity?: number,
 ): Promise<Account> {
-  const { id, email, name, phone, authenticatorSince, disabledAt, createdAt } = user
+  const { id, email, name, language, phone, authenticatorSince, disabledAt, createdAt } = user
   const passkeys = await listPasskeys(tx, id)
   const sessions = await app.sessions.list(tx, id)
   const activity = await listActivity(tx, id, mostActivity)
@@ -40,6 +43,7 @@ export async function describeAccount(
     id,
     email,
     name,
+    language,
     phone,
     authenticatorSince,
     disabledAt,
@@ -52,12 +56,13 @@ export async function describeAccount(
       lastUsedAt,
     })),
     sessions: sessions.map(({ id, userAgent, ip, createdAt, lastUsedAt }) => {
-      return { id, device: describeActor({ userAgent, ip }), ip, createdAt, lastUsedAt }
+      return { id, device: describeActor({ userAgent, ip }, t), ip, createdAt, lastUsedAt }
     }),
-    activity: activity.map(({ id, description, userAgent, ip, createdAt }) => {
-      return { id, description, device: describeActor({ userAgent, ip }), ip, createdAt }
+    activity: activity.map(({ id, kind, userAgent, ip, createdAt }) => {
+      const description = describeActivity(t, kind)
+      return { id, description, device: describeActor({ userAgent, ip }, t), ip, createdAt }
     }),
-    openChanges: await listOpenChanges(tx, id),
+    openChanges: await listOpenChanges(tx, id, t),
   }
 }
 
@@ -76,7 +81,7 @@ export function viewAccount(
   return app.db.read(async (tx) => {
     const owner = await checkSignedIn(app, tx, visitor, need)
     if (!owner.ok) return owner
-    const account = await describeAccount(app, tx, owner.user, ACTIVITY_SHOWN)
+    const account = await describeAccount(app, tx, owner.user, visitor.t, ACTIVITY_SHOWN)
     account.sessions.sort((a, b) => +(b.id === owner.session.id) - +(a.id === owner.session.id))
     for (const open of account.openChanges) open.email = displayAddress(open.email)
     return {
@@ -110,6 +115,6 @@ export function downloadData(
 ): Promise<Outcome<{ account: Account }>> {
   return asOwner(app, visitor, 'recent', async (tx, { user }) => {
     await announce(app, tx, user, 'data-downloaded', visitor)
-    return { ok: true, account: await describeAccount(app, tx, user) }
+    return { ok: true, account: await describeAccount(app, tx, user, visitor.t) }
   })
 }

@@ -26,5 +26,5 @@ export async function checkAddressAllowed(
 }
 
 export function notAllowed({ allowedDomains }: Policy): Refusal {
-  return refuse('address-not-allowed', { detail: allowedDomains.join(' or ') })
+  return refuse('address-not-allowed', { items: allowedDomains })
 }

@@ -94,6 +94,9 @@ export async function openSession(
   await recordActivity(tx, user.id, way, visitor)
 
   const proof = proofs[way] ?? 'password'
+  // An account from before languages takes its owner's. A password alone may be a thief's.
+  if (!user.language && proof !== 'password')
+    await updateUser(tx, user, { language: visitor.t.language })
   const provedEmail = provedInbox || proof === 'inbox' ? user.email : null
   const sessionToken = await app.sessions.start(tx, user.id, visitor, { proof, provedEmail })
   // A reset does not lock out a thief's passkey, so the owner is shown them before going on.

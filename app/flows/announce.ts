@@ -5,6 +5,8 @@ import { HOUR } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { charge, recentCharges } from '~/db/ledger'
 import { noticeMail, type NoticeDetails, type NoticeKind } from '~/delivery/templates/notices'
+import type { Translator } from '~/i18n/translator'
+import { brandFor } from './language'
 import type { OpenLink } from './recovery/links'
 import type { Services } from './services'
 
@@ -14,8 +16,8 @@ const NOTICES_AN_HOUR = 3
 /** Recorded as the device for changes made from the command line. */
 export const OPERATOR: Device = { userAgent: '', ip: '' }
 
-export function describeActor({ userAgent, ip }: Device): string {
-  return ip ? describeDevice(userAgent) : 'An administrator'
+export function describeActor({ userAgent, ip }: Device, t: Translator): string {
+  return ip ? describeDevice(userAgent, t) : t('device.administrator')
 }
 
 interface Details extends Pick<NoticeDetails, 'passkeys'> {
@@ -45,6 +47,11 @@ export async function announce(
     await charge(tx, budget)
     lastOfKind = sent + 1 === NOTICES_AN_HOUR
   }
-  const notice = noticeMail(app.site, kind, describeActor(by), { takeBack, passkeys, lastOfKind })
+  const brand = brandFor(app, user)
+  const notice = noticeMail(brand, kind, describeActor(by, brand.t), {
+    takeBack,
+    passkeys,
+    lastOfKind,
+  })
   await app.outbox.queue(tx, user.email, notice, takeBack)
 }

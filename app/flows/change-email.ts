@@ -25,9 +25,9 @@ export const changeEmail: Story = {
     return waitMs ? refuse('email-change-budget', { waitMs }) : owner.user.id
   },
 
-  async compose(app, tx, issued, details) {
+  async compose(app, tx, issued, details, brand) {
     await charge(tx, `change-email:${issued.subject}`)
-    return composeMail(app, tx, issued, details)
+    return composeMail(app, tx, issued, details, brand)
   },
 
   async accept(app, tx, { subject, target }, visitor) {

@@ -19,13 +19,13 @@ export interface GrantView {
 
 export function viewGrant(
   app: Services,
-  { browser }: Visitor,
+  { browser, t }: Visitor,
   query: GrantQuery,
 ): Promise<Outcome<GrantView>> {
   return app.db.read(async (tx) => {
     const grant = await app.grants.find(tx, { ...query, browser })
     if (!grant) return refuse('expired')
-    const offer = await findOffer(app, tx, grant.target)
+    const offer = await findOffer(app, tx, grant.target, t)
     return { ok: true, id: grant.id, target: displayAddress(grant.target), offer }
   })
 }

@@ -6,6 +6,7 @@ import { accountDeletedMail } from '~/delivery/templates/notices'
 import { endPending } from '~/verification/pending'
 import { signOutEverywhere } from './administer'
 import { describeActor } from './announce'
+import { brandFor } from './language'
 import { eraseUnlessRestorable } from './recovery/erase'
 import { findLinkFor, openLink } from './recovery/links'
 import { takeSnapshot } from './recovery/snapshot'
@@ -30,12 +31,9 @@ export function deleteAccount(
           { change: 'deleted', before: await takeSnapshot(app, tx, user) },
           visitor,
         )
-    await app.outbox.queue(
-      tx,
-      user.email,
-      accountDeletedMail(app.site, describeActor(visitor), link),
-      link,
-    )
+    const brand = brandFor(app, user)
+    const notice = accountDeletedMail(brand, describeActor(visitor, brand.t), link)
+    await app.outbox.queue(tx, user.email, notice, link)
 
     await recordActivity(tx, user.id, 'deleted', visitor)
     await signOutEverywhere(app, tx, user)

@@ -3,7 +3,7 @@ import { sampleLetters, sampleVariants } from '~/delivery/templates/samples'
 import type { Envelope } from '~/delivery/transport'
 import type { LocalInbox } from '~/delivery/transports/local-inbox'
 import { parseAddress } from '~/input/address'
-import type { Services } from './services'
+import type { Services, Visitor } from './services'
 
 export type { Envelope, LocalInbox }
 
@@ -18,20 +18,24 @@ export function listInbox(
   return inbox.read({ recipient: address?.ok ? address.value : typed || undefined }, most)
 }
 
-export function listSamples(app: Services): Envelope[] {
-  const variants = sampleVariants(app.site).map((letter) => ({
+export function listSamples(app: Services, { t }: Visitor): Envelope[] {
+  const brand = { ...app.site, t }
+  const variants = sampleVariants(brand).map((letter) => ({
     ...letter,
     template: `${letter.template}-variant`,
   }))
-  return [...sampleLetters(app.site), ...variants].map(({ template, subject, text, html }) => {
+  return [...sampleLetters(brand), ...variants].map(({ template, subject, text, html }) => {
     return { id: `sample-${template}`, to: template, createdAt: new Date(), subject, text, html }
   })
 }
 
 export async function findInInbox(
   app: Services,
+  visitor: Visitor,
   inbox: LocalInbox,
   id: string,
 ): Promise<Envelope | undefined> {
-  return listSamples(app).find((sample) => sample.id === id) ?? (await inbox.read({ id }, 1))[0]
+  return (
+    listSamples(app, visitor).find((sample) => sample.id === id) ?? (await inbox.read({ id }, 1))[0]
+  )
 }

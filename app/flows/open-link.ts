@@ -62,8 +62,9 @@ export function viewLink(app: Services, visitor: Visitor, token: string): Promis
     if (needs === 'address') return { ok: true, purpose, needs }
     const page = { ok: true as const, purpose, needs, target: displayAddress(target) }
     if (needs !== 'password') return page
-    if (purpose !== TAKE_BACK) return { ...page, offer: await findOffer(app, tx, target) }
-    const takeBack = await viewTakeBack(tx, id)
+    if (purpose !== TAKE_BACK)
+      return { ...page, offer: await findOffer(app, tx, target, visitor.t) }
+    const takeBack = await viewTakeBack(tx, id, visitor.t)
     return takeBack ? { ...page, takeBack } : refuse('ended')
   })
 }

@@ -56,7 +56,11 @@ export async function addPasskey(
       const userId = owner.user.id
       if ((await listPasskeys(tx, userId)).length >= MAX_PASSKEYS)
         return refuse('passkey-limit', { count: MAX_PASSKEYS })
-      const passkey = { ...checked.key, userId, name: name ?? describeDevice(visitor.userAgent) }
+      const passkey = {
+        ...checked.key,
+        userId,
+        name: name ?? describeDevice(visitor.userAgent, visitor.t),
+      }
       const stored =
         (await spendChallenge(tx, checked.challenge)) && (await storePasskey(tx, passkey))
       return stored ? { ok: true } : refuse('passkey-refused')
@@ -71,7 +75,11 @@ export function renamePasskey(
   name: string | null,
 ): Promise<Outcome> {
   return asOwner(app, visitor, 'signed-in', async (tx, { user }) => {
-    const found = await updatePasskey(tx, { id, userId: user.id }, { name: name ?? 'Passkey' })
+    const found = await updatePasskey(
+      tx,
+      { id, userId: user.id },
+      { name: name ?? visitor.t('passkey.defaultName') },
+    )
     return found ? { ok: true } : refuse('passkey-unknown')
   })
 }

@@ -25,10 +25,10 @@ export const phone: Story = {
     return waitMs ? refuse('phone-budget', { waitMs }) : owner.user.id
   },
 
-  async compose(app, tx, { subject, target }, details) {
+  async compose(_app, tx, { subject, target }, details, brand) {
     await charge(tx, `sms:${subject}`)
     await charge(tx, `sms:${target}`)
-    return phoneText(app.site, details)
+    return phoneText(brand, details)
   },
 
   async accept(app, tx, { subject, target }, visitor) {

@@ -52,7 +52,8 @@ async function send(
   const result = await issue(claim)
   if (!result.ok) return explainFullInbox(app, tx, claim, result)
   const { issued, secrets } = result
-  const letter = await story.compose(app, tx, issued, codeDetails(app, issued, secrets))
+  const brand = { ...app.site, t: visitor.t }
+  const letter = await story.compose(app, tx, issued, codeDetails(app, issued, secrets), brand)
   await app.outbox.queue(tx, target, letter, issued)
   return result
 }

@@ -87,7 +87,7 @@ export function viewSecondFactor(
       setsPassword: grant.passwordHash !== null,
       takesBack: plan !== undefined,
       provedInbox,
-      offer: provedInbox && !plan ? await findOffer(app, tx, grant.target) : undefined,
+      offer: provedInbox && !plan ? await findOffer(app, tx, grant.target, visitor.t) : undefined,
     }
   })
 }

@@ -9,6 +9,8 @@ import type { Outcome } from '~/base/outcome'
 import type { Database } from '~/db/database'
 import type { Outbox } from '~/delivery/outbox'
 import type { Brand } from '~/delivery/templates/layout'
+import type { Languages } from '~/i18n/languages'
+import type { Translator } from '~/i18n/translator'
 import type { Site } from '~/input/redirect'
 import type { Authenticators } from '~/verification/authenticators'
 import type { Grants } from '~/verification/grants'
@@ -28,6 +30,7 @@ export interface Policy {
 /** Made once, in `app/server/wire.ts`, and handed to every flow. */
 export interface Services {
   site: Site & Brand
+  languages: Languages
   policy: Policy
   log: Logger
   db: Database
@@ -48,6 +51,8 @@ export interface Visitor extends Device {
   sessionToken?: string
   /** All that the browser sent, of which `sessionToken` is the one in use. */
   sessionTokens: string[]
+  /** Speaks the language of the page that the visitor sees. */
+  t: Translator
 }
 
 /** Where a flow sends the person next, and the session it started on the way. */

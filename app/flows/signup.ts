@@ -19,7 +19,8 @@ export const signup: Story = {
     async accept(app, tx, { target, name, passwordHash, redirectTo }, visitor) {
       const refusal = await claimAddress(app, tx, target)
       if (refusal) return refusal
-      const user = await createUser(tx, { email: target, name, passwordHash })
+      const { language } = visitor.t
+      const user = await createUser(tx, { email: target, name, passwordHash, language })
       // Mails that said "no account here" must not use up the new owner's allowance.
       await endPending(tx, { target })
       return openSession(app, tx, user, visitor, { way: 'signed-up', redirectTo })

@@ -3,6 +3,7 @@ import type { Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import type { Letter } from '~/delivery/outbox'
 import type { CodeDetails } from '~/delivery/templates/codes'
+import type { Brand } from '~/delivery/templates/layout'
 import type { Secrets } from '~/verification/issuer'
 import type { Claim, Issued } from '~/verification/rows'
 import type { Services, Step, Visitor } from './services'
@@ -19,7 +20,14 @@ export interface Story {
     target: string,
     visitor: Visitor,
   ): Promise<string | null | Refusal>
-  compose?(app: Services, tx: Tx, issued: Issued, details: CodeDetails): Promise<Letter> | Letter
+  /** `brand` has the language of the page that asked. The account's would show that there is one. */
+  compose?(
+    app: Services,
+    tx: Tx,
+    issued: Issued,
+    details: CodeDetails,
+    brand: Brand,
+  ): Promise<Letter> | Letter
 
   /** The effect of a right code or link. It commits together with the spending. */
   accept?(app: Services, tx: Tx, issued: Issued, visitor: Visitor): Promise<Step>

@@ -15,6 +15,9 @@ export async function loadCodeView({
   if (!page) return null
   return {
     ...page,
-    refusal: page.refusal && { reason: page.refusal.reason, text: describe(page.refusal).text },
+    refusal: page.refusal && {
+      reason: page.refusal.reason,
+      text: describe(page.refusal, context.visitor.t).text,
+    },
   }
 }

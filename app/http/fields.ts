@@ -1,6 +1,7 @@
 // The fields of every form. Each takes what people type and yields the one clean value.
 import { z } from 'zod'
-import type { Outcome } from '~/base/outcome'
+import { isRefusal, type Outcome } from '~/base/outcome'
+import type { Translator } from '~/i18n/translator'
 import { parseAddress } from '~/input/address'
 import { tidyCode } from '~/input/code'
 import { parseName } from '~/input/name'
@@ -16,9 +17,16 @@ function parsedBy<T>(
     .transform((typed, context) => {
       const result = parse(typed)
       if (result.ok) return result.value
-      context.addIssue({ code: 'custom', message: describe(result).text })
+      context.addIssue({ code: 'custom', message: describe(result).text, params: result })
       return z.NEVER
     })
+}
+
+/** What is wrong with a field. That of one of the fields below is said in the visitor's language. */
+export function describeIssue(issue: z.core.$ZodIssue, t: Translator): string {
+  return issue.code === 'custom' && isRefusal(issue.params)
+    ? describe(issue.params, t).text
+    : issue.message
 }
 
 const credentialSchema = z.looseObject({ id: z.string().regex(/^[\w-]{1,1400}$/) })

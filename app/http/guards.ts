@@ -31,7 +31,7 @@ export function detourFor(
 /** For loaders: the value of an outcome, or else a detour or an error page. */
 export function unwrap<T>(args: LoaderFunctionArgs, outcome: Outcome<T>): T {
   if (outcome.ok) return outcome
-  const { text, status } = describe(outcome)
+  const { text, status } = describe(outcome, args.context.visitor.t)
   throw detourFor(outcome, args) ?? Response.json({ message: text }, { status })
 }
 

@@ -4,28 +4,28 @@ import type { z } from 'zod'
 import { isUnavailable } from '~/base/errors'
 import type { Outcome } from '~/base/outcome'
 import { SECOND } from '~/base/time'
+import { sentences, type MessageKey, type Translator } from '~/i18n/translator'
 import { suggestAddress } from '~/input/address'
+import { describeIssue } from './fields'
 import { formIdOf, HONEYPOT, type FormReply } from './form-reply'
 import { detourFor } from './guards'
-import { describe, UNAVAILABLE } from './words'
+import { describe } from './words'
 
 const NEVER_ECHOED = ['password', 'currentPassword', 'code', 'credential']
 
-function checkPost({ form, cookieCameBack }: ActionFunctionArgs['context']): string | undefined {
-  if (form.get(HONEYPOT)) {
-    return 'A hidden field was filled in, which usually means a program did it. Reload the page and try again.'
-  }
+function checkPost({
+  form,
+  cookieCameBack,
+}: ActionFunctionArgs['context']): MessageKey | undefined {
+  if (form.get(HONEYPOT)) return 'request.honeypot'
   // The field shows that the form came from one of our pages, and each of those sets the cookie.
-  if (form.has(HONEYPOT) && !cookieCameBack) {
-    return 'Your browser did not send our cookie back, and signing in cannot work without it. Allow cookies for this site and try again.'
-  }
-  return undefined
+  return form.has(HONEYPOT) && !cookieCameBack ? 'request.noCookie' : undefined
 }
 
 /** A slip in the address may be why a password or a link did not match. */
-function withHint(sentence: string, address: unknown): string {
-  const meant = typeof address === 'string' && suggestAddress(address)
-  return meant ? `${sentence} Did you mean ${meant}?` : sentence
+function withHint(t: Translator, sentence: string, address: unknown): string {
+  const email = typeof address === 'string' && suggestAddress(address)
+  return sentences(sentence, email && t('code.didYouMean', { email }))
 }
 
 /**
@@ -38,11 +38,16 @@ export async function submit<Schema extends z.ZodObject>(
   flow: (values: z.output<Schema>) => Promise<Outcome<{ next?: string; sessionToken?: string }>>,
 ): Promise<Response> {
   const { context } = args
+  const { t } = context.visitor
   // Conform gives a meaning to some names, so it sees only the fields this form has.
   const known = new URLSearchParams(
     [...context.form].filter(([name]) => Object.hasOwn(schema.shape, name)),
   )
-  const submission = parseWithZod(known, { schema, disableAutoCoercion: true })
+  const submission = parseWithZod(known, {
+    schema,
+    disableAutoCoercion: true,
+    formatError: (issues: z.core.$ZodIssue[]) => issues.map((issue) => describeIssue(issue, t)),
+  })
   const formId = formIdOf(context.form.get('intent'), context.form.get('id'))
   const reply = (status: number, message?: string, fieldErrors?: Record<string, string[]>) => {
     const result = submission.reply({ fieldErrors, hideFields: NEVER_ECHOED })
@@ -50,7 +55,7 @@ export async function submit<Schema extends z.ZodObject>(
   }
 
   const refusal = checkPost(context)
-  if (refusal) return reply(400, refusal)
+  if (refusal) return reply(400, t(refusal))
   if (submission.status !== 'success') return reply(400)
 
   let outcome
@@ -60,7 +65,7 @@ export async function submit<Schema extends z.ZodObject>(
     if (!isUnavailable(error)) throw error
     context.log().error(error.message)
     context.setRetryAfter(5 * SECOND)
-    return reply(503, UNAVAILABLE)
+    return reply(503, t('request.unavailable'))
   }
 
   if (outcome.ok) {
@@ -73,8 +78,8 @@ export async function submit<Schema extends z.ZodObject>(
 
   const detour = detourFor(outcome, args)
   if (detour) return detour
-  const { field, text: sentence, status } = describe(outcome)
-  const text = withHint(sentence, submission.value.email)
+  const { field, text: sentence, status } = describe(outcome, t)
+  const text = withHint(t, sentence, submission.value.email)
   if (outcome.waitMs && (status === 429 || status === 503)) context.setRetryAfter(outcome.waitMs)
   return field && field in schema.shape
     ? reply(status, undefined, { [field]: [text] })

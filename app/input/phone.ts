@@ -35,7 +35,7 @@ export async function parsePhone(
     return refuse('phone-invalid')
   }
   if (home && !countries.includes(number.country ?? '')) {
-    return refuse('phone-country', { detail: countries.join(', ') })
+    return refuse('phone-country', { items: countries })
   }
   return { ok: true, value: number.number }
 }

@@ -2,38 +2,38 @@ import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { Link, useLoaderData, useSearchParams } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { z } from 'zod'
-import { counted } from '~/base/time'
 import { viewAccount, type AccountView } from '~/flows/account'
 import { removePasskey } from '~/flows/passkeys'
 import { fields } from '~/http/fields'
 import { queryOf, redirectToOf, unwrap } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
+import { formatList } from '~/i18n/formats'
 import { withQuery } from '~/input/redirect'
 import { ActivityRow, Row, RowLink, Section, SessionRow } from '~/ui/account'
 import { Note, PageAlert } from '~/ui/card'
 import { OpenChanges } from '~/ui/recovery/open-changes'
 import { PasskeyReview } from '~/ui/recovery/passkey-review'
-import { titled, useSite } from '~/ui/site'
+import { titled, useSite, useTranslator } from '~/ui/site'
 
 const SESSIONS_SHOWN = 5
 const AFTER_NEW_PASSWORD = ['password', 'reset', 'taken-back']
 
 const schema = z.object({ id: fields.text })
 
-const confirmations: Record<string, string> = {
-  name: 'Your name has been saved.',
-  email: 'Your email address has been changed.',
-  phone: 'Your phone number has been added.',
-  'phone-removed': 'Your phone number has been removed.',
-  password: 'Your password has been changed, and every other device signed out.',
-  reset: 'Your password has been reset, and every other device signed out.',
-  'taken-back':
-    'The account is yours again. It has your new password, and every other device is signed out.',
-  confirmed: 'You confirmed the change, and its link no longer works.',
-  'authenticator-off': 'The authenticator app is turned off.',
-}
+/** What `?done=` can confirm. */
+const CONFIRMATIONS = [
+  'name',
+  'email',
+  'phone',
+  'phone-removed',
+  'password',
+  'reset',
+  'taken-back',
+  'confirmed',
+  'authenticator-off',
+] as const
 
-export const meta = titled('Your account')
+export const meta = titled('title.account')
 
 export async function loader(
   args: LoaderFunctionArgs,
@@ -53,74 +53,108 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 }
 
 export default function Account(): ReactElement {
+  const t = useTranslator()
   const { account, sessionId, redirectTo } = useLoaderData<typeof loader>()
   const { name, email, phone, authenticatorSince, recoveryCodesLeft, passkeys } = account
+  const hasPasskeys = passkeys.length > 0
   const site = useSite()
   const done = useSearchParams()[0].get('done') ?? ''
+  const confirmation = CONFIRMATIONS.find((known) => known === done)
 
   return (
     <main className="page page-inner page-wide">
-      <h1>Your account</h1>
-      {Object.hasOwn(confirmations, done) && <Note tone="good">{confirmations[done]}</Note>}
+      <h1>{t('title.account')}</h1>
+      {confirmation && <Note tone="good">{t(`done.${confirmation}`)}</Note>}
       <PageAlert />
       {AFTER_NEW_PASSWORD.includes(done) && <PasskeyReview passkeys={passkeys} />}
       {done === 'reset' && redirectTo && (
         <a href={redirectTo} className="button">
-          Continue
+          {t('common.continue')}
         </a>
       )}
       <OpenChanges open={account.openChanges} />
 
-      <Section title="Profile">
-        <Row title="Name" detail={name ?? 'Not set'}>
-          <RowLink to="name" verb={name ? 'Change' : 'Add'} noun="name" />
+      <Section title={t('account.profile')}>
+        <Row title={t('field.name')} detail={name ? <bdi>{name}</bdi> : t('account.notSet')}>
+          <RowLink
+            to="name"
+            verb={name ? 'account.change' : 'account.add'}
+            label={name ? 'account.changeName' : 'account.addName'}
+          />
         </Row>
-        <Row title="Email address" detail={<span translate="no">{email}</span>}>
-          <RowLink to="email" verb="Change" noun="email address" />
+        <Row
+          title={t('field.email')}
+          detail={
+            <span translate="no" dir="ltr">
+              {email}
+            </span>
+          }
+        >
+          <RowLink to="email" verb="account.change" label="account.changeEmail" />
         </Row>
         {(site.phone || phone) && (
-          <Row title="Phone number" detail={phone ?? 'Not set'}>
-            <RowLink to="phone" verb={phone ? 'Change' : 'Add'} noun="phone number" />
+          <Row
+            title={t('account.phone')}
+            detail={phone ? <span dir="ltr">{phone}</span> : t('account.notSet')}
+          >
+            <RowLink
+              to="phone"
+              verb={phone ? 'account.change' : 'account.add'}
+              label={phone ? 'account.changePhone' : 'account.addPhone'}
+            />
           </Row>
         )}
       </Section>
 
-      <Section title="Signing in">
-        <Row title="Password" detail="You can also sign in with a link sent by email.">
-          <RowLink to="password" verb="Change" noun="password" />
+      <Section title={t('account.signingIn')}>
+        <Row title={t('field.password')} detail={t('account.passwordDetail')}>
+          <RowLink to="password" verb="account.change" label="account.changePassword" />
         </Row>
         <Row
-          title={<>Authenticator app {authenticatorSince && <span className="badge">On</span>}</>}
+          title={
+            <>
+              {t('title.authenticator')}{' '}
+              {authenticatorSince && <span className="badge">{t('account.authenticatorOn')}</span>}
+            </>
+          }
           detail={
             authenticatorSince
-              ? `${counted(recoveryCodesLeft, 'recovery code')} left`
-              : 'Ask for a second code at every sign-in.'
+              ? t('account.recoveryCodesLeft', { count: recoveryCodesLeft })
+              : t('account.authenticatorDetail')
           }
         >
           <RowLink
             to="two-factor"
-            verb={authenticatorSince ? 'Manage' : 'Set up'}
-            noun="authenticator app"
+            verb={authenticatorSince ? 'account.manage' : 'account.setUp'}
+            label={
+              authenticatorSince ? 'account.manageAuthenticator' : 'account.setUpAuthenticator'
+            }
           />
         </Row>
-        {(site.passkeys || passkeys.length > 0) && (
+        {(site.passkeys || hasPasskeys) && (
           <Row
-            title="Passkeys"
+            title={t('title.passkeys')}
             detail={
-              passkeys.map((key) => key.name).join(', ') ||
-              'Sign in with your fingerprint, face or screen lock.'
+              formatList(
+                t,
+                passkeys.map((key) => key.name),
+              ) || t('account.passkeysDetail')
             }
           >
-            <RowLink to="passkeys" verb={passkeys.length > 0 ? 'Manage' : 'Add'} noun="passkeys" />
+            <RowLink
+              to="passkeys"
+              verb={hasPasskeys ? 'account.manage' : 'account.add'}
+              label={hasPasskeys ? 'account.managePasskeys' : 'account.addPasskeys'}
+            />
           </Row>
         )}
       </Section>
 
       <Section
-        title="Sessions"
+        title={t('title.sessions')}
         action={
           <Link to="sessions" className="small">
-            Manage sessions
+            {t('account.manageSessions')}
           </Link>
         }
       >
@@ -130,19 +164,19 @@ export default function Account(): ReactElement {
       </Section>
 
       {account.activity.length > 0 && (
-        <Section title="Recent activity">
+        <Section title={t('account.activity')}>
           {account.activity.map((entry) => (
             <ActivityRow key={entry.id} {...entry} />
           ))}
         </Section>
       )}
 
-      <Section title="Your data">
-        <Row title="Download your data" detail="Your details, sessions and activity, as one file.">
-          <RowLink to="export" verb="Download" noun="your data" />
+      <Section title={t('account.data')}>
+        <Row title={t('title.export')} detail={t('account.exportDetail')}>
+          <RowLink to="export" verb="account.download" label="title.export" />
         </Row>
-        <Row title="Delete your account" detail="With its sessions, passkeys and activity.">
-          <RowLink to="delete" verb="Delete" noun="your account" />
+        <Row title={t('title.delete')} detail={t('account.deleteDetail')}>
+          <RowLink to="delete" verb="account.delete" label="title.delete" />
         </Row>
       </Section>
     </main>

@@ -7,11 +7,12 @@ import { requireSession, unwrap } from '~/http/guards'
 import { AccountCard } from '~/ui/account'
 import { Verbatim } from '~/ui/card'
 import { ActionForm, Button } from '~/ui/form'
+import { Message } from '~/ui/message'
 import { PasskeySignIn } from '~/ui/passkey'
 import { PasswordField, Username } from '~/ui/password-field'
-import { titled } from '~/ui/site'
+import { titled, useTranslator } from '~/ui/site'
 
-export const meta = titled('Confirm it is you')
+export const meta = titled('title.confirm')
 
 export async function loader(
   args: LoaderFunctionArgs,
@@ -28,27 +29,24 @@ export async function action(args: ActionFunctionArgs): Promise<Response> {
 }
 
 export default function Confirm(): ReactElement {
+  const t = useTranslator()
   const { email, hasPasskey } = useLoaderData<typeof loader>()
   return (
     <AccountCard
-      title="Confirm it is you"
-      lead={
-        <>
-          You are signed in as <Verbatim>{email}</Verbatim>. We will not ask again for ten minutes.
-        </>
-      }
+      title={t('title.confirm')}
+      lead={<Message id="confirm.lead" values={{ email: <Verbatim>{email}</Verbatim> }} />}
     >
       <ActionForm>
         <Username address={email} />
         <PasswordField autoFocus />
-        <Button>Confirm</Button>
+        <Button>{t('confirm.button')}</Button>
       </ActionForm>
-      <p className="or">or</p>
+      <p className="or">{t('common.or')}</p>
       <div className="choices">
         <ActionForm intent="mail">
-          <Button look="secondary">Email me a code</Button>
+          <Button look="secondary">{t('confirm.byMail')}</Button>
         </ActionForm>
-        {hasPasskey && <PasskeySignIn>Use a passkey</PasskeySignIn>}
+        {hasPasskey && <PasskeySignIn>{t('passkey.use')}</PasskeySignIn>}
       </div>
     </AccountCard>
   )

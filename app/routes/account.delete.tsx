@@ -11,11 +11,12 @@ import { AccountCard } from '~/ui/account'
 import { Verbatim } from '~/ui/card'
 import { EmailField } from '~/ui/field'
 import { ActionForm, Button } from '~/ui/form'
-import { titled } from '~/ui/site'
+import { Message } from '~/ui/message'
+import { titled, useTranslator } from '~/ui/site'
 
 const schema = z.object({ email: fields.email })
 
-export const meta = titled('Delete your account')
+export const meta = titled('title.delete')
 
 export async function loader(
   args: LoaderFunctionArgs,
@@ -31,22 +32,21 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 }
 
 export default function DeleteAccount(): ReactElement {
+  const t = useTranslator()
   const { email, restorable } = useLoaderData<typeof loader>()
   return (
     <AccountCard
-      title="Delete your account"
+      title={t('title.delete')}
       lead={
-        <>
-          {restorable
-            ? 'The account is gone at once, and erased within seven days. Until then an emailed link can restore it.'
-            : 'This cannot be undone.'}{' '}
-          To go ahead, type <Verbatim>{email}</Verbatim>.
-        </>
+        <Message
+          id={restorable ? 'delete.leadRestorable' : 'delete.lead'}
+          values={{ email: <Verbatim>{email}</Verbatim> }}
+        />
       }
     >
       <ActionForm>
         <EmailField autoComplete="off" autoFocus />
-        <Button look="danger">Delete my account</Button>
+        <Button look="danger">{t('delete.button')}</Button>
       </ActionForm>
     </AccountCard>
   )

@@ -6,9 +6,10 @@ import { requireRecentAddress } from '~/http/guards'
 import { AccountCard } from '~/ui/account'
 import { Verbatim } from '~/ui/card'
 import { AddressForm } from '~/ui/address-form'
-import { titled } from '~/ui/site'
+import { Message } from '~/ui/message'
+import { titled, useTranslator } from '~/ui/site'
 
-export const meta = titled('Change your email address')
+export const meta = titled('title.changeEmail')
 
 export function loader(args: LoaderFunctionArgs): Promise<{ email: string }> {
   return requireRecentAddress(args)
@@ -19,18 +20,14 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 }
 
 export default function ChangeEmail(): ReactElement {
+  const t = useTranslator()
   const { email } = useLoaderData<typeof loader>()
   return (
     <AccountCard
-      title="Change your email address"
-      lead={
-        <>
-          We will send a code to the new address. After the change, <Verbatim>{email}</Verbatim>{' '}
-          gets a link that can undo it for seven days.
-        </>
-      }
+      title={t('title.changeEmail')}
+      lead={<Message id="changeEmail.lead" values={{ email: <Verbatim>{email}</Verbatim> }} />}
     >
-      <AddressForm label="New email address" button="Send code" />
+      <AddressForm label={t('changeEmail.label')} button={t('changeEmail.button')} />
     </AccountCard>
   )
 }

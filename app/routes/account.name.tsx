@@ -9,11 +9,11 @@ import { andThen, submit } from '~/http/submit'
 import { AccountCard } from '~/ui/account'
 import { Field } from '~/ui/field'
 import { ActionForm, Button } from '~/ui/form'
-import { titled } from '~/ui/site'
+import { titled, useTranslator } from '~/ui/site'
 
 const schema = z.object({ name: fields.name })
 
-export const meta = titled('Your name')
+export const meta = titled('title.name')
 
 export async function loader(args: LoaderFunctionArgs): Promise<{ name: string | null }> {
   return { name: (await requireSession(args)).user.name }
@@ -27,12 +27,19 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 }
 
 export default function Name(): ReactElement {
+  const t = useTranslator()
   const { name } = useLoaderData<typeof loader>()
   return (
-    <AccountCard title="Your name" lead="Leave it empty to go by your email address.">
+    <AccountCard title={t('title.name')} lead={t('name.lead')}>
       <ActionForm>
-        <Field name="name" label="Name" autoComplete="name" defaultValue={name ?? ''} autoFocus />
-        <Button>Save</Button>
+        <Field
+          name="name"
+          label={t('field.name')}
+          autoComplete="name"
+          defaultValue={name ?? ''}
+          autoFocus
+        />
+        <Button>{t('name.button')}</Button>
       </ActionForm>
     </AccountCard>
   )

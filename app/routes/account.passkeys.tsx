@@ -11,12 +11,13 @@ import { AccountCard, When } from '~/ui/account'
 import { Note } from '~/ui/card'
 import { Field } from '~/ui/field'
 import { ActionForm, Button } from '~/ui/form'
+import { Message } from '~/ui/message'
 import { AddPasskey } from '~/ui/passkey'
-import { titled, useSite } from '~/ui/site'
+import { titled, useSite, useTranslator } from '~/ui/site'
 
 const schema = z.object({ id: fields.text, name: fields.name, credential: fields.credential })
 
-export const meta = titled('Passkeys')
+export const meta = titled('title.passkeys')
 
 export async function loader(args: LoaderFunctionArgs): Promise<Pick<Account, 'passkeys'>> {
   const { account } = unwrap(
@@ -41,31 +42,33 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 }
 
 export default function Passkeys(): ReactElement {
+  const t = useTranslator()
   const { passkeys } = useLoaderData<typeof loader>()
   const site = useSite()
-  const done = useSearchParams()[0].get('done') ?? ''
+  const [query] = useSearchParams()
+  const done = (['added', 'renamed', 'removed'] as const).find((step) => step === query.get('done'))
   return (
-    <AccountCard
-      title="Passkeys"
-      lead="A passkey signs you in with your fingerprint, face or screen lock. It works only on this site, so nobody can trick you into giving it away."
-    >
-      {['added', 'renamed', 'removed'].includes(done) && <Note tone="good">Passkey {done}.</Note>}
+    <AccountCard title={t('title.passkeys')} lead={t('passkey.lead')}>
+      {done && <Note tone="good">{t(`passkey.${done}`)}</Note>}
       {passkeys.length > 0 && (
         <ul className="rows">
           {passkeys.map(({ id, name, createdAt, lastUsedAt }) => (
             <li key={id} className="row row-form">
               <ActionForm intent="rename" id={id} className="rename">
-                <Field name="name" label="Name" defaultValue={name} autoComplete="off" />
-                <Button look="secondary" label={`Rename ${name}`}>
-                  Rename
+                <Field name="name" label={t('field.name')} defaultValue={name} autoComplete="off" />
+                <Button look="secondary" label={t('passkey.renameNamed', { name })}>
+                  {t('passkey.rename')}
                 </Button>
               </ActionForm>
               <ActionForm intent="remove" id={id} className="spread small">
                 <span className="soft">
-                  {lastUsedAt ? 'Last used' : 'Added'} <When at={lastUsedAt ?? createdAt} />
+                  <Message
+                    id={lastUsedAt ? 'passkey.lastUsedAt' : 'passkey.addedAt'}
+                    values={{ date: <When at={lastUsedAt ?? createdAt} /> }}
+                  />
                 </span>
-                <Button look="link" label={`Remove ${name}`}>
-                  Remove
+                <Button look="link" label={t('passkey.removeNamed', { name })}>
+                  {t('passkey.remove')}
                 </Button>
               </ActionForm>
             </li>
@@ -74,7 +77,7 @@ export default function Passkeys(): ReactElement {
       )}
       {site.passkeys && <AddPasskey />}
       <noscript>
-        <p className="note">Adding a passkey needs JavaScript.</p>
+        <p className="note">{t('passkey.needsScript')}</p>
       </noscript>
     </AccountCard>
   )

@@ -10,11 +10,11 @@ import { withQuery } from '~/input/redirect'
 import { AccountCard } from '~/ui/account'
 import { ActionForm, Button } from '~/ui/form'
 import { NewPasswordField, PasswordField, Username } from '~/ui/password-field'
-import { titled } from '~/ui/site'
+import { titled, useTranslator } from '~/ui/site'
 
 const schema = z.object({ currentPassword: fields.password, password: fields.password })
 
-export const meta = titled('Change your password')
+export const meta = titled('title.changePassword')
 
 export function loader(args: LoaderFunctionArgs): Promise<{ email: string }> {
   return requireRecentAddress(args)
@@ -28,19 +28,20 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 }
 
 export default function ChangePassword(): ReactElement {
+  const t = useTranslator()
   const { email } = useLoaderData<typeof loader>()
   return (
-    <AccountCard title="Change your password" lead="Every other device will be signed out.">
+    <AccountCard title={t('title.changePassword')} lead={t('changePassword.lead')}>
       <ActionForm>
         <Username address={email} />
         <PasswordField
           name="currentPassword"
-          label="Current password"
-          aside={<Link to={withQuery('/forgot-password', { email })}>Forgot it?</Link>}
+          label={t('field.currentPassword')}
+          aside={<Link to={withQuery('/forgot-password', { email })}>{t('login.forgot')}</Link>}
           autoFocus
         />
-        <NewPasswordField label="New password" />
-        <Button>Change password</Button>
+        <NewPasswordField label={t('field.newPassword')} />
+        <Button>{t('account.changePassword')}</Button>
       </ActionForm>
     </AccountCard>
   )

@@ -12,11 +12,12 @@ import { AccountCard } from '~/ui/account'
 import { Verbatim } from '~/ui/card'
 import { Field } from '~/ui/field'
 import { ActionForm, Button } from '~/ui/form'
-import { titled, useSite } from '~/ui/site'
+import { Message } from '~/ui/message'
+import { titled, useSite, useTranslator } from '~/ui/site'
 
 const schema = z.object({ phone: fields.text })
 
-export const meta = titled('Your phone number')
+export const meta = titled('title.phone')
 
 export async function loader(args: LoaderFunctionArgs): Promise<{ phone: string | null }> {
   const { app, visitor } = args.context
@@ -34,20 +35,17 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 }
 
 export default function Phone(): ReactElement {
+  const t = useTranslator()
   const { phone } = useLoaderData<typeof loader>()
   const site = useSite()
   return (
     <AccountCard
-      title="Your phone number"
+      title={t('title.phone')}
       lead={
-        <>
-          {phone && (
-            <>
-              Your number is <Verbatim>{phone}</Verbatim>.{' '}
-            </>
-          )}
-          It is a way to reach you, not a way to sign in.
-        </>
+        <Message
+          id={phone ? 'phone.leadWithNumber' : 'phone.lead'}
+          values={{ number: <Verbatim>{phone}</Verbatim> }}
+        />
       }
     >
       {site.phone && (
@@ -55,17 +53,18 @@ export default function Phone(): ReactElement {
           <Field
             name="phone"
             type="tel"
-            label={phone ? 'New mobile number' : 'Mobile number'}
-            hint="With its country code, such as +44."
+            label={t(phone ? 'phone.newLabel' : 'phone.label')}
+            hint={t('phone.hint', { example: '+44' })}
+            dir="ltr"
             autoComplete="tel"
             autoFocus
           />
-          <Button>Text me a code</Button>
+          <Button>{t('phone.button')}</Button>
         </ActionForm>
       )}
       {phone && (
         <ActionForm intent="remove">
-          <Button look="danger">Remove my number</Button>
+          <Button look="danger">{t('phone.remove')}</Button>
         </ActionForm>
       )}
     </AccountCard>

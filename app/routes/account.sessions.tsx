@@ -8,11 +8,11 @@ import { unwrap } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
 import { AccountCard, SessionRow } from '~/ui/account'
 import { ActionForm, Button } from '~/ui/form'
-import { titled } from '~/ui/site'
+import { titled, useTranslator } from '~/ui/site'
 
 const schema = z.object({ id: fields.text })
 
-export const meta = titled('Sessions')
+export const meta = titled('title.sessions')
 
 export async function loader(
   args: LoaderFunctionArgs,
@@ -35,24 +35,21 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 }
 
 export default function Sessions(): ReactElement {
+  const t = useTranslator()
   const { sessions, sessionId } = useLoaderData<typeof loader>()
   const others = sessions.length > 1
   return (
     <AccountCard
-      title="Sessions"
-      lead={
-        others
-          ? 'If you do not know one of these, end it and change your password.'
-          : 'You are signed in on this device only.'
-      }
+      title={t('title.sessions')}
+      lead={others ? t('sessions.lead') : t('sessions.onlyThis')}
     >
       <ul className="rows">
         {sessions.map((session) => (
           <SessionRow key={session.id} session={session} current={session.id === sessionId}>
             {session.id !== sessionId && (
               <ActionForm intent="one" id={session.id}>
-                <Button look="secondary" label={`End the session of ${session.device}`}>
-                  End
+                <Button look="secondary" label={t('sessions.endNamed', { device: session.device })}>
+                  {t('sessions.end')}
                 </Button>
               </ActionForm>
             )}
@@ -61,7 +58,7 @@ export default function Sessions(): ReactElement {
       </ul>
       {others && (
         <ActionForm intent="all">
-          <Button look="danger">End all other sessions</Button>
+          <Button look="danger">{t('sessions.endAll')}</Button>
         </ActionForm>
       )}
     </AccountCard>

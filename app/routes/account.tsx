@@ -1,16 +1,18 @@
 import { Outlet } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { Brand } from '~/ui/card'
+import { useTranslator } from '~/ui/site'
 
 /** The frame of the account pages. Each of them checks the session itself. */
 export default function AccountFrame(): ReactElement {
+  const t = useTranslator()
   return (
     <>
       <header className="bar">
         <div className="spread">
           <Brand />
           <form method="post" action="/logout">
-            <button className="button button-secondary">Sign out</button>
+            <button className="button button-secondary">{t('common.signOut')}</button>
           </form>
         </div>
       </header>

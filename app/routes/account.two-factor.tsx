@@ -3,7 +3,6 @@ import { Link, useActionData, useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { renderSVG } from 'uqr'
 import { z } from 'zod'
-import { counted } from '~/base/time'
 import {
   makeRecoveryCodes,
   turnOffAuthenticator,
@@ -17,11 +16,11 @@ import { andThen, submit } from '~/http/submit'
 import { AccountCard } from '~/ui/account'
 import { AuthenticatorSetup, RecoveryCodes, type Setup } from '~/ui/authenticator'
 import { ActionForm, Button } from '~/ui/form'
-import { titled } from '~/ui/site'
+import { titled, useTranslator } from '~/ui/site'
 
 const schema = z.object({ code: fields.code })
 
-export const meta = titled('Authenticator app')
+export const meta = titled('title.authenticator')
 
 export async function loader(
   args: LoaderFunctionArgs,
@@ -51,24 +50,25 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 }
 
 export default function TwoFactorSettings(): ReactElement {
+  const t = useTranslator()
   const { on, recoveryCodesLeft, setup } = useLoaderData<typeof loader>()
   const codes = useActionData<FormReply<{ recoveryCodes: string[] }>>()?.done?.recoveryCodes
   if (codes) return <RecoveryCodes codes={codes} />
   if (setup) return <AuthenticatorSetup setup={setup} replacing={on} />
   return (
     <AccountCard
-      title="Your authenticator app is on"
-      lead={`You have ${counted(recoveryCodesLeft, 'recovery code')} left. Making new ones voids the old.`}
+      title={t('authenticator.onTitle')}
+      lead={t('authenticator.onLead', { count: recoveryCodesLeft })}
     >
       <div className="choices">
         <ActionForm intent="renew">
-          <Button look="secondary">Make new recovery codes</Button>
+          <Button look="secondary">{t('authenticator.renew')}</Button>
         </ActionForm>
         <Link to="?replace" className="button button-secondary">
-          Move to another app
+          {t('authenticator.move')}
         </Link>
         <ActionForm intent="off">
-          <Button look="danger">Turn off</Button>
+          <Button look="danger">{t('authenticator.turnOff')}</Button>
         </ActionForm>
       </div>
     </AccountCard>

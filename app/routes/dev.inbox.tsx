@@ -14,10 +14,11 @@ const LISTED = 50
 export const meta = titled('Local inbox')
 
 export function loader(args: LoaderFunctionArgs): Promise<Envelope[]> | Envelope[] {
-  const { app, inbox = notFound() } = args.context
-  return queryOf(args, 'show') ? listSamples(app) : listInbox(inbox, undefined, LISTED)
+  const { app, visitor, inbox = notFound() } = args.context
+  return queryOf(args, 'show') ? listSamples(app, visitor) : listInbox(inbox, undefined, LISTED)
 }
 
+/** A developer's tool, so it stays in English. The templates follow the language picker. */
 export default function Inbox(): ReactElement {
   const [query] = useSearchParams()
   const show = query.get('show')
@@ -28,7 +29,7 @@ export default function Inbox(): ReactElement {
   const open = messages.find(({ id }) => id === query.get('id')) ?? messages[0]
 
   return (
-    <main className="inbox">
+    <main className="inbox" lang="en" dir="ltr">
       <div className="inbox-head spread">
         <div>
           <h1>{show ? 'Templates' : 'Local inbox'}</h1>
@@ -52,7 +53,9 @@ export default function Inbox(): ReactElement {
                   aria-current={id === open.id || undefined}
                   preventScrollReset
                 >
-                  <div className="row-title">{subject}</div>
+                  <div className="row-title" dir="auto">
+                    {subject}
+                  </div>
                   <div className="soft small">
                     {to}{' '}
                     {!show && (
@@ -68,7 +71,7 @@ export default function Inbox(): ReactElement {
           <article className="rows inbox-message">
             <div className="row">
               <div className="row-text">
-                <h2>{open.subject}</h2>
+                <h2 dir="auto">{open.subject}</h2>
                 <div className="soft small">
                   {show ? 'Template' : 'To'} {open.to}
                 </div>

@@ -4,23 +4,24 @@ import type { ReactElement } from 'react'
 import { askForMail } from '~/http/entry-actions'
 import { AddressForm } from '~/ui/address-form'
 import { Page } from '~/ui/card'
-import { titled, useKeepRedirect } from '~/ui/site'
+import { titled, useKeepRedirect, useTranslator } from '~/ui/site'
 
-export const meta = titled('Reset your password')
+export const meta = titled('title.reset')
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
   return askForMail(args, 'reset')
 }
 
 export default function ForgotPassword(): ReactElement {
+  const t = useTranslator()
   const keep = useKeepRedirect()
   return (
     <Page
-      title="Reset your password"
-      lead="We will email you a link and a code to choose a new one."
-      footer={<Link to={keep('/login')}>Back to sign-in</Link>}
+      title={t('title.reset')}
+      lead={t('reset.lead')}
+      footer={<Link to={keep('/login')}>{t('reset.back')}</Link>}
     >
-      <AddressForm button="Send reset link" />
+      <AddressForm button={t('reset.button')} />
     </Page>
   )
 }

@@ -16,7 +16,7 @@ import { titled } from '~/ui/site'
 const withAddress = z.object({ email: fields.email })
 const withNothing = z.object({})
 
-export const meta = titled('Your link')
+export const meta = titled('title.link')
 
 export async function loader(args: LoaderFunctionArgs): Promise<Response> {
   const page = await viewLink(args.context.app, args.context.visitor, args.params.token ?? '')

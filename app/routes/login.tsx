@@ -7,20 +7,22 @@ import { AlreadySignedIn } from '~/ui/already-signed-in'
 import { Note, Page } from '~/ui/card'
 import { EmailField } from '~/ui/field'
 import { ActionForm, Button } from '~/ui/form'
+import { Message } from '~/ui/message'
 import { PasskeySignIn } from '~/ui/passkey'
 import { PasswordField } from '~/ui/password-field'
-import { titled, useKeepRedirect, useSite } from '~/ui/site'
+import { titled, useKeepRedirect, useSite, useTranslator } from '~/ui/site'
 
 export { loadSignedIn as loader } from '~/http/signed-in'
 
-export const meta = titled('Sign in')
+export const meta = titled('title.signIn')
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
   return signIn(args)
 }
 
 export default function Login(): ReactElement {
-  const { name, passkeys } = useSite()
+  const t = useTranslator()
+  const { passkeys } = useSite()
   const keep = useKeepRedirect()
   const [query] = useSearchParams()
   const posted = useActionData<FormReply>()?.result?.initialValue?.email as string | undefined
@@ -28,19 +30,13 @@ export default function Login(): ReactElement {
 
   return (
     <Page
-      title="Sign in"
-      lead={`Welcome back to ${name}.`}
-      footer={
-        <>
-          No account yet? <Link to={keep('/signup', email)}>Sign up</Link>
-        </>
-      }
+      title={t('title.signIn')}
+      lead={t('login.lead')}
+      footer={<Message id="login.noAccount" to={keep('/signup', email)} />}
     >
       {query.get('done') === 'deleted' && (
         <Note tone="good">
-          Your account has been deleted.
-          {query.has('restorable') &&
-            ' A link that we emailed can still undo this. The account is erased when that link expires, in seven days at most.'}
+          {t(query.has('restorable') ? 'login.deletedRestorable' : 'login.deleted')}
         </Note>
       )}
       <AlreadySignedIn />
@@ -51,15 +47,17 @@ export default function Login(): ReactElement {
           onChange={(event) => setEmail(event.target.value)}
           autoFocus
         />
-        <PasswordField aside={<Link to={keep('/forgot-password', email)}>Forgot it?</Link>} />
-        <Button>Sign in</Button>
+        <PasswordField
+          aside={<Link to={keep('/forgot-password', email)}>{t('login.forgot')}</Link>}
+        />
+        <Button>{t('common.signIn')}</Button>
       </ActionForm>
-      <p className="or">or</p>
+      <p className="or">{t('common.or')}</p>
       <div className="choices">
         <Link to={keep('/magic-link', email)} className="button button-secondary">
-          Email me a sign-in link
+          {t('login.byMail')}
         </Link>
-        {passkeys && <PasskeySignIn autofill>Use a passkey</PasskeySignIn>}
+        {passkeys && <PasskeySignIn autofill>{t('passkey.use')}</PasskeySignIn>}
       </div>
     </Page>
   )

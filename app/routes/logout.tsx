@@ -6,9 +6,10 @@ import { redirectToOf } from '~/http/guards'
 import { displayAddress } from '~/input/address'
 import { Page, Verbatim } from '~/ui/card'
 import { ActionForm, Button } from '~/ui/form'
-import { titled } from '~/ui/site'
+import { Message } from '~/ui/message'
+import { titled, useTranslator } from '~/ui/site'
 
-export const meta = titled('Sign out')
+export const meta = titled('title.signOut')
 
 /** Following a link signs nobody out, since any site could plant one. */
 export async function loader(
@@ -28,28 +29,25 @@ export async function action(args: ActionFunctionArgs): Promise<Response> {
 }
 
 export default function Logout(): ReactElement {
+  const t = useTranslator()
   const { email, redirectTo } = useLoaderData<typeof loader>()
   if (!email) {
     return (
-      <Page title="You are signed out" lead="Nobody is signed in on this browser.">
+      <Page title={t('logout.doneTitle')} lead={t('logout.doneLead')}>
         <a href={redirectTo ?? '/login'} className="button">
-          {redirectTo ? 'Continue' : 'Sign in'}
+          {t(redirectTo ? 'common.continue' : 'common.signIn')}
         </a>
       </Page>
     )
   }
   return (
     <Page
-      title="Sign out"
-      lead={
-        <>
-          You are signed in as <Verbatim>{email}</Verbatim>.
-        </>
-      }
-      footer={<a href={redirectTo ?? '/account'}>Stay signed in</a>}
+      title={t('title.signOut')}
+      lead={<Message id="common.signedInAs" values={{ email: <Verbatim>{email}</Verbatim> }} />}
+      footer={<a href={redirectTo ?? '/account'}>{t('logout.stay')}</a>}
     >
       <ActionForm>
-        <Button>Sign out</Button>
+        <Button>{t('common.signOut')}</Button>
       </ActionForm>
     </Page>
   )

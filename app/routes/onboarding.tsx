@@ -4,9 +4,9 @@ import type { ReactElement } from 'react'
 import { loadGrant, submitPassword, type GrantPage } from '~/http/entry-actions'
 import { DeadEnd } from '~/ui/card'
 import { PasswordPage } from '~/ui/password-page'
-import { titled } from '~/ui/site'
+import { titled, useTranslator } from '~/ui/site'
 
-export const meta = titled('Choose a password')
+export const meta = titled('title.choosePassword')
 
 export function loader(args: LoaderFunctionArgs): Promise<GrantPage> {
   return loadGrant(args, 'signup')
@@ -17,6 +17,7 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 }
 
 export default function Onboarding(): ReactElement {
+  const t = useTranslator()
   const { grant } = useLoaderData<typeof loader>()
   if (grant)
     return (
@@ -27,6 +28,13 @@ export default function Onboarding(): ReactElement {
         action={`/onboarding?grant=${grant.id}`}
       />
     )
-  const lead = 'It is open once, for ten minutes after you enter a sign-up code.'
-  return <DeadEnd title="This page has expired" lead={lead} to="/signup" label="Get a new code" />
+  const lead = t('onboarding.expiredLead')
+  return (
+    <DeadEnd
+      title={t('onboarding.expiredTitle')}
+      lead={lead}
+      to="/signup"
+      label={t('onboarding.newCode')}
+    />
+  )
 }

@@ -10,6 +10,6 @@ export async function loader({
   if (ceremony !== 'add' && ceremony !== 'sign-in') notFound()
   const outcome = await passkeyOptions(context.app, context.visitor, ceremony)
   if (outcome.ok) return Response.json(outcome)
-  const { text, status } = describe(outcome)
+  const { text, status } = describe(outcome, context.visitor.t)
   return Response.json({ message: text }, { status })
 }

@@ -4,9 +4,9 @@ import type { ReactElement } from 'react'
 import { loadGrant, submitPassword, type GrantPage } from '~/http/entry-actions'
 import { DeadEnd } from '~/ui/card'
 import { PasswordPage } from '~/ui/password-page'
-import { titled } from '~/ui/site'
+import { titled, useTranslator } from '~/ui/site'
 
-export const meta = titled('Choose a new password')
+export const meta = titled('title.newPassword')
 
 export function loader(args: LoaderFunctionArgs): Promise<GrantPage> {
   return loadGrant(args, 'reset')
@@ -17,6 +17,7 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 }
 
 export default function ResetPassword(): ReactElement {
+  const t = useTranslator()
   const { grant } = useLoaderData<typeof loader>()
   if (grant)
     return (
@@ -27,14 +28,13 @@ export default function ResetPassword(): ReactElement {
         action={`/reset-password?grant=${grant.id}`}
       />
     )
-  const lead =
-    'It is open once, for ten minutes after you enter a reset code, and closes if the account changes.'
+  const lead = t('reset.expiredLead')
   return (
     <DeadEnd
-      title="This page has expired"
+      title={t('onboarding.expiredTitle')}
       lead={lead}
       to="/forgot-password"
-      label="Get a new code"
+      label={t('onboarding.newCode')}
     />
   )
 }

@@ -6,6 +6,7 @@ import { enterSecondFactor, viewSecondFactor } from '~/flows/second-factor'
 import { fields } from '~/http/fields'
 import { queryOf } from '~/http/guards'
 import { submit } from '~/http/submit'
+import { sentences } from '~/i18n/translator'
 import { withQuery } from '~/input/redirect'
 import { DeadEnd, Page } from '~/ui/card'
 import { CodeField } from '~/ui/code-field'
@@ -13,11 +14,11 @@ import { Field } from '~/ui/field'
 import { ActionForm, Button } from '~/ui/form'
 import { LostAuthenticator } from '~/ui/recovery/lost-authenticator'
 import { TakeBackOffer } from '~/ui/recovery/offer'
-import { titled } from '~/ui/site'
+import { titled, useTranslator } from '~/ui/site'
 
 const schema = z.object({ code: fields.code })
 
-export const meta = titled('Enter your authenticator code')
+export const meta = titled('title.twoFactor')
 
 export function loader(args: LoaderFunctionArgs): ReturnType<typeof viewSecondFactor> {
   return viewSecondFactor(args.context.app, args.context.visitor, queryOf(args, 'grant'))
@@ -31,31 +32,36 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 }
 
 export default function TwoFactor(): ReactElement {
+  const t = useTranslator()
   const waiting = useLoaderData<typeof loader>()
   const recovering = useSearchParams()[0].has('use')
   if (!waiting.ok) {
-    const lead =
-      'The second step has to follow the first within ten minutes, and before the account changes.'
+    const lead = t('twoFactor.expiredLead')
     return (
-      <DeadEnd title="This sign-in has expired" lead={lead} to="/login" label="Sign in again" />
+      <DeadEnd
+        title={t('twoFactor.expiredTitle')}
+        lead={lead}
+        to="/login"
+        label={t('twoFactor.again')}
+      />
     )
   }
 
   const page = (recovery: boolean) =>
     withQuery('/two-factor', { grant: waiting.id, use: recovery ? 'recovery' : null })
-  const what = recovering
-    ? 'one of the recovery codes you saved'
-    : 'the code from your authenticator app'
-  const lead = waiting.takesBack
-    ? `Enter ${what}. Use the one from before the change, even if it has been replaced since. Nothing changes until then.`
-    : `Enter ${what}.${waiting.setsPassword ? ' Your new password counts only after that.' : ''}`
+  const lead = sentences(
+    t(recovering ? 'twoFactor.enterRecoveryCode' : 'twoFactor.enterCode'),
+    waiting.takesBack
+      ? t('twoFactor.takesBack')
+      : waiting.setsPassword && t('twoFactor.setsPassword'),
+  )
   return (
     <Page
-      title="One more step"
+      title={t('twoFactor.title')}
       lead={lead}
       footer={
         <Link to={page(!recovering)}>
-          {recovering ? 'Use your authenticator app' : 'Use a recovery code'}
+          {t(recovering ? 'twoFactor.useApp' : 'twoFactor.useRecoveryCode')}
         </Link>
       }
     >
@@ -64,7 +70,8 @@ export default function TwoFactor(): ReactElement {
         {recovering ? (
           <Field
             name="code"
-            label="Recovery code"
+            label={t('twoFactor.recoveryCode')}
+            dir="ltr"
             autoComplete="off"
             autoCapitalize="none"
             spellCheck={false}
@@ -73,7 +80,7 @@ export default function TwoFactor(): ReactElement {
         ) : (
           <CodeField digits={6} autoFocus />
         )}
-        <Button>Continue</Button>
+        <Button>{t('common.continue')}</Button>
       </ActionForm>
       <LostAuthenticator {...waiting} />
     </Page>

@@ -9,11 +9,11 @@ import { fields } from '~/http/fields'
 import { submit } from '~/http/submit'
 import { DeadEnd } from '~/ui/card'
 import { CodePage } from '~/ui/code-page'
-import { titled } from '~/ui/site'
+import { titled, useTranslator } from '~/ui/site'
 
 const schema = z.object({ code: fields.code })
 
-export const meta = titled('Enter your code')
+export const meta = titled('title.code')
 
 export async function loader(args: LoaderFunctionArgs): Promise<Response> {
   const view = await loadCodeView(args)
@@ -31,15 +31,16 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 }
 
 export default function Verify(): ReactElement {
+  const t = useTranslator()
   const { view } = useLoaderData<{ view: CodeView | null }>()
   const { id } = useParams()
   if (view) return <CodePage key={id} loaded={view} />
   return (
     <DeadEnd
-      title="No code is waiting here"
-      lead="A code works only in the browser that asked for it, with cookies allowed. The link in the email works anywhere."
+      title={t('code.noneTitle')}
+      lead={t('code.noneLead')}
       to="/login"
-      label="Start again"
+      label={t('code.noneButton')}
     />
   )
 }

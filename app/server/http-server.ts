@@ -2,9 +2,9 @@
 import { once } from 'node:events'
 import { createServer, STATUS_CODES, type RequestListener, type Server } from 'node:http'
 import type { Duplex } from 'node:stream'
-import type { Logger } from 'pino'
 import { messageOf, OperatorError } from '~/base/errors'
 import { SECOND } from '~/base/time'
+import type { Services } from '~/flows/services'
 
 const REQUEST_GRACE = 5 * SECOND
 /** Room for the longest return URL, percent-encoded, and for other apps' cookies on the domain. */
@@ -15,23 +15,26 @@ const MAX_HEADER_KB = 64
  */
 const KEEP_ALIVE = 620 * SECOND
 
-const TOO_LARGE = `The address and cookies of this request are over the limit of ${MAX_HEADER_KB} kB.`
-
 /** Answers a request that Node could not parse, and that Express therefore never sees. */
-function refuseUnparsed(code: string | undefined, socket: Duplex, log: Logger): void {
+function refuseUnparsed(code: string | undefined, socket: Duplex, app: Services): void {
   // Node reports the error again for each further chunk of the same request.
   if (socket.writableEnded) return
   if (!socket.writable) return void socket.destroy()
   const status =
     code === 'HPE_HEADER_OVERFLOW' ? 431 : code === 'ERR_HTTP_REQUEST_TIMEOUT' ? 408 : 400
   if (status === 431)
-    log.warn({ status }, `${TOO_LARGE} Other apps on the domain may set too many.`)
-  const body = status === 431 ? `${TOO_LARGE} Clear this site's cookies and try again.\n` : ''
+    app.log.warn(
+      { status },
+      `The address and cookies of this request are over the limit of ${MAX_HEADER_KB} kB. Other apps on the domain may set too many.`,
+    )
+  // With no header read, the language is the default one.
+  const t = app.languages.translator()
+  const body = status === 431 ? `${t('request.headersTooLarge', { count: MAX_HEADER_KB })}\n` : ''
   const head = [
     `HTTP/1.1 ${status} ${STATUS_CODES[status]}`,
     'Connection: close',
-    'Content-Type: text/plain',
-    `Content-Length: ${body.length}`,
+    'Content-Type: text/plain; charset=utf-8',
+    `Content-Length: ${Buffer.byteLength(body)}`,
   ]
   socket.end(`${head.join('\r\n')}\r\n\r\n${body}`)
   // Closing at once, with part of the request unread, would discard the answer too.
@@ -42,7 +45,7 @@ function refuseUnparsed(code: string | undefined, socket: Duplex, log: Logger): 
 export async function listen(
   listener: RequestListener,
   { host, port, settings }: { host: string; port: number; settings: string },
-  log: Logger,
+  app: Services,
 ): Promise<Server> {
   const server = createServer(
     {
@@ -53,7 +56,7 @@ export async function listen(
     listener,
   )
   server.on('clientError', ({ code }: NodeJS.ErrnoException, socket) =>
-    refuseUnparsed(code, socket, log),
+    refuseUnparsed(code, socket, app),
   )
   await once(server.listen(port, host), 'listening').catch((error: unknown) => {
     throw new OperatorError(

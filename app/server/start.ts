@@ -46,7 +46,9 @@ export async function startServer(
     const frontEnd = options.frontEnd ?? (await builtFrontEnd())
     const express = await createExpressApp(wired, frontEnd, { shared, onLimited: metrics?.limited })
     const { HOST, PORT, METRICS_HOST, METRICS_PORT } = settings
-    const servers = [await listen(express, { host: HOST, port: PORT, settings: 'HOST, PORT' }, log)]
+    const servers = [
+      await listen(express, { host: HOST, port: PORT, settings: 'HOST, PORT' }, wired.app),
+    ]
     undo.push(
       startBackground(wired, observe),
       async () => void (await Promise.all(servers.map(close))),
@@ -57,7 +59,7 @@ export async function startServer(
         port: METRICS_PORT,
         settings: 'METRICS_HOST, METRICS_PORT',
       }
-      servers.push(await listen(metrics.listener(wired.app), where, log))
+      servers.push(await listen(metrics.listener(wired.app), where, wired.app))
     }
   } catch (error) {
     await stop()

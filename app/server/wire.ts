@@ -20,6 +20,7 @@ import { stillPending } from '~/verification/pending'
 import { Verifier } from '~/verification/verifier'
 import { openKeyring } from './secret'
 import type { Settings } from './settings'
+import { loadSite } from './site'
 import { chooseTransports, type Transports } from './transports'
 
 export interface Wired {
@@ -64,6 +65,7 @@ export async function wire(
   observe: Observer = () => {},
 ): Promise<Wired> {
   for (const message of settings.misspelled) log.warn(message)
+  const { site, languages } = loadSite(settings)
   makeDataDir(settings)
   const db = await openDatabase(settings.database)
   if (db.warning) log.warn(db.warning)
@@ -74,11 +76,6 @@ export async function wire(
   const keyring = await openKeyring(settings, db).catch(closeAndThrow)
   const inbox = new LocalInbox(db, keyring)
   const transports = await chooseTransports(settings, inbox)
-  const site = {
-    name: settings.APP_NAME,
-    url: settings.APP_URL,
-    redirectOrigins: settings.ALLOWED_REDIRECT_ORIGINS,
-  }
   const lifetimes = {
     prove: settings.PROOF_LIFETIME_MINUTES * MINUTE,
     enter: settings.SIGN_IN_LIFETIME_MINUTES * MINUTE,
@@ -87,6 +84,7 @@ export async function wire(
 
   const app: Services = {
     site,
+    languages,
     policy: policyOf(settings, transports, log),
     log,
     db,

@@ -1,14 +1,18 @@
 // The pieces that the account pages are made of.
 import { Link } from '@remix-run/react'
 import type { ComponentProps, ReactElement, ReactNode } from 'react'
-import { utc } from '~/base/time'
+import { formatUtc } from '~/i18n/formats'
+import type { MessageKey, Translator } from '~/i18n/translator'
 import { Card } from './card'
 import { useHydrated } from './hooks'
+import { Message } from './message'
+import { useTranslator } from './site'
 
 export function AccountCard(props: ComponentProps<typeof Card>): ReactElement {
+  const t = useTranslator()
   return (
     <main className="page page-inner">
-      <Card {...props} footer={<Link to="/account">Back to your account</Link>} />
+      <Card {...props} footer={<Link to="/account">{t('account.back')}</Link>} />
     </main>
   )
 }
@@ -53,28 +57,44 @@ export function Row({
   )
 }
 
+/** `label` is for a screen reader: the verb with what it acts on. */
 export function RowLink({
   to,
   verb,
-  noun,
+  label,
 }: {
   to: string
-  verb: string
-  noun: string
+  verb: MessageKey
+  label: MessageKey
 }): ReactElement {
+  const t = useTranslator()
   return (
-    <Link to={to} className="button button-secondary" aria-label={`${verb} ${noun}`}>
-      {verb}
+    <Link to={to} className="button button-secondary" aria-label={t(label)}>
+      {t(verb)}
     </Link>
   )
 }
 
+/** The page's language, in the browser's region if it has one: en-GB puts the day first. */
+function formatLocal({ language }: Translator, moment: Date): string {
+  const locale = navigator.languages.find((tag) => tag.startsWith(`${language}-`)) ?? language
+  return moment.toLocaleString(locale, {
+    dateStyle: 'medium',
+    timeStyle: 'short',
+    numberingSystem: 'latn',
+  })
+}
+
 /** In the reader's own time zone once scripts run, in UTC until then. */
 export function When({ at }: { at: string }): ReactElement {
-  const moment = new Date(at)
-  const local =
-    useHydrated() && moment.toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' })
-  return <time dateTime={at}>{local || utc(moment)}</time>
+  const t = useTranslator()
+  const format = useHydrated() ? formatLocal : formatUtc
+  // Node and the browser may have different versions of the locale data.
+  return (
+    <time dateTime={at} suppressHydrationWarning>
+      {format(t, new Date(at))}
+    </time>
+  )
 }
 
 export function ActivityRow({
@@ -107,17 +127,19 @@ export function SessionRow({
   current: boolean
   children?: ReactNode
 }): ReactElement {
+  const t = useTranslator()
   return (
     <Row
       title={
         <>
-          {session.device} {current && <span className="badge">This device</span>}
+          {session.device} {current && <span className="badge">{t('sessions.thisDevice')}</span>}
         </>
       }
       detail={
-        <>
-          {session.ip} · last used <When at={session.lastUsedAt} />
-        </>
+        <Message
+          id="sessions.lastUsed"
+          values={{ ip: <bdi>{session.ip}</bdi>, date: <When at={session.lastUsedAt} /> }}
+        />
       }
     >
       {children}

@@ -2,20 +2,23 @@ import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import type { SignedInPage } from '~/http/signed-in'
 import { Note, Verbatim } from './card'
+import { Message } from './message'
+import { useTranslator } from './site'
 
 /** Stands above an entry form whose loader is `loadSignedIn`. */
 export function AlreadySignedIn(): ReactElement | null {
+  const t = useTranslator()
   const { signedIn } = useLoaderData<SignedInPage>()
   if (!signedIn) return null
   return (
     <>
       <Note tone="good">
-        You are already signed in as <Verbatim>{signedIn.email}</Verbatim>.
+        <Message id="login.already" values={{ email: <Verbatim>{signedIn.email}</Verbatim> }} />
       </Note>
       <a href={signedIn.next} className="button">
-        Continue
+        {t('common.continue')}
       </a>
-      <p className="or">or use another account</p>
+      <p className="or">{t('login.anotherAccount')}</p>
     </>
   )
 }

@@ -1,9 +1,11 @@
 import { Link } from '@remix-run/react'
 import { useState, type ReactElement } from 'react'
+import { sentences, type MessageKey } from '~/i18n/translator'
 import { AccountCard } from './account'
 import { CodeField } from './code-field'
 import { ActionForm, Button } from './form'
-import { useSite } from './site'
+import { Message } from './message'
+import { useTranslator } from './site'
 
 export interface Setup {
   key: string
@@ -19,40 +21,38 @@ export function AuthenticatorSetup({
   setup: Setup
   replacing: boolean
 }): ReactElement {
+  const t = useTranslator()
   return (
     <AccountCard
-      title="Set up an authenticator app"
-      lead={`Scan this with an authenticator app or a password manager, then enter the code it shows.${replacing ? ' Your present app works until then.' : ''}`}
+      title={t('authenticator.setUpTitle')}
+      lead={sentences(t('authenticator.setUpLead'), replacing && t('authenticator.replacing'))}
     >
-      <img className="qr" src={setup.image} width={200} height={200} alt="QR code with your key" />
+      <img className="qr" src={setup.image} width={200} height={200} alt={t('authenticator.qr')} />
       <div className="centered">
         <p className="soft small">
-          Cannot scan it? <a href={setup.uri}>Open it in your app</a>, or type this key:
+          <Message id="authenticator.cannotScan" to={setup.uri} />
         </p>
-        <code className="key" translate="no">
+        <code className="key" translate="no" dir="ltr">
           {setup.key.replace(/(.{4})(?=.)/g, '$1 ')}
         </code>
       </div>
       <ActionForm>
         <CodeField digits={6} />
-        <Button>Turn on</Button>
+        <Button>{t('authenticator.turnOn')}</Button>
       </ActionForm>
     </AccountCard>
   )
 }
 
 export function RecoveryCodes({ codes }: { codes: string[] }): ReactElement {
-  const { name } = useSite()
-  const [copy, setCopy] = useState('Copy')
-  const text = `Recovery codes for ${name}. Each works once.\n\n${codes.join('\n')}\n`
+  const t = useTranslator()
+  const [copy, setCopy] = useState<MessageKey>('recoveryCodes.copy')
+  const text = `${t('recoveryCodes.file')}\n\n${codes.join('\n')}\n`
   const copyAll = async () => navigator.clipboard.writeText(text)
 
   return (
-    <AccountCard
-      title="Save your recovery codes"
-      lead="If you lose your authenticator app, each of these takes its place once. They are shown only now."
-    >
-      <ul className="recovery-codes" translate="no">
+    <AccountCard title={t('recoveryCodes.title')} lead={t('recoveryCodes.lead')}>
+      <ul className="recovery-codes" translate="no" dir="ltr">
         {codes.map((code) => (
           <li key={code}>
             <code>{code}</code>
@@ -66,23 +66,23 @@ export function RecoveryCodes({ codes }: { codes: string[] }): ReactElement {
           aria-live="polite"
           onClick={() =>
             void copyAll().then(
-              () => setCopy('Copied'),
-              () => setCopy('Not copied'),
+              () => setCopy('recoveryCodes.copied'),
+              () => setCopy('recoveryCodes.notCopied'),
             )
           }
         >
-          {copy}
+          {t(copy)}
         </button>
         <a
           className="button button-secondary"
           download="recovery-codes.txt"
           href={`data:text/plain;charset=utf-8,${encodeURIComponent(text)}`}
         >
-          Download
+          {t('account.download')}
         </a>
       </div>
       <Link to="/account" className="button">
-        I have saved them
+        {t('recoveryCodes.saved')}
       </Link>
     </AccountCard>
   )

@@ -16,9 +16,13 @@ export function Brand(): ReactElement | null {
   )
 }
 
-/** An address or a number in a sentence, which the browser's page translation must leave alone. */
+/** An address or a number in a sentence, left to right and safe from page translation. */
 export function Verbatim({ children }: { children: ReactNode }): ReactElement {
-  return <strong translate="no">{children}</strong>
+  return (
+    <strong translate="no" dir="ltr">
+      {children}
+    </strong>
+  )
 }
 
 export function Note({

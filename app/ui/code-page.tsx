@@ -3,31 +3,30 @@ import { useEffect, type ReactElement } from 'react'
 import { SECOND } from '~/base/time'
 import type { CodeView } from '~/http/code-page'
 import type { FormReply } from '~/http/form-reply'
+import type { MessageKey } from '~/i18n/translator'
 import { DeadEnd, Note, Page, Verbatim } from './card'
 import { CodeField } from './code-field'
 import { ActionForm, Button } from './form'
 import { useCountdown, useHydrated, usePolled } from './hooks'
-import { useSite } from './site'
+import { Message } from './message'
+import { useSite, useTranslator } from './site'
 
-const notices: Record<string, string> = {
-  resent:
-    'We are sending the same code again. If an earlier message does not work, use the newest.',
-  renewed: 'We are sending a new code. Enter the one from the newest message.',
-  'inbox-full':
-    'No new email was sent: earlier ones are already in your inbox, and the link and code in the newest still work.',
+const notices: Record<string, MessageKey> = {
+  resent: 'code.resent',
+  renewed: 'code.renewed',
+  'inbox-full': 'code.inboxFull',
 }
 
-const ON_THE_WAY =
-  'No new email was sent: earlier ones have not been delivered yet. Use the first that arrives.'
-
-const progressWords = {
-  sending: 'Sending…',
-  sent: 'Sent',
-  delayed: 'Delayed, still trying',
-  bounced: 'Not delivered',
-  failed: 'Not delivered',
-  unsent: 'Not sent',
+const progressWords: Record<CodeView['progress'], MessageKey> = {
+  sending: 'code.sending',
+  sent: 'code.sent',
+  delayed: 'code.delayed',
+  bounced: 'code.notDelivered',
+  failed: 'code.notDelivered',
+  unsent: 'code.notSent',
 }
+
+type Channel = 'mail' | 'text'
 
 function clock(ms: number): string {
   const seconds = Math.ceil(ms / SECOND)
@@ -45,71 +44,70 @@ function pollPause({ progress, expiresInMs }: CodeView): number | null {
 }
 
 function Resend({ view, action }: { view: CodeView; action: string }): ReactElement {
+  const t = useTranslator()
   const wait = useCountdown(view.resendInMs)
   // Without scripts nothing would enable it again; the server then says how long to wait.
   const waiting = useHydrated() && wait > 0
   const isNew = view.refusal && view.refusal.reason !== 'codes-paused'
+  const label = isNew ? 'code.sendNew' : 'code.resend'
   return (
     <ActionForm intent="resend" action={action} className="resend">
       <Button look="link" disabled={waiting}>
-        {isNew ? 'Send a new code' : 'Resend code'}
-        {waiting && (
-          <>
-            {' '}
-            in <Ticking>{Math.ceil(wait / SECOND)}</Ticking> s
-          </>
+        {waiting ? (
+          <Message
+            id={`${label}In`}
+            values={{ seconds: <Ticking>{Math.ceil(wait / SECOND)}</Ticking> }}
+          />
+        ) : (
+          t(label)
         )}
       </Button>
     </ActionForm>
   )
 }
 
-function Notes({ view, noun }: { view: CodeView; noun: string }): ReactElement {
+function Notes({ view, channel }: { view: CodeView; channel: Channel }): ReactElement {
+  const t = useTranslator()
   const { refusal, progress, suggestion, accent, purpose, startOver } = view
   const notice = useSearchParams()[0].get('notice') ?? ''
   const reply = useActionData<FormReply>()
+  const noticeKey = Object.hasOwn(notices, notice) && notices[notice]
   return (
     <>
-      {!reply && !refusal && Object.hasOwn(notices, notice) && (
+      {!reply && !refusal && noticeKey && (
         <Note tone="plain">
-          {notice === 'inbox-full' && progress !== 'sent' ? ON_THE_WAY : notices[notice]}
+          {t(notice === 'inbox-full' && progress !== 'sent' ? 'code.onTheWay' : noticeKey)}
         </Note>
       )}
       {progress === 'failed' && (
         <Note tone="bad">
-          We could not deliver to this {noun}.{' '}
-          {accent && `Not every mail server accepts the letter “${accent}”. `}
-          <Link to={startOver}>Correct the {noun}</Link>
+          <Message
+            id={accent ? 'code.mailFailedAccent' : `code.${channel}Failed`}
+            values={{ letter: accent ?? '' }}
+            to={startOver}
+          />
         </Note>
       )}
-      {progress === 'bounced' && (
-        <Note tone="bad">
-          Your mail server turned the email away. If your mailbox is full, make room and send it
-          again.
-        </Note>
-      )}
-      {progress === 'unsent' && (
-        <Note tone="bad">
-          We could not send the message. The fault is on our side, not with your {noun}. Try again
-          later.
-        </Note>
-      )}
+      {progress === 'bounced' && <Note tone="bad">{t('code.mailBounced')}</Note>}
+      {progress === 'unsent' && <Note tone="bad">{t(`code.${channel}Unsent`)}</Note>}
       {suggestion && (
         <Note tone="plain">
-          Did you mean{' '}
-          <Link to={suggestion.url} translate="no">
-            {suggestion.address}
-          </Link>
-          ?
+          <Message
+            id="code.didYouMean"
+            values={{
+              email: (
+                <Link to={suggestion.url} translate="no" dir="ltr">
+                  {suggestion.address}
+                </Link>
+              ),
+            }}
+          />
         </Note>
       )}
-      {refusal?.reason === 'expired' && (
-        <Note tone="bad">This code has expired. Send yourself a new one.</Note>
-      )}
+      {refusal?.reason === 'expired' && <Note tone="bad">{t('code.hasExpired')}</Note>}
       {refusal && refusal.reason !== 'expired' && (
         <Note tone="bad">
-          {refusal.text}{' '}
-          {purpose !== 'phone' && <strong>The link in the email still works.</strong>}
+          {refusal.text} {purpose !== 'phone' && <strong>{t('code.linkWorks')}</strong>}
         </Note>
       )}
     </>
@@ -117,6 +115,7 @@ function Notes({ view, noun }: { view: CodeView; noun: string }): ReactElement {
 }
 
 export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
+  const t = useTranslator()
   const { pathname } = useLocation()
   const view = usePolled(`${pathname}/status`, loaded, pollPause)
   const left = useCountdown(view.expiresInMs)
@@ -132,46 +131,48 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
   if (nextPage)
     return (
       <DeadEnd
-        title="That is done"
-        lead="You can go on from here."
+        title={t('code.doneTitle')}
+        lead={t('code.doneLead')}
         to={nextPage}
-        label="Continue"
+        label={t('common.continue')}
       />
     )
   if (refusal?.reason === 'used') {
-    const lead =
-      'The code or its link has been used, perhaps on another device. You can carry on there and close this page.'
-    return <DeadEnd title="Already used" lead={lead} to={startOver} label="Start again here" />
+    const lead = t('code.usedLead')
+    return (
+      <DeadEnd
+        title={t('code.usedTitle')}
+        lead={lead}
+        to={startOver}
+        label={t('code.usedButton')}
+      />
+    )
   }
 
-  const isText = purpose === 'phone'
-  const noun = isText ? 'number' : 'address'
+  const channel = purpose === 'phone' ? 'text' : 'mail'
   return (
     <Page
-      title={isText ? 'Check your phone' : 'Check your inbox'}
+      title={t(`code.${channel}Title`)}
       lead={
-        <>
-          Enter the code sent to <Verbatim>{target}</Verbatim>
-          {isText ? '.' : ', or open the link in that email.'}
-        </>
+        <Message id={`code.${channel}Lead`} values={{ target: <Verbatim>{target}</Verbatim> }} />
       }
       quiet={!!refusal && reply?.formId === 'form'}
       footer={
         <>
-          Wrong {noun}? <Link to={startOver}>Change it</Link>
+          <Message id={`code.${channel}Wrong`} to={startOver} />
           {localInbox && (
             <>
               {' '}
               ·{' '}
               <a href="/dev/inbox" target="_blank" rel="noreferrer">
-                Open the local inbox
+                {t('code.localInbox')}
               </a>
             </>
           )}
         </>
       }
     >
-      <Notes view={view} noun={noun} />
+      <Notes view={view} channel={channel} />
       <ActionForm action={pathname}>
         <CodeField
           digits={view.digits}
@@ -179,21 +180,22 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
           hint={
             <span className="spread">
               <span role="status" className="progress" data-progress={progress}>
-                {progressWords[progress]}
+                {t(progressWords[progress])}
               </span>
               <span>
                 {left > 0 ? (
-                  <>
-                    Expires in <Ticking>{clock(left)}</Ticking>
-                  </>
+                  <Message
+                    id="code.expiresIn"
+                    values={{ clock: <Ticking>{clock(left)}</Ticking> }}
+                  />
                 ) : (
-                  'Expired'
+                  t('code.expired')
                 )}
               </span>
             </span>
           }
         />
-        <Button>Continue</Button>
+        <Button>{t('common.continue')}</Button>
       </ActionForm>
       <Resend view={view} action={pathname} />
     </Page>

@@ -7,6 +7,7 @@ import {
   type ReactElement,
   type ReactNode,
 } from 'react'
+import { useTranslator } from './site'
 
 export interface FieldProps extends InputHTMLAttributes<HTMLInputElement> {
   name: string
@@ -14,7 +15,7 @@ export interface FieldProps extends InputHTMLAttributes<HTMLInputElement> {
   hint?: ReactNode
   /** Shown at the end of the label's line. */
   aside?: ReactNode
-  /** Shown inside the input's right edge. */
+  /** Shown inside the input, at its end. */
   control?: ReactNode
 }
 
@@ -76,10 +77,12 @@ export function Field({
 
 /** Not `type="email"`: browsers refuse or rewrite addresses that the server can read. */
 export function EmailField(props: Partial<FieldProps>): ReactElement {
+  const t = useTranslator()
   return (
     <Field
       name="email"
-      label="Email address"
+      label={t('field.email')}
+      dir="ltr"
       inputMode="email"
       autoComplete="email"
       autoCapitalize="none"

@@ -5,18 +5,8 @@ import { formIdOf } from '~/http/form-reply'
 import { DeadEnd, Page, Verbatim } from './card'
 import { EmailField } from './field'
 import { ActionForm, Button } from './form'
-
-const endings: Partial<Record<Reason, [title: string, lead: string]>> = {
-  expired: ['This link has expired', 'Links last only a limited time, to keep your account safe.'],
-  used: ['This link has already been used', 'A link and its code work only once.'],
-  ended: [
-    'This link is no longer valid',
-    'Another code or link was used, or the account has changed since it was sent.',
-  ],
-}
-
-const TAKE_BACK_ENDED =
-  'It can no longer undo the change. If you cannot sign in, try a password reset, or ask the people who run this site to recover your account.'
+import { Message } from './message'
+import { useTranslator } from './site'
 
 export function DeadLink({
   reason,
@@ -27,41 +17,44 @@ export function DeadLink({
   startOver?: string
   wasTakeBack?: boolean
 }): ReactElement {
-  const ending = endings[reason]
-  if (ending) {
-    const label = startOver ? 'Get a new link' : 'Go to sign-in'
-    const lead = wasTakeBack ? TAKE_BACK_ENDED : ending[1]
-    return <DeadEnd title={ending[0]} lead={lead} to={startOver ?? '/login'} label={label} />
-  }
-  if (reason === 'disabled') {
-    return <Page title="This account is disabled" lead="Ask the people who run this site." quiet />
-  }
-  if (reason === 'other-account') {
-    const lead = 'Sign out, sign in to the account that asked for it, and open the link again.'
+  const t = useTranslator()
+  if (reason === 'expired' || reason === 'used' || reason === 'ended') {
+    const label = startOver ? t('link.getNew') : t('link.toSignIn')
+    const lead = t(wasTakeBack ? 'link.takeBackEnded' : `link.${reason}Lead`)
     return (
       <DeadEnd
-        title="This link is for another account"
+        title={t(`link.${reason}Title`)}
+        lead={lead}
+        to={startOver ?? '/login'}
+        label={label}
+      />
+    )
+  }
+  if (reason === 'disabled') {
+    return <Page title={t('link.disabledTitle')} lead={t('link.disabledLead')} quiet />
+  }
+  if (reason === 'other-account') {
+    const lead = t('link.otherAccountLead')
+    return (
+      <DeadEnd
+        title={t('link.otherAccountTitle')}
         lead={lead}
         to="/account"
-        label="Go to your account"
+        label={t('link.toAccount')}
       />
     )
   }
   return (
-    <Page
-      title="This link does not work"
-      lead="It may have been cut off, or it expired long ago. Copy the whole link from the email, or get a new one."
-      quiet
-    >
+    <Page title={t('link.unknownTitle')} lead={t('link.unknownLead')} quiet>
       <div className="choices">
         <Link to="/magic-link" className="button">
-          Get a new sign-in link
+          {t('link.newSignInLink')}
         </Link>
         <Link to="/forgot-password" className="button button-secondary">
-          Reset your password
+          {t('title.reset')}
         </Link>
         <Link to="/signup" className="button button-secondary">
-          Sign up
+          {t('common.signUp')}
         </Link>
       </div>
     </Page>
@@ -77,6 +70,7 @@ export function LinkForm({
   needs: string
   target?: string
 }): ReactElement {
+  const t = useTranslator()
   const postsItself = !useActionData() && needs === 'nothing'
   useEffect(() => {
     if (postsItself) document.forms.namedItem(formIdOf())?.requestSubmit()
@@ -84,13 +78,10 @@ export function LinkForm({
 
   if (needs === 'address') {
     return (
-      <Page
-        title="Confirm your email address"
-        lead="This link was asked for in another browser. Enter the address it was sent to, and you are in."
-      >
+      <Page title={t('link.addressTitle')} lead={t('link.addressLead')}>
         <ActionForm>
           <EmailField autoFocus />
-          <Button>Continue</Button>
+          <Button>{t('common.continue')}</Button>
         </ActionForm>
       </Page>
     )
@@ -98,15 +89,16 @@ export function LinkForm({
   const signsIn = purpose === 'sign-in'
   return (
     <Page
-      title={signsIn ? 'Sign in' : 'Confirm your address'}
+      title={t(signsIn ? 'title.signIn' : 'link.confirmTitle')}
       lead={
-        <>
-          Continue {signsIn ? 'as' : 'with'} <Verbatim>{target}</Verbatim>.
-        </>
+        <Message
+          id={signsIn ? 'link.continueAs' : 'link.continueWith'}
+          values={{ email: <Verbatim>{target}</Verbatim> }}
+        />
       }
     >
       <ActionForm>
-        <Button>Continue</Button>
+        <Button>{t('common.continue')}</Button>
       </ActionForm>
     </Page>
   )

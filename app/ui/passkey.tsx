@@ -2,9 +2,11 @@ import type * as WebAuthn from '@simplewebauthn/browser'
 import { useActionData, useLocation } from '@remix-run/react'
 import { useEffect, useRef, useState, type ReactElement, type ReactNode } from 'react'
 import { MINUTE } from '~/base/time'
+import type { Translator } from '~/i18n/translator'
 import { Note } from './card'
 import { ActionForm, Button } from './form'
-import { useSite } from './site'
+import { Message } from './message'
+import { useSite, useTranslator } from './site'
 
 /** Shorter than a challenge lives. */
 const AUTOFILL_RENEWAL = 8 * MINUTE
@@ -28,27 +30,29 @@ async function register(): Promise<object> {
   return (await library()).startRegistration({ optionsJSON })
 }
 
-function explain({ name, message }: Error): string {
+function explain({ name, message }: Error, t: Translator): string {
   if (name === 'Refused' && message) return message
-  if (name === 'InvalidStateError') return 'This device already has a passkey for your account.'
-  if (name === 'NotAllowedError' || name === 'AbortError')
-    return 'The passkey prompt was closed or timed out. Try again.'
+  if (name === 'InvalidStateError') return t('passkey.exists')
+  if (name === 'NotAllowedError' || name === 'AbortError') return t('passkey.closed')
   if (name === 'NotSupportedError' || name === 'ConstraintError' || !window.PublicKeyCredential)
-    return 'This browser or device cannot use passkeys, or has no screen lock set up.'
-  return 'The passkey prompt could not be opened. Reload this page and try again.'
+    return t('passkey.unsupported')
+  return t('passkey.failed')
 }
 
 /** A passkey belongs to one host name, and the server accepts it from one origin. */
 function WrongOrigin({ siteUrl }: { siteUrl: string }): ReactElement {
   const { pathname, search } = useLocation()
   return (
-    <>
-      Passkeys work only at{' '}
-      <a href={siteUrl + pathname + search} translate="no">
-        {siteUrl}
-      </a>
-      . Open this page there.
-    </>
+    <Message
+      id="passkey.wrongOrigin"
+      values={{
+        url: (
+          <a href={siteUrl + pathname + search} translate="no" dir="ltr">
+            {siteUrl}
+          </a>
+        ),
+      }}
+    />
   )
 }
 
@@ -72,6 +76,7 @@ function Ceremony({ intent, ask, autofill, look, children }: CeremonyProps): Rea
   const input = useRef<HTMLInputElement>(null)
   const [problem, setProblem] = useState<ReactNode>()
   const { url } = useSite()
+  const t = useTranslator()
   const refusedPasskey = useActionData<{ formId?: string }>()?.formId === `form-${intent}`
 
   useEffect(() => {
@@ -95,7 +100,7 @@ function Ceremony({ intent, ask, autofill, look, children }: CeremonyProps): Rea
     setProblem(undefined)
     ask().then(
       (credential) => post(input.current, credential),
-      (error: Error) => setProblem(explain(error)),
+      (error: Error) => setProblem(explain(error, t)),
     )
   }
 
@@ -122,9 +127,10 @@ export function PasskeySignIn({
 }
 
 export function AddPasskey(): ReactElement {
+  const t = useTranslator()
   return (
     <Ceremony intent="add" ask={register} look="primary">
-      Add a passkey
+      {t('passkey.add')}
     </Ceremony>
   )
 }

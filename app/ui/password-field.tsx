@@ -1,19 +1,20 @@
 import { useRef, useState, type ReactElement } from 'react'
 import type { Strength } from '~/input/password-strength'
 import { Field, type FieldProps } from './field'
-import { useSite } from './site'
+import { useSite, useTranslator } from './site'
 
 export function PasswordField(props: Partial<FieldProps>): ReactElement {
+  const t = useTranslator()
   const [shown, setShown] = useState(false)
   const toggle = (
     <button type="button" className="field-toggle needs-script" onClick={() => setShown(!shown)}>
-      {shown ? 'Hide' : 'Show'}
+      {t(shown ? 'field.hide' : 'field.show')}
     </button>
   )
   return (
     <Field
       name="password"
-      label="Password"
+      label={t('field.password')}
       type={shown ? 'text' : 'password'}
       autoComplete="current-password"
       autoCapitalize="none"
@@ -25,13 +26,8 @@ export function PasswordField(props: Partial<FieldProps>): ReactElement {
   )
 }
 
-const verdicts: Record<Strength, string> = {
-  guessable: 'Too easy to guess.',
-  fair: 'Good enough. Longer is better.',
-  strong: 'Strong.',
-}
-
 export function NewPasswordField(props: Partial<FieldProps>): ReactElement {
+  const t = useTranslator()
   const { minPasswordLength } = useSite()
   const [strength, setStrength] = useState<Strength>()
   const latest = useRef('')
@@ -50,7 +46,7 @@ export function NewPasswordField(props: Partial<FieldProps>): ReactElement {
     <>
       <span className="meter needs-script" data-strength={strength} />
       <span aria-live="polite">
-        {strength ? verdicts[strength] : `At least ${minPasswordLength} characters.`}
+        {strength ? t(`strength.${strength}`) : t('strength.minimum', { count: minPasswordLength })}
       </span>
     </>
   )

@@ -3,21 +3,15 @@ import type { OfferView } from '~/http/recovery'
 import { Page, Verbatim } from './card'
 import { Field } from './field'
 import { ActionForm, Button } from './form'
+import { Message } from './message'
 import { NewPasswordField, Username } from './password-field'
 import { TakeBackOffer } from './recovery/offer'
+import { useTranslator } from './site'
 
 const wording = {
-  signup: {
-    title: 'Choose a password',
-    lead: 'This is the last step to create the account for',
-    button: 'Create account',
-  },
-  reset: {
-    title: 'Choose a new password',
-    lead: 'Every other device will be signed out of',
-    button: 'Save password',
-  },
-}
+  signup: { title: 'title.choosePassword', lead: 'onboarding.lead', button: 'onboarding.button' },
+  reset: { title: 'title.newPassword', lead: 'reset.chooseLead', button: 'reset.save' },
+} as const
 
 export type PasswordPurpose = keyof typeof wording
 
@@ -32,23 +26,25 @@ export function PasswordPage({
   action?: string
   offer?: OfferView
 }): ReactElement {
+  const t = useTranslator()
   const { title, lead, button } = wording[purpose]
   const isNew = purpose === 'signup'
   return (
     <Page
-      title={title}
-      lead={
-        <>
-          {lead} <Verbatim>{target}</Verbatim>.
-        </>
-      }
+      title={t(title)}
+      lead={<Message id={lead} values={{ email: <Verbatim>{target}</Verbatim> }} />}
     >
       {offer && <TakeBackOffer offer={offer} />}
       <ActionForm action={action}>
-        {isNew && <Field name="name" label="Name (optional)" autoComplete="name" autoFocus />}
+        {isNew && (
+          <Field name="name" label={t('field.nameOptional')} autoComplete="name" autoFocus />
+        )}
         <Username address={target} />
-        <NewPasswordField label={isNew ? 'Password' : 'New password'} autoFocus={!isNew} />
-        <Button>{button}</Button>
+        <NewPasswordField
+          label={t(isNew ? 'field.password' : 'field.newPassword')}
+          autoFocus={!isNew}
+        />
+        <Button>{t(button)}</Button>
       </ActionForm>
     </Page>
   )

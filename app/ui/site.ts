@@ -1,34 +1,45 @@
 import type { MetaFunction } from '@remix-run/node'
-import { useRouteLoaderData, useSearchParams } from '@remix-run/react'
+import { useSearchParams } from '@remix-run/react'
+import { createContext, useContext } from 'react'
+import type { SiteFacts } from '~/http/site'
+import type { MessageKey, Translator } from '~/i18n/translator'
 import { withQuery } from '~/input/redirect'
 
-export interface SiteFacts {
-  name: string
-  url: string
-  minPasswordLength: number
-  passkeys: boolean
-  phone: boolean
-  localInbox: boolean
+/** The id of the element in which the server hands `SiteFacts` to the browser. */
+export const SITE_FACTS_ID = 'site-facts'
+
+interface Site {
+  facts: SiteFacts
+  t: Translator
 }
 
-/** For an error page that is shown without the root loader having run. */
-const UNKNOWN: SiteFacts = {
-  name: '',
-  url: '',
-  minPasswordLength: 0,
-  passkeys: false,
-  phone: false,
-  localInbox: false,
+export const SiteContext = createContext<Site | null>(null)
+
+function useSiteContext(): Site {
+  const site = useContext(SiteContext)
+  if (!site) throw new Error('A page must be rendered inside SiteContext')
+  return site
 }
 
 export function useSite(): SiteFacts {
-  return useRouteLoaderData<SiteFacts>('root') ?? UNKNOWN
+  return useSiteContext().facts
 }
 
-export function titled(title: string): MetaFunction {
+export function useTranslator(): Translator {
+  return useSiteContext().t
+}
+
+/** The root loader's data. A `meta` function can read that, but no React context. */
+export interface Titles {
+  appName: string
+  titles: Record<string, string>
+}
+
+/** Takes the key of a `title.` message, or the title itself. */
+export function titled(title: MessageKey | (string & {})): MetaFunction {
   return ({ matches }) => {
-    const site = matches[0]?.data as SiteFacts | undefined
-    return [{ title: site ? `${title} · ${site.name}` : title }]
+    const root = matches[0]?.data as Titles | undefined
+    return root ? [{ title: `${root.titles[title] ?? title} · ${root.appName}` }] : []
   }
 }
 

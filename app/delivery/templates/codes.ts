@@ -1,7 +1,9 @@
 // The messages that carry a code.
-import { duration } from '~/base/time'
+import { formatSpan } from '~/i18n/formats'
+import { sentences } from '~/i18n/translator'
 import type { Letter } from '../outbox'
-import { mail, type Brand } from './layout'
+import { fitsTwoSegments, plainSms } from '../sms-length'
+import { headedBy, mail, translatorOf, type Brand } from './layout'
 import { offerBlocks, type TakeBackLink } from './take-back-link'
 
 export interface CodeDetails {
@@ -13,91 +15,46 @@ export interface CodeDetails {
   takeBack?: TakeBackLink
 }
 
-interface Wording {
-  template: string
-  /** As in "your sign-in code". */
-  noun: string
-  heading: string
-  why: string
-  button: string
-  ifNotYou: string
-  /** Opens the mail when it carries a take-back link. */
-  warning?: string
-}
-
-const ENDS_TAKE_BACK =
-  'An account with this address was deleted recently. If you use the address again, that account can no longer be restored from here. To get it back instead, see the end of this email.'
-
 function codeMail(
   brand: Brand,
   { code, link, lifetimeMs, takeBack }: CodeDetails,
-  wording: Wording,
+  template: 'signup' | 'sign-in' | 'reset' | 'change-email',
 ): Letter {
-  const lifetime = duration(lifetimeMs, Math.round)
+  const t = translatorOf(brand)
+  const lifetime = formatSpan(t, lifetimeMs, Math.round)
+  const takesAddress = template === 'signup' || template === 'change-email'
   return mail(brand, {
-    template: wording.template,
-    subject: `${code} is your ${brand.name} ${wording.noun} code`,
-    preheader: `It works once, for ${lifetime}. Never share it.`,
-    heading: wording.heading,
+    template,
+    subject: t(`mail.${template}.subject`, { code }),
+    preheader: t('mail.code.preheader', lifetime),
+    heading: t(`mail.${template}.heading`),
     blocks: [
-      ...(takeBack && wording.warning ? [wording.warning] : []),
-      `${wording.why} Enter this code in the browser where you asked for it:`,
+      ...(takeBack && takesAddress ? [t('mail.code.endsTakeBack')] : []),
+      sentences(t(`mail.${template}.why`), t('mail.code.enter')),
       { code },
-      'Or use this link, on any device.',
-      { button: wording.button, url: link },
-      {
-        small: `The code and the link work once and expire in ${lifetime}. Never share them: nobody from ${brand.name} will ask for them.`,
-      },
-      { small: `If you did not ask for this, ignore this email. ${wording.ifNotYou}` },
-      ...(takeBack ? offerBlocks(takeBack) : []),
+      t('mail.code.orLink'),
+      { button: t(`mail.${template}.button`), url: link },
+      { small: t('mail.code.expiry', lifetime) },
+      { small: sentences(t('mail.ignore'), t(`mail.${template}.ifNotYou`)) },
+      ...(takeBack ? offerBlocks(t, takeBack) : []),
     ],
   })
 }
 
 export function signupMail(brand: Brand, details: CodeDetails): Letter {
-  return codeMail(brand, details, {
-    template: 'signup',
-    noun: 'sign-up',
-    heading: 'Confirm your email address',
-    why: `You asked to create an account at ${brand.name} with this address.`,
-    button: 'Finish signing up',
-    ifNotYou: 'No account will be made.',
-    warning: ENDS_TAKE_BACK,
-  })
+  return codeMail(brand, details, 'signup')
 }
 
 export function signInMail(brand: Brand, details: CodeDetails): Letter {
-  return codeMail(brand, details, {
-    template: 'sign-in',
-    noun: 'sign-in',
-    heading: `Sign in to ${brand.name}`,
-    why: 'You asked to sign in, or to confirm that it is you.',
-    button: 'Sign in',
-    ifNotYou: 'Asking for a code lets nobody in.',
-  })
+  return codeMail(brand, details, 'sign-in')
 }
 
 export function resetMail(brand: Brand, details: CodeDetails): Letter {
-  return codeMail(brand, details, {
-    template: 'reset',
-    noun: 'password reset',
-    heading: 'Reset your password',
-    why: `You asked for a new password for ${brand.name}.`,
-    button: 'Choose a new password',
-    ifNotYou: 'Your password stays as it is.',
-  })
+  return codeMail(brand, details, 'reset')
 }
 
 export function changeEmailMail(brand: Brand, details: CodeDetails): Letter {
-  return codeMail(brand, details, {
-    template: 'change-email',
-    noun: 'confirmation',
-    heading: 'Confirm your new address',
-    why: `You asked to move your ${brand.name} account to this address.`,
-    button: 'Confirm this address',
-    ifNotYou: 'Nothing will change.',
-    warning: ENDS_TAKE_BACK,
-  })
+  return codeMail(brand, details, 'change-email')
 }
 
 /** In place of a sign-in or reset mail, when the account has left this address or was deleted. */
@@ -106,25 +63,30 @@ export function takeBackMail(
   { code, lifetimeMs }: CodeDetails,
   link: TakeBackLink,
 ): Letter {
+  const t = translatorOf(brand)
   return mail(brand, {
-    template: 'take-back',
-    subject: `${code} is your ${brand.name} code to take your account back`,
-    preheader: 'The account at this address was moved or deleted. You can undo that.',
-    heading: 'Take your account back',
+    ...headedBy(t, 'take-back', { code }),
     blocks: [
-      `You asked to get into ${brand.name}, but the account at this address was moved to another address or deleted. If you moved it yourself, sign in with the new address.`,
-      ...offerBlocks(link),
-      `Or enter this code in the browser where you asked for it, within ${duration(lifetimeMs, Math.round)}:`,
+      t('mail.take-back.body'),
+      ...offerBlocks(t, link),
+      t('mail.take-back.orCode', formatSpan(t, lifetimeMs, Math.round)),
       { code },
-      { small: 'If you did not ask for this, ignore this email. Asking changes nothing.' },
+      { small: sentences(t('mail.ignore'), t('mail.take-back.ifNotYou')) },
     ],
   })
 }
 
-/** The last line binds the code to this site, so that phones offer it here and nowhere else. */
+/**
+ * The last line binds the code to this site, so that phones offer it here and nowhere else.
+ * With a long name or host, the text gets shorter until it fits.
+ */
 export function phoneText(brand: Brand, { code, lifetimeMs }: CodeDetails): Letter {
-  const text = `${code} is your ${brand.name} code to add this number. It expires in ${duration(lifetimeMs, Math.round)}. Never share it.
-
-@${new URL(brand.url).hostname} #${code}`
+  const t = translatorOf(brand)
+  const values = { code, ...formatSpan(t, lifetimeMs, Math.round) }
+  const binding = `@${new URL(brand.url).hostname} #${code}`
+  const texts = [t('sms.code', values), t('sms.short', values), code].map(
+    (words) => `${plainSms(words)}\n\n${binding}`,
+  )
+  const text = texts.find(fitsTwoSegments) ?? binding
   return { template: 'phone', channel: 'sms', subject: 'Text message', text, html: '' }
 }

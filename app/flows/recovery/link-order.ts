@@ -1,10 +1,12 @@
 // When several addresses have open links, the oldest link has the last word.
 import type { Device } from '~/accounts/device'
 import { listOpenTakeBacks, type TakeBack } from '~/accounts/take-backs'
+import type { User } from '~/accounts/users'
 import { DAY, fromNow } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { accountReturnedMail } from '~/delivery/templates/recovery'
 import { describeActor } from '../announce'
+import { brandFor } from '../language'
 import type { Services } from '../services'
 import { closeLinks, keepOpenUntil, revealLink } from './links'
 
@@ -26,6 +28,7 @@ export async function listLaterLinks(
 export async function settleOtherLinks(
   app: Services,
   tx: Tx,
+  user: User,
   oldest: TakeBack,
   by: Device,
   alsoTell?: string,
@@ -43,10 +46,11 @@ export async function settleOtherLinks(
   const involved = new Set([...stillOpen.keys(), ...later.map(({ email }) => email)])
   if (alsoTell) involved.add(alsoTell)
   involved.delete(oldest.email)
+  const brand = brandFor(app, user)
   for (const address of involved) {
     const own = stillOpen.get(address)
     const link = own && (await revealLink(app, tx, own))
-    const notice = accountReturnedMail(app.site, describeActor(by), oldest.email, link)
+    const notice = accountReturnedMail(brand, describeActor(by, brand.t), oldest.email, link)
     await app.outbox.queue(tx, address, notice, link)
   }
 }

@@ -1,6 +1,6 @@
 // Opening, finding and closing take-back links. Each is a verification, which holds the token, and
 // a `TakeBack` row, which holds what to restore. This file keeps the two in step.
-import { describeActivity, type ActivityKind } from '~/accounts/activity'
+import type { ActivityKind } from '~/accounts/activity'
 import {
   deleteTakeBack,
   extendTakeBack,
@@ -35,7 +35,7 @@ function toOpenLink(app: Services, takeBack: Described, token: string): OpenLink
     id,
     path,
     url: app.site.url + path,
-    change: describeActivity(change),
+    change,
     changedAt: createdAt,
     expiresAt,
   }

@@ -7,6 +7,7 @@ import type { Tx } from '~/db/database'
 import { emailChangedMail } from '~/delivery/templates/notices'
 import { endPending } from '~/verification/pending'
 import { describeActor } from '../announce'
+import { brandFor } from '../language'
 import type { Services, Visitor } from '../services'
 import { claimAddress } from './address-status'
 import { listLaterLinks, settleOtherLinks } from './link-order'
@@ -49,12 +50,13 @@ export async function changeAddress(
     for (const later of await listLaterLinks(tx, returnsTo)) {
       await copyLink(app, tx, later, email)
     }
-    await settleOtherLinks(app, tx, returnsTo, visitor)
+    await settleOtherLinks(app, tx, user, returnsTo, visitor)
   } else {
     const before = await takeSnapshot(app, tx, user)
     link = await openLink(app, tx, user, { change: 'email-changed', before }, visitor)
   }
-  const notice = emailChangedMail(app.site, describeActor(visitor), email, link)
+  const brand = brandFor(app, user)
+  const notice = emailChangedMail(brand, describeActor(visitor, brand.t), email, link)
   await app.outbox.queue(tx, user.email, notice, link)
   return { ok: true }
 }

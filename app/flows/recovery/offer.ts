@@ -6,6 +6,8 @@ import type { Letter } from '~/delivery/outbox'
 import { addressHeldMail, noAccountMail } from '~/delivery/templates/answers'
 import { takeBackMail, type CodeDetails } from '~/delivery/templates/codes'
 import type { Brand } from '~/delivery/templates/layout'
+import { describeActivity } from '~/i18n/descriptions'
+import type { Translator } from '~/i18n/translator'
 import type { Issued } from '~/verification/rows'
 import type { Services, Step } from '../services'
 import type { Story } from '../story'
@@ -23,17 +25,24 @@ export interface Offer {
 }
 
 /** Only for a visitor who has proved the inbox of `email`. */
-export async function findOffer(app: Services, tx: Tx, email: string): Promise<Offer | undefined> {
+export async function findOffer(
+  app: Services,
+  tx: Tx,
+  email: string,
+  t: Translator,
+): Promise<Offer | undefined> {
   const link = await findLinkFor(app, tx, email)
-  return link && { path: link.path, change: link.change, changedAt: link.changedAt }
+  return (
+    link && { path: link.path, change: describeActivity(t, link.change), changedAt: link.changedAt }
+  )
 }
 
 /** For a sign-in or a reset: `codeMail` if the address has an account, else whatever is true of it. */
 export function composeForAccount(codeMail: CodeMail): Compose {
-  return async (app, tx, issued, details) => {
+  return async (app, tx, issued, details, brand) => {
     const takeBack = await findLinkFor(app, tx, issued.target)
-    if (issued.subject) return codeMail(app.site, { ...details, takeBack })
-    return takeBack ? takeBackMail(app.site, details, takeBack) : noAccountMail(app.site, issued)
+    if (issued.subject) return codeMail(brand, { ...details, takeBack })
+    return takeBack ? takeBackMail(brand, details, takeBack) : noAccountMail(brand, issued)
   }
 }
 
@@ -42,13 +51,13 @@ export function composeForNewAddress(
   codeMail: CodeMail,
   takenMail: (brand: Brand, issued: Issued) => Letter,
 ): Compose {
-  return async (app, tx, issued, details) => {
+  return async (app, tx, issued, details, brand) => {
     const status = await addressStatus(tx, issued.target, issued.subject)
-    if (status.state === 'taken') return takenMail(app.site, issued)
+    if (status.state === 'taken') return takenMail(brand, issued)
     const takeBack = status.takeBack && (await revealLink(app, tx, status.takeBack))
     return takeBack && status.state === 'held'
-      ? addressHeldMail(app.site, takeBack)
-      : codeMail(app.site, { ...details, takeBack })
+      ? addressHeldMail(brand, takeBack)
+      : codeMail(brand, { ...details, takeBack })
   }
 }
 

@@ -6,6 +6,7 @@ import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { recoveredElsewhereMail, recoveredMail } from '~/delivery/templates/recovery'
 import { describeActor, OPERATOR } from '../announce'
+import { brandFor } from '../language'
 import type { Services } from '../services'
 import { codeDetails } from '../story'
 import { eraseUnlessRestorable } from './erase'
@@ -31,20 +32,16 @@ export async function recoverAccount(
   await eraseUnlessRestorable(app, tx, user.id)
   await recordActivity(tx, user.id, 'recovered', OPERATOR)
 
+  const brand = brandFor(app, user)
   const claim = { purpose: 'reset', target: email, subject: user.id } as const
   const { issued, secrets } = await app.issuer.issueLink(tx, claim)
-  await app.outbox.queue(
-    tx,
-    email,
-    recoveredMail(app.site, codeDetails(app, issued, secrets)),
-    issued,
-  )
+  await app.outbox.queue(tx, email, recoveredMail(brand, codeDetails(app, issued, secrets)), issued)
   if (email !== user.email) {
     await recordActivity(tx, user.id, 'email-changed', OPERATOR)
     await app.outbox.queue(
       tx,
       user.email,
-      recoveredElsewhereMail(app.site, describeActor(OPERATOR)),
+      recoveredElsewhereMail(brand, describeActor(OPERATOR, brand.t)),
     )
   }
   return { ok: true }

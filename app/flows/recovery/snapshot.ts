@@ -10,7 +10,7 @@ import type { Services } from '../services'
 export async function takeSnapshot(
   app: Services,
   tx: Tx,
-  { id, name, phone, phoneSince, authenticatorSince }: User,
+  { id, name, language, phone, phoneSince, authenticatorSince }: User,
   before?: Date,
 ): Promise<Snapshot> {
   const existed = (since: Date | null) => !before || !since || since < before
@@ -19,6 +19,7 @@ export async function takeSnapshot(
   const key = await app.authenticators.findActive(tx, id)
   return {
     name,
+    language,
     phone:
       phone && existed(phoneSince)
         ? { number: phone, since: phoneSince?.toISOString() ?? null }
@@ -37,13 +38,14 @@ export async function restoreSnapshot(
   app: Services,
   tx: Tx,
   user: User,
-  { name, phone, authenticator, recoveryCodeIds, passkeyIds }: Snapshot,
+  { name, language, phone, authenticator, recoveryCodeIds, passkeyIds }: Snapshot,
 ): Promise<User> {
   await app.authenticators.keepOnly(tx, user.id, authenticator?.id ?? null)
   await restoreRecoveryCodes(tx, user.id, recoveryCodeIds)
   await restorePasskeys(tx, user.id, passkeyIds)
   return updateUser(tx, user, {
     name,
+    language,
     phone: phone?.number ?? null,
     phoneSince: phone?.since ? new Date(phone.since) : null,
     authenticatorSince: authenticator && new Date(authenticator.since),

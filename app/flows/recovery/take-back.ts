@@ -60,7 +60,7 @@ export async function completeTakeBack(
   if (!moved.ok) return moved
   const { user } = moved
 
-  await settleOtherLinks(app, tx, oldest, visitor, before.deletedEmail ?? before.email)
+  await settleOtherLinks(app, tx, user, oldest, visitor, before.deletedEmail ?? before.email)
   await closeLinks(tx, await listOpenTakeBacks(tx, user.id, used.email))
   await eraseUnlessRestorable(app, tx, user.id)
 

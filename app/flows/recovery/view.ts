@@ -1,8 +1,9 @@
 // What pages and commands show of open links. Nothing here holds a token.
-import { describeActivity } from '~/accounts/activity'
 import { describeDevice } from '~/accounts/device'
 import { listOpenTakeBacks, type TakeBack } from '~/accounts/take-backs'
 import type { Tx } from '~/db/database'
+import { describeActivity } from '~/i18n/descriptions'
+import type { Translator } from '~/i18n/translator'
 import { planTakeBack } from './take-back'
 
 const CHANGES_LISTED = 10
@@ -32,34 +33,46 @@ export interface TakeBackPage extends Pick<OpenChanges, 'changes' | 'more'> {
   canConfirm: boolean
 }
 
-function toChange({ change, userAgent, createdAt }: TakeBack): Change {
-  return { description: describeActivity(change), device: describeDevice(userAgent), createdAt }
+function toChange({ change, userAgent, createdAt }: TakeBack, t: Translator): Change {
+  return {
+    description: describeActivity(t, change),
+    device: describeDevice(userAgent, t),
+    createdAt,
+  }
 }
 
-function summarise(links: TakeBack[]): Pick<OpenChanges, 'changes' | 'more'> {
-  const changes = links.slice(0, CHANGES_LISTED).map(toChange)
+function summarise(links: TakeBack[], t: Translator): Pick<OpenChanges, 'changes' | 'more'> {
+  const changes = links.slice(0, CHANGES_LISTED).map((link) => toChange(link, t))
   return { changes, more: links.length - changes.length }
 }
 
 /** By address, the one with the oldest link first. */
-export async function listOpenChanges(tx: Tx, userId: string): Promise<OpenChanges[]> {
+export async function listOpenChanges(
+  tx: Tx,
+  userId: string,
+  t: Translator,
+): Promise<OpenChanges[]> {
   const links = await listOpenTakeBacks(tx, userId)
   return [...new Set(links.map(({ email }) => email))].map((email) => {
     const own = links.filter((link) => link.email === email)
     const until = own.reduce((last, { expiresAt }) => Math.max(last, +expiresAt), 0)
-    return { email, until: new Date(until), ...summarise(own) }
+    return { email, until: new Date(until), ...summarise(own, t) }
   })
 }
 
-export async function viewTakeBack(tx: Tx, id: string): Promise<TakeBackPage | undefined> {
+export async function viewTakeBack(
+  tx: Tx,
+  id: string,
+  t: Translator,
+): Promise<TakeBackPage | undefined> {
   const plan = await planTakeBack(tx, id)
   if (!plan) return undefined
   const { used, user, snapshot } = plan
   // Not the changes made at other addresses: this inbox may be a thief's.
   const links = await listOpenTakeBacks(tx, user.id, used.email)
   return {
-    ...summarise(links),
-    own: toChange(used),
+    ...summarise(links, t),
+    own: toChange(used, t),
     asksForAuthenticator: snapshot.authenticator !== null,
     canConfirm: user.deletedAt === null,
   }

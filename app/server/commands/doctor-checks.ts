@@ -7,6 +7,7 @@ import { testMail } from '~/delivery/templates/notices'
 import type { Transport } from '~/delivery/transport'
 import { parseSettings, type Environment, type Settings } from '../settings'
 import { readEnvironment } from '../settings/env-file'
+import { loadSite } from '../site'
 import { chooseProviders, type Transports } from '../transports'
 import type { Wired } from '../wire'
 import { findMissingDatabase, withApp } from './shared'
@@ -80,7 +81,7 @@ async function* sendTest(
       'No provider is set, and there is no local inbox before the first start.',
     ]
   const id = newId()
-  const letter = testMail({ name: settings.APP_NAME, url: settings.APP_URL })
+  const letter = testMail(loadSite(settings).site)
   const { results } = await transport.send([{ ...letter, id, to, createdAt: new Date() }], id)
   const [result] = [results].flat()
   yield result && 'error' in result
@@ -106,6 +107,7 @@ export async function examine(sendTo?: string): Promise<Finding[]> {
   let environment: Environment, settings: Settings
   try {
     settings = parseSettings((environment = readEnvironment()))
+    loadSite(settings)
   } catch (error) {
     return [{ check: 'settings', status: 'failed', detail: messageOf(error) }]
   }

@@ -15,6 +15,7 @@ import { eraseAccount } from '~/flows/recovery/erase'
 import { recoverAccount } from '~/flows/recovery/operator'
 import type { Services } from '~/flows/services'
 import { describe } from '~/http/words'
+import { english } from '~/i18n/catalogues'
 import { parseAddress } from '~/input/address'
 import { addressArgument, print, table, withApp, type JsonOption } from './shared'
 
@@ -76,6 +77,7 @@ function accountText(account: Account): string {
     ['Address', account.email],
     ['Id', account.id],
     ['Name', account.name],
+    ['Language', account.language],
     ['Phone', account.phone],
     ['State', stateOf(account)],
     ['Created', account.createdAt],
@@ -136,7 +138,7 @@ export function addUserCommands(program: Command): void {
   aboutOne('show', 'show an account and its recent activity').action(
     async (typed: string, options: JsonOption) => {
       const account = await withApp(({ app }) =>
-        app.db.read(async (tx) => describeAccount(app, tx, await named(tx, typed), 20)),
+        app.db.read(async (tx) => describeAccount(app, tx, await named(tx, typed), english, 20)),
       )
       print(options, account, accountText(account))
     },

@@ -5,6 +5,8 @@ import { readForm } from './form-body'
 import type { FrontEnd } from './front-end'
 import { checkOrigin, checkRequestLine } from './gatekeeping'
 import { pagePolicy, securityHeaders } from './headers'
+import { RequestLanguage } from './language'
+import { messageScripts } from './messages'
 import { rateLimits, type LimitOptions } from './rate-limits'
 import { answerErrors } from './refusals'
 import { remixHandler } from './remix'
@@ -19,6 +21,7 @@ export async function createExpressApp(
 ): Promise<Express> {
   const { settings, app } = wired
   const cookies = new Cookies(settings)
+  const language = new RequestLanguage(app, cookies)
   const look = { appName: app.site.name, stylesheets: frontEnd.stylesheets }
   const server = express()
   server.set('trust proxy', settings.TRUST_PROXY)
@@ -28,7 +31,7 @@ export async function createExpressApp(
 
   server.use(logRequests(app.log))
   server.use(sessionChecks(wired, cookies))
-  server.use(securityHeaders(settings), frontEnd.files)
+  server.use(securityHeaders(settings), frontEnd.files, messageScripts(app.languages))
 
   server.use(pagePolicy(settings, frontEnd.mode))
   server.use(rateLimits(settings, limits))
@@ -41,7 +44,7 @@ export async function createExpressApp(
     server.use(twilioWebhook(settings.APP_URL, settings.TWILIO_AUTH_TOKEN, wired.parcels))
   }
   server.use(checkRequestLine, checkOrigin(settings), readForm)
-  server.use(remixHandler(wired, frontEnd, cookies, look))
-  server.use(answerErrors(look))
+  server.use(remixHandler(wired, frontEnd, cookies, language, look))
+  server.use(answerErrors(look, language))
   return server
 }

@@ -13,10 +13,12 @@ interface Cookie {
   domain?: string
 }
 
-/** Both cookies hold a random token and nothing else, so there is nothing in them to forge. */
+type CookieKind = 'browser' | 'session' | 'language'
+
+/** Each cookie holds a random token or a language tag, so there is nothing in them to forge. */
 export class Cookies {
   readonly #secure: boolean
-  readonly #cookies: Record<'browser' | 'session', Cookie>
+  readonly #cookies: Record<CookieKind, Cookie>
 
   constructor({ APP_URL, COOKIE_DOMAIN, SESSION_MAX_DAYS }: Settings) {
     this.#secure = APP_URL.startsWith('https:')
@@ -24,6 +26,7 @@ export class Cookies {
     const prefix = (domain?: string) => (this.#secure ? (domain ? '__Secure-' : '__Host-') : '')
     this.#cookies = {
       browser: { name: `${prefix()}countersign_browser`, lifetime: 365 * DAY },
+      language: { name: `${prefix()}countersign_language`, lifetime: 365 * DAY },
       session: {
         name: `${prefix(COOKIE_DOMAIN)}countersign_session`,
         lifetime: SESSION_MAX_DAYS * DAY,
@@ -33,22 +36,20 @@ export class Cookies {
   }
 
   /** A browser sends one cookie for each domain it was set for, as after a change of COOKIE_DOMAIN. */
-  read({ headers }: Request): { browser?: string; sessions: string[] } {
+  read({ headers }: Request): { browser?: string; sessions: string[]; language?: string } {
     const pairs = (headers.cookie ?? '').split(';')
-    const tokens = ({ name }: Cookie) =>
-      pairs
-        .filter((pair) => pair.includes(name))
-        .map((pair) => parse(pair)[name])
-        .filter(isToken)
+    const values = ({ name }: Cookie) =>
+      pairs.filter((pair) => pair.includes(name)).map((pair) => parse(pair)[name])
     return {
-      browser: tokens(this.#cookies.browser)[0],
+      browser: values(this.#cookies.browser).find(isToken),
       // Browsers list the oldest first.
-      sessions: tokens(this.#cookies.session).slice(-MAX_SESSION_COOKIES),
+      sessions: values(this.#cookies.session).filter(isToken).slice(-MAX_SESSION_COOKIES),
+      language: values(this.#cookies.language)[0],
     }
   }
 
   /** Null removes the cookie. */
-  write(response: Response, which: 'browser' | 'session', token: string | null): void {
+  write(response: Response, which: CookieKind, token: string | null): void {
     const { name, lifetime, domain } = this.#cookies[which]
     const maxAge = token ? Math.ceil(lifetime / SECOND) : 0
     const options = {

@@ -14,8 +14,8 @@ export async function readBody(request: Request, limit: number): Promise<Buffer 
     return await readRawBody(request, { limit, length: request.headers['content-length'] })
   } catch (error) {
     return (error as { status?: number }).status === 413
-      ? new Refused(413, `That is too large: the limit is ${limit / 1024} kB.`)
-      : new Refused(400, 'The request was cut off. Try again.')
+      ? new Refused(413, 'request.tooLarge', { count: limit / 1024 })
+      : new Refused(400, 'request.cutOff')
   }
 }
 
@@ -24,16 +24,14 @@ function parseForm(body: Buffer): URLSearchParams | Refused {
   let text: string
   try {
     text = utf8.decode(body)
-    if (decodeURIComponent(text).includes('\0'))
-      return new Refused(400, 'The form contains a NUL byte.')
+    if (decodeURIComponent(text).includes('\0')) return new Refused(400, 'request.formNul')
   } catch {
-    return new Refused(400, 'The form has broken percent-encoding, or is not in UTF-8.')
+    return new Refused(400, 'request.formEncoding')
   }
   const form = new URLSearchParams(text)
   const seen = new Set<string>()
   for (const name of form.keys()) {
-    if (seen.has(name))
-      return new Refused(400, `The field “${name.slice(0, 40)}” was sent more than once.`)
+    if (seen.has(name)) return new Refused(400, 'request.formRepeats', { name: name.slice(0, 40) })
     seen.add(name)
   }
   return form
@@ -45,12 +43,7 @@ export const readForm = handle(async (request, response, next) => {
   if (body instanceof Refused) return next(body)
   const { 'content-type': type = '', 'content-encoding': encoding = 'identity' } = request.headers
   if (body.length > 0 && (!FORM_TYPE.test(type) || encoding !== 'identity')) {
-    return next(
-      new Refused(
-        415,
-        'Send the form uncompressed, with the content type application/x-www-form-urlencoded.',
-      ),
-    )
+    return next(new Refused(415, 'request.formType', { type: 'application/x-www-form-urlencoded' }))
   }
   const form = parseForm(body)
   if (form instanceof Refused) return next(form)

@@ -16,26 +16,16 @@ export function isRead({ method }: Request): boolean {
 export const checkRequestLine: RequestHandler = (request, response, next) => {
   if (!METHODS.includes(request.method)) {
     response.setHeader('Allow', METHODS.join(', '))
-    return next(new Refused(405, `The method ${request.method} is not used here.`))
+    return next(new Refused(405, 'request.method', { method: request.method }))
   }
   let path: string
   try {
     path = decodeURIComponent(request.path)
   } catch {
-    return next(
-      new Refused(
-        400,
-        'This address has a broken percent sign. If it came from an email, copy the whole link.',
-      ),
-    )
+    return next(new Refused(400, 'request.urlEncoding'))
   }
   if (!request.url.startsWith('/') || request.url.includes('%00')) {
-    return next(
-      new Refused(
-        400,
-        'This address has characters that are not allowed in one, such as a NUL byte.',
-      ),
-    )
+    return next(new Refused(400, 'request.urlCharacters'))
   }
   const link = tidyLinkPath(path)
   if (link && link !== request.path) return response.redirect(307, link)
@@ -60,11 +50,8 @@ export function checkOrigin({ APP_URL }: Settings): RequestHandler {
   return (request, _response, next) => {
     const { origin, 'sec-fetch-site': site = 'none' } = request.headers
     if (isRead(request) || isOurs(origin, String(site))) return next()
-    const cause =
-      origin === 'null'
-        ? 'Your browser hid the origin of this form'
-        : 'This form came from another origin'
-    next(new Refused(403, `${cause}, so it was not accepted. Open ${APP_URL} and try again there.`))
+    const cause = origin === 'null' ? 'request.originHidden' : 'request.originForeign'
+    next(new Refused(403, cause, { url: APP_URL }))
   }
 }
 

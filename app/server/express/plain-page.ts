@@ -1,5 +1,6 @@
 // The few pages that Express answers without Remix, in the look of the others.
 import { escapeHtml } from '~/base/html'
+import type { Translator } from '~/i18n/translator'
 
 export interface Look {
   appName: string
@@ -16,10 +17,11 @@ interface PlainPage {
 
 export function plainPage(
   { appName, stylesheets }: Look,
+  t: Translator,
   { title, lead, footer, head = '' }: PlainPage,
 ): string {
   const [name, initial] = [appName, [...appName][0] ?? ''].map(escapeHtml)
-  return `<!doctype html><html lang="en"><head><meta charset="utf-8">${head}
+  return `<!doctype html><html lang="${t.language}" dir="${t.direction}"><head><meta charset="utf-8">${head}
 <meta name="viewport" content="width=device-width, initial-scale=1"><title>${escapeHtml(title)} · ${name}</title>
 ${stylesheets.map((href) => `<link rel="stylesheet" href="${href}">`).join('')}</head>
 <body><main class="page"><a class="brand" href="/" translate="no"><span class="brand-mark" aria-hidden="true">${initial}</span>${name}</a>
@@ -28,12 +30,12 @@ ${stylesheets.map((href) => `<link rel="stylesheet" href="${href}">`).join('')}<
 }
 
 /** Goes on to `url` by itself, without JavaScript. */
-export function onwardPage(look: Look, url: URL): string {
+export function onwardPage(look: Look, t: Translator, url: URL): string {
   const href = escapeHtml(url.href)
-  return plainPage(look, {
-    title: 'One moment',
-    lead: `Taking you to ${url.host}.`,
-    footer: `<a href="${href}">Continue</a>`,
+  return plainPage(look, t, {
+    title: t('request.onwardTitle'),
+    lead: t('request.onwardLead', { host: url.host }),
+    footer: `<a href="${href}">${escapeHtml(t('common.continue'))}</a>`,
     head: `<meta http-equiv="refresh" content="0; url=${href}">`,
   })
 }

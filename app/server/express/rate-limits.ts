@@ -2,7 +2,7 @@
 import type { Request, RequestHandler } from 'express'
 import { ipKeyGenerator, rateLimit, type AugmentedRequest } from 'express-rate-limit'
 import type { Logger } from 'pino'
-import { duration, SECOND, until } from '~/base/time'
+import { SECOND, until } from '~/base/time'
 import type { Settings } from '../settings'
 import { clientIp } from './client-ip'
 import { isRead } from './gatekeeping'
@@ -60,12 +60,7 @@ export function rateLimits(
         onLimited?.(tier)
         response.locals.limited = true
         response.setHeader('Retry-After', Math.ceil(waitMs / SECOND))
-        next(
-          new Refused(
-            429,
-            `Too many requests have come from your network. Try again in ${duration(waitMs)}.`,
-          ),
-        )
+        next(new Refused(429, 'request.tooMany', { waitMs }))
       },
     })
   const limiters = { forms: limiter('forms'), pages: limiter('pages'), webhook: limiter('webhook') }

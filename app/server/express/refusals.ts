@@ -1,57 +1,63 @@
 // Answers for requests that never reach Remix, in a form that its client can show too.
-import type { ErrorRequestHandler } from 'express'
+import type { ErrorRequestHandler, Request, Response } from 'express'
 import { isUnavailable } from '~/base/errors'
+import { escapeHtml } from '~/base/html'
 import type { FormReply } from '~/http/form-reply'
-import { UNAVAILABLE } from '~/http/words'
+import { formatSpan } from '~/i18n/formats'
+import type { MessageKey, Translator, Values } from '~/i18n/translator'
+import type { RequestLanguage } from './language'
 import { plainPage, type Look } from './plain-page'
 
 /** Passed to `next`. It is no Error, because a flood should not pay for stack traces. */
 export class Refused {
   constructor(
     readonly status: number,
-    readonly message: string,
+    readonly key: MessageKey,
+    readonly values: Values & { waitMs?: number } = {},
   ) {}
 }
 
-function page(look: Look, { status, message }: Refused, posted: boolean): string {
-  const title =
-    status === 429
-      ? 'Too many requests'
-      : status >= 500
-        ? 'Something went wrong'
-        : 'That did not work'
-  const footer = posted ? 'Go back to return to the form.' : '<a href="/">Go to the start</a>'
-  return plainPage(look, { title, lead: message, footer })
+function toRefused(error: unknown, response: Response): Refused {
+  if (error instanceof Refused) return error
+  // Express's own complaints about a request, such as a range outside a file.
+  const { status = 500 } = error as { status?: number }
+  if (status < 500) return new Refused(status, 'request.invalid')
+  response.locals.log().error({ err: error }, 'A request failed')
+  return isUnavailable(error)
+    ? new Refused(503, 'request.unavailable')
+    : new Refused(status, 'request.ourFault')
 }
 
-export function answerErrors(look: Look): ErrorRequestHandler {
-  return (error: unknown, request, response, next) => {
-    if (response.headersSent) return next(error)
-    let refused = error
-    if (!(refused instanceof Refused)) {
-      // Express's own complaints about a request, such as a range outside a file.
-      const { status = 500 } = error as { status?: number }
-      if (status >= 500) response.locals.log().error({ err: error }, 'A request failed')
-      refused = isUnavailable(error)
-        ? new Refused(503, UNAVAILABLE)
-        : new Refused(
-            status,
-            status >= 500
-              ? 'The fault is on our side. Try again in a moment.'
-              : 'The request is not valid.',
-          )
-    }
-    const { status, message } = refused as Refused
+function titleOf(status: number): MessageKey {
+  if (status === 429) return 'error.tooManyTitle'
+  return status >= 500 ? 'title.error' : 'error.refusedTitle'
+}
 
-    // A client that is still sending would otherwise miss the answer.
-    request.resume()
+export function answerErrors(look: Look, language: RequestLanguage): ErrorRequestHandler {
+  function answer(request: Request, response: Response, refused: Refused, t: Translator): void {
+    const { status, key, values } = refused
+    const message = t(key, { ...values, ...formatSpan(t, values.waitMs ?? 0) })
     response.status(status)
     const posted = request.method !== 'GET'
-    if (!/[?&]_data=/.test(request.url)) {
-      return void response.type('html').send(page(look, { status, message }, posted))
+    if (/[?&]_data=/.test(request.url)) {
+      // As an action's reply it leaves the form and what was typed in place; a loader's is an error page.
+      response.setHeader(posted ? 'X-Remix-Response' : 'X-Remix-Catch', 'yes')
+      return void response.json({ message } satisfies FormReply)
     }
-    // As an action's reply it leaves the form and what was typed in place; a loader's is an error page.
-    response.setHeader(posted ? 'X-Remix-Response' : 'X-Remix-Catch', 'yes')
-    response.json({ message } satisfies FormReply)
+    const footer = posted
+      ? escapeHtml(t('request.goBack'))
+      : `<a href="/">${escapeHtml(t('common.toStart'))}</a>`
+    const title = t(titleOf(status))
+    response.type('html').send(plainPage(look, t, { title, lead: message, footer }))
+  }
+
+  return (error: unknown, request, response, next) => {
+    if (response.headersSent) return next(error)
+    const refused = toRefused(error, response)
+    // A client that is still sending would otherwise miss the answer.
+    request.resume()
+    const reply = (t: Translator) => answer(request, response, refused, t)
+    if (refused.status === 429 || refused.status >= 500) reply(language.withoutAccount(request))
+    else language.find(request).then(reply).catch(next)
   }
 }

@@ -11,6 +11,7 @@ import type { Cookies } from './cookies'
 import type { FrontEnd } from './front-end'
 import { isDirectAndLocal, isRead } from './gatekeeping'
 import { handle } from './handle'
+import type { RequestLanguage } from './language'
 import { onwardPage, type Look } from './plain-page'
 import { handlersBySection } from './route-sections'
 
@@ -29,20 +30,24 @@ function toRequest(incoming: Incoming, appUrl: string, form?: URLSearchParams): 
 async function contextFor(
   { app, inbox }: Wired,
   cookies: Cookies,
+  language: RequestLanguage,
   incoming: Incoming,
   outgoing: Outgoing,
 ): Promise<AppLoadContext> {
   const sent = cookies.read(incoming)
   const browser = sent.browser ?? newToken()
   if (!sent.browser) cookies.write(outgoing, 'browser', browser)
+  const sessionToken = await chooseSessionToken(app, sent.sessions)
+  await language.remember(incoming, outgoing, sessionToken)
   return {
     app,
     visitor: {
       browser: hashToken(browser),
-      sessionToken: await chooseSessionToken(app, sent.sessions),
+      sessionToken,
       sessionTokens: sent.sessions,
       ip: clientIp(incoming),
       userAgent: incoming.get('user-agent')?.slice(0, KEPT_OF_USER_AGENT) ?? '',
+      t: await language.find(incoming),
     },
     form: outgoing.locals.form ?? new URLSearchParams(),
     cookieCameBack: sent.browser !== undefined,
@@ -74,13 +79,15 @@ export function remixHandler(
   wired: Wired,
   { build, mode }: FrontEnd,
   cookies: Cookies,
+  language: RequestLanguage,
   look: Look,
 ): RequestHandler {
   const handlerFor = handlersBySection(build, mode)
   return handle(async (incoming, outgoing) => {
     const request = toRequest(incoming, wired.app.site.url, outgoing.locals.form)
     const remix = handlerFor(new URL(request.url).pathname)
-    const response = await remix(request, await contextFor(wired, cookies, incoming, outgoing))
+    const context = await contextFor(wired, cookies, language, incoming, outgoing)
+    const response = await remix(request, context)
     outgoing.status(response.status)
     for (const [name, value] of response.headers) {
       if (name === 'set-cookie') outgoing.append(name, value)
@@ -89,7 +96,10 @@ export function remixHandler(
     const elsewhere = findRedirectElsewhere(incoming, response, wired.app.site.url)
     if (elsewhere) {
       outgoing.removeHeader('Location')
-      return outgoing.status(200).type('html').end(onwardPage(look, elsewhere))
+      return outgoing
+        .status(200)
+        .type('html')
+        .end(onwardPage(look, context.visitor.t, elsewhere))
     }
     outgoing.end(response.body ? Buffer.from(await response.arrayBuffer()) : undefined)
   })

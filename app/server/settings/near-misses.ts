@@ -14,9 +14,9 @@ const GUESSES: Partial<Record<Name, string[]>> = {
   BLOCK_THROWAWAY_DOMAINS: ['BLOCK_DISPOSABLE_DOMAINS'],
 }
 
-/** A common name of other programs, and the address that Kubernetes exports for each service. */
+/** Common names of other programs, and the address that Kubernetes exports for each service. */
 function belongsElsewhere(name: string, value = ''): boolean {
-  return name === 'API_URL' || value.startsWith('tcp://')
+  return name === 'API_URL' || name === 'LANGUAGE' || value.startsWith('tcp://')
 }
 
 export interface NearMiss {

@@ -15,6 +15,9 @@ export const schema = z.object({
     .default('Countersign'),
   TRUST_PROXY: is.whole(0, 10).default(0),
 
+  LANGUAGES: is.languages.optional(),
+  DEFAULT_LANGUAGE: is.language.optional(),
+
   DATA_DIR: z.string().default('./data'),
   DATABASE_URL: is
     .matching(

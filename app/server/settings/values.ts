@@ -1,5 +1,6 @@
 // The kinds of value a setting can have. Each error completes the sentence "NAME: …".
 import { z } from 'zod'
+import { parseTag } from '~/i18n/tags'
 import { parseAddress, parseDomain } from '~/input/address'
 
 function read<T>(expected: string, parse: (text: string) => T | undefined): z.ZodType<T, string> {
@@ -86,6 +87,10 @@ export const domains = listOf('domains such as example.com', (text) =>
 export const countries = listOf('two-letter country codes such as GB', (text) =>
   /^[a-z]{2}$/i.test(text) ? text.toUpperCase().replace('UK', 'GB') : undefined,
 )
+
+export const language = read('a language tag such as fr or pt-BR', parseTag)
+
+export const languages = listOf('language tags such as en,fr', parseTag)
 
 export const sender = read(
   'an address, or a name and address as in Acme <login@example.com>',

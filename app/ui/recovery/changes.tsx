@@ -1,7 +1,7 @@
 import type { ReactElement } from 'react'
-import { counted } from '~/base/time'
 import type { ChangeView } from '~/http/recovery'
 import { ActivityRow } from '../account'
+import { useTranslator } from '../site'
 
 export function ChangeList({
   changes,
@@ -10,12 +10,13 @@ export function ChangeList({
   changes: ChangeView[]
   more: number
 }): ReactElement {
+  const t = useTranslator()
   return (
     <ul className="rows">
       {changes.map((change, index) => (
         <ActivityRow key={index} {...change} />
       ))}
-      {more > 0 && <li className="row soft small">And {counted(more, 'later change')}</li>}
+      {more > 0 && <li className="row soft small">{t('takeBack.more', { count: more })}</li>}
     </ul>
   )
 }

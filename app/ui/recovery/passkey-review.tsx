@@ -1,6 +1,8 @@
 import type { ReactElement } from 'react'
 import { Row, When } from '../account'
 import { ActionForm, Button } from '../form'
+import { Message } from '../message'
+import { useTranslator } from '../site'
 
 interface Passkey {
   id: string
@@ -10,27 +12,22 @@ interface Passkey {
 
 /** After a new password, which locks out no passkey. */
 export function PasskeyReview({ passkeys }: { passkeys: Passkey[] }): ReactElement | null {
+  const t = useTranslator()
   if (passkeys.length === 0) return null
   return (
     <section className="choices">
-      <h2>Passkeys that still sign in</h2>
-      <p className="note note-warning">
-        A passkey works without the password. Remove any that is not yours.
-      </p>
+      <h2>{t('passkey.reviewTitle')}</h2>
+      <p className="note note-warning">{t('passkey.reviewLead')}</p>
       <ul className="rows">
         {passkeys.map(({ id, name, createdAt }) => (
           <Row
             key={id}
-            title={name}
-            detail={
-              <>
-                Added <When at={createdAt} />
-              </>
-            }
+            title={<bdi>{name}</bdi>}
+            detail={<Message id="passkey.addedAt" values={{ date: <When at={createdAt} /> }} />}
           >
             <ActionForm intent="remove" id={id}>
-              <Button look="secondary" label={`Remove ${name}`}>
-                Remove
+              <Button look="secondary" label={t('passkey.removeNamed', { name })}>
+                {t('passkey.remove')}
               </Button>
             </ActionForm>
           </Row>

@@ -4,8 +4,10 @@ import type { TakeBackView } from '~/http/recovery'
 import { When } from '../account'
 import { Note, Page, Verbatim } from '../card'
 import { ActionForm, Button } from '../form'
+import { Message } from '../message'
 import { NewPasswordField, Username } from '../password-field'
 import { ChangeList } from './changes'
+import { useTranslator } from '../site'
 
 export function TakeBackPage({
   target,
@@ -14,47 +16,38 @@ export function TakeBackPage({
   target: string
   view: TakeBackView
 }): ReactElement {
+  const t = useTranslator()
   const { changes, more, own, asksForAuthenticator, canConfirm } = view
   const confirmedAnother = useSearchParams()[0].get('done') === 'confirmed'
   return (
     <Page
-      title="Take the account back"
+      title={t('takeBack.title')}
       lead={
-        <>
-          The account goes back to <Verbatim>{target}</Verbatim>, with the ways to sign in that it
-          had before {changes.length > 1 ? 'these changes' : 'this change'}. Every device is signed
-          out.
-        </>
+        <Message
+          id="takeBack.lead"
+          values={{ email: <Verbatim>{target}</Verbatim>, count: changes.length }}
+        />
       }
     >
-      {confirmedAnother && (
-        <Note tone="good">
-          That change is confirmed. What is listed here was done in another browser, so check it
-          too.
-        </Note>
-      )}
+      {confirmedAnother && <Note tone="good">{t('takeBack.confirmedAnother')}</Note>}
       <ChangeList changes={changes} more={more} />
       <ActionForm>
         <Username address={target} />
-        <NewPasswordField label="New password" />
-        <Button>Undo the change</Button>
-        {asksForAuthenticator && (
-          <p className="soft small">
-            Next we ask for the authenticator app that the account had before, or one of its
-            recovery codes. Nothing changes until then.
-          </p>
-        )}
+        <NewPasswordField label={t('field.newPassword')} />
+        <Button>{t('takeBack.button')}</Button>
+        {asksForAuthenticator && <p className="soft small">{t('takeBack.asksForAuthenticator')}</p>}
       </ActionForm>
       {canConfirm && (
         <>
-          <p className="or">or</p>
+          <p className="or">{t('common.or')}</p>
           <ActionForm intent="confirm">
             <p className="soft small">
-              Did you make the change of <When at={own.createdAt} /> yourself (
-              {own.description.toLowerCase()})? Saying so ends this link, so that nobody who gets
-              into this inbox can use it. You have to be signed in.
+              <Message
+                id="takeBack.wasItYou"
+                values={{ date: <When at={own.createdAt} />, change: own.description }}
+              />
             </p>
-            <Button look="secondary">This was me</Button>
+            <Button look="secondary">{t('takeBack.wasMe')}</Button>
           </ActionForm>
         </>
       )}

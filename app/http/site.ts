@@ -1,0 +1,33 @@
+// What every page knows about the site, even an error page for which no loader has run.
+import type { AppLoadContext } from '@remix-run/node'
+import type { Direction } from '~/i18n/translator'
+
+export interface SiteFacts {
+  name: string
+  url: string
+  minPasswordLength: number
+  passkeys: boolean
+  phone: boolean
+  localInbox: boolean
+  language: string
+  direction: Direction
+  languages: { tag: string; name: string }[]
+  /** The script with this language's messages. */
+  messagesPath: string
+}
+
+export function siteFactsOf({ app, inbox, visitor }: AppLoadContext): SiteFacts {
+  const { language, direction } = visitor.t
+  return {
+    name: app.site.name,
+    url: app.site.url,
+    minPasswordLength: app.policy.passwords.minLength,
+    passkeys: app.webauthn.available,
+    phone: app.policy.smsCountries !== null,
+    localInbox: inbox !== undefined,
+    language,
+    direction,
+    languages: app.languages.names,
+    messagesPath: app.languages.script(language).path,
+  }
+}

@@ -1,0 +1,109 @@
+import { hashToken } from '~/base/tokens'
+import {
+  BUILT_IN_LANGUAGES,
+  builtInCatalogue,
+  compile,
+  listKeys,
+  type Catalogue,
+} from './catalogues'
+import { baseOf, directionOf, matchTag, nameOf } from './tags'
+import { createTranslator, type Compiled, type MessageKey, type Translator } from './translator'
+
+/** The server renders the others to text, so the browser does not load them. */
+const FOR_BROWSER = /^(?!(mail|sms|refusal|request|activity|device)\.)/
+
+/** The operator's own messages, by language. */
+export type Overrides = Record<string, Partial<Catalogue>>
+
+export interface LanguageOptions {
+  offered: string[]
+  defaultLanguage: string
+  overrides: Overrides
+  appName: string
+}
+
+/** A module with the messages that pages need, under a path that changes with them. */
+export interface MessageScript {
+  path: string
+  source: string
+}
+
+interface Language {
+  translator: Translator
+  lookUp(key: MessageKey): Compiled
+  titles?: Record<string, string>
+  script?: MessageScript
+}
+
+/** The languages that this site offers. Each is loaded at its first use. */
+export class Languages {
+  readonly #loaded = new Map<string, Language>()
+  #names?: { tag: string; name: string }[]
+
+  constructor(private readonly options: LanguageOptions) {}
+
+  get offered(): string[] {
+    return this.options.offered
+  }
+
+  get names(): { tag: string; name: string }[] {
+    return (this.#names ??= this.offered.map((tag) => ({ tag, name: nameOf(tag) })))
+  }
+
+  /** The offered language for the first of these wishes that has one. */
+  match(...wishes: (string | null | undefined)[]): string | undefined {
+    for (const wish of wishes) {
+      const language = wish && matchTag(wish, this.offered)
+      if (language) return language
+    }
+    return undefined
+  }
+
+  /** In the default language, if that one is not offered or none is given. */
+  translator(language?: string | null): Translator {
+    return this.#language(language).translator
+  }
+
+  /** The titles of all pages, by key. */
+  titles(language: string): Record<string, string> {
+    const loaded = this.#language(language)
+    return (loaded.titles ??= Object.fromEntries(
+      listKeys(/^title\./).map((key) => [key, loaded.translator(key)]),
+    ))
+  }
+
+  script(language: string): MessageScript {
+    const loaded = this.#language(language)
+    if (loaded.script) return loaded.script
+    const messages = listKeys(FOR_BROWSER).map((key) => [key, loaded.lookUp(key)])
+    const source = `export default ${JSON.stringify(Object.fromEntries(messages))}`
+    const path = `/messages/${loaded.translator.language}.${hashToken(source).slice(0, 10)}.js`
+    return (loaded.script = { path, source })
+  }
+
+  #language(wish?: string | null): Language {
+    const known = this.#loaded.get(wish ?? '')
+    if (known) return known
+    const tag = this.match(wish) ?? this.options.defaultLanguage
+    const language = this.#loaded.get(tag) ?? this.#load(tag)
+    this.#loaded.set(tag, language)
+    return language
+  }
+
+  /** What pt-BR lacks comes from pt, and what that lacks from English. */
+  #catalogue(tag: string): Catalogue {
+    const layers = [...new Set(['en', baseOf(tag), tag])].flatMap((layer) => [
+      BUILT_IN_LANGUAGES.includes(layer) ? builtInCatalogue(layer) : {},
+      this.options.overrides[layer],
+    ])
+    return Object.assign({}, ...layers) as Catalogue
+  }
+
+  #load(language: string): Language {
+    const catalogue = this.#catalogue(language)
+    const direction = directionOf(language)
+    const lookUp = (key: MessageKey) => compile(catalogue[key])
+    const { appName } = this.options
+    return { lookUp, translator: createTranslator({ language, direction, appName, lookUp }) }
+  }
+}

@@ -1,0 +1,116 @@
+import { parse as parseMessage } from '@formatjs/icu-messageformat-parser'
+import { describe, expect, test } from 'vitest'
+import { fitsTwoSegments } from '~/delivery/sms-length'
+import { phoneText } from '~/delivery/templates/codes'
+import { sampleLetters, sampleVariants } from '~/delivery/templates/samples'
+import { BUILT_IN_LANGUAGES, builtInCatalogue } from '~/i18n/catalogues'
+import { formatList, formatSpan } from '~/i18n/formats'
+import { Languages } from '~/i18n/languages'
+import { readMail } from '../support/driver'
+
+const english = builtInCatalogue('en')
+const translator = (language, appName = 'Acme') =>
+  new Languages({
+    offered: BUILT_IN_LANGUAGES,
+    defaultLanguage: 'en',
+    overrides: {},
+    appName,
+  }).translator(language)
+
+function* elementsOf(elements) {
+  for (const element of elements) {
+    yield element
+    yield* elementsOf(element.children ?? [])
+    for (const { value } of Object.values(element.options ?? {})) yield* elementsOf(value)
+  }
+}
+const placeholdersOf = (message) =>
+  new Set(
+    [...elementsOf(parseMessage(message))]
+      .filter(({ type }) => type !== 0 && type !== 7)
+      .map(({ value }) => value),
+  )
+
+/** Runs of three words, which no two languages share by chance. */
+function phrasesOf(message) {
+  const literals = [...elementsOf(parseMessage(message))].filter(({ type }) => type === 0)
+  return literals.flatMap(({ value }) =>
+    [...value.matchAll(/(?=\b([a-z]+ [a-z]+ [a-z]+)\b)/gi)].map((match) => match[1]),
+  )
+}
+
+const SHARED_WORDS = /^(Name|Name \(optional\)|Passkeys?|Sessions|Groups|\{label\}:)$/
+
+describe.each(BUILT_IN_LANGUAGES.filter((language) => language !== 'en'))('%s', (language) => {
+  const catalogue = builtInCatalogue(language)
+
+  test('has every key, and no other', () => {
+    expect(Object.keys(catalogue)).toEqual(Object.keys(english))
+  })
+
+  test('has the placeholders of the English', () => {
+    for (const [key, message] of Object.entries(catalogue))
+      expect([key, placeholdersOf(message)]).toEqual([key, placeholdersOf(english[key])])
+  })
+
+  test('has no English left', () => {
+    const phrases = new Set(Object.values(english).flatMap(phrasesOf))
+    const left = Object.entries(catalogue).filter(
+      ([key, message]) =>
+        (message === english[key] && !SHARED_WORDS.test(message)) ||
+        phrasesOf(message).some((phrase) => phrases.has(phrase)),
+    )
+    expect(left).toEqual([])
+  })
+
+  test('has a form for each plural that tries left can take', () => {
+    const rules = new Intl.PluralRules(language)
+    const [plural] = parseMessage(catalogue['refusal.code-wrong']).filter(({ options }) => options)
+    for (const count of [1, 2, 3, 4]) expect(plural.options).toHaveProperty(rules.select(count))
+  })
+
+  test('puts each code and link alone on a line, in ASCII', () => {
+    const brand = { name: 'Acme', url: 'https://auth.example.com' }
+    const found = (t) =>
+      [...sampleLetters({ ...brand, t }), ...sampleVariants({ ...brand, t })]
+        .map(readMail)
+        .map(({ code, link }) => ({ code, link }))
+    expect(found(translator(language))).toEqual(found(undefined))
+  })
+})
+
+test.each(BUILT_IN_LANGUAGES)('a text in %s fits two segments, whatever the name', (language) => {
+  const details = { code: '012345678', link: '', lifetimeMs: 30 * 60_000 }
+  const textFor = (name, host) =>
+    phoneText({ name, url: `https://${host}`, t: translator(language, name) }, details).text
+  const usual = textFor('Countersign', 'auth.example.com')
+  expect(usual).toMatch(/Countersign[^]*30[^]*\n\n@auth\.example\.com #012345678$/)
+  const long = textFor('Ж'.repeat(60), `${'a'.repeat(50)}.example.com`)
+  expect(long).toMatch(/012345678.*\n\n@a+\.example\.com #012345678$/)
+  expect([usual, long].map(fitsTwoSegments)).toEqual([true, true])
+})
+
+test.each([
+  ['a'.repeat(306), true],
+  ['a'.repeat(307), false],
+  ['€'.repeat(154), false],
+  ['é'.repeat(306), true],
+  ['ê'.repeat(134), true],
+  [`${'a'.repeat(134)}ê`, false],
+  ['😀'.repeat(68), false],
+])('the length of a text is counted as carriers do (%#)', (text, fits) => {
+  expect(fitsTwoSegments(text)).toBe(fits)
+})
+
+test('durations and lists are inflected and joined as each language does it', () => {
+  const week = 7 * 24 * 3600_000
+  expect(formatSpan(translator('de'), week)).toEqual({ duration: '7 Tage', wait: 'in 7 Tagen' })
+  expect(formatSpan(translator('ar'), 30 * 60_000).duration).toBe('30 دقيقة')
+  expect(formatList(translator('es'), ['a.com', 'b.com'], 'disjunction')).toBe('a.com o b.com')
+})
+
+test('an address in Arabic text keeps its own direction', () => {
+  expect(translator('ar')('code.didYouMean', { email: '1+a@b.example' })).toContain(
+    '\u20681+a@b.example\u2069',
+  )
+})
