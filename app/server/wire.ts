@@ -64,8 +64,8 @@ export async function wire(
   log: Logger,
   observe: Observer = () => {},
 ): Promise<Wired> {
-  for (const message of settings.misspelled) log.warn(message)
-  const { site, languages } = loadSite(settings)
+  const { site, languages, warnings } = loadSite(settings)
+  for (const message of [...settings.misspelled, ...warnings]) log.warn(message)
   makeDataDir(settings)
   const db = await openDatabase(settings.database)
   if (db.warning) log.warn(db.warning)

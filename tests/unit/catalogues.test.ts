@@ -4,6 +4,7 @@ import { fitsTwoSegments } from '~/delivery/sms-length'
 import { phoneText } from '~/delivery/templates/codes'
 import { sampleLetters, sampleVariants } from '~/delivery/templates/samples'
 import { BUILT_IN_LANGUAGES, builtInCatalogue } from '~/i18n/catalogues'
+import { findProblem, listPlaceholders } from '~/i18n/check-message'
 import { formatList, formatSpan } from '~/i18n/formats'
 import { Languages } from '~/i18n/languages'
 import { readMail } from '../support/driver'
@@ -17,26 +18,12 @@ const translator = (language, appName = 'Acme') =>
     appName,
   }).translator(language)
 
-function* elementsOf(elements) {
-  for (const element of elements) {
-    yield element
-    yield* elementsOf(element.children ?? [])
-    for (const { value } of Object.values(element.options ?? {})) yield* elementsOf(value)
-  }
-}
 const placeholdersOf = (message) =>
-  new Set(
-    [...elementsOf(parseMessage(message))]
-      .filter(({ type }) => type !== 0 && type !== 7)
-      .map(({ value }) => value),
-  )
+  new Set(listPlaceholders(message).map((placeholder) => placeholder.replace(', plural', '')))
 
 /** Runs of three words, which no two languages share by chance. */
 function phrasesOf(message) {
-  const literals = [...elementsOf(parseMessage(message))].filter(({ type }) => type === 0)
-  return literals.flatMap(({ value }) =>
-    [...value.matchAll(/(?=\b([a-z]+ [a-z]+ [a-z]+)\b)/gi)].map((match) => match[1]),
-  )
+  return [...message.matchAll(/(?=\b([a-z]+ [a-z]+ [a-z]+)\b)/gi)].map((match) => match[1])
 }
 
 const SHARED_WORDS = /^(Name|Name \(optional\)|Passkeys?|Sessions|Groups|\{label\}:)$/
@@ -51,6 +38,10 @@ describe.each(BUILT_IN_LANGUAGES.filter((language) => language !== 'en'))('%s', 
   test('has the placeholders of the English', () => {
     for (const [key, message] of Object.entries(catalogue))
       expect([key, placeholdersOf(message)]).toEqual([key, placeholdersOf(english[key])])
+  })
+
+  test('would pass as an operator’s own file', () => {
+    expect(Object.entries(catalogue).filter((entry) => findProblem(...entry))).toEqual([])
   })
 
   test('has no English left', () => {

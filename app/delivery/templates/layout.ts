@@ -122,5 +122,6 @@ ${blocks.map(blockHtml).join('\n')}
     ...blocks.map((block) => blockText(t, block)),
     `-- \n${brand.name}\n`,
   ].join('\n\n')
-  return { template, channel: 'email', subject, text, html }
+  // A reworded subject may have a line break, which a header cannot.
+  return { template, channel: 'email', subject: subject.replace(/[\r\n]+/g, ' '), text, html }
 }

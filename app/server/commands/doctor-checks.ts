@@ -104,14 +104,15 @@ export async function examine(sendTo?: string): Promise<Finding[]> {
     }
   }
 
-  let environment: Environment, settings: Settings
+  let environment: Environment, settings: Settings, warnings: string[]
   try {
     settings = parseSettings((environment = readEnvironment()))
-    loadSite(settings)
+    warnings = loadSite(settings).warnings
   } catch (error) {
     return [{ check: 'settings', status: 'failed', detail: messageOf(error) }]
   }
   await run('settings', checkSettings(settings))
+  for (const warning of warnings) note('theme', ['warning', warning])
 
   async function checkProviders({ email, sms }: Partial<Transports>): Promise<void> {
     await run('mail', sendTo ? sendTest(settings, sendTo, email) : checkProvider(email))

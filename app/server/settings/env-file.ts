@@ -1,23 +1,9 @@
-import { existsSync, readFileSync } from 'node:fs'
+import { existsSync } from 'node:fs'
 import dotenv from 'dotenv'
 import { OperatorError } from '~/base/errors'
 import type { Environment } from '.'
+import { readTextFile } from '../text-file'
 import { schema } from './schema'
-
-/** Windows editors and PowerShell write UTF-16, and put a byte-order mark before UTF-8. */
-function decode(bytes: Buffer, file: string): string {
-  const encoding =
-    bytes[0] === 0xff || bytes[1] === 0
-      ? 'utf-16le'
-      : bytes[0] === 0xfe || bytes[0] === 0
-        ? 'utf-16be'
-        : 'utf-8'
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes)
-  } catch {
-    throw new OperatorError(`${file} is not in UTF-8. Save it again with that encoding.`)
-  }
-}
 
 /** Lines that look like a setting of ours but would be passed over, or read as something else. */
 function* misreadLines(text: string, values: Environment): Generator<string> {
@@ -37,7 +23,7 @@ function* misreadLines(text: string, values: Environment): Generator<string> {
 /** The process's environment on top of the settings in a `.env` file, if there is one. */
 export function readEnvironment(file = '.env'): Environment {
   if (!existsSync(file)) return process.env
-  const text = decode(readFileSync(file), file)
+  const text = readTextFile(file)
     .replace(/\r\n?/g, '\n')
     .replace(/[\u200b\ufeff]/g, '')
   const values = dotenv.parse(text)

@@ -86,6 +86,7 @@ export function parseSettings(environment: Environment): Settings {
     misspelled,
     APP_URL: data.APP_URL ?? new URL(`http://localhost:${data.PORT}`).origin,
     DATA_DIR,
+    THEME_DIR: data.THEME_DIR && resolvePath(data.THEME_DIR),
     database: locateDatabase(data.DATABASE_URL ?? `file:${DATA_DIR}/countersign.db`),
   }
   const problems = [...conflicts(settings)]

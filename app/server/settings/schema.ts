@@ -15,6 +15,7 @@ export const schema = z.object({
     .default('Countersign'),
   TRUST_PROXY: is.whole(0, 10).default(0),
 
+  THEME_DIR: z.string().optional(),
   LANGUAGES: is.languages.optional(),
   DEFAULT_LANGUAGE: is.language.optional(),
 

@@ -1,7 +1,8 @@
 import { OperatorError } from '~/base/errors'
-import { BUILT_IN_LANGUAGES } from '~/i18n/catalogues'
+import { counted } from '~/base/time'
+import { BUILT_IN_LANGUAGES, listKeys } from '~/i18n/catalogues'
 import { Languages, type Overrides } from '~/i18n/languages'
-import { matchTag } from '~/i18n/tags'
+import { baseOf, matchTag } from '~/i18n/tags'
 import type { Settings } from '../settings'
 
 /** Without DEFAULT_LANGUAGE, the default is the first of LANGUAGES, or else English. */
@@ -19,4 +20,14 @@ export function chooseLanguages(settings: Settings, overrides: Overrides): Langu
   ]
   const defaultLanguage = find('DEFAULT_LANGUAGE', DEFAULT_LANGUAGE ?? offered[0] ?? 'en', offered)
   return new Languages({ offered, defaultLanguage, overrides, appName: APP_NAME })
+}
+
+/** A sentence for each added language that is partly shown in English. */
+export function* findGaps({ offered }: Languages, overrides: Overrides): Generator<string> {
+  for (const tag of offered.filter((one) => !BUILT_IN_LANGUAGES.includes(baseOf(one)))) {
+    const own = { ...overrides[baseOf(tag)], ...overrides[tag] }
+    const missing = listKeys(/./).filter((key) => !own[key])
+    if (missing.length === 0) continue
+    yield `THEME_DIR: ${tag}.json lacks ${counted(missing.length, 'message')}, such as "${missing[0]}". They are shown in English.`
+  }
 }

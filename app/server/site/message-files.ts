@@ -1,0 +1,54 @@
+// The operator's own messages: one JSON file for each language.
+import { basename } from 'node:path'
+import { messageOf, OperatorError } from '~/base/errors'
+import { findProblem } from '~/i18n/check-message'
+import type { Overrides } from '~/i18n/languages'
+import { parseTag } from '~/i18n/tags'
+import { readTextFile } from '../text-file'
+
+function isObject(value: unknown): value is object {
+  return typeof value === 'object' && value !== null && !Array.isArray(value)
+}
+
+/** `{ "title": { "signIn": … } }` is read as `{ "title.signIn": … }`. */
+function flatten(messages: object, prefix = ''): [key: string, message: unknown][] {
+  return Object.entries(messages).flatMap(([name, value]) =>
+    isObject(value) ? flatten(value, `${prefix}${name}.`) : [[prefix + name, value]],
+  )
+}
+
+function readEntries(file: string): [key: string, message: unknown][] {
+  const text = readTextFile(file)
+  try {
+    const messages: unknown = JSON.parse(text)
+    if (isObject(messages)) return flatten(messages)
+  } catch (error) {
+    const position = /position (\d+)/.exec(messageOf(error))?.[1]
+    const line = position ? `, line ${text.slice(0, +position).split('\n').length}` : ''
+    throw new OperatorError(`${file}${line} is not valid JSON: ${messageOf(error)}`)
+  }
+  throw new OperatorError(`${file} must hold an object, such as { "title.signIn": "Log in" }.`)
+}
+
+/** Reports every wrong message at once. */
+export function readOverrides(files: string[]): Overrides {
+  const overrides: Overrides = {}
+  const problems: string[] = []
+  for (const file of files.filter((path) => /\.json$/i.test(path))) {
+    const language = parseTag(basename(file).slice(0, -'.json'.length))
+    if (!language || overrides[language]) {
+      problems.push(
+        `${file}: name it for a language, as in fr.json or pt-BR.json, one file for each.`,
+      )
+      continue
+    }
+    const entries = readEntries(file)
+    for (const [key, message] of entries) {
+      const problem = findProblem(key, message)
+      if (problem) problems.push(`${file}, "${key}": ${problem}`)
+    }
+    overrides[language] = Object.fromEntries(entries)
+  }
+  if (problems.length === 0) return overrides
+  throw new OperatorError(['These messages in THEME_DIR need mending:', ...problems].join('\n  '))
+}
