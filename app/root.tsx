@@ -38,12 +38,15 @@ export function Layout({ children }: { children: ReactNode }): ReactElement {
         {/* Overrides a proxy's no-referrer, under which forms are posted without their origin. */}
         <meta name="referrer" content="same-origin" />
         <meta name="color-scheme" content="light dark" />
-        <link rel="icon" href="/favicon.svg" type="image/svg+xml" />
+        <link rel="icon" href={site.theme.favicon ?? '/favicon.svg'} />
         <ResumeNavigation />
         <KeepFragment />
         {failed && <title>{`${t('title.error')} · ${site.name}`}</title>}
         <Meta />
         <Links />
+        {site.theme.stylesheets.map((href) => (
+          <link key={href} rel="stylesheet" href={href} />
+        ))}
         <link rel="modulepreload" href={site.messagesPath} />
         {/* Centred text would shift if half of it were painted. The facts follow the page. */}
         <link rel="expect" href={`#${SITE_FACTS_ID}`} blocking="render" />

@@ -6,6 +6,7 @@ import type { Sessions } from '~/accounts/sessions'
 import type { WebAuthn } from '~/accounts/webauthn'
 import type { Keyring } from '~/base/keyring'
 import type { Outcome } from '~/base/outcome'
+import type { Theme } from '~/base/theme'
 import type { Database } from '~/db/database'
 import type { Outbox } from '~/delivery/outbox'
 import type { Brand } from '~/delivery/templates/layout'
@@ -29,7 +30,7 @@ export interface Policy {
 
 /** Made once, in `app/server/wire.ts`, and handed to every flow. */
 export interface Services {
-  site: Site & Brand
+  site: Site & Brand & { theme: Theme }
   languages: Languages
   policy: Policy
   log: Logger

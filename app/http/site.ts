@@ -1,10 +1,12 @@
 // What every page knows about the site, even an error page for which no loader has run.
 import type { AppLoadContext } from '@remix-run/node'
+import type { Theme } from '~/base/theme'
 import type { Direction } from '~/i18n/translator'
 
 export interface SiteFacts {
   name: string
   url: string
+  theme: Theme
   minPasswordLength: number
   passkeys: boolean
   phone: boolean
@@ -21,6 +23,7 @@ export function siteFactsOf({ app, inbox, visitor }: AppLoadContext): SiteFacts 
   return {
     name: app.site.name,
     url: app.site.url,
+    theme: app.site.theme,
     minPasswordLength: app.policy.passwords.minLength,
     passkeys: app.webauthn.available,
     phone: app.policy.smsCountries !== null,

@@ -6,8 +6,15 @@ import {
   listKeys,
   type Catalogue,
 } from './catalogues'
+import { asksForHelp, withContact } from './support'
 import { baseOf, directionOf, matchTag, nameOf } from './tags'
-import { createTranslator, type Compiled, type MessageKey, type Translator } from './translator'
+import {
+  createTranslator,
+  isolate,
+  type Compiled,
+  type MessageKey,
+  type Translator,
+} from './translator'
 
 /** The server renders the others to text, so the browser does not load them. */
 const FOR_BROWSER = /^(?!(mail|sms|refusal|request|activity|device)\.)/
@@ -20,6 +27,7 @@ export interface LanguageOptions {
   defaultLanguage: string
   overrides: Overrides
   appName: string
+  supportEmail?: string
 }
 
 /** A module with the messages that pages need, under a path that changes with them. */
@@ -102,8 +110,10 @@ export class Languages {
   #load(language: string): Language {
     const catalogue = this.#catalogue(language)
     const direction = directionOf(language)
-    const lookUp = (key: MessageKey) => compile(catalogue[key])
-    const { appName } = this.options
+    const { appName, supportEmail } = this.options
+    const contact = supportEmail && isolate(supportEmail, direction)
+    const lookUp = (key: MessageKey) =>
+      contact && asksForHelp(key) ? withContact(catalogue, key, contact) : compile(catalogue[key])
     return { lookUp, translator: createTranslator({ language, direction, appName, lookUp }) }
   }
 }

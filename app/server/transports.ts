@@ -15,10 +15,16 @@ async function mailProvider(settings: Settings): Promise<Transport | undefined> 
     RESEND_BASE_URL: baseUrl,
     SMTP_URL: url,
     MAIL_FROM: from = '',
+    SUPPORT_EMAIL: replyTo,
   } = settings
   if (apiKey)
-    return (await import('~/delivery/transports/resend')).resendTransport({ apiKey, baseUrl, from })
-  if (url) return (await import('~/delivery/transports/smtp')).smtpTransport({ url, from })
+    return (await import('~/delivery/transports/resend')).resendTransport({
+      apiKey,
+      baseUrl,
+      from,
+      replyTo,
+    })
+  if (url) return (await import('~/delivery/transports/smtp')).smtpTransport({ url, from, replyTo })
   return undefined
 }
 

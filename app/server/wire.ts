@@ -21,6 +21,7 @@ import { Verifier } from '~/verification/verifier'
 import { openKeyring } from './secret'
 import type { Settings } from './settings'
 import { loadSite } from './site'
+import type { ThemeFiles } from './site/theme'
 import { chooseTransports, type Transports } from './transports'
 
 export interface Wired {
@@ -28,6 +29,7 @@ export interface Wired {
   app: Services
   parcels: Parcels
   transports: Transports
+  themeFiles: ThemeFiles
   /** Only when it is the mail transport. */
   inbox?: LocalInbox
 }
@@ -64,7 +66,7 @@ export async function wire(
   log: Logger,
   observe: Observer = () => {},
 ): Promise<Wired> {
-  const { site, languages, warnings } = loadSite(settings)
+  const { site, languages, themeFiles, warnings } = loadSite(settings)
   for (const message of [...settings.misspelled, ...warnings]) log.warn(message)
   makeDataDir(settings)
   const db = await openDatabase(settings.database)
@@ -114,6 +116,7 @@ export async function wire(
     app,
     parcels,
     transports,
+    themeFiles,
     inbox: transports.email === inbox ? inbox : undefined,
   }
 }

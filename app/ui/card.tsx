@@ -3,15 +3,24 @@ import { useEffect, useRef, type ReactElement, type ReactNode } from 'react'
 import type { FormReply } from '~/http/form-reply'
 import { useSite } from './site'
 
-export function Brand(): ReactElement | null {
-  const { name } = useSite()
-  if (!name) return null
+export function Brand(): ReactElement {
+  const { name, theme } = useSite()
+  const { logo } = theme
   return (
     <Link to="/" className="brand" translate="no">
-      <span className="brand-mark" aria-hidden="true">
-        {[...name][0]}
-      </span>
-      {name}
+      {logo ? (
+        <picture>
+          {logo.dark && <source srcSet={logo.dark} media="(prefers-color-scheme: dark)" />}
+          <img className="brand-logo" src={logo.light} alt={name} />
+        </picture>
+      ) : (
+        <>
+          <span className="brand-mark" aria-hidden="true">
+            {[...name][0]}
+          </span>
+          {name}
+        </>
+      )}
     </Link>
   )
 }

@@ -7,6 +7,7 @@ import { Message } from './message'
 import { NewPasswordField, Username } from './password-field'
 import { TakeBackOffer } from './recovery/offer'
 import { useTranslator } from './site'
+import { TermsNote } from './terms-note'
 
 const wording = {
   signup: { title: 'title.choosePassword', lead: 'onboarding.lead', button: 'onboarding.button' },
@@ -46,6 +47,7 @@ export function PasswordPage({
         />
         <Button>{t(button)}</Button>
       </ActionForm>
+      {isNew && <TermsNote />}
     </Page>
   )
 }

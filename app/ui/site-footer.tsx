@@ -1,5 +1,6 @@
 import { useLocation } from '@remix-run/react'
 import type { ReactElement } from 'react'
+import { footerLinks } from '~/base/theme'
 import { useSite, useTranslator } from './site'
 
 /** Plain links, so that it works without JavaScript and the next page loads its own messages. */
@@ -44,8 +45,14 @@ function LanguagePicker(): ReactElement | null {
 }
 
 export function SiteFooter(): ReactElement {
+  const t = useTranslator()
   return (
     <footer className="site-footer">
+      {footerLinks(useSite().theme).map(({ label, url }) => (
+        <a key={label} href={url}>
+          {t(label)}
+        </a>
+      ))}
       <LanguagePicker />
     </footer>
   )

@@ -13,7 +13,13 @@ const reply = (responseCode, message) => Object.assign(new Error(message), { res
 // The server's own certificate is self-signed.
 const TRUSTING = '?tls.rejectUnauthorized=false'
 
-async function start({ query = TRUSTING, password = 'p%40ss', listen = true, ...options } = {}) {
+async function start({
+  settings,
+  query = TRUSTING,
+  password = 'p%40ss',
+  listen = true,
+  ...options
+} = {}) {
   const port = await freePort()
   const smtp = {
     mails: [],
@@ -22,6 +28,7 @@ async function start({ query = TRUSTING, password = 'p%40ss', listen = true, ...
     settings: {
       SMTP_URL: `${options.secure ? 'smtps' : 'smtp'}://mailer:${password}@127.0.0.1:${port}${query}`,
       MAIL_FROM: 'Café Ltd <login@example.org>',
+      ...settings,
     },
     listen: () => once(server.listen(port, '127.0.0.1'), 'listening'),
   }
@@ -244,4 +251,12 @@ test.each([
     expect.objectContaining({ level: 'error', msg: expect.stringContaining(mend) }),
   )
   expect(smtp.offered).toEqual([])
+})
+
+test('a mail in Arabic arrives whole, with SUPPORT_EMAIL as its Reply-To', async () => {
+  const settings = { SUPPORT_EMAIL: 'help@example.org', DEFAULT_LANGUAGE: 'ar' }
+  const { app } = await start({ settings })
+  await app.client().fill('/signup', { email: 'ada@example.com' })
+  const { replyTo, subject, code } = await app.mail('ada@example.com', /\p{Script=Arabic}/u)
+  expect([replyTo.text, subject]).toEqual(['help@example.org', expect.stringContaining(code)])
 })

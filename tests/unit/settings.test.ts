@@ -145,3 +145,8 @@ test.each([
 ])('%j is read as it is meant', (environment, expected) => {
   expect(parseSettings(environment)).toMatchObject(expected)
 })
+
+test.each(['APP_COLOR=#0a7d55', 'export APP_COLOR = #0A7D55 # green', "APP_COLOR='#0a7d55'"])(
+  'a colour is not taken for a comment: %s',
+  (line) => expect(parseSettings(fromFile(line)).APP_COLOR).toBe('#0a7d55'),
+)

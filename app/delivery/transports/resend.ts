@@ -45,14 +45,16 @@ export function resendTransport(options: {
   apiKey: string
   baseUrl?: string
   from: string
+  replyTo?: string
 }): Transport {
-  const { apiKey, baseUrl, from } = options
+  const { apiKey, baseUrl, from, replyTo } = options
   const resend = new Resend(apiKey, { baseUrl })
-  // Resend refuses a known key with another payload, and the operator may correct MAIL_FROM.
-  const sender = hashToken(from).slice(0, 8)
+  // Resend refuses a known key with another payload, and the operator may correct these two.
+  const sender = hashToken(from + (replyTo ?? '')).slice(0, 8)
 
   const toEmail = (envelope: Envelope): CreateEmailOptions & { attachments?: never } => ({
     from,
+    replyTo,
     to: envelope.to,
     subject: envelope.subject,
     text: envelope.text,

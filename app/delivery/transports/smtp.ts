@@ -10,7 +10,15 @@ const HANDOVER_TIMEOUT = 40 * SECOND
 const ACCEPT_TIMEOUT = 10 * MINUTE
 const STALLED = 'The server stopped answering'
 
-export function smtpTransport({ url, from }: { url: string; from: string }): Transport {
+export function smtpTransport({
+  url,
+  from,
+  replyTo,
+}: {
+  url: string
+  from: string
+  replyTo?: string
+}): Transport {
   const connection = {
     url,
     // Codes cross no network in the clear, unless the URL says ?requireTLS=false.
@@ -55,6 +63,7 @@ export function smtpTransport({ url, from }: { url: string; from: string }): Tra
       try {
         await mailer.sendMail({
           from,
+          replyTo: replyTo && { name: '', address: replyTo },
           subject,
           text,
           html,

@@ -12,6 +12,7 @@ import { answerErrors } from './refusals'
 import { remixHandler } from './remix'
 import { logRequests } from './request-log'
 import { sessionChecks } from './session-checks'
+import { serveTheme } from './theme-files'
 
 /** A request passes these in order. Whatever comes before the rate limits is exempt from them. */
 export async function createExpressApp(
@@ -22,7 +23,7 @@ export async function createExpressApp(
   const { settings, app } = wired
   const cookies = new Cookies(settings)
   const language = new RequestLanguage(app, cookies)
-  const look = { appName: app.site.name, stylesheets: frontEnd.stylesheets }
+  const look = { appName: app.site.name, theme: app.site.theme, stylesheets: frontEnd.stylesheets }
   const server = express()
   server.set('trust proxy', settings.TRUST_PROXY)
   server.set('query parser', false)
@@ -32,6 +33,7 @@ export async function createExpressApp(
   server.use(logRequests(app.log))
   server.use(sessionChecks(wired, cookies))
   server.use(securityHeaders(settings), frontEnd.files, messageScripts(app.languages))
+  if (wired.themeFiles.size > 0) server.use(serveTheme(wired.themeFiles))
 
   server.use(pagePolicy(settings, frontEnd.mode))
   server.use(rateLimits(settings, limits))

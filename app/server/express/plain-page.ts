@@ -1,9 +1,11 @@
 // The few pages that Express answers without Remix, in the look of the others.
 import { escapeHtml } from '~/base/html'
+import { footerLinks, type Theme } from '~/base/theme'
 import type { Translator } from '~/i18n/translator'
 
 export interface Look {
   appName: string
+  theme: Theme
   stylesheets: string[]
 }
 
@@ -15,18 +17,33 @@ interface PlainPage {
   head?: string
 }
 
+function brandHtml({ appName, theme: { logo } }: Look): string {
+  const [name, initial] = [appName, [...appName][0] ?? ''].map(escapeHtml)
+  if (!logo) return `<span class="brand-mark" aria-hidden="true">${initial}</span>${name}`
+  const dark = logo.dark
+    ? `<source srcset="${logo.dark}" media="(prefers-color-scheme: dark)">`
+    : ''
+  return `<picture>${dark}<img class="brand-logo" src="${logo.light}" alt="${name}"></picture>`
+}
+
 export function plainPage(
-  { appName, stylesheets }: Look,
+  look: Look,
   t: Translator,
   { title, lead, footer, head = '' }: PlainPage,
 ): string {
-  const [name, initial] = [appName, [...appName][0] ?? ''].map(escapeHtml)
+  const { appName, theme, stylesheets } = look
+  const styles = [...stylesheets, ...theme.stylesheets].map(
+    (href) => `<link rel="stylesheet" href="${href}">`,
+  )
+  const links = footerLinks(theme).map(
+    ({ label, url }) => `<a href="${escapeHtml(url)}">${escapeHtml(t(label))}</a>`,
+  )
   return `<!doctype html><html lang="${t.language}" dir="${t.direction}"><head><meta charset="utf-8">${head}
-<meta name="viewport" content="width=device-width, initial-scale=1"><title>${escapeHtml(title)} · ${name}</title>
-${stylesheets.map((href) => `<link rel="stylesheet" href="${href}">`).join('')}</head>
-<body><main class="page"><a class="brand" href="/" translate="no"><span class="brand-mark" aria-hidden="true">${initial}</span>${name}</a>
+<meta name="viewport" content="width=device-width, initial-scale=1"><title>${escapeHtml(`${title} · ${appName}`)}</title>
+<link rel="icon" href="${theme.favicon ?? '/favicon.svg'}">${styles.join('')}</head>
+<body><main class="page"><a class="brand" href="/" translate="no">${brandHtml(look)}</a>
 <div class="card"><div class="card-head"><h1>${escapeHtml(title)}</h1><p class="soft">${escapeHtml(lead)}</p></div></div>
-<p class="card-footer">${footer}</p></main></body></html>`
+<p class="card-footer">${footer}</p></main><footer class="site-footer">${links.join('')}</footer></body></html>`
 }
 
 /** Goes on to `url` by itself, without JavaScript. */

@@ -26,6 +26,8 @@ export function readEnvironment(file = '.env'): Environment {
   const text = readTextFile(file)
     .replace(/\r\n?/g, '\n')
     .replace(/[\u200b\ufeff]/g, '')
+    // Without quotes, a hex colour would be read as a comment.
+    .replace(/^([ \t]*(?:export )?APP_COLOR[ \t]*=[ \t]*)(#\w+)/gm, '$1"$2"')
   const values = dotenv.parse(text)
   const problems = [...misreadLines(text, values)]
   if (problems.length > 0)

@@ -15,6 +15,10 @@ export const schema = z.object({
     .default('Countersign'),
   TRUST_PROXY: is.whole(0, 10).default(0),
 
+  APP_COLOR: is.color.optional(),
+  SUPPORT_EMAIL: is.address.optional(),
+  TERMS_URL: is.page.optional(),
+  PRIVACY_URL: is.page.optional(),
   THEME_DIR: z.string().optional(),
   LANGUAGES: is.languages.optional(),
   DEFAULT_LANGUAGE: is.language.optional(),

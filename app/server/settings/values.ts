@@ -2,6 +2,7 @@
 import { z } from 'zod'
 import { parseTag } from '~/i18n/tags'
 import { parseAddress, parseDomain } from '~/input/address'
+import { parseColor } from '../site/palette'
 
 function read<T>(expected: string, parse: (text: string) => T | undefined): z.ZodType<T, string> {
   return z.string().transform((text, context) => {
@@ -91,6 +92,18 @@ export const countries = listOf('two-letter country codes such as GB', (text) =>
 export const language = read('a language tag such as fr or pt-BR', parseTag)
 
 export const languages = listOf('language tags such as en,fr', parseTag)
+
+export const color = read('an opaque colour such as #0a7d55', parseColor)
+
+export const page = read(
+  'a URL such as https://example.com/terms',
+  (text) => toUrl(text, ['http', 'https'])?.href,
+)
+
+export const address = read('one address, such as help@example.com', (text) => {
+  const parsed = parseAddress(text)
+  return parsed.ok ? parsed.value : undefined
+})
 
 export const sender = read(
   'an address, or a name and address as in Acme <login@example.com>',

@@ -1,11 +1,13 @@
-// The site as visitors meet it: its name and its languages.
+// The site as visitors meet it: its name, brand and languages.
 import type { Services } from '~/flows/services'
 import type { Settings } from '../settings'
 import { chooseLanguages, findGaps } from './languages'
 import { readOverrides } from './message-files'
+import { checkTheme, loadTheme, type ThemeFiles } from './theme'
 import { listThemeFiles } from './theme-dir'
 
 export interface LoadedSite extends Pick<Services, 'site' | 'languages'> {
+  themeFiles: ThemeFiles
   /** What the operator should know, though the site works. */
   warnings: string[]
 }
@@ -14,11 +16,18 @@ export function loadSite(settings: Settings): LoadedSite {
   const files = listThemeFiles(settings.THEME_DIR)
   const overrides = readOverrides(files)
   const languages = chooseLanguages(settings, overrides)
+  const { theme, files: themeFiles } = loadTheme(settings, files)
   const site = {
     name: settings.APP_NAME,
     url: settings.APP_URL,
     redirectOrigins: settings.ALLOWED_REDIRECT_ORIGINS,
+    theme,
     t: languages.translator(),
   }
-  return { site, languages, warnings: [...findGaps(languages, overrides)] }
+  return {
+    site,
+    languages,
+    themeFiles,
+    warnings: [...findGaps(languages, overrides), ...checkTheme(theme)],
+  }
 }

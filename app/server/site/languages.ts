@@ -7,7 +7,7 @@ import type { Settings } from '../settings'
 
 /** Without DEFAULT_LANGUAGE, the default is the first of LANGUAGES, or else English. */
 export function chooseLanguages(settings: Settings, overrides: Overrides): Languages {
-  const { LANGUAGES, DEFAULT_LANGUAGE, APP_NAME } = settings
+  const { LANGUAGES, DEFAULT_LANGUAGE, APP_NAME, SUPPORT_EMAIL } = settings
   const available = [...new Set([...BUILT_IN_LANGUAGES, ...Object.keys(overrides)])]
   function find(setting: string, tag: string, among: string[]): string {
     const found = matchTag(tag, among)
@@ -19,7 +19,13 @@ export function chooseLanguages(settings: Settings, overrides: Overrides): Langu
     ...new Set(LANGUAGES?.map((tag) => find('LANGUAGES', tag, available)) ?? available),
   ]
   const defaultLanguage = find('DEFAULT_LANGUAGE', DEFAULT_LANGUAGE ?? offered[0] ?? 'en', offered)
-  return new Languages({ offered, defaultLanguage, overrides, appName: APP_NAME })
+  return new Languages({
+    offered,
+    defaultLanguage,
+    overrides,
+    appName: APP_NAME,
+    supportEmail: SUPPORT_EMAIL,
+  })
 }
 
 /** A sentence for each added language that is partly shown in English. */
