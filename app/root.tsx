@@ -3,6 +3,7 @@ import { Links, Meta, Outlet, Scripts, ScrollRestoration, useRouteError } from '
 import { useContext, type ReactElement, type ReactNode } from 'react'
 import { KeepFragment } from '~/ui/browser/keep-fragment'
 import { ResumeNavigation } from '~/ui/browser/resume-navigation'
+import { errorTitle } from '~/ui/error-page'
 import { NonceContext } from '~/ui/nonce'
 import { SITE_FACTS_ID, useSite, useTranslator, type Titles } from '~/ui/site'
 import { SiteFooter } from '~/ui/site-footer'
@@ -29,7 +30,7 @@ export function Layout({ children }: { children: ReactNode }): ReactElement {
   const nonce = useContext(NonceContext)
   const site = useSite()
   const t = useTranslator()
-  const failed = !!useRouteError()
+  const error = useRouteError()
   return (
     <html lang={site.language} dir={site.direction}>
       <head>
@@ -41,7 +42,7 @@ export function Layout({ children }: { children: ReactNode }): ReactElement {
         <link rel="icon" href={site.theme.favicon ?? '/favicon.svg'} />
         <ResumeNavigation />
         <KeepFragment />
-        {failed && <title>{`${t('title.error')} · ${site.name}`}</title>}
+        {!!error && <title>{`${t(errorTitle(error))} · ${site.name}`}</title>}
         <Meta />
         <Links />
         {site.theme.stylesheets.map((href) => (

@@ -16,11 +16,13 @@ http:
     # Many frameworks read Remote_User as Remote-User.
     drop-lookalikes:
       headers:
-        customRequestHeaders: { Remote_User: '', Remote_Email: '', Remote_Name: '' }
+        customRequestHeaders:
+          { Remote_User: '', Remote_Email: '', Remote_Name: '', Remote_Groups: '' }
     countersign:
       forwardAuth:
+        # To let in one group only, add &group=staff.
         address: http://127.0.0.1:3000/auth/forward?redirect=1
-        authResponseHeaders: [Remote-User, Remote-Email, Remote-Name]
+        authResponseHeaders: [Remote-User, Remote-Email, Remote-Name, Remote-Groups]
 
   services:
     countersign:

@@ -23,6 +23,8 @@ export interface Session {
   provedEmail: string | null
   /** The account's language. */
   language: string | null
+  /** The account's groups, in order of name. */
+  groups: string[]
   user: { id: string; email: string; name: string | null }
 }
 
@@ -32,8 +34,12 @@ export interface SessionLifetimes {
 }
 
 type Listed = Device & Pick<Session, 'id' | 'createdAt' | 'lastUsedAt'>
-type Joined = Omit<Session, 'user' | 'strong'> &
-  Omit<Session['user'], 'id'> & { userId: string; proof: SessionProof | null }
+type Joined = Omit<Session, 'user' | 'strong' | 'groups'> &
+  Omit<Session['user'], 'id'> & {
+    userId: string
+    proof: SessionProof | null
+    groupNames: string | null
+  }
 
 export class Sessions {
   readonly #touching = new Set<string>()
@@ -65,10 +71,11 @@ export class Sessions {
   }
 
   async find(tx: Tx, token: string): Promise<Session | undefined> {
-    // Written out because it runs for every guarded request, and Prisma would make it two queries.
+    // Written out because it runs for every guarded request, and Prisma would make it three queries.
     const [row] = await tx.$queryRaw<Joined[]>`
       SELECT s.id, s."createdAt", s."lastUsedAt", s.proof, s."provedEmail", s."userId", u.email, u.name,
-        u.language
+        u.language,
+        (SELECT string_agg("groupName", ',') FROM "Membership" WHERE "userId" = u.id) AS "groupNames"
       FROM "Session" s JOIN "User" u ON u.id = s."userId"
       WHERE s.id = ${hashToken(token)} AND u."disabledAt" IS NULL`
     if (!row) return undefined
@@ -77,7 +84,8 @@ export class Sessions {
     if (hasExpired(lastUsedAt, idle) || hasExpired(createdAt, absolute)) return undefined
     const strong = STRONG_PROOFS.includes(proof)
     const user = { id: userId, email, name }
-    return { id, createdAt, lastUsedAt, strong, provedEmail, language, user }
+    const groups = row.groupNames?.split(',').sort() ?? []
+    return { id, createdAt, lastUsedAt, strong, provedEmail, language, groups, user }
   }
 
   /** Notes a use in the background. A database that cannot be written to signs nobody out. */

@@ -58,7 +58,7 @@ export async function markDeleted(tx: Tx, user: User): Promise<void> {
   })
 }
 
-/** Sessions, passkeys, recovery codes, activity and take-backs go with it. */
+/** Sessions, groups, passkeys, recovery codes, activity and take-backs go with it. */
 export async function deleteUser(tx: Tx, { id }: User): Promise<void> {
   await tx.user.delete({ where: { id } })
 }

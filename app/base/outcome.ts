@@ -55,6 +55,7 @@ export type Reason =
   | 'inbox-full'
   | 'messages-on-the-way'
   | 'email-change-budget'
+  | 'not-in-group'
   | 'disabled'
   | 'other-account'
   | 'signed-out'

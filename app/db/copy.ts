@@ -7,6 +7,7 @@ const BATCH = 1000
 export const tables = [
   'sealingKey',
   'user',
+  'membership',
   'session',
   'passkey',
   'recoveryCode',

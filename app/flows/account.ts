@@ -1,5 +1,6 @@
 // The account page: what it shows, the name, the sessions and the download.
 import { listActivity } from '~/accounts/activity'
+import { groupsOf } from '~/accounts/groups'
 import { listPasskeys } from '~/accounts/passkeys'
 import { countRecoveryCodes } from '~/accounts/recovery-codes'
 import { updateUser, type User } from '~/accounts/users'
@@ -20,6 +21,7 @@ export interface Account extends Omit<
   User,
   'passwordHash' | 'phoneSince' | 'deletedAt' | 'deletedEmail'
 > {
+  groups: string[]
   recoveryCodesLeft: number
   passkeys: { id: string; name: string; createdAt: Date; lastUsedAt: Date | null }[]
   sessions: { id: string; device: string; ip: string; createdAt: Date; lastUsedAt: Date }[]
@@ -48,6 +50,7 @@ export async function describeAccount(
     authenticatorSince,
     disabledAt,
     createdAt,
+    groups: await groupsOf(tx, id),
     recoveryCodesLeft: await countRecoveryCodes(tx, id),
     passkeys: passkeys.map(({ id, name, createdAt, lastUsedAt }) => ({
       id,

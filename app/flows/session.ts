@@ -4,6 +4,7 @@ import { findUser, type User } from '~/accounts/users'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import { ago, MINUTE } from '~/base/time'
 import type { Tx } from '~/db/database'
+import { displayAddress } from '~/input/address'
 import { isAllowed } from './address-policy'
 import type { Services, Visitor } from './services'
 
@@ -48,6 +49,12 @@ export async function chooseSessionToken(
 
 export function isRecent(session: Session): boolean {
   return session.createdAt > ago(RECENT)
+}
+
+/** Refuses unless the account is in at least one of these groups. */
+export function checkInGroup({ groups, user }: Session, wanted: string[]): Refusal | undefined {
+  if (wanted.some((name) => groups.includes(name.trim().toLowerCase()))) return undefined
+  return refuse('not-in-group', { items: wanted, detail: displayAddress(user.email) })
 }
 
 export interface Owner {

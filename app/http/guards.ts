@@ -1,6 +1,6 @@
 import { redirect, type LoaderFunctionArgs } from '@remix-run/node'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
-import { currentSession, isRecent, type Session } from '~/flows/session'
+import { checkInGroup, currentSession, isRecent, type Session } from '~/flows/session'
 import { displayAddress } from '~/input/address'
 import { parseRedirect, withQuery } from '~/input/redirect'
 import { describe } from './words'
@@ -35,14 +35,23 @@ export function unwrap<T>(args: LoaderFunctionArgs, outcome: Outcome<T>): T {
   throw detourFor(outcome, args) ?? Response.json({ message: text }, { status })
 }
 
-/** Protects a loader or an action. With `recent`, it wants a proof from the last ten minutes. */
+interface Requirements {
+  /** Wants a proof from the last ten minutes. */
+  recent?: boolean
+  /** Answers 403 to an account that is not in this group, or in none of these. */
+  group?: string | string[]
+}
+
+/** Protects a loader or an action. */
 export async function requireSession(
   args: LoaderFunctionArgs,
-  { recent = false } = {},
+  { recent = false, group }: Requirements = {},
 ): Promise<Session> {
   const session = await currentSession(args.context.app, args.context.visitor)
-  if (session && (!recent || isRecent(session))) return session
-  return unwrap<never>(args, refuse(session ? 'confirm-first' : 'signed-out'))
+  if (!session) return unwrap<never>(args, refuse('signed-out'))
+  const refusal = group === undefined ? undefined : checkInGroup(session, [group].flat())
+  if (refusal) return unwrap<never>(args, refusal)
+  return recent && !isRecent(session) ? unwrap<never>(args, refuse('confirm-first')) : session
 }
 
 /** The loader of a sensitive page that shows no more than the address. */

@@ -59,6 +59,7 @@ const statuses: Partial<Record<Reason, number>> = {
   'inbox-full': 429,
   'messages-on-the-way': 429,
   'email-change-budget': 429,
+  'not-in-group': 403,
   disabled: 403,
   'other-account': 403,
   'signed-out': 401,

@@ -104,6 +104,12 @@ export default function Account(): ReactElement {
             />
           </Row>
         )}
+        {account.groups.length > 0 && (
+          <Row
+            title={t('account.groups')}
+            detail={<span translate="no">{formatList(t, account.groups)}</span>}
+          />
+        )}
       </Section>
 
       <Section title={t('account.signingIn')}>

@@ -1,8 +1,34 @@
-import { isRouteErrorResponse, useRouteError } from '@remix-run/react'
+import { isRouteErrorResponse, Link, useLocation, useRouteError } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import type { FormReply } from '~/http/form-reply'
+import type { MessageKey } from '~/i18n/translator'
+import { withQuery } from '~/input/redirect'
 import { DeadEnd, Page } from './card'
 import { useTranslator } from './site'
+
+export function errorTitle(error: unknown): MessageKey {
+  const status = isRouteErrorResponse(error) ? error.status : 500
+  if (status === 403) return 'error.forbiddenTitle'
+  return status === 429 ? 'error.tooManyTitle' : 'title.error'
+}
+
+function Forbidden({ message }: { message?: string }): ReactElement {
+  const t = useTranslator()
+  const { pathname, search } = useLocation()
+  const login = withQuery('/login', { redirectTo: pathname + search })
+  return (
+    <Page
+      title={t('error.forbiddenTitle')}
+      lead={message}
+      footer={<Link to="/account">{t('link.toAccount')}</Link>}
+      quiet
+    >
+      <Link to={login} className="button">
+        {t('error.otherAccount')}
+      </Link>
+    </Page>
+  )
+}
 
 export function ErrorPage(): ReactElement {
   const t = useTranslator()
@@ -14,12 +40,9 @@ export function ErrorPage(): ReactElement {
     const lead = t('error.notFound')
     return <DeadEnd title={t('title.notFound')} lead={lead} to="/" label={t('common.toStart')} />
   }
+  if (response?.status === 403) return <Forbidden message={message} />
   return (
-    <Page
-      title={response?.status === 429 ? t('error.tooManyTitle') : t('title.error')}
-      lead={message ?? t('error.ourFault')}
-      quiet
-    >
+    <Page title={t(errorTitle(error))} lead={message ?? t('error.ourFault')} quiet>
       {/* An empty address is this page again, loaded afresh. */}
       <a href="" className="button">
         {t('error.tryAgain')}

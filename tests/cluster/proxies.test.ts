@@ -38,7 +38,13 @@ test.each(Object.keys(proxies))(
       folder.remove()
     })
 
-    const forged = { 'Remote-User': 'admin', 'Remote-Name': 'admin', Remote_Email: 'admin' }
+    const forged = {
+      'Remote-User': 'admin',
+      'Remote-Name': 'admin',
+      Remote_Email: 'admin',
+      'Remote-Groups': 'admin',
+      Remote_Groups: 'admin',
+    }
     const page = await browser.newPage({ ignoreHTTPSErrors: true, extraHTTPHeaders: forged })
     const press = (name) => page.getByRole('button', { name, exact: true }).click()
     const original = '/a%20b/c?x=1&y=d%2Be'

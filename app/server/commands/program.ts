@@ -5,6 +5,7 @@ import { isUnavailable, OperatorError } from '~/base/errors'
 import { packageRoot } from '~/base/package-root'
 import { addDataCommands } from './data'
 import { addDoctorCommand } from './doctor'
+import { addGroupCommands } from './groups'
 import { addOutboxCommand } from './outbox'
 import { serve } from './serve'
 import { addUserCommands } from './users'
@@ -31,6 +32,7 @@ export async function run(argv: string[]): Promise<void> {
     })
   addDoctorCommand(program)
   addUserCommands(program)
+  addGroupCommands(program)
   addOutboxCommand(program)
   addDataCommands(program)
 

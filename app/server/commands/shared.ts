@@ -1,7 +1,9 @@
 import { statSync } from 'node:fs'
 import { InvalidArgumentError } from 'commander'
+import { findUser, type User } from '~/accounts/users'
 import { OperatorError } from '~/base/errors'
 import { utc } from '~/base/time'
+import type { Tx } from '~/db/database'
 import { describe } from '~/http/words'
 import { parseAddress } from '~/input/address'
 import { parseSettings, type Settings } from '../settings'
@@ -46,6 +48,13 @@ export function addressArgument(typed: string): string {
   const address = parseAddress(typed)
   if (!address.ok) throw new InvalidArgumentError(describe(address).text)
   return address.value
+}
+
+export async function findAccount(tx: Tx, typed: string): Promise<User> {
+  const address = parseAddress(typed)
+  const user = await findUser(tx, address.ok ? { email: address.value } : { id: typed })
+  if (!user) throw new OperatorError(`There is no account with the address or id "${typed}".`)
+  return user
 }
 
 export function print({ json }: JsonOption, data: unknown, text: string): void {

@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import { findUser, listUsers, type User } from '~/accounts/users'
+import { listUsers, type User } from '~/accounts/users'
 import { OperatorError } from '~/base/errors'
 import { counted, utc } from '~/base/time'
 import type { Tx } from '~/db/database'
@@ -16,8 +16,7 @@ import { recoverAccount } from '~/flows/recovery/operator'
 import type { Services } from '~/flows/services'
 import { describe } from '~/http/words'
 import { english } from '~/i18n/catalogues'
-import { parseAddress } from '~/input/address'
-import { addressArgument, print, table, withApp, type JsonOption } from './shared'
+import { addressArgument, findAccount, print, table, withApp, type JsonOption } from './shared'
 
 const PAGE = 1000
 
@@ -37,13 +36,6 @@ const changes: Record<string, [description: string, done: string, change: Change
     'has no authenticator now',
     resetTwoFactor,
   ],
-}
-
-async function named(tx: Tx, typed: string): Promise<User> {
-  const address = parseAddress(typed)
-  const user = await findUser(tx, address.ok ? { email: address.value } : { id: typed })
-  if (!user) throw new OperatorError(`There is no account with the address or id "${typed}".`)
-  return user
 }
 
 function stateOf(user: { disabledAt: Date | null }): string {
@@ -79,6 +71,7 @@ function accountText(account: Account): string {
     ['Name', account.name],
     ['Language', account.language],
     ['Phone', account.phone],
+    ['Groups', account.groups.join(', ') || null],
     ['State', stateOf(account)],
     ['Created', account.createdAt],
     [
@@ -106,7 +99,7 @@ async function recover(typed: string, options: JsonOption & { email?: string }):
       options.email && (await checkAddressAllowed(app.policy, options.email, { isNew: true }))
     if (refusal) throw new OperatorError(`--email: ${describe(refusal).text}`)
     return app.db.write(async (tx) => {
-      const user = await named(tx, typed)
+      const user = await findAccount(tx, typed)
       if ((await recoverAccount(app, tx, user, options.email)).ok) return user
       throw new OperatorError(
         `--email: another account has ${options.email}, or left it in the last week and can still return. Nothing was changed.`,
@@ -138,7 +131,9 @@ export function addUserCommands(program: Command): void {
   aboutOne('show', 'show an account and its recent activity').action(
     async (typed: string, options: JsonOption) => {
       const account = await withApp(({ app }) =>
-        app.db.read(async (tx) => describeAccount(app, tx, await named(tx, typed), english, 20)),
+        app.db.read(async (tx) =>
+          describeAccount(app, tx, await findAccount(tx, typed), english, 20),
+        ),
       )
       print(options, account, accountText(account))
     },
@@ -148,7 +143,7 @@ export function addUserCommands(program: Command): void {
     aboutOne(name, description).action(async (typed: string, options: JsonOption) => {
       const { id, email } = await withApp(({ app }) =>
         app.db.write(async (tx) => {
-          const user = await named(tx, typed)
+          const user = await findAccount(tx, typed)
           await change(app, tx, user)
           return user
         }),

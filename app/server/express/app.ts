@@ -31,7 +31,7 @@ export async function createExpressApp(
   server.disable('etag')
 
   server.use(logRequests(app.log))
-  server.use(sessionChecks(wired, cookies))
+  server.use(sessionChecks(wired, cookies, language, look))
   server.use(securityHeaders(settings), frontEnd.files, messageScripts(app.languages))
   if (wired.themeFiles.size > 0) server.use(serveTheme(wired.themeFiles))
 

@@ -1,7 +1,9 @@
 // A proxy's question about a request to a guarded app.
 import type { Request, RequestHandler, Response } from 'express'
-import type { Session } from '~/flows/session'
+import type { Refusal } from '~/base/outcome'
+import { checkInGroup, type Session } from '~/flows/session'
 import { parseRedirect, withQuery, type Site } from '~/input/redirect'
+import { queryOf } from './gatekeeping'
 import { handle } from './handle'
 
 /** Plain ASCII stays readable; the rest is percent-encoded UTF-8, and so is the percent sign. */
@@ -31,27 +33,55 @@ function isPreflight(request: Request): boolean {
   return asks && originalMethod(request) === 'OPTIONS'
 }
 
-/** Always all three headers, so that the proxy overwrites what the client sent under these names. */
-function letThrough(response: Response, user?: Session['user']): void {
+/** Always all four headers, so that the proxy overwrites what the client sent under these names. */
+function letThrough(response: Response, session?: Session): void {
+  const user = session?.user
   response.setHeader('Remote-User', user?.id ?? '')
   response.setHeader('Remote-Email', headerValue(user?.email ?? ''))
   response.setHeader('Remote-Name', headerValue(user?.name ?? ''))
+  response.setHeader('Remote-Groups', session?.groups.join(',') ?? '')
   response.end()
 }
 
-export function forwardAuth(
-  site: Site,
-  sessionOf: (request: Request) => Promise<Session | undefined>,
-  { allowPreflight }: { allowPreflight: boolean },
-): RequestHandler {
+/**
+ * Each `group` lists groups of which one is enough. All of several must hold, so a parameter that a
+ * proxy copies from the client lets nobody else in. Neither does an empty or pluralised one.
+ */
+function checkGroups(session: Session, query: URLSearchParams): Refusal | undefined {
+  return [...query.getAll('group'), ...query.getAll('groups')]
+    .map((list) => checkInGroup(session, list.split(',')))
+    .find(Boolean)
+}
+
+interface ForwardAuthOptions {
+  site: Site
+  allowPreflight: boolean
+  sessionOf(request: Request): Promise<Session | undefined>
+  /** Answers 403. `login` is where to sign in as someone else. */
+  forbid(request: Request, response: Response, refusal: Refusal, login: string): Promise<void>
+}
+
+export function forwardAuth({
+  site,
+  allowPreflight,
+  sessionOf,
+  forbid,
+}: ForwardAuthOptions): RequestHandler {
+  const loginFor = (request: Request) =>
+    site.url + withQuery('/login', { redirectTo: parseRedirect(originalUrl(request), site) })
+
   return handle(async (request, response) => {
     response.setHeader('Cache-Control', 'no-store')
     if (allowPreflight && isPreflight(request)) return letThrough(response)
+    const query = queryOf(request)
     const session = await sessionOf(request)
-    if (session) return letThrough(response, session.user)
-    const redirectTo = parseRedirect(originalUrl(request), site)
-    response.setHeader('Location', site.url + withQuery('/login', { redirectTo }))
-    // nginx takes only 401 for a no. Caddy and Traefik pass the answer on to the browser.
-    response.status(/[?&]redirect(=|&|$)/.test(request.url) ? 302 : 401).end()
+    if (!session) {
+      response.setHeader('Location', loginFor(request))
+      // nginx takes only 401 for a no. Caddy and Traefik pass the answer on to the browser.
+      return response.status(query.has('redirect') ? 302 : 401).end()
+    }
+    const refusal = checkGroups(session, query)
+    if (refusal) return forbid(request, response, refusal, loginFor(request))
+    letThrough(response, session)
   })
 }

@@ -40,6 +40,9 @@ export async function builtFrontEnd(): Promise<FrontEnd> {
     stylesheets: (build.assets.routes.root as { css?: string[] } | undefined)?.css ?? [],
     files: (request, response, next) => {
       if (!paths.has(request.path)) return next()
+      // The page that refuses someone at a guarded app loads these from that app's origin.
+      if (/\.(css|svg)$/.test(request.path))
+        response.set('Cross-Origin-Resource-Policy', 'cross-origin')
       void (request.path.startsWith('/assets/') ? assets : others)(request, response, next)
     },
   }

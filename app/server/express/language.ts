@@ -6,6 +6,7 @@ import type { Services } from '~/flows/services'
 import { chooseSessionToken } from '~/flows/session'
 import type { Translator } from '~/i18n/translator'
 import type { Cookies } from './cookies'
+import { queryOf } from './gatekeeping'
 
 /** A browser lists a few. Each one costs a lookup. */
 const MOST_ACCEPTED = 20
@@ -44,8 +45,8 @@ export class RequestLanguage {
     await saveAccountLanguage(this.app, { sessionToken }, language).catch(ignoreOutage)
   }
 
-  #inQuery({ url }: Request): string | undefined {
-    return this.app.languages.match(new URLSearchParams(url.split('?')[1]).get('lang'))
+  #inQuery(request: Request): string | undefined {
+    return this.app.languages.match(queryOf(request).get('lang'))
   }
 
   #chosen(request: Request): string | undefined {

@@ -7,6 +7,8 @@ export interface Look {
   appName: string
   theme: Theme
   stylesheets: string[]
+  /** Ours, for a page that is shown at another. */
+  origin?: string
 }
 
 interface PlainPage {
@@ -17,13 +19,13 @@ interface PlainPage {
   head?: string
 }
 
-function brandHtml({ appName, theme: { logo } }: Look): string {
+function brandHtml({ appName, theme: { logo }, origin = '' }: Look): string {
   const [name, initial] = [appName, [...appName][0] ?? ''].map(escapeHtml)
   if (!logo) return `<span class="brand-mark" aria-hidden="true">${initial}</span>${name}`
   const dark = logo.dark
-    ? `<source srcset="${logo.dark}" media="(prefers-color-scheme: dark)">`
+    ? `<source srcset="${origin}${logo.dark}" media="(prefers-color-scheme: dark)">`
     : ''
-  return `<picture>${dark}<img class="brand-logo" src="${logo.light}" alt="${name}"></picture>`
+  return `<picture>${dark}<img class="brand-logo" src="${origin}${logo.light}" alt="${name}"></picture>`
 }
 
 export function plainPage(
@@ -31,17 +33,17 @@ export function plainPage(
   t: Translator,
   { title, lead, footer, head = '' }: PlainPage,
 ): string {
-  const { appName, theme, stylesheets } = look
+  const { appName, theme, stylesheets, origin = '' } = look
   const styles = [...stylesheets, ...theme.stylesheets].map(
-    (href) => `<link rel="stylesheet" href="${href}">`,
+    (href) => `<link rel="stylesheet" href="${origin}${href}">`,
   )
   const links = footerLinks(theme).map(
     ({ label, url }) => `<a href="${escapeHtml(url)}">${escapeHtml(t(label))}</a>`,
   )
   return `<!doctype html><html lang="${t.language}" dir="${t.direction}"><head><meta charset="utf-8">${head}
 <meta name="viewport" content="width=device-width, initial-scale=1"><title>${escapeHtml(`${title} · ${appName}`)}</title>
-<link rel="icon" href="${theme.favicon ?? '/favicon.svg'}">${styles.join('')}</head>
-<body><main class="page"><a class="brand" href="/" translate="no">${brandHtml(look)}</a>
+<link rel="icon" href="${origin}${theme.favicon ?? '/favicon.svg'}">${styles.join('')}</head>
+<body><main class="page"><a class="brand" href="${origin}/" translate="no">${brandHtml(look)}</a>
 <div class="card"><div class="card-head"><h1>${escapeHtml(title)}</h1><p class="soft">${escapeHtml(lead)}</p></div></div>
 <p class="card-footer">${footer}</p></main><footer class="site-footer">${links.join('')}</footer></body></html>`
 }

@@ -3,8 +3,11 @@ import { Router, type Request } from 'express'
 import { chooseSessionToken, currentSession } from '~/flows/session'
 import type { Wired } from '../wire'
 import type { Cookies } from './cookies'
+import { sendForbidden } from './forbidden'
 import { forwardAuth } from './forward-auth'
 import { handle } from './handle'
+import type { RequestLanguage } from './language'
+import type { Look } from './plain-page'
 
 const JSON_HEADERS = Object.entries({
   'Content-Type': 'application/json; charset=utf-8',
@@ -13,7 +16,12 @@ const JSON_HEADERS = Object.entries({
   'Cache-Control': 'no-store',
 })
 
-export function sessionChecks({ app, settings }: Wired, cookies: Cookies): Router {
+export function sessionChecks(
+  { app, settings }: Wired,
+  cookies: Cookies,
+  language: RequestLanguage,
+  look: Look,
+): Router {
   const router = Router()
   const sessionOf = async (request: Request) =>
     currentSession(app, {
@@ -24,7 +32,9 @@ export function sessionChecks({ app, settings }: Wired, cookies: Cookies): Route
     '/api/session',
     handle(async (request, response) => {
       const session = await sessionOf(request)
-      const body = session ? { user: session.user } : { error: 'Not signed in' }
+      const body = session
+        ? { user: session.user, groups: session.groups }
+        : { error: 'Not signed in' }
       for (const [name, value] of JSON_HEADERS) response.setHeader(name, value)
       response.status(session ? 200 : 401).end(JSON.stringify(body))
     }),
@@ -32,7 +42,13 @@ export function sessionChecks({ app, settings }: Wired, cookies: Cookies): Route
 
   router.all(
     '/auth/forward',
-    forwardAuth(app.site, sessionOf, { allowPreflight: settings.FORWARD_AUTH_PREFLIGHT }),
+    forwardAuth({
+      site: app.site,
+      allowPreflight: settings.FORWARD_AUTH_PREFLIGHT,
+      sessionOf,
+      forbid: async (request, response, refusal, login) =>
+        sendForbidden(response, look, await language.find(request), refusal, new URL(login)),
+    }),
   )
 
   router.get(

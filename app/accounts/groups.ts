@@ -1,0 +1,46 @@
+import type { Tx } from '~/db/database'
+
+/** They all travel in one header, for which proxies have only a few kB. */
+export const MAX_GROUPS = 50
+
+export interface Group {
+  name: string
+  members: { id: string; email: string }[]
+}
+
+/** In order of name. */
+export async function groupsOf(tx: Tx, userId: string): Promise<string[]> {
+  const rows = await tx.membership.findMany({ where: { userId } })
+  return rows.map(({ groupName }) => groupName).sort()
+}
+
+export async function addMember(tx: Tx, groupName: string, userId: string): Promise<void> {
+  const id = `${groupName} ${userId}`
+  await tx.membership.upsert({ where: { id }, create: { id, groupName, userId }, update: {} })
+}
+
+/** False if the account was not a member. */
+export async function removeMember(tx: Tx, groupName: string, userId: string): Promise<boolean> {
+  return (await tx.membership.deleteMany({ where: { id: `${groupName} ${userId}` } })).count > 0
+}
+
+export async function hasMembers(tx: Tx, groupName: string): Promise<boolean> {
+  return (
+    (await tx.membership.findFirst({ where: { groupName, user: { deletedAt: null } } })) !== null
+  )
+}
+
+/** All groups with their members, or only the one named. */
+export async function listGroups(tx: Tx, only?: string): Promise<Group[]> {
+  const rows = await tx.$queryRaw<{ name: string; id: string; email: string }[]>`
+    SELECT m."groupName" AS name, u.id, u.email
+    FROM "Membership" m JOIN "User" u ON u.id = m."userId"
+    WHERE u."deletedAt" IS NULL AND ${only ?? ''} IN ('', m."groupName")
+    ORDER BY m."groupName", u.email`
+  const groups: Group[] = []
+  for (const { name, ...member } of rows) {
+    if (groups.at(-1)?.name !== name) groups.push({ name, members: [] })
+    groups.at(-1)?.members.push(member)
+  }
+  return groups
+}

@@ -1,0 +1,11 @@
+/** As the value of REQUIRE_SECOND_FACTOR, these would look like a switch. */
+const RESERVED = ['all', 'none', 'true', 'false', 'on', 'off', 'yes', 'no', '0', '1']
+
+export const GROUP_NAME_RULE =
+  'up to 64 ASCII letters, digits, dots, dashes and underscores, and not a word such as "all" or "true"'
+
+/** In lower case. The few allowed characters need no escaping in a header, a URL or a list. */
+export function parseGroup(typed: string): string | undefined {
+  const name = typed.trim().toLowerCase()
+  return /^[a-z0-9][\w.-]{0,63}$/.test(name) && !RESERVED.includes(name) ? name : undefined
+}

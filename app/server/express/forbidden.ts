@@ -1,0 +1,25 @@
+import type { Response } from 'express'
+import { escapeHtml } from '~/base/html'
+import type { Refusal } from '~/base/outcome'
+import { describe } from '~/http/words'
+import type { Translator } from '~/i18n/translator'
+import { plainPage, type Look } from './plain-page'
+
+/** A proxy shows this page at the guarded app's address, so it names our origin in every URL. */
+export function sendForbidden(
+  response: Response,
+  look: Look,
+  t: Translator,
+  refusal: Refusal,
+  login: URL,
+): void {
+  const { origin } = login
+  const page = plainPage({ ...look, origin }, t, {
+    title: t('error.forbiddenTitle'),
+    lead: describe(refusal, t).text,
+    footer: `<a href="${escapeHtml(login.href)}">${escapeHtml(t('error.otherAccount'))}</a>`,
+  })
+  const sources = ['style', 'img', 'font'].map((kind) => `${kind}-src ${origin}`)
+  const policy = ["default-src 'none'", "frame-ancestors 'none'", ...sources].join('; ')
+  response.status(403).type('html').set('Content-Security-Policy', policy).send(page)
+}
