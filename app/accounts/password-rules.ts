@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto'
 import { refuse, type Refusal } from '~/base/outcome'
 import { SECOND } from '~/base/time'
 import { displayAddress } from '~/input/address'
+import { isCommonPassword } from './common-passwords'
 
 const BREACH_CHECK_TIMEOUT = 1.5 * SECOND
 /** How many characters must be left once the address and the app's name are taken out. */
@@ -57,6 +58,7 @@ export async function checkNewPassword(
   if (isMadeOf(password, [address, displayAddress(address), rules.appName])) {
     return refuse('password-personal')
   }
+  if (isCommonPassword(password)) return refuse('password-common')
   const { strengthOf } = await import('~/input/password-strength')
   if (strengthOf(password) === 'guessable') return refuse('password-common')
   return (await isBreached(password, rules)) ? refuse('password-breached') : undefined

@@ -20,7 +20,7 @@ const script = (name) => [process.execPath, `scripts/${name}.js`]
 async function startInCopy(name) {
   const { path: cwd, remove } = tempDir()
   const copied =
-    'app build locales prisma public scripts package.json package-lock.json prisma.config.ts remix.config.js tsconfig.json vite.config.ts'
+    'app build lists locales prisma public scripts package.json package-lock.json prisma.config.ts remix.config.js tsconfig.json vite.config.ts'
   for (const path of copied.split(' ')) cpSync(path, `${cwd}/${path}`, { recursive: true })
   symlinkSync(resolve('node_modules'), `${cwd}/node_modules`)
   const app = await serve({ PORT: String(await freePort()) }, { cwd, command: script(name) })

@@ -30,6 +30,14 @@ test('a refused password gets its reason, is not sent back, and never spends the
   expect((await form.submit({ password: 'only lower case words here' })).path).toBe('/account')
 })
 
+test('a common password is refused though it looks random, in any case', async () => {
+  const form = await app.client().get((await app.ask('/signup', newAddress())).link)
+  // The first is near the top of the list, and the last is about its 3,000th of this length.
+  for (const password of ['Hd764nW5d7E1vb1', 'SleepyHollow', 'Fyyf20050427'])
+    expect((await form.submit({ password })).text).toContain('too common')
+  expect((await form.submit({ password: 'd764nW5d7E1vb1' })).path).toBe('/account')
+})
+
 test.each([
   ['outer spaces', `  ${PASSWORD} `, PASSWORD],
   ['capitals', PASSWORD.toUpperCase(), PASSWORD],
