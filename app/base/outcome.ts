@@ -55,6 +55,8 @@ export type Reason =
   | 'inbox-full'
   | 'messages-on-the-way'
   | 'email-change-budget'
+  | 'signup-closed'
+  | 'not-invited'
   | 'not-in-group'
   | 'disabled'
   | 'other-account'

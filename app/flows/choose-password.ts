@@ -45,6 +45,8 @@ export async function choosePasswordByGrant(
   if (!hashed.ok) return hashed
 
   return app.db.write(async (tx) => {
+    const refusal = await withPassword.checkAllowed?.(app, tx, grant.target)
+    if (refusal) return refusal
     if (!(await app.grants.spend(tx, grant))) return refuse('expired')
     return withPassword.accept(app, tx, { ...grant, passwordHash: hashed.hash, name }, visitor)
   })

@@ -67,6 +67,8 @@ export async function redeem(app: Services, tx: Tx, proof: Proof, visitor: Visit
     return story.acceptWithoutAccount(app, tx, issued)
   if (story.accept) return story.accept(app, tx, issued, visitor)
   if (!story.withPassword?.page) return refuse('unknown')
+  const refusal = await story.withPassword.checkAllowed?.(app, tx, issued.target)
+  if (refusal) return refusal
   await app.grants.give(tx, { ...issued, purpose: issued.purpose as GrantPurpose })
   return { ok: true, next: story.withPassword.page }
 }

@@ -27,7 +27,7 @@ export type LinkPage =
       offer?: Offer
       takeBack?: TakeBackPage
     }
-  | (Refusal & { startOver?: string; wasTakeBack?: boolean })
+  | (Refusal & { startOver?: string; purpose?: PurposeName })
 
 function inputNeeded(issued: Issued, visitor: Visitor): Needs {
   if (stories[issued.purpose].withPassword) return 'password'
@@ -43,7 +43,12 @@ async function checkLink(
 ): Promise<Outcome<Proof> & Partial<Proof>> {
   const link = await app.verifier.checkLink(tx, token)
   if (!link.ok) return { ...(await explainEnded(tx, link, link.issued)), issued: link.issued }
-  return (await checkSameAccount(app, tx, link.issued, visitor)) ?? link
+  const { purpose, target } = link.issued
+  return (
+    (await checkSameAccount(app, tx, link.issued, visitor)) ??
+    (await stories[purpose].withPassword?.checkAllowed?.(app, tx, target)) ??
+    link
+  )
 }
 
 export function viewLink(app: Services, visitor: Visitor, token: string): Promise<LinkPage> {
@@ -54,7 +59,7 @@ export function viewLink(app: Services, visitor: Visitor, token: string): Promis
       return {
         ...refuse(reason),
         startOver: issued && stories[issued.purpose].startsAt && startOver(issued),
-        wasTakeBack: issued?.purpose === TAKE_BACK,
+        purpose: issued?.purpose,
       }
     }
     const { id, purpose, target } = link.issued
@@ -102,6 +107,8 @@ export async function choosePasswordByLink(
   if (!hashed.ok) return hashed
 
   return app.db.write(async (tx) => {
+    const refusal = await withPassword.checkAllowed?.(app, tx, link.issued.target)
+    if (refusal) return refusal
     if (!withPassword.spendsLinkItself) {
       const spent = await app.verifier.spend(tx, link)
       if (!spent.ok) return spent

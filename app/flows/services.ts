@@ -19,6 +19,7 @@ import type { Issuer } from '~/verification/issuer'
 import type { Verifier } from '~/verification/verifier'
 
 export interface Policy {
+  signup: 'open' | 'invite' | 'closed'
   /** Empty allows every domain. */
   allowedDomains: string[]
   blockThrowawayDomains: boolean

@@ -4,13 +4,14 @@ import { magicLink } from './magic-link'
 import { phone } from './phone'
 import { takeBack } from './recovery/take-back'
 import { resetPassword } from './reset-password'
-import { signup } from './signup'
+import { invitation, signup } from './signup'
 import type { Story } from './story'
 
 export type { PurposeName }
 
 export const stories: Record<PurposeName, Story> = {
   signup,
+  invitation,
   'sign-in': magicLink,
   reset: resetPassword,
   'change-email': changeEmail,

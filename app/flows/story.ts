@@ -41,6 +41,8 @@ export interface Story {
     page?: string
     /** Set if `accept` decides when the link is spent. Otherwise it is spent just before. */
     spendsLinkItself?: boolean
+    /** The operator's rules, which may have changed since the mail was sent. */
+    checkAllowed?(app: Services, tx: Tx, target: string): Promise<Refusal | undefined>
     accept(app: Services, tx: Tx, chosen: Chosen, visitor: Visitor): Promise<Step>
   }
 }

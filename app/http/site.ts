@@ -1,12 +1,14 @@
 // What every page knows about the site, even an error page for which no loader has run.
 import type { AppLoadContext } from '@remix-run/node'
 import type { Theme } from '~/base/theme'
+import type { Policy } from '~/flows/services'
 import type { Direction } from '~/i18n/translator'
 
 export interface SiteFacts {
   name: string
   url: string
   theme: Theme
+  signup: Policy['signup']
   minPasswordLength: number
   passkeys: boolean
   phone: boolean
@@ -24,6 +26,7 @@ export function siteFactsOf({ app, inbox, visitor }: AppLoadContext): SiteFacts 
     name: app.site.name,
     url: app.site.url,
     theme: app.site.theme,
+    signup: app.policy.signup,
     minPasswordLength: app.policy.passwords.minLength,
     passkeys: app.webauthn.available,
     phone: app.policy.smsCountries !== null,

@@ -59,6 +59,8 @@ const statuses: Partial<Record<Reason, number>> = {
   'inbox-full': 429,
   'messages-on-the-way': 429,
   'email-change-budget': 429,
+  'signup-closed': 403,
+  'not-invited': 403,
   'not-in-group': 403,
   disabled: 403,
   'other-account': 403,

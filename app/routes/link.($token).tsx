@@ -9,7 +9,7 @@ import { detourFor } from '~/http/guards'
 import { submit } from '~/http/submit'
 import { describe } from '~/http/words'
 import { DeadLink, LinkForm } from '~/ui/link-page'
-import { PasswordPage, type PasswordPurpose } from '~/ui/password-page'
+import { PasswordPage } from '~/ui/password-page'
 import { TakeBackPage } from '~/ui/recovery/take-back-page'
 import { titled } from '~/ui/site'
 
@@ -21,7 +21,8 @@ export const meta = titled('title.link')
 export async function loader(args: LoaderFunctionArgs): Promise<Response> {
   const page = await viewLink(args.context.app, args.context.visitor, args.params.token ?? '')
   if (page.ok) return Response.json(page)
-  return detourFor(page, args) ?? Response.json(page, { status: describe(page).status })
+  const { text, status } = describe(page, args.context.visitor.t)
+  return detourFor(page, args) ?? Response.json({ ...page, text }, { status })
 }
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
@@ -41,10 +42,16 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 }
 
 export default function MailedLink(): ReactElement {
-  const page = useLoaderData<LinkPage>()
+  const page = useLoaderData<LinkPage & { text: string }>()
   if (!page.ok) return <DeadLink {...page} />
   if (page.needs !== 'password') return <LinkForm {...page} />
   const { purpose, target = '', offer, takeBack } = page
   if (takeBack) return <TakeBackPage target={target} view={takeBack} />
-  return <PasswordPage purpose={purpose as PasswordPurpose} target={target} offer={offer} />
+  return (
+    <PasswordPage
+      purpose={purpose === 'reset' ? 'reset' : 'signup'}
+      target={target}
+      offer={offer}
+    />
+  )
 }

@@ -22,7 +22,7 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 
 export default function Login(): ReactElement {
   const t = useTranslator()
-  const { passkeys } = useSite()
+  const { passkeys, signup } = useSite()
   const keep = useKeepRedirect()
   const [query] = useSearchParams()
   const posted = useActionData<FormReply>()?.result?.initialValue?.email as string | undefined
@@ -32,7 +32,14 @@ export default function Login(): ReactElement {
     <Page
       title={t('title.signIn')}
       lead={t('login.lead')}
-      footer={<Message id="login.noAccount" to={keep('/signup', email)} />}
+      footer={
+        signup !== 'closed' && (
+          <Message
+            id={signup === 'invite' ? 'login.invited' : 'login.noAccount'}
+            to={keep('/signup', email)}
+          />
+        )
+      }
     >
       {query.get('done') === 'deleted' && (
         <Note tone="good">

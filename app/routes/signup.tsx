@@ -3,9 +3,9 @@ import type { ReactElement } from 'react'
 import { askForMail } from '~/http/entry-actions'
 import { AddressForm } from '~/ui/address-form'
 import { AlreadySignedIn } from '~/ui/already-signed-in'
-import { Page } from '~/ui/card'
+import { DeadEnd, Page } from '~/ui/card'
 import { Message } from '~/ui/message'
-import { titled, useKeepRedirect, useTranslator } from '~/ui/site'
+import { titled, useKeepRedirect, useSite, useTranslator } from '~/ui/site'
 
 export { loadSignedIn as loader } from '~/http/signed-in'
 
@@ -18,10 +18,20 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 export default function Signup(): ReactElement {
   const t = useTranslator()
   const keep = useKeepRedirect()
+  const { signup } = useSite()
+  if (signup === 'closed')
+    return (
+      <DeadEnd
+        title={t('signup.closedTitle')}
+        lead={t('signup.closedLead')}
+        to={keep('/login')}
+        label={t('link.toSignIn')}
+      />
+    )
   return (
     <Page
       title={t('title.signup')}
-      lead={t('signup.lead')}
+      lead={t(signup === 'invite' ? 'signup.inviteLead' : 'signup.lead')}
       footer={<Message id="signup.haveAccount" to={keep('/login')} />}
     >
       <AlreadySignedIn />

@@ -36,6 +36,7 @@ export interface Wired {
 
 function policyOf(settings: Settings, transports: Transports, log: Logger): Policy {
   return {
+    signup: settings.SIGNUP,
     allowedDomains: settings.ALLOWED_EMAIL_DOMAINS,
     blockThrowawayDomains: settings.BLOCK_THROWAWAY_DOMAINS,
     mailTakesAccents: transports.email.takesAccents,
@@ -82,6 +83,7 @@ export async function wire(
     prove: settings.PROOF_LIFETIME_MINUTES * MINUTE,
     enter: settings.SIGN_IN_LIFETIME_MINUTES * MINUTE,
     undo: 7 * DAY,
+    invite: 7 * DAY,
   }
 
   const app: Services = {

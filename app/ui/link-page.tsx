@@ -2,25 +2,36 @@ import { Link, useActionData } from '@remix-run/react'
 import { useEffect, type ReactElement } from 'react'
 import type { Reason } from '~/base/outcome'
 import { formIdOf } from '~/http/form-reply'
+import type { MessageKey } from '~/i18n/translator'
 import { DeadEnd, Page, Verbatim } from './card'
 import { EmailField } from './field'
 import { ActionForm, Button } from './form'
 import { Message } from './message'
-import { useTranslator } from './site'
+import { useSite, useTranslator } from './site'
+
+/** By purpose: what to do about a link that one cannot ask for again. */
+const NO_NEW_LINK: Record<string, MessageKey> = {
+  'undo-email-change': 'link.takeBackEnded',
+  invitation: 'link.invitationEnded',
+}
 
 export function DeadLink({
   reason,
   startOver,
-  wasTakeBack,
+  purpose,
+  text,
 }: {
   reason: Reason
   startOver?: string
-  wasTakeBack?: boolean
+  purpose?: string
+  /** The sentence for the reason. */
+  text: string
 }): ReactElement {
   const t = useTranslator()
+  const { signup } = useSite()
   if (reason === 'expired' || reason === 'used' || reason === 'ended') {
     const label = startOver ? t('link.getNew') : t('link.toSignIn')
-    const lead = t(wasTakeBack ? 'link.takeBackEnded' : `link.${reason}Lead`)
+    const lead = t(NO_NEW_LINK[purpose ?? ''] ?? `link.${reason}Lead`)
     return (
       <DeadEnd
         title={t(`link.${reason}Title`)}
@@ -44,6 +55,10 @@ export function DeadLink({
       />
     )
   }
+  if (reason !== 'unknown')
+    return (
+      <DeadEnd title={t('error.refusedTitle')} lead={text} to="/login" label={t('link.toSignIn')} />
+    )
   return (
     <Page title={t('link.unknownTitle')} lead={t('link.unknownLead')} quiet>
       <div className="choices">
@@ -53,9 +68,11 @@ export function DeadLink({
         <Link to="/forgot-password" className="button button-secondary">
           {t('title.reset')}
         </Link>
-        <Link to="/signup" className="button button-secondary">
-          {t('common.signUp')}
-        </Link>
+        {signup !== 'closed' && (
+          <Link to="/signup" className="button button-secondary">
+            {t('common.signUp')}
+          </Link>
+        )}
       </div>
     </Page>
   )

@@ -14,15 +14,13 @@ const wording = {
   reset: { title: 'title.newPassword', lead: 'reset.chooseLead', button: 'reset.save' },
 } as const
 
-export type PasswordPurpose = keyof typeof wording
-
 export function PasswordPage({
   purpose,
   target,
   action,
   offer,
 }: {
-  purpose: PasswordPurpose
+  purpose: keyof typeof wording
   target: string
   action?: string
   offer?: OfferView

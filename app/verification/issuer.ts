@@ -121,6 +121,13 @@ export class Issuer {
     return row?.copy ? this.#openCopy(row.copy, id).token : undefined
   }
 
+  /** Gives a pending link its whole lifetime again, to be sent once more. Returns its new expiry. */
+  async renewLink(tx: Tx, id: string, purpose: PurposeName, language: string): Promise<Date> {
+    const data = { language, lastSentAt: new Date(), expiresAt: fromNow(this.#lifetime(purpose)) }
+    await tx.verification.updateMany({ where: { id, state: 'pending' }, data })
+    return data.expiresAt
+  }
+
   async setExpiry(tx: Tx, id: string, expiresAt: Date): Promise<void> {
     await tx.verification.updateMany({ where: { id, state: 'pending' }, data: { expiresAt } })
   }

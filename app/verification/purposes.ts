@@ -15,6 +15,8 @@ export interface Lifetimes {
   enter: number
   /** To take an account back. */
   undo: number
+  /** To accept an invitation. */
+  invite: number
 }
 
 /** The purpose of every take-back link. It keeps the name that stored rows and metrics have. */
@@ -22,6 +24,7 @@ export const TAKE_BACK = 'undo-email-change' as const
 
 const table = {
   signup: { lifetime: 'prove' },
+  invitation: { lifetime: 'invite' },
   'sign-in': { lifetime: 'enter' },
   reset: { lifetime: 'enter' },
   'change-email': { lifetime: 'prove', forAccount: true },

@@ -42,6 +42,24 @@ export function noAccountMail(brand: Brand, asked: Asked): Letter {
   })
 }
 
+/** For an address that could not sign up either. */
+export function noAccountClosedMail(brand: Brand): Letter {
+  const t = translatorOf(brand)
+  return mail(brand, {
+    ...headedBy(t, 'no-account'),
+    preheader: t('mail.no-account.preheaderClosed'),
+    blocks: [sentences(t('mail.no-account.body'), t('mail.no-account.closed')), ignore(t)],
+  })
+}
+
+export function notInvitedMail(brand: Brand): Letter {
+  const t = translatorOf(brand)
+  return mail(brand, {
+    ...headedBy(t, 'not-invited'),
+    blocks: [t('mail.not-invited.body'), ignore(t)],
+  })
+}
+
 export function addressTakenMail(brand: Brand, asked: Asked): Letter {
   const t = translatorOf(brand)
   return mail(brand, {

@@ -1,6 +1,13 @@
 import { DAY, fromNow, MINUTE } from '~/base/time'
 import type { Letter } from '../outbox'
-import { accountExistsMail, addressHeldMail, addressTakenMail, noAccountMail } from './answers'
+import {
+  accountExistsMail,
+  addressHeldMail,
+  addressTakenMail,
+  noAccountClosedMail,
+  noAccountMail,
+  notInvitedMail,
+} from './answers'
 import {
   changeEmailMail,
   phoneText,
@@ -10,6 +17,7 @@ import {
   takeBackMail,
   type CodeDetails,
 } from './codes'
+import { invitationMail } from './invitation'
 import { translatorOf, type Brand } from './layout'
 import { accountDeletedMail, emailChangedMail, noticeKinds, noticeMail, testMail } from './notices'
 import { accountReturnedMail, recoveredElsewhereMail, recoveredMail } from './recovery'
@@ -41,6 +49,8 @@ export function sampleLetters(brand: Brand): Letter[] {
     resetMail(brand, sampleCode(brand, 10)),
     changeEmailMail(brand, sampleCode(brand, 30)),
     phoneText(brand, sampleCode(brand, 30)),
+    invitationMail(brand, sampleUrl(brand), fromNow(7 * DAY)),
+    notInvitedMail(brand),
     accountExistsMail(brand, asked),
     noAccountMail(brand, asked),
     addressTakenMail(brand, asked),
@@ -55,7 +65,7 @@ export function sampleLetters(brand: Brand): Letter[] {
   ]
 }
 
-/** What is sent instead while a take-back link is open, or when the account has passkeys. */
+/** What is sent instead while a take-back link is open, to an account with passkeys, or without open signup. */
 export function sampleVariants(brand: Brand): Letter[] {
   const by = sampleDevice(brand)
   const passkeys = [{ name: 'YubiKey', createdAt: new Date() }]
@@ -68,6 +78,7 @@ export function sampleVariants(brand: Brand): Letter[] {
     noticeMail(brand, 'authenticator-added', by, { takeBack }),
     noticeMail(brand, 'password-changed', by, { passkeys }),
     accountDeletedMail(brand, by, deleted),
+    noAccountClosedMail(brand),
     accountReturnedMail(brand, by, 'ada@example.org', sampleLink(brand)),
   ]
 }

@@ -3,12 +3,13 @@
 import { refuse } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import type { Letter } from '~/delivery/outbox'
-import { addressHeldMail, noAccountMail } from '~/delivery/templates/answers'
+import { addressHeldMail, noAccountClosedMail, noAccountMail } from '~/delivery/templates/answers'
 import { takeBackMail, type CodeDetails } from '~/delivery/templates/codes'
 import type { Brand } from '~/delivery/templates/layout'
 import { describeActivity } from '~/i18n/descriptions'
 import type { Translator } from '~/i18n/translator'
 import type { Issued } from '~/verification/rows'
+import { checkCanSignUp } from '../joining/signup-policy'
 import type { Services, Step } from '../services'
 import type { Story } from '../story'
 import { addressStatus } from './address-status'
@@ -41,8 +42,11 @@ export async function findOffer(
 export function composeForAccount(codeMail: CodeMail): Compose {
   return async (app, tx, issued, details, brand) => {
     const takeBack = await findLinkFor(app, tx, issued.target)
+    // Asked for every address, so that the time taken does not reveal an account.
+    const closed = await checkCanSignUp(app, tx, issued.target)
     if (issued.subject) return codeMail(brand, { ...details, takeBack })
-    return takeBack ? takeBackMail(brand, details, takeBack) : noAccountMail(brand, issued)
+    if (takeBack) return takeBackMail(brand, details, takeBack)
+    return closed ? noAccountClosedMail(brand) : noAccountMail(brand, issued)
   }
 }
 

@@ -16,6 +16,7 @@ import { recoverAccount } from '~/flows/recovery/operator'
 import type { Services } from '~/flows/services'
 import { describe } from '~/http/words'
 import { english } from '~/i18n/catalogues'
+import { addInvitationCommands } from './invitations'
 import { addressArgument, findAccount, print, table, withApp, type JsonOption } from './shared'
 
 const PAGE = 1000
@@ -155,6 +156,8 @@ export function addUserCommands(program: Command): void {
   aboutOne('recover', 'remove the password and every factor, sign out, and mail a reset link')
     .option('--email <address>', 'move the account to this address first', addressArgument)
     .action(recover)
+
+  addInvitationCommands(program, users)
 
   program
     .command('sessions')

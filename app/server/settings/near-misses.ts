@@ -6,12 +6,13 @@ import { schema } from './schema'
 type Name = keyof typeof schema.shape
 
 /** Without these, more people get in than the operator meant to allow. */
-const RESTRICTS_ACCESS: Name[] = ['ALLOWED_EMAIL_DOMAINS', 'BLOCK_THROWAWAY_DOMAINS']
+const RESTRICTS_ACCESS: Name[] = ['ALLOWED_EMAIL_DOMAINS', 'BLOCK_THROWAWAY_DOMAINS', 'SIGNUP']
 
 /** Names that are easily guessed for a setting, though they are no typo of it. */
 const GUESSES: Partial<Record<Name, string[]>> = {
   ALLOWED_EMAIL_DOMAINS: ['ALLOWED_DOMAINS'],
   BLOCK_THROWAWAY_DOMAINS: ['BLOCK_DISPOSABLE_DOMAINS'],
+  SIGNUP: ['SIGNUP_MODE'],
 }
 
 /** Common names of other programs, and the address that Kubernetes exports for each service. */

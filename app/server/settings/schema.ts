@@ -51,6 +51,8 @@ export const schema = z.object({
   SESSION_IDLE_DAYS: is.span(400).default(14),
   SESSION_MAX_DAYS: is.span(400).default(30),
 
+  SIGNUP: is.oneOf('open', 'invite', 'closed').default('open'),
+
   PASSWORD_MIN_LENGTH: is.whole(8, 64).default(12),
   PASSWORD_HASH_MEMORY_KIB: is.whole(19456, 1048576).default(19456),
   PASSWORD_HASH_PASSES: is.whole(2, 20).default(2),

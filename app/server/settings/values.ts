@@ -62,6 +62,12 @@ export function url(schemes: string[], example: string): z.ZodType<string, strin
   )
 }
 
+export function oneOf<Word extends string>(...words: Word[]): z.ZodType<Word, string> {
+  return read(`one of ${words.join(', ')}`, (text) =>
+    words.find((word) => word === text.toLowerCase()),
+  )
+}
+
 export const flag = z.stringbool({ error: 'set it to true or false.' })
 
 export const logLevel = read('debug, info, warn or error', (text) =>

@@ -1,0 +1,40 @@
+// Inviting an address, and taking the invitation back.
+import { refuse, type Outcome } from '~/base/outcome'
+import type { Tx } from '~/db/database'
+import { invitationMail } from '~/delivery/templates/invitation'
+import { findInvitation } from '~/verification/invitations'
+import { endPending } from '~/verification/pending'
+import { addressStatus } from '../recovery/address-status'
+import type { Services } from '../services'
+import { linkPath } from '../story'
+import { checkSignupNotClosed } from './signup-policy'
+
+/** An address that is invited already gets the same link again, with a new week. */
+export async function invite(
+  app: Services,
+  tx: Tx,
+  target: string,
+  language?: string,
+): Promise<Outcome<{ expiresAt: Date; again: boolean }>> {
+  const closed = checkSignupNotClosed(app)
+  if (closed) return closed
+  if ((await addressStatus(tx, target)).state !== 'free') return refuse('address-taken')
+
+  const earlier = await findInvitation(tx, target)
+  const claim = { purpose: 'invitation', target, subject: null } as const
+  const { id } = earlier ?? (await app.issuer.issueLink(tx, claim)).issued
+  const token = await app.issuer.tokenOf(tx, id)
+  if (!token) return refuse('ended')
+  const t = app.languages.translator(language ?? earlier?.language)
+  const expiresAt = await app.issuer.renewLink(tx, id, claim.purpose, t.language)
+  const letter = invitationMail({ ...app.site, t }, app.site.url + linkPath(token), expiresAt)
+  await app.outbox.queue(tx, target, letter, { id, expiresAt })
+  return { ok: true, expiresAt, again: earlier !== null }
+}
+
+/** Also ends a signup that the address has begun. False if it has no open invitation. */
+export async function revokeInvitation(tx: Tx, target: string): Promise<boolean> {
+  if (!(await findInvitation(tx, target))) return false
+  await endPending(tx, { target })
+  return true
+}

@@ -1,0 +1,83 @@
+import type { Command } from 'commander'
+import { OperatorError } from '~/base/errors'
+import type { Reason } from '~/base/outcome'
+import { utc } from '~/base/time'
+import { checkAddressAllowed } from '~/flows/address-policy'
+import { invite, revokeInvitation } from '~/flows/joining/invite'
+import { describe } from '~/http/words'
+import { findInvitation, listInvitations } from '~/verification/invitations'
+import { addressArgument, print, table, withApp, type JsonOption } from './shared'
+
+interface SendOptions extends JsonOption {
+  lang?: string
+}
+
+const explanations: Partial<Record<Reason, string>> = {
+  'signup-closed': 'SIGNUP is closed, so nobody could accept. Set SIGNUP=invite.',
+  'address-taken': 'An account has this address, or left it in the last week and can still return.',
+}
+
+function notInvited(email: string): OperatorError {
+  return new OperatorError(`${email} has no open invitation. "users invite" sends one.`)
+}
+
+async function send(email: string, options: SendOptions, onlyAgain: boolean): Promise<void> {
+  const sent = await withApp(async ({ app }) => {
+    const language = app.languages.match(options.lang)
+    if (options.lang && !language)
+      throw new OperatorError(`--lang: choose one of ${app.languages.offered.join(', ')}.`)
+    const refusal = await checkAddressAllowed(app.policy, email, { isNew: true })
+    if (refusal) return refusal
+    return app.db.write(async (tx) => {
+      if (onlyAgain && !(await findInvitation(tx, email))) throw notInvited(email)
+      return invite(app, tx, email, language)
+    })
+  })
+  if (!sent.ok) throw new OperatorError(explanations[sent.reason] ?? describe(sent).text)
+  const { expiresAt, again } = sent
+  const text = `${email} is invited until ${utc(expiresAt)}. The running server mails the link${again ? ' again' : ''}.`
+  print(options, { email, expiresAt, again }, text)
+}
+
+async function list(options: JsonOption): Promise<void> {
+  const found = await withApp(({ app }) => app.db.read(listInvitations))
+  const data = found.map(({ target, language, createdAt, lastSentAt, expiresAt }) => {
+    return { email: target, language, createdAt, lastSentAt, expiresAt }
+  })
+  const rows = data.map((one) => [one.email, one.language, one.lastSentAt, one.expiresAt])
+  const head = ['ADDRESS', 'LANGUAGE', 'SENT', 'EXPIRES']
+  print(options, data, rows.length > 0 ? table([head, ...rows]) : 'No invitation is open.')
+}
+
+async function revoke(email: string, options: JsonOption): Promise<void> {
+  const revoked = await withApp(({ app }) => app.db.write((tx) => revokeInvitation(tx, email)))
+  if (!revoked) throw notInvited(email)
+  print(options, { email, done: 'revoke' }, `The invitation of ${email} is revoked.`)
+}
+
+function aboutAddress(parent: Command, name: string, description: string): Command {
+  return parent
+    .command(name)
+    .description(description)
+    .argument('<address>', 'an email address', addressArgument)
+    .option('--json', 'print JSON')
+}
+
+export function addInvitationCommands(program: Command, users: Command): void {
+  const invitations = program.command('invitations').description('look at and change invitations')
+  invitations
+    .command('list')
+    .description('list the open ones')
+    .option('--json', 'print JSON')
+    .action(list)
+  const senders = [
+    [users, 'invite', 'mail a link to sign up, good for seven days'],
+    [invitations, 'resend', 'mail the same link again, good for seven more days'],
+  ] as const
+  for (const [parent, name, description] of senders) {
+    aboutAddress(parent, name, description)
+      .option('--lang <language>', 'the language of the mail, such as fr')
+      .action((email: string, options: SendOptions) => send(email, options, name === 'resend'))
+  }
+  aboutAddress(invitations, 'revoke', 'end its link').action(revoke)
+}

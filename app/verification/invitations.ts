@@ -1,0 +1,29 @@
+// An invitation is a verification with a link and no code. It is open while that is pending.
+import type { Tx, Verification } from '~/db/database'
+
+export type Invitation = Pick<
+  Verification,
+  'id' | 'target' | 'language' | 'createdAt' | 'lastSentAt' | 'expiresAt'
+>
+
+const select = {
+  id: true,
+  target: true,
+  language: true,
+  createdAt: true,
+  lastSentAt: true,
+  expiresAt: true,
+}
+
+function open(): object {
+  return { purpose: 'invitation', state: 'pending', expiresAt: { gt: new Date() } }
+}
+
+export function findInvitation(tx: Tx, target: string): Promise<Invitation | null> {
+  return tx.verification.findFirst({ where: { target, ...open() }, select })
+}
+
+/** The one that expires first comes first. */
+export function listInvitations(tx: Tx): Promise<Invitation[]> {
+  return tx.verification.findMany({ where: open(), select, orderBy: { expiresAt: 'asc' } })
+}
