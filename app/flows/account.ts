@@ -10,6 +10,7 @@ import { describeActivity } from '~/i18n/descriptions'
 import type { Translator } from '~/i18n/translator'
 import { displayAddress } from '~/input/address'
 import { announce, describeActor } from './announce'
+import { hasPassword } from './joining/password-policy'
 import { listOpenChanges, type OpenChanges } from './recovery/view'
 import type { Services, Visitor } from './services'
 import { asOwner, checkSignedIn } from './session'
@@ -74,6 +75,7 @@ export interface AccountView {
   /** Which of the sessions is the visitor's. */
   sessionId: string
   strongSession: boolean
+  hasPassword: boolean
 }
 
 export function viewAccount(
@@ -92,6 +94,7 @@ export function viewAccount(
       account: { ...account, email: displayAddress(account.email) },
       sessionId: owner.session.id,
       strongSession: owner.session.strong,
+      hasPassword: hasPassword(app, owner.user),
     }
   })
 }

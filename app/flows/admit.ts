@@ -109,15 +109,16 @@ export async function setPassword(
   app: Services,
   tx: Tx,
   user: User,
-  passwordHash: string,
+  passwordHash: string | null,
   keepSession?: string,
   spared?: PurposeName,
-): Promise<void> {
-  await updateUser(tx, user, { passwordHash })
+): Promise<User> {
+  const changed = await updateUser(tx, user, { passwordHash })
   await app.sessions.end(tx, user.id, { except: keepSession })
   await endPending(tx, { subject: user.id }, spared)
   await forgetAttempts(tx, 'password', user.email)
   await forgetAttempts(tx, ...authenticatorSlowdown(user.id))
+  return changed
 }
 
 /** Sets the password and tells the owner. Returns the passkeys, which still sign in. */
@@ -130,9 +131,10 @@ export async function replacePassword(
   keepSession?: string,
   spared?: PurposeName,
 ): Promise<Passkey[]> {
-  await setPassword(app, tx, user, passwordHash, keepSession, spared)
+  const changed = await setPassword(app, tx, user, passwordHash, keepSession, spared)
   const passkeys = await listPasskeys(tx, user.id)
   const isReset = keepSession === undefined
-  await announce(app, tx, user, 'password-changed', visitor, { passkeys, always: isReset })
+  const kind = isReset || user.passwordHash ? 'password-changed' : 'password-set'
+  await announce(app, tx, changed, kind, visitor, { passkeys, always: isReset })
   return passkeys
 }

@@ -1,7 +1,7 @@
 // The password form that follows a typed signup or reset code.
 import { refuse, type Outcome } from '~/base/outcome'
 import { displayAddress } from '~/input/address'
-import { hashNewPassword } from './passwords'
+import { hashChosenPassword } from './passwords'
 import { findOffer, type Offer } from './recovery/offer'
 import type { Services, Step, Visitor } from './services'
 import { stories } from './stories'
@@ -34,14 +34,14 @@ export async function choosePasswordByGrant(
   app: Services,
   visitor: Visitor,
   query: GrantQuery,
-  { password, name }: { password: string; name: string | null },
+  { password, name }: { password?: string; name: string | null },
 ): Promise<Step> {
   const grant = await app.db.read((tx) =>
     app.grants.find(tx, { ...query, browser: visitor.browser }),
   )
   const { withPassword } = stories[query.purpose]
   if (!grant || !withPassword) return refuse('expired')
-  const hashed = await hashNewPassword(app, password, grant.target)
+  const hashed = await hashChosenPassword(app, password, grant.target, withPassword)
   if (!hashed.ok) return hashed
 
   return app.db.write(async (tx) => {

@@ -2,6 +2,7 @@
 import { updateUser, type User } from '~/accounts/users'
 import type { Brand } from '~/delivery/templates/layout'
 import type { Translator } from '~/i18n/translator'
+import { goesWithoutPassword } from './joining/password-policy'
 import type { Services, Visitor } from './services'
 import { findSession } from './session'
 
@@ -26,6 +27,7 @@ export async function saveAccountLanguage(
 }
 
 /** For the notices of an account. A mail that a page asked for takes the page's language instead. */
-export function brandFor(app: Services, { language }: User): Brand & { t: Translator } {
-  return { ...app.site, t: app.languages.translator(language) }
+export function brandFor(app: Services, user: User): Brand & { t: Translator } {
+  const noPassword = goesWithoutPassword(app, user)
+  return { ...app.site, noPassword, t: app.languages.translator(user.language, noPassword) }
 }

@@ -6,7 +6,7 @@ import { purposes, TAKE_BACK, type PurposeName } from '~/verification/purposes'
 import type { Issued } from '~/verification/rows'
 import type { Proof } from '~/verification/verifier'
 import { checkSameAccount, explainEnded, redeem, startOver } from './enter-code'
-import { hashNewPassword } from './passwords'
+import { hashChosenPassword } from './passwords'
 import { findOffer, type Offer } from './recovery/offer'
 import { viewTakeBack, type TakeBackPage } from './recovery/view'
 import type { Services, Step, Visitor } from './services'
@@ -18,12 +18,16 @@ import { stories } from './stories'
  */
 type Needs = 'password' | 'address' | 'button' | 'nothing'
 
+type Instead = 'name' | 'address'
+
 export type LinkPage =
   | {
       ok: true
       purpose: PurposeName
       needs: Needs
       target?: string
+      /** What must be typed if no password is. */
+      instead?: Instead
       offer?: Offer
       takeBack?: TakeBackPage
     }
@@ -33,6 +37,21 @@ function inputNeeded(issued: Issued, visitor: Visitor): Needs {
   if (stories[issued.purpose].withPassword) return 'password'
   if (issued.browser === visitor.browser) return 'nothing'
   return purposes[issued.purpose].forAccount ? 'button' : 'address'
+}
+
+/** A password form stops a scanner because something has to be typed. That must hold without one. */
+function inputInsteadOfPassword(
+  app: Services,
+  issued: Issued,
+  visitor: Visitor,
+): Instead | undefined {
+  if (app.policy.passwordMode === 'required' || issued.browser === visitor.browser) return undefined
+  if (stories[issued.purpose].withPassword?.neverSkipped) return undefined
+  return issued.purpose === TAKE_BACK ? 'address' : 'name'
+}
+
+function checkAddress({ target }: Issued, typed?: string): Refusal | undefined {
+  return typed === target ? undefined : refuse(typed ? 'address-mismatch' : 'address-empty')
 }
 
 async function checkLink(
@@ -65,7 +84,10 @@ export function viewLink(app: Services, visitor: Visitor, token: string): Promis
     const { id, purpose, target } = link.issued
     const needs = inputNeeded(link.issued, visitor)
     if (needs === 'address') return { ok: true, purpose, needs }
-    const page = { ok: true as const, purpose, needs, target: displayAddress(target) }
+    const instead =
+      needs === 'password' ? inputInsteadOfPassword(app, link.issued, visitor) : undefined
+    const shown = instead === 'address' ? undefined : displayAddress(target)
+    const page = { ok: true as const, purpose, needs, instead, target: shown }
     if (needs !== 'password') return page
     if (purpose !== TAKE_BACK)
       return { ...page, offer: await findOffer(app, tx, target, visitor.t) }
@@ -74,50 +96,51 @@ export function viewLink(app: Services, visitor: Visitor, token: string): Promis
   })
 }
 
-export function followLink(
-  app: Services,
-  visitor: Visitor,
-  token: string,
-  address?: string,
-): Promise<Step> {
-  return app.db.write(async (tx) => {
-    const link = await checkLink(app, tx, token, visitor)
-    if (!link.ok) return refuse(link.reason)
-    const needs = inputNeeded(link.issued, visitor)
-    if (needs === 'password') return refuse('password-empty')
-    if (needs === 'address' && address !== link.issued.target) {
-      return refuse(address ? 'address-mismatch' : 'address-empty')
-    }
-    return redeem(app, tx, link, visitor)
-  })
+/** What was typed on a link's page. */
+export interface LinkInput {
+  email?: string
+  password?: string
+  name?: string | null
 }
 
-/** The link is spent only together with a password that was accepted. */
-export async function choosePasswordByLink(
+export async function submitLink(
   app: Services,
   visitor: Visitor,
   token: string,
-  { password, name }: { password: string; name: string | null },
+  input: LinkInput,
 ): Promise<Step> {
   const link = await app.db.read((tx) => checkLink(app, tx, token, visitor))
   if (!link.ok) return refuse(link.reason)
-  const { withPassword } = stories[link.issued.purpose]
+  const needs = inputNeeded(link.issued, visitor)
+  if (needs === 'password') return choosePassword(app, visitor, link, input)
+  const refusal = needs === 'address' ? checkAddress(link.issued, input.email) : undefined
+  return refusal ?? app.db.write((tx) => redeem(app, tx, link, visitor))
+}
+
+/** The link is spent only together with a form that was accepted. */
+async function choosePassword(
+  app: Services,
+  visitor: Visitor,
+  link: Proof,
+  { email, password, name = null }: LinkInput,
+): Promise<Step> {
+  const { issued } = link
+  const { withPassword } = stories[issued.purpose]
   if (!withPassword) return refuse('unknown')
-  const hashed = await hashNewPassword(app, password, link.issued.target)
+  const instead = password ? undefined : inputInsteadOfPassword(app, issued, visitor)
+  if (instead === 'name' && !name) return refuse('name-empty')
+  const mismatch = instead === 'address' ? checkAddress(issued, email) : undefined
+  if (mismatch) return mismatch
+  const hashed = await hashChosenPassword(app, password, issued.target, withPassword)
   if (!hashed.ok) return hashed
 
   return app.db.write(async (tx) => {
-    const refusal = await withPassword.checkAllowed?.(app, tx, link.issued.target)
+    const refusal = await withPassword.checkAllowed?.(app, tx, issued.target)
     if (refusal) return refusal
     if (!withPassword.spendsLinkItself) {
       const spent = await app.verifier.spend(tx, link)
       if (!spent.ok) return spent
     }
-    return withPassword.accept(
-      app,
-      tx,
-      { ...link.issued, passwordHash: hashed.hash, name },
-      visitor,
-    )
+    return withPassword.accept(app, tx, { ...issued, passwordHash: hashed.hash, name }, visitor)
   })
 }

@@ -1,4 +1,4 @@
-// Signing in with a password, and changing it.
+// Signing in with a password, and setting or changing it.
 import { checkNewPassword } from '~/accounts/password-rules'
 import { countAttempt, forgetAttempts } from '~/accounts/slowdown'
 import { findUser, updateUser, type User } from '~/accounts/users'
@@ -6,19 +6,34 @@ import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { charge, dailyWait, refund } from '~/db/ledger'
 import { admit, replacePassword } from './admit'
+import { checkPasswordsOn } from './joining/password-policy'
 import type { Services, Step, Visitor } from './services'
 import { asOwner, checkSignedIn, type Owner } from './session'
 
 const RESETS_ENDED_A_DAY = 3
 
-export async function hashNewPassword(
+async function hashNewPassword(
   app: Services,
   password: string,
   address: string,
 ): Promise<Outcome<{ hash: string }>> {
   return (
-    (await checkNewPassword(password, address, app.policy.passwords)) ?? app.hasher.hash(password)
+    checkPasswordsOn(app) ??
+    (await checkNewPassword(password, address, app.policy.passwords)) ??
+    app.hasher.hash(password)
   )
+}
+
+/** For a form on which the settings may let the password be left out. The hash is then null. */
+export async function hashChosenPassword(
+  app: Services,
+  password: string | undefined,
+  address: string,
+  { neverSkipped }: { neverSkipped?: boolean },
+): Promise<Outcome<{ hash: string | null }>> {
+  if (password) return hashNewPassword(app, password, address)
+  const required = neverSkipped || app.policy.passwordMode === 'required'
+  return required ? refuse('password-empty') : { ok: true, hash: null }
 }
 
 /** Checks the password, then runs `work` in a transaction that confirms it has not changed since. */
@@ -28,9 +43,9 @@ async function withRightPassword<T extends Outcome>(
   password: string,
   work: (tx: Tx, user: User) => Promise<T>,
 ): Promise<T | Refusal> {
-  // The hasher checks this too. Checking first refuses a flood without writing to the database.
-  const { busy } = app.hasher
-  if (busy) return busy
+  // The hasher refuses when busy too. Checking first refuses a flood without writing to the database.
+  const refusal = checkPasswordsOn(app) ?? app.hasher.busy
+  if (refusal) return refusal
   const attempt = await app.db.write(async (tx) => {
     const counted = await countAttempt(tx, 'password', email)
     return counted.ok
@@ -104,6 +119,23 @@ export async function changePassword(
     if (user.passwordHash !== checked.passwordHash) return refuse('current-password-wrong')
     const spared = (await mayEndResets(tx, { user, session })) ? undefined : 'reset'
     await replacePassword(app, tx, user, hashed.hash, visitor, session.id, spared)
+    return { ok: true }
+  })
+}
+
+/** For an account that has none. One that has a password must give it, in `changePassword`. */
+export async function setFirstPassword(
+  app: Services,
+  visitor: Visitor,
+  password: string,
+): Promise<Outcome> {
+  const asking = await app.db.read((tx) => checkSignedIn(app, tx, visitor, 'recent'))
+  if (!asking.ok) return asking
+  const hashed = await hashNewPassword(app, password, asking.user.email)
+  if (!hashed.ok) return hashed
+  return asOwner(app, visitor, 'recent', async (tx, { user, session }) => {
+    if (user.passwordHash) return refuse('current-password-wrong')
+    await replacePassword(app, tx, user, hashed.hash, visitor, session.id)
     return { ok: true }
   })
 }

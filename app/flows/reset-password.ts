@@ -2,6 +2,7 @@ import { userIdOf } from '~/accounts/users'
 import { refuse } from '~/base/outcome'
 import { resetMail } from '~/delivery/templates/codes'
 import { admit, provedUser } from './admit'
+import { checkPasswordsOn } from './joining/password-policy'
 import { composeForAccount, goToTakeBack } from './recovery/offer'
 import type { Story } from './story'
 
@@ -9,7 +10,7 @@ import type { Story } from './story'
 export const resetPassword: Story = {
   startsAt: '/forgot-password',
 
-  subjectOf: (_app, tx, target) => userIdOf(tx, target),
+  subjectOf: async (app, tx, target) => checkPasswordsOn(app) ?? userIdOf(tx, target),
 
   compose: composeForAccount(resetMail),
 
@@ -17,6 +18,8 @@ export const resetPassword: Story = {
 
   withPassword: {
     page: '/reset-password',
+    neverSkipped: true,
+    checkAllowed: (app) => Promise.resolve(checkPasswordsOn(app)),
 
     async accept(app, tx, chosen, visitor) {
       const user = await provedUser(tx, chosen)

@@ -62,8 +62,7 @@ async function finishSignIn(
   const { grant, user, plan } = pending
   await app.grants.spend(tx, grant)
   await app.db.evenIfRefused(tx, (tx) => forgetAttempts(tx, ...slowdownOf(pending)))
-  if (plan && grant.passwordHash)
-    return completeTakeBack(app, tx, plan, grant.passwordHash, visitor)
+  if (plan) return completeTakeBack(app, tx, plan, grant.passwordHash, visitor)
   return openSession(app, tx, user, visitor, {
     ...grant,
     way: 'signed-in-two-factor',

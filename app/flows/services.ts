@@ -20,6 +20,7 @@ import type { Verifier } from '~/verification/verifier'
 
 export interface Policy {
   signup: 'open' | 'invite' | 'closed'
+  passwordMode: 'required' | 'optional' | 'off'
   /** Empty allows every domain. */
   allowedDomains: string[]
   blockThrowawayDomains: boolean

@@ -39,6 +39,8 @@ export interface Story {
   withPassword?: {
     /** Where a typed code leads. A link shows the form itself. */
     page?: string
+    /** Set if setting a password is the whole purpose, so that it cannot be skipped. */
+    neverSkipped?: boolean
     /** Set if `accept` decides when the link is spent. Otherwise it is spent just before. */
     spendsLinkItself?: boolean
     /** The operator's rules, which may have changed since the mail was sent. */
@@ -48,7 +50,8 @@ export interface Story {
 }
 
 export interface Chosen extends Pick<Claim, 'target' | 'subject' | 'redirectTo'> {
-  passwordHash: string
+  /** Null where the settings let the person go without a password. */
+  passwordHash: string | null
   name: string | null
   /** Of the link, or after a typed code of the grant. */
   id: string

@@ -11,12 +11,13 @@ import { signInWithPasskey } from '~/flows/passkeys'
 import { signInWithPassword } from '~/flows/passwords'
 import { requestMail } from '~/flows/request-code'
 import type { PurposeName } from '~/flows/stories'
-import { fields, newAccountSchema } from './fields'
+import { fields } from './fields'
 import { queryOf, redirectToOf } from './guards'
 import { submit } from './submit'
 
 const addressSchema = z.object({ email: fields.email })
 const passwordSchema = z.object({ email: fields.email, password: fields.password })
+const newAccountSchema = z.object({ password: fields.optionalPassword, name: fields.name })
 const passkeySchema = z.object({ credential: fields.credential })
 
 export function askForMail(args: ActionFunctionArgs, purpose: PurposeName): Promise<Response> {
@@ -29,6 +30,8 @@ export function askForMail(args: ActionFunctionArgs, purpose: PurposeName): Prom
 export function signIn(args: ActionFunctionArgs): Promise<Response> {
   const { app, visitor, form } = args.context
   const redirectTo = redirectToOf(args)
+  if (app.policy.passwordMode === 'off' && !form.has('intent') && !form.has('password'))
+    return askForMail(args, 'sign-in')
   return form.get('intent') === 'passkey'
     ? submit(args, passkeySchema, ({ credential }) =>
         signInWithPasskey(app, visitor, credential, redirectTo),

@@ -22,6 +22,13 @@ function parsedBy<T>(
     })
 }
 
+/** For a field that may be left empty. The flow then decides whether it was needed. */
+function orNothing<T>(
+  parse: (typed: string) => Outcome<{ value: T }>,
+): z.ZodType<T | undefined, string | undefined> {
+  return parsedBy<T | undefined>((typed) => (typed ? parse(typed) : { ok: true, value: undefined }))
+}
+
 /** What is wrong with a field. That of one of the fields below is said in the visitor's language. */
 export function describeIssue(issue: z.core.$ZodIssue, t: Translator): string {
   return issue.code === 'custom' && isRefusal(issue.params)
@@ -34,6 +41,8 @@ const credentialSchema = z.looseObject({ id: z.string().regex(/^[\w-]{1,1400}$/)
 export const fields = {
   email: parsedBy(parseAddress),
   password: parsedBy(parsePassword),
+  optionalEmail: orNothing(parseAddress),
+  optionalPassword: orNothing(parsePassword),
   name: parsedBy(parseName),
   code: z.string().default('').transform(tidyCode),
   text: z.string().default(''),
@@ -49,5 +58,3 @@ export const fields = {
       }
     }),
 }
-
-export const newAccountSchema = z.object({ password: fields.password, name: fields.name })

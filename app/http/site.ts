@@ -9,6 +9,7 @@ export interface SiteFacts {
   url: string
   theme: Theme
   signup: Policy['signup']
+  passwordMode: Policy['passwordMode']
   minPasswordLength: number
   passkeys: boolean
   phone: boolean
@@ -27,6 +28,7 @@ export function siteFactsOf({ app, inbox, visitor }: AppLoadContext): SiteFacts 
     url: app.site.url,
     theme: app.site.theme,
     signup: app.policy.signup,
+    passwordMode: app.policy.passwordMode,
     minPasswordLength: app.policy.passwords.minLength,
     passkeys: app.webauthn.available,
     phone: app.policy.smsCountries !== null,

@@ -81,7 +81,8 @@ export async function submit<Schema extends z.ZodObject>(
   const { field, text: sentence, status } = describe(outcome, t)
   const text = withHint(t, sentence, submission.value.email)
   if (outcome.waitMs && (status === 429 || status === 503)) context.setRetryAfter(outcome.waitMs)
-  return field && field in schema.shape
+  // A form that did not post the field does not show it either.
+  return field && field in schema.shape && context.form.has(field)
     ? reply(status, undefined, { [field]: [text] })
     : reply(status, text)
 }

@@ -3,6 +3,7 @@ import {
   BUILT_IN_LANGUAGES,
   builtInCatalogue,
   compile,
+  isMessageKey,
   listKeys,
   type Catalogue,
 } from './catalogues'
@@ -28,6 +29,8 @@ export interface LanguageOptions {
   overrides: Overrides
   appName: string
   supportEmail?: string
+  /** Whether the whole site goes without passwords. */
+  noPassword?: boolean
 }
 
 /** A module with the messages that pages need, under a path that changes with them. */
@@ -67,9 +70,12 @@ export class Languages {
     return undefined
   }
 
-  /** In the default language, if that one is not offered or none is given. */
-  translator(language?: string | null): Translator {
-    return this.#language(language).translator
+  /**
+   * In the default language, if that one is not offered or none is given. With `noPassword`, a
+   * message that has a `.noPassword` version is replaced by it.
+   */
+  translator(language?: string | null, noPassword?: boolean): Translator {
+    return this.#language(language, noPassword).translator
   }
 
   /** The titles of all pages, by key. */
@@ -89,12 +95,14 @@ export class Languages {
     return (loaded.script = { path, source })
   }
 
-  #language(wish?: string | null): Language {
-    const known = this.#loaded.get(wish ?? '')
-    if (known) return known
-    const tag = this.match(wish) ?? this.options.defaultLanguage
-    const language = this.#loaded.get(tag) ?? this.#load(tag)
-    this.#loaded.set(tag, language)
+  #language(wish?: string | null, noPassword = !!this.options.noPassword): Language {
+    const tag =
+      wish && this.offered.includes(wish)
+        ? wish
+        : (this.match(wish) ?? this.options.defaultLanguage)
+    const key = `${tag} ${noPassword}`
+    const language = this.#loaded.get(key) ?? this.#load(tag, noPassword)
+    this.#loaded.set(key, language)
     return language
   }
 
@@ -107,13 +115,18 @@ export class Languages {
     return Object.assign({}, ...layers) as Catalogue
   }
 
-  #load(language: string): Language {
+  #load(language: string, noPassword: boolean): Language {
     const catalogue = this.#catalogue(language)
     const direction = directionOf(language)
     const { appName, supportEmail } = this.options
     const contact = supportEmail && isolate(supportEmail, direction)
-    const lookUp = (key: MessageKey) =>
-      contact && asksForHelp(key) ? withContact(catalogue, key, contact) : compile(catalogue[key])
+    const lookUp = (asked: MessageKey) => {
+      const variant = `${asked}.noPassword`
+      const key = noPassword && isMessageKey(variant) ? variant : asked
+      return contact && asksForHelp(key)
+        ? withContact(catalogue, key, contact)
+        : compile(catalogue[key])
+    }
     return { lookUp, translator: createTranslator({ language, direction, appName, lookUp }) }
   }
 }

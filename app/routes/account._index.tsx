@@ -27,6 +27,7 @@ const CONFIRMATIONS = [
   'phone',
   'phone-removed',
   'password',
+  'password-set',
   'reset',
   'taken-back',
   'confirmed',
@@ -54,7 +55,7 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 
 export default function Account(): ReactElement {
   const t = useTranslator()
-  const { account, sessionId, redirectTo } = useLoaderData<typeof loader>()
+  const { account, sessionId, hasPassword, redirectTo } = useLoaderData<typeof loader>()
   const { name, email, phone, authenticatorSince, recoveryCodesLeft, passkeys } = account
   const hasPasskeys = passkeys.length > 0
   const site = useSite()
@@ -64,7 +65,15 @@ export default function Account(): ReactElement {
   return (
     <main className="page page-inner page-wide">
       <h1>{t('title.account')}</h1>
-      {confirmation && <Note tone="good">{t(`done.${confirmation}`)}</Note>}
+      {confirmation && (
+        <Note tone="good">
+          {t(
+            done === 'taken-back' && !hasPassword
+              ? 'done.taken-back.noPassword'
+              : `done.${confirmation}`,
+          )}
+        </Note>
+      )}
       <PageAlert />
       {AFTER_NEW_PASSWORD.includes(done) && <PasskeyReview passkeys={passkeys} />}
       {done === 'reset' && redirectTo && (
@@ -113,9 +122,18 @@ export default function Account(): ReactElement {
       </Section>
 
       <Section title={t('account.signingIn')}>
-        <Row title={t('field.password')} detail={t('account.passwordDetail')}>
-          <RowLink to="password" verb="account.change" label="account.changePassword" />
-        </Row>
+        {site.passwordMode !== 'off' && (
+          <Row
+            title={t('field.password')}
+            detail={t(hasPassword ? 'account.passwordDetail' : 'account.passwordDetail.noPassword')}
+          >
+            <RowLink
+              to="password"
+              verb={hasPassword ? 'account.change' : 'account.add'}
+              label={hasPassword ? 'account.changePassword' : 'account.addPassword'}
+            />
+          </Row>
+        )}
         <Row
           title={
             <>

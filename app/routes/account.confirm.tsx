@@ -16,9 +16,12 @@ export const meta = titled('title.confirm')
 
 export async function loader(
   args: LoaderFunctionArgs,
-): Promise<{ email: string; hasPasskey: boolean }> {
-  const { account } = unwrap(args, await viewAccount(args.context.app, args.context.visitor))
-  return { email: account.email, hasPasskey: account.passkeys.length > 0 }
+): Promise<{ email: string; hasPasskey: boolean; hasPassword: boolean }> {
+  const { account, hasPassword } = unwrap(
+    args,
+    await viewAccount(args.context.app, args.context.visitor),
+  )
+  return { email: account.email, hasPasskey: account.passkeys.length > 0, hasPassword }
 }
 
 /** Confirming is signing in again: the same factors, and a new session in place of the old. */
@@ -30,21 +33,25 @@ export async function action(args: ActionFunctionArgs): Promise<Response> {
 
 export default function Confirm(): ReactElement {
   const t = useTranslator()
-  const { email, hasPasskey } = useLoaderData<typeof loader>()
+  const { email, hasPasskey, hasPassword } = useLoaderData<typeof loader>()
   return (
     <AccountCard
       title={t('title.confirm')}
       lead={<Message id="confirm.lead" values={{ email: <Verbatim>{email}</Verbatim> }} />}
     >
-      <ActionForm>
-        <Username address={email} />
-        <PasswordField autoFocus />
-        <Button>{t('confirm.button')}</Button>
-      </ActionForm>
-      <p className="or">{t('common.or')}</p>
+      {hasPassword && (
+        <>
+          <ActionForm>
+            <Username address={email} />
+            <PasswordField autoFocus />
+            <Button>{t('confirm.button')}</Button>
+          </ActionForm>
+          <p className="or">{t('common.or')}</p>
+        </>
+      )}
       <div className="choices">
         <ActionForm intent="mail">
-          <Button look="secondary">{t('confirm.byMail')}</Button>
+          <Button look={hasPassword ? 'secondary' : 'primary'}>{t('confirm.byMail')}</Button>
         </ActionForm>
         {hasPasskey && <PasskeySignIn>{t('passkey.use')}</PasskeySignIn>}
       </div>

@@ -1,10 +1,16 @@
-import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
+import {
+  redirect,
+  type ActionFunctionArgs,
+  type LoaderFunctionArgs,
+  type MetaFunction,
+} from '@remix-run/node'
 import { Link, useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { z } from 'zod'
-import { changePassword } from '~/flows/passwords'
+import { viewAccount } from '~/flows/account'
+import { changePassword, setFirstPassword } from '~/flows/passwords'
 import { fields } from '~/http/fields'
-import { requireRecentAddress } from '~/http/guards'
+import { unwrap } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
 import { withQuery } from '~/input/redirect'
 import { AccountCard } from '~/ui/account'
@@ -12,36 +18,49 @@ import { ActionForm, Button } from '~/ui/form'
 import { NewPasswordField, PasswordField, Username } from '~/ui/password-field'
 import { titled, useTranslator } from '~/ui/site'
 
-const schema = z.object({ currentPassword: fields.password, password: fields.password })
+const schema = z.object({ currentPassword: fields.optionalPassword, password: fields.password })
 
-export const meta = titled('title.changePassword')
+const titleFor = (hasPassword?: boolean) =>
+  hasPassword ? 'title.changePassword' : 'title.setPassword'
 
-export function loader(args: LoaderFunctionArgs): Promise<{ email: string }> {
-  return requireRecentAddress(args)
+export const meta: MetaFunction<typeof loader> = (args) =>
+  titled(titleFor(args.data?.hasPassword))(args)
+
+export async function loader(
+  args: LoaderFunctionArgs,
+): Promise<{ email: string; hasPassword: boolean }> {
+  const { app, visitor } = args.context
+  if (app.policy.passwordMode === 'off') throw redirect('/account')
+  const { account, hasPassword } = unwrap(args, await viewAccount(app, visitor, 'recent'))
+  return { email: account.email, hasPassword }
 }
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
   const { app, visitor } = args.context
   return submit(args, schema, ({ currentPassword, password }) =>
-    andThen('/account?done=password', changePassword(app, visitor, currentPassword, password)),
+    currentPassword
+      ? andThen('/account?done=password', changePassword(app, visitor, currentPassword, password))
+      : andThen('/account?done=password-set', setFirstPassword(app, visitor, password)),
   )
 }
 
-export default function ChangePassword(): ReactElement {
+export default function Password(): ReactElement {
   const t = useTranslator()
-  const { email } = useLoaderData<typeof loader>()
+  const { email, hasPassword } = useLoaderData<typeof loader>()
   return (
-    <AccountCard title={t('title.changePassword')} lead={t('changePassword.lead')}>
+    <AccountCard title={t(titleFor(hasPassword))} lead={t('changePassword.lead')}>
       <ActionForm>
         <Username address={email} />
-        <PasswordField
-          name="currentPassword"
-          label={t('field.currentPassword')}
-          aside={<Link to={withQuery('/forgot-password', { email })}>{t('login.forgot')}</Link>}
-          autoFocus
-        />
-        <NewPasswordField label={t('field.newPassword')} />
-        <Button>{t('account.changePassword')}</Button>
+        {hasPassword && (
+          <PasswordField
+            name="currentPassword"
+            label={t('field.currentPassword')}
+            aside={<Link to={withQuery('/forgot-password', { email })}>{t('login.forgot')}</Link>}
+            autoFocus
+          />
+        )}
+        <NewPasswordField label={t('field.newPassword')} autoFocus={!hasPassword} />
+        <Button>{t(hasPassword ? 'account.changePassword' : 'reset.save')}</Button>
       </ActionForm>
     </AccountCard>
   )

@@ -16,12 +16,12 @@ export const meta = titled('title.sessions')
 
 export async function loader(
   args: LoaderFunctionArgs,
-): Promise<Pick<Account, 'sessions'> & { sessionId: string }> {
-  const { account, sessionId } = unwrap(
+): Promise<Pick<Account, 'sessions'> & { sessionId: string; hasPassword: boolean }> {
+  const { account, sessionId, hasPassword } = unwrap(
     args,
     await viewAccount(args.context.app, args.context.visitor, 'recent'),
   )
-  return { sessions: account.sessions, sessionId }
+  return { sessions: account.sessions, sessionId, hasPassword }
 }
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
@@ -36,13 +36,11 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 
 export default function Sessions(): ReactElement {
   const t = useTranslator()
-  const { sessions, sessionId } = useLoaderData<typeof loader>()
+  const { sessions, sessionId, hasPassword } = useLoaderData<typeof loader>()
   const others = sessions.length > 1
+  const advice = hasPassword ? 'sessions.lead' : 'sessions.lead.noPassword'
   return (
-    <AccountCard
-      title={t('title.sessions')}
-      lead={others ? t('sessions.lead') : t('sessions.onlyThis')}
-    >
+    <AccountCard title={t('title.sessions')} lead={t(others ? advice : 'sessions.onlyThis')}>
       <ul className="rows">
         {sessions.map((session) => (
           <SessionRow key={session.id} session={session} current={session.id === sessionId}>

@@ -2,9 +2,9 @@ import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { z } from 'zod'
-import { choosePasswordByLink, followLink, viewLink, type LinkPage } from '~/flows/open-link'
+import { submitLink, viewLink, type LinkPage } from '~/flows/open-link'
 import { confirmChange } from '~/flows/recovery/confirm'
-import { fields, newAccountSchema } from '~/http/fields'
+import { fields } from '~/http/fields'
 import { detourFor } from '~/http/guards'
 import { submit } from '~/http/submit'
 import { describe } from '~/http/words'
@@ -13,8 +13,11 @@ import { PasswordPage } from '~/ui/password-page'
 import { TakeBackPage } from '~/ui/recovery/take-back-page'
 import { titled } from '~/ui/site'
 
-const withAddress = z.object({ email: fields.email })
-const withNothing = z.object({})
+const schema = z.object({
+  email: fields.optionalEmail,
+  password: fields.optionalPassword,
+  name: fields.name,
+})
 
 export const meta = titled('title.link')
 
@@ -28,29 +31,24 @@ export async function loader(args: LoaderFunctionArgs): Promise<Response> {
 export function action(args: ActionFunctionArgs): Promise<Response> {
   const { app, visitor, form } = args.context
   const token = args.params.token ?? ''
-  if (form.get('intent') === 'confirm') {
-    return submit(args, withNothing, () => confirmChange(app, visitor, token))
-  }
-  if (form.has('password')) {
-    return submit(args, newAccountSchema, (values) =>
-      choosePasswordByLink(app, visitor, token, values),
-    )
-  }
-  return form.has('email')
-    ? submit(args, withAddress, ({ email }) => followLink(app, visitor, token, email))
-    : submit(args, withNothing, () => followLink(app, visitor, token))
+  return submit(args, schema, (input) =>
+    form.get('intent') === 'confirm'
+      ? confirmChange(app, visitor, token)
+      : submitLink(app, visitor, token, input),
+  )
 }
 
 export default function MailedLink(): ReactElement {
   const page = useLoaderData<LinkPage & { text: string }>()
   if (!page.ok) return <DeadLink {...page} />
   if (page.needs !== 'password') return <LinkForm {...page} />
-  const { purpose, target = '', offer, takeBack } = page
+  const { purpose, target, instead, offer, takeBack } = page
   if (takeBack) return <TakeBackPage target={target} view={takeBack} />
   return (
     <PasswordPage
       purpose={purpose === 'reset' ? 'reset' : 'signup'}
-      target={target}
+      target={target ?? ''}
+      needsName={instead === 'name'}
       offer={offer}
     />
   )

@@ -22,7 +22,8 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 
 export default function Login(): ReactElement {
   const t = useTranslator()
-  const { passkeys, signup } = useSite()
+  const { passkeys, signup, passwordMode } = useSite()
+  const passwords = passwordMode !== 'off'
   const keep = useKeepRedirect()
   const [query] = useSearchParams()
   const posted = useActionData<FormReply>()?.result?.initialValue?.email as string | undefined
@@ -54,16 +55,22 @@ export default function Login(): ReactElement {
           onChange={(event) => setEmail(event.target.value)}
           autoFocus
         />
-        <PasswordField
-          aside={<Link to={keep('/forgot-password', email)}>{t('login.forgot')}</Link>}
-        />
-        <Button>{t('common.signIn')}</Button>
+        {passwords && (
+          <PasswordField
+            aside={<Link to={keep('/forgot-password', email)}>{t('login.forgot')}</Link>}
+          />
+        )}
+        <Button>{t(passwords ? 'common.signIn' : 'login.byMail')}</Button>
       </ActionForm>
-      <p className="or">{t('common.or')}</p>
+      {(passwords || passkeys) && (
+        <p className={passwords ? 'or' : 'or needs-script'}>{t('common.or')}</p>
+      )}
       <div className="choices">
-        <Link to={keep('/magic-link', email)} className="button button-secondary">
-          {t('login.byMail')}
-        </Link>
+        {passwords && (
+          <Link to={keep('/magic-link', email)} className="button button-secondary">
+            {t('login.byMail')}
+          </Link>
+        )}
         {passkeys && <PasskeySignIn autofill>{t('passkey.use')}</PasskeySignIn>}
       </div>
     </Page>

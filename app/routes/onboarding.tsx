@@ -6,7 +6,7 @@ import { DeadEnd } from '~/ui/card'
 import { PasswordPage } from '~/ui/password-page'
 import { titled, useTranslator } from '~/ui/site'
 
-export const meta = titled('title.choosePassword')
+export const meta = titled('title.finishSignup')
 
 export function loader(args: LoaderFunctionArgs): Promise<GrantPage> {
   return loadGrant(args, 'signup')

@@ -1,4 +1,4 @@
-import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
+import { redirect, type ActionFunctionArgs, type LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { loadGrant, submitPassword, type GrantPage } from '~/http/entry-actions'
@@ -9,6 +9,7 @@ import { titled, useTranslator } from '~/ui/site'
 export const meta = titled('title.newPassword')
 
 export function loader(args: LoaderFunctionArgs): Promise<GrantPage> {
+  if (args.context.app.policy.passwordMode === 'off') throw redirect('/magic-link')
   return loadGrant(args, 'reset')
 }
 

@@ -37,6 +37,7 @@ export interface Wired {
 function policyOf(settings: Settings, transports: Transports, log: Logger): Policy {
   return {
     signup: settings.SIGNUP,
+    passwordMode: settings.PASSWORDS,
     allowedDomains: settings.ALLOWED_EMAIL_DOMAINS,
     blockThrowawayDomains: settings.BLOCK_THROWAWAY_DOMAINS,
     mailTakesAccents: transports.email.takesAccents,

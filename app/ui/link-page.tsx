@@ -28,7 +28,7 @@ export function DeadLink({
   text: string
 }): ReactElement {
   const t = useTranslator()
-  const { signup } = useSite()
+  const { signup, passwordMode } = useSite()
   if (reason === 'expired' || reason === 'used' || reason === 'ended') {
     const label = startOver ? t('link.getNew') : t('link.toSignIn')
     const lead = t(NO_NEW_LINK[purpose ?? ''] ?? `link.${reason}Lead`)
@@ -65,9 +65,11 @@ export function DeadLink({
         <Link to="/magic-link" className="button">
           {t('link.newSignInLink')}
         </Link>
-        <Link to="/forgot-password" className="button button-secondary">
-          {t('title.reset')}
-        </Link>
+        {passwordMode !== 'off' && (
+          <Link to="/forgot-password" className="button button-secondary">
+            {t('title.reset')}
+          </Link>
+        )}
         {signup !== 'closed' && (
           <Link to="/signup" className="button button-secondary">
             {t('common.signUp')}

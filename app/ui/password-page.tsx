@@ -6,7 +6,7 @@ import { ActionForm, Button } from './form'
 import { Message } from './message'
 import { NewPasswordField, Username } from './password-field'
 import { TakeBackOffer } from './recovery/offer'
-import { useTranslator } from './site'
+import { useSite, useTranslator } from './site'
 import { TermsNote } from './terms-note'
 
 const wording = {
@@ -19,30 +19,48 @@ export function PasswordPage({
   target,
   action,
   offer,
+  needsName,
 }: {
   purpose: keyof typeof wording
   target: string
   action?: string
   offer?: OfferView
+  /** Whether the name has to be typed if no password is. */
+  needsName?: boolean
 }): ReactElement {
   const t = useTranslator()
   const { title, lead, button } = wording[purpose]
   const isNew = purpose === 'signup'
+  const { passwordMode } = useSite()
+  const mode = isNew ? passwordMode : 'required'
   return (
     <Page
-      title={t(title)}
+      title={t(mode === 'required' ? title : 'title.finishSignup')}
       lead={<Message id={lead} values={{ email: <Verbatim>{target}</Verbatim> }} />}
     >
       {offer && <TakeBackOffer offer={offer} />}
       <ActionForm action={action}>
         {isNew && (
-          <Field name="name" label={t('field.nameOptional')} autoComplete="name" autoFocus />
+          <Field
+            name="name"
+            label={t(needsName ? 'field.name' : 'field.nameOptional')}
+            autoComplete="name"
+            autoFocus
+          />
         )}
-        <Username address={target} />
-        <NewPasswordField
-          label={t(isNew ? 'field.password' : 'field.newPassword')}
-          autoFocus={!isNew}
-        />
+        {mode !== 'off' && <Username address={target} />}
+        {mode === 'required' && (
+          <NewPasswordField
+            label={t(isNew ? 'field.password' : 'field.newPassword')}
+            autoFocus={!isNew}
+          />
+        )}
+        {mode === 'optional' && (
+          <>
+            <NewPasswordField label={t('field.passwordOptional')} required={false} />
+            <p className="soft small">{t('onboarding.passwordOptional')}</p>
+          </>
+        )}
         <Button>{t(button)}</Button>
       </ActionForm>
       {isNew && <TermsNote />}

@@ -11,6 +11,8 @@ export interface Brand {
   /** The language of the message. English, if it is not set. */
   t?: Translator
   theme?: Theme
+  /** The reader signs in without a password, so no button leads to a reset. */
+  noPassword?: boolean
 }
 
 export function translatorOf({ t, name }: Brand): Translator {

@@ -8,6 +8,7 @@ import { undoBlocks, type TakeBackLink } from './take-back-link'
 /** Each has a heading in the catalogues, and a body that explains it. */
 export const noticeKinds = [
   'password-changed',
+  'password-set',
   'phone-added',
   'phone-removed',
   'authenticator-added',
@@ -52,10 +53,8 @@ function passkeyBlocks(brand: Brand, passkeys: NoticeDetails['passkeys']): Block
 
 function ifNotYouBlocks(brand: Brand): Block[] {
   const t = translatorOf(brand)
-  return [
-    t('mail.notice.ifNotYou'),
-    { button: t('mail.notice.button'), url: `${brand.url}/forgot-password` },
-  ]
+  const path = brand.noPassword ? '/account/sessions' : '/forgot-password'
+  return [t('mail.notice.ifNotYou'), { button: t('mail.notice.button'), url: brand.url + path }]
 }
 
 function undoOrConfirmBlocks(t: Translator, link: TakeBackLink): Block[] {

@@ -33,7 +33,7 @@ export function recoveredMail(
     ...headedBy(t, 'recovered'),
     blocks: [
       t('mail.recovered.body'),
-      { button: t('mail.reset.button'), url: link },
+      { button: t(brand.noPassword ? 'mail.sign-in.button' : 'mail.reset.button'), url: link },
       { small: t('mail.recovered.expiry', formatSpan(t, lifetimeMs, Math.round)) },
       { small: t('mail.tellOperator') },
     ],

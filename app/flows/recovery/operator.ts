@@ -16,7 +16,7 @@ import { restoreSnapshot } from './snapshot'
 
 const NO_FACTORS = { phone: null, authenticator: null, recoveryCodeIds: [], passkeyIds: [] }
 
-/** Leaves the inbox of `email` as the only way into the account, and mails it a reset link. */
+/** Leaves the inbox of `email` as the only way into the account, and mails it a link to get in. */
 export async function recoverAccount(
   app: Services,
   tx: Tx,
@@ -33,7 +33,11 @@ export async function recoverAccount(
   await recordActivity(tx, user.id, 'recovered', OPERATOR)
 
   const brand = brandFor(app, user)
-  const claim = { purpose: 'reset', target: email, subject: user.id } as const
+  const claim = {
+    purpose: brand.noPassword ? 'sign-in' : 'reset',
+    target: email,
+    subject: user.id,
+  } as const
   const { issued, secrets } = await app.issuer.issueLink(tx, claim)
   await app.outbox.queue(tx, email, recoveredMail(brand, codeDetails(app, issued, secrets)), issued)
   if (email !== user.email) {

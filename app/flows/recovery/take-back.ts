@@ -1,5 +1,5 @@
-// Using a take-back link: a new password, the authenticator from before the change if there was
-// one, and then everything at once.
+// Using a take-back link: a new password or none, the authenticator from before the change if there
+// was one, and then everything at once.
 import {
   findOldestTakeBack,
   findOpenTakeBack,
@@ -46,7 +46,7 @@ export async function completeTakeBack(
   app: Services,
   tx: Tx,
   { used, oldest, snapshot, user: before }: TakeBackPlan,
-  passwordHash: string,
+  passwordHash: string | null,
   visitor: Visitor,
 ): Promise<Step> {
   const spent = await spendLink(app, tx, used)
@@ -64,9 +64,9 @@ export async function completeTakeBack(
   await closeLinks(tx, await listOpenTakeBacks(tx, user.id, used.email))
   await eraseUnlessRestorable(app, tx, user.id)
 
-  await setPassword(app, tx, user, passwordHash)
+  const restored = await setPassword(app, tx, user, passwordHash)
   const passkeys = await listPasskeys(tx, user.id)
-  await announce(app, tx, user, 'taken-back', visitor, { passkeys, always: true })
+  await announce(app, tx, restored, 'taken-back', visitor, { passkeys, always: true })
   return openSession(app, tx, user, visitor, {
     way: snapshot.authenticator ? 'signed-in-two-factor' : 'signed-in-mail',
     provedInbox: true,
@@ -86,7 +86,7 @@ export const takeBack: Story = {
       return askForSecondFactor(app, tx, { ...plan.user, email: plan.used.email }, visitor, {
         proof: 'inbox',
         redirectTo: null,
-        passwordHash,
+        passwordHash: passwordHash ?? undefined,
         takeBackId: id,
       })
     },

@@ -110,7 +110,7 @@ async function recover(typed: string, options: JsonOption & { email?: string }):
   const email = options.email ?? before.email
   const lines = [
     `${email} is recovered: its password, factors, sessions and take-back links are gone.`,
-    'The running server mails it a reset link. If that expires, "Forgot it?" sends another.',
+    'The running server mails it a link to get in. If that expires, the sign-in page sends another.',
     email !== before.email && `${before.email} is told that the account has moved.`,
     before.disabledAt && 'The account is still disabled: "users enable" lets it in again.',
   ]
@@ -153,7 +153,7 @@ export function addUserCommands(program: Command): void {
     })
   }
 
-  aboutOne('recover', 'remove the password and every factor, sign out, and mail a reset link')
+  aboutOne('recover', 'remove the password and every factor, sign out, and mail a link to get in')
     .option('--email <address>', 'move the account to this address first', addressArgument)
     .action(recover)
 

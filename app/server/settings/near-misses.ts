@@ -17,7 +17,11 @@ const GUESSES: Partial<Record<Name, string[]>> = {
 
 /** Common names of other programs, and the address that Kubernetes exports for each service. */
 function belongsElsewhere(name: string, value = ''): boolean {
-  return name === 'API_URL' || name === 'LANGUAGE' || value.startsWith('tcp://')
+  return (
+    ['API_URL', 'LANGUAGE'].includes(name) ||
+    (name === 'PASSWORD' && value !== 'off') ||
+    value.startsWith('tcp://')
+  )
 }
 
 export interface NearMiss {

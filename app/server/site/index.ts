@@ -22,6 +22,7 @@ export function loadSite(settings: Settings): LoadedSite {
     url: settings.APP_URL,
     redirectOrigins: settings.ALLOWED_REDIRECT_ORIGINS,
     theme,
+    noPassword: settings.PASSWORDS === 'off',
     t: languages.translator(),
   }
   return {

@@ -25,6 +25,7 @@ export function chooseLanguages(settings: Settings, overrides: Overrides): Langu
     overrides,
     appName: APP_NAME,
     supportEmail: SUPPORT_EMAIL,
+    noPassword: settings.PASSWORDS === 'off',
   })
 }
 
