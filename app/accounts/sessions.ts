@@ -11,6 +11,7 @@ const TOUCH_INTERVAL = 5 * MINUTE
 export type SessionProof = 'password' | 'inbox' | 'passkey' | 'second-factor'
 
 const STRONG_PROOFS: (SessionProof | null)[] = ['inbox', 'passkey', 'second-factor']
+const SECOND_FACTOR_PROOFS: (SessionProof | null)[] = ['passkey', 'second-factor']
 
 export interface Session {
   id: string
@@ -19,6 +20,8 @@ export interface Session {
   lastUsedAt: Date
   /** False when it proved no more than the password. */
   strong: boolean
+  /** True if it used an authenticator, a recovery code or a passkey, at sign-in or to set it up. */
+  passedSecondFactor: boolean
   /** The address whose inbox it proved, if any. The account may have moved since. */
   provedEmail: string | null
   /** The account's language. */
@@ -34,10 +37,11 @@ export interface SessionLifetimes {
 }
 
 type Listed = Device & Pick<Session, 'id' | 'createdAt' | 'lastUsedAt'>
-type Joined = Omit<Session, 'user' | 'strong' | 'groups'> &
+type Joined = Omit<Session, 'user' | 'strong' | 'passedSecondFactor' | 'groups'> &
   Omit<Session['user'], 'id'> & {
     userId: string
     proof: SessionProof | null
+    factorAddedAt: Date | null
     groupNames: string | null
   }
 
@@ -73,8 +77,8 @@ export class Sessions {
   async find(tx: Tx, token: string): Promise<Session | undefined> {
     // Written out because it runs for every guarded request, and Prisma would make it three queries.
     const [row] = await tx.$queryRaw<Joined[]>`
-      SELECT s.id, s."createdAt", s."lastUsedAt", s.proof, s."provedEmail", s."userId", u.email, u.name,
-        u.language,
+      SELECT s.id, s."createdAt", s."lastUsedAt", s.proof, s."provedEmail", s."factorAddedAt",
+        s."userId", u.email, u.name, u.language,
         (SELECT string_agg("groupName", ',') FROM "Membership" WHERE "userId" = u.id) AS "groupNames"
       FROM "Session" s JOIN "User" u ON u.id = s."userId"
       WHERE s.id = ${hashToken(token)} AND u."disabledAt" IS NULL`
@@ -83,9 +87,32 @@ export class Sessions {
     const { idle, absolute } = this.lifetimes
     if (hasExpired(lastUsedAt, idle) || hasExpired(createdAt, absolute)) return undefined
     const strong = STRONG_PROOFS.includes(proof)
+    const passedSecondFactor = SECOND_FACTOR_PROOFS.includes(proof) || !!row.factorAddedAt
     const user = { id: userId, email, name }
     const groups = row.groupNames?.split(',').sort() ?? []
-    return { id, createdAt, lastUsedAt, strong, provedEmail, language, groups, user }
+    return {
+      id,
+      createdAt,
+      lastUsedAt,
+      strong,
+      passedSecondFactor,
+      provedEmail,
+      language,
+      groups,
+      user,
+    }
+  }
+
+  /** It does not become strong by this: a factor that a password set up proves no more than that. */
+  async recordFactorAdded(tx: Tx, { id }: Session): Promise<void> {
+    await tx.session.updateMany({ where: { id }, data: { factorAddedAt: new Date() } })
+  }
+
+  /** Returns a new token for the session. The old one stops working. */
+  async renewToken(tx: Tx, { id }: Session): Promise<string> {
+    const token = newToken()
+    await tx.session.updateMany({ where: { id }, data: { id: hashToken(token) } })
+    return token
   }
 
   /** Notes a use in the background. A database that cannot be written to signs nobody out. */

@@ -49,6 +49,8 @@ export type Reason =
   | 'passkey-refused'
   | 'passkey-unknown'
   | 'passkey-limit'
+  | 'second-factor-required'
+  | 'last-second-factor'
   | 'unknown'
   | 'expired'
   | 'used'

@@ -13,7 +13,7 @@ import { announce, describeActor } from './announce'
 import { hasPassword } from './joining/password-policy'
 import { listOpenChanges, type OpenChanges } from './recovery/view'
 import type { Services, Visitor } from './services'
-import { asOwner, checkSignedIn } from './session'
+import { asOwner, checkSignedIn, type Need } from './session'
 
 const ACTIVITY_SHOWN = 10
 
@@ -81,7 +81,7 @@ export interface AccountView {
 export function viewAccount(
   app: Services,
   visitor: Visitor,
-  need: 'recent' | 'signed-in' = 'signed-in',
+  need: Need = 'signed-in',
 ): Promise<Outcome<AccountView>> {
   return app.db.read(async (tx) => {
     const owner = await checkSignedIn(app, tx, visitor, need)

@@ -12,6 +12,7 @@ import { endPending } from '~/verification/pending'
 import type { PurposeName } from '~/verification/purposes'
 import { isAllowed, notAllowed } from './address-policy'
 import { announce } from './announce'
+import { checkSecondFactorPassed, viaSecondFactor } from './joining/second-factor-policy'
 import type { Services, Step, Visitor } from './services'
 
 export const HOME = '/account'
@@ -79,6 +80,12 @@ export async function askForSecondFactor(
   return { ok: true, next: SECOND_FACTOR_PAGE }
 }
 
+async function lacksSecondFactor(app: Services, tx: Tx, sessionToken: string): Promise<boolean> {
+  const requiredOfNobody = app.policy.secondFactorFor.length === 0
+  const session = !requiredOfNobody && (await app.sessions.find(tx, sessionToken))
+  return !!session && !!checkSecondFactorPassed(app, session)
+}
+
 /** After all factors. The browser's earlier session, if it had one, ends. */
 export async function openSession(
   app: Services,
@@ -101,7 +108,9 @@ export async function openSession(
   const sessionToken = await app.sessions.start(tx, user.id, visitor, { proof, provedEmail })
   // A reset does not lock out a thief's passkey, so the owner is shown them before going on.
   const review = passkeys.length > 0 && withQuery(HOME, { done: 'reset', redirectTo })
-  return { ok: true, next: review || (redirectTo ?? HOME), sessionToken }
+  const next = review || (redirectTo ?? HOME)
+  const held = await lacksSecondFactor(app, tx, sessionToken)
+  return { ok: true, next: held ? viaSecondFactor(next) : next, sessionToken }
 }
 
 /** Ends everything that the old password could have started, except the session and purpose to keep. */

@@ -9,6 +9,7 @@ import { updateUser, type User } from '~/accounts/users'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { announce } from './announce'
+import { checkSecondFactorLeft, countAsPassed } from './joining/second-factor-policy'
 import { addFactor } from './recovery/add-factor'
 import { eraseUnlessRestorable } from './recovery/erase'
 import type { Services, Visitor } from './services'
@@ -26,7 +27,7 @@ export function viewAuthenticator(
   visitor: Visitor,
   replace: boolean,
 ): Promise<Outcome<AuthenticatorPage>> {
-  return asOwner(app, visitor, 'recent', async (tx, { user }) => {
+  return asOwner(app, visitor, 'add-factor', async (tx, { user }) => {
     const on = user.authenticatorSince !== null
     const page = { ok: true as const, on, recoveryCodesLeft: await countRecoveryCodes(tx, user.id) }
     if (on && !replace) return page
@@ -40,9 +41,9 @@ export async function turnOnAuthenticator(
   app: Services,
   visitor: Visitor,
   code: string,
-): Promise<Outcome<{ recoveryCodes: string[] }>> {
+): Promise<Outcome<{ recoveryCodes: string[]; sessionToken?: string }>> {
   const found = await app.db.read(async (tx) => {
-    const owner = await checkSignedIn(app, tx, visitor, 'recent')
+    const owner = await checkSignedIn(app, tx, visitor, 'add-factor')
     if (!owner.ok) return owner
     const pending = await app.authenticators.findPending(tx, owner.user.id, visitor.browser)
     return pending ? { ok: true as const, pending } : refuse('expired')
@@ -51,7 +52,7 @@ export async function turnOnAuthenticator(
   const checked = await app.authenticators.check(found.pending, code)
   if (!checked.ok) return checked
 
-  return asOwner(app, visitor, 'recent', (tx, owner) =>
+  return asOwner(app, visitor, 'add-factor', (tx, owner) =>
     addFactor(app, tx, owner, visitor, 'authenticator-added', async () => {
       const { user } = owner
       if (!(await app.authenticators.accept(tx, found.pending, checked.step)))
@@ -60,7 +61,8 @@ export async function turnOnAuthenticator(
       await updateUser(tx, user, { authenticatorSince: new Date() })
       await forgetAttempts(tx, ...authenticatorSlowdown(user.id))
       await forgetAttempts(tx, ...authenticatorSlowdown(user.id, user.email))
-      return { ok: true as const, recoveryCodes: await renewRecoveryCodes(tx, user.id) }
+      const recoveryCodes = await renewRecoveryCodes(tx, user.id)
+      return { ok: true as const, recoveryCodes, ...(await countAsPassed(app, tx, owner.session)) }
     }),
   )
 }
@@ -73,9 +75,11 @@ export async function removeAuthenticator(app: Services, tx: Tx, user: User): Pr
 }
 
 export function turnOffAuthenticator(app: Services, visitor: Visitor): Promise<Outcome> {
-  return asOwner(app, visitor, 'recent', async (tx, { user }) => {
+  return asOwner(app, visitor, 'recent', async (tx, { user, session }) => {
     if (!user.authenticatorSince) return { ok: true }
     await removeAuthenticator(app, tx, user)
+    const refusal = await checkSecondFactorLeft(app, tx, session)
+    if (refusal) return refusal
     await announce(app, tx, user, 'authenticator-removed', visitor)
     return { ok: true }
   })

@@ -12,8 +12,9 @@ import { purposes, type PurposeName } from '~/verification/purposes'
 import type { Issued } from '~/verification/rows'
 import type { Proof } from '~/verification/verifier'
 import { HOME, SECOND_FACTOR_PAGE } from './admit'
+import { checkSecondFactorPassed, viaSecondFactor } from './joining/second-factor-policy'
 import type { Services, Step, Visitor } from './services'
-import { findSession } from './session'
+import { checkSignedIn, findSession } from './session'
 import { stories } from './stories'
 
 export interface CodePage {
@@ -45,9 +46,9 @@ export async function checkSameAccount(
   visitor: Visitor,
 ): Promise<Refusal | undefined> {
   if (!purposes[issued.purpose].forAccount) return undefined
-  const session = await findSession(app, tx, visitor)
-  if (!session) return refuse('signed-out')
-  return session.user.id === issued.subject ? undefined : refuse('other-account')
+  const owner = await checkSignedIn(app, tx, visitor, 'signed-in')
+  if (!owner.ok) return owner
+  return owner.user.id === issued.subject ? undefined : refuse('other-account')
 }
 
 /** Disabling an account ends its codes. Whoever has the right code or link is told the cause. */
@@ -95,7 +96,10 @@ async function findNextPage(
   if (state === 'pending') return undefined
   if (purposes[purpose].forAccount) return state === 'spent' ? HOME : undefined
   const session = await findSession(app, tx, visitor)
-  if (session?.user.email === target && session.createdAt >= createdAt) return redirectTo ?? HOME
+  if (session?.user.email === target && session.createdAt >= createdAt)
+    return checkSecondFactorPassed(app, session)
+      ? viaSecondFactor(redirectTo)
+      : (redirectTo ?? HOME)
   const grant = await app.grants.find(tx, { browser: visitor.browser, target })
   if (grant?.purpose === 'second-factor') return SECOND_FACTOR_PAGE
   return grant?.purpose === purpose ? stories[purpose].withPassword?.page : undefined

@@ -4,13 +4,12 @@ import type { Brand } from '~/delivery/templates/layout'
 import type { Translator } from '~/i18n/translator'
 import { goesWithoutPassword } from './joining/password-policy'
 import type { Services, Visitor } from './services'
-import { findSession } from './session'
+import { asOwner, findSignedIn } from './session'
 
 type Bearer = Pick<Visitor, 'sessionToken'>
 
 export async function findAccountLanguage(app: Services, bearer: Bearer): Promise<string | null> {
-  if (!bearer.sessionToken) return null
-  return (await app.db.read((tx) => findSession(app, tx, bearer)))?.language ?? null
+  return (await findSignedIn(app, bearer))?.language ?? null
 }
 
 export async function saveAccountLanguage(
@@ -18,11 +17,11 @@ export async function saveAccountLanguage(
   bearer: Bearer,
   language: string,
 ): Promise<void> {
-  if (!bearer.sessionToken) return
-  const session = await app.db.read((tx) => findSession(app, tx, bearer))
+  const session = await findSignedIn(app, bearer)
   if (!session || session.language === language) return
-  await app.db.write(async (tx) => {
-    if (await findSession(app, tx, bearer)) await updateUser(tx, session.user, { language })
+  await asOwner(app, bearer, 'signed-in', async (tx, { user }) => {
+    await updateUser(tx, user, { language })
+    return { ok: true }
   })
 }
 

@@ -11,6 +11,7 @@ import { spendChallenge } from '~/accounts/webauthn'
 import { refuse, type Outcome } from '~/base/outcome'
 import { openSession } from './admit'
 import { announce } from './announce'
+import { checkSecondFactorLeft, countAsPassed } from './joining/second-factor-policy'
 import { addFactor } from './recovery/add-factor'
 import { eraseUnlessRestorable } from './recovery/erase'
 import type { Services, Step, Visitor } from './services'
@@ -23,6 +24,8 @@ export interface Credential {
   id: string
 }
 
+type Added = Outcome<{ sessionToken?: string }>
+
 export async function passkeyOptions(
   app: Services,
   visitor: Visitor,
@@ -30,7 +33,7 @@ export async function passkeyOptions(
 ): Promise<Outcome<{ options: object }>> {
   if (to === 'sign-in')
     return { ok: true, options: await app.webauthn.signInOptions(visitor.browser) }
-  const owner = await app.db.read((tx) => checkSignedIn(app, tx, visitor, 'recent'))
+  const owner = await app.db.read((tx) => checkSignedIn(app, tx, visitor, 'add-factor'))
   if (!owner.ok) return owner
   const existing = await app.db.read((tx) => listPasskeys(tx, owner.user.id))
   if (existing.length >= MAX_PASSKEYS) return refuse('passkey-limit', { count: MAX_PASSKEYS })
@@ -45,14 +48,14 @@ export async function addPasskey(
   visitor: Visitor,
   credential: Credential,
   name: string | null,
-): Promise<Outcome> {
-  const asking = await app.db.read((tx) => checkSignedIn(app, tx, visitor, 'recent'))
+): Promise<Added> {
+  const asking = await app.db.read((tx) => checkSignedIn(app, tx, visitor, 'add-factor'))
   if (!asking.ok) return asking
   const checked = await app.webauthn.checkRegistration(credential, asking.user.id, visitor.browser)
   if (!checked.ok) return checked
 
-  return asOwner(app, visitor, 'recent', (tx, owner) =>
-    addFactor(app, tx, owner, visitor, 'passkey-added', async (): Promise<Outcome> => {
+  return asOwner(app, visitor, 'add-factor', (tx, owner) =>
+    addFactor(app, tx, owner, visitor, 'passkey-added', async (): Promise<Added> => {
       const userId = owner.user.id
       if ((await listPasskeys(tx, userId)).length >= MAX_PASSKEYS)
         return refuse('passkey-limit', { count: MAX_PASSKEYS })
@@ -63,7 +66,8 @@ export async function addPasskey(
       }
       const stored =
         (await spendChallenge(tx, checked.challenge)) && (await storePasskey(tx, passkey))
-      return stored ? { ok: true } : refuse('passkey-refused')
+      if (!stored) return refuse('passkey-refused')
+      return { ok: true, ...(await countAsPassed(app, tx, owner.session)) }
     }),
   )
 }
@@ -85,8 +89,10 @@ export function renamePasskey(
 }
 
 export function removePasskey(app: Services, visitor: Visitor, id: string): Promise<Outcome> {
-  return asOwner(app, visitor, 'recent', async (tx, { user }) => {
+  return asOwner(app, visitor, 'recent', async (tx, { user, session }) => {
     if (!(await removePasskeys(tx, user.id, id))) return refuse('passkey-unknown')
+    const refusal = await checkSecondFactorLeft(app, tx, session)
+    if (refusal) return refusal
     await eraseUnlessRestorable(app, tx, user.id)
     await announce(app, tx, user, 'passkey-removed', visitor)
     return { ok: true }

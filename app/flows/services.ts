@@ -21,6 +21,8 @@ import type { Verifier } from '~/verification/verifier'
 export interface Policy {
   signup: 'open' | 'invite' | 'closed'
   passwordMode: 'required' | 'optional' | 'off'
+  /** Everybody, or the members of these groups. */
+  secondFactorFor: 'all' | string[]
   /** Empty allows every domain. */
   allowedDomains: string[]
   blockThrowawayDomains: boolean

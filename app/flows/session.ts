@@ -6,6 +6,7 @@ import { ago, MINUTE } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { displayAddress } from '~/input/address'
 import { isAllowed } from './address-policy'
+import { checkSecondFactorPassed, hasSecondFactor } from './joining/second-factor-policy'
 import type { Services, Visitor } from './services'
 
 export type { Session }
@@ -14,6 +15,7 @@ const RECENT = 10 * MINUTE
 
 type Bearer = Pick<Visitor, 'sessionToken'>
 
+/** Also one that still lacks a required second factor. To let someone in, use a check below. */
 export async function findSession(
   app: Services,
   tx: Tx,
@@ -23,11 +25,20 @@ export async function findSession(
   return session && isAllowed(app.policy, session.user.email) ? session : undefined
 }
 
-export async function currentSession(app: Services, bearer: Bearer): Promise<Session | undefined> {
-  if (!bearer.sessionToken) return undefined
-  const session = await app.db.read((tx) => findSession(app, tx, bearer))
-  if (session) app.sessions.touch(session)
-  return session
+/** Whether this visitor gets in. It takes one query, and counts as a use of the session. */
+export async function checkSession(
+  app: Services,
+  bearer: Bearer,
+): Promise<Outcome<{ session: Session }>> {
+  const session = bearer.sessionToken && (await app.db.read((tx) => findSession(app, tx, bearer)))
+  if (!session) return refuse('signed-out')
+  app.sessions.touch(session)
+  return checkSecondFactorPassed(app, session) ?? { ok: true, session }
+}
+
+/** Whose session this browser has, if only by its first factor. It is for showing, not for access. */
+export async function findSignedIn(app: Services, bearer: Bearer): Promise<Session | undefined> {
+  return bearer.sessionToken ? app.db.read((tx) => findSession(app, tx, bearer)) : undefined
 }
 
 /** Of the tokens that one browser sent, the one whose session is live and started last. */
@@ -62,17 +73,28 @@ export interface Owner {
   session: Session
 }
 
-/** `recent` asks for a proof from the last ten minutes, as every sensitive change does. */
+export type Need =
+  /** A session, even one that still lacks a required second factor. */
+  | 'first-factor'
+  | 'signed-in'
+  /** A proof from the last ten minutes, as every sensitive change needs. */
+  | 'recent'
+  /** The same, but an account that must have a second factor and has none may add its first. */
+  | 'add-factor'
+
 export async function checkSignedIn(
   app: Services,
   tx: Tx,
   visitor: Bearer,
-  need: 'recent' | 'signed-in',
+  need: Need,
 ): Promise<Outcome<Owner>> {
   const session = await findSession(app, tx, visitor)
   const user = session && (await findUser(tx, { id: session.user.id }))
   if (!session || !user) return refuse('signed-out')
-  if (need === 'recent' && !isRecent(session)) return refuse('confirm-first')
+  if (need === 'first-factor') return { ok: true, user, session }
+  const refusal = checkSecondFactorPassed(app, session)
+  if (refusal && (need !== 'add-factor' || (await hasSecondFactor(tx, user)))) return refusal
+  if (need !== 'signed-in' && !isRecent(session)) return refuse('confirm-first')
   return { ok: true, user, session }
 }
 
@@ -80,7 +102,7 @@ export async function checkSignedIn(
 export function asOwner<T extends Outcome>(
   app: Services,
   visitor: Bearer,
-  need: 'recent' | 'signed-in',
+  need: Need,
   work: (tx: Tx, owner: Owner) => Promise<T>,
 ): Promise<T | Refusal> {
   return app.db.write(async (tx) => {

@@ -1,19 +1,20 @@
 // The actions and loaders that several routes share.
-import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
+import { redirectDocument, type ActionFunctionArgs, type LoaderFunctionArgs } from '@remix-run/node'
 import { z } from 'zod'
+import { HOME } from '~/flows/admit'
 import {
   choosePasswordByGrant,
   viewGrant,
   type GrantQuery,
   type GrantView,
 } from '~/flows/choose-password'
-import { signInWithPasskey } from '~/flows/passkeys'
+import { addPasskey, signInWithPasskey } from '~/flows/passkeys'
 import { signInWithPassword } from '~/flows/passwords'
 import { requestMail } from '~/flows/request-code'
 import type { PurposeName } from '~/flows/stories'
 import { fields } from './fields'
 import { queryOf, redirectToOf } from './guards'
-import { submit } from './submit'
+import { andThen, submit } from './submit'
 
 const addressSchema = z.object({ email: fields.email })
 const passwordSchema = z.object({ email: fields.email, password: fields.password })
@@ -39,6 +40,17 @@ export function signIn(args: ActionFunctionArgs): Promise<Response> {
     : submit(args, passwordSchema, (values) =>
         signInWithPassword(app, visitor, { ...values, redirectTo }),
       )
+}
+
+/** Adds a passkey on the way from a sign-in to its destination. */
+export async function addPasskeyAndGoOn(args: ActionFunctionArgs): Promise<Response> {
+  const { app, visitor } = args.context
+  const next = redirectToOf(args) ?? HOME
+  const response = await submit(args, passkeySchema, ({ credential }) =>
+    andThen(next, addPasskey(app, visitor, credential, null)),
+  )
+  // A full load, since that may not be one of this app's routes.
+  return response.headers.get('Location') === next ? redirectDocument(next, 303) : response
 }
 
 export interface GrantPage {

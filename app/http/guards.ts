@@ -1,6 +1,7 @@
 import { redirect, type LoaderFunctionArgs } from '@remix-run/node'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
-import { checkInGroup, currentSession, isRecent, type Session } from '~/flows/session'
+import { secondFactorPage } from '~/flows/joining/second-factor-policy'
+import { checkInGroup, checkSession, isRecent, type Session } from '~/flows/session'
 import { displayAddress } from '~/input/address'
 import { parseRedirect, withQuery } from '~/input/redirect'
 import { describe } from './words'
@@ -20,12 +21,11 @@ export function detourFor(
   { reason }: Refusal,
   { request, context }: LoaderFunctionArgs,
 ): Response | undefined {
+  const redirectTo = parseRedirect(request.url, context.app.site)
+  if (reason === 'second-factor-required') return redirect(secondFactorPage(redirectTo), 303)
   if (reason !== 'signed-out' && reason !== 'confirm-first') return undefined
   const page = reason === 'signed-out' ? '/login' : '/account/confirm'
-  return redirect(
-    withQuery(page, { redirectTo: parseRedirect(request.url, context.app.site) }),
-    303,
-  )
+  return redirect(withQuery(page, { redirectTo }), 303)
 }
 
 /** For loaders: the value of an outcome, or else a detour or an error page. */
@@ -47,8 +47,7 @@ export async function requireSession(
   args: LoaderFunctionArgs,
   { recent = false, group }: Requirements = {},
 ): Promise<Session> {
-  const session = await currentSession(args.context.app, args.context.visitor)
-  if (!session) return unwrap<never>(args, refuse('signed-out'))
+  const { session } = unwrap(args, await checkSession(args.context.app, args.context.visitor))
   const refusal = group === undefined ? undefined : checkInGroup(session, [group].flat())
   if (refusal) return unwrap<never>(args, refusal)
   return recent && !isRecent(session) ? unwrap<never>(args, refuse('confirm-first')) : session

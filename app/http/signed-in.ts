@@ -1,7 +1,8 @@
 import type { LoaderFunctionArgs } from '@remix-run/node'
 import { isUnavailable } from '~/base/errors'
 import { HOME } from '~/flows/admit'
-import { currentSession } from '~/flows/session'
+import { checkSecondFactorPassed, viaSecondFactor } from '~/flows/joining/second-factor-policy'
+import { findSignedIn } from '~/flows/session'
 import { displayAddress } from '~/input/address'
 import { redirectToOf } from './guards'
 
@@ -12,7 +13,7 @@ export interface SignedInPage {
 /** The loader of the entry forms, for a visitor who has signed in meanwhile, as in another tab. */
 export async function loadSignedIn(args: LoaderFunctionArgs): Promise<SignedInPage> {
   const { app, visitor, setSession } = args.context
-  const session = await currentSession(app, visitor).catch((error: unknown) => {
+  const session = await findSignedIn(app, visitor).catch((error: unknown) => {
     // The form must stay, with what was typed, while the database is away.
     if (!isUnavailable(error)) throw error
   })
@@ -20,5 +21,8 @@ export async function loadSignedIn(args: LoaderFunctionArgs): Promise<SignedInPa
   const next = redirectToOf(args) ?? HOME
   // The other app may have sent them here because their cookie is from before COOKIE_DOMAIN was widened.
   if (!next.startsWith('/')) setSession(visitor.sessionToken)
-  return { signedIn: { email: displayAddress(session.user.email), next } }
+  const email = displayAddress(session.user.email)
+  return {
+    signedIn: { email, next: checkSecondFactorPassed(app, session) ? viaSecondFactor(next) : next },
+  }
 }

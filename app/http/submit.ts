@@ -69,11 +69,11 @@ export async function submit<Schema extends z.ZodObject>(
   }
 
   if (outcome.ok) {
-    if (!outcome.next) return Response.json({ formId, done: outcome } satisfies FormReply)
-    if (!outcome.sessionToken) return redirect(outcome.next, 303)
-    context.setSession(outcome.sessionToken)
-    // A full load, since the place to return to may not be one of this app's routes.
-    return redirectDocument(outcome.next, 303)
+    const { sessionToken, ...done } = outcome
+    if (sessionToken) context.setSession(sessionToken)
+    if (!done.next) return Response.json({ formId, done } satisfies FormReply)
+    // After a sign-in a full load, since the place to return to may not be one of this app's routes.
+    return (sessionToken ? redirectDocument : redirect)(done.next, 303)
   }
 
   const detour = detourFor(outcome, args)
@@ -93,5 +93,5 @@ export async function andThen(
   flow: Promise<Outcome>,
 ): Promise<Outcome<{ next: string }>> {
   const outcome = await flow
-  return outcome.ok ? { ok: true, next } : outcome
+  return outcome.ok ? { ...outcome, next } : outcome
 }

@@ -68,6 +68,7 @@ const statuses: Partial<Record<Reason, number>> = {
   'other-account': 403,
   'signed-out': 401,
   'confirm-first': 401,
+  'second-factor-required': 401,
   busy: 503,
 }
 

@@ -1,9 +1,9 @@
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
-import { viewAccount } from '~/flows/account'
+import { viewAccount, type AccountView } from '~/flows/account'
 import { askForMail, signIn } from '~/http/entry-actions'
-import { requireSession, unwrap } from '~/http/guards'
+import { unwrap } from '~/http/guards'
 import { AccountCard } from '~/ui/account'
 import { Verbatim } from '~/ui/card'
 import { ActionForm, Button } from '~/ui/form'
@@ -14,20 +14,22 @@ import { titled, useTranslator } from '~/ui/site'
 
 export const meta = titled('title.confirm')
 
+/** A session that lacks a required second factor comes here too, to pass it or to set it up. */
+async function viewOwner(args: LoaderFunctionArgs): Promise<AccountView> {
+  return unwrap(args, await viewAccount(args.context.app, args.context.visitor, 'first-factor'))
+}
+
 export async function loader(
   args: LoaderFunctionArgs,
 ): Promise<{ email: string; hasPasskey: boolean; hasPassword: boolean }> {
-  const { account, hasPassword } = unwrap(
-    args,
-    await viewAccount(args.context.app, args.context.visitor),
-  )
+  const { account, hasPassword } = await viewOwner(args)
   return { email: account.email, hasPasskey: account.passkeys.length > 0, hasPassword }
 }
 
 /** Confirming is signing in again: the same factors, and a new session in place of the old. */
 export async function action(args: ActionFunctionArgs): Promise<Response> {
   const { form } = args.context
-  form.set('email', (await requireSession(args)).user.email)
+  form.set('email', (await viewOwner(args)).account.email)
   return form.get('intent') === 'mail' ? askForMail(args, 'sign-in') : signIn(args)
 }
 

@@ -22,7 +22,7 @@ export const meta = titled('title.passkeys')
 export async function loader(args: LoaderFunctionArgs): Promise<Pick<Account, 'passkeys'>> {
   const { account } = unwrap(
     args,
-    await viewAccount(args.context.app, args.context.visitor, 'recent'),
+    await viewAccount(args.context.app, args.context.visitor, 'add-factor'),
   )
   return { passkeys: account.passkeys }
 }

@@ -11,7 +11,7 @@ import {
 } from '~/flows/authenticator'
 import { fields } from '~/http/fields'
 import type { FormReply } from '~/http/form-reply'
-import { queryOf, unwrap } from '~/http/guards'
+import { queryOf, redirectToOf, unwrap } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
 import { AccountCard } from '~/ui/account'
 import { AuthenticatorSetup, RecoveryCodes, type Setup } from '~/ui/authenticator'
@@ -24,15 +24,16 @@ export const meta = titled('title.authenticator')
 
 export async function loader(
   args: LoaderFunctionArgs,
-): Promise<{ on: boolean; recoveryCodesLeft: number; setup?: Setup }> {
+): Promise<{ on: boolean; recoveryCodesLeft: number; next: string; setup?: Setup }> {
   const replace = queryOf(args, 'replace') !== undefined
   const { setup, ...page } = unwrap(
     args,
     await viewAuthenticator(args.context.app, args.context.visitor, replace),
   )
-  if (!setup) return page
+  const next = redirectToOf(args) ?? '/account'
+  if (!setup) return { ...page, next }
   const image = `data:image/svg+xml;base64,${btoa(renderSVG(setup.uri, { border: 4, pixelSize: 1 }).replace('<svg', '<svg shape-rendering="crispEdges"'))}`
-  return { ...page, setup: { ...setup, image } }
+  return { ...page, next, setup: { ...setup, image } }
 }
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
@@ -51,9 +52,9 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 
 export default function TwoFactorSettings(): ReactElement {
   const t = useTranslator()
-  const { on, recoveryCodesLeft, setup } = useLoaderData<typeof loader>()
+  const { on, recoveryCodesLeft, next, setup } = useLoaderData<typeof loader>()
   const codes = useActionData<FormReply<{ recoveryCodes: string[] }>>()?.done?.recoveryCodes
-  if (codes) return <RecoveryCodes codes={codes} />
+  if (codes) return <RecoveryCodes codes={codes} next={next} />
   if (setup) return <AuthenticatorSetup setup={setup} replacing={on} />
   return (
     <AccountCard

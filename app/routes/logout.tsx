@@ -1,7 +1,7 @@
 import { redirectDocument, type ActionFunctionArgs, type LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
-import { currentSession, signOut } from '~/flows/session'
+import { findSignedIn, signOut } from '~/flows/session'
 import { redirectToOf } from '~/http/guards'
 import { displayAddress } from '~/input/address'
 import { Page, Verbatim } from '~/ui/card'
@@ -15,7 +15,7 @@ export const meta = titled('title.signOut')
 export async function loader(
   args: LoaderFunctionArgs,
 ): Promise<{ email: string | null; redirectTo: string | null }> {
-  const session = await currentSession(args.context.app, args.context.visitor)
+  const session = await findSignedIn(args.context.app, args.context.visitor)
   return {
     email: session ? displayAddress(session.user.email) : null,
     redirectTo: redirectToOf(args),

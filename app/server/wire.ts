@@ -38,6 +38,7 @@ function policyOf(settings: Settings, transports: Transports, log: Logger): Poli
   return {
     signup: settings.SIGNUP,
     passwordMode: settings.PASSWORDS,
+    secondFactorFor: settings.REQUIRE_SECOND_FACTOR,
     allowedDomains: settings.ALLOWED_EMAIL_DOMAINS,
     blockThrowawayDomains: settings.BLOCK_THROWAWAY_DOMAINS,
     mailTakesAccents: transports.email.takesAccents,

@@ -44,7 +44,7 @@ export function AuthenticatorSetup({
   )
 }
 
-export function RecoveryCodes({ codes }: { codes: string[] }): ReactElement {
+export function RecoveryCodes({ codes, next }: { codes: string[]; next: string }): ReactElement {
   const t = useTranslator()
   const [copy, setCopy] = useState<MessageKey>('recoveryCodes.copy')
   const text = `${t('recoveryCodes.file')}\n\n${codes.join('\n')}\n`
@@ -81,7 +81,7 @@ export function RecoveryCodes({ codes }: { codes: string[] }): ReactElement {
           {t('account.download')}
         </a>
       </div>
-      <Link to="/account" className="button">
+      <Link to={next} reloadDocument={next !== '/account'} className="button">
         {t('recoveryCodes.saved')}
       </Link>
     </AccountCard>

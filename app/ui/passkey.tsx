@@ -117,19 +117,23 @@ function Ceremony({ intent, ask, autofill, look, children }: CeremonyProps): Rea
 
 export function PasskeySignIn({
   autofill,
+  look = 'secondary',
   children,
-}: Pick<CeremonyProps, 'autofill' | 'children'>): ReactElement {
+}: Pick<CeremonyProps, 'autofill' | 'children'> &
+  Partial<Pick<CeremonyProps, 'look'>>): ReactElement {
   return (
-    <Ceremony intent="passkey" ask={() => authenticate(false)} autofill={autofill} look="secondary">
+    <Ceremony intent="passkey" ask={() => authenticate(false)} autofill={autofill} look={look}>
       {children}
     </Ceremony>
   )
 }
 
-export function AddPasskey(): ReactElement {
+export function AddPasskey({
+  look = 'primary',
+}: Partial<Pick<CeremonyProps, 'look'>>): ReactElement {
   const t = useTranslator()
   return (
-    <Ceremony intent="add" ask={register} look="primary">
+    <Ceremony intent="add" ask={register} look={look}>
       {t('passkey.add')}
     </Ceremony>
   )

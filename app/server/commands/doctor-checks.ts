@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs'
+import { hasMembers } from '~/accounts/groups'
 import { messageOf } from '~/base/errors'
 import { isLoopback } from '~/base/hosts'
 import { ago, counted, MINUTE, utc } from '~/base/time'
@@ -61,6 +62,15 @@ async function* checkOutbox({ app }: Wired): AsyncGenerator<Result> {
   const rejected = await app.db.read((tx) => app.outbox.findRejected(tx))
   if (rejected)
     yield ['warning', `A message of ${utc(rejected.createdAt)} was not sent. ${rejected.error}`]
+}
+
+/** A mistyped group would leave its members without the requirement. */
+async function* checkGroups({ app }: Wired): AsyncGenerator<Result> {
+  const { secondFactorFor } = app.policy
+  for (const name of secondFactorFor === 'all' ? [] : secondFactorFor) {
+    if (await app.db.read((tx) => hasMembers(tx, name))) continue
+    yield ['warning', `REQUIRE_SECOND_FACTOR names ${name}, which has no members.`]
+  }
 }
 
 async function* checkProvider(transport?: Transport): AsyncGenerator<Result> {
@@ -138,6 +148,7 @@ export async function examine(sendTo?: string): Promise<Finding[]> {
     const where = database.engine === 'sqlite' ? `SQLite at ${database.file}` : 'PostgreSQL'
     note('database', ['ok', `${where} is up to date, and the secret opens it`])
     if (wired.app.db.warning) note('database', ['warning', wired.app.db.warning])
+    await run('groups', checkGroups(wired))
     await run('outbox', checkOutbox(wired))
     await checkProviders(wired.transports)
   }

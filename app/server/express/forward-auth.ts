@@ -1,6 +1,7 @@
 // A proxy's question about a request to a guarded app.
 import type { Request, RequestHandler, Response } from 'express'
-import type { Refusal } from '~/base/outcome'
+import type { Outcome, Refusal } from '~/base/outcome'
+import { secondFactorPage } from '~/flows/joining/second-factor-policy'
 import { checkInGroup, type Session } from '~/flows/session'
 import { parseRedirect, withQuery, type Site } from '~/input/redirect'
 import { queryOf } from './gatekeeping'
@@ -56,7 +57,7 @@ function checkGroups(session: Session, query: URLSearchParams): Refusal | undefi
 interface ForwardAuthOptions {
   site: Site
   allowPreflight: boolean
-  sessionOf(request: Request): Promise<Session | undefined>
+  check(request: Request): Promise<Outcome<{ session: Session }>>
   /** Answers 403. `login` is where to sign in as someone else. */
   forbid(request: Request, response: Response, refusal: Refusal, login: string): Promise<void>
 }
@@ -64,24 +65,27 @@ interface ForwardAuthOptions {
 export function forwardAuth({
   site,
   allowPreflight,
-  sessionOf,
+  check,
   forbid,
 }: ForwardAuthOptions): RequestHandler {
-  const loginFor = (request: Request) =>
-    site.url + withQuery('/login', { redirectTo: parseRedirect(originalUrl(request), site) })
+  function pageFor(request: Request, { reason }: Refusal): string {
+    const redirectTo = parseRedirect(originalUrl(request), site)
+    if (reason === 'second-factor-required') return site.url + secondFactorPage(redirectTo)
+    return site.url + withQuery('/login', { redirectTo })
+  }
 
   return handle(async (request, response) => {
     response.setHeader('Cache-Control', 'no-store')
     if (allowPreflight && isPreflight(request)) return letThrough(response)
     const query = queryOf(request)
-    const session = await sessionOf(request)
-    if (!session) {
-      response.setHeader('Location', loginFor(request))
+    const outcome = await check(request)
+    if (!outcome.ok) {
+      response.setHeader('Location', pageFor(request, outcome))
       // nginx takes only 401 for a no. Caddy and Traefik pass the answer on to the browser.
       return response.status(query.has('redirect') ? 302 : 401).end()
     }
-    const refusal = checkGroups(session, query)
-    if (refusal) return forbid(request, response, refusal, loginFor(request))
-    letThrough(response, session)
+    const refusal = checkGroups(outcome.session, query)
+    if (refusal) return forbid(request, response, refusal, pageFor(request, refusal))
+    letThrough(response, outcome.session)
   })
 }

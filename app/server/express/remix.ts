@@ -4,6 +4,7 @@ import type { AppLoadContext } from '@remix-run/node'
 import type { Request as Incoming, RequestHandler, Response as Outgoing } from 'express'
 import { SECOND } from '~/base/time'
 import { hashToken, newToken } from '~/base/tokens'
+import type { Visitor } from '~/flows/services'
 import { chooseSessionToken } from '~/flows/session'
 import type { Wired } from '../wire'
 import { clientIp } from './client-ip'
@@ -39,22 +40,27 @@ async function contextFor(
   if (!sent.browser) cookies.write(outgoing, 'browser', browser)
   const sessionToken = await chooseSessionToken(app, sent.sessions)
   await language.remember(incoming, outgoing, sessionToken)
+  const visitor: Visitor = {
+    browser: hashToken(browser),
+    sessionToken,
+    sessionTokens: sent.sessions,
+    ip: clientIp(incoming),
+    userAgent: incoming.get('user-agent')?.slice(0, KEPT_OF_USER_AGENT) ?? '',
+    t: await language.find(incoming),
+  }
   return {
     app,
-    visitor: {
-      browser: hashToken(browser),
-      sessionToken,
-      sessionTokens: sent.sessions,
-      ip: clientIp(incoming),
-      userAgent: incoming.get('user-agent')?.slice(0, KEPT_OF_USER_AGENT) ?? '',
-      t: await language.find(incoming),
-    },
+    visitor,
     form: outgoing.locals.form ?? new URLSearchParams(),
     cookieCameBack: sent.browser !== undefined,
     inbox: inbox && isDirectAndLocal(incoming) ? inbox : undefined,
     nonce: outgoing.locals.nonce,
     log: outgoing.locals.log,
-    setSession: (token) => cookies.write(outgoing, 'session', token),
+    setSession(token) {
+      cookies.write(outgoing, 'session', token)
+      // Without JavaScript, the page's loaders run after its action, in this same request.
+      visitor.sessionToken = token ?? undefined
+    },
     setRetryAfter: (ms) => void outgoing.setHeader('Retry-After', Math.ceil(ms / SECOND)),
   }
 }

@@ -1,6 +1,6 @@
 // Asked for on every request to a guarded app, so they skip Remix and the rate limits.
 import { Router, type Request } from 'express'
-import { chooseSessionToken, currentSession } from '~/flows/session'
+import { chooseSessionToken, checkSession } from '~/flows/session'
 import type { Wired } from '../wire'
 import type { Cookies } from './cookies'
 import { sendForbidden } from './forbidden'
@@ -23,20 +23,23 @@ export function sessionChecks(
   look: Look,
 ): Router {
   const router = Router()
-  const sessionOf = async (request: Request) =>
-    currentSession(app, {
+  const check = async (request: Request) =>
+    checkSession(app, {
       sessionToken: await chooseSessionToken(app, cookies.read(request).sessions),
     })
 
   router.get(
     '/api/session',
     handle(async (request, response) => {
-      const session = await sessionOf(request)
-      const body = session
-        ? { user: session.user, groups: session.groups }
-        : { error: 'Not signed in' }
+      const outcome = await check(request)
+      const body = outcome.ok
+        ? { user: outcome.session.user, groups: outcome.session.groups }
+        : {
+            error:
+              outcome.reason === 'signed-out' ? 'Not signed in' : 'A second factor is required',
+          }
       for (const [name, value] of JSON_HEADERS) response.setHeader(name, value)
-      response.status(session ? 200 : 401).end(JSON.stringify(body))
+      response.status(outcome.ok ? 200 : 401).end(JSON.stringify(body))
     }),
   )
 
@@ -45,7 +48,7 @@ export function sessionChecks(
     forwardAuth({
       site: app.site,
       allowPreflight: settings.FORWARD_AUTH_PREFLIGHT,
-      sessionOf,
+      check,
       forbid: async (request, response, refusal, login) =>
         sendForbidden(response, look, await language.find(request), refusal, new URL(login)),
     }),

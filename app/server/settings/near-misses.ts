@@ -6,12 +6,18 @@ import { schema } from './schema'
 type Name = keyof typeof schema.shape
 
 /** Without these, more people get in than the operator meant to allow. */
-const RESTRICTS_ACCESS: Name[] = ['ALLOWED_EMAIL_DOMAINS', 'BLOCK_THROWAWAY_DOMAINS', 'SIGNUP']
+const RESTRICTS_ACCESS: Name[] = [
+  'ALLOWED_EMAIL_DOMAINS',
+  'BLOCK_THROWAWAY_DOMAINS',
+  'SIGNUP',
+  'REQUIRE_SECOND_FACTOR',
+]
 
 /** Names that are easily guessed for a setting, though they are no typo of it. */
 const GUESSES: Partial<Record<Name, string[]>> = {
   ALLOWED_EMAIL_DOMAINS: ['ALLOWED_DOMAINS'],
   BLOCK_THROWAWAY_DOMAINS: ['BLOCK_DISPOSABLE_DOMAINS'],
+  REQUIRE_SECOND_FACTOR: ['REQUIRE_TWO_FACTOR', 'REQUIRE_2FA', 'REQUIRE_MFA'],
   SIGNUP: ['SIGNUP_MODE'],
 }
 

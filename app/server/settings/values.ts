@@ -2,6 +2,7 @@
 import { z } from 'zod'
 import { parseTag } from '~/i18n/tags'
 import { parseAddress, parseDomain } from '~/input/address'
+import { parseGroup } from '~/input/group'
 import { parseColor } from '../site/palette'
 
 function read<T>(expected: string, parse: (text: string) => T | undefined): z.ZodType<T, string> {
@@ -98,6 +99,10 @@ export const countries = listOf('two-letter country codes such as GB', (text) =>
 export const language = read('a language tag such as fr or pt-BR', parseTag)
 
 export const languages = listOf('language tags such as en,fr', parseTag)
+
+export const allOrGroups = listOf('all, or to groups such as admin', (text) =>
+  /^all$/i.test(text) ? 'all' : parseGroup(text),
+).transform((groups) => (groups.includes('all') ? ('all' as const) : groups))
 
 export const color = read('an opaque colour such as #0a7d55', parseColor)
 

@@ -1,0 +1,38 @@
+// What the page shows that holds a session until it has passed a required second factor.
+import { listPasskeys } from '~/accounts/passkeys'
+import { refuse, type Outcome } from '~/base/outcome'
+import { displayAddress } from '~/input/address'
+import { findOffer, type Offer } from '../recovery/offer'
+import type { Services, Visitor } from '../services'
+import { checkSignedIn, isRecent } from '../session'
+import { checkSecondFactorPassed } from './second-factor-policy'
+
+export interface RequiredFactorPage {
+  email: string
+  hasAuthenticator: boolean
+  hasPasskey: boolean
+  provedInbox: boolean
+  offer?: Offer
+}
+
+/** There is no page for a session that needs nothing more. */
+export function viewRequiredFactor(
+  app: Services,
+  visitor: Visitor,
+): Promise<Outcome<{ page?: RequiredFactorPage }>> {
+  return app.db.read(async (tx) => {
+    const owner = await checkSignedIn(app, tx, visitor, 'first-factor')
+    if (!owner.ok) return owner
+    const { user, session } = owner
+    if (!checkSecondFactorPassed(app, session)) return { ok: true }
+    const hasAuthenticator = user.authenticatorSince !== null
+    const hasPasskey = (await listPasskeys(tx, user.id)).length > 0
+    if (!hasAuthenticator && !hasPasskey && !isRecent(session)) return refuse('confirm-first')
+
+    // A take-back link is shown only to a proof of the inbox that is fresh.
+    const provedInbox = session.provedEmail === user.email && isRecent(session)
+    const offer = provedInbox ? await findOffer(app, tx, user.email, visitor.t) : undefined
+    const email = displayAddress(user.email)
+    return { ok: true, page: { email, hasAuthenticator, hasPasskey, provedInbox, offer } }
+  })
+}

@@ -1,0 +1,55 @@
+// Who must use a second factor, and what a session may do until it has.
+import { listPasskeys } from '~/accounts/passkeys'
+import type { Session } from '~/accounts/sessions'
+import { findUser, type User } from '~/accounts/users'
+import { refuse, type Refusal } from '~/base/outcome'
+import type { Tx } from '~/db/database'
+import { withQuery } from '~/input/redirect'
+import type { Services } from '../services'
+
+const REQUIRED_PAGE = '/second-factor'
+const SET_UP_PAGES = [REQUIRED_PAGE, '/account/two-factor']
+
+function isRequiredOf({ policy: { secondFactorFor } }: Services, { groups }: Session): boolean {
+  return secondFactorFor === 'all' || groups.some((name) => secondFactorFor.includes(name))
+}
+
+export function checkSecondFactorPassed(app: Services, session: Session): Refusal | undefined {
+  const lacksIt = isRequiredOf(app, session) && !session.passedSecondFactor
+  return lacksIt ? refuse('second-factor-required') : undefined
+}
+
+export async function hasSecondFactor(tx: Tx, user: User): Promise<boolean> {
+  return user.authenticatorSince !== null || (await listPasskeys(tx, user.id)).length > 0
+}
+
+/** The page that asks for the factor, and then leads to `next`. */
+export function secondFactorPage(next: string | null): string {
+  return withQuery(REQUIRED_PAGE, { redirectTo: next })
+}
+
+/** The same after a sign-in, which may have been a confirmation on the way to setting one up. */
+export function viaSecondFactor(next: string | null): string {
+  return next && SET_UP_PAGES.includes(next.replace(/\?.*/, '')) ? next : secondFactorPage(next)
+}
+
+/** Call it after removing a factor. With none left, a password alone could set up the next. */
+export async function checkSecondFactorLeft(
+  app: Services,
+  tx: Tx,
+  session: Session,
+): Promise<Refusal | undefined> {
+  const user = isRequiredOf(app, session) && (await findUser(tx, { id: session.user.id }))
+  return user && !(await hasSecondFactor(tx, user)) ? refuse('last-second-factor') : undefined
+}
+
+/** Setting up a factor takes passing it. A session that this lets in gets a new token. */
+export async function countAsPassed(
+  app: Services,
+  tx: Tx,
+  session: Session,
+): Promise<{ sessionToken?: string }> {
+  await app.sessions.recordFactorAdded(tx, session)
+  if (!checkSecondFactorPassed(app, session)) return {}
+  return { sessionToken: await app.sessions.renewToken(tx, session) }
+}

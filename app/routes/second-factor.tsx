@@ -1,0 +1,94 @@
+import { redirectDocument, type ActionFunctionArgs, type LoaderFunctionArgs } from '@remix-run/node'
+import { Link, useLoaderData } from '@remix-run/react'
+import type { ReactElement } from 'react'
+import { viewRequiredFactor, type RequiredFactorPage } from '~/flows/joining/second-factor-page'
+import { addPasskeyAndGoOn, signIn } from '~/http/entry-actions'
+import { redirectToOf, unwrap } from '~/http/guards'
+import { Page, Verbatim } from '~/ui/card'
+import { Message } from '~/ui/message'
+import { AddPasskey, PasskeySignIn } from '~/ui/passkey'
+import { TakeBackOffer } from '~/ui/recovery/offer'
+import { titled, useKeepRedirect, useSite, useTranslator } from '~/ui/site'
+
+export const meta = titled('title.secondFactor')
+
+export async function loader(args: LoaderFunctionArgs): Promise<RequiredFactorPage> {
+  const { page } = unwrap(args, await viewRequiredFactor(args.context.app, args.context.visitor))
+  if (!page) throw redirectDocument(redirectToOf(args) ?? '/account')
+  return page
+}
+
+export function action(args: ActionFunctionArgs): Promise<Response> {
+  return args.context.form.get('intent') === 'add' ? addPasskeyAndGoOn(args) : signIn(args)
+}
+
+function SetUpChoices(): ReactElement {
+  const t = useTranslator()
+  const keep = useKeepRedirect()
+  const { passkeys } = useSite()
+  return (
+    <div className="choices">
+      <Link to={keep('/account/two-factor')} className="button">
+        {t('authenticator.setUpTitle')}
+      </Link>
+      {passkeys && <AddPasskey look="secondary" />}
+    </div>
+  )
+}
+
+function PassChoices(): ReactElement {
+  const t = useTranslator()
+  const keep = useKeepRedirect()
+  const { email, hasAuthenticator, hasPasskey, provedInbox } = useLoaderData<typeof loader>()
+  const { passwordMode } = useSite()
+  return (
+    <>
+      <div className="choices">
+        {hasPasskey && <PasskeySignIn look="primary">{t('passkey.use')}</PasskeySignIn>}
+        {hasAuthenticator && (
+          <Link
+            to={keep('/account/confirm')}
+            className={hasPasskey ? 'button button-secondary' : 'button'}
+          >
+            {t('twoFactor.useApp')}
+          </Link>
+        )}
+        {hasPasskey && (
+          <noscript>
+            <p className="note">{t('passkey.usingNeedsScript')}</p>
+          </noscript>
+        )}
+      </div>
+      <details className="help small">
+        <summary>{t('secondFactor.lost')}</summary>
+        {!provedInbox && passwordMode !== 'off' && (
+          <p>
+            <Message id="secondFactor.notYours" to={keep('/magic-link', email)} />
+          </p>
+        )}
+        <p>{t('twoFactor.otherwise')}</p>
+      </details>
+    </>
+  )
+}
+
+export default function SecondFactorRequired(): ReactElement {
+  const t = useTranslator()
+  const { email, hasAuthenticator, hasPasskey, offer } = useLoaderData<typeof loader>()
+  const hasOne = hasAuthenticator || hasPasskey
+  return (
+    <Page
+      title={t('title.secondFactor')}
+      lead={
+        <Message
+          id={hasOne ? 'secondFactor.useLead' : 'secondFactor.setUpLead'}
+          values={{ email: <Verbatim>{email}</Verbatim> }}
+        />
+      }
+      footer={<Link to="/logout">{t('common.signOut')}</Link>}
+    >
+      {offer && <TakeBackOffer offer={offer} />}
+      {hasOne ? <PassChoices /> : <SetUpChoices />}
+    </Page>
+  )
+}
