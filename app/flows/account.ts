@@ -20,7 +20,7 @@ const ACTIVITY_SHOWN = 10
 /** All that is kept about a person, except hashes and keys. */
 export interface Account extends Omit<
   User,
-  'passwordHash' | 'phoneSince' | 'deletedAt' | 'deletedEmail'
+  'passwordHash' | 'phoneSince' | 'deletedAt' | 'deletedEmail' | 'passkeyOfferedAt'
 > {
   groups: string[]
   recoveryCodesLeft: number

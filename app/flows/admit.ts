@@ -12,6 +12,7 @@ import { endPending } from '~/verification/pending'
 import type { PurposeName } from '~/verification/purposes'
 import { isAllowed, notAllowed } from './address-policy'
 import { announce } from './announce'
+import { isPasskeyOfferDue, makePasskeyOffer } from './joining/passkey-offer'
 import { checkSecondFactorPassed, viaSecondFactor } from './joining/second-factor-policy'
 import type { Services, Step, Visitor } from './services'
 
@@ -33,6 +34,8 @@ interface Entry {
   passwordHash?: string | null
   /** With a second factor: whether the first was the inbox. */
   provedInbox?: boolean
+  /** Set when the session follows a take-back, whose result the owner should see first. */
+  takenBack?: boolean
 }
 
 /** The account a proof was issued for, provided that it still has the address that was proved. */
@@ -92,10 +95,12 @@ export async function openSession(
   tx: Tx,
   user: User,
   visitor: Visitor,
-  { way, redirectTo, passwordHash, provedInbox }: Entry,
+  { way, redirectTo, passwordHash, provedInbox, takenBack }: Entry,
 ): Promise<Step> {
   const refusal = checkCanSignIn(app, user)
   if (refusal) return refusal
+  const isPlainSignIn = way !== 'signed-up' && !passwordHash && !takenBack
+  const offerDue = isPlainSignIn && (await isPasskeyOfferDue(app, tx, user, visitor))
   const passkeys = passwordHash ? await replacePassword(app, tx, user, passwordHash, visitor) : []
   if (visitor.sessionToken) await app.sessions.endByToken(tx, visitor.sessionToken)
   await recordActivity(tx, user.id, way, visitor)
@@ -109,8 +114,9 @@ export async function openSession(
   // A reset does not lock out a thief's passkey, so the owner is shown them before going on.
   const review = passkeys.length > 0 && withQuery(HOME, { done: 'reset', redirectTo })
   const next = review || (redirectTo ?? HOME)
-  const held = await lacksSecondFactor(app, tx, sessionToken)
-  return { ok: true, next: held ? viaSecondFactor(next) : next, sessionToken }
+  if (await lacksSecondFactor(app, tx, sessionToken))
+    return { ok: true, next: viaSecondFactor(next), sessionToken }
+  return { ok: true, next: offerDue ? await makePasskeyOffer(tx, user, next) : next, sessionToken }
 }
 
 /** Ends everything that the old password could have started, except the session and purpose to keep. */

@@ -23,6 +23,7 @@ export interface Policy {
   passwordMode: 'required' | 'optional' | 'off'
   /** Everybody, or the members of these groups. */
   secondFactorFor: 'all' | string[]
+  offerPasskey: boolean
   /** Empty allows every domain. */
   allowedDomains: string[]
   blockThrowawayDomains: boolean

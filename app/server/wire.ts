@@ -39,6 +39,7 @@ function policyOf(settings: Settings, transports: Transports, log: Logger): Poli
     signup: settings.SIGNUP,
     passwordMode: settings.PASSWORDS,
     secondFactorFor: settings.REQUIRE_SECOND_FACTOR,
+    offerPasskey: settings.OFFER_PASSKEY,
     allowedDomains: settings.ALLOWED_EMAIL_DOMAINS,
     blockThrowawayDomains: settings.BLOCK_THROWAWAY_DOMAINS,
     mailTakesAccents: transports.email.takesAccents,

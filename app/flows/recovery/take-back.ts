@@ -70,6 +70,7 @@ export async function completeTakeBack(
   return openSession(app, tx, user, visitor, {
     way: snapshot.authenticator ? 'signed-in-two-factor' : 'signed-in-mail',
     provedInbox: true,
+    takenBack: true,
     redirectTo: `${HOME}?done=taken-back`,
   })
 }

@@ -54,6 +54,7 @@ export const schema = z.object({
   SIGNUP: is.oneOf('open', 'invite', 'closed').default('open'),
   PASSWORDS: is.oneOf('required', 'optional', 'off').default('required'),
   REQUIRE_SECOND_FACTOR: is.allOrGroups.default([]),
+  OFFER_PASSKEY: is.flag.default(false),
 
   PASSWORD_MIN_LENGTH: is.whole(8, 64).default(12),
   PASSWORD_HASH_MEMORY_KIB: is.whole(19456, 1048576).default(19456),
