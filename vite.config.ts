@@ -15,14 +15,20 @@ const withoutMessageParser: Plugin = {
   },
 }
 
-export default defineConfig({
+/** What nearly every page loads. As one file it is smaller than as a dozen. */
+const SHARED = /\/app\/(ui\/(card|error-page|field|form|hooks|message|site)\.|i18n\/translator)/
+
+export default defineConfig(({ isSsrBuild }) => ({
   plugins: [withoutMessageParser, remix(remixConfig)],
   resolve: { alias: { '~': fileURLToPath(new URL('./app', import.meta.url)) } },
   // The password word list is large on purpose, and loads lazily.
   build: {
     chunkSizeWarningLimit: 600,
-    // A route without a page is empty in the browser, as it should be.
-    rollupOptions: { onwarn: (warning, warn) => warning.code === 'EMPTY_BUNDLE' || warn(warning) },
+    rollupOptions: {
+      // A route without a page is empty in the browser, as it should be.
+      onwarn: (warning, warn) => warning.code === 'EMPTY_BUNDLE' || warn(warning),
+      output: isSsrBuild ? {} : { manualChunks: (id) => (SHARED.test(id) ? 'shared' : undefined) },
+    },
   },
   // Found up front, or `npm run dev` reloads the page when it first meets them.
   optimizeDeps: {
@@ -41,4 +47,4 @@ export default defineConfig({
       '@zxcvbn-ts/language-common',
     ],
   },
-})
+}))
