@@ -9,6 +9,7 @@ import {
 import { findUser } from '~/accounts/users'
 import { spendChallenge } from '~/accounts/webauthn'
 import { refuse, type Outcome } from '~/base/outcome'
+import { withoutIsolates } from '~/i18n/translator'
 import { openSession } from './admit'
 import { announce } from './announce'
 import { checkSecondFactorLeft, countAsPassed } from './joining/second-factor-policy'
@@ -62,7 +63,7 @@ export async function addPasskey(
       const passkey = {
         ...checked.key,
         userId,
-        name: name ?? describeDevice(visitor.userAgent, visitor.t),
+        name: name ?? withoutIsolates(describeDevice(visitor.userAgent, visitor.t)),
       }
       const stored =
         (await spendChallenge(tx, checked.challenge)) && (await storePasskey(tx, passkey))

@@ -38,6 +38,11 @@ export function isolate(text: string, direction: Direction): string {
   return direction === 'rtl' && /[a-z+]/i.test(text) ? `\u2068${text}\u2069` : text
 }
 
+/** For text that is stored, and may later be shown in another language. */
+export function withoutIsolates(text: string): string {
+  return text.replace(/[\u2068\u2069]/g, '')
+}
+
 /** Joins sentences. Full-width punctuation, as in Japanese, is followed by no space. */
 export function sentences(...all: (string | false | undefined)[]): string {
   return all

@@ -34,6 +34,7 @@ export async function startServer(
   const metrics = settings.METRICS_PORT ? (await import('./metrics')).createMetrics() : undefined
   const observe = metrics?.observe ?? (() => {})
   const wired = await wire(settings, log, observe)
+  for (const message of wired.themeWarnings) log.warn(message)
 
   // Undone in reverse, whether by `stop` or by a start that fails halfway.
   const undo: (() => Promise<void> | void)[] = [() => wired.app.db.close()]

@@ -30,6 +30,7 @@ export interface Wired {
   parcels: Parcels
   transports: Transports
   themeFiles: ThemeFiles
+  themeWarnings: string[]
   /** Only when it is the mail transport. */
   inbox?: LocalInbox
 }
@@ -70,8 +71,8 @@ export async function wire(
   log: Logger,
   observe: Observer = () => {},
 ): Promise<Wired> {
-  const { site, languages, themeFiles, warnings } = loadSite(settings)
-  for (const message of [...settings.misspelled, ...warnings]) log.warn(message)
+  const { site, languages, themeFiles, warnings: themeWarnings } = loadSite(settings)
+  for (const message of settings.misspelled) log.warn(message)
   makeDataDir(settings)
   const db = await openDatabase(settings.database)
   if (db.warning) log.warn(db.warning)
@@ -122,6 +123,7 @@ export async function wire(
     parcels,
     transports,
     themeFiles,
+    themeWarnings,
     inbox: transports.email === inbox ? inbox : undefined,
   }
 }

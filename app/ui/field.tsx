@@ -45,7 +45,7 @@ export function Field({
   return (
     <div className="field">
       <label htmlFor={field.id}>{label}</label>
-      <div className="field-input">
+      <div className="field-input" dir={input.dir}>
         <input
           type="text"
           {...input}

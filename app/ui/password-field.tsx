@@ -16,6 +16,7 @@ export function PasswordField(props: Partial<FieldProps>): ReactElement {
       name="password"
       label={t('field.password')}
       type={shown ? 'text' : 'password'}
+      dir="ltr"
       autoComplete="current-password"
       autoCapitalize="none"
       spellCheck={false}

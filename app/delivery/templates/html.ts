@@ -51,7 +51,7 @@ function blockHtml(block: Block, { accent, onAccent, link }: Colors): string {
   }
   const url = escapeHtml(block.url)
   return `<tr><td style="padding-bottom:12px"><${TABLE}><tr>
-<td bgcolor="${accent}" style="border-radius:8px;mso-padding-alt:12px 22px"><a href="${url}" style="display:inline-block;padding:12px 22px;font-family:${SANS};font-size:15px;font-weight:600;color:${onAccent};text-decoration:none">${escapeHtml(block.button)}</a></td>
+<td bgcolor="${accent}" style="border-radius:8px;mso-padding-alt:12px 22px"><a href="${url}" style="display:inline-block;padding:12px 22px;font-family:${SANS};font-size:15px;font-weight:600;color:${onAccent};text-align:center;text-decoration:none">${escapeHtml(block.button)}</a></td>
 </tr></table></td></tr>
 ${small(`<a class="link" dir="ltr" href="${url}" style="color:${link};word-break:break-all">${url}</a>`)}`
 }
@@ -94,7 +94,7 @@ export function mailHtml(
 <${TABLE} width="100%" style="max-width:520px">
 ${row(masthead(brand), 'ink', 'font-size:16px;font-weight:600;padding:0 4px 14px')}
 <tr><td class="card" bgcolor="#ffffff" style="border:1px solid #e2e4ea;border-radius:12px;padding:28px 24px 16px"><${TABLE} width="100%">
-${row(`<h1 style="margin:0;font-size:21px;line-height:28px;font-weight:600">${escapeHtml(heading)}</h1>`, 'ink', 'padding-bottom:12px')}
+${row(`<h1 style="margin:0;font-size:21px;line-height:28px;font-weight:600">${escapeHtml(heading)}</h1>`, 'ink', 'padding-bottom:12px;word-break:break-word')}
 ${blocks.map((block) => blockHtml(block, colors)).join('\n')}
 </table></td></tr>${footer(brand, t)}</table>
 <!--[if mso]></td></tr></table><![endif]-->
