@@ -8,13 +8,9 @@ export { expect }
 
 export async function startServer(settings) {
   const folder = tempDir()
-  const server = await serve({
-    PORT: String(await freePort()),
-    DATA_DIR: folder.path,
-    ...ROOMY,
-    ...settings,
-  })
-  return { ...server, dispose: () => server.stop().then(folder.remove) }
+  const env = { PORT: String(await freePort()), DATA_DIR: folder.path, ...ROOMY, ...settings }
+  const server = await serve(env)
+  return { ...server, env, dispose: () => server.stop().then(folder.remove) }
 }
 
 export const test = base.extend({

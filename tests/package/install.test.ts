@@ -36,7 +36,10 @@ test.each(Object.keys(sources))(
     ).toEqual([])
 
     const PORT = String(await freePort())
-    writeFileSync(`${cwd}/.env`, `PORT=${PORT}\nAPP_NAME=Packed\n`)
+    const settings = `PORT=${PORT}\nAPP_NAME=Packed\nAPP_COLOR=#0a7d55\nTHEME_DIR=theme\n`
+    writeFileSync(`${cwd}/.env`, settings)
+    mkdirSync(`${cwd}/theme`)
+    writeFileSync(`${cwd}/theme/de.json`, '{ "title.signIn": "Herein" }')
     const app = await serve({ PORT }, { cwd, command: [`${cwd}/node_modules/.bin/countersign`] })
     onTestFinished(() => app.stop())
     const { email, client } = await app.signUp()
@@ -44,6 +47,8 @@ test.each(Object.keys(sources))(
     expect(page.text).toContain('Packed')
     for (const link of page.dom.querySelectorAll('link'))
       expect((await client.get(link.getAttribute('href'))).status).toBe(200)
+    expect((await client.get('/login?lang=de')).text).toMatch(/Herein[^]*Passwort/)
+    expect((await client.get('/theme/app-color.css')).html).toContain('#0a7d55')
     expect(existsSync(`${cwd}/data/countersign.db`)).toBe(true)
     expect(await run(cwd, 'npx', '--no', 'countersign', 'users', 'list')).toContain(email)
   },

@@ -46,6 +46,16 @@ async function startUpgraded(moreRows) {
   return { app, browser }
 }
 
+test('an account and a session from before languages, groups and required factors get the defaults', async () => {
+  const { app, browser } = await startUpgraded()
+  const client = browser(known.ada.cookies)
+  const account = JSON.parse((await client.post('/account/export.json')).html)
+  expect(account).toMatchObject({ language: null, groups: [] })
+  await app.mail(account.email, /Your data was downloaded/)
+  await app.restart({ REQUIRE_SECOND_FACTOR: 'all' })
+  expect((await client.get('/account')).text).toContain('use the second factor that you set up')
+})
+
 test('a used database opens whole: accounts, sessions, factors, codes, budgets and waiting mail', async () => {
   const { app, browser } = await startUpgraded()
   const { ada, signup } = known

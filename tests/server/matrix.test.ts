@@ -1,7 +1,8 @@
-// Every way in, against every state of an account. Each proof is got before the state sets in.
-import { describe, expect, test } from 'vitest'
+// Every way in, against every state of an account and every rule for joining. Each proof is got
+// before the state or the rule sets in.
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { useApp } from '../support/app'
-import { NEW_PASSWORD, newAddress } from '../support/driver'
+import { NEW_PASSWORD, newAddress, PASSWORD } from '../support/driver'
 import { newPasskey, turnOnAuthenticator } from '../support/factors'
 import { cli } from '../support/process'
 
@@ -126,3 +127,63 @@ describe.each(Object.entries(states))(
     })
   },
 )
+
+/** The form is loaded first, since without passwords the page has no such field. */
+async function passwordOnOpenForm({ email }) {
+  const form = await app.client().get('/login')
+  return () => form.submit({ email, password: PASSWORD })
+}
+
+const addToGroup = ({ email }) => cli(['groups', 'add', 'admin', email], app.env)
+const addPasskey = ({ client }) => newPasskey(app.url).add(client)
+const addAuthenticator = ({ client }) => turnOnAuthenticator(client)
+const ALL = { REQUIRE_SECOND_FACTOR: 'all' }
+const ADMINS = { REQUIRE_SECOND_FACTOR: 'admin' }
+
+/** The settings, the account, and what becomes of a way that takes a password and of one by mail. */
+const rules = {
+  'signup by invitation': [{ SIGNUP: 'invite' }, null, 'in', 'in'],
+  'signup closed': [{ SIGNUP: 'closed' }, null, 'in', 'in'],
+  'optional passwords': [{ PASSWORDS: 'optional' }, null, 'in', 'in'],
+  'no passwords': [{ PASSWORDS: 'off' }, null, 'out', 'in'],
+  'no passwords and a required factor': [{ PASSWORDS: 'off', ...ALL }, null, 'out', 'held'],
+  'a passkey on offer': [{ OFFER_PASSKEY: 'true' }, null, 'in', 'in'],
+  'a required factor, and none': [ALL, null, 'held', 'held'],
+  'a required factor, and a passkey': [ALL, addPasskey, 'held', 'held'],
+  'a required factor, and an authenticator': [ALL, addAuthenticator, 'asked', 'asked'],
+  'a factor required of its group': [ADMINS, addToGroup, 'held', 'held'],
+  'a factor required of another group': [ADMINS, null, 'in', 'in'],
+}
+
+describe.each(Object.entries(rules))('with %s', (_, [settings, prepare, byPassword, byMail]) => {
+  const expectedOf = (way) =>
+    way === 'passkey' ? 'in' : /^sign-in/.test(way) ? byMail : byPassword
+  const cases = Object.keys(ways).map((way) => [way, expectedOf(way)])
+  test.each(cases)('by %s: %s', async (way, expected) => {
+    const account = await app.signUp()
+    const { id } = await account.client.user()
+    const enter = await (way === 'password' ? passwordOnOpenForm : ways[way])(account)
+    const prepared = await prepare?.(account)
+    await app.restart(settings)
+    onTestFinished(() =>
+      app.restart(Object.fromEntries(Object.keys(settings).map((name) => [name, '']))),
+    )
+
+    let page = await enter()
+    if (expected === 'asked') {
+      expect([page.path, await page.client.user()]).toEqual(['/two-factor', null])
+      page = await page.submit({ code: prepared.codeAt(1) })
+    }
+    const { client } = page
+    const admitted = expected === 'in' || expected === 'asked'
+    expect([
+      (await client.user())?.id,
+      (await client.get('/auth/forward')).status,
+      (await client.get('/account/name')).path,
+    ]).toEqual(
+      admitted
+        ? [id, 200, '/account/name']
+        : [undefined, 401, expected === 'held' ? '/second-factor' : '/login'],
+    )
+  })
+})

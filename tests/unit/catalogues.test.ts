@@ -1,3 +1,4 @@
+import { readdirSync, readFileSync } from 'node:fs'
 import { parse as parseMessage } from '@formatjs/icu-messageformat-parser'
 import { describe, expect, test } from 'vitest'
 import { fitsTwoSegments } from '~/delivery/sms-length'
@@ -68,6 +69,22 @@ describe.each(BUILT_IN_LANGUAGES.filter((language) => language !== 'en'))('%s', 
         .map(({ code, link }) => ({ code, link }))
     expect(found(translator(language))).toEqual(found(undefined))
   })
+})
+
+test('every message is used', () => {
+  const source = readdirSync('app', { recursive: true })
+    .filter((file) => /\.tsx?$/.test(file) && !file.includes('generated'))
+    .map((file) => readFileSync(`app/${file}`, 'utf8'))
+    .join()
+  // Keys that are put together, such as `refusal.${reason}`.
+  const patterns = [
+    ...source.matchAll(/`((?:[a-z]+\.[\w.${}-]*\$\{\w+\}|\$\{label\}In)[\w.]*)`/g),
+  ].map(([, key]) => new RegExp(`^${key.replace(/\$\{\w+\}/g, '.+')}$`))
+  const unused = Object.keys(english)
+    .map((key) => key.replace(/\.noPassword$/, ''))
+    .filter((key) => !new RegExp(`['"]${key}['"]`).test(source))
+    .filter((key) => !patterns.some((pattern) => pattern.test(key)))
+  expect(unused).toEqual([])
 })
 
 test.each(BUILT_IN_LANGUAGES)('a text in %s fits two segments, whatever the name', (language) => {

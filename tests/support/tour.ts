@@ -1,0 +1,95 @@
+// Visits every page in one language, in each state that has words of its own.
+import { NEW_PASSWORD, PASSWORD } from './driver'
+import { authenticatorFrom, newPasskey } from './factors'
+import { cli } from './process'
+
+export const TOUR_SETTINGS = [
+  { SUPPORT_EMAIL: 'help@example.com', TERMS_URL: 'https://example.com/terms' },
+  { SIGNUP: 'invite', PASSWORDS: 'optional', REQUIRE_SECOND_FACTOR: 'all' },
+  { SIGNUP: 'closed', PASSWORDS: 'off' },
+]
+
+const USER_AGENT = 'Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0'
+
+/** `apps` run with `TOUR_SETTINGS`. Returns the pages by name. */
+export async function tour([usual, strict, closed], language) {
+  const pages = {}
+  const see = async (name, page) => (pages[name] = await page)
+  const browser = (app) => app.client({ 'accept-language': language, 'user-agent': USER_AGENT })
+  const email = `ada.${language}@example.com`
+  const mailed = new Set()
+  async function nextMail(app, kind, to = email) {
+    for (;;) {
+      const mail = await app.mail(to, /./)
+      const isNew = !mailed.has(mail.link) && mail.link?.includes('/link/')
+      if (kind === 'code' ? !mail.code : mail.code || !isNew) continue
+      mailed.add(mail.link)
+      return mail
+    }
+  }
+
+  const ada = browser(usual)
+  for (const path of 'login signup magic-link forgot-password logout onboarding reset-password two-factor verify link/cut nowhere link/% login?done=deleted&restorable'.split(
+    ' ',
+  ))
+    await see(path, ada.get(`/${path}`))
+  await see('wrong address', ada.fill('/signup', { email: 'ada@example' }))
+  await see('wrong password', usual.logIn(email, PASSWORD, ada))
+  await see('suggestion', ada.fill('/signup', { email: 'ada@gmial.com' }))
+  await see('foreign form', ada.post('/login', {}, { headers: { origin: 'https://example.org' } }))
+
+  const codePage = await see('code', ada.fill('/signup', { email }))
+  const signup = await nextMail(usual, 'code')
+  await see('wrong code', codePage.submit({ code: signup.code === '000000' ? '111111' : '000000' }))
+  await see('early resend', codePage.submit({ intent: 'resend' }))
+  const onboarding = await see('choose password', codePage.submit({ code: signup.code }))
+  await see('short password', onboarding.submit({ password: 'short' }))
+  await onboarding.submit({ password: PASSWORD, name: 'Ada' })
+  await see('used link', ada.get(signup.link))
+  await see('signed in', ada.get('/login'))
+  await see('sign out', ada.get('/logout'))
+  await see('passkey offer', ada.get('/passkey-offer'))
+  await see('forbidden', ada.get('/auth/forward?group=staff'))
+  await see('text code', ada.fill('/account/phone', { phone: '+447400123456' }))
+
+  await ada.fill('/magic-link', { email })
+  const { link } = await nextMail(usual, 'code')
+  await see('sign-in link', ada.get(link))
+  await see('sign-in link elsewhere', browser(usual).get(link))
+
+  const eve = (await usual.logIn(email, PASSWORD, browser(usual))).client
+  await newPasskey(usual.url).add(eve)
+  const takeBack = await nextMail(usual, 'link')
+  const setup = await see('authenticator setup', eve.get('/account/two-factor'))
+  await see('recovery codes', setup.submit({ code: authenticatorFrom(setup)() }))
+  await cli(['groups', 'add', 'staff', email], usual.env)
+  for (const name of [
+    '',
+    ...'name email phone password passkeys sessions two-factor export delete confirm'.split(' '),
+  ])
+    await see(`account ${name}`, ada.get(`/account/${name}`))
+  await see('after reset', ada.get('/account?done=reset'))
+  await see('take back', browser(usual).get(takeBack.link))
+  const second = await see('second step', usual.logIn(email, PASSWORD, browser(usual)))
+  await see('recovery code', second.client.get('/two-factor?use=recovery'))
+  await ada.fill('/forgot-password', { email })
+  await see('new password', ada.get((await nextMail(usual, 'code')).link))
+
+  await cli(['users', 'invite', email], strict.env)
+  const guest = browser(strict)
+  await see('signup by invitation', guest.get('/signup'))
+  const invited = await see('invitation', guest.get((await nextMail(strict, 'link')).link))
+  await see('factor required', invited.submit({ name: 'Ada' }))
+  await newPasskey(strict.url).add(guest)
+  await see('set password', guest.get('/account/password'))
+  await guest.fill('/account/password', { password: NEW_PASSWORD })
+  await see('passkey required', strict.logIn(email, NEW_PASSWORD, browser(strict)))
+  const moved = `moved.${email}`
+  await guest.fill('/account/email', { email: moved })
+  await guest.post((await nextMail(strict, 'code', moved)).link)
+  await see('take back by address', browser(strict).get((await nextMail(strict, 'link')).link))
+
+  await see('signup closed', browser(closed).get('/signup'))
+  await see('login without passwords', browser(closed).get('/login'))
+  return pages
+}
