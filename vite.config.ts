@@ -35,6 +35,7 @@ export default defineConfig(({ isSsrBuild }) => ({
     include: [
       '@conform-to/react',
       '@conform-to/zod/v4',
+      '@epic-web/totp',
       '@remix-run/node',
       'fastest-levenshtein',
       'intl-messageformat',

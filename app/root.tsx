@@ -45,14 +45,15 @@ export function Layout({ children }: { children: ReactNode }): ReactElement {
         {!!error && <title>{`${t(errorTitle(error))} · ${site.name}`}</title>}
         <Meta />
         <Links />
-        {site.theme.stylesheets.map((href) => (
-          <link key={href} rel="stylesheet" href={href} />
-        ))}
         <link rel="modulepreload" href={site.messagesPath} />
         {/* Centred text would shift if half of it were painted. The facts follow the page. */}
         <link rel="expect" href={`#${SITE_FACTS_ID}`} blocking="render" />
       </head>
       <body>
+        {/* Here they also follow the styles that Vite adds to the head under `npm run dev`. */}
+        {site.theme.stylesheets.map((href) => (
+          <link key={href} rel="stylesheet" href={href} />
+        ))}
         {children}
         <SiteFooter />
         <script

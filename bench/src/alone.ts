@@ -1,6 +1,7 @@
 // What is measured of Countersign by itself. Each function returns lines of the report.
 import { readFileSync } from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { gzipSync } from 'node:zlib'
 import { hash, verify } from '@node-rs/argon2'
 import { call, expectAnswer, type Sink } from './http'
 import { figure, spread } from './report'
@@ -58,9 +59,10 @@ export function pages({ start, sink, plan }: Setup): Promise<Lines> {
   return using(start(), async (server) => {
     const { body } = expectAnswer(await call(server.port, '/signup'), 200)
     const scripts = new Set(body.match(/\/assets\/[^"]+\.js/g))
+    const messages = await call(server.port, /\/messages\/[^"]+/.exec(body)?.[0] ?? '')
     const bytes = [...scripts].reduce(
       (sum, path) => sum + readFileSync(`build/client${path}.gz`).length,
-      0,
+      gzipSync(messages.body, { level: 9 }).length,
     )
     const { only } = await compare({ only: [server, ours(server, sink).withPages] }, plan)
     return {
