@@ -33,6 +33,7 @@ export function findProblem(key: string, message: unknown): string | undefined {
     return `there is no such message.${meant ? ` Did you mean "${meant}"?` : ''}`
   }
   if (typeof message !== 'string' || !message.trim()) return 'it must be text, and not empty.'
+  if (/(?!\n)\p{Cc}/u.test(message)) return 'it has a control character, such as a tab or NUL.'
   if (/(?<!')'[{<]\w/.test(message))
     return "an ' before { or < turns the placeholder into plain text. Write ’ instead."
 

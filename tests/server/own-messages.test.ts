@@ -67,6 +67,7 @@ test.each([
   [{ 'login.lead': 'Hi {{app}}' }, /not valid ICU MessageFormat/],
   [{ 'login.lead': "Voici l'{app}" }, /Write ’ instead/],
   [{ 'login.lead': ' ', 'login.forgot': 7 }, /"login.lead": it must be text[^]*"login.forgot"/],
+  [{ 'mail.test.subject': 'a\0b' }, /control character/],
   [{ 'common.support': 'Mail {email}' }, /must keep \{sentence\}/],
   ['{\n"login.lead": "x",\n}', /fr\.json, line 3 is not valid JSON/],
   ['[]', /must hold an object/],
