@@ -44,3 +44,19 @@ export async function listGroups(tx: Tx, only?: string): Promise<Group[]> {
   }
   return groups
 }
+
+/** By account id, for a page of accounts. */
+export async function groupsOfEach(tx: Tx, userIds: string[]): Promise<Map<string, string[]>> {
+  const groups = new Map(userIds.map((id) => [id, [] as string[]]))
+  for (const { userId, groupName } of await tx.membership.findMany({
+    where: { userId: { in: userIds } },
+  }))
+    groups.get(userId)?.push(groupName)
+  for (const names of groups.values()) names.sort()
+  return groups
+}
+
+export async function setGroups(tx: Tx, userId: string, names: string[]): Promise<void> {
+  await tx.membership.deleteMany({ where: { userId, groupName: { notIn: names } } })
+  for (const name of names) await addMember(tx, name, userId)
+}

@@ -67,6 +67,15 @@ export type Reason =
   | 'signed-out'
   | 'confirm-first'
   | 'busy'
+  | 'cancelled'
+  | 'not-found'
+  | 'texts-off'
+  | 'daily-limit'
+  | 'rate-limited'
+  | 'redirect-not-allowed'
+  | 'idempotency-mismatch'
+  | 'key-invalid'
+  | 'key-scope'
 
 export interface Refusal {
   ok: false

@@ -14,6 +14,8 @@ export const tables = [
   'activity',
   'takeBack',
   'verification',
+  'apiKey',
+  'apiRequest',
   'grant',
   'charge',
   'message',

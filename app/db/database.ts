@@ -5,6 +5,8 @@ import { SECOND } from '~/base/time'
 import type { Prisma } from './generated/sqlite/client'
 
 export type {
+  ApiKey,
+  ApiRequest,
   Grant,
   Message,
   Passkey,

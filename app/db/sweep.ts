@@ -15,6 +15,8 @@ export async function sweep(
   const retention = [
     // Past the day over which messages are counted, and long enough to say "expired".
     ['Verification', 'expiresAt', 2 * DAY],
+    // Before its verification goes.
+    ['ApiRequest', 'createdAt', 2 * DAY],
     ['Grant', 'expiresAt', 0],
     ['Session', 'lastUsedAt', sessionIdleMs],
     ['Charge', 'createdAt', LEDGER_MEMORY],

@@ -8,6 +8,11 @@ export function isAllowed({ allowedDomains }: Policy, address: string): boolean 
   return allowedDomains.includes(domainOf(address)) && !/[%!]|=\?/.test(address)
 }
 
+export function checkCanMail(policy: Policy, address: string): Refusal | undefined {
+  const accent = policy.mailTakesAccents ? undefined : accentIn(address)
+  return accent ? refuse('address-accent', { detail: accent }) : undefined
+}
+
 /** Looks at the address alone, so the answer says nothing about accounts. */
 export async function checkAddressAllowed(
   policy: Policy,
@@ -15,8 +20,8 @@ export async function checkAddressAllowed(
   { isNew }: { isNew: boolean },
 ): Promise<Refusal | undefined> {
   if (!isAllowed(policy, address)) return notAllowed(policy)
-  const accent = policy.mailTakesAccents ? undefined : accentIn(address)
-  if (accent) return refuse('address-accent', { detail: accent })
+  const refusal = checkCanMail(policy, address)
+  if (refusal) return refusal
   if (!isNew || !policy.blockThrowawayDomains) return undefined
 
   const throwaway = (await import('mailchecker')).default.blacklist()

@@ -1,10 +1,11 @@
-// What an operator can do to an account from the command line.
+// What an operator can do to an account from the command line or the API.
 import { recordActivity } from '~/accounts/activity'
 import { updateUser, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
 import { endCodes, endGrants, endPending } from '~/verification/pending'
 import { announce, OPERATOR } from './announce'
 import { removeAuthenticator } from './authenticator'
+import { eraseAccount } from './recovery/erase'
 import type { Services } from './services'
 
 /** Ends sessions, and sign-ins that are half done. Returns how many sessions. */
@@ -22,7 +23,7 @@ export async function disableAccount(app: Services, tx: Tx, user: User): Promise
   await recordActivity(tx, user.id, 'disabled', OPERATOR)
 }
 
-export async function enableAccount(tx: Tx, user: User): Promise<void> {
+export async function enableAccount(_app: Services, tx: Tx, user: User): Promise<void> {
   if (!user.disabledAt) return
   await updateUser(tx, user, { disabledAt: null })
   await endGrants(tx, { subject: user.id })
@@ -35,4 +36,9 @@ export async function resetTwoFactor(app: Services, tx: Tx, user: User): Promise
   await removeAuthenticator(app, tx, user)
   await signOutEverywhere(app, tx, user)
   await announce(app, tx, user, 'authenticator-removed', OPERATOR)
+}
+
+/** Erases it at once, whatever take-back links are open. */
+export async function deleteAccountNow(app: Services, tx: Tx, user: User): Promise<void> {
+  await eraseAccount(app, tx, user)
 }

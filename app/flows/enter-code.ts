@@ -26,9 +26,9 @@ export interface CodePage {
   resendInMs: number
   /** Why no code can be typed now. */
   refusal?: Refusal
-  /** The form that made the request, filled in. */
-  startOver: string
-  suggestion?: { address: string; url: string }
+  /** The form that made the request, filled in. There is none if another app made it. */
+  startOver?: string
+  suggestion?: { address: string; url?: string }
   accent?: string
   /** Where to go, if this browser has already continued in another tab. */
   nextPage?: string
@@ -105,6 +105,22 @@ async function findNextPage(
   return grant?.purpose === purpose ? stories[purpose].withPassword?.page : undefined
 }
 
+/** What a code page shows, whoever asked for the code. */
+export async function describeCode(app: Services, tx: Tx, issued: Issued): Promise<CodePage> {
+  const meant = suggestAddress(issued.target)
+  return {
+    purpose: issued.purpose,
+    target: displayAddress(issued.target),
+    digits: issued.digits,
+    progress: await app.outbox.progress(tx, issued.id),
+    expiresInMs: until(issued.expiresAt),
+    resendInMs: until(issued.lastSentAt) + RESEND_PAUSE,
+    refusal: await app.verifier.checkGuessAllowed(tx, issued),
+    suggestion: meant ? { address: meant } : undefined,
+    accent: accentIn(issued.target),
+  }
+}
+
 /** Undefined in any browser but the one that asked. */
 export function viewCodePage(
   app: Services,
@@ -114,20 +130,12 @@ export function viewCodePage(
   return app.db.read(async (tx) => {
     const issued = await app.verifier.find(tx, id, visitor.browser)
     if (!issued) return undefined
-    const isAddress = issued.target.includes('@')
-    const target = displayAddress(issued.target)
-    const meant = isAddress ? suggestAddress(issued.target) : undefined
+    const page = await describeCode(app, tx, issued)
+    const meant = page.suggestion?.address
     return {
-      purpose: issued.purpose,
-      target,
-      digits: issued.digits,
-      progress: await app.outbox.progress(tx, id),
-      expiresInMs: until(issued.expiresAt),
-      resendInMs: until(issued.lastSentAt) + RESEND_PAUSE,
-      refusal: await app.verifier.checkGuessAllowed(tx, issued),
-      startOver: startOver(issued, isAddress ? target : undefined),
+      ...page,
+      startOver: startOver(issued, page.target.includes('@') ? page.target : undefined),
       suggestion: meant ? { address: meant, url: startOver(issued, meant) } : undefined,
-      accent: accentIn(issued.target),
       nextPage: await findNextPage(app, tx, issued, visitor),
     }
   })

@@ -1,4 +1,5 @@
 import { TAKE_BACK, type PurposeName } from '~/verification/purposes'
+import { api } from './api/approve'
 import { changeEmail } from './change-email'
 import { magicLink } from './magic-link'
 import { phone } from './phone'
@@ -17,4 +18,5 @@ export const stories: Record<PurposeName, Story> = {
   'change-email': changeEmail,
   [TAKE_BACK]: takeBack,
   phone,
+  api,
 }

@@ -70,6 +70,13 @@ const statuses: Partial<Record<Reason, number>> = {
   'confirm-first': 401,
   'second-factor-required': 401,
   busy: 503,
+  cancelled: 410,
+  'not-found': 404,
+  'daily-limit': 429,
+  'rate-limited': 429,
+  'idempotency-mismatch': 422,
+  'key-invalid': 401,
+  'key-scope': 403,
 }
 
 export function describe(

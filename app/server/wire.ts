@@ -41,6 +41,7 @@ function policyOf(settings: Settings, transports: Transports, log: Logger): Poli
     passwordMode: settings.PASSWORDS,
     secondFactorFor: settings.REQUIRE_SECOND_FACTOR,
     offerPasskey: settings.OFFER_PASSKEY,
+    keyLimits: { mails: settings.API_MAILS_PER_DAY, texts: settings.API_TEXTS_PER_DAY },
     allowedDomains: settings.ALLOWED_EMAIL_DOMAINS,
     blockThrowawayDomains: settings.BLOCK_THROWAWAY_DOMAINS,
     mailTakesAccents: transports.email.takesAccents,

@@ -68,7 +68,7 @@ function Resend({ view, action }: { view: CodeView; action: string }): ReactElem
 
 function Notes({ view, channel }: { view: CodeView; channel: Channel }): ReactElement {
   const t = useTranslator()
-  const { refusal, progress, suggestion, accent, purpose, startOver } = view
+  const { refusal, progress, suggestion, accent, target, startOver } = view
   const notice = useSearchParams()[0].get('notice') ?? ''
   const reply = useActionData<FormReply>()
   const noticeKey = Object.hasOwn(notices, notice) && notices[notice]
@@ -81,11 +81,15 @@ function Notes({ view, channel }: { view: CodeView; channel: Channel }): ReactEl
       )}
       {progress === 'failed' && (
         <Note tone="bad">
-          <Message
-            id={accent ? 'code.mailFailedAccent' : `code.${channel}Failed`}
-            values={{ letter: accent ?? '' }}
-            to={startOver}
-          />
+          {startOver ? (
+            <Message
+              id={accent ? 'code.mailFailedAccent' : `code.${channel}Failed`}
+              values={{ letter: accent ?? '' }}
+              to={startOver}
+            />
+          ) : (
+            t('api.undelivered', { target })
+          )}
         </Note>
       )}
       {progress === 'bounced' && <Note tone="bad">{t('code.mailBounced')}</Note>}
@@ -95,10 +99,12 @@ function Notes({ view, channel }: { view: CodeView; channel: Channel }): ReactEl
           <Message
             id="code.didYouMean"
             values={{
-              email: (
+              email: suggestion.url ? (
                 <Link to={suggestion.url} translate="no" dir="ltr">
                   {suggestion.address}
                 </Link>
+              ) : (
+                <Verbatim>{suggestion.address}</Verbatim>
               ),
             }}
           />
@@ -107,10 +113,20 @@ function Notes({ view, channel }: { view: CodeView; channel: Channel }): ReactEl
       {refusal?.reason === 'expired' && <Note tone="bad">{t('code.hasExpired')}</Note>}
       {refusal && refusal.reason !== 'expired' && (
         <Note tone="bad">
-          {refusal.text} {purpose !== 'phone' && <strong>{t('code.linkWorks')}</strong>}
+          {refusal.text} {channel === 'mail' && <strong>{t('code.linkWorks')}</strong>}
         </Note>
       )}
     </>
+  )
+}
+
+/** The last page of a verification that another app asked for, and that names no page to return to. */
+export function HostedEnd({ approved }: { approved: boolean }): ReactElement {
+  const t = useTranslator()
+  return approved ? (
+    <Page title={t('api.doneTitle')} lead={t('api.doneLead')} quiet />
+  ) : (
+    <Page title={t('onboarding.expiredTitle')} lead={t('api.startAgain')} quiet />
   )
 }
 
@@ -122,7 +138,7 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
   const reply = useActionData<FormReply>()
   const { localInbox } = useSite()
   const idle = useNavigation().state === 'idle'
-  const { nextPage, refusal, purpose, target, progress, startOver } = view
+  const { nextPage, refusal, target, progress, startOver } = view
 
   useEffect(() => {
     if (nextPage && idle) location.replace(nextPage)
@@ -137,7 +153,9 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
         label={t('common.continue')}
       />
     )
-  if (refusal?.reason === 'used') {
+  if (!startOver && ['used', 'expired', 'cancelled'].includes(refusal?.reason ?? ''))
+    return <HostedEnd approved={refusal?.reason === 'used'} />
+  if (startOver && refusal?.reason === 'used') {
     const lead = t('code.usedLead')
     return (
       <DeadEnd
@@ -149,7 +167,7 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
     )
   }
 
-  const channel = purpose === 'phone' ? 'text' : 'mail'
+  const channel = target.includes('@') ? 'mail' : 'text'
   return (
     <Page
       title={t(`code.${channel}Title`)}
@@ -159,15 +177,12 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
       quiet={!!refusal && reply?.formId === 'form'}
       footer={
         <>
-          <Message id={`code.${channel}Wrong`} to={startOver} />
+          {startOver && <Message id={`code.${channel}Wrong`} to={startOver} />}
+          {startOver && localInbox && ' · '}
           {localInbox && (
-            <>
-              {' '}
-              ·{' '}
-              <a href="/dev/inbox" target="_blank" rel="noreferrer">
-                {t('code.localInbox')}
-              </a>
-            </>
+            <a href="/dev/inbox" target="_blank" rel="noreferrer">
+              {t('code.localInbox')}
+            </a>
           )}
         </>
       }
@@ -197,7 +212,8 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
         />
         <Button>{t('common.continue')}</Button>
       </ActionForm>
-      <Resend view={view} action={pathname} />
+      {/* Only the app that asked can replace a locked code. */}
+      {(startOver || !refusal) && <Resend view={view} action={pathname} />}
     </Page>
   )
 }

@@ -30,6 +30,8 @@ export function DeadLink({
   const t = useTranslator()
   const { signup, passwordMode } = useSite()
   if (reason === 'expired' || reason === 'used' || reason === 'ended') {
+    if (purpose === 'api')
+      return <Page title={t(`link.${reason}Title`)} lead={t('api.startAgain')} quiet />
     const label = startOver ? t('link.getNew') : t('link.toSignIn')
     const lead = t(NO_NEW_LINK[purpose ?? ''] ?? `link.${reason}Lead`)
     return (
@@ -97,7 +99,10 @@ export function LinkForm({
 
   if (needs === 'address') {
     return (
-      <Page title={t('link.addressTitle')} lead={t('link.addressLead')}>
+      <Page
+        title={t('link.addressTitle')}
+        lead={t(purpose === 'api' ? 'api.linkLead' : 'link.addressLead')}
+      >
         <ActionForm>
           <EmailField autoFocus />
           <Button>{t('common.continue')}</Button>

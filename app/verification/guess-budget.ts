@@ -3,6 +3,8 @@ import { refuse, type Refusal } from '~/base/outcome'
 import { DAY } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { charge, recentCharges, waitFor, type Charge } from '~/db/ledger'
+import { purposes } from './purposes'
+import type { Topic } from './rows'
 
 const SHORT_DIGITS = 6
 const LONG_DIGITS = 9
@@ -15,7 +17,10 @@ interface Code {
   digits: number
 }
 
-/** The wrong guesses at one target, across purposes, browsers and IP addresses. */
+/**
+ * The wrong guesses at one target, across purposes, browsers and IP addresses. Those at the codes
+ * of an API key are counted for that key alone, so that no app can lock an account's codes.
+ */
 export class GuessBudget {
   readonly #key: string
   readonly #charges: Charge[]
@@ -25,8 +30,8 @@ export class GuessBudget {
     this.#charges = charges
   }
 
-  static async of(tx: Tx, target: string): Promise<GuessBudget> {
-    const key = `guess:${target}`
+  static async of(tx: Tx, { purpose, target, subject }: Topic): Promise<GuessBudget> {
+    const key = purposes[purpose].forKey ? `key-guess:${subject}:${target}` : `guess:${target}`
     return new GuessBudget(key, await recentCharges(tx, key, SHORT_CODES.window, ALL_CODES.limit))
   }
 

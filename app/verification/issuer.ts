@@ -42,8 +42,8 @@ export class Issuer {
   ) {}
 
   /** Called before the transaction, which may await nothing but the database. */
-  async draft(purpose: PurposeName, target: string): Promise<Draft> {
-    const { digits } = await this.db.read((tx) => GuessBudget.of(tx, target))
+  async draft(purpose: PurposeName, target: string, subject: string | null = null): Promise<Draft> {
+    const { digits } = await this.db.read((tx) => GuessBudget.of(tx, { purpose, target, subject }))
     // Expiry does not depend on the period. A long one leaves the fewest steps to search.
     const settings = newSettings(ALGORITHM, digits, Math.ceil(this.#lifetime(purpose) / SECOND))
     return { settings, ...(await makeCode(settings)) }
@@ -88,7 +88,7 @@ export class Issuer {
     const keepsRow =
       until(issued.expiresAt) >= MIN_LIFETIME_TO_RESEND &&
       row.digits === draft.settings.digits &&
-      !(await GuessBudget.of(tx, row.target)).checkNotLocked(row)
+      !(await GuessBudget.of(tx, issued)).checkNotLocked(row)
     if (!keepsRow) {
       await tx.verification.updateMany({ where: { id }, data: { lastSentAt: new Date() } })
       return { ok: true, ...(await this.#store(tx, claim, draft)) }
@@ -113,6 +113,18 @@ export class Issuer {
     })
     this.db.afterCommit(tx, () => this.observe('issued', issued))
     return { ok: true, issued: { ...issued, ...reopened }, secrets }
+  }
+
+  /** Like `reissue`, but never makes a new code: for a caller that holds on to the id. */
+  async repeat(tx: Tx, issued: Issued): Promise<Issue> {
+    const { id, lastSentAt } = issued
+    const waitMs = until(lastSentAt) + RESEND_PAUSE
+    if (waitMs > 0) return refuse('resend-too-soon', { waitMs })
+    const refusal = await checkSendAllowed(tx, issued)
+    if (refusal) return refusal
+    const data = { lastSentAt: new Date(), sends: { increment: 1 } }
+    const { copy } = await tx.verification.update({ where: { id }, data })
+    return copy ? { ok: true, issued, secrets: this.#openCopy(copy, id) } : refuse('ended')
   }
 
   /** The token of a link, to send or show it again, for as long as it is pending. */

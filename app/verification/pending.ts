@@ -90,7 +90,7 @@ export async function endPending(tx: Tx, whose: Whose, spared?: PurposeName): Pr
   await endGrants(tx, whose, spared)
 }
 
-/** For an account that is deleted: nothing outlives that. */
+/** For an account that is deleted or an API key that is revoked: nothing outlives that. */
 export async function endEverything(tx: Tx, subject: string): Promise<void> {
   await tx.verification.updateMany({ where: { subject, state: 'pending' }, data: ENDED })
   await tx.grant.deleteMany({ where: { subject } })

@@ -3,6 +3,8 @@ export interface Purpose {
   lifetime: keyof Lifetimes
   /** Only the signed-in account that asked can use it, so only its own messages count against it. */
   forAccount?: boolean
+  /** An API key asked for it. Each key has budgets of its own, apart from the accounts'. */
+  forKey?: boolean
   /** Stays pending through a change of password or address, and when another such link is used. */
   outlivesChanges?: boolean
 }
@@ -30,6 +32,7 @@ const table = {
   'change-email': { lifetime: 'prove', forAccount: true },
   [TAKE_BACK]: { lifetime: 'undo', outlivesChanges: true },
   phone: { lifetime: 'prove', forAccount: true },
+  api: { lifetime: 'prove', forKey: true, outlivesChanges: true },
 } satisfies Record<string, Purpose>
 
 export type PurposeName = keyof typeof table

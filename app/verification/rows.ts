@@ -9,7 +9,7 @@ import type { TotpSettings } from './totp'
 export interface Claim {
   purpose: PurposeName
   target: string
-  /** The account it concerns, if any. */
+  /** The account it concerns, if any, or the API key that asked. */
   subject: string | null
   /** The only browser in which the typed code works. */
   browser: string
@@ -29,13 +29,14 @@ export interface Issued extends Claim {
 /** What a verification is for, whichever browser asked. */
 export type Topic = Pick<Claim, 'purpose' | 'target' | 'subject'>
 
-/** The filter for rows on the same topic. The account counts only where it alone can use the code. */
+/** The filter for rows on the same topic. The subject counts only where it alone can use the code. */
 export function sameTopic({
   purpose,
   target,
   subject,
 }: Topic): Omit<Topic, 'subject'> & Partial<Topic> {
-  return { purpose, target, subject: purposes[purpose].forAccount ? subject : undefined }
+  const { forAccount, forKey } = purposes[purpose]
+  return { purpose, target, subject: forAccount || forKey ? subject : undefined }
 }
 
 export function toIssued(row: Verification, keyring: Keyring): Issued {

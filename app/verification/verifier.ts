@@ -44,11 +44,16 @@ export class Verifier {
     return row && toIssued(row, this.keyring)
   }
 
+  /** For a verification that belongs to no browser. Whoever has its id may see it. */
+  async findForKey(tx: Tx, id: string): Promise<Issued | undefined> {
+    const row = await findBy(tx, 'Verification', 'id', id)
+    return row?.purpose === 'api' ? toIssued(row, this.keyring) : undefined
+  }
+
   /** Refuses if a code typed now would not be checked. */
   async checkGuessAllowed(tx: Tx, issued: Issued): Promise<Refusal | undefined> {
     return (
-      checkNotUsedOrExpired(issued) ??
-      (await GuessBudget.of(tx, issued.target)).checkGuessAllowed(issued)
+      checkNotUsedOrExpired(issued) ?? (await GuessBudget.of(tx, issued)).checkGuessAllowed(issued)
     )
   }
 
@@ -88,7 +93,7 @@ export class Verifier {
       const row = await this.#rowOf(tx, id, browser)
       if (!row) return refuse('unknown')
       const issued = toIssued(row, this.keyring)
-      const budget = await GuessBudget.of(tx, row.target)
+      const budget = await GuessBudget.of(tx, issued)
       const refusal =
         checkNotUsedOrExpired(issued) ??
         budget.checkGuessAllowed(row) ??

@@ -18,7 +18,7 @@ export interface CodeDetails {
 function codeMail(
   brand: Brand,
   { code, link, lifetimeMs, takeBack }: CodeDetails,
-  template: 'signup' | 'sign-in' | 'reset' | 'change-email',
+  template: 'signup' | 'sign-in' | 'reset' | 'change-email' | 'api',
 ): Letter {
   const t = translatorOf(brand)
   const lifetime = formatSpan(t, lifetimeMs, Math.round)
@@ -30,7 +30,10 @@ function codeMail(
     heading: t(`mail.${template}.heading`),
     blocks: [
       ...(takeBack && takesAddress ? [t('mail.code.endsTakeBack')] : []),
-      sentences(t(`mail.${template}.why`), t('mail.code.enter')),
+      sentences(
+        t(`mail.${template}.why`),
+        t(template === 'api' ? 'mail.api.enter' : 'mail.code.enter'),
+      ),
       { code },
       t('mail.code.orLink'),
       { button: t(`mail.${template}.button`), url: link },
@@ -57,6 +60,10 @@ export function changeEmailMail(brand: Brand, details: CodeDetails): Letter {
   return codeMail(brand, details, 'change-email')
 }
 
+export function apiMail(brand: Brand, details: CodeDetails): Letter {
+  return codeMail(brand, details, 'api')
+}
+
 /** In place of a sign-in or reset mail, when the account has left this address or was deleted. */
 export function takeBackMail(
   brand: Brand,
@@ -80,13 +87,27 @@ export function takeBackMail(
  * The last line binds the code to this site, so that phones offer it here and nowhere else.
  * With a long name or host, the text gets shorter until it fits.
  */
-export function phoneText(brand: Brand, { code, lifetimeMs }: CodeDetails): Letter {
+function codeText(
+  brand: Brand,
+  { code, lifetimeMs }: CodeDetails,
+  template: 'phone' | 'api-text',
+): Letter {
   const t = translatorOf(brand)
   const values = { code, ...formatSpan(t, lifetimeMs, Math.round) }
   const binding = `@${new URL(brand.url).hostname} #${code}`
-  const texts = [t('sms.code', values), t('sms.short', values), code].map(
-    (words) => `${plainSms(words)}\n\n${binding}`,
-  )
+  const texts = [
+    t(template === 'phone' ? 'sms.code' : 'sms.api', values),
+    t('sms.short', values),
+    code,
+  ].map((words) => `${plainSms(words)}\n\n${binding}`)
   const text = texts.find(fitsTwoSegments) ?? binding
-  return { template: 'phone', channel: 'sms', subject: 'Text message', text, html: '' }
+  return { template, channel: 'sms', subject: 'Text message', text, html: '' }
+}
+
+export function phoneText(brand: Brand, details: CodeDetails): Letter {
+  return codeText(brand, details, 'phone')
+}
+
+export function apiText(brand: Brand, details: CodeDetails): Letter {
+  return codeText(brand, details, 'api-text')
 }

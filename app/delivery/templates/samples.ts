@@ -9,6 +9,7 @@ import {
   notInvitedMail,
 } from './answers'
 import {
+  apiMail,
   changeEmailMail,
   phoneText,
   resetMail,
@@ -65,7 +66,7 @@ export function sampleLetters(brand: Brand): Letter[] {
   ]
 }
 
-/** What is sent instead while a take-back link is open, to an account with passkeys, or without open signup. */
+/** What is sent only sometimes: with a take-back link or passkeys, without open signup, for the API. */
 export function sampleVariants(brand: Brand): Letter[] {
   const by = sampleDevice(brand)
   const passkeys = [{ name: 'YubiKey', createdAt: new Date() }]
@@ -79,6 +80,7 @@ export function sampleVariants(brand: Brand): Letter[] {
     noticeMail(brand, 'password-changed', by, { passkeys }),
     accountDeletedMail(brand, by, deleted),
     noAccountClosedMail(brand),
+    apiMail(brand, sampleCode(brand, 30)),
     accountReturnedMail(brand, by, 'ada@example.org', sampleLink(brand)),
   ]
 }

@@ -6,6 +6,7 @@ import { packageRoot } from '~/base/package-root'
 import { addDataCommands } from './data'
 import { addDoctorCommand } from './doctor'
 import { addGroupCommands } from './groups'
+import { addKeyCommands } from './keys'
 import { addOutboxCommand } from './outbox'
 import { serve } from './serve'
 import { addUserCommands } from './users'
@@ -33,6 +34,7 @@ export async function run(argv: string[]): Promise<void> {
   addDoctorCommand(program)
   addUserCommands(program)
   addGroupCommands(program)
+  addKeyCommands(program)
   addOutboxCommand(program)
   addDataCommands(program)
 

@@ -6,12 +6,12 @@ import type { Tx } from '~/db/database'
 import { describeAccount, type Account } from '~/flows/account'
 import { checkAddressAllowed } from '~/flows/address-policy'
 import {
+  deleteAccountNow,
   disableAccount,
   enableAccount,
   resetTwoFactor,
   signOutEverywhere,
 } from '~/flows/administer'
-import { eraseAccount } from '~/flows/recovery/erase'
 import { recoverAccount } from '~/flows/recovery/operator'
 import type { Services } from '~/flows/services'
 import { describe } from '~/http/words'
@@ -25,12 +25,8 @@ type Change = (app: Services, tx: Tx, user: User) => Promise<unknown>
 
 const changes: Record<string, [description: string, done: string, change: Change]> = {
   disable: ['sign the account out and refuse every way in', 'is disabled', disableAccount],
-  enable: [
-    'let a disabled account in again',
-    'is enabled',
-    (_app, tx, user) => enableAccount(tx, user),
-  ],
-  delete: ['delete the account for good', 'is deleted', eraseAccount],
+  enable: ['let a disabled account in again', 'is enabled', enableAccount],
+  delete: ['delete the account for good', 'is deleted', deleteAccountNow],
   'sign-out': ['end all sessions of the account', 'is signed out everywhere', signOutEverywhere],
   'reset-two-factor': [
     'remove the authenticator and recovery codes, and tell the owner',

@@ -1,9 +1,10 @@
-import express, { type Express } from 'express'
+import express, { type Express, type RequestHandler } from 'express'
 import type { Wired } from '../wire'
 import { Cookies } from './cookies'
 import { readForm } from './form-body'
 import type { FrontEnd } from './front-end'
 import { checkOrigin, checkRequestLine } from './gatekeeping'
+import { handle } from './handle'
 import { pagePolicy, securityHeaders } from './headers'
 import { RequestLanguage } from './language'
 import { messageScripts } from './messages'
@@ -14,7 +15,7 @@ import { logRequests } from './request-log'
 import { sessionChecks } from './session-checks'
 import { serveTheme } from './theme-files'
 
-/** A request passes these in order. Whatever comes before the rate limits is exempt from them. */
+/** A request passes these in order. Whatever comes before the rate limits is exempt or has its own. */
 export async function createExpressApp(
   wired: Wired,
   frontEnd: FrontEnd,
@@ -34,6 +35,16 @@ export async function createExpressApp(
   server.use(sessionChecks(wired, cookies, language, look))
   server.use(securityHeaders(settings), frontEnd.files, messageScripts(app.languages))
   if (wired.themeFiles.size > 0) server.use(serveTheme(wired.themeFiles))
+
+  // Loaded at its first call, so that it costs nothing where it is not used.
+  let api: Promise<RequestHandler> | undefined
+  server.use(
+    '/api/v1',
+    handle(async (request, response, next) => {
+      api ??= import('../api/router').then(({ apiRouter }) => apiRouter(wired, limits))
+      return (await api)(request, response, next)
+    }),
+  )
 
   server.use(pagePolicy(settings, frontEnd.mode))
   server.use(rateLimits(settings, limits))

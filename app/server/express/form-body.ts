@@ -37,6 +37,24 @@ function parseForm(body: Buffer): URLSearchParams | Refused {
   return form
 }
 
+export function parseJson(body: Buffer): unknown {
+  try {
+    return JSON.parse(utf8.decode(body))
+  } catch {
+    return new Refused(400, 'request.bodyBroken', { type: 'JSON' })
+  }
+}
+
+/** The value, or a `Refused`. No body at all is read as an empty object. */
+export async function readJson(request: Request): Promise<unknown> {
+  const body = await readBody(request, LIMIT)
+  if (body instanceof Refused) return body
+  if (body.length === 0) return {}
+  const compressed = (request.get('content-encoding') ?? 'identity') !== 'identity'
+  if (request.is('json') && !compressed) return parseJson(body)
+  return new Refused(415, 'request.bodyType', { type: 'application/json' })
+}
+
 export const readForm = handle(async (request, response, next) => {
   if (isRead(request)) return next()
   const body = await readBody(request, LIMIT)

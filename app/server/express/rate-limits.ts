@@ -1,5 +1,5 @@
-// Limits by IP address. They blunt floods; what stops guessing is counted by target, in the database.
-import type { Request, RequestHandler } from 'express'
+// Limits by IP address and by API key. They blunt floods; what stops guessing is counted by target, in the database.
+import type { Request, RequestHandler, Response } from 'express'
 import { ipKeyGenerator, rateLimit, type AugmentedRequest } from 'express-rate-limit'
 import type { Logger } from 'pino'
 import { SECOND, until } from '~/base/time'
@@ -10,22 +10,23 @@ import { Refused } from './refusals'
 import type { SharedLimits } from './shared-limits'
 import { WEBHOOK_PATHS } from './webhooks/paths'
 
-/** Each is keyed by IPv4 address or IPv6 /56, and counts over RATE_LIMIT_WINDOW_SECONDS. */
+/** Each counts over RATE_LIMIT_WINDOW_SECONDS. An IP address means an IPv4 address or an IPv6 /56. */
 const tiers = {
-  /** Every request that can change something, however its path is spelled. */
+  /** By IP address: every request that can change something, however its path is spelled. */
   forms: 'RATE_LIMIT_FORMS',
-  /** Every other request that reaches this far. */
+  /** By IP address: every other request that reaches this far. */
   pages: 'RATE_LIMIT_PAGES',
-  /** The providers' events, which come from few addresses and are signed. */
+  /** By IP address: the providers' events, which come from few addresses and are signed. */
   webhook: 'RATE_LIMIT_PAGES',
+  /** By API key. */
+  api: 'RATE_LIMIT_API',
+  /** By API key and the `clientIp` that it reports. */
+  'api-client': 'RATE_LIMIT_FORMS',
+  /** By IP address: calls of the API without a valid key. */
+  'api-keyless': 'RATE_LIMIT_PAGES',
 } as const
 
 type Tier = keyof typeof tiers
-
-function tierOf(request: Request): Tier {
-  if (isRead(request)) return 'pages'
-  return Object.values(WEBHOOK_PATHS).includes(request.path) ? 'webhook' : 'forms'
-}
 
 export interface LimitOptions {
   shared?: SharedLimits
@@ -39,30 +40,45 @@ export async function openSharedLimits(
   return REDIS_URL ? (await import('./redis-limits')).connectRedis(REDIS_URL, log) : undefined
 }
 
-export function rateLimits(
+export function ipKey(ip: string): string {
+  return ipKeyGenerator(ip, 56)
+}
+
+/** Middleware that passes a `Refused` on once what `keyOf` names is over the tier's limit. */
+export function limiter(
   settings: Settings,
   { shared, onLimited }: LimitOptions,
+  tier: Tier,
+  keyOf: (request: Request, response: Response) => string = (request) => ipKey(clientIp(request)),
 ): RequestHandler {
   const windowMs = settings.RATE_LIMIT_WINDOW_SECONDS * SECOND
-  const limiter = (tier: Tier) =>
-    rateLimit({
-      windowMs,
-      limit: settings[tiers[tier]],
-      store: shared?.storeFor(tier),
-      keyGenerator: (request) => ipKeyGenerator(clientIp(request), 56),
-      standardHeaders: false,
-      legacyHeaders: false,
-      // Its checks warn about headers that any client can send.
-      validate: false,
-      handler(request, response, next) {
-        const resetTime = (request as AugmentedRequest).rateLimit?.resetTime
-        const waitMs = Math.max(resetTime ? until(resetTime) : windowMs, SECOND)
-        onLimited?.(tier)
-        response.locals.limited = true
-        response.setHeader('Retry-After', Math.ceil(waitMs / SECOND))
-        next(new Refused(429, 'request.tooMany', { waitMs }))
-      },
-    })
-  const limiters = { forms: limiter('forms'), pages: limiter('pages'), webhook: limiter('webhook') }
-  return (request, response, next) => void limiters[tierOf(request)](request, response, next)
+  return rateLimit({
+    windowMs,
+    limit: settings[tiers[tier]],
+    store: shared?.storeFor(tier),
+    keyGenerator: keyOf,
+    standardHeaders: false,
+    legacyHeaders: false,
+    // Its checks warn about headers that any client can send.
+    validate: false,
+    handler(request, response, next) {
+      const resetTime = (request as AugmentedRequest).rateLimit?.resetTime
+      const waitMs = Math.max(resetTime ? until(resetTime) : windowMs, SECOND)
+      onLimited?.(tier)
+      response.locals.limited = true
+      response.setHeader('Retry-After', Math.ceil(waitMs / SECOND))
+      next(new Refused(429, 'request.tooMany', { waitMs }))
+    },
+  })
+}
+
+/** For everything but the API. */
+export function rateLimits(settings: Settings, options: LimitOptions): RequestHandler {
+  const pages = limiter(settings, options, 'pages')
+  const forms = limiter(settings, options, 'forms')
+  const webhook = limiter(settings, options, 'webhook')
+  return (request, response, next) => {
+    const isWebhook = Object.values(WEBHOOK_PATHS).includes(request.path)
+    void (isRead(request) ? pages : isWebhook ? webhook : forms)(request, response, next)
+  }
 }

@@ -17,7 +17,7 @@ export class Refused {
   ) {}
 }
 
-function toRefused(error: unknown, response: Response): Refused {
+export function toRefused(error: unknown, response: Response): Refused {
   if (error instanceof Refused) return error
   // Express's own complaints about a request, such as a range outside a file.
   const { status = 500 } = error as { status?: number }

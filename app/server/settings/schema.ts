@@ -71,6 +71,10 @@ export const schema = z.object({
   RATE_LIMIT_WINDOW_SECONDS: is.whole(1, 86400).default(60),
   REDIS_URL: is.url(['redis', 'rediss'], 'redis://127.0.0.1:6379').optional(),
 
+  RATE_LIMIT_API: is.whole(1, 1e9).default(6000),
+  API_MAILS_PER_DAY: is.whole(0, 1e9).default(10_000),
+  API_TEXTS_PER_DAY: is.whole(0, 1e9).default(100),
+
   COOKIE_DOMAIN: is.domain.optional(),
   ALLOWED_REDIRECT_ORIGINS: is.origins.default([]),
   FORWARD_AUTH_PREFLIGHT: is.flag.default(false),

@@ -1,0 +1,81 @@
+// Only a key's hash is stored. Its id stays the same through a rotation.
+import { refuse, type Refusal } from '~/base/outcome'
+import { DAY, fromNow, hasExpired } from '~/base/time'
+import { hashToken, newId, newToken } from '~/base/tokens'
+import type { ApiKey, Tx } from '~/db/database'
+import { findBy } from '~/db/direct'
+
+export type { ApiKey }
+
+export const SCOPES = ['verify', 'users'] as const
+export type Scope = (typeof SCOPES)[number]
+
+/** The prefix lets a secret scanner recognise a leaked key. */
+function newKey(): { key: string; hash: string } {
+  const key = `csk_${newToken()}`
+  return { key, hash: hashToken(key) }
+}
+
+export function scopesOf({ scopes }: ApiKey): Scope[] {
+  return scopes.split(',') as Scope[]
+}
+
+/** Returns the key itself, which is shown once. */
+export async function createKey(
+  tx: Tx,
+  name: string,
+  scopes: Scope[],
+): Promise<{ id: string; key: string }> {
+  const { key, hash } = newKey()
+  const id = newId()
+  const unused = { day: 0, mails: 0, texts: 0 }
+  await tx.apiKey.create({
+    data: { id, name, scopes: scopes.join(), hash, createdAt: new Date(), ...unused },
+  })
+  return { id, key }
+}
+
+/** The present key goes on working for `graceMs`. Any before it stops at once. */
+export async function rotateKey(tx: Tx, present: ApiKey, graceMs: number): Promise<string> {
+  const { key, hash } = newKey()
+  const previous = {
+    previousHash: graceMs > 0 ? present.hash : null,
+    previousUntil: fromNow(graceMs),
+  }
+  await tx.apiKey.update({ where: { id: present.id }, data: { hash, ...previous } })
+  return key
+}
+
+export async function markRevoked(tx: Tx, { id }: ApiKey): Promise<void> {
+  await tx.apiKey.updateMany({ where: { id, revokedAt: null }, data: { revokedAt: new Date() } })
+}
+
+/** Oldest first, the revoked ones too. */
+export function listKeys(tx: Tx): Promise<ApiKey[]> {
+  return tx.apiKey.findMany({ orderBy: { createdAt: 'asc' } })
+}
+
+export async function authenticateKey(tx: Tx, key: string): Promise<ApiKey | undefined> {
+  const hash = hashToken(key)
+  const found =
+    (await findBy(tx, 'ApiKey', 'hash', hash)) ?? (await findBy(tx, 'ApiKey', 'previousHash', hash))
+  if (!found || found.revokedAt) return undefined
+  const inGrace = found.previousUntil && !hasExpired(found.previousUntil)
+  return found.hash === hash || inGrace ? found : undefined
+}
+
+/** Counts a message against the key's limit for this UTC day. */
+export async function countMessage(
+  tx: Tx,
+  id: string,
+  kind: 'mails' | 'texts',
+  limit: number,
+): Promise<Refusal | undefined> {
+  const key = await findBy(tx, 'ApiKey', 'id', id)
+  if (!key || key.revokedAt) return refuse('key-invalid')
+  const day = Math.max(key.day, Math.floor(Date.now() / DAY))
+  const used = day === key.day ? { mails: key.mails, texts: key.texts } : { mails: 0, texts: 0 }
+  if (used[kind] >= limit) return refuse('daily-limit', { waitMs: (day + 1) * DAY - Date.now() })
+  await tx.apiKey.updateMany({ where: { id }, data: { day, ...used, [kind]: used[kind] + 1 } })
+  return undefined
+}

@@ -1,0 +1,48 @@
+// Approving a verification of the API. It makes no account and no session.
+import { refuse } from '~/base/outcome'
+import type { Tx } from '~/db/database'
+import { recordApproval } from '~/verification/api-requests'
+import type { Services } from '../services'
+import type { Story } from '../story'
+import {
+  checkOpen,
+  findVerification,
+  hostedPath,
+  viewVerification,
+  type Viewed,
+} from './verification'
+
+async function approve(app: Services, tx: Tx, id: string, by: 'code' | 'link'): Promise<Viewed> {
+  await recordApproval(tx, id, by)
+  return viewVerification(app, tx, id)
+}
+
+/** Succeeds once, however many callers have the right code. */
+export async function checkVerification(
+  app: Services,
+  id: string,
+  code: string,
+  keyId?: string,
+): Promise<Viewed> {
+  const found = await app.db.read((tx) => findVerification(app, tx, id, keyId))
+  if (!found.ok) return found
+  const proof =
+    checkOpen(found.issued) ??
+    (await app.verifier.checkCode({ id, code, browser: found.issued.browser }))
+  if (!proof.ok) return proof
+  return app.db.write(async (tx) => {
+    const spent = await app.verifier.spend(tx, proof)
+    if (spent.ok) return approve(app, tx, id, 'code')
+    return spent.reason === 'ended' ? refuse('cancelled') : spent
+  })
+}
+
+/** Only its link comes this way. A typed code comes by `checkVerification`. */
+export const api: Story = {
+  async accept(app, tx, { id, redirectTo }) {
+    const approved = await approve(app, tx, id, 'link')
+    return approved.ok
+      ? { ok: true, next: redirectTo ?? hostedPath({ id, language: null }) }
+      : approved
+  },
+}

@@ -1,0 +1,135 @@
+// Starting a verification for an API key, sending it again, and cancelling it.
+import { countMessage } from '~/accounts/api-keys'
+import { refuse, type Outcome, type Refusal } from '~/base/outcome'
+import { hashToken, newId } from '~/base/tokens'
+import type { Tx } from '~/db/database'
+import { charge, dailyWait } from '~/db/ledger'
+import { apiMail, apiText } from '~/delivery/templates/codes'
+import { parseAddress } from '~/input/address'
+import { parsePhone } from '~/input/phone'
+import { parseRedirect } from '~/input/redirect'
+import { findApiRequest, storeApiRequest } from '~/verification/api-requests'
+import type { Secrets } from '~/verification/issuer'
+import { endVerification } from '~/verification/pending'
+import { checkCanMail } from '../address-policy'
+import type { Services } from '../services'
+import { codeDetails } from '../story'
+import {
+  channelOf,
+  checkNotLocked,
+  checkOpen,
+  describeVerification,
+  findVerification,
+  viewVerification,
+  type Found,
+  type Viewed,
+} from './verification'
+
+/** To one recipient, from one key. Cancelling frees the usual send budget, but not this. */
+const IN_A_DAY = { mails: 30, texts: 5 }
+
+export interface StartRequest {
+  to: string
+  reference?: string | null
+  language?: string | null
+  redirectUrl?: string | null
+  idempotencyKey?: string
+}
+
+async function parseRecipient(
+  { policy }: Services,
+  typed: string,
+): Promise<Outcome<{ value: string }>> {
+  const isNumber = /\p{Nd}/u.test(typed) && !/[@＠\p{L}]/u.test(typed.replace(/^\s*tel:/i, ''))
+  if (isNumber)
+    return policy.smsCountries ? parsePhone(typed, policy.smsCountries) : refuse('texts-off')
+  const address = parseAddress(typed)
+  return (address.ok && checkCanMail(policy, address.value)) || address
+}
+
+async function queueMessage(
+  app: Services,
+  tx: Tx,
+  { issued, request: { keyId, language } }: Found,
+  secrets: Secrets,
+): Promise<Refusal | undefined> {
+  const kind = channelOf(issued.target) === 'email' ? 'mails' : 'texts'
+  const budget = `key-send:${keyId}:${issued.target}`
+  const waitMs = await dailyWait(tx, budget, IN_A_DAY[kind])
+  const refusal = waitMs
+    ? refuse('daily-limit', { waitMs })
+    : await countMessage(tx, keyId, kind, app.policy.keyLimits[kind])
+  if (refusal) return refusal
+
+  await charge(tx, budget)
+  const brand = { ...app.site, t: app.languages.translator(language) }
+  const letter = (kind === 'mails' ? apiMail : apiText)(brand, codeDetails(app, issued, secrets))
+  await app.outbox.queue(tx, issued.target, letter, issued)
+  return undefined
+}
+
+/** A repeat of a request with the same idempotency key returns the first one, and sends nothing. */
+export async function startVerification(
+  app: Services,
+  keyId: string,
+  { to, reference = null, language = null, redirectUrl, idempotencyKey: header }: StartRequest,
+): Promise<Viewed> {
+  const recipient = await parseRecipient(app, to)
+  if (!recipient.ok) return recipient
+  const target = recipient.value
+  const redirectTo = parseRedirect(redirectUrl, app.site)
+  if (redirectUrl && !redirectTo) return refuse('redirect-not-allowed')
+  const idempotencyKey = header ? hashToken(`${keyId} ${header}`) : null
+  const bodyHash = hashToken(JSON.stringify([target, reference, language, redirectTo]))
+  const draft = await app.issuer.draft('api', target, keyId)
+
+  return app.db.write(async (tx) => {
+    const earlier = idempotencyKey && (await findApiRequest(tx, 'idempotencyKey', idempotencyKey))
+    if (earlier)
+      return earlier.bodyHash === bodyHash
+        ? viewVerification(app, tx, earlier.id)
+        : refuse('idempotency-mismatch')
+
+    // No browser has this value, so the code of one verification never approves another.
+    const claim = { purpose: 'api', target, subject: keyId, browser: newId(), redirectTo } as const
+    const result = await app.issuer.issue(tx, claim, draft)
+    if (!result.ok) return result
+    const { issued, secrets } = result
+    const { id, createdAt } = issued
+    const request = {
+      id,
+      keyId,
+      reference,
+      language,
+      idempotencyKey,
+      bodyHash,
+      createdAt,
+      approvedBy: null,
+    }
+    await storeApiRequest(tx, request)
+    const refusal = await queueMessage(app, tx, { issued, request }, secrets)
+    return refusal ?? { ok: true, view: await describeVerification(app, tx, { issued, request }) }
+  })
+}
+
+/** Sends the same code and link, and does not extend them. */
+export function resendVerification(app: Services, id: string, keyId?: string): Promise<Viewed> {
+  return app.db.write(async (tx) => {
+    const found = await findVerification(app, tx, id, keyId)
+    if (!found.ok) return found
+    const closed = checkOpen(found.issued) ?? (await checkNotLocked(tx, found.issued))
+    const result = closed ?? (await app.issuer.repeat(tx, found.issued))
+    if (!result.ok) return result
+    return (await queueMessage(app, tx, found, result.secrets)) ?? viewVerification(app, tx, id)
+  })
+}
+
+export function cancelVerification(app: Services, id: string, keyId: string): Promise<Viewed> {
+  return app.db.write(async (tx) => {
+    const found = await findVerification(app, tx, id, keyId)
+    if (!found.ok) return found
+    if (found.issued.state === 'spent') return refuse('used')
+    if (!checkOpen(found.issued)) await endVerification(tx, id)
+    return viewVerification(app, tx, id)
+  })
+}

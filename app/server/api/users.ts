@@ -1,0 +1,198 @@
+import { z } from 'zod'
+import { countMessage } from '~/accounts/api-keys'
+import { groupsOfEach, MAX_GROUPS, setGroups } from '~/accounts/groups'
+import { findUser, listUsers, type User } from '~/accounts/users'
+import { refuse, type Outcome } from '~/base/outcome'
+import type { Tx } from '~/db/database'
+import { checkAddressAllowed } from '~/flows/address-policy'
+import {
+  deleteAccountNow,
+  disableAccount,
+  enableAccount,
+  signOutEverywhere,
+} from '~/flows/administer'
+import { invite } from '~/flows/joining/invite'
+import type { Services } from '~/flows/services'
+import { parseAddress } from '~/input/address'
+import { GROUP_NAME_RULE, parseGroup } from '~/input/group'
+import { endpoint, type AnyEndpoint, type Call } from './endpoint'
+import { language, moment, text } from './fields'
+
+type Answer = Promise<Outcome<{ view: object }>>
+
+const user = z
+  .object({
+    id: z.string(),
+    email: z.string(),
+    name: z.string().nullable(),
+    phone: z.string().nullable(),
+    language: z.string().nullable(),
+    groups: z.array(z.string()),
+    disabled: z.boolean(),
+    createdAt: moment,
+  })
+  .meta({ title: 'User' })
+
+const listQuery = z.strictObject({
+  email: text(1000).optional().meta({ description: 'Only the account with this address, if any.' }),
+  cursor: z
+    .base64url()
+    .max(400)
+    .optional()
+    .meta({ description: 'The nextCursor of the page before.' }),
+  limit: z.coerce.number().int().min(1).max(200).default(50),
+})
+
+const groupName = text(100).refine(parseGroup, `A group's name has ${GROUP_NAME_RULE}`)
+
+async function describeUsers(tx: Tx, users: User[]): Promise<object[]> {
+  const groups = await groupsOfEach(
+    tx,
+    users.map(({ id }) => id),
+  )
+  return users.map(({ id, email, name, phone, language, disabledAt, createdAt }) => {
+    return {
+      id,
+      email,
+      name,
+      phone,
+      language,
+      groups: groups.get(id),
+      disabled: !!disabledAt,
+      createdAt,
+    }
+  })
+}
+
+async function viewUser(tx: Tx, id: string): Answer {
+  const found = await findUser(tx, { id })
+  const [view] = found ? await describeUsers(tx, [found]) : []
+  return view ? { ok: true, view } : refuse('not-found')
+}
+
+async function list(tx: Tx, { email, cursor = '', limit }: z.output<typeof listQuery>): Answer {
+  if (email !== undefined) {
+    // A "+" that was not escaped in the query arrives as a space.
+    const address = parseAddress(email.trim().replace(/(?<=^[^\s<]*) (?=[^\s<]*@)/, '+'))
+    if (!address.ok) return address
+    const found = await findUser(tx, { email: address.value })
+    return {
+      ok: true,
+      view: { users: await describeUsers(tx, found ? [found] : []), nextCursor: null },
+    }
+  }
+  const after = Buffer.from(cursor, 'base64url').toString().replaceAll('\0', '')
+  const found = await listUsers(tx, after, limit + 1)
+  const last = found.length > limit ? found[limit - 1] : undefined
+  const nextCursor = last ? Buffer.from(last.email).toString('base64url') : null
+  return { ok: true, view: { users: await describeUsers(tx, found.slice(0, limit)), nextCursor } }
+}
+
+async function sendInvitation({ app, key, input, language }: Call<{ email: string }>): Answer {
+  const address = parseAddress(input.email)
+  if (!address.ok) return address
+  const email = address.value
+  const refusal = await checkAddressAllowed(app.policy, email, { isNew: true })
+  if (refusal) return refusal
+  return app.db.write(async (tx) => {
+    const sent =
+      (await countMessage(tx, key.id, 'mails', app.policy.keyLimits.mails)) ??
+      (await invite(app, tx, email, language))
+    return sent.ok ? { ok: true, view: { email, expiresAt: sent.expiresAt } } : sent
+  })
+}
+
+/** Answers with the account as it is afterwards, or as it was if it is gone. */
+function change<Input>(
+  apply: (app: Services, tx: Tx, user: User, input: Input) => Promise<unknown>,
+) {
+  return ({ app, id, input }: Call<Input>): Answer =>
+    app.db.write(async (tx) => {
+      const [found, before] = [await findUser(tx, { id }), await viewUser(tx, id)]
+      if (!found) return before
+      await apply(app, tx, found, input)
+      const after = await viewUser(tx, id)
+      return after.ok ? after : before
+    })
+}
+
+const aboutOne = { scope: 'users', output: user } as const
+
+export const userEndpoints: AnyEndpoint[] = [
+  endpoint({
+    name: 'listUsers',
+    summary: 'List the accounts in order of address, or find one by its address',
+    method: 'get',
+    path: '/users',
+    scope: 'users',
+    input: listQuery,
+    output: z.object({ users: z.array(user), nextCursor: z.string().nullable() }),
+    run: ({ app, input }) => app.db.read((tx) => list(tx, input)),
+  }),
+  endpoint({
+    name: 'inviteUser',
+    summary: 'Mail an invitation, or mail an open one again',
+    method: 'post',
+    path: '/users/invitations',
+    scope: 'users',
+    input: z.strictObject({ email: text(1000), language }),
+    output: z.object({ email: z.string(), expiresAt: moment }),
+    status: 201,
+    run: sendInvitation,
+  }),
+  endpoint({
+    ...aboutOne,
+    name: 'getUser',
+    summary: 'Get an account',
+    method: 'get',
+    path: '/users/{id}',
+    run: ({ app, id }) => app.db.read((tx) => viewUser(tx, id)),
+  }),
+  endpoint({
+    ...aboutOne,
+    name: 'disableUser',
+    summary: 'Sign it out and refuse every way in',
+    method: 'post',
+    path: '/users/{id}/disable',
+    run: change(disableAccount),
+  }),
+  endpoint({
+    ...aboutOne,
+    name: 'enableUser',
+    summary: 'Let it in again',
+    method: 'post',
+    path: '/users/{id}/enable',
+    run: change(enableAccount),
+  }),
+  endpoint({
+    ...aboutOne,
+    name: 'signOutUser',
+    summary: 'End all its sessions',
+    method: 'post',
+    path: '/users/{id}/sign-out',
+    run: change(signOutEverywhere),
+  }),
+  endpoint<{ groups: string[] }>({
+    ...aboutOne,
+    name: 'setUserGroups',
+    summary: 'Replace its groups',
+    method: 'put',
+    path: '/users/{id}/groups',
+    input: z.strictObject({ groups: z.array(groupName).max(MAX_GROUPS) }),
+    run: change((_app, tx, { id }, { groups }) =>
+      setGroups(
+        tx,
+        id,
+        groups.flatMap((name) => parseGroup(name) ?? []),
+      ),
+    ),
+  }),
+  endpoint({
+    ...aboutOne,
+    name: 'deleteUser',
+    summary: 'Erase it at once',
+    method: 'delete',
+    path: '/users/{id}',
+    run: change(deleteAccountNow),
+  }),
+]

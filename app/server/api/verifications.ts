@@ -1,0 +1,99 @@
+import { z } from 'zod'
+import { checkVerification } from '~/flows/api/approve'
+import { cancelVerification, resendVerification, startVerification } from '~/flows/api/send'
+import { findVerification, STATUSES, viewVerification } from '~/flows/api/verification'
+import { tidyCode } from '~/input/code'
+import { endpoint, type AnyEndpoint, type Call } from './endpoint'
+import { language, moment, text } from './fields'
+
+const clientIp = z
+  .union([z.ipv4(), z.ipv6()], 'Must be an IPv4 or IPv6 address')
+  .nullish()
+  .meta({ description: "The end user's IP address, to limit by." })
+
+const verification = z
+  .object({
+    id: z.string(),
+    to: z.string().meta({ description: 'The address or number in its standard spelling.' }),
+    channel: z.enum(['email', 'sms']),
+    status: z.enum(STATUSES),
+    digits: z.int(),
+    expiresAt: moment,
+    delivery: z.enum(['sending', 'sent', 'delayed', 'bounced', 'failed', 'unsent']),
+    url: z.string().meta({ description: 'A hosted page that asks for the code.' }),
+    reference: z.string().nullable(),
+    approvedBy: z.enum(['code', 'link']).optional(),
+    suggestion: z.string().optional().meta({ description: 'The address without a likely typo.' }),
+  })
+  .meta({ title: 'Verification' })
+
+async function languageOf({ app, id, key }: Call<unknown>): Promise<string | null> {
+  const found = await app.db.read((tx) => findVerification(app, tx, id, key.id))
+  return found.ok ? found.request.language : null
+}
+
+const aboutOne = { scope: 'verify', output: verification, languageOf } as const
+
+export const verificationEndpoints: AnyEndpoint[] = [
+  endpoint({
+    name: 'startVerification',
+    summary: 'Send a code to an email address or a phone number',
+    method: 'post',
+    path: '/verifications',
+    scope: 'verify',
+    input: z.strictObject({
+      to: text(1000).meta({ description: 'An address or a number, as the person typed it.' }),
+      reference: text(255).nullish().meta({ description: 'Your own id, which is handed back.' }),
+      language,
+      redirectUrl: text(2000)
+        .nullish()
+        .meta({ description: 'Where the link and the hosted page lead afterwards.' }),
+      clientIp,
+    }),
+    output: verification,
+    status: 201,
+    takesIdempotencyKey: true,
+    run: ({ app, key, input, language, idempotencyKey }) =>
+      startVerification(app, key.id, { ...input, language, idempotencyKey }),
+  }),
+  endpoint({
+    ...aboutOne,
+    name: 'checkVerification',
+    summary: 'Approve it with the code. This succeeds once',
+    method: 'post',
+    path: '/verifications/{id}/check',
+    input: z.strictObject({
+      code: text(100).meta({
+        description: 'As the person typed it. A string, since it may start with 0.',
+      }),
+      language,
+      clientIp,
+    }),
+    run: ({ app, key, id, input }) => checkVerification(app, id, tidyCode(input.code), key.id),
+  }),
+  endpoint({
+    ...aboutOne,
+    name: 'getVerification',
+    summary: 'Get its status',
+    method: 'get',
+    path: '/verifications/{id}',
+    run: ({ app, key, id }) => app.db.read((tx) => viewVerification(app, tx, id, key.id)),
+  }),
+  endpoint({
+    ...aboutOne,
+    name: 'resendVerification',
+    summary: 'Send the same code and link again',
+    method: 'post',
+    path: '/verifications/{id}/resend',
+    input: z.strictObject({ clientIp }),
+    run: ({ app, key, id }) => resendVerification(app, id, key.id),
+  }),
+  endpoint({
+    ...aboutOne,
+    name: 'cancelVerification',
+    summary: 'End its code and link',
+    method: 'delete',
+    path: '/verifications/{id}',
+    run: ({ app, key, id }) => cancelVerification(app, id, key.id),
+  }),
+]

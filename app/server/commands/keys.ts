@@ -1,0 +1,117 @@
+import { InvalidArgumentError, type Command } from 'commander'
+import {
+  createKey,
+  listKeys,
+  rotateKey,
+  SCOPES,
+  scopesOf,
+  type ApiKey,
+  type Scope,
+} from '~/accounts/api-keys'
+import { OperatorError } from '~/base/errors'
+import { counted, HOUR } from '~/base/time'
+import type { Tx } from '~/db/database'
+import { revokeKey } from '~/flows/api/keys'
+import { parseName } from '~/input/name'
+import { print, table, withApp, type JsonOption } from './shared'
+
+const MAX_GRACE_HOURS = 168
+const SHOWN_ONCE = 'It is shown only now. Send it as "Authorization: Bearer".'
+
+function nameArgument(typed: string): string {
+  const name = parseName(typed)
+  if (!name.ok || !name.value) throw new InvalidArgumentError('Give it 1 to 100 characters.')
+  return name.value
+}
+
+function scopesArgument(typed: string, earlier: Scope[] = []): Scope[] {
+  const words: string[] = [...earlier, ...typed.toLowerCase().split(/\s*,\s*/)]
+  const scopes = SCOPES.filter((scope) => words.includes(scope))
+  if (scopes.length === new Set(words).size) return scopes
+  throw new InvalidArgumentError(`The scopes are ${SCOPES.join(' and ')}.`)
+}
+
+function hoursArgument(typed: string): number {
+  if (/^\d+$/.test(typed) && +typed <= MAX_GRACE_HOURS) return +typed
+  throw new InvalidArgumentError(`Give a whole number from 0 to ${MAX_GRACE_HOURS}.`)
+}
+
+async function findKey(tx: Tx, typed: string): Promise<ApiKey> {
+  const keys = (await listKeys(tx)).filter(({ revokedAt }) => !revokedAt)
+  const [key, another] = keys.filter(({ id, name }) => id === typed || name === typed)
+  if (!key) throw new OperatorError('No key in use has that id or name. "keys list" shows them.')
+  if (another) throw new OperatorError(`Several keys are named "${typed}". Give the id.`)
+  return key
+}
+
+async function create(name: string, options: JsonOption & { scope?: Scope[] }): Promise<void> {
+  const scopes = options.scope ?? ['verify']
+  const { id, key } = await withApp(({ app }) => app.db.write((tx) => createKey(tx, name, scopes)))
+  print(
+    options,
+    { id, name, key },
+    `${key}\nThis is the key "${name}" (${scopes.join(', ')}). ${SHOWN_ONCE}`,
+  )
+}
+
+async function list(options: JsonOption): Promise<void> {
+  const keys = (await withApp(({ app }) => app.db.read(listKeys))).map((key) => {
+    const { id, name, createdAt, revokedAt } = key
+    return { id, name, scopes: scopesOf(key), createdAt, revokedAt }
+  })
+  const rows = keys.map((key) => [
+    key.id,
+    key.name,
+    key.scopes.join(),
+    key.createdAt,
+    key.revokedAt,
+  ])
+  const head = ['ID', 'NAME', 'SCOPES', 'CREATED', 'REVOKED']
+  print(options, keys, rows.length > 0 ? table([head, ...rows]) : 'No keys yet.')
+}
+
+async function rotate(typed: string, options: JsonOption & { graceHours?: number }): Promise<void> {
+  const { graceHours = 0 } = options
+  const rotated = await withApp(({ app }) =>
+    app.db.write(async (tx) => {
+      const present = await findKey(tx, typed)
+      return {
+        id: present.id,
+        name: present.name,
+        key: await rotateKey(tx, present, graceHours * HOUR),
+      }
+    }),
+  )
+  const old = graceHours ? `works for another ${counted(graceHours, 'hour')}` : 'no longer works'
+  print(options, rotated, `${rotated.key}\nThis is the new key. ${SHOWN_ONCE} The old one ${old}.`)
+}
+
+async function revoke(typed: string, options: JsonOption): Promise<void> {
+  const { id, name } = await withApp(({ app }) =>
+    app.db.write(async (tx) => {
+      const key = await findKey(tx, typed)
+      await revokeKey(tx, key)
+      return key
+    }),
+  )
+  print(options, { id, name, done: 'revoke' }, `The key "${name}" is revoked.`)
+}
+
+export function addKeyCommands(program: Command): void {
+  const keys = program.command('keys').description('let other apps call the API')
+  const command = (name: string, description: string) =>
+    keys.command(name).description(description).option('--json', 'print JSON')
+
+  command('create', 'make a key and print it once')
+    .argument('<name>', 'to tell it from others', nameArgument)
+    .option('--scope <scopes>', 'verify (the default), users, or verify,users', scopesArgument)
+    .action(create)
+  command('list', 'list the keys').action(list)
+  command('rotate', 'replace a key, and keep its verifications and limits')
+    .argument('<key>', 'its id or name')
+    .option('--grace-hours <hours>', 'let the old one work this much longer', hoursArgument)
+    .action(rotate)
+  command('revoke', 'end a key and its pending verifications')
+    .argument('<key>', 'its id or name')
+    .action(revoke)
+}
