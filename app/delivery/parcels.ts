@@ -12,10 +12,12 @@ export const LEASE = 9 * SECOND
 const LONGEST_BACKOFF = { code: 10 * SECOND, notice: 5 * MINUTE }
 const OUT_OF_QUEUE = { body: null, dueAt: null, lease: null }
 
-/** The two things that delivery needs from the verification layer, which it may not import. */
+/** What delivery needs from the layers that it may not import. */
 export interface Codes {
   stillPending(tx: Tx, ids: string[]): Promise<Set<string>>
   refundSend(tx: Tx, id: string): Promise<void>
+  /** A message with this verification's code will never arrive. */
+  onUndeliverable(tx: Tx, id: string): Promise<void>
 }
 
 export interface Parcel {
@@ -132,7 +134,7 @@ export class Parcels {
             ...changesFor(result, message, parcel, retryAt),
           },
         })
-        if (count && result.kind === 'refused') await this.#refundSend(tx, message)
+        if (count && result.kind === 'refused') await this.#giveUp(tx, message)
       }
     })
   }
@@ -152,7 +154,7 @@ export class Parcels {
       if (!message || !MAY_REPLACE[status].includes(message.status)) return 'ignored'
       const data = { status, error: error ? withAdvice(error, advice) : null }
       await tx.message.updateMany({ where: { id: message.id }, data })
-      if (status === 'failed' || status === 'rejected') await this.#refundSend(tx, message)
+      if (status === 'failed' || status === 'rejected') await this.#giveUp(tx, message)
       return 'applied'
     })
   }
@@ -174,13 +176,15 @@ export class Parcels {
     for (const message of messages.filter((candidate) => !live.includes(candidate))) {
       const status = expired(message) ? 'expired' : 'cancelled'
       await tx.message.updateMany({ where: { id: message.id }, data: { ...OUT_OF_QUEUE, status } })
-      await this.#refundSend(tx, message)
+      await this.#giveUp(tx, message, status === 'expired')
     }
     return live
   }
 
-  async #refundSend(tx: Tx, { verificationId }: Message): Promise<void> {
-    if (verificationId) await this.codes.refundSend(tx, verificationId)
+  async #giveUp(tx: Tx, { verificationId }: Message, wasWanted = true): Promise<void> {
+    if (!verificationId) return
+    await this.codes.refundSend(tx, verificationId)
+    if (wasWanted) await this.codes.onUndeliverable(tx, verificationId)
   }
 }
 

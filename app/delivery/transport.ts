@@ -1,6 +1,9 @@
-export type Channel = 'email' | 'sms'
+export type Channel = 'email' | 'sms' | 'webhook'
 
-/** A text message has a subject and no HTML, so that the local inbox can list both alike. */
+/**
+ * A text message has a subject and no HTML, so that the local inbox can list both alike.
+ * A webhook's JSON is its `text`.
+ */
 export interface Content {
   subject: string
   text: string

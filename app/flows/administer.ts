@@ -5,6 +5,7 @@ import type { Tx } from '~/db/database'
 import { endCodes, endGrants, endPending } from '~/verification/pending'
 import { announce, OPERATOR } from './announce'
 import { removeAuthenticator } from './authenticator'
+import { emitEvent } from './events'
 import { eraseAccount } from './recovery/erase'
 import type { Services } from './services'
 
@@ -21,13 +22,15 @@ export async function disableAccount(app: Services, tx: Tx, user: User): Promise
   // Its grants stay until it is enabled, so that a half-done sign-in says "disabled", not "expired".
   await endCodes(tx, { subject: user.id })
   await recordActivity(tx, user.id, 'disabled', OPERATOR)
+  await emitEvent(app, tx, 'user.disabled', { id: user.id, email: user.email })
 }
 
-export async function enableAccount(_app: Services, tx: Tx, user: User): Promise<void> {
+export async function enableAccount(app: Services, tx: Tx, user: User): Promise<void> {
   if (!user.disabledAt) return
   await updateUser(tx, user, { disabledAt: null })
   await endGrants(tx, { subject: user.id })
   await recordActivity(tx, user.id, 'enabled', OPERATOR)
+  await emitEvent(app, tx, 'user.enabled', { id: user.id, email: user.email })
 }
 
 /** For an owner who has lost both the authenticator and the recovery codes. */
@@ -41,4 +44,5 @@ export async function resetTwoFactor(app: Services, tx: Tx, user: User): Promise
 /** Erases it at once, whatever take-back links are open. */
 export async function deleteAccountNow(app: Services, tx: Tx, user: User): Promise<void> {
   await eraseAccount(app, tx, user)
+  await emitEvent(app, tx, 'user.deleted', { id: user.id, email: user.email, restorable: false })
 }

@@ -6,6 +6,7 @@ import { accountDeletedMail } from '~/delivery/templates/notices'
 import { endPending } from '~/verification/pending'
 import { signOutEverywhere } from './administer'
 import { describeActor } from './announce'
+import { emitEvent } from './events'
 import { brandFor } from './language'
 import { eraseUnlessRestorable } from './recovery/erase'
 import { findLinkFor, openLink } from './recovery/links'
@@ -41,6 +42,7 @@ export function deleteAccount(
     await markDeleted(tx, user)
     await eraseUnlessRestorable(app, tx, user.id)
     const restorable = await hasOpenTakeBack(tx, user.id)
+    await emitEvent(app, tx, 'user.deleted', { id: user.id, email: user.email, restorable })
     return { ok: true, next: `/login?done=deleted${restorable ? '&restorable' : ''}` }
   })
 }

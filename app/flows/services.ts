@@ -24,6 +24,7 @@ export interface Policy {
   /** Everybody, or the members of these groups. */
   secondFactorFor: 'all' | string[]
   offerPasskey: boolean
+  sendsWebhooks: boolean
   /** How many messages each API key may send in a day. */
   keyLimits: { mails: number; texts: number }
   /** Empty allows every domain. */

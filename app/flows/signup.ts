@@ -4,6 +4,7 @@ import { accountExistsMail, notInvitedMail } from '~/delivery/templates/answers'
 import { signupMail } from '~/delivery/templates/codes'
 import { endPending } from '~/verification/pending'
 import { openSession } from './admit'
+import { emitEvent } from './events'
 import { checkCanSignUp, checkSignupNotClosed } from './joining/signup-policy'
 import { claimAddress } from './recovery/address-status'
 import { composeForNewAddress } from './recovery/offer'
@@ -23,6 +24,7 @@ async function createAccount(
   if (refusal) return refusal
   const { language } = visitor.t
   const user = await createUser(tx, { email: target, name, passwordHash, language })
+  await emitEvent(app, tx, 'user.created', { id: user.id, email: target, name })
   // Ends its invitation. And mails that said "no account here" must not use up the owner's allowance.
   await endPending(tx, { target })
   return openSession(app, tx, user, visitor, { way: 'signed-up', redirectTo })

@@ -13,7 +13,7 @@ export function startBackground(
   { app, parcels, transports }: Wired,
   observe: Observer,
 ): () => Promise<void> {
-  const workers = (['email', 'sms'] as const).flatMap((channel) => {
+  const workers = (['email', 'sms', 'webhook'] as const).flatMap((channel) => {
     const transport = transports[channel]
     if (!transport) return []
     const worker = new Worker(channel, transport, parcels, app.log)

@@ -44,7 +44,15 @@ function textProvider(settings: Settings): Transport | undefined {
   return twilioTransport({ accountSid, authToken, from, baseUrl, callbackUrl })
 }
 
-/** The transports that the settings name. */
+async function webhook({
+  WEBHOOK_URL: url,
+  WEBHOOK_SECRET: secret,
+}: Settings): Promise<Transport | undefined> {
+  if (!url || !secret) return undefined
+  return (await import('~/delivery/transports/webhook')).webhookTransport({ url, secret })
+}
+
+/** The providers that the settings name. */
 export async function chooseProviders(settings: Settings): Promise<Partial<Transports>> {
   return { email: await mailProvider(settings), sms: textProvider(settings) }
 }
@@ -52,5 +60,9 @@ export async function chooseProviders(settings: Settings): Promise<Partial<Trans
 /** The local inbox takes mail when no provider is set, and then also texts that Twilio does not. */
 export async function chooseTransports(settings: Settings, inbox: LocalInbox): Promise<Transports> {
   const { email, sms } = await chooseProviders(settings)
-  return { email: email ?? inbox, sms: sms ?? (email ? undefined : inbox) }
+  return {
+    email: email ?? inbox,
+    sms: sms ?? (email ? undefined : inbox),
+    webhook: await webhook(settings),
+  }
 }

@@ -10,6 +10,7 @@ import { openDatabase } from '~/db/open'
 import { Outbox } from '~/delivery/outbox'
 import { Parcels } from '~/delivery/parcels'
 import { LocalInbox } from '~/delivery/transports/local-inbox'
+import { reportUndeliverable } from '~/flows/api/events'
 import { adoptOlderLinks } from '~/flows/recovery/older-links'
 import type { Policy, Services } from '~/flows/services'
 import { Authenticators } from '~/verification/authenticators'
@@ -42,6 +43,7 @@ function policyOf(settings: Settings, transports: Transports, log: Logger): Poli
     secondFactorFor: settings.REQUIRE_SECOND_FACTOR,
     offerPasskey: settings.OFFER_PASSKEY,
     keyLimits: { mails: settings.API_MAILS_PER_DAY, texts: settings.API_TEXTS_PER_DAY },
+    sendsWebhooks: transports.webhook !== undefined,
     allowedDomains: settings.ALLOWED_EMAIL_DOMAINS,
     blockThrowawayDomains: settings.BLOCK_THROWAWAY_DOMAINS,
     mailTakesAccents: transports.email.takesAccents,
@@ -117,6 +119,7 @@ export async function wire(
   const parcels = new Parcels(db, keyring, {
     stillPending,
     refundSend: (tx, id) => app.issuer.refundSend(tx, id),
+    onUndeliverable: (tx, id) => reportUndeliverable(app, tx, id),
   })
   return {
     settings,

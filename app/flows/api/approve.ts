@@ -4,6 +4,7 @@ import type { Tx } from '~/db/database'
 import { recordApproval } from '~/verification/api-requests'
 import type { Services } from '../services'
 import type { Story } from '../story'
+import { reportApproved } from './events'
 import {
   checkOpen,
   findVerification,
@@ -14,6 +15,7 @@ import {
 
 async function approve(app: Services, tx: Tx, id: string, by: 'code' | 'link'): Promise<Viewed> {
   await recordApproval(tx, id, by)
+  await reportApproved(app, tx, id, by)
   return viewVerification(app, tx, id)
 }
 

@@ -7,6 +7,7 @@ import type { Tx } from '~/db/database'
 import { emailChangedMail } from '~/delivery/templates/notices'
 import { endPending } from '~/verification/pending'
 import { describeActor } from '../announce'
+import { emitEvent } from '../events'
 import { brandFor } from '../language'
 import type { Services, Visitor } from '../services'
 import { claimAddress } from './address-status'
@@ -28,6 +29,13 @@ export async function moveAddress(
   for (const whose of [{ subject: user.id }, { target: user.email }, { target: email }]) {
     await endPending(tx, whose)
   }
+  // A deleted account that is being restored has a placeholder, which is no address.
+  if (email !== user.email && user.email.includes('@'))
+    await emitEvent(app, tx, 'user.email_changed', {
+      id: user.id,
+      email,
+      previousEmail: user.email,
+    })
   return { ok: true, user: await updateUser(tx, user, { email }) }
 }
 

@@ -14,6 +14,7 @@ import { refuse } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { askForSecondFactor, HOME, openSession, setPassword } from '../admit'
 import { announce } from '../announce'
+import { emitEvent } from '../events'
 import type { Services, Step, Visitor } from '../services'
 import type { Story } from '../story'
 import { eraseUnlessRestorable } from './erase'
@@ -67,6 +68,7 @@ export async function completeTakeBack(
   const restored = await setPassword(app, tx, user, passwordHash)
   const passkeys = await listPasskeys(tx, user.id)
   await announce(app, tx, restored, 'taken-back', visitor, { passkeys, always: true })
+  await emitEvent(app, tx, 'user.taken_back', { id: user.id, email: user.email })
   return openSession(app, tx, user, visitor, {
     way: snapshot.authenticator ? 'signed-in-two-factor' : 'signed-in-mail',
     provedInbox: true,

@@ -1,4 +1,5 @@
 import type { Command } from 'commander'
+import { WEBHOOK_RECIPIENT } from '~/flows/events'
 import { addressArgument, print, table, withApp, type JsonOption } from './shared'
 
 const MOST = 100
@@ -17,6 +18,7 @@ const meanings: Record<string, string> = {
 }
 
 function recipientArgument(typed: string): string {
+  if (typed === WEBHOOK_RECIPIENT) return typed
   return /^\+[\d\s-]+$/.test(typed) ? typed.replace(/[\s-]/g, '') : addressArgument(typed)
 }
 
@@ -24,7 +26,11 @@ export function addOutboxCommand(program: Command): void {
   program
     .command('outbox')
     .description('show what is waiting or failed and why, or all that went to one recipient')
-    .argument('[recipient]', 'an email address, or a phone number with its +', recipientArgument)
+    .argument(
+      '[recipient]',
+      'an email address, a phone number with its +, or "webhook"',
+      recipientArgument,
+    )
     .option('--json', 'print JSON')
     .action(async (recipient: string | undefined, options: JsonOption) => {
       const found = await withApp(({ app }) =>

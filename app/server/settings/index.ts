@@ -37,6 +37,9 @@ function* conflicts(s: Settings): Generator<string> {
   if (s.RESEND_WEBHOOK_SECRET && !s.RESEND_API_KEY)
     yield 'RESEND_API_KEY: RESEND_WEBHOOK_SECRET needs it.'
 
+  if (!s.WEBHOOK_URL !== !s.WEBHOOK_SECRET)
+    yield 'WEBHOOK_URL, WEBHOOK_SECRET: set both, or neither.'
+
   const twilio = ['TWILIO_ACCOUNT_SID', 'TWILIO_AUTH_TOKEN', 'TWILIO_FROM'] as const
   if (twilio.some((name) => s[name])) {
     for (const name of twilio) if (!s[name]) yield `${name}: Twilio needs it too.`

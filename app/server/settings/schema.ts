@@ -74,6 +74,8 @@ export const schema = z.object({
   RATE_LIMIT_API: is.whole(1, 1e9).default(6000),
   API_MAILS_PER_DAY: is.whole(0, 1e9).default(10_000),
   API_TEXTS_PER_DAY: is.whole(0, 1e9).default(100),
+  WEBHOOK_URL: is.webhookUrl.optional(),
+  WEBHOOK_SECRET: is.webhookSecret.optional(),
 
   COOKIE_DOMAIN: is.domain.optional(),
   ALLOWED_REDIRECT_ORIGINS: is.origins.default([]),

@@ -111,6 +111,24 @@ export const page = read(
   (text) => toUrl(text, ['http', 'https'])?.href,
 )
 
+export const webhookUrl = read(
+  'a URL such as https://example.com/hooks, without a user name or password',
+  (text) => {
+    const url = toUrl(text, ['http', 'https'])
+    return url && !url.username && !url.password ? url.href : undefined
+  },
+)
+
+export const webhookSecret = read(
+  'whsec_ and at least 24 random bytes in base64: whsec_$(openssl rand -base64 32)',
+  (text) => {
+    const base64 = text.replace(/^whsec_/, '')
+    return z.base64().safeParse(base64).success && Buffer.from(base64, 'base64').length >= 24
+      ? text
+      : undefined
+  },
+)
+
 export const address = read('one address, such as help@example.com', (text) => {
   const parsed = parseAddress(text)
   return parsed.ok ? parsed.value : undefined
