@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
-import { readdirSync, readFileSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { OperatorError } from '~/base/errors'
+import { messageOf, OperatorError } from '~/base/errors'
 import { newId } from '~/base/tokens'
 import { packageRoot } from '~/base/package-root'
 
@@ -15,15 +15,37 @@ const dialects = {
 export const APPLIED_MIGRATIONS = `SELECT migration_name AS name FROM _prisma_migrations
   WHERE finished_at IS NOT NULL AND rolled_back_at IS NULL`
 
+export interface Migration {
+  file: string
+  /** Its statements, and the one that records it. */
+  sql: string
+}
+
+/** In order of name. SQL that would be passed over is an error. */
+function listMigrations(folder: string): string[] {
+  const path = join(packageRoot, folder)
+  const entries = readdirSync(path, { withFileTypes: true }).filter(({ name }) => name[0] !== '.')
+  const names = entries
+    .filter((entry) => !entry.isFile() || /\.sql$/i.test(entry.name))
+    .map(({ name }) => name)
+  const stray = names.find((name) => !existsSync(join(path, name, 'migration.sql')))
+  if (!stray) return names.sort()
+  throw new OperatorError(
+    `${folder}/${stray}: each migration must be a folder with a file migration.sql.`,
+  )
+}
+
+export function migrationFailed({ file }: Migration, error: unknown): OperatorError {
+  return new OperatorError(`The migration ${file} failed and was rolled back: ${messageOf(error)}`)
+}
+
 /**
- * The SQL of the next migration and of its record, or undefined when none is left. The record
+ * The next migration, or undefined when none is left. Its record
  * is Prisma's own, so `prisma migrate` keeps working on the same database.
  */
-export function nextMigration(engine: EngineName, applied: string[]): string | undefined {
+export function nextMigration(engine: EngineName, applied: string[]): Migration | undefined {
   const { folder, time } = dialects[engine]
-  const names = readdirSync(join(packageRoot, folder))
-    .filter((entry) => /^\d\w+$/.test(entry))
-    .sort()
+  const names = listMigrations(folder)
 
   const unknown = applied.find((name) => !names.includes(name))
   if (unknown) {
@@ -35,9 +57,11 @@ export function nextMigration(engine: EngineName, applied: string[]): string | u
 
   const name = names.find((candidate) => !applied.includes(candidate))
   if (!name) return undefined
-  const sql = readFileSync(join(packageRoot, folder, name, 'migration.sql'), 'utf8')
-  const checksum = createHash('sha256').update(sql).digest('hex')
-  return `
+  const file = `${folder}/${name}/migration.sql`
+  const statements = readFileSync(join(packageRoot, file), 'utf8')
+  const checksum = createHash('sha256').update(statements).digest('hex')
+  // The semicolon has a line of its own, since the file may end in a comment.
+  const sql = `
     CREATE TABLE IF NOT EXISTS _prisma_migrations (
       id VARCHAR(36) PRIMARY KEY NOT NULL,
       checksum VARCHAR(64) NOT NULL,
@@ -48,7 +72,9 @@ export function nextMigration(engine: EngineName, applied: string[]): string | u
       started_at ${time} NOT NULL DEFAULT CURRENT_TIMESTAMP,
       applied_steps_count INTEGER NOT NULL DEFAULT 0
     );
-    ${sql};
+    ${statements.replace(/^\ufeff/, '')}
+    ;
     INSERT INTO _prisma_migrations (id, checksum, finished_at, migration_name, applied_steps_count)
-    VALUES ('${newId()}', '${checksum}', CURRENT_TIMESTAMP, '${name}', 1);`
+    VALUES ('${newId()}', '${checksum}', CURRENT_TIMESTAMP, '${name.replaceAll("'", "''")}', 1);`
+  return { file, sql }
 }

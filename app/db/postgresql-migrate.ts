@@ -2,7 +2,7 @@
 // connection, and whatever is left on this one goes to someone else.
 import pg from 'pg'
 import { messageOf, OperatorError } from '~/base/errors'
-import { APPLIED_MIGRATIONS, nextMigration } from './migrations'
+import { APPLIED_MIGRATIONS, migrationFailed, nextMigration } from './migrations'
 
 /** The advisory lock that `prisma migrate` takes, so the two never run together either. */
 const MIGRATION_LOCK = 72707369
@@ -77,16 +77,19 @@ async function step(
       `SET LOCAL lock_timeout = '${LOCK_TIMEOUT}'; SELECT pg_advisory_xact_lock(${MIGRATION_LOCK})`,
     )
   const schema = await findSchema(client, asked)
-  const sql = nextMigration('postgresql', await appliedIn(client, schema.name))
-  if (sql && apply) {
+  const migration = nextMigration('postgresql', await appliedIn(client, schema.name))
+  if (migration && apply) {
     if (!schema.exists) await client.query(`CREATE SCHEMA ${pg.escapeIdentifier(schema.name)}`)
     await setSearchPath(client, schema.name)
-    await client.query(sql)
+    await client.query(migration.sql).catch((error: { code?: string }) => {
+      const explained = error.code === LOCK_NOT_AVAILABLE || error.code === NO_PRIVILEGE
+      throw explained ? error : migrationFailed(migration, error)
+    })
     if (asked && asked !== schema.name)
       await client.query(`COMMENT ON TABLE "SealingKey" IS ${pg.escapeLiteral(markFor(asked))}`)
   }
   await client.query('COMMIT')
-  return { ...schema, pending: sql !== undefined }
+  return { ...schema, pending: migration !== undefined }
 }
 
 /** A database that is up to date is only read, and nobody waits for the lock. */

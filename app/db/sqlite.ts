@@ -2,7 +2,7 @@ import { closeSync, openSync, rmSync } from 'node:fs'
 import type Sqlite from 'better-sqlite3'
 import type { Engine } from './database'
 import { PrismaClient } from './generated/sqlite/client'
-import { APPLIED_MIGRATIONS, nextMigration } from './migrations'
+import { APPLIED_MIGRATIONS, migrationFailed, nextMigration, type Migration } from './migrations'
 import { connectAdapter } from './sqlite-adapter'
 import { openFile } from './sqlite-binding'
 import { SqliteGate } from './sqlite-gate'
@@ -13,6 +13,16 @@ const VACUUM_UP_TO_BYTES = 32 * 1024 * 1024
 function appliedMigrations(sqlite: Sqlite.Database): string[] {
   const recorded = sqlite.prepare("SELECT 1 FROM sqlite_master WHERE name = '_prisma_migrations'")
   return recorded.get() ? (sqlite.prepare(APPLIED_MIGRATIONS).pluck().all() as string[]) : []
+}
+
+/** There is none if another process has applied it meanwhile. */
+function apply(sqlite: Sqlite.Database, migration?: Migration): void {
+  if (!migration) return
+  try {
+    sqlite.exec(migration.sql)
+  } catch (error) {
+    throw migrationFailed(migration, error)
+  }
 }
 
 function migrate(file: string): void {
@@ -26,8 +36,7 @@ function migrate(file: string): void {
     sqlite.pragma('journal_mode = WAL')
     // A migration that rebuilds a table must not cascade into its children.
     sqlite.pragma('foreign_keys = OFF')
-    for (; pending; pending = next())
-      sqlite.transaction(() => sqlite.exec(next() ?? '')).immediate()
+    for (; pending; pending = next()) sqlite.transaction(() => apply(sqlite, next())).immediate()
   } finally {
     sqlite.close()
   }

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto'
-import { readFileSync } from 'node:fs'
+import { readdirSync, readFileSync } from 'node:fs'
 import { expect, inject, test } from 'vitest'
 import { tables } from '~/db/copy'
 import { startApp, useApp } from '../support/app'
@@ -10,8 +10,28 @@ const postgresql = !!inject('postgresql')
 const query = (sql) => app.read((tx) => tx.$queryRawUnsafe(sql))
 
 const types = postgresql
-  ? { String: 'text', Int: 'integer', BigInt: 'bigint', DateTime: 'timestamp without time zone' }
-  : { String: 'TEXT', Int: 'INTEGER', BigInt: 'BIGINT', DateTime: 'DATETIME' }
+  ? {
+      String: 'text',
+      Int: 'integer',
+      BigInt: 'bigint',
+      DateTime: 'timestamp without time zone',
+      Boolean: 'boolean',
+      Float: 'double precision',
+      Decimal: 'numeric',
+      Json: 'jsonb',
+      Bytes: 'bytea',
+    }
+  : {
+      String: 'TEXT',
+      Int: 'INTEGER',
+      BigInt: 'BIGINT',
+      DateTime: 'DATETIME',
+      Boolean: 'BOOLEAN',
+      Float: 'REAL',
+      Decimal: 'DECIMAL',
+      Json: 'JSONB',
+      Bytes: 'BLOB',
+    }
 
 const COLUMNS = postgresql
   ? `SELECT table_name || '.' || column_name || ' ' || data_type || CASE is_nullable WHEN 'YES' THEN '?' ELSE '' END AS fact
@@ -38,6 +58,8 @@ test('the migrations make exactly what schema.prisma describes', async () => {
     }
     for (const [, columns] of body.matchAll(/@@index\(\[(.*)\]\)/g))
       expected.indexes.push(`${model}(${columns})`)
+    for (const [, columns] of body.matchAll(/@@unique\(\[(.*)\]\)/g))
+      expected.indexes.push(`UNIQUE ${model}(${columns})`)
   }
   const facts = async (sql, tidy = String) =>
     (await query(sql)).map(({ fact }) => tidy(fact)).sort()
@@ -49,6 +71,11 @@ test('the migrations make exactly what schema.prisma describes', async () => {
   ).toEqual(expected.indexes.sort())
   expect(await facts(CASCADES)).toEqual(expected.cascades.sort())
   expect([...tables].sort()).toEqual(expected.tables.sort())
+})
+
+test('both engines have the same migrations', () => {
+  const folders = (path) => readdirSync(path).filter((name) => name !== 'migration_lock.toml')
+  expect(folders('prisma/postgresql/migrations')).toEqual(folders('prisma/migrations'))
 })
 
 test('a migration is recorded as Prisma records it', async () => {
