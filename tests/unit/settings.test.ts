@@ -150,3 +150,9 @@ test.each(['APP_COLOR=#0a7d55', 'export APP_COLOR = #0A7D55 # green', "APP_COLOR
   'a colour is not taken for a comment: %s',
   (line) => expect(parseSettings(fromFile(line)).APP_COLOR).toBe('#0a7d55'),
 )
+
+test.each(['img-src', 'default-src *', 'style-src unsafe-inline', 'img-src a.example, b.example'])(
+  'CSP_ADDITIONS=%s is refused',
+  (CSP_ADDITIONS) =>
+    expect(() => parseSettings({ CSP_ADDITIONS })).toThrow('CSP_ADDITIONS: set it to'),
+)

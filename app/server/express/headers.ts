@@ -15,26 +15,37 @@ export function securityHeaders({ APP_URL }: Settings): RequestHandler {
 
 /** Pages load nothing from another host, run only our scripts, and are never cached. */
 export function pagePolicy(
-  { ALLOWED_REDIRECT_ORIGINS }: Settings,
+  { ALLOWED_REDIRECT_ORIGINS, CSP_ADDITIONS }: Settings,
   mode: FrontEnd['mode'],
 ): RequestHandler {
-  // Vite injects styles and opens a socket for hot reload.
-  const vite = mode === 'development'
-  const policy = [
-    "default-src 'none'",
-    `style-src 'self'${vite ? " 'unsafe-inline'" : ''}`,
-    `connect-src 'self'${vite ? ' ws:' : ''}`,
-    "img-src 'self' data:",
-    "font-src 'self'",
-    "frame-src 'self'",
-    ['form-action', "'self'", ...ALLOWED_REDIRECT_ORIGINS].join(' '),
-    "frame-ancestors 'none'",
-    "base-uri 'none'",
-  ].join('; ')
+  const directives: Record<string, string[]> = {
+    'default-src': ["'none'"],
+    'style-src': ["'self'"],
+    'connect-src': ["'self'"],
+    'img-src': ["'self'", 'data:'],
+    'font-src': ["'self'"],
+    'frame-src': ["'self'"],
+    'form-action': ["'self'", ...ALLOWED_REDIRECT_ORIGINS],
+    'frame-ancestors': ["'none'"],
+    'base-uri': ["'none'"],
+    'script-src': ["'self'"],
+  }
+  const add = (name: string, sources: string[]) =>
+    (directives[name] = [...(directives[name] ?? []), ...sources])
+  for (const [name, sources] of CSP_ADDITIONS) add(name, sources)
+  if (mode === 'development') {
+    // Vite opens a socket and injects <style> elements. A style attribute is refused as in production.
+    add('connect-src', ['ws:'])
+    add('style-src-elem', [...(directives['style-src'] ?? []), "'unsafe-inline'"])
+  }
+  const { 'script-src': scripts = [], ...others } = directives
+  const policy = [...Object.entries(others), ['script-src', scripts] as const]
+    .map(([name, sources]) => [name, ...sources].join(' '))
+    .join('; ')
 
   return (_request, response, next) => {
     const nonce = (response.locals.nonce = randomBytes(16).toString('base64'))
-    response.setHeader('Content-Security-Policy', `${policy}; script-src 'self' 'nonce-${nonce}'`)
+    response.setHeader('Content-Security-Policy', `${policy} 'nonce-${nonce}'`)
     response.setHeader('Cache-Control', 'no-store')
     next()
   }

@@ -14,6 +14,7 @@ export const schema = z.object({
     .matching(/^[^\p{Cc}\ufffd]{1,60}$/u, 'a name of at most 60 characters, in UTF-8')
     .default('Countersign'),
   TRUST_PROXY: is.whole(0, 10).default(0),
+  CSP_ADDITIONS: is.policyAdditions.default([]),
 
   APP_COLOR: is.color.optional(),
   SUPPORT_EMAIL: is.address.optional(),

@@ -129,6 +129,27 @@ export const webhookSecret = read(
   },
 )
 
+const DIRECTIVE =
+  /^((script|style|img|font|connect|frame|media|worker|manifest)-src|style-src-attr|form-action)$/
+/** A quoted keyword, or a host or scheme. A keyword without its quotes would be read as a host. */
+const SOURCE = /^('[\w+/=-]+'|(?!(self|none|unsafe-.*)$)[\w*][\w.:/*%~-]*)$/
+
+export const policyAdditions = read(
+  `directives such as "img-src https://cdn.example.com; style-src-attr 'unsafe-inline'"`,
+  (text) => {
+    const parts = text.split(';').filter((part) => part.trim())
+    const additions = parts.map((part): [string, string[]] => {
+      const [name = '', ...sources] = part.trim().split(/\s+/)
+      return [name, sources]
+    })
+    const valid = additions.every(
+      ([name, sources]) =>
+        DIRECTIVE.test(name) && sources.length > 0 && sources.every((one) => SOURCE.test(one)),
+    )
+    return valid ? additions : undefined
+  },
+)
+
 export const address = read('one address, such as help@example.com', (text) => {
   const parsed = parseAddress(text)
   return parsed.ok ? parsed.value : undefined
