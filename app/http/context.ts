@@ -6,7 +6,7 @@ declare module '@remix-run/node' {
   interface AppLoadContext {
     app: Services
     visitor: Visitor
-    /** The posted fields, already held to the size and shape limits. */
+    /** The posted text fields, already held to the size and shape limits. */
     form: URLSearchParams
     /** False when the request came without the cookie that every page sets. */
     cookieCameBack: boolean

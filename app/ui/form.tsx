@@ -11,6 +11,8 @@ interface ActionFormProps {
   id?: string
   action?: string
   className?: string
+  /** For a form with a file. Its route must accept `multipart`. */
+  encType?: 'multipart/form-data'
   children: ReactNode
 }
 
@@ -20,6 +22,7 @@ export function ActionForm({
   id,
   action,
   className = 'stack',
+  encType,
   children,
 }: ActionFormProps): ReactElement {
   const formId = formIdOf(intent, id)
@@ -45,6 +48,7 @@ export function ActionForm({
         id={formId}
         action={action}
         className={className}
+        encType={encType}
         noValidate
         // A second submission would cancel the first, whose answer may hold the session.
         onSubmit={(event) => formData && !answered && event.preventDefault()}

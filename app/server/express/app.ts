@@ -12,6 +12,7 @@ import { rateLimits, type LimitOptions } from './rate-limits'
 import { answerErrors } from './refusals'
 import { remixHandler } from './remix'
 import { logRequests } from './request-log'
+import { routeHandles } from './route-handles'
 import { sessionChecks } from './session-checks'
 import { serveTheme } from './theme-files'
 
@@ -56,7 +57,8 @@ export async function createExpressApp(
     const { twilioWebhook } = await import('./webhooks/twilio')
     server.use(twilioWebhook(settings.APP_URL, settings.TWILIO_AUTH_TOKEN, wired.parcels))
   }
-  server.use(checkRequestLine, checkOrigin(settings), readForm)
+  server.use(checkRequestLine, checkOrigin(settings))
+  server.use(readForm(settings.APP_URL, routeHandles(frontEnd)))
   server.use(remixHandler(wired, frontEnd, cookies, language, look))
   server.use(answerErrors(look, language))
   return server

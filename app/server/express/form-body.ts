@@ -1,70 +1,80 @@
-import type { Request } from 'express'
-import readRawBody from 'raw-body'
+// Checks a post to a route before Remix sees it.
+import type { Request, RequestHandler } from 'express'
+import type { BodyType, RouteHandle } from '~/http/route-handle'
+import { DEFAULT_LIMIT_KB, isCompressed, parseJson, readBody, utf8 } from './body'
 import { isRead } from './gatekeeping'
 import { handle } from './handle'
 import { Refused } from './refusals'
+import type { HandleFinder } from './route-handles'
 
-const LIMIT = 16 * 1024
-const FORM_TYPE = /^application\/x-www-form-urlencoded\s*(;|$)/i
-const utf8 = new TextDecoder('utf-8', { fatal: true })
-
-/** Stops reading at the limit, whether or not the length was declared. */
-export async function readBody(request: Request, limit: number): Promise<Buffer | Refused> {
-  try {
-    return await readRawBody(request, { limit, length: request.headers['content-length'] })
-  } catch (error) {
-    return (error as { status?: number }).status === 413
-      ? new Refused(413, 'request.tooLarge', { count: limit / 1024 })
-      : new Refused(400, 'request.cutOff')
-  }
+const CONTENT_TYPES: Record<BodyType, string> = {
+  form: 'application/x-www-form-urlencoded',
+  multipart: 'multipart/form-data',
+  json: 'application/json',
 }
 
+type Fields = URLSearchParams | Refused
+
 /** URLSearchParams would repair broken input silently, and so change a password. */
-function parseForm(body: Buffer): URLSearchParams | Refused {
-  let text: string
+function parseForm(body: Buffer): Fields {
   try {
-    text = utf8.decode(body)
-    if (decodeURIComponent(text).includes('\0')) return new Refused(400, 'request.formNul')
+    const text = utf8.decode(body)
+    decodeURIComponent(text)
+    return new URLSearchParams(text)
   } catch {
     return new Refused(400, 'request.formEncoding')
   }
-  const form = new URLSearchParams(text)
+}
+
+/** Its text fields. A route gets the files from `request.formData()`. */
+async function parseMultipart(body: Buffer, contentType = ''): Promise<Fields> {
+  const parsed = new Response(new Uint8Array(body), { headers: { 'content-type': contentType } })
+  const parts = await parsed.formData().catch(() => undefined)
+  if (!parts) return new Refused(400, 'request.bodyBroken', { type: CONTENT_TYPES.multipart })
+  return new URLSearchParams(
+    [...parts].filter((part): part is [string, string] => typeof part[1] === 'string'),
+  )
+}
+
+async function parseFields(
+  request: Request,
+  body: Buffer,
+  declared?: RouteHandle,
+): Promise<Fields> {
+  if (body.length === 0) return new URLSearchParams()
+  const accepted = declared?.accepts ?? ['form']
+  const type = !isCompressed(request) && accepted.find((one) => request.is(CONTENT_TYPES[one]))
+  if (!type) {
+    const types = accepted.map((one) => CONTENT_TYPES[one]).join(', ')
+    return new Refused(415, declared ? 'request.bodyType' : 'request.formType', { type: types })
+  }
+  if (type === 'form') return parseForm(body)
+  if (type === 'multipart') return parseMultipart(body, request.get('content-type'))
+  const json = parseJson(body)
+  return json instanceof Refused ? json : new URLSearchParams()
+}
+
+function checkFields(form: URLSearchParams, mayRepeat: boolean): Refused | undefined {
   const seen = new Set<string>()
-  for (const name of form.keys()) {
-    if (seen.has(name)) return new Refused(400, 'request.formRepeats', { name: name.slice(0, 40) })
+  for (const [name, value] of form) {
+    if ((name + value).includes('\0')) return new Refused(400, 'request.formNul')
+    if (seen.has(name) && !mayRepeat)
+      return new Refused(400, 'request.formRepeats', { name: name.slice(0, 40) })
     seen.add(name)
   }
-  return form
+  return undefined
 }
 
-export function parseJson(body: Buffer): unknown {
-  try {
-    return JSON.parse(utf8.decode(body))
-  } catch {
-    return new Refused(400, 'request.bodyBroken', { type: 'JSON' })
-  }
+export function readForm(appUrl: string, findHandle: HandleFinder): RequestHandler {
+  return handle(async (request, response, next) => {
+    if (isRead(request)) return next()
+    const declared = await findHandle(new URL(appUrl + request.url).pathname)
+    const body = await readBody(request, (declared?.maxBodyKB ?? DEFAULT_LIMIT_KB) * 1024)
+    if (body instanceof Refused) return next(body)
+    const form = await parseFields(request, body, declared)
+    if (form instanceof Refused) return next(form)
+    response.locals.form = form
+    if (declared) response.locals.body = new Uint8Array(body)
+    next(checkFields(form, declared !== undefined))
+  })
 }
-
-/** The value, or a `Refused`. No body at all is read as an empty object. */
-export async function readJson(request: Request): Promise<unknown> {
-  const body = await readBody(request, LIMIT)
-  if (body instanceof Refused) return body
-  if (body.length === 0) return {}
-  const compressed = (request.get('content-encoding') ?? 'identity') !== 'identity'
-  if (request.is('json') && !compressed) return parseJson(body)
-  return new Refused(415, 'request.bodyType', { type: 'application/json' })
-}
-
-export const readForm = handle(async (request, response, next) => {
-  if (isRead(request)) return next()
-  const body = await readBody(request, LIMIT)
-  if (body instanceof Refused) return next(body)
-  const { 'content-type': type = '', 'content-encoding': encoding = 'identity' } = request.headers
-  if (body.length > 0 && (!FORM_TYPE.test(type) || encoding !== 'identity')) {
-    return next(new Refused(415, 'request.formType', { type: 'application/x-www-form-urlencoded' }))
-  }
-  const form = parseForm(body)
-  if (form instanceof Refused) return next(form)
-  response.locals.form = form
-  next()
-})

@@ -7,6 +7,8 @@ declare module 'express-serve-static-core' {
     limited?: boolean
     nonce: string
     form?: URLSearchParams
+    /** As it was sent, for a route that declares what it accepts. */
+    body?: Uint8Array<ArrayBuffer>
     /** The log, with this request's id on every line. */
     log(): Logger
   }

@@ -39,7 +39,7 @@ export function answerErrors(look: Look, language: RequestLanguage): ErrorReques
     const message = t(key, { ...values, ...formatSpan(t, values.waitMs ?? 0) })
     response.status(status)
     const posted = request.method !== 'GET'
-    if (/[?&]_data=/.test(request.url)) {
+    if (/[?&]_data=/.test(request.url) || request.is('json')) {
       // As an action's reply it leaves the form and what was typed in place; a loader's is an error page.
       response.setHeader(posted ? 'X-Remix-Response' : 'X-Remix-Catch', 'yes')
       return void response.json({ message } satisfies FormReply)

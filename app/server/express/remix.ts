@@ -18,13 +18,13 @@ import { handlersBySection } from './route-sections'
 
 const KEPT_OF_USER_AGENT = 256
 
-function toRequest(incoming: Incoming, appUrl: string, form?: URLSearchParams): Request {
+function toRequest(incoming: Incoming, appUrl: string, body?: BodyInit): Request {
   // The origin has been checked against APP_URL. Remix would hold it against Host, which proxies change.
   const headers = Object.entries(incoming.headers).filter(([name]) => name !== 'origin')
   return new Request(appUrl + incoming.url, {
     method: incoming.method,
     headers: headers.map(([name, value]): [string, string] => [name, String(value)]),
-    body: form,
+    body,
   })
 }
 
@@ -90,7 +90,8 @@ export function remixHandler(
 ): RequestHandler {
   const handlerFor = handlersBySection(build, mode)
   return handle(async (incoming, outgoing) => {
-    const request = toRequest(incoming, wired.app.site.url, outgoing.locals.form)
+    const { body, form } = outgoing.locals
+    const request = toRequest(incoming, wired.app.site.url, body ?? form)
     const remix = handlerFor(new URL(request.url).pathname)
     const context = await contextFor(wired, cookies, language, incoming, outgoing)
     const response = await remix(request, context)

@@ -1,7 +1,7 @@
 import { Router } from 'express'
 import type { Parcels } from '~/delivery/parcels'
 import { readResendEvent } from '~/delivery/transports/resend-webhook'
-import { readBody } from '../form-body'
+import { readBody } from '../body'
 import { handle } from '../handle'
 import { Refused } from '../refusals'
 import { WEBHOOK_PATHS } from './paths'
