@@ -11,6 +11,7 @@ import type { Translator } from '~/i18n/translator'
 import { displayAddress } from '~/input/address'
 import { announce, describeActor } from './announce'
 import { hasPassword } from './joining/password-policy'
+import { exportSections } from './own-data'
 import { listOpenChanges, type OpenChanges } from './recovery/view'
 import type { Services, Visitor } from './services'
 import { asOwner, checkSignedIn, type Need } from './session'
@@ -118,9 +119,11 @@ export function endOtherSessions(app: Services, visitor: Visitor, only?: string)
 export function downloadData(
   app: Services,
   visitor: Visitor,
-): Promise<Outcome<{ account: Account }>> {
+): Promise<Outcome<{ account: object }>> {
   return asOwner(app, visitor, 'recent', async (tx, { user }) => {
     await announce(app, tx, user, 'data-downloaded', visitor)
-    return { ok: true, account: await describeAccount(app, tx, user, visitor.t) }
+    const own: Record<string, unknown> = {}
+    for (const [name, read] of Object.entries(exportSections)) own[name] = await read(tx, user.id)
+    return { ok: true, account: { ...(await describeAccount(app, tx, user, visitor.t)), ...own } }
   })
 }

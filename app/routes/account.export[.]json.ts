@@ -7,9 +7,13 @@ export function loader(): Response {
   return redirect('/account/export')
 }
 
+function bigIntAsText(_name: string, value: unknown): unknown {
+  return typeof value === 'bigint' ? String(value) : value
+}
+
 export async function action(args: ActionFunctionArgs): Promise<Response> {
   const { account } = unwrap(args, await downloadData(args.context.app, args.context.visitor))
-  return new Response(JSON.stringify(account, null, 2), {
+  return new Response(JSON.stringify(account, bigIntAsText, 2), {
     headers: {
       'Content-Type': 'application/json; charset=utf-8',
       'Content-Disposition': 'attachment; filename="account.json"',
