@@ -2,6 +2,7 @@ import { copyFileSync, readFileSync, statSync } from 'node:fs'
 import Sqlite from 'better-sqlite3'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { DAY } from '~/base/time'
+import { newKey } from '../support/api'
 import { startApp } from '../support/app'
 import { travel } from '../support/clock'
 import { NEW_PASSWORD, newAddress, PASSWORD } from '../support/driver'
@@ -82,6 +83,14 @@ test('no query of any flow, of the worker or of the sweep scans a table', async 
     await weak.post((await app.ask('/account/email', address, weak)).link)
   await weak.post(takeBackLinkIn(await app.ask('/magic-link', email)), { intent: 'confirm' })
   await newPasskey(app.url).add(weak)
+  const api = await newKey(app, '--scope', 'verify,users')
+  const { id, to } = (await api.start({ to: newAddress() }, { 'idempotency-key': 'k' })).body
+  travel(60_000)
+  await api.call('POST', `/verifications/${id}/resend`)
+  await api.check(id, (await app.mail(to)).code)
+  await api.call('POST', '/users/invitations', { email: newAddress() })
+  const [user] = (await api.call('GET', '/users')).body.users
+  await api.call('PUT', `/users/${user.id}/groups`, { groups: ['staff'] })
   await back.client.fill('/account/delete', { email })
   await back.client.post('/logout')
   travel(100 * DAY)

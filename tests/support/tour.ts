@@ -1,4 +1,5 @@
 // Visits every page in one language, in each state that has words of its own.
+import { newKey } from './api'
 import { NEW_PASSWORD, PASSWORD } from './driver'
 import { authenticatorFrom, newPasskey } from './factors'
 import { cli } from './process'
@@ -74,6 +75,17 @@ export async function tour([usual, strict, closed], language) {
   await see('recovery code', second.client.get('/two-factor?use=recovery'))
   await ada.fill('/forgot-password', { email })
   await see('new password', ada.get((await nextMail(usual, 'code')).link))
+
+  const api = await newKey(usual)
+  const to = `api.${email}`
+  const { id, url } = (await api.start({ to, language })).body
+  const verification = await nextMail(usual, 'code', to)
+  await see('hosted code', browser(usual).get(url))
+  await see('api link', browser(usual).get(verification.link))
+  await api.check(id, verification.code)
+  await see('hosted done', browser(usual).get(url))
+  await see('api link used', browser(usual).get(verification.link))
+  await see('hosted unknown', browser(usual).get('/check/nothing'))
 
   await cli(['users', 'invite', email], strict.env)
   const guest = browser(strict)
