@@ -66,7 +66,7 @@ test('npm run dev listens only on this machine, and reloads what is saved', asyn
   const connected = page.waitForEvent('console', (line) => line.text().includes('[vite] connected'))
   await page.goto(`${app.url}/signup`, { waitUntil: 'networkidle', timeout: 120_000 })
   await connected
-  edit('app/routes/signup.tsx', 'button="Continue"', 'button="Onward"')
+  edit('app/routes/signup.tsx', "button={t('common.continue')}", 'button="Onward"')
   await page.getByRole('button', { name: 'Onward' }).waitFor()
 
   const sockets = String(execFileSync('ss', ['-Hltnp']))
