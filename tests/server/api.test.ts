@@ -280,6 +280,13 @@ describe('a problem', () => {
 })
 
 describe('the limits', () => {
+  test('let one key start many verifications at once', async () => {
+    const answers = await Promise.all(
+      Array.from({ length: 100 }, () => api.start({ to: newAddress() })),
+    )
+    expect(answers.filter(({ status }) => status !== 201)).toEqual([])
+  })
+
   test('count by key and by the client’s address, not by the caller’s', async () => {
     const own = await startApp({
       RATE_LIMIT_FORMS: '2',

@@ -105,8 +105,8 @@ async function sendInvitation({ app, key, input, language }: Call<{ email: strin
 /** Answers with the account as it is afterwards, or as it was if it is gone. */
 function change<Input>(
   apply: (app: Services, tx: Tx, user: User, input: Input) => Promise<unknown>,
-) {
-  return ({ app, id, input }: Call<Input>): Answer =>
+): (call: Call<Input>) => Answer {
+  return ({ app, id, input }) =>
     app.db.write(async (tx) => {
       const [found, before] = [await findUser(tx, { id }), await viewUser(tx, id)]
       if (!found) return before
