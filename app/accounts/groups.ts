@@ -1,4 +1,5 @@
 import type { Tx } from '~/db/database'
+import { endGrantsOutsideGroups } from './openid/grants'
 
 /** They all travel in one header, for which proxies have only a few kB. */
 export const MAX_GROUPS = 50
@@ -21,7 +22,9 @@ export async function addMember(tx: Tx, groupName: string, userId: string): Prom
 
 /** False if the account was not a member. */
 export async function removeMember(tx: Tx, groupName: string, userId: string): Promise<boolean> {
-  return (await tx.membership.deleteMany({ where: { id: `${groupName} ${userId}` } })).count > 0
+  const { count } = await tx.membership.deleteMany({ where: { id: `${groupName} ${userId}` } })
+  await endGrantsOutsideGroups(tx, userId, await groupsOf(tx, userId))
+  return count > 0
 }
 
 export async function hasMembers(tx: Tx, groupName: string): Promise<boolean> {
@@ -59,4 +62,5 @@ export async function groupsOfEach(tx: Tx, userIds: string[]): Promise<Map<strin
 export async function setGroups(tx: Tx, userId: string, names: string[]): Promise<void> {
   await tx.membership.deleteMany({ where: { userId, groupName: { notIn: names } } })
   for (const name of names) await addMember(tx, name, userId)
+  await endGrantsOutsideGroups(tx, userId, names)
 }

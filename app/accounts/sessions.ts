@@ -18,6 +18,7 @@ export interface Session {
   /** When its owner last proved who they are: every proof starts a new session. */
   createdAt: Date
   lastUsedAt: Date
+  proof: SessionProof | null
   /** False when it proved no more than the password. */
   strong: boolean
   /** True if it used an authenticator, a recovery code or a passkey, at sign-in or to set it up. */
@@ -40,7 +41,6 @@ type Listed = Device & Pick<Session, 'id' | 'createdAt' | 'lastUsedAt'>
 type Joined = Omit<Session, 'user' | 'strong' | 'passedSecondFactor' | 'groups'> &
   Omit<Session['user'], 'id'> & {
     userId: string
-    proof: SessionProof | null
     factorAddedAt: Date | null
     groupNames: string | null
   }
@@ -94,6 +94,7 @@ export class Sessions {
       id,
       createdAt,
       lastUsedAt,
+      proof,
       strong,
       passedSecondFactor,
       provedEmail,
@@ -138,17 +139,32 @@ export class Sessions {
     await tx.session.deleteMany({ where: { id: hashToken(token) } })
   }
 
-  /** Ends the account's sessions: all, the one `only` names, or all `except` one. */
+  /** Ends a browser's earlier session. If it was the same account's, its OpenID tokens carry over. */
+  async replace(tx: Tx, earlierToken: string, token: string, userId: string): Promise<void> {
+    await tx.openIdGrant.updateMany({
+      where: { sessionId: hashToken(earlierToken), userId },
+      data: { sessionId: hashToken(token) },
+    })
+    await this.endByToken(tx, earlierToken)
+  }
+
+  /**
+   * Revokes the account's sessions: all, the one `only` names, or all `except` one. The OpenID
+   * tokens of the one named end with it, and otherwise all of the account's do.
+   */
   async end(
     tx: Tx,
     userId: string,
     which: { only?: string; except?: string } = {},
   ): Promise<number> {
     const id = { equals: which.only, not: which.except }
+    const sessionId = which.only === undefined ? undefined : id
+    await tx.openIdGrant.deleteMany({ where: { userId, sessionId } })
     return (await tx.session.deleteMany({ where: { userId, id } })).count
   }
 
   async endAll(tx: Tx): Promise<number> {
+    await tx.openIdGrant.deleteMany()
     return (await tx.session.deleteMany()).count
   }
 }

@@ -9,6 +9,8 @@ export type {
   ApiRequest,
   Grant,
   Message,
+  OpenIdClient,
+  OpenIdGrant,
   Passkey,
   TakeBack,
   User,

@@ -12,6 +12,8 @@ const sealedColumns = [
   ['Grant', 'redirectTo'],
   ['Message', 'body'],
   ['InboxMessage', 'body'],
+  ['OpenIdToken', 'payload'],
+  ['SigningKey', 'privateKey'],
 ] as const
 
 export const WRONG_SECRET =

@@ -18,6 +18,9 @@ export async function sweep(
     // Before its verification goes.
     ['ApiRequest', 'createdAt', 2 * DAY],
     ['Grant', 'expiresAt', 0],
+    ['OpenIdToken', 'expiresAt', 0],
+    ['OpenIdGrant', 'expiresAt', 0],
+    ['SigningKey', 'expiresAt', 0],
     ['Session', 'lastUsedAt', sessionIdleMs],
     ['Charge', 'createdAt', LEDGER_MEMORY],
     // Longer than any message waits.

@@ -102,7 +102,6 @@ export async function openSession(
   const isPlainSignIn = way !== 'signed-up' && !passwordHash && !takenBack
   const offerDue = isPlainSignIn && (await isPasskeyOfferDue(app, tx, user, visitor))
   const passkeys = passwordHash ? await replacePassword(app, tx, user, passwordHash, visitor) : []
-  if (visitor.sessionToken) await app.sessions.endByToken(tx, visitor.sessionToken)
   await recordActivity(tx, user.id, way, visitor)
 
   const proof = proofs[way] ?? 'password'
@@ -111,6 +110,8 @@ export async function openSession(
     await updateUser(tx, user, { language: visitor.t.language })
   const provedEmail = provedInbox || proof === 'inbox' ? user.email : null
   const sessionToken = await app.sessions.start(tx, user.id, visitor, { proof, provedEmail })
+  if (visitor.sessionToken)
+    await app.sessions.replace(tx, visitor.sessionToken, sessionToken, user.id)
   // A reset does not lock out a thief's passkey, so the owner is shown them before going on.
   const review = passkeys.length > 0 && withQuery(HOME, { done: 'reset', redirectTo })
   const next = review || (redirectTo ?? HOME)

@@ -2,6 +2,7 @@ import type { LoaderFunctionArgs } from '@remix-run/node'
 import { isUnavailable } from '~/base/errors'
 import { HOME } from '~/flows/admit'
 import { checkSecondFactorPassed, viaSecondFactor } from '~/flows/joining/second-factor-policy'
+import { isTooOldFor } from '~/flows/openid/resume'
 import { findSignedIn } from '~/flows/session'
 import { displayAddress } from '~/input/address'
 import { redirectToOf } from './guards'
@@ -17,8 +18,9 @@ export async function loadSignedIn(args: LoaderFunctionArgs): Promise<SignedInPa
     // The form must stay, with what was typed, while the database is away.
     if (!isUnavailable(error)) throw error
   })
-  if (!session || !visitor.sessionToken) return { signedIn: null }
   const next = redirectToOf(args) ?? HOME
+  if (!session || !visitor.sessionToken || isTooOldFor(app, next, session))
+    return { signedIn: null }
   // The other app may have sent them here because their cookie is from before COOKIE_DOMAIN was widened.
   if (!next.startsWith('/')) setSession(visitor.sessionToken)
   const email = displayAddress(session.user.email)

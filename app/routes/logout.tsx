@@ -4,6 +4,7 @@ import type { ReactElement } from 'react'
 import { findSignedIn, signOut } from '~/flows/session'
 import { redirectToOf } from '~/http/guards'
 import { displayAddress } from '~/input/address'
+import { END_SESSION_PATH } from '~/input/openid'
 import { Page, Verbatim } from '~/ui/card'
 import { ActionForm, Button } from '~/ui/form'
 import { Message } from '~/ui/message'
@@ -40,11 +41,13 @@ export default function Logout(): ReactElement {
       </Page>
     )
   }
+  // An app's request to sign out would only lead back here.
+  const stay = redirectTo?.startsWith(END_SESSION_PATH) ? null : redirectTo
   return (
     <Page
       title={t('title.signOut')}
       lead={<Message id="common.signedInAs" values={{ email: <Verbatim>{email}</Verbatim> }} />}
-      footer={<a href={redirectTo ?? '/account'}>{t('logout.stay')}</a>}
+      footer={<a href={stay ?? '/account'}>{t('logout.stay')}</a>}
     >
       <ActionForm>
         <Button>{t('common.signOut')}</Button>

@@ -18,8 +18,9 @@ function launch(command, env, cwd) {
   return { child, output, closed: once(child, 'close').then(([code]) => code) }
 }
 
-export async function cli(args, env, { cwd, command = [process.execPath, CLI] } = {}) {
-  const { output, closed } = launch([...command, ...args], env, cwd)
+export async function cli(args, env, { cwd, input, command = [process.execPath, CLI] } = {}) {
+  const { child, output, closed } = launch([...command, ...args], env, cwd)
+  if (input !== undefined) child.stdin.end(input)
   const code = await closed
   return { code, ...output, json: () => JSON.parse(output.stdout) }
 }

@@ -10,11 +10,16 @@ import type { Services } from '../services'
 const REQUIRED_PAGE = '/second-factor'
 const SET_UP_PAGES = [REQUIRED_PAGE, '/account/two-factor']
 
-function isRequiredOf({ policy: { secondFactorFor } }: Services, { groups }: Session): boolean {
+type Member = Pick<Session, 'groups'>
+
+function isRequiredOf({ policy: { secondFactorFor } }: Services, { groups }: Member): boolean {
   return secondFactorFor === 'all' || groups.some((name) => secondFactorFor.includes(name))
 }
 
-export function checkSecondFactorPassed(app: Services, session: Session): Refusal | undefined {
+export function checkSecondFactorPassed(
+  app: Services,
+  session: Member & Pick<Session, 'passedSecondFactor'>,
+): Refusal | undefined {
   const lacksIt = isRequiredOf(app, session) && !session.passedSecondFactor
   return lacksIt ? refuse('second-factor-required') : undefined
 }

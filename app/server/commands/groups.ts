@@ -1,15 +1,8 @@
-import { InvalidArgumentError, type Command } from 'commander'
+import type { Command } from 'commander'
 import { addMember, groupsOf, listGroups, MAX_GROUPS, removeMember } from '~/accounts/groups'
 import { OperatorError } from '~/base/errors'
 import type { Tx } from '~/db/database'
-import { GROUP_NAME_RULE, parseGroup } from '~/input/group'
-import { findAccount, print, table, withApp, type JsonOption } from './shared'
-
-function groupArgument(typed: string): string {
-  const name = parseGroup(typed)
-  if (!name) throw new InvalidArgumentError(`A group's name has ${GROUP_NAME_RULE}.`)
-  return name
-}
+import { findAccount, groupArgument, print, table, withApp, type JsonOption } from './shared'
 
 async function add(tx: Tx, group: string, userId: string): Promise<string> {
   await addMember(tx, group, userId)

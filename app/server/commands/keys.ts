@@ -12,17 +12,10 @@ import { OperatorError } from '~/base/errors'
 import { counted, HOUR } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { revokeKey } from '~/flows/api/keys'
-import { parseName } from '~/input/name'
-import { print, table, withApp, type JsonOption } from './shared'
+import { nameArgument, print, table, withApp, type JsonOption } from './shared'
 
 const MAX_GRACE_HOURS = 168
 const SHOWN_ONCE = 'It is shown only now. Send it as "Authorization: Bearer".'
-
-function nameArgument(typed: string): string {
-  const name = parseName(typed)
-  if (!name.ok || !name.value) throw new InvalidArgumentError('Give it 1 to 100 characters.')
-  return name.value
-}
 
 function scopesArgument(typed: string, earlier: Scope[] = []): Scope[] {
   const words: string[] = [...earlier, ...typed.toLowerCase().split(/\s*,\s*/)]

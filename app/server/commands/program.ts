@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { Command } from 'commander'
 import { isUnavailable, OperatorError } from '~/base/errors'
 import { packageRoot } from '~/base/package-root'
+import { addClientCommands } from './clients'
 import { addDataCommands } from './data'
 import { addDoctorCommand } from './doctor'
 import { addGroupCommands } from './groups'
@@ -35,6 +36,7 @@ export async function run(argv: string[]): Promise<void> {
   addUserCommands(program)
   addGroupCommands(program)
   addKeyCommands(program)
+  addClientCommands(program)
   addOutboxCommand(program)
   addDataCommands(program)
 

@@ -6,6 +6,8 @@ import { utc } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { describe } from '~/http/words'
 import { parseAddress } from '~/input/address'
+import { GROUP_NAME_RULE, parseGroup } from '~/input/group'
+import { parseName } from '~/input/name'
 import { parseSettings, type Settings } from '../settings'
 import { readEnvironment } from '../settings/env-file'
 import { createLogger } from '../start'
@@ -48,6 +50,18 @@ export function addressArgument(typed: string): string {
   const address = parseAddress(typed)
   if (!address.ok) throw new InvalidArgumentError(describe(address).text)
   return address.value
+}
+
+export function nameArgument(typed: string): string {
+  const name = parseName(typed)
+  if (!name.ok || !name.value) throw new InvalidArgumentError('Give it 1 to 100 characters.')
+  return name.value
+}
+
+export function groupArgument(typed: string): string {
+  const name = parseGroup(typed)
+  if (!name) throw new InvalidArgumentError(`A group's name has ${GROUP_NAME_RULE}.`)
+  return name
 }
 
 export async function findAccount(tx: Tx, typed: string): Promise<User> {

@@ -1,4 +1,5 @@
 import express, { type Express, type RequestHandler } from 'express'
+import { openIdEndpoints } from '../openid/router'
 import type { Wired } from '../wire'
 import { Cookies } from './cookies'
 import { readForm } from './form-body'
@@ -15,6 +16,7 @@ import { logRequests } from './request-log'
 import { routeHandles } from './route-handles'
 import { sessionChecks } from './session-checks'
 import { serveTheme } from './theme-files'
+import { visitorFinder } from './visitor'
 
 /** A request passes these in order. Whatever comes before the rate limits is exempt or has its own. */
 export async function createExpressApp(
@@ -25,6 +27,7 @@ export async function createExpressApp(
   const { settings, app } = wired
   const cookies = new Cookies(settings)
   const language = new RequestLanguage(app, cookies)
+  const findVisitor = visitorFinder(app, cookies, language)
   const look = { appName: app.site.name, theme: app.site.theme, stylesheets: frontEnd.stylesheets }
   const server = express()
   server.set('trust proxy', settings.TRUST_PROXY)
@@ -57,9 +60,11 @@ export async function createExpressApp(
     const { twilioWebhook } = await import('./webhooks/twilio')
     server.use(twilioWebhook(settings.APP_URL, settings.TWILIO_AUTH_TOKEN, wired.parcels))
   }
+  // These take posts from other origins, and read their own bodies.
+  server.use(openIdEndpoints(app, look, findVisitor))
   server.use(checkRequestLine, checkOrigin(settings))
   server.use(readForm(settings.APP_URL, routeHandles(frontEnd)))
-  server.use(remixHandler(wired, frontEnd, cookies, language, look))
+  server.use(remixHandler(wired, frontEnd, cookies, findVisitor, look))
   server.use(answerErrors(look, language))
   return server
 }

@@ -6,6 +6,7 @@ declare module 'express-serve-static-core' {
     /** Set when a rate limit refused the request. */
     limited?: boolean
     nonce: string
+    cookieCameBack: boolean
     form?: URLSearchParams
     /** As it was sent, for a route that declares what it accepts. */
     body?: Uint8Array<ArrayBuffer>

@@ -14,6 +14,8 @@ export interface Look {
 interface PlainPage {
   title: string
   lead: string
+  /** A technical message, which is not translated. */
+  detail?: string
   /** The last two are HTML. */
   footer: string
   head?: string
@@ -31,7 +33,7 @@ function brandHtml({ appName, theme: { logo }, origin = '' }: Look): string {
 export function plainPage(
   look: Look,
   t: Translator,
-  { title, lead, footer, head = '' }: PlainPage,
+  { title, lead, detail, footer, head = '' }: PlainPage,
 ): string {
   const { appName, theme, stylesheets, origin = '' } = look
   const styles = [...stylesheets, ...theme.stylesheets].map(
@@ -40,11 +42,14 @@ export function plainPage(
   const links = footerLinks(theme).map(
     ({ label, url }) => `<a href="${escapeHtml(url)}">${escapeHtml(t(label))}</a>`,
   )
+  const note = detail
+    ? `<p class="note note-plain" lang="en" dir="ltr" translate="no">${escapeHtml(detail)}</p>`
+    : ''
   return `<!doctype html><html lang="${t.language}" dir="${t.direction}"><head><meta charset="utf-8">${head}
 <meta name="viewport" content="width=device-width, initial-scale=1"><title>${escapeHtml(`${title} · ${appName}`)}</title>
 <link rel="icon" href="${origin}${theme.favicon ?? '/favicon.svg'}">${styles.join('')}</head>
 <body><main class="page"><a class="brand" href="${origin}/" translate="no">${brandHtml(look)}</a>
-<div class="card"><div class="card-head"><h1>${escapeHtml(title)}</h1><p class="soft">${escapeHtml(lead)}</p></div></div>
+<div class="card"><div class="card-head"><h1>${escapeHtml(title)}</h1><p class="soft">${escapeHtml(lead)}</p></div>${note}</div>
 <p class="card-footer">${footer}</p></main><footer class="site-footer">${links.join('')}</footer></body></html>`
 }
 

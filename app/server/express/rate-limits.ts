@@ -3,6 +3,7 @@ import type { Request, RequestHandler, Response } from 'express'
 import { ipKeyGenerator, rateLimit, type AugmentedRequest } from 'express-rate-limit'
 import type { Logger } from 'pino'
 import { SECOND, until } from '~/base/time'
+import { DIRECT_PATHS } from '../openid/paths'
 import type { Settings } from '../settings'
 import { clientIp } from './client-ip'
 import { isRead } from './gatekeeping'
@@ -18,6 +19,8 @@ const tiers = {
   pages: 'RATE_LIMIT_PAGES',
   /** By IP address: the providers' events, which come from few addresses and are signed. */
   webhook: 'RATE_LIMIT_PAGES',
+  /** By IP address: the calls of OpenID clients, where one server calls for all of its users. */
+  openid: 'RATE_LIMIT_API',
   /** By API key. */
   api: 'RATE_LIMIT_API',
   /** By API key and the `clientIp` that it reports. */
@@ -77,7 +80,9 @@ export function rateLimits(settings: Settings, options: LimitOptions): RequestHa
   const pages = limiter(settings, options, 'pages')
   const forms = limiter(settings, options, 'forms')
   const webhook = limiter(settings, options, 'webhook')
+  const openId = limiter(settings, options, 'openid')
   return (request, response, next) => {
+    if (DIRECT_PATHS.includes(request.path)) return void openId(request, response, next)
     const isWebhook = Object.values(WEBHOOK_PATHS).includes(request.path)
     void (isRead(request) ? pages : isWebhook ? webhook : forms)(request, response, next)
   }

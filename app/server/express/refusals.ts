@@ -5,6 +5,7 @@ import { escapeHtml } from '~/base/html'
 import type { FormReply } from '~/http/form-reply'
 import { formatSpan } from '~/i18n/formats'
 import type { MessageKey, Translator, Values } from '~/i18n/translator'
+import { DIRECT_PATHS } from '../openid/paths'
 import type { RequestLanguage } from './language'
 import { plainPage, type Look } from './plain-page'
 
@@ -38,6 +39,8 @@ export function answerErrors(look: Look, language: RequestLanguage): ErrorReques
     const { status, key, values } = refused
     const message = t(key, { ...values, ...formatSpan(t, values.waitMs ?? 0) })
     response.status(status)
+    if (DIRECT_PATHS.includes(request.path) && (status === 429 || status === 503))
+      return void response.json({ error: 'temporarily_unavailable', error_description: message })
     const posted = request.method !== 'GET'
     if (/[?&]_data=/.test(request.url) || request.is('json')) {
       // As an action's reply it leaves the form and what was typed in place; a loader's is an error page.

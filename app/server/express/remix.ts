@@ -3,20 +3,16 @@
 import type { AppLoadContext } from '@remix-run/node'
 import type { Request as Incoming, RequestHandler, Response as Outgoing } from 'express'
 import { SECOND } from '~/base/time'
-import { hashToken, newToken } from '~/base/tokens'
 import type { Visitor } from '~/flows/services'
-import { chooseSessionToken } from '~/flows/session'
+import { BROWSER_PATHS } from '../openid/paths'
 import type { Wired } from '../wire'
-import { clientIp } from './client-ip'
 import type { Cookies } from './cookies'
 import type { FrontEnd } from './front-end'
 import { isDirectAndLocal, isRead } from './gatekeeping'
 import { handle } from './handle'
-import type { RequestLanguage } from './language'
 import { onwardPage, type Look } from './plain-page'
 import { handlersBySection } from './route-sections'
-
-const KEPT_OF_USER_AGENT = 256
+import type { VisitorFinder } from './visitor'
 
 function toRequest(incoming: Incoming, appUrl: string, body?: BodyInit): Request {
   // The origin has been checked against APP_URL. Remix would hold it against Host, which proxies change.
@@ -28,31 +24,18 @@ function toRequest(incoming: Incoming, appUrl: string, body?: BodyInit): Request
   })
 }
 
-async function contextFor(
+function contextFor(
   { app, inbox }: Wired,
   cookies: Cookies,
-  language: RequestLanguage,
+  visitor: Visitor,
   incoming: Incoming,
   outgoing: Outgoing,
-): Promise<AppLoadContext> {
-  const sent = cookies.read(incoming)
-  const browser = sent.browser ?? newToken()
-  if (!sent.browser) cookies.write(outgoing, 'browser', browser)
-  const sessionToken = await chooseSessionToken(app, sent.sessions)
-  await language.remember(incoming, outgoing, sessionToken)
-  const visitor: Visitor = {
-    browser: hashToken(browser),
-    sessionToken,
-    sessionTokens: sent.sessions,
-    ip: clientIp(incoming),
-    userAgent: incoming.get('user-agent')?.slice(0, KEPT_OF_USER_AGENT) ?? '',
-    t: await language.find(incoming),
-  }
+): AppLoadContext {
   return {
     app,
     visitor,
     form: outgoing.locals.form ?? new URLSearchParams(),
-    cookieCameBack: sent.browser !== undefined,
+    cookieCameBack: outgoing.locals.cookieCameBack,
     inbox: inbox && isDirectAndLocal(incoming) ? inbox : undefined,
     nonce: outgoing.locals.nonce,
     log: outgoing.locals.log,
@@ -66,9 +49,9 @@ async function contextFor(
 }
 
 /**
- * Where a browser's form post is redirected to, if that is another origin. Browsers apply our
- * `form-action` policy to every redirect that follows, also the other app's own, so we answer such
- * a post with a page that leads there.
+ * Where a browser's form post is redirected to, if that is or leads to another origin. Browsers
+ * apply our `form-action` policy to every redirect that follows, also the other app's own, so we
+ * answer such a post with a page that leads there.
  */
 function findRedirectElsewhere(
   incoming: Incoming,
@@ -78,14 +61,14 @@ function findRedirectElsewhere(
   if (isRead(incoming) || (status !== 302 && status !== 303)) return undefined
   if (!incoming.headers.accept?.includes('text/html')) return undefined
   const url = new URL(headers.get('location') ?? '', appUrl)
-  return url.origin === appUrl ? undefined : url
+  return url.origin !== appUrl || BROWSER_PATHS.includes(url.pathname) ? url : undefined
 }
 
 export function remixHandler(
   wired: Wired,
   { build, mode }: FrontEnd,
   cookies: Cookies,
-  language: RequestLanguage,
+  findVisitor: VisitorFinder,
   look: Look,
 ): RequestHandler {
   const handlerFor = handlersBySection(build, mode)
@@ -93,7 +76,8 @@ export function remixHandler(
     const { body, form } = outgoing.locals
     const request = toRequest(incoming, wired.app.site.url, body ?? form)
     const remix = handlerFor(new URL(request.url).pathname)
-    const context = await contextFor(wired, cookies, language, incoming, outgoing)
+    const visitor = await findVisitor(incoming, outgoing)
+    const context = contextFor(wired, cookies, visitor, incoming, outgoing)
     const response = await remix(request, context)
     outgoing.status(response.status)
     for (const [name, value] of response.headers) {
@@ -106,7 +90,7 @@ export function remixHandler(
       return outgoing
         .status(200)
         .type('html')
-        .end(onwardPage(look, context.visitor.t, elsewhere))
+        .end(onwardPage(look, visitor.t, elsewhere))
     }
     outgoing.end(response.body ? Buffer.from(await response.arrayBuffer()) : undefined)
   })

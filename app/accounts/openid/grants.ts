@@ -1,0 +1,88 @@
+// A grant is one sign-in to a client. Its tokens work for as long as it exists.
+import { ago, HOUR, MINUTE } from '~/base/time'
+import { newId } from '~/base/tokens'
+import type { OpenIdGrant, Tx } from '~/db/database'
+import { findBy, insert } from '~/db/direct'
+
+export type { OpenIdGrant }
+
+export const CODE_LIFETIME = MINUTE
+/** Of access tokens and ID tokens. */
+export const TOKEN_LIFETIME = HOUR
+export const OFFLINE_ACCESS = 'offline_access'
+
+export interface ConnectedApp {
+  id: string
+  name: string
+  lastSignInAt: Date
+}
+
+/** Also deletes the earlier ones that can have no token left, or silent sign-ins would pile up. */
+export async function createGrant(
+  tx: Tx,
+  grant: Omit<OpenIdGrant, 'id' | 'createdAt'>,
+): Promise<string> {
+  const { userId, clientId } = grant
+  await tx.openIdGrant.deleteMany({
+    where: {
+      userId,
+      clientId,
+      createdAt: { lt: ago(CODE_LIFETIME) },
+      tokens: { none: { usedAt: null, expiresAt: { gt: new Date() } } },
+    },
+  })
+  const id = newId()
+  await insert(tx, 'OpenIdGrant', { ...grant, id, createdAt: new Date() })
+  return id
+}
+
+export function findGrant(tx: Tx, id: string): Promise<OpenIdGrant | null> {
+  return findBy(tx, 'OpenIdGrant', 'id', id)
+}
+
+export async function deleteGrant(tx: Tx, id: string): Promise<void> {
+  await tx.openIdGrant.deleteMany({ where: { id } })
+}
+
+/** Ends the account's tokens at one client. False if it had none there. */
+export async function disconnectClient(tx: Tx, userId: string, clientId: string): Promise<boolean> {
+  return (await tx.openIdGrant.deleteMany({ where: { userId, clientId } })).count > 0
+}
+
+/** Call it when an account has left a group. Joining again does not bring the tokens back. */
+export async function endGrantsOutsideGroups(
+  tx: Tx,
+  userId: string,
+  groups: string[],
+): Promise<void> {
+  const clients = await tx.openIdGrant.findMany({
+    where: { userId },
+    distinct: 'clientId',
+    select: { client: { select: { id: true, groups: true } } },
+  })
+  for (const { client } of clients) {
+    const admitted = !client.groups || client.groups.split(' ').some((one) => groups.includes(one))
+    if (!admitted) await disconnectClient(tx, userId, client.id)
+  }
+}
+
+/** Call it when a client has been limited to these groups. */
+export async function endGrantsOfNonMembers(
+  tx: Tx,
+  clientId: string,
+  groups: string[],
+): Promise<void> {
+  const user = { memberships: { none: { groupName: { in: groups } } } }
+  await tx.openIdGrant.deleteMany({ where: { clientId, user } })
+}
+
+/** The one signed in to last comes first. */
+export async function listConnectedApps(tx: Tx, userId: string): Promise<ConnectedApp[]> {
+  const grants = await tx.openIdGrant.findMany({
+    where: { userId, expiresAt: { gt: new Date() } },
+    orderBy: { createdAt: 'desc' },
+    distinct: 'clientId',
+    select: { createdAt: true, client: { select: { id: true, name: true } } },
+  })
+  return grants.map(({ client, createdAt }) => ({ ...client, lastSignInAt: createdAt }))
+}

@@ -1,0 +1,112 @@
+// Whether a browser's session may sign in to a client. The library has validated the request.
+import { findClient, type Client } from '~/accounts/openid/clients'
+import { createGrant } from '~/accounts/openid/grants'
+import { fromNow, hasExpired, SECOND } from '~/base/time'
+import { parseAddress } from '~/input/address'
+import { withQuery } from '~/input/redirect'
+import { checkSecondFactorPassed, secondFactorPage } from '../joining/second-factor-policy'
+import type { Services, Visitor } from '../services'
+import { checkInGroup, findSession, type Session } from '../session'
+import { methodsOf } from './claims'
+import { readResume, resumePath, type Resume } from './resume'
+
+export interface Authorization {
+  clientId: string
+  scope: string
+  /** The account that `id_token_hint` names. */
+  hintedUserId?: string
+  /** The request as it was sent. */
+  query: URLSearchParams
+}
+
+export type Decision =
+  | { kind: 'granted'; grantId: string }
+  /** The person has something to do at `url` first. */
+  | { kind: 'detour'; url: string }
+  /** They have had their turn to sign in, and are not who the app asked for. */
+  | { kind: 'other-account' }
+  | { kind: 'not-in-group'; client: Client; email: string; loginUrl: string }
+
+export function promptsOf(query: URLSearchParams): string[] {
+  return query.get('prompt')?.split(' ') ?? []
+}
+
+function hintedAddress(query: URLSearchParams): string | undefined {
+  const address = parseAddress(query.get('login_hint') ?? '')
+  return address.ok ? address.value : undefined
+}
+
+function needsNewSession(session: Session, query: URLSearchParams, resume?: Resume): boolean {
+  if (resume && +session.createdAt >= resume.askedAt) return false
+  const maxAge = query.get('max_age')
+  return (
+    promptsOf(query).includes('login') ||
+    (!!maxAge && hasExpired(session.createdAt, Number(maxAge) * SECOND))
+  )
+}
+
+/** The sign-in page offers to continue with the present account or to use another. */
+function needsChoice({ user }: Session, query: URLSearchParams): boolean {
+  const prompts = promptsOf(query)
+  if (prompts.includes('select_account') || prompts.includes('create')) return true
+  return !prompts.includes('none') && (hintedAddress(query) ?? user.email) !== user.email
+}
+
+function entryPage(app: Services, query: URLSearchParams, redirectTo: string): string {
+  const signsUp = promptsOf(query).includes('create') && app.policy.signup !== 'closed'
+  const lang = app.languages.match(...(query.get('ui_locales')?.split(' ', 20) ?? []))
+  return withQuery(signsUp ? '/signup' : '/login', {
+    email: hintedAddress(query),
+    lang,
+    redirectTo,
+  })
+}
+
+/** The app keeps its state in the browser that asked. In another one it has to start again. */
+function restartAtApp({ site }: Services, loginUri: string): string {
+  const url = new URL(loginUri)
+  url.searchParams.set('iss', site.url)
+  return url.href
+}
+
+export function authorize(
+  app: Services,
+  visitor: Pick<Visitor, 'browser' | 'sessionToken'>,
+  { clientId, scope, hintedUserId, query }: Authorization,
+): Promise<Decision> {
+  const resume = readResume(app, query)
+  const { askedAt, browser } = resume ?? { askedAt: Date.now(), browser: visitor.browser }
+  const back = (needsNewSession = false) =>
+    resumePath(app, query, { askedAt, browser, needsNewSession })
+  const detour = (url: string): Decision => ({ kind: 'detour', url })
+  const signIn = (again?: boolean) => detour(entryPage(app, query, back(again)))
+  if (!visitor.sessionToken) return Promise.resolve(signIn())
+
+  // One transaction, so that a session that has just been revoked leaves no grant behind.
+  return app.db.write(async (tx) => {
+    const session = await findSession(app, tx, visitor)
+    const client = await findClient(tx, clientId)
+    if (!session || !client) return signIn()
+    if (needsNewSession(session, query, resume)) return signIn(true)
+    if (hintedUserId && hintedUserId !== session.user.id)
+      return +session.createdAt >= askedAt ? { kind: 'other-account' } : signIn(true)
+    if (!resume && needsChoice(session, query)) return signIn()
+    if (checkSecondFactorPassed(app, session)) return detour(secondFactorPage(back()))
+    if (client.groups.length > 0 && checkInGroup(session, client.groups)) {
+      const loginUrl = withQuery('/login', { redirectTo: back() })
+      return { kind: 'not-in-group', client, email: session.user.email, loginUrl }
+    }
+    if (client.loginUri && browser !== visitor.browser)
+      return detour(restartAtApp(app, client.loginUri))
+
+    const grantId = await createGrant(tx, {
+      userId: session.user.id,
+      clientId,
+      sessionId: session.id,
+      scope,
+      amr: methodsOf(session).join(' '),
+      expiresAt: fromNow(app.sessions.lifetimes.absolute),
+    })
+    return { kind: 'granted', grantId }
+  })
+}

@@ -1,0 +1,56 @@
+// What clients are told about an account, and for how long.
+import { groupsOf } from '~/accounts/groups'
+import { findGrant, OFFLINE_ACCESS, type OpenIdGrant } from '~/accounts/openid/grants'
+import { findUser } from '~/accounts/users'
+import { hasExpired } from '~/base/time'
+import type { Tx } from '~/db/database'
+import { isAllowed } from '../address-policy'
+import { checkSecondFactorPassed } from '../joining/second-factor-policy'
+import type { Services } from '../services'
+import type { Session } from '../session'
+
+const MULTI_FACTOR = 'mfa'
+
+export type Claims = {
+  sub: string
+  email: string
+  email_verified: true
+  name?: string
+  groups: string[]
+}
+
+/** The `amr` claim. A mailed code is not called "otp", which apps take for a second factor. */
+export function methodsOf({ proof, provedEmail, passedSecondFactor }: Session): string[] {
+  const methods = [proof === 'passkey' ? 'pop' : provedEmail ? 'email' : 'pwd']
+  if (proof === 'second-factor') methods.push('otp')
+  return passedSecondFactor ? [...methods, MULTI_FACTOR] : methods
+}
+
+export async function findClaims(app: Services, tx: Tx, id: string): Promise<Claims | undefined> {
+  const user = await findUser(tx, { id })
+  if (!user || user.disabledAt || !isAllowed(app.policy, user.email)) return undefined
+  const { email, name } = user
+  return {
+    sub: id,
+    email,
+    email_verified: true,
+    name: name ?? undefined,
+    groups: await groupsOf(tx, id),
+  }
+}
+
+/** Asked at every use of a token, so that a rule that came after the sign-in applies too. */
+export async function findLiveGrant(
+  app: Services,
+  tx: Tx,
+  id: string,
+): Promise<OpenIdGrant | undefined> {
+  const grant = await findGrant(tx, id)
+  if (!grant || hasExpired(grant.expiresAt)) return undefined
+  if (!grant.sessionId && !grant.scope.split(' ').includes(OFFLINE_ACCESS)) return undefined
+  const claims = await findClaims(app, tx, grant.userId)
+  if (!claims) return undefined
+  const passedSecondFactor = grant.amr.split(' ').includes(MULTI_FACTOR)
+  const lacksFactor = checkSecondFactorPassed(app, { groups: claims.groups, passedSecondFactor })
+  return lacksFactor ? undefined : grant
+}

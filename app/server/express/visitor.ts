@@ -1,0 +1,35 @@
+import type { Request, Response } from 'express'
+import { hashToken, newToken } from '~/base/tokens'
+import type { Services, Visitor } from '~/flows/services'
+import { chooseSessionToken } from '~/flows/session'
+import { clientIp } from './client-ip'
+import type { Cookies } from './cookies'
+import type { RequestLanguage } from './language'
+
+const KEPT_OF_USER_AGENT = 256
+
+/** Also sets the cookie that tells browsers apart, and that of a chosen language. */
+export type VisitorFinder = (request: Request, response: Response) => Promise<Visitor>
+
+export function visitorFinder(
+  app: Services,
+  cookies: Cookies,
+  language: RequestLanguage,
+): VisitorFinder {
+  return async (request, response) => {
+    const sent = cookies.read(request)
+    const browser = sent.browser ?? newToken()
+    if (!sent.browser) cookies.write(response, 'browser', browser)
+    response.locals.cookieCameBack = sent.browser !== undefined
+    const sessionToken = await chooseSessionToken(app, sent.sessions)
+    await language.remember(request, response, sessionToken)
+    return {
+      browser: hashToken(browser),
+      sessionToken,
+      sessionTokens: sent.sessions,
+      ip: clientIp(request),
+      userAgent: request.get('user-agent')?.slice(0, KEPT_OF_USER_AGENT) ?? '',
+      t: await language.find(request),
+    }
+  }
+}

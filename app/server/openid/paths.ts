@@ -1,0 +1,24 @@
+import { AUTHORIZATION_PATH, END_SESSION_PATH } from '~/input/openid'
+
+/** By the library's name for each. */
+export const ENDPOINTS = {
+  authorization: AUTHORIZATION_PATH,
+  end_session: END_SESSION_PATH,
+  token: '/oidc/token',
+  userinfo: '/oidc/userinfo',
+  introspection: '/oidc/introspect',
+  revocation: '/oidc/revoke',
+  jwks: '/oidc/jwks',
+}
+
+export const DISCOVERY_PATH = '/.well-known/openid-configuration'
+
+/** Where an app sends the person's browser. */
+export const BROWSER_PATHS: string[] = [AUTHORIZATION_PATH, END_SESSION_PATH]
+
+/** What an app calls itself, for all of its users. */
+export const DIRECT_PATHS: string[] = [
+  ...Object.values(ENDPOINTS).filter((path) => !BROWSER_PATHS.includes(path)),
+  DISCOVERY_PATH,
+  '/.well-known/oauth-authorization-server',
+]
