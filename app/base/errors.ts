@@ -14,6 +14,11 @@ export function isUnavailable(error: unknown): error is UnavailableError {
   return error instanceof Error && error.name === 'UnavailableError'
 }
 
+/** For `catch`, where a page can do without the answer. */
+export function ignoreOutage(error: unknown): undefined {
+  if (!isUnavailable(error)) throw error
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error)
 }

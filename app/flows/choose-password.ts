@@ -1,6 +1,7 @@
 // The password form that follows a typed signup or reset code.
 import { refuse, type Outcome } from '~/base/outcome'
 import { displayAddress } from '~/input/address'
+import { findClientName } from './openid/resume'
 import { hashChosenPassword } from './passwords'
 import { findOffer, type Offer } from './recovery/offer'
 import type { Services, Step, Visitor } from './services'
@@ -15,6 +16,7 @@ export interface GrantView {
   id: string
   target: string
   offer?: Offer
+  clientName?: string
 }
 
 export function viewGrant(
@@ -26,7 +28,8 @@ export function viewGrant(
     const grant = await app.grants.find(tx, { ...query, browser })
     if (!grant) return refuse('expired')
     const offer = await findOffer(app, tx, grant.target, t)
-    return { ok: true, id: grant.id, target: displayAddress(grant.target), offer }
+    const clientName = await findClientName(tx, grant.redirectTo)
+    return { ok: true, id: grant.id, target: displayAddress(grant.target), offer, clientName }
   })
 }
 

@@ -13,6 +13,7 @@ import type { Issued } from '~/verification/rows'
 import type { Proof } from '~/verification/verifier'
 import { HOME, SECOND_FACTOR_PAGE } from './admit'
 import { checkSecondFactorPassed, viaSecondFactor } from './joining/second-factor-policy'
+import { findClientName } from './openid/resume'
 import type { Services, Step, Visitor } from './services'
 import { checkSignedIn, findSession } from './session'
 import { stories } from './stories'
@@ -32,6 +33,7 @@ export interface CodePage {
   accent?: string
   /** Where to go, if this browser has already continued in another tab. */
   nextPage?: string
+  clientName?: string
 }
 
 export function startOver({ purpose, redirectTo }: Issued, email?: string): string {
@@ -137,6 +139,7 @@ export function viewCodePage(
       startOver: startOver(issued, page.target.includes('@') ? page.target : undefined),
       suggestion: meant ? { address: meant, url: startOver(issued, meant) } : undefined,
       nextPage: await findNextPage(app, tx, issued, visitor),
+      clientName: await findClientName(tx, issued.redirectTo),
     }
   })
 }

@@ -6,6 +6,7 @@ import { purposes, TAKE_BACK, type PurposeName } from '~/verification/purposes'
 import type { Issued } from '~/verification/rows'
 import type { Proof } from '~/verification/verifier'
 import { checkSameAccount, explainEnded, redeem, startOver } from './enter-code'
+import { findClientName } from './openid/resume'
 import { hashChosenPassword } from './passwords'
 import { findOffer, type Offer } from './recovery/offer'
 import { viewTakeBack, type TakeBackPage } from './recovery/view'
@@ -30,6 +31,7 @@ export type LinkPage =
       instead?: Instead
       offer?: Offer
       takeBack?: TakeBackPage
+      clientName?: string
     }
   | (Refusal & { startOver?: string; purpose?: PurposeName })
 
@@ -81,13 +83,14 @@ export function viewLink(app: Services, visitor: Visitor, token: string): Promis
         purpose: issued?.purpose,
       }
     }
-    const { id, purpose, target } = link.issued
+    const { id, purpose, target, redirectTo } = link.issued
     const needs = inputNeeded(link.issued, visitor)
-    if (needs === 'address') return { ok: true, purpose, needs }
+    const clientName = await findClientName(tx, redirectTo)
+    if (needs === 'address') return { ok: true, purpose, needs, clientName }
     const instead =
       needs === 'password' ? inputInsteadOfPassword(app, link.issued, visitor) : undefined
     const shown = instead === 'address' ? undefined : displayAddress(target)
-    const page = { ok: true as const, purpose, needs, instead, target: shown }
+    const page = { ok: true as const, purpose, needs, instead, target: shown, clientName }
     if (needs !== 'password') return page
     if (purpose !== TAKE_BACK)
       return { ...page, offer: await findOffer(app, tx, target, visitor.t) }

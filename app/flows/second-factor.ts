@@ -7,6 +7,7 @@ import type { Grant, Tx } from '~/db/database'
 import type { Authenticator } from '~/verification/authenticators'
 import { openSession, provedUser } from './admit'
 import { announce } from './announce'
+import { findClientName } from './openid/resume'
 import { findOffer, type Offer } from './recovery/offer'
 import { completeTakeBack, planTakeBack, type TakeBackPlan } from './recovery/take-back'
 import type { Services, Step, Visitor } from './services'
@@ -24,6 +25,7 @@ export interface SecondFactorPage {
   takesBack: boolean
   provedInbox: boolean
   offer?: Offer
+  clientName?: string
 }
 
 async function findPendingSignIn(
@@ -87,6 +89,7 @@ export function viewSecondFactor(
       takesBack: plan !== undefined,
       provedInbox,
       offer: provedInbox && !plan ? await findOffer(app, tx, grant.target, visitor.t) : undefined,
+      clientName: await findClientName(tx, grant.redirectTo),
     }
   })
 }

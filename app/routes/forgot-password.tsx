@@ -1,7 +1,8 @@
 import { redirect, type ActionFunctionArgs, type LoaderFunctionArgs } from '@remix-run/node'
-import { Link } from '@remix-run/react'
+import { Link, useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { askForMail } from '~/http/entry-actions'
+import { loadClientName } from '~/http/signed-in'
 import { AddressForm } from '~/ui/address-form'
 import { Page } from '~/ui/card'
 import { titled, useKeepRedirect, useTranslator } from '~/ui/site'
@@ -9,9 +10,10 @@ import { titled, useKeepRedirect, useTranslator } from '~/ui/site'
 export const meta = titled('title.reset')
 
 /** Without passwords, whoever follows an old link here gets in by mail instead. */
-export function loader({ context, request }: LoaderFunctionArgs): Response | null {
-  const off = context.app.policy.passwordMode === 'off'
-  return off ? redirect(`/magic-link${new URL(request.url).search}`) : null
+export async function loader(args: LoaderFunctionArgs): Promise<{ clientName?: string }> {
+  if (args.context.app.policy.passwordMode === 'off')
+    throw redirect(`/magic-link${new URL(args.request.url).search}`)
+  return { clientName: await loadClientName(args) }
 }
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
@@ -21,8 +23,10 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 export default function ForgotPassword(): ReactElement {
   const t = useTranslator()
   const keep = useKeepRedirect()
+  const { clientName } = useLoaderData<typeof loader>()
   return (
     <Page
+      clientName={clientName}
       title={t('title.reset')}
       lead={t('reset.lead')}
       footer={<Link to={keep('/login')}>{t('reset.back')}</Link>}

@@ -50,6 +50,7 @@ export default function MailedLink(): ReactElement {
       target={target ?? ''}
       needsName={instead === 'name'}
       offer={offer}
+      clientName={page.clientName}
     />
   )
 }

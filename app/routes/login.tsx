@@ -1,8 +1,9 @@
 import type { ActionFunctionArgs } from '@remix-run/node'
-import { Link, useActionData, useSearchParams } from '@remix-run/react'
+import { Link, useActionData, useLoaderData, useSearchParams } from '@remix-run/react'
 import { useState, type ReactElement } from 'react'
 import { signIn } from '~/http/entry-actions'
 import type { FormReply } from '~/http/form-reply'
+import type { SignedInPage } from '~/http/signed-in'
 import { AlreadySignedIn } from '~/ui/already-signed-in'
 import { Note, Page } from '~/ui/card'
 import { EmailField } from '~/ui/field'
@@ -25,12 +26,14 @@ export default function Login(): ReactElement {
   const { passkeys, signup, passwordMode } = useSite()
   const passwords = passwordMode !== 'off'
   const keep = useKeepRedirect()
+  const { clientName } = useLoaderData<SignedInPage>()
   const [query] = useSearchParams()
   const posted = useActionData<FormReply>()?.result?.initialValue?.email as string | undefined
   const [email, setEmail] = useState(posted ?? query.get('email') ?? undefined)
 
   return (
     <Page
+      clientName={clientName}
       title={t('title.signIn')}
       lead={t('login.lead')}
       footer={

@@ -1,7 +1,8 @@
 import type { ActionFunctionArgs } from '@remix-run/node'
-import { Link } from '@remix-run/react'
+import { Link, useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { askForMail } from '~/http/entry-actions'
+import type { SignedInPage } from '~/http/signed-in'
 import { AddressForm } from '~/ui/address-form'
 import { AlreadySignedIn } from '~/ui/already-signed-in'
 import { Page } from '~/ui/card'
@@ -18,8 +19,10 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 export default function MagicLink(): ReactElement {
   const t = useTranslator()
   const keep = useKeepRedirect()
+  const { clientName } = useLoaderData<SignedInPage>()
   return (
     <Page
+      clientName={clientName}
       title={t('title.magicLink')}
       lead={t('magicLink.lead')}
       footer={<Link to={keep('/login')}>{t('magicLink.otherWay')}</Link>}

@@ -25,6 +25,7 @@ export default function Onboarding(): ReactElement {
         purpose="signup"
         target={grant.target}
         offer={grant.offer}
+        clientName={grant.clientName}
         action={`/onboarding?grant=${grant.id}`}
       />
     )

@@ -26,6 +26,7 @@ export default function ResetPassword(): ReactElement {
         purpose="reset"
         target={grant.target}
         offer={grant.offer}
+        clientName={grant.clientName}
         action={`/reset-password?grant=${grant.id}`}
       />
     )

@@ -4,6 +4,7 @@ import type { ReactElement } from 'react'
 import { viewRequiredFactor, type RequiredFactorPage } from '~/flows/joining/second-factor-page'
 import { addPasskeyAndGoOn, signIn } from '~/http/entry-actions'
 import { redirectToOf, unwrap } from '~/http/guards'
+import { loadClientName } from '~/http/signed-in'
 import { Page, Verbatim } from '~/ui/card'
 import { Message } from '~/ui/message'
 import { AddPasskey, PasskeySignIn } from '~/ui/passkey'
@@ -12,10 +13,12 @@ import { titled, useKeepRedirect, useSite, useTranslator } from '~/ui/site'
 
 export const meta = titled('title.secondFactor')
 
-export async function loader(args: LoaderFunctionArgs): Promise<RequiredFactorPage> {
+export async function loader(
+  args: LoaderFunctionArgs,
+): Promise<RequiredFactorPage & { clientName?: string }> {
   const { page } = unwrap(args, await viewRequiredFactor(args.context.app, args.context.visitor))
   if (!page) throw redirectDocument(redirectToOf(args) ?? '/account')
-  return page
+  return { ...page, clientName: await loadClientName(args) }
 }
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
@@ -74,10 +77,11 @@ function PassChoices(): ReactElement {
 
 export default function SecondFactorRequired(): ReactElement {
   const t = useTranslator()
-  const { email, hasAuthenticator, hasPasskey, offer } = useLoaderData<typeof loader>()
+  const { email, hasAuthenticator, hasPasskey, offer, clientName } = useLoaderData<typeof loader>()
   const hasOne = hasAuthenticator || hasPasskey
   return (
     <Page
+      clientName={clientName}
       title={t('title.secondFactor')}
       lead={
         <Message

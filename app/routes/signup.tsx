@@ -1,6 +1,8 @@
 import type { ActionFunctionArgs } from '@remix-run/node'
+import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { askForMail } from '~/http/entry-actions'
+import type { SignedInPage } from '~/http/signed-in'
 import { AddressForm } from '~/ui/address-form'
 import { AlreadySignedIn } from '~/ui/already-signed-in'
 import { DeadEnd, Page } from '~/ui/card'
@@ -18,6 +20,7 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 export default function Signup(): ReactElement {
   const t = useTranslator()
   const keep = useKeepRedirect()
+  const { clientName } = useLoaderData<SignedInPage>()
   const { signup } = useSite()
   if (signup === 'closed')
     return (
@@ -30,6 +33,7 @@ export default function Signup(): ReactElement {
     )
   return (
     <Page
+      clientName={clientName}
       title={t('title.signup')}
       lead={t(signup === 'invite' ? 'signup.inviteLead' : 'signup.lead')}
       footer={<Message id="signup.haveAccount" to={keep('/login')} />}

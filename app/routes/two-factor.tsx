@@ -57,6 +57,7 @@ export default function TwoFactor(): ReactElement {
   )
   return (
     <Page
+      clientName={waiting.clientName}
       title={t('twoFactor.title')}
       lead={lead}
       footer={

@@ -1,6 +1,7 @@
 import { Link, useActionData } from '@remix-run/react'
 import { useEffect, useRef, type ReactElement, type ReactNode } from 'react'
 import type { FormReply } from '~/http/form-reply'
+import { Message } from './message'
 import { useSite } from './site'
 
 export function Brand(): ReactElement {
@@ -87,10 +88,24 @@ export function Card({ title, lead, children, footer, quiet }: CardProps): React
 }
 
 /** A card alone on the page, under the app's name. */
-export function Page(props: CardProps): ReactElement {
+export function Page({
+  clientName,
+  ...props
+}: CardProps & {
+  /** The OpenID client that this sign-in is for. */
+  clientName?: string
+}): ReactElement {
   return (
     <main className="page">
       <Brand />
+      {clientName && (
+        <p className="destination soft">
+          <Message
+            id="common.continueTo"
+            values={{ client: <bdi translate="no">{clientName}</bdi> }}
+          />
+        </p>
+      )}
       <Card {...props} />
     </main>
   )

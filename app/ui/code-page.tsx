@@ -170,6 +170,7 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
   const channel = target.includes('@') ? 'mail' : 'text'
   return (
     <Page
+      clientName={view.clientName}
       title={t(`code.${channel}Title`)}
       lead={
         <Message id={`code.${channel}Lead`} values={{ target: <Verbatim>{target}</Verbatim> }} />

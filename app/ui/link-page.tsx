@@ -86,10 +86,12 @@ export function LinkForm({
   purpose,
   needs,
   target,
+  clientName,
 }: {
   purpose: string
   needs: string
   target?: string
+  clientName?: string
 }): ReactElement {
   const t = useTranslator()
   const postsItself = !useActionData() && needs === 'nothing'
@@ -100,6 +102,7 @@ export function LinkForm({
   if (needs === 'address') {
     return (
       <Page
+        clientName={clientName}
         title={t('link.addressTitle')}
         lead={t(purpose === 'api' ? 'api.linkLead' : 'link.addressLead')}
       >
@@ -113,6 +116,7 @@ export function LinkForm({
   const signsIn = purpose === 'sign-in'
   return (
     <Page
+      clientName={clientName}
       title={t(signsIn ? 'title.signIn' : 'link.confirmTitle')}
       lead={
         <Message

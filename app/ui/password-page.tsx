@@ -20,6 +20,7 @@ export function PasswordPage({
   action,
   offer,
   needsName,
+  clientName,
 }: {
   purpose: keyof typeof wording
   target: string
@@ -27,6 +28,7 @@ export function PasswordPage({
   offer?: OfferView
   /** Whether the name has to be typed if no password is. */
   needsName?: boolean
+  clientName?: string
 }): ReactElement {
   const t = useTranslator()
   const { title, lead, button } = wording[purpose]
@@ -35,6 +37,7 @@ export function PasswordPage({
   const mode = isNew ? passwordMode : 'required'
   return (
     <Page
+      clientName={clientName}
       title={t(mode === 'required' ? title : 'title.finishSignup')}
       lead={<Message id={lead} values={{ email: <Verbatim>{target}</Verbatim> }} />}
     >

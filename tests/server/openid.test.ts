@@ -129,6 +129,22 @@ describe('back at the app', () => {
     expect(await emailIn(finish(second.submit({ code: codeAt(1) })))).toBe(email)
   })
 
+  test("with the app's name on every page on the way, as text", async () => {
+    const client = await addClient(app)
+    await cli(['clients', 'update', client.id, '--name', '<b>R&D</b>'], app.env)
+    const account = await app.signUp()
+    await turnOnAuthenticator(account.client)
+    const { page: login } = await begin({}, undefined, client)
+    const pages = [login]
+    for (const text of ['Sign up', 'Forgot it?', 'Email me a sign-in link'])
+      pages.push(await click(login, text))
+    const { page, link, code } = await app.ask(hrefOf(login, 'Forgot it?'), account.email)
+    pages.push(page, await app.client().get(link), await page.submit({ code }))
+    pages.push(await pages.at(-1).submit({ password: NEW_PASSWORD }))
+    for (const { text } of pages) expect(text).toContain('To continue to <b>R&D</b>')
+    expect((await app.client().get('/login')).text).not.toContain('To continue')
+  })
+
   test('after a link on another device, which signs nobody in on the first', async () => {
     const { email } = await app.signUp()
     const { page, finish } = await begin()

@@ -60,3 +60,10 @@ export async function findClientName(
   const id = authorizationIn(redirectTo)?.get('client_id')
   return id ? (await findClient(tx, id))?.name : undefined
 }
+
+export async function viewClientName(
+  app: Services,
+  redirectTo: string | null,
+): Promise<string | undefined> {
+  return authorizationIn(redirectTo) && app.db.read((tx) => findClientName(tx, redirectTo))
+}

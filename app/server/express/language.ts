@@ -1,6 +1,6 @@
 // The language of a request: the visitor's choice, the account's, the browser's, the default.
 import type { Request, Response } from 'express'
-import { isUnavailable } from '~/base/errors'
+import { ignoreOutage } from '~/base/errors'
 import { findAccountLanguage, saveAccountLanguage } from '~/flows/language'
 import type { Services } from '~/flows/services'
 import { chooseSessionToken } from '~/flows/session'
@@ -10,11 +10,6 @@ import { queryOf } from './gatekeeping'
 
 /** A browser lists a few. Each one costs a lookup. */
 const MOST_ACCEPTED = 20
-
-/** A page still has a language while the database is away. */
-function ignoreOutage(error: unknown): undefined {
-  if (!isUnavailable(error)) throw error
-}
 
 export class RequestLanguage {
   constructor(
