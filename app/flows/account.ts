@@ -1,6 +1,7 @@
 // The account page: what it shows, the name, the sessions and the download.
-import { listActivity } from '~/accounts/activity'
+import { listActivity, recordActivity } from '~/accounts/activity'
 import { groupsOf } from '~/accounts/groups'
+import { disconnectClient, listConnectedApps, type ConnectedApp } from '~/accounts/openid/grants'
 import { listPasskeys } from '~/accounts/passkeys'
 import { countRecoveryCodes } from '~/accounts/recovery-codes'
 import { updateUser, type User } from '~/accounts/users'
@@ -26,6 +27,7 @@ export interface Account extends Omit<
   groups: string[]
   recoveryCodesLeft: number
   passkeys: { id: string; name: string; createdAt: Date; lastUsedAt: Date | null }[]
+  connectedApps: ConnectedApp[]
   sessions: { id: string; device: string; ip: string; createdAt: Date; lastUsedAt: Date }[]
   activity: { id: string; description: string; device: string; ip: string; createdAt: Date }[]
   /** The changes that a take-back link can still undo. */
@@ -60,6 +62,7 @@ export async function describeAccount(
       createdAt,
       lastUsedAt,
     })),
+    connectedApps: await listConnectedApps(tx, id),
     sessions: sessions.map(({ id, userAgent, ip, createdAt, lastUsedAt }) => {
       return { id, device: describeActor({ userAgent, ip }, t), ip, createdAt, lastUsedAt }
     }),
@@ -112,6 +115,15 @@ export function endOtherSessions(app: Services, visitor: Visitor, only?: string)
   return asOwner(app, visitor, 'recent', async (tx, { user, session }) => {
     const ended = await app.sessions.end(tx, user.id, { only, except: session.id })
     if (ended > 0) await announce(app, tx, user, 'sessions-ended', visitor)
+    return { ok: true }
+  })
+}
+
+/** Ends the tokens that an OpenID client holds for the account. */
+export function disconnectApp(app: Services, visitor: Visitor, clientId: string): Promise<Outcome> {
+  return asOwner(app, visitor, 'signed-in', async (tx, { user }) => {
+    if (await disconnectClient(tx, user.id, clientId))
+      await recordActivity(tx, user.id, 'app-disconnected', visitor)
     return { ok: true }
   })
 }

@@ -2,7 +2,7 @@ import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { Link, useLoaderData, useSearchParams } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { z } from 'zod'
-import { viewAccount, type AccountView } from '~/flows/account'
+import { disconnectApp, viewAccount, type AccountView } from '~/flows/account'
 import { removePasskey } from '~/flows/passkeys'
 import { fields } from '~/http/fields'
 import { queryOf, redirectToOf, unwrap } from '~/http/guards'
@@ -11,6 +11,7 @@ import { formatList } from '~/i18n/formats'
 import { withQuery } from '~/input/redirect'
 import { ActivityRow, Row, RowLink, Section, SessionRow } from '~/ui/account'
 import { Note, PageAlert } from '~/ui/card'
+import { ConnectedApps } from '~/ui/openid/connected-apps'
 import { OpenChanges } from '~/ui/recovery/open-changes'
 import { PasskeyReview } from '~/ui/recovery/passkey-review'
 import { titled, useSite, useTranslator } from '~/ui/site'
@@ -32,6 +33,7 @@ const CONFIRMATIONS = [
   'taken-back',
   'confirmed',
   'authenticator-off',
+  'disconnected',
 ] as const
 
 export const meta = titled('title.account')
@@ -43,9 +45,13 @@ export async function loader(
   return { ...view, redirectTo: redirectToOf(args) }
 }
 
-/** Removes a passkey from the list that follows a new password, and returns to that list. */
 export function action(args: ActionFunctionArgs): Promise<Response> {
-  const { app, visitor } = args.context
+  const { app, visitor, form } = args.context
+  if (form.get('intent') === 'disconnect')
+    return submit(args, schema, ({ id }) =>
+      andThen('/account?done=disconnected', disconnectApp(app, visitor, id)),
+    )
+  // Removes a passkey from the list that follows a new password, and returns to that list.
   const here = withQuery('/account', {
     done: queryOf(args, 'done'),
     redirectTo: redirectToOf(args),
@@ -186,6 +192,8 @@ export default function Account(): ReactElement {
           <SessionRow key={session.id} session={session} current={session.id === sessionId} />
         ))}
       </Section>
+
+      <ConnectedApps apps={account.connectedApps} />
 
       {account.activity.length > 0 && (
         <Section title={t('account.activity')}>

@@ -107,6 +107,7 @@ describe('tokens and codes end, and stay ended, on', () => {
       const path = `/users/${(await client.user()).id}/groups`
       for (const groups of [[], ['staff']]) await api.call('PUT', path, { groups })
     },
+    'disconnecting the app': ({ client }) => client.fill('/account', { intent: 'disconnect' }),
     'ending that session from another': async ({ email }) => {
       const page = await (await app.logIn(email)).client.get('/account/sessions')
       await page.submit({ intent: 'one' })
@@ -134,6 +135,24 @@ test("leaving a group ends no other client's tokens, which then name the groups 
   const tokens = await grafana.signIn(client)
   await cli(['groups', 'remove', 'staff', email], app.env)
   expect((await (await grafana.userinfo(tokens.access_token)).json()).groups).toEqual([])
+})
+
+test('the account page lists each app once, and disconnects it for that account alone', async () => {
+  const [ada, eve] = [await app.signUp(), await app.signUp()]
+  expect((await ada.client.get('/account')).text).not.toContain('Connected apps')
+  const tokens = await grafana.signIn(eve.client, OFFLINE)
+  const offline = await grafana.signIn(ada.client, OFFLINE)
+  for (let time = 0; time < 2; time++) {
+    travel(2 * HOUR)
+    await grafana.signIn(ada.client)
+  }
+  const userId = offline.claims().sub
+  expect(await app.read((tx) => tx.openIdGrant.count({ where: { userId } }))).toBe(2)
+  const page = await ada.client.get('/account')
+  expect(page.text.match(/Grafana\nLast sign-in/g)).toHaveLength(1)
+  const { text } = await page.submit({ intent: 'disconnect' })
+  expect([text.includes('is disconnected'), text.includes('Grafana')]).toEqual([true, false])
+  expect((await grafana.refresh(tokens.refresh_token)).status).toBe(200)
 })
 
 test('limiting a client to a group ends the tokens of everybody else', async () => {

@@ -78,6 +78,7 @@ function accountText(account: Account): string {
         : 'off',
     ],
     ['Passkeys', account.passkeys.length],
+    ['Connected apps', account.connectedApps.map(({ name }) => name).join(', ') || null],
     ['Sessions', account.sessions.length],
     ...account.openChanges.map(({ email, until }) => [
       'Take-back link',
