@@ -8,7 +8,10 @@ import type { Device } from './device'
 const TOUCH_INTERVAL = 5 * MINUTE
 
 /** The strongest thing that was proved to start a session. */
-export type SessionProof = 'password' | 'inbox' | 'passkey' | 'second-factor'
+export type SessionProof = FirstFactor | 'passkey' | 'second-factor'
+
+/** What an authenticator is asked for after. */
+export type FirstFactor = 'password' | 'provider' | 'inbox'
 
 const STRONG_PROOFS: (SessionProof | null)[] = ['inbox', 'passkey', 'second-factor']
 const SECOND_FACTOR_PROOFS: (SessionProof | null)[] = ['passkey', 'second-factor']
@@ -19,7 +22,9 @@ export interface Session {
   createdAt: Date
   lastUsedAt: Date
   proof: SessionProof | null
-  /** False when it proved no more than the password. */
+  /** Set if the proof is a second factor. */
+  firstFactor: FirstFactor | null
+  /** False when it proved no more than the password or an identity provider. */
   strong: boolean
   /** True if it used an authenticator, a recovery code or a passkey, at sign-in or to set it up. */
   passedSecondFactor: boolean
@@ -58,7 +63,7 @@ export class Sessions {
     tx: Tx,
     userId: string,
     { userAgent, ip }: Device,
-    proved?: { proof: SessionProof; provedEmail: string | null },
+    proved?: { proof: SessionProof; firstFactor?: FirstFactor; provedEmail: string | null },
   ): Promise<string> {
     const token = newToken()
     const now = new Date()
@@ -77,8 +82,8 @@ export class Sessions {
   async find(tx: Tx, token: string): Promise<Session | undefined> {
     // Written out because it runs for every guarded request, and Prisma would make it three queries.
     const [row] = await tx.$queryRaw<Joined[]>`
-      SELECT s.id, s."createdAt", s."lastUsedAt", s.proof, s."provedEmail", s."factorAddedAt",
-        s."userId", u.email, u.name, u.language,
+      SELECT s.id, s."createdAt", s."lastUsedAt", s.proof, s."firstFactor", s."provedEmail",
+        s."factorAddedAt", s."userId", u.email, u.name, u.language,
         (SELECT string_agg("groupName", ',') FROM "Membership" WHERE "userId" = u.id) AS "groupNames"
       FROM "Session" s JOIN "User" u ON u.id = s."userId"
       WHERE s.id = ${hashToken(token)} AND u."disabledAt" IS NULL`
@@ -95,6 +100,7 @@ export class Sessions {
       createdAt,
       lastUsedAt,
       proof,
+      firstFactor: row.firstFactor,
       strong,
       passedSecondFactor,
       provedEmail,

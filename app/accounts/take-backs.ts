@@ -10,6 +10,8 @@ export interface Snapshot {
   authenticator: { id: string; since: string } | null
   recoveryCodeIds: string[]
   passkeyIds: string[]
+  /** Missing from a snapshot that was taken before accounts had any. */
+  identityIds?: string[]
 }
 
 /** A change that can be undone, without its snapshot. */

@@ -8,6 +8,7 @@ export type {
   ApiKey,
   ApiRequest,
   Grant,
+  Identity,
   Message,
   OpenIdClient,
   OpenIdGrant,

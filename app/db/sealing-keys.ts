@@ -14,6 +14,7 @@ const sealedColumns = [
   ['InboxMessage', 'body'],
   ['OpenIdToken', 'payload'],
   ['SigningKey', 'privateKey'],
+  ['SsoStep', 'payload'],
 ] as const
 
 export const WRONG_SECRET =

@@ -4,6 +4,7 @@ import { groupsOf } from '~/accounts/groups'
 import { disconnectClient, listConnectedApps, type ConnectedApp } from '~/accounts/openid/grants'
 import { listPasskeys } from '~/accounts/passkeys'
 import { countRecoveryCodes } from '~/accounts/recovery-codes'
+import { listIdentities, type Identity } from '~/accounts/sso/identities'
 import { updateUser, type User } from '~/accounts/users'
 import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
@@ -27,6 +28,7 @@ export interface Account extends Omit<
   groups: string[]
   recoveryCodesLeft: number
   passkeys: { id: string; name: string; createdAt: Date; lastUsedAt: Date | null }[]
+  linkedAccounts: Omit<Identity, 'userId' | 'removedAt'>[]
   connectedApps: ConnectedApp[]
   sessions: { id: string; device: string; ip: string; createdAt: Date; lastUsedAt: Date }[]
   activity: { id: string; description: string; device: string; ip: string; createdAt: Date }[]
@@ -43,6 +45,7 @@ export async function describeAccount(
 ): Promise<Account> {
   const { id, email, name, language, phone, authenticatorSince, disabledAt, createdAt } = user
   const passkeys = await listPasskeys(tx, id)
+  const identities = await listIdentities(tx, id)
   const sessions = await app.sessions.list(tx, id)
   const activity = await listActivity(tx, id, mostActivity)
   return {
@@ -62,6 +65,9 @@ export async function describeAccount(
       createdAt,
       lastUsedAt,
     })),
+    linkedAccounts: identities.map(({ id, providerName, issuer, subject, label, createdAt }) => {
+      return { id, providerName, issuer, subject, label, createdAt }
+    }),
     connectedApps: await listConnectedApps(tx, id),
     sessions: sessions.map(({ id, userAgent, ip, createdAt, lastUsedAt }) => {
       return { id, device: describeActor({ userAgent, ip }, t), ip, createdAt, lastUsedAt }

@@ -1,11 +1,13 @@
 // Every way in ends here, so none can skip the second factor.
 import { recordActivity, type ActivityKind } from '~/accounts/activity'
-import { listPasskeys, type Passkey } from '~/accounts/passkeys'
-import type { SessionProof } from '~/accounts/sessions'
+import { listPasskeys } from '~/accounts/passkeys'
+import type { FirstFactor, SessionProof } from '~/accounts/sessions'
 import { authenticatorSlowdown, forgetAttempts } from '~/accounts/slowdown'
+import { listIdentities } from '~/accounts/sso/identities'
 import { findUser, updateUser, type User } from '~/accounts/users'
 import { refuse, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
+import type { OtherWaysIn } from '~/delivery/templates/notices'
 import { withQuery } from '~/input/redirect'
 import type { NewGrant } from '~/verification/grants'
 import { endPending } from '~/verification/pending'
@@ -23,6 +25,8 @@ export const SECOND_FACTOR_PAGE = '/two-factor'
 const proofs: Partial<Record<ActivityKind, SessionProof>> = {
   'signed-up': 'inbox',
   'signed-in-mail': 'inbox',
+  'signed-up-provider': 'provider',
+  'signed-in-provider': 'provider',
   'signed-in-passkey': 'passkey',
   'signed-in-two-factor': 'second-factor',
 }
@@ -32,8 +36,8 @@ interface Entry {
   redirectTo: string | null
   /** A new password. It is set only once every factor is passed. */
   passwordHash?: string | null
-  /** With a second factor: whether the first was the inbox. */
-  provedInbox?: boolean
+  /** Set if the way is a second factor. */
+  firstFactor?: FirstFactor
   /** Set when the session follows a take-back, whose result the owner should see first. */
   takenBack?: boolean
 }
@@ -61,8 +65,9 @@ export async function admit(
   entry: Entry,
 ): Promise<Step> {
   if (!user.authenticatorSince) return openSession(app, tx, user, visitor, entry)
+  const proof = proofs[entry.way]
   return askForSecondFactor(app, tx, user, visitor, {
-    proof: proofs[entry.way] === 'inbox' ? 'inbox' : 'password',
+    proof: proof === 'inbox' || proof === 'provider' ? proof : 'password',
     redirectTo: entry.redirectTo,
     passwordHash: entry.passwordHash ?? undefined,
   })
@@ -95,25 +100,31 @@ export async function openSession(
   tx: Tx,
   user: User,
   visitor: Visitor,
-  { way, redirectTo, passwordHash, provedInbox, takenBack }: Entry,
+  { way, redirectTo, passwordHash, firstFactor, takenBack }: Entry,
 ): Promise<Step> {
   const refusal = checkCanSignIn(app, user)
   if (refusal) return refusal
-  const isPlainSignIn = way !== 'signed-up' && !passwordHash && !takenBack
+  const proof = proofs[way] ?? 'password'
+  const first = firstFactor ?? proof
+  const isPlainSignIn = way !== 'signed-up' && first !== 'provider' && !passwordHash && !takenBack
   const offerDue = isPlainSignIn && (await isPasskeyOfferDue(app, tx, user, visitor))
-  const passkeys = passwordHash ? await replacePassword(app, tx, user, passwordHash, visitor) : []
+  const hasOtherWaysIn =
+    passwordHash && (await replacePassword(app, tx, user, passwordHash, visitor))
   await recordActivity(tx, user.id, way, visitor)
 
-  const proof = proofs[way] ?? 'password'
   // An account from before languages takes its owner's. A password alone may be a thief's.
-  if (!user.language && proof !== 'password')
+  if (!user.language && proof !== 'password' && proof !== 'provider')
     await updateUser(tx, user, { language: visitor.t.language })
-  const provedEmail = provedInbox || proof === 'inbox' ? user.email : null
-  const sessionToken = await app.sessions.start(tx, user.id, visitor, { proof, provedEmail })
+  const provedEmail = first === 'inbox' ? user.email : null
+  const sessionToken = await app.sessions.start(tx, user.id, visitor, {
+    proof,
+    firstFactor,
+    provedEmail,
+  })
   if (visitor.sessionToken)
     await app.sessions.replace(tx, visitor.sessionToken, sessionToken, user.id)
-  // A reset does not lock out a thief's passkey, so the owner is shown them before going on.
-  const review = passkeys.length > 0 && withQuery(HOME, { done: 'reset', redirectTo })
+  // A reset does not lock out a thief's passkey or linked account, so the owner is shown them first.
+  const review = hasOtherWaysIn && withQuery(HOME, { done: 'reset', redirectTo })
   const next = review || (redirectTo ?? HOME)
   if (await lacksSecondFactor(app, tx, sessionToken))
     return { ok: true, next: viaSecondFactor(next), sessionToken }
@@ -137,7 +148,12 @@ export async function setPassword(
   return changed
 }
 
-/** Sets the password and tells the owner. Returns the passkeys, which still sign in. */
+/** What still signs in after a new password. */
+export async function listOtherWaysIn(tx: Tx, userId: string): Promise<OtherWaysIn> {
+  return { passkeys: await listPasskeys(tx, userId), identities: await listIdentities(tx, userId) }
+}
+
+/** Sets the password and tells the owner. True if a passkey or a linked account still signs in. */
 export async function replacePassword(
   app: Services,
   tx: Tx,
@@ -146,11 +162,11 @@ export async function replacePassword(
   visitor: Visitor,
   keepSession?: string,
   spared?: PurposeName,
-): Promise<Passkey[]> {
+): Promise<boolean> {
   const changed = await setPassword(app, tx, user, passwordHash, keepSession, spared)
-  const passkeys = await listPasskeys(tx, user.id)
+  const others = await listOtherWaysIn(tx, user.id)
   const isReset = keepSession === undefined
   const kind = isReset || user.passwordHash ? 'password-changed' : 'password-set'
-  await announce(app, tx, changed, kind, visitor, { passkeys, always: isReset })
-  return passkeys
+  await announce(app, tx, changed, kind, visitor, { ...others, always: isReset })
+  return others.passkeys.length + others.identities.length > 0
 }

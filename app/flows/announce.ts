@@ -4,7 +4,7 @@ import type { User } from '~/accounts/users'
 import { HOUR } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { charge, recentCharges } from '~/db/ledger'
-import { noticeMail, type NoticeDetails, type NoticeKind } from '~/delivery/templates/notices'
+import { noticeMail, type NoticeKind, type OtherWaysIn } from '~/delivery/templates/notices'
 import type { Translator } from '~/i18n/translator'
 import { brandFor } from './language'
 import type { OpenLink } from './recovery/links'
@@ -20,7 +20,7 @@ export function describeActor({ userAgent, ip }: Device, t: Translator): string 
   return ip ? describeDevice(userAgent, t) : t('device.administrator')
 }
 
-interface Details extends Pick<NoticeDetails, 'passkeys'> {
+interface Details extends Partial<OtherWaysIn> {
   takeBack?: OpenLink
   /** For what took a proof of the inbox. A thief must not be able to use up the limit first. */
   always?: boolean
@@ -36,7 +36,7 @@ export async function announce(
   user: User,
   kind: NoticeKind,
   by: Device,
-  { takeBack, passkeys, always }: Details = {},
+  { takeBack, always, ...waysIn }: Details = {},
 ): Promise<void> {
   await recordActivity(tx, user.id, kind, by)
   let lastOfKind = false
@@ -50,7 +50,7 @@ export async function announce(
   const brand = brandFor(app, user)
   const notice = noticeMail(brand, kind, describeActor(by, brand.t), {
     takeBack,
-    passkeys,
+    ...waysIn,
     lastOfKind,
   })
   await app.outbox.queue(tx, user.email, notice, takeBack)

@@ -3,7 +3,9 @@ import { refuse } from '~/base/outcome'
 import { signInMail } from '~/delivery/templates/codes'
 import { admit, provedUser } from './admit'
 import { composeForAccount, goToTakeBack } from './recovery/offer'
-import type { Story } from './story'
+import type { Compose, Story } from './story'
+
+export const composeSignIn: Compose = composeForAccount(signInMail)
 
 /** Address, then code or link, then signed in. */
 export const magicLink: Story = {
@@ -11,7 +13,7 @@ export const magicLink: Story = {
 
   subjectOf: (_app, tx, target) => userIdOf(tx, target),
 
-  compose: composeForAccount(signInMail),
+  compose: composeSignIn,
 
   acceptWithoutAccount: goToTakeBack,
 

@@ -1,5 +1,6 @@
 // The page between a first factor and the session.
 import { isRecoveryCode, spendRecoveryCode } from '~/accounts/recovery-codes'
+import type { FirstFactor } from '~/accounts/sessions'
 import { authenticatorSlowdown, countAttempt, forgetAttempts } from '~/accounts/slowdown'
 import type { User } from '~/accounts/users'
 import { refuse, type Outcome } from '~/base/outcome'
@@ -68,7 +69,7 @@ async function finishSignIn(
   return openSession(app, tx, user, visitor, {
     ...grant,
     way: 'signed-in-two-factor',
-    provedInbox: grant.proof === 'inbox',
+    firstFactor: (grant.proof as FirstFactor | null) ?? 'password',
   })
 }
 

@@ -3,6 +3,8 @@ import type { Device } from '~/accounts/device'
 import type { PasswordHasher } from '~/accounts/password-hasher'
 import type { PasswordRules } from '~/accounts/password-rules'
 import type { Sessions } from '~/accounts/sessions'
+import type { IdentityProvider } from '~/accounts/sso/provider'
+import type { SsoSteps } from '~/accounts/sso/steps'
 import type { WebAuthn } from '~/accounts/webauthn'
 import type { Keyring } from '~/base/keyring'
 import type { Outcome } from '~/base/outcome'
@@ -51,6 +53,8 @@ export interface Services {
   sessions: Sessions
   hasher: PasswordHasher
   webauthn: WebAuthn
+  providers: IdentityProvider[]
+  ssoSteps: SsoSteps
   outbox: Outbox
 }
 

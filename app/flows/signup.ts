@@ -1,4 +1,5 @@
-import { createUser } from '~/accounts/users'
+import { createUser, type User } from '~/accounts/users'
+import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { accountExistsMail, notInvitedMail } from '~/delivery/templates/answers'
 import { signupMail } from '~/delivery/templates/codes'
@@ -9,25 +10,42 @@ import { checkCanSignUp, checkSignupNotClosed } from './joining/signup-policy'
 import { claimAddress } from './recovery/address-status'
 import { composeForNewAddress } from './recovery/offer'
 import type { Services, Step, Visitor } from './services'
-import type { Chosen, Story } from './story'
+import type { Chosen, Compose, Story } from './story'
 
 const composeForWelcome = composeForNewAddress(signupMail, accountExistsMail)
 const composeForUninvited = composeForNewAddress(notInvitedMail, accountExistsMail)
 
+export const composeSignup: Compose = async (app, tx, issued, details, brand) => {
+  const uninvited = await checkCanSignUp(app, tx, issued.target)
+  return (uninvited ? composeForUninvited : composeForWelcome)(app, tx, issued, details, brand)
+}
+
+/** For an address that is proved, and that the rules for joining admit. */
+export async function registerAccount(
+  app: Services,
+  tx: Tx,
+  details: Pick<User, 'email' | 'name' | 'passwordHash'>,
+  visitor: Visitor,
+): Promise<Outcome<{ user: User }>> {
+  const { email, name } = details
+  const refusal = await claimAddress(app, tx, email)
+  if (refusal) return refusal
+  const user = await createUser(tx, { ...details, language: visitor.t.language })
+  await emitEvent(app, tx, 'user.created', { id: user.id, email, name })
+  // Ends its invitation. And mails that said "no account here" must not use up the owner's allowance.
+  await endPending(tx, { target: email })
+  return { ok: true, user }
+}
+
 async function createAccount(
   app: Services,
   tx: Tx,
-  { target, name, passwordHash, redirectTo }: Chosen,
+  { target: email, name, passwordHash, redirectTo }: Chosen,
   visitor: Visitor,
 ): Promise<Step> {
-  const refusal = await claimAddress(app, tx, target)
-  if (refusal) return refusal
-  const { language } = visitor.t
-  const user = await createUser(tx, { email: target, name, passwordHash, language })
-  await emitEvent(app, tx, 'user.created', { id: user.id, email: target, name })
-  // Ends its invitation. And mails that said "no account here" must not use up the owner's allowance.
-  await endPending(tx, { target })
-  return openSession(app, tx, user, visitor, { way: 'signed-up', redirectTo })
+  const created = await registerAccount(app, tx, { email, name, passwordHash }, visitor)
+  if (!created.ok) return created
+  return openSession(app, tx, created.user, visitor, { way: 'signed-up', redirectTo })
 }
 
 /** Address, code or link, then name and password. Until the last step there is no account. */
@@ -36,10 +54,7 @@ export const signup: Story = {
 
   subjectOf: (app) => Promise.resolve(checkSignupNotClosed(app) ?? null),
 
-  async compose(app, tx, issued, details, brand) {
-    const uninvited = await checkCanSignUp(app, tx, issued.target)
-    return (uninvited ? composeForUninvited : composeForWelcome)(app, tx, issued, details, brand)
-  },
+  compose: composeSignup,
 
   withPassword: { page: '/onboarding', checkAllowed: checkCanSignUp, accept: createAccount },
 }

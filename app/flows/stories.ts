@@ -6,6 +6,7 @@ import { phone } from './phone'
 import { takeBack } from './recovery/take-back'
 import { resetPassword } from './reset-password'
 import { invitation, signup } from './signup'
+import { providerAddress } from './sso/by-mail'
 import type { Story } from './story'
 
 export type { PurposeName }
@@ -14,6 +15,7 @@ export const stories: Record<PurposeName, Story> = {
   signup,
   invitation,
   'sign-in': magicLink,
+  provider: providerAddress,
   reset: resetPassword,
   'change-email': changeEmail,
   [TAKE_BACK]: takeBack,

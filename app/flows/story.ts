@@ -49,6 +49,8 @@ export interface Story {
   }
 }
 
+export type Compose = NonNullable<Story['compose']>
+
 export interface Chosen extends Pick<Claim, 'target' | 'subject' | 'redirectTo'> {
   /** Null where the settings let the person go without a password. */
   passwordHash: string | null

@@ -1,5 +1,5 @@
 // The actions and loaders that several routes share.
-import { redirectDocument, type ActionFunctionArgs, type LoaderFunctionArgs } from '@remix-run/node'
+import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { z } from 'zod'
 import { HOME } from '~/flows/admit'
 import {
@@ -14,7 +14,7 @@ import { requestMail } from '~/flows/request-code'
 import type { PurposeName } from '~/flows/stories'
 import { fields } from './fields'
 import { queryOf, redirectToOf } from './guards'
-import { andThen, submit } from './submit'
+import { submit, submitAndGoOn } from './submit'
 
 const addressSchema = z.object({ email: fields.email })
 const passwordSchema = z.object({ email: fields.email, password: fields.password })
@@ -43,14 +43,12 @@ export function signIn(args: ActionFunctionArgs): Promise<Response> {
 }
 
 /** Adds a passkey on the way from a sign-in to its destination. */
-export async function addPasskeyAndGoOn(args: ActionFunctionArgs): Promise<Response> {
+export function addPasskeyAndGoOn(args: ActionFunctionArgs): Promise<Response> {
   const { app, visitor } = args.context
   const next = redirectToOf(args) ?? HOME
-  const response = await submit(args, passkeySchema, ({ credential }) =>
-    andThen(next, addPasskey(app, visitor, credential, null)),
+  return submitAndGoOn(args, passkeySchema, next, ({ credential }) =>
+    addPasskey(app, visitor, credential, null),
   )
-  // A full load, since that may not be one of this app's routes.
-  return response.headers.get('Location') === next ? redirectDocument(next, 303) : response
 }
 
 export interface GrantPage {

@@ -13,6 +13,7 @@ export interface SiteFacts {
   minPasswordLength: number
   passkeys: boolean
   phone: boolean
+  providers: { id: string; name: string }[]
   localInbox: boolean
   language: string
   direction: Direction
@@ -32,6 +33,7 @@ export function siteFactsOf({ app, inbox, visitor }: AppLoadContext): SiteFacts 
     minPasswordLength: app.policy.passwords.minLength,
     passkeys: app.webauthn.available,
     phone: app.policy.smsCountries !== null,
+    providers: app.providers.map(({ id, name }) => ({ id, name })),
     localInbox: inbox !== undefined,
     language,
     direction,

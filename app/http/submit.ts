@@ -95,3 +95,14 @@ export async function andThen(
   const outcome = await flow
   return outcome.ok ? { ...outcome, next } : outcome
 }
+
+/** For a step on the way to `next`. That gets a full load, since it may not be one of this app's routes. */
+export async function submitAndGoOn<Schema extends z.ZodObject>(
+  args: ActionFunctionArgs,
+  schema: Schema,
+  next: string,
+  flow: (values: z.output<Schema>) => Promise<Outcome>,
+): Promise<Response> {
+  const response = await submit(args, schema, (values) => andThen(next, flow(values)))
+  return response.headers.get('Location') === next ? redirectDocument(next, 303) : response
+}

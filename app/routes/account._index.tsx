@@ -4,6 +4,7 @@ import type { ReactElement } from 'react'
 import { z } from 'zod'
 import { disconnectApp, viewAccount, type AccountView } from '~/flows/account'
 import { removePasskey } from '~/flows/passkeys'
+import { unlinkIdentity } from '~/flows/sso/link'
 import { fields } from '~/http/fields'
 import { queryOf, redirectToOf, unwrap } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
@@ -15,6 +16,7 @@ import { ConnectedApps } from '~/ui/openid/connected-apps'
 import { OpenChanges } from '~/ui/recovery/open-changes'
 import { PasskeyReview } from '~/ui/recovery/passkey-review'
 import { titled, useSite, useTranslator } from '~/ui/site'
+import { LinkedAccountReview } from '~/ui/sso/linked-accounts'
 
 const SESSIONS_SHOWN = 5
 const AFTER_NEW_PASSWORD = ['password', 'reset', 'taken-back']
@@ -51,12 +53,13 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
     return submit(args, schema, ({ id }) =>
       andThen('/account?done=disconnected', disconnectApp(app, visitor, id)),
     )
-  // Removes a passkey from the list that follows a new password, and returns to that list.
+  // Removes a way in from the lists that follow a new password, and returns to them.
   const here = withQuery('/account', {
     done: queryOf(args, 'done'),
     redirectTo: redirectToOf(args),
   })
-  return submit(args, schema, ({ id }) => andThen(here, removePasskey(app, visitor, id)))
+  const remove = form.get('intent') === 'unlink' ? unlinkIdentity : removePasskey
+  return submit(args, schema, ({ id }) => andThen(here, remove(app, visitor, id)))
 }
 
 export default function Account(): ReactElement {
@@ -64,6 +67,7 @@ export default function Account(): ReactElement {
   const { account, sessionId, hasPassword, redirectTo } = useLoaderData<typeof loader>()
   const { name, email, phone, authenticatorSince, recoveryCodesLeft, passkeys } = account
   const hasPasskeys = passkeys.length > 0
+  const linked = [...new Set(account.linkedAccounts.map(({ providerName }) => providerName))]
   const site = useSite()
   const done = useSearchParams()[0].get('done') ?? ''
   const confirmation = CONFIRMATIONS.find((known) => known === done)
@@ -81,7 +85,12 @@ export default function Account(): ReactElement {
         </Note>
       )}
       <PageAlert />
-      {AFTER_NEW_PASSWORD.includes(done) && <PasskeyReview passkeys={passkeys} />}
+      {AFTER_NEW_PASSWORD.includes(done) && (
+        <>
+          <PasskeyReview passkeys={passkeys} />
+          <LinkedAccountReview accounts={account.linkedAccounts} />
+        </>
+      )}
       {done === 'reset' && redirectTo && (
         <a href={redirectTo} className="button">
           {t('common.continue')}
@@ -175,6 +184,15 @@ export default function Account(): ReactElement {
               to="passkeys"
               verb={hasPasskeys ? 'account.manage' : 'account.add'}
               label={hasPasskeys ? 'account.managePasskeys' : 'account.addPasskeys'}
+            />
+          </Row>
+        )}
+        {(site.providers.length > 0 || linked.length > 0) && (
+          <Row title={t('title.linked')} detail={formatList(t, linked) || t('sso.lead')}>
+            <RowLink
+              to="linked"
+              verb={linked.length > 0 ? 'account.manage' : 'account.add'}
+              label={linked.length > 0 ? 'account.manageLinked' : 'account.addLinked'}
             />
           </Row>
         )}

@@ -12,6 +12,8 @@ import { Message } from '~/ui/message'
 import { PasskeySignIn } from '~/ui/passkey'
 import { PasswordField } from '~/ui/password-field'
 import { titled, useKeepRedirect, useSite, useTranslator } from '~/ui/site'
+import { ProviderButtons } from '~/ui/sso/provider-buttons'
+import { TermsNote } from '~/ui/terms-note'
 
 export { loadSignedIn as loader } from '~/http/signed-in'
 
@@ -23,8 +25,9 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 
 export default function Login(): ReactElement {
   const t = useTranslator()
-  const { passkeys, signup, passwordMode } = useSite()
+  const { passkeys, signup, passwordMode, providers } = useSite()
   const passwords = passwordMode !== 'off'
+  const worksWithoutScript = passwords || providers.length > 0
   const keep = useKeepRedirect()
   const { clientName } = useLoaderData<SignedInPage>()
   const [query] = useSearchParams()
@@ -65,8 +68,8 @@ export default function Login(): ReactElement {
         )}
         <Button>{t(passwords ? 'common.signIn' : 'login.byMail')}</Button>
       </ActionForm>
-      {(passwords || passkeys) && (
-        <p className={passwords ? 'or' : 'or needs-script'}>{t('common.or')}</p>
+      {(worksWithoutScript || passkeys) && (
+        <p className={worksWithoutScript ? 'or' : 'or needs-script'}>{t('common.or')}</p>
       )}
       <div className="choices">
         {passwords && (
@@ -75,7 +78,9 @@ export default function Login(): ReactElement {
           </Link>
         )}
         {passkeys && <PasskeySignIn autofill>{t('passkey.use')}</PasskeySignIn>}
+        <ProviderButtons />
       </div>
+      {providers.length > 0 && signup !== 'closed' && <TermsNote />}
     </Page>
   )
 }

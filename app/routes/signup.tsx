@@ -8,6 +8,8 @@ import { AlreadySignedIn } from '~/ui/already-signed-in'
 import { DeadEnd, Page } from '~/ui/card'
 import { Message } from '~/ui/message'
 import { titled, useKeepRedirect, useSite, useTranslator } from '~/ui/site'
+import { ProviderButtons } from '~/ui/sso/provider-buttons'
+import { TermsNote } from '~/ui/terms-note'
 
 export { loadSignedIn as loader } from '~/http/signed-in'
 
@@ -21,7 +23,7 @@ export default function Signup(): ReactElement {
   const t = useTranslator()
   const keep = useKeepRedirect()
   const { clientName } = useLoaderData<SignedInPage>()
-  const { signup } = useSite()
+  const { signup, providers } = useSite()
   if (signup === 'closed')
     return (
       <DeadEnd
@@ -40,6 +42,15 @@ export default function Signup(): ReactElement {
     >
       <AlreadySignedIn />
       <AddressForm button={t('common.continue')} />
+      {providers.length > 0 && (
+        <>
+          <p className="or">{t('common.or')}</p>
+          <div className="choices">
+            <ProviderButtons />
+          </div>
+          <TermsNote />
+        </>
+      )}
     </Page>
   )
 }

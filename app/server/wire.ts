@@ -3,6 +3,7 @@ import { mkdirSync } from 'node:fs'
 import type { Logger } from 'pino'
 import { PasswordHasher } from '~/accounts/password-hasher'
 import { Sessions } from '~/accounts/sessions'
+import { SsoSteps } from '~/accounts/sso/steps'
 import { WebAuthn } from '~/accounts/webauthn'
 import { messageOf, OperatorError } from '~/base/errors'
 import { DAY, MINUTE } from '~/base/time'
@@ -19,6 +20,7 @@ import { Issuer } from '~/verification/issuer'
 import type { Observer } from '~/verification/observer'
 import { stillPending } from '~/verification/pending'
 import { Verifier } from '~/verification/verifier'
+import { chooseIdentityProviders } from './identity-providers'
 import { openKeyring } from './secret'
 import type { Settings } from './settings'
 import { loadSite } from './site'
@@ -113,6 +115,8 @@ export async function wire(
       timeCost: settings.PASSWORD_HASH_PASSES,
     }),
     webauthn: new WebAuthn(keyring, site),
+    providers: await chooseIdentityProviders(settings, log),
+    ssoSteps: new SsoSteps(keyring),
     outbox: new Outbox(db, keyring),
   }
   await adoptOlderLinks(app).catch(closeAndThrow)

@@ -15,6 +15,7 @@ const notices: Record<string, MessageKey> = {
   resent: 'code.resent',
   renewed: 'code.renewed',
   'inbox-full': 'code.inboxFull',
+  provider: 'code.afterProvider',
 }
 
 const progressWords: Record<CodeView['progress'], MessageKey> = {

@@ -11,7 +11,7 @@ export type GrantPurpose = 'signup' | 'reset' | 'second-factor'
 export interface NewGrant extends Pick<Grant, 'target' | 'subject' | 'browser' | 'redirectTo'> {
   purpose: GrantPurpose
   passwordHash?: string
-  proof?: 'password' | 'inbox'
+  proof?: 'password' | 'provider' | 'inbox'
   takeBackId?: string
 }
 

@@ -28,6 +28,7 @@ const table = {
   signup: { lifetime: 'prove' },
   invitation: { lifetime: 'invite' },
   'sign-in': { lifetime: 'enter' },
+  provider: { lifetime: 'enter' },
   reset: { lifetime: 'enter' },
   'change-email': { lifetime: 'prove', forAccount: true },
   [TAKE_BACK]: { lifetime: 'undo', outlivesChanges: true },

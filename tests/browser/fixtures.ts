@@ -25,18 +25,22 @@ export const test = base.extend({
   ],
   baseURL: ({ app }, use) => use(app.url),
 
+  /** The host of the other site, in a test that leaves ours. */
+  otherHost: [undefined, { option: true }],
+
   /** Any script error, broken policy or request to another host fails the test. */
-  context: async ({ context }, use) => {
+  context: async ({ context, otherHost }, use) => {
     const problems = []
     context.on('weberror', (error) => problems.push(error.error().message))
     context.on(
       'console',
       (line) => /Content Security Policy/.test(line.text()) && problems.push(line.text()),
     )
-    context.on(
-      'request',
-      (request) => /^https?:\/\/(?!localhost)/.test(request.url()) && problems.push(request.url()),
-    )
+    context.on('request', (request) => {
+      const { protocol, hostname } = new URL(request.url())
+      if (protocol.startsWith('http') && !['localhost', otherHost].includes(hostname))
+        problems.push(request.url())
+    })
     await use(context)
     expect(problems).toEqual([])
   },

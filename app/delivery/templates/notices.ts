@@ -18,6 +18,8 @@ export const noticeKinds = [
   'recovery-code-used',
   'passkey-added',
   'passkey-removed',
+  'provider-linked',
+  'provider-unlinked',
   'sessions-ended',
   'data-downloaded',
   'taken-back',
@@ -30,11 +32,15 @@ export function occasion(t: Translator, by: string): Block {
   return { small: `${formatUtc(t, new Date())} · ${by}` }
 }
 
-export interface NoticeDetails {
+/** What a new password does not lock out. */
+export interface OtherWaysIn {
+  passkeys: { name: string; createdAt: Date }[]
+  identities: { providerName: string; label: string }[]
+}
+
+export interface NoticeDetails extends Partial<OtherWaysIn> {
   /** The link that undoes this change. */
   takeBack?: TakeBackLink
-  /** Passkeys that a new password does not lock out. */
-  passkeys?: { name: string; createdAt: Date }[]
   /** Further notices of this kind will be dropped for a while. */
   lastOfKind?: boolean
 }
@@ -48,6 +54,16 @@ function passkeyBlocks(brand: Brand, passkeys: NoticeDetails['passkeys']): Block
       t('mail.notice.passkey', { name, date: formatUtc(t, createdAt) }),
     ),
     { button: t('mail.notice.passkeysButton'), url: `${brand.url}/account/passkeys` },
+  ]
+}
+
+function identityBlocks(t: Translator, identities: NoticeDetails['identities']): Block[] {
+  if (!identities?.length) return []
+  return [
+    t('mail.notice.linked'),
+    ...identities.map(({ providerName: provider, label }) =>
+      t('mail.notice.linkedAccount', { provider, label }),
+    ),
   ]
 }
 
@@ -65,7 +81,7 @@ export function noticeMail(
   brand: Brand,
   kind: NoticeKind,
   by: string,
-  { takeBack, passkeys, lastOfKind }: NoticeDetails = {},
+  { takeBack, passkeys, identities, lastOfKind }: NoticeDetails = {},
 ): Letter {
   const t = translatorOf(brand)
   const heading = t(`mail.${kind}.heading`)
@@ -78,6 +94,7 @@ export function noticeMail(
       sentences(t('mail.notice.about'), t(`mail.${kind}.body`)),
       occasion(t, by),
       ...passkeyBlocks(brand, passkeys),
+      ...identityBlocks(t, identities),
       ...(takeBack ? undoOrConfirmBlocks(t, takeBack) : ifNotYouBlocks(brand)),
       ...(lastOfKind ? [{ small: t('mail.notice.lastOfKind') }] : []),
     ],

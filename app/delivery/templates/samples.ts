@@ -70,6 +70,7 @@ export function sampleLetters(brand: Brand): Letter[] {
 export function sampleVariants(brand: Brand): Letter[] {
   const by = sampleDevice(brand)
   const passkeys = [{ name: 'YubiKey', createdAt: new Date() }]
+  const identities = [{ providerName: 'Google', label: 'ada@example.org' }]
   const takeBack = sampleLink(brand, 'authenticator-added')
   const deleted = sampleLink(brand, 'deleted')
   return [
@@ -77,7 +78,8 @@ export function sampleVariants(brand: Brand): Letter[] {
     resetMail(brand, { ...sampleCode(brand, 10), takeBack }),
     signupMail(brand, { ...sampleCode(brand, 30), takeBack: deleted }),
     noticeMail(brand, 'authenticator-added', by, { takeBack }),
-    noticeMail(brand, 'password-changed', by, { passkeys }),
+    noticeMail(brand, 'password-changed', by, { passkeys, identities }),
+    noticeMail(brand, 'provider-linked', by, { identities, takeBack }),
     accountDeletedMail(brand, by, deleted),
     noAccountClosedMail(brand),
     apiMail(brand, sampleCode(brand, 30)),

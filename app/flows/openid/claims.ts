@@ -1,6 +1,7 @@
 // What clients are told about an account, and for how long.
 import { groupsOf } from '~/accounts/groups'
 import { findGrant, OFFLINE_ACCESS, type OpenIdGrant } from '~/accounts/openid/grants'
+import type { SessionProof } from '~/accounts/sessions'
 import { findUser } from '~/accounts/users'
 import { hasExpired } from '~/base/time'
 import type { Tx } from '~/db/database'
@@ -9,6 +10,14 @@ import { checkSecondFactorPassed } from '../joining/second-factor-policy'
 import type { Services } from '../services'
 import type { Session } from '../session'
 
+/** A mailed code is not called "otp", which apps take for a second factor. */
+const METHODS: Record<SessionProof, string> = {
+  password: 'pwd',
+  provider: 'fed',
+  inbox: 'email',
+  passkey: 'pop',
+  'second-factor': 'otp',
+}
 const MULTI_FACTOR = 'mfa'
 
 export type Claims = {
@@ -19,10 +28,10 @@ export type Claims = {
   groups: string[]
 }
 
-/** The `amr` claim. A mailed code is not called "otp", which apps take for a second factor. */
-export function methodsOf({ proof, provedEmail, passedSecondFactor }: Session): string[] {
-  const methods = [proof === 'passkey' ? 'pop' : provedEmail ? 'email' : 'pwd']
-  if (proof === 'second-factor') methods.push('otp')
+/** The `amr` claim. */
+export function methodsOf({ proof, firstFactor, passedSecondFactor }: Session): string[] {
+  const methods = [METHODS[firstFactor ?? proof ?? 'password']]
+  if (firstFactor) methods.push(METHODS['second-factor'])
   return passedSecondFactor ? [...methods, MULTI_FACTOR] : methods
 }
 

@@ -1,4 +1,5 @@
 // Adding a way to sign in. A password alone must not be able to lock the inbox out.
+import { listIdentities } from '~/accounts/sso/identities'
 import {
   listOpenTakeBacks,
   findSnapshot,
@@ -16,7 +17,8 @@ import { openLink } from './links'
 import { takeSnapshot } from './snapshot'
 
 /** New recovery codes count too: whoever holds them passes the second factor. */
-type FactorChange = 'authenticator-added' | 'recovery-codes-renewed' | 'passkey-added'
+type FactorChange =
+  'authenticator-added' | 'recovery-codes-renewed' | 'passkey-added' | 'provider-linked'
 
 /**
  * A factor added by someone who proved this very inbox is not the work of a password thief. The
@@ -33,15 +35,23 @@ async function keepThroughOpenLinks(
   if (!changed) return
   const after = await takeSnapshot(app, tx, changed)
   const addedKey = after.authenticator?.id !== before.authenticator?.id
-  const addedPasskeys = after.passkeyIds.filter((id) => !before.passkeyIds.includes(id))
+  const added = (list: 'passkeyIds' | 'identityIds') =>
+    after[list]?.filter((id) => !before[list]?.includes(id)) ?? []
 
   for (const link of links) {
     const saved = await findSnapshot(tx, link)
     if (!saved) continue
     // A link that already asks for an older authenticator goes on asking for that one.
     const { authenticator, recoveryCodeIds } = addedKey && !saved.authenticator ? after : saved
-    const passkeyIds = [...saved.passkeyIds, ...addedPasskeys]
-    await writeSnapshot(tx, link, { ...saved, authenticator, recoveryCodeIds, passkeyIds })
+    const passkeyIds = [...saved.passkeyIds, ...added('passkeyIds')]
+    const identityIds = [...(saved.identityIds ?? []), ...added('identityIds')]
+    await writeSnapshot(tx, link, {
+      ...saved,
+      authenticator,
+      recoveryCodeIds,
+      passkeyIds,
+      identityIds,
+    })
   }
 }
 
@@ -62,7 +72,8 @@ export async function addFactor<T extends Outcome>(
   const takeBack = session.strong
     ? undefined
     : await openLink(app, tx, user, { change, before }, visitor)
-  await announce(app, tx, user, change, visitor, { takeBack })
+  const identities = change === 'provider-linked' ? await listIdentities(tx, user.id) : []
+  await announce(app, tx, user, change, visitor, { takeBack, identities })
   await eraseUnlessRestorable(app, tx, user.id)
   return result
 }

@@ -3,6 +3,7 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises'
 import { eraseRemovedPasskeys } from '~/accounts/passkeys'
 import { eraseRemovedRecoveryCodes } from '~/accounts/recovery-codes'
+import { eraseRemovedIdentities } from '~/accounts/sso/identities'
 import { deleteTakeBack, hasOpenTakeBack, listExpiredTakeBacks } from '~/accounts/take-backs'
 import { deleteUser, findUserEvenIfDeleted, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
@@ -28,6 +29,7 @@ export async function eraseUnlessRestorable(app: Services, tx: Tx, userId: strin
   await app.authenticators.eraseRemoved(tx, userId)
   await eraseRemovedRecoveryCodes(tx, userId)
   await eraseRemovedPasskeys(tx, userId)
+  await eraseRemovedIdentities(tx, userId)
 }
 
 /** Erases what was kept for links that have now expired. */

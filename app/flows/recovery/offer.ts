@@ -11,11 +11,10 @@ import type { Translator } from '~/i18n/translator'
 import type { Issued } from '~/verification/rows'
 import { checkCanSignUp } from '../joining/signup-policy'
 import type { Services, Step } from '../services'
-import type { Story } from '../story'
+import type { Compose } from '../story'
 import { addressStatus } from './address-status'
 import { findLinkFor, revealLink } from './links'
 
-type Compose = NonNullable<Story['compose']>
 type CodeMail = (brand: Brand, details: CodeDetails) => Letter
 
 /** What a page shows of an open link. */

@@ -14,7 +14,13 @@ import { closeLinks } from './links'
 import { moveAddress } from './move-address'
 import { restoreSnapshot } from './snapshot'
 
-const NO_FACTORS = { phone: null, authenticator: null, recoveryCodeIds: [], passkeyIds: [] }
+const NO_FACTORS = {
+  phone: null,
+  authenticator: null,
+  recoveryCodeIds: [],
+  passkeyIds: [],
+  identityIds: [],
+}
 
 /** Leaves the inbox of `email` as the only way into the account, and mails it a link to get in. */
 export async function recoverAccount(

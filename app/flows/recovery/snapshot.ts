@@ -1,6 +1,7 @@
 // What a take-back link restores.
 import { listPasskeys, restorePasskeys } from '~/accounts/passkeys'
 import { listRecoveryCodes, restoreRecoveryCodes } from '~/accounts/recovery-codes'
+import { listIdentities, restoreIdentities } from '~/accounts/sso/identities'
 import type { Snapshot } from '~/accounts/take-backs'
 import { updateUser, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
@@ -30,6 +31,7 @@ export async function takeSnapshot(
         : null,
     recoveryCodeIds: idsOf(await listRecoveryCodes(tx, id)),
     passkeyIds: idsOf(await listPasskeys(tx, id)),
+    identityIds: idsOf(await listIdentities(tx, id)),
   }
 }
 
@@ -38,11 +40,12 @@ export async function restoreSnapshot(
   app: Services,
   tx: Tx,
   user: User,
-  { name, language, phone, authenticator, recoveryCodeIds, passkeyIds }: Snapshot,
+  { name, language, phone, authenticator, recoveryCodeIds, passkeyIds, identityIds = [] }: Snapshot,
 ): Promise<User> {
   await app.authenticators.keepOnly(tx, user.id, authenticator?.id ?? null)
   await restoreRecoveryCodes(tx, user.id, recoveryCodeIds)
   await restorePasskeys(tx, user.id, passkeyIds)
+  await restoreIdentities(tx, user.id, identityIds)
   return updateUser(tx, user, {
     name,
     language,

@@ -8,11 +8,10 @@ import {
   type Snapshot,
   type TakeBack,
 } from '~/accounts/take-backs'
-import { listPasskeys } from '~/accounts/passkeys'
 import { findUserEvenIfDeleted, type User } from '~/accounts/users'
 import { refuse } from '~/base/outcome'
 import type { Tx } from '~/db/database'
-import { askForSecondFactor, HOME, openSession, setPassword } from '../admit'
+import { askForSecondFactor, HOME, listOtherWaysIn, openSession, setPassword } from '../admit'
 import { announce } from '../announce'
 import { emitEvent } from '../events'
 import type { Services, Step, Visitor } from '../services'
@@ -66,12 +65,13 @@ export async function completeTakeBack(
   await eraseUnlessRestorable(app, tx, user.id)
 
   const restored = await setPassword(app, tx, user, passwordHash)
-  const passkeys = await listPasskeys(tx, user.id)
-  await announce(app, tx, restored, 'taken-back', visitor, { passkeys, always: true })
+  const others = await listOtherWaysIn(tx, user.id)
+  await announce(app, tx, restored, 'taken-back', visitor, { ...others, always: true })
   await emitEvent(app, tx, 'user.taken_back', { id: user.id, email: user.email })
   return openSession(app, tx, user, visitor, {
-    way: snapshot.authenticator ? 'signed-in-two-factor' : 'signed-in-mail',
-    provedInbox: true,
+    ...(snapshot.authenticator
+      ? { way: 'signed-in-two-factor', firstFactor: 'inbox' }
+      : { way: 'signed-in-mail' }),
     takenBack: true,
     redirectTo: `${HOME}?done=taken-back`,
   })

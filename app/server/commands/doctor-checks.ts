@@ -1,14 +1,17 @@
 import { existsSync } from 'node:fs'
 import { hasMembers } from '~/accounts/groups'
+import type { IdentityProvider } from '~/accounts/sso/provider'
 import { messageOf } from '~/base/errors'
 import { isLoopback } from '~/base/hosts'
 import { ago, counted, MINUTE, utc } from '~/base/time'
 import { newId } from '~/base/tokens'
 import { testMail } from '~/delivery/templates/notices'
 import type { Transport } from '~/delivery/transport'
+import { chooseIdentityProviders } from '../identity-providers'
 import { parseSettings, type Environment, type Settings } from '../settings'
 import { readEnvironment } from '../settings/env-file'
 import { loadSite } from '../site'
+import { createLogger } from '../start'
 import { chooseProviders, type Transports } from '../transports'
 import type { Wired } from '../wire'
 import { findMissingDatabase, withApp } from './shared'
@@ -80,6 +83,11 @@ async function* checkProvider(transport?: Transport): AsyncGenerator<Result> {
   if (warning) yield ['warning', warning]
 }
 
+/** Only a sign-in can show whether the provider accepts the id and the secret. */
+async function* checkIdentityProvider(provider: IdentityProvider): AsyncGenerator<Result> {
+  yield ['ok', `${provider.name} must have the redirect URI ${await provider.check()}`]
+}
+
 async function* sendTest(
   settings: Settings,
   to: string,
@@ -127,6 +135,8 @@ export async function examine(sendTo?: string): Promise<Finding[]> {
   async function checkProviders({ email, sms }: Partial<Transports>): Promise<void> {
     await run('mail', sendTo ? sendTest(settings, sendTo, email) : checkProvider(email))
     if (sms?.check) await run('texts', checkProvider(sms))
+    for (const provider of await chooseIdentityProviders(settings, createLogger('silent')))
+      await run('sign-in', checkIdentityProvider(provider))
   }
 
   const missing = findMissingDatabase(settings)

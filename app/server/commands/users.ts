@@ -78,6 +78,10 @@ function accountText(account: Account): string {
         : 'off',
     ],
     ['Passkeys', account.passkeys.length],
+    ...account.linkedAccounts.map(({ providerName, label }) => [
+      'Linked',
+      `${providerName}: ${label}`,
+    ]),
     ['Connected apps', account.connectedApps.map(({ name }) => name).join(', ') || null],
     ['Sessions', account.sessions.length],
     ...account.openChanges.map(({ email, until }) => [
@@ -106,7 +110,7 @@ async function recover(typed: string, options: JsonOption & { email?: string }):
   })
   const email = options.email ?? before.email
   const lines = [
-    `${email} is recovered: its password, factors, sessions and take-back links are gone.`,
+    `${email} is recovered: its password, factors, linked accounts, sessions and take-back links are gone.`,
     'The running server mails it a link to get in. If that expires, the sign-in page sends another.',
     email !== before.email && `${before.email} is told that the account has moved.`,
     before.disabledAt && 'The account is still disabled: "users enable" lets it in again.',

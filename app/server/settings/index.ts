@@ -17,6 +17,14 @@ export interface Settings extends z.output<typeof schema> {
   misspelled: string[]
 }
 
+/** An identity provider takes all of its settings, or none. */
+const PROVIDER_SETTINGS = [
+  ['GOOGLE_CLIENT_ID', 'GOOGLE_CLIENT_SECRET'],
+  ['GITHUB_CLIENT_ID', 'GITHUB_CLIENT_SECRET'],
+  ['MICROSOFT_CLIENT_ID', 'MICROSOFT_CLIENT_SECRET'],
+  ['OIDC_ISSUER', 'OIDC_CLIENT_ID', 'OIDC_CLIENT_SECRET'],
+] as const
+
 function isWithin(host: string, domain: string): boolean {
   return `.${host}`.endsWith(`.${domain}`)
 }
@@ -45,6 +53,10 @@ function* conflicts(s: Settings): Generator<string> {
     for (const name of twilio) if (!s[name]) yield `${name}: Twilio needs it too.`
     if (s.SMS_COUNTRIES.length === 0)
       yield 'SMS_COUNTRIES: list the countries you send texts to, as in GB,IE.'
+  }
+  for (const names of PROVIDER_SETTINGS) {
+    const given = names.find((name) => s[name])
+    for (const name of names) if (given && !s[name]) yield `${name}: ${given} needs it too.`
   }
   if (s.COOKIE_DOMAIN && !isWithin(host, s.COOKIE_DOMAIN)) {
     yield `COOKIE_DOMAIN: set it to ${host} or a parent of it; browsers ignore any other.`

@@ -19,6 +19,8 @@ const GUESSES: Partial<Record<Name, string[]>> = {
   BLOCK_THROWAWAY_DOMAINS: ['BLOCK_DISPOSABLE_DOMAINS'],
   REQUIRE_SECOND_FACTOR: ['REQUIRE_TWO_FACTOR', 'REQUIRE_2FA', 'REQUIRE_MFA'],
   SIGNUP: ['SIGNUP_MODE'],
+  MICROSOFT_TENANT: ['MICROSOFT_TENANT_ID'],
+  OIDC_ISSUER: ['OIDC_ISSUER_URL'],
 }
 
 /** Common names of other programs, and the address that Kubernetes exports for each service. */
@@ -49,6 +51,8 @@ function resembles(written: string, name: string): boolean {
 export function findNearMisses(environment: Environment): NearMiss[] {
   const names = Object.keys(schema.shape) as Name[]
   const isSet = (name: string) => !!environment[name]?.trim()
+  const restrictsAccess = (name: Name) =>
+    name === 'MICROSOFT_TENANT' ? isSet('MICROSOFT_CLIENT_ID') : RESTRICTS_ACCESS.includes(name)
 
   return Object.keys(environment)
     .filter((written) => isSet(written) && !Object.hasOwn(schema.shape, written))
@@ -64,7 +68,7 @@ export function findNearMisses(environment: Environment): NearMiss[] {
       if (!meant) return []
       return {
         message: `${written}: there is no such setting. Did you mean ${meant}?`,
-        stopsStart: RESTRICTS_ACCESS.includes(meant) && !isSet(meant),
+        stopsStart: restrictsAccess(meant) && !isSet(meant),
       }
     })
 }

@@ -3,6 +3,8 @@ import { z } from 'zod'
 import * as is from './values'
 
 const web = (example: string) => is.url(['http', 'https'], example)
+const name = is.matching(/^[^\p{Cc}\ufffd]{1,60}$/u, 'a name of at most 60 characters, in UTF-8')
+const credential = is.matching(/^[!-~]+$/, 'the value as the provider shows it').optional()
 
 export const schema = z.object({
   PORT: is.whole(1, 65535).default(3000),
@@ -10,9 +12,7 @@ export const schema = z.object({
     .matching(/^[\w.:-]+$/, 'an address to listen on, such as 127.0.0.1')
     .default('127.0.0.1'),
   APP_URL: is.origin.optional(),
-  APP_NAME: is
-    .matching(/^[^\p{Cc}\ufffd]{1,60}$/u, 'a name of at most 60 characters, in UTF-8')
-    .default('Countersign'),
+  APP_NAME: name.default('Countersign'),
   TRUST_PROXY: is.whole(0, 10).default(0),
   CSP_ADDITIONS: is.policyAdditions.default([]),
 
@@ -56,6 +56,24 @@ export const schema = z.object({
   PASSWORDS: is.oneOf('required', 'optional', 'off').default('required'),
   REQUIRE_SECOND_FACTOR: is.allOrGroups.default([]),
   OFFER_PASSKEY: is.flag.default(false),
+
+  GOOGLE_CLIENT_ID: credential,
+  GOOGLE_CLIENT_SECRET: credential,
+  GOOGLE_BASE_URL: is.issuer.default('https://accounts.google.com'),
+  GITHUB_CLIENT_ID: credential,
+  GITHUB_CLIENT_SECRET: credential,
+  GITHUB_BASE_URL: is.issuer.default('https://github.com'),
+  MICROSOFT_CLIENT_ID: credential,
+  MICROSOFT_CLIENT_SECRET: credential,
+  MICROSOFT_TENANT: is
+    .matching(/^\w[\w.-]*$/, "common, organizations, consumers, or a tenant's id or domain")
+    .default('common'),
+  MICROSOFT_BASE_URL: is.issuer.default('https://login.microsoftonline.com'),
+  OIDC_ISSUER: is.issuer.optional(),
+  OIDC_CLIENT_ID: credential,
+  OIDC_CLIENT_SECRET: credential,
+  OIDC_NAME: name.optional(),
+  OIDC_EMAIL_DOMAINS: is.domains.default([]),
 
   PASSWORD_MIN_LENGTH: is.whole(8, 64).default(12),
   PASSWORD_HASH_MEMORY_KIB: is.whole(19456, 1048576).default(19456),

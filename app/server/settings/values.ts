@@ -1,5 +1,6 @@
 // The kinds of value a setting can have. Each error completes the sentence "NAME: …".
 import { z } from 'zod'
+import { isLoopback } from '~/base/hosts'
 import { parseTag } from '~/i18n/tags'
 import { parseAddress, parseDomain } from '~/input/address'
 import { parseGroup } from '~/input/group'
@@ -109,6 +110,17 @@ export const color = read('an opaque colour such as #0a7d55', parseColor)
 export const page = read(
   'a URL such as https://example.com/terms',
   (text) => toUrl(text, ['http', 'https'])?.href,
+)
+
+/** Also takes the URL of the discovery document. A final slash stays: it is part of some issuers. */
+export const issuer = read(
+  'an https URL without a query, such as https://id.example.com',
+  (text) => {
+    const written = text.replace(/\/\.well-known\/openid-configuration\/?$/, '')
+    const url = toUrl(written, ['http', 'https'])
+    if (!url || /[?#@]|\/\.well-known\//.test(written)) return undefined
+    return url.protocol === 'https:' || isLoopback(url.hostname) ? written : undefined
+  },
 )
 
 export const webhookUrl = read(

@@ -1,0 +1,49 @@
+// Linked accounts. An unlinked one is only marked at first, because a take-back link may restore it.
+import { hashToken } from '~/base/tokens'
+import type { Identity, Tx } from '~/db/database'
+import { findUser, type User } from '../users'
+import type { IdentityProvider, Profile } from './provider'
+
+export type { Identity }
+export type NewIdentity = Omit<Identity, 'userId' | 'createdAt' | 'removedAt'>
+
+/** With the provider in the id, none can pose as another, whatever issuer it claims. */
+export function toIdentity(
+  { id, name }: IdentityProvider,
+  { issuer, subject }: Profile,
+  label: string,
+): NewIdentity {
+  const key = hashToken(JSON.stringify([id, issuer, subject]))
+  return { id: key, providerName: name, issuer, subject, label }
+}
+
+export function listIdentities(tx: Tx, userId: string): Promise<Identity[]> {
+  return tx.identity.findMany({ where: { userId, removedAt: null }, orderBy: { createdAt: 'asc' } })
+}
+
+export async function findLinkedUser(tx: Tx, { id }: NewIdentity): Promise<User | null> {
+  const identity = await tx.identity.findFirst({ where: { id, removedAt: null } })
+  return identity && findUser(tx, { id: identity.userId })
+}
+
+/** Call it only if no account has it linked. One that had it before can no longer restore it. */
+export async function storeIdentity(tx: Tx, userId: string, identity: NewIdentity): Promise<void> {
+  const row = { ...identity, userId, createdAt: new Date(), removedAt: null }
+  await tx.identity.upsert({ where: { id: identity.id }, create: row, update: row })
+}
+
+/** Removes one, or without an id all of them. Returns how many. */
+export async function removeIdentities(tx: Tx, userId: string, id?: string): Promise<number> {
+  const where = { userId, id, removedAt: null }
+  return (await tx.identity.updateMany({ where, data: { removedAt: new Date() } })).count
+}
+
+/** Makes these the account's only linked accounts. */
+export async function restoreIdentities(tx: Tx, userId: string, ids: string[]): Promise<void> {
+  await removeIdentities(tx, userId)
+  await tx.identity.updateMany({ where: { userId, id: { in: ids } }, data: { removedAt: null } })
+}
+
+export async function eraseRemovedIdentities(tx: Tx, userId: string): Promise<void> {
+  await tx.identity.deleteMany({ where: { userId, removedAt: { not: null } } })
+}

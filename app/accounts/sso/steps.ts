@@ -1,0 +1,55 @@
+// What a sign-in at an identity provider keeps between requests. Only its own browser finds it.
+import type { Keyring } from '~/base/keyring'
+import { fromNow, MINUTE } from '~/base/time'
+import type { Tx } from '~/db/database'
+import type { NewIdentity } from './identities'
+import type { Checks, ProviderId } from './provider'
+
+const LIFETIME = 30 * MINUTE
+
+interface Payloads {
+  /** The browser is at the provider. */
+  redirect: {
+    providerId: ProviderId
+    checks: Checks
+    redirectTo: string | null
+    /** The account to link to, if this is no sign-in. */
+    linkTo?: string
+  }
+  /** It has come back with an identity that no account has linked. */
+  identity: { identity: NewIdentity; email?: string; name: string | null }
+}
+
+type Kind = keyof Payloads
+
+export type UnlinkedIdentity = Payloads['identity']
+
+export class SsoSteps {
+  constructor(private readonly keyring: Keyring) {}
+
+  async store<K extends Kind>(
+    tx: Tx,
+    row: { id: string; kind: K; browser: string },
+    payload: Payloads[K],
+  ): Promise<void> {
+    const sealed = this.keyring.seal(JSON.stringify(payload), row.id)
+    await tx.ssoStep.create({ data: { ...row, payload: sealed, expiresAt: fromNow(LIFETIME) } })
+  }
+
+  /** The browser's newest that matches. */
+  async find<K extends Kind>(
+    tx: Tx,
+    match: { id?: string; kind: K; browser: string },
+  ): Promise<(Payloads[K] & { id: string }) | undefined> {
+    const row = await tx.ssoStep.findFirst({
+      where: { ...match, expiresAt: { gt: new Date() } },
+      orderBy: { expiresAt: 'desc' },
+    })
+    if (!row) return undefined
+    return { ...(JSON.parse(this.keyring.open(row.payload, row.id)) as Payloads[K]), id: row.id }
+  }
+
+  async delete(tx: Tx, { id }: { id: string }): Promise<void> {
+    await tx.ssoStep.deleteMany({ where: { id } })
+  }
+}

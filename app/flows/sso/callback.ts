@@ -1,0 +1,120 @@
+// The browser is back from an identity provider.
+import { findLinkedUser, storeIdentity, toIdentity } from '~/accounts/sso/identities'
+import type { IdentityProvider, Profile } from '~/accounts/sso/provider'
+import type { UnlinkedIdentity } from '~/accounts/sso/steps'
+import { refuse, type Refusal } from '~/base/outcome'
+import { hashToken, newId } from '~/base/tokens'
+import type { Tx } from '~/db/database'
+import { displayAddress, parseAddress } from '~/input/address'
+import { parseName } from '~/input/name'
+import { withQuery } from '~/input/redirect'
+import { checkAddressAllowed } from '../address-policy'
+import { admit } from '../admit'
+import { checkCanSignUp } from '../joining/signup-policy'
+import { addressStatus } from '../recovery/address-status'
+import { requestMail } from '../request-code'
+import type { Services, Step, Visitor } from '../services'
+import { asOwner } from '../session'
+import { registerAccount } from '../signup'
+import { confirmLinkPage, LINKED_PAGE, linkIdentity } from './link'
+
+/** A refusal, with what its page needs to offer another way in. */
+export interface Setback extends Refusal {
+  /** Where signing in some other way should lead. */
+  redirectTo?: string | null
+  /** The address to sign in with. */
+  email?: string
+  /** Set if it was no sign-in, but started on the account page. */
+  linking?: boolean
+}
+
+type Result = Extract<Step, { ok: true }> | Setback
+
+/** A provider's text is held to the same rules as what people type. */
+function tidy(provider: IdentityProvider, profile: Profile): UnlinkedIdentity {
+  const [address, parsedName] = [parseAddress(profile.email ?? ''), parseName(profile.name ?? '')]
+  const email = address.ok ? address.value : undefined
+  const name = parsedName.ok ? parsedName.value : null
+  const label = email ? displayAddress(email) : (name ?? profile.subject)
+  return { identity: toIdentity(provider, profile, label), email, name }
+}
+
+/** For an address that the provider runs. An account that has it is never linked for that alone. */
+async function signUp(
+  app: Services,
+  tx: Tx,
+  visitor: Visitor,
+  { identity, email, name }: UnlinkedIdentity & { email: string },
+  redirectTo: string | null,
+): Promise<Step> {
+  const created =
+    (await checkCanSignUp(app, tx, email)) ??
+    (await registerAccount(app, tx, { email, name, passwordHash: null }, visitor))
+  if (!created.ok) return created
+  await storeIdentity(tx, created.user.id, identity)
+  return admit(app, tx, created.user, visitor, { way: 'signed-up-provider', redirectTo })
+}
+
+async function signIn(
+  app: Services,
+  visitor: Visitor,
+  who: UnlinkedIdentity,
+  { ownsEmail }: Profile,
+  redirectTo: string | null,
+): Promise<Result> {
+  const { identity, email } = who
+  const notAllowed = email && (await checkAddressAllowed(app.policy, email, { isNew: true }))
+
+  const result = await app.db.write(async (tx) => {
+    const user = await findLinkedUser(tx, identity)
+    if (user) return admit(app, tx, user, visitor, { way: 'signed-in-provider', redirectTo })
+    if (notAllowed) return notAllowed
+    // Only someone who has proved the address may learn whether it has an account.
+    const status = email && ownsEmail ? await addressStatus(tx, email) : undefined
+    // If a take-back link is open there, the mail has to explain what signing up would end.
+    if (email && status?.state === 'free' && !status.takeBack)
+      return signUp(app, tx, visitor, { ...who, email }, redirectTo)
+    await app.ssoSteps.store(tx, { id: newId(), kind: 'identity', browser: visitor.browser }, who)
+    return { hasAccount: status?.state === 'taken' }
+  })
+  if ('ok' in result) return result
+
+  const linkLater = { detail: identity.providerName, redirectTo: confirmLinkPage(redirectTo) }
+  if (!email) return { ...refuse('provider-no-address'), ...linkLater }
+  if (result.hasAccount)
+    return { ...refuse('provider-not-linked'), ...linkLater, email: displayAddress(email) }
+  const sent = await requestMail(app, visitor, { purpose: 'provider', target: email, redirectTo })
+  if (!sent.ok || sent.next.includes('?')) return sent
+  return { ok: true, next: withQuery(sent.next, { notice: 'provider' }) }
+}
+
+export async function returnFromProvider(
+  app: Services,
+  visitor: Visitor,
+  provider: IdentityProvider,
+  query: URLSearchParams,
+): Promise<Result> {
+  const id = hashToken(query.get('state') ?? '')
+  const step = await app.db.write(async (tx) => {
+    const found = await app.ssoSteps.find(tx, { id, kind: 'redirect', browser: visitor.browser })
+    if (found) await app.ssoSteps.delete(tx, found)
+    return found
+  })
+  if (step?.providerId !== provider.id) return refuse('provider-stale', { detail: provider.name })
+
+  const { checks, redirectTo, linkTo } = step
+  const context = { redirectTo, linking: linkTo !== undefined }
+  const finished = await provider.finish(query, checks)
+  if (!finished.ok) return { ...context, ...finished }
+  const who = tidy(provider, finished.profile)
+  if (!linkTo)
+    return { ...context, ...(await signIn(app, visitor, who, finished.profile, redirectTo)) }
+
+  // The proof was recent when the browser left.
+  const linked = await asOwner(app, visitor, 'signed-in', async (tx, owner) =>
+    owner.user.id === linkTo
+      ? linkIdentity(app, tx, owner, visitor, who.identity)
+      : refuse('other-account'),
+  )
+  return linked.ok ? { ok: true, next: LINKED_PAGE } : { ...context, ...linked }
+}

@@ -1,0 +1,83 @@
+// Linking an identity to an account whose owner is signed in, and unlinking it.
+import {
+  findLinkedUser,
+  listIdentities,
+  removeIdentities,
+  storeIdentity,
+  type NewIdentity,
+} from '~/accounts/sso/identities'
+import { refuse, type Outcome } from '~/base/outcome'
+import type { Tx } from '~/db/database'
+import { displayAddress } from '~/input/address'
+import { withQuery } from '~/input/redirect'
+import { announce } from '../announce'
+import { addFactor } from '../recovery/add-factor'
+import { eraseUnlessRestorable } from '../recovery/erase'
+import type { Services, Visitor } from '../services'
+import { asOwner, checkSignedIn, type Owner } from '../session'
+
+const MAX_IDENTITIES = 20
+
+export const LINKED_PAGE = '/account/linked?done=linked'
+
+export interface LinkQuestion {
+  email: string
+  /** Missing if no identity waits in this browser. */
+  waiting?: { id: string; providerName: string; label: string }
+}
+
+/** The page that asks whether to link the identity that waits in this browser. */
+export function confirmLinkPage(next: string | null): string {
+  return withQuery('/sso/link', { redirectTo: next })
+}
+
+export async function linkIdentity(
+  app: Services,
+  tx: Tx,
+  owner: Owner,
+  visitor: Visitor,
+  identity: NewIdentity,
+): Promise<Outcome> {
+  const { id } = owner.user
+  const holder = await findLinkedUser(tx, identity)
+  if (holder?.id === id) return { ok: true }
+  if (holder) return refuse('provider-taken', { detail: identity.providerName })
+  if ((await listIdentities(tx, id)).length >= MAX_IDENTITIES) return refuse('provider-limit')
+  return addFactor(app, tx, owner, visitor, 'provider-linked', async () => {
+    await storeIdentity(tx, id, identity)
+    return { ok: true }
+  })
+}
+
+export function viewLinkQuestion(app: Services, visitor: Visitor): Promise<Outcome<LinkQuestion>> {
+  return app.db.read(async (tx) => {
+    const step = await app.ssoSteps.find(tx, { kind: 'identity', browser: visitor.browser })
+    const owner = await checkSignedIn(app, tx, visitor, step ? 'recent' : 'signed-in')
+    if (!owner.ok) return owner
+    const waiting = step && {
+      id: step.id,
+      providerName: step.identity.providerName,
+      label: step.identity.label,
+    }
+    return { ok: true, email: displayAddress(owner.user.email), waiting }
+  })
+}
+
+export function confirmLink(app: Services, visitor: Visitor, id: string): Promise<Outcome> {
+  return asOwner(app, visitor, 'recent', async (tx, owner) => {
+    const step = await app.ssoSteps.find(tx, { id, kind: 'identity', browser: visitor.browser })
+    if (!step) return refuse('unknown')
+    await app.ssoSteps.delete(tx, step)
+    return linkIdentity(app, tx, owner, visitor, step.identity)
+  })
+}
+
+/** The last one can go too: every account can sign in by mail. */
+export function unlinkIdentity(app: Services, visitor: Visitor, id: string): Promise<Outcome> {
+  return asOwner(app, visitor, 'recent', async (tx, { user }) => {
+    if (!(await removeIdentities(tx, user.id, id))) return refuse('not-found')
+    await eraseUnlessRestorable(app, tx, user.id)
+    await announce(app, tx, user, 'provider-unlinked', visitor)
+    return { ok: true }
+  })
+}
