@@ -1,4 +1,4 @@
-// PostgreSQL, PgBouncer, Redis, nginx and Caddy from Debian's packages, each on a free loopback port.
+// PostgreSQL, PgBouncer, Redis, nginx, Caddy and others from Debian's packages, each on a free loopback port.
 import { execFileSync, spawn } from 'node:child_process'
 import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'
@@ -26,9 +26,7 @@ async function daemon(command, args, ready, { signal = 'SIGTERM', env, ...option
   let errors = ''
   child.stderr.on('data', (chunk) => (errors = (errors + chunk).slice(-4000)))
   await once(child, 'spawn').catch(() => {
-    throw new Error(
-      `${command} is missing. On Debian: apt-get install postgresql redis-server nginx-light caddy pgbouncer`,
-    )
+    throw new Error(`${command} is missing. On Debian: install the packages that .ci/run lists`)
   })
   const closed = once(child, 'close')
   await eventually(command, () => {
@@ -179,4 +177,32 @@ export async function startCaddy(caddyfile, port) {
     env: { HOME: path },
   })
   return () => stop().then(remove)
+}
+
+/** `site` is the configuration after the basics. `files` go into its document root. */
+export async function startApache(site, files, port) {
+  const { path, remove } = tempDir()
+  chmodSync(path, 0o755)
+  for (const [name, text] of Object.entries(files)) writeFileSync(`${path}/${name}`, text)
+  const modules = 'mpm_event authn_core authz_core authz_user headers auth_openidc'.split(' ')
+  const lines = [
+    ...modules.map((name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`),
+    ...(process.getuid() === 0 ? ['User nobody', 'Group nogroup'] : []),
+    `Listen 127.0.0.1:${port}`,
+    'ServerName 127.0.0.1',
+    `PidFile ${path}/pid`,
+    `DefaultRuntimeDir ${path}`,
+    `ErrorLog ${path}/errors`,
+    `DocumentRoot ${path}`,
+    site,
+  ]
+  writeFileSync(`${path}/httpd.conf`, lines.join('\n'))
+  const args = ['-X', '-f', `${path}/httpd.conf`]
+  const stop = await daemon('apache2', args, () => accepts(port), { signal: 'SIGKILL' })
+  return () => stop().then(remove)
+}
+
+/** With Debian's Python, which sees the packages that apt installs. */
+export function startPython(script, env, port) {
+  return daemon('/usr/bin/python3', [script], () => accepts(port), { env })
 }
