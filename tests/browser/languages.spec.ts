@@ -1,16 +1,19 @@
 import { gzipSync } from 'node:zlib'
 import { parse } from 'node-html-parser'
 import { newAddress, PASSWORD } from '../support/driver'
-import { tour, TOUR_SETTINGS } from '../support/tour'
+import { startProviders } from '../support/identity-providers'
+import { tour, tourSettings } from '../support/tour'
 import { expect, expectAccessible, heading, hydrated, open, startServer, test } from './fixtures'
 
 /** Names, addresses, keys and the few terms that stay in Latin letters in every language. */
 const NOT_ENGLISH =
-  /[\w.+-]+@[\w.]+|https?:\S+|\.com|\b(Countersign|countersign doctor|Ada|staff|Firefox|Linux|YubiKey|UTC|JSON|JavaScript|QR|SPF|DKIM|DMARC|URL|IP|SMS|Cookie|Web)\b/g
+  /[\w.+-]+@[\w.]+|https?:\S+|\.com|\b(Countersign|countersign doctor|Ada|Acme|Google|GitHub|Microsoft|Grafana|staff|Firefox|Linux|YubiKey|UTC|JSON|JavaScript|QR|SPF|DKIM|DMARC|URL|IP|SMS|Cookie|Web)\b/g
 
 function latinWordsIn(html) {
   const dom = parse(html, { blockTextElements: { script: false, style: false } })
-  for (const element of dom.querySelectorAll('.languages ul, .key, .recovery-codes'))
+  for (const element of dom.querySelectorAll(
+    '.languages ul, .key, .recovery-codes, .note[lang=en]',
+  ))
     element.remove()
   const labels = dom
     .querySelectorAll('[aria-label], [alt], [placeholder]')
@@ -27,9 +30,10 @@ function latinWordsIn(html) {
 for (const language of ['de', 'ar', 'ja']) {
   test(`every page and mail in ${language} fits 320 px, with no English left`, async ({ page }) => {
     test.slow()
-    const apps = await Promise.all(TOUR_SETTINGS.map(startServer))
+    const providers = await startProviders()
+    const apps = await Promise.all(tourSettings(providers).map(startServer))
     try {
-      const pages = Object.entries(await tour(apps, language))
+      const pages = Object.entries(await tour(apps, providers, language))
       const client = apps[0].client({ 'accept-language': language })
       const list = await client.get('/dev/inbox?show=templates')
       const ids = [...list.html.matchAll(/;id=(sample-[\w-]+)/g)].map((match) => match[1])
@@ -53,6 +57,7 @@ for (const language of ['de', 'ar', 'ja']) {
         expect.soft([lang, scrollWidth], name).toEqual([language, 320])
       }
     } finally {
+      providers.close()
       await Promise.all(apps.map((app) => app.dispose()))
     }
   })

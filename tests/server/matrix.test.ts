@@ -1,12 +1,21 @@
 // Every way in, against every state of an account and every rule for joining. Each proof is got
 // before the state or the rule sets in.
-import { describe, expect, onTestFinished, test } from 'vitest'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { useApp } from '../support/app'
 import { NEW_PASSWORD, newAddress, PASSWORD } from '../support/driver'
 import { newPasskey, turnOnAuthenticator } from '../support/factors'
+import { gitHubUser, gmailUser, startProviders } from '../support/identity-providers'
+import { addClient } from '../support/openid'
 import { cli } from '../support/process'
 
-const app = useApp()
+const providers = await startProviders()
+const app = useApp(providers.settings)
+afterAll(providers.close)
+
+/** An OpenID client, which must get a code for exactly those who are let in. */
+let grafana
+beforeAll(async () => void (grafana = await addClient(app)))
+const getsCode = async (client) => (await grafana.silently(client)) === 'code'
 
 const thenPassword = (page) =>
   page.has('password') ? page.submit({ password: NEW_PASSWORD }) : page
@@ -43,6 +52,17 @@ const ways = {
     await passkey.add(client)
     return () => passkey.signIn(app.client())
   },
+  'linked account': async ({ client }) => {
+    const [person, browser] = [gmailUser({ email: undefined }), app.client()]
+    await providers.link(client, 'google', person)
+    const callback = await providers.visit(browser.get('/login'), 'google', person)
+    return () => browser.get(callback)
+  },
+  'sign-in code after a provider': async ({ email }) => {
+    const page = await providers.signIn(app.client(), 'github', gitHubUser(email))
+    const { code } = await app.mail(email)
+    return () => page.submit({ code })
+  },
   'take-back link': async ({ email }) => {
     await newPasskey(app.url).add((await app.logIn(email)).client)
     const { link } = await app.mail(email, /passkey was added/)
@@ -55,6 +75,7 @@ const gone = {
   password: [400, 'Wrong email address or password'],
   'reset grant': [410, 'closes if the account changes'],
   passkey: [400, 'passkey is not known here'],
+  'linked account': [400, 'did not give us an email address'],
 }
 const goneReason = (way) => gone[way] ?? [410, 'no longer valid']
 const disabledReason = () => [403, 'This account is disabled']
@@ -104,6 +125,7 @@ describe.each(Object.entries(states))(
   (name, [become, byPasskey, byOthers, reasonFor]) => {
     const special = {
       passkey: byPasskey,
+      'linked account': byOthers === 'asked' ? byOthers : byPasskey,
       'take-back link': takenBack.includes(name) ? 'in' : byOthers,
     }
     const cases = Object.keys(ways).map((way) => [way, special[way] ?? byOthers])
@@ -117,6 +139,7 @@ describe.each(Object.entries(states))(
       if (expected === 'asked') {
         expect([page.path, await page.client.user()]).toEqual(['/two-factor', null])
         expect((await page.client.get('/account')).path).toBe('/login')
+        expect(await getsCode(page.client)).toBe(false)
         page = await page.submit({ code: state.codeAt(1) })
       }
       if (expected === 'out') {
@@ -124,6 +147,7 @@ describe.each(Object.entries(states))(
         expect(page).toMatchObject({ status, text: expect.stringContaining(words) })
       }
       expect((await page.client.user())?.id).toBe(expected === 'out' ? undefined : id)
+      expect(await getsCode(page.client)).toBe(expected !== 'out')
     })
   },
 )
@@ -157,7 +181,7 @@ const rules = {
 
 describe.each(Object.entries(rules))('with %s', (_, [settings, prepare, byPassword, byMail]) => {
   const expectedOf = (way) =>
-    way === 'passkey' ? 'in' : /^sign-in/.test(way) ? byMail : byPassword
+    way === 'passkey' ? 'in' : /^sign-in|^linked/.test(way) ? byMail : byPassword
   const cases = Object.keys(ways).map((way) => [way, expectedOf(way)])
   test.each(cases)('by %s: %s', async (way, expected) => {
     const account = await app.signUp()
@@ -176,6 +200,7 @@ describe.each(Object.entries(rules))('with %s', (_, [settings, prepare, byPasswo
     }
     const { client } = page
     const admitted = expected === 'in' || expected === 'asked'
+    expect(await getsCode(client)).toBe(admitted)
     expect([
       (await client.user())?.id,
       (await client.get('/auth/forward')).status,

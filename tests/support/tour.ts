@@ -2,18 +2,24 @@
 import { newKey } from './api'
 import { NEW_PASSWORD, PASSWORD } from './driver'
 import { authenticatorFrom, newPasskey } from './factors'
+import { gitHubUser, gmailUser } from './identity-providers'
+import { addClient } from './openid'
 import { cli } from './process'
 
-export const TOUR_SETTINGS = [
-  { SUPPORT_EMAIL: 'help@example.com', TERMS_URL: 'https://example.com/terms' },
+export const tourSettings = (providers) => [
+  {
+    SUPPORT_EMAIL: 'help@example.com',
+    TERMS_URL: 'https://example.com/terms',
+    ...providers.settings,
+  },
   { SIGNUP: 'invite', PASSWORDS: 'optional', REQUIRE_SECOND_FACTOR: 'all' },
   { SIGNUP: 'closed', PASSWORDS: 'off' },
 ]
 
 const USER_AGENT = 'Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0'
 
-/** `apps` run with `TOUR_SETTINGS`. Returns the pages by name. */
-export async function tour([usual, strict, closed], language) {
+/** The apps run with `tourSettings`. Returns the pages by name. */
+export async function tour([usual, strict, closed], providers, language) {
   const pages = {}
   const see = async (name, page) => (pages[name] = await page)
   const browser = (app) => app.client({ 'accept-language': language, 'user-agent': USER_AGENT })
@@ -52,6 +58,28 @@ export async function tour([usual, strict, closed], language) {
   await see('passkey offer', ada.get('/passkey-offer'))
   await see('forbidden', ada.get('/auth/forward?group=staff'))
   await see('text code', ada.fill('/account/phone', { phone: '+447400123456' }))
+
+  const grafana = await addClient(usual)
+  await grafana.signIn(ada)
+  await see('sign in for an app', browser(usual).get((await grafana.request()).url))
+  await see('app refused', ada.get((await grafana.request({ client_id: 'nobody' })).url))
+  await see(
+    'app for staff',
+    ada.get((await (await addClient(usual, ['--group', 'staff'])).request()).url),
+  )
+
+  const via = (id, person, client = browser(usual)) => providers.signIn(client, id, person)
+  await see('code after a provider', via('github', gitHubUser(`git.${email}`)))
+  await see('provider without address', via('google', gmailUser({ email: undefined })))
+  await see('provider stale', ada.get('/sso/google/callback'))
+  await see('nothing to link', ada.get('/sso/link'))
+  await see('not linked yet', via('google', gmailUser({ email, hd: 'example.com' }), ada))
+  await see('linked', (await see('link question', ada.get('/sso/link'))).submit())
+  providers.trouble = 'cancel'
+  await see('provider cancelled', via('google'))
+  providers.trouble = 'down'
+  await see('provider down', ada.post('/sso/google'))
+  providers.trouble = undefined
 
   await ada.fill('/magic-link', { email })
   const { link } = await nextMail(usual, 'code')
