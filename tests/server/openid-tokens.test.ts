@@ -155,6 +155,15 @@ test('the account page lists each app once, and disconnects it for that account 
   expect((await grafana.refresh(tokens.refresh_token)).status).toBe(200)
 })
 
+test('an account keeps its 100 newest sign-ins to a client', async () => {
+  const { client } = await app.signUp()
+  const oldest = await grafana.signIn(client, OFFLINE)
+  for (let count = 1; count < 100; count++) await grafana.silently(client)
+  expect(await grafana.works(oldest)).toBe(true)
+  await grafana.silently(client)
+  expect(await grafana.works(oldest)).toBe(false)
+})
+
 test('limiting a client to a group ends the tokens of everybody else', async () => {
   const client = await addClient(app)
   const [member, outsider] = [await app.signUp(), await app.signUp()]

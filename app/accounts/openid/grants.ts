@@ -10,6 +10,8 @@ export const CODE_LIFETIME = MINUTE
 /** Of access tokens and ID tokens. */
 export const TOKEN_LIFETIME = HOUR
 export const OFFLINE_ACCESS = 'offline_access'
+/** Of one account at one client. */
+const MAX_GRANTS = 100
 
 export interface ConnectedApp {
   id: string
@@ -17,20 +19,30 @@ export interface ConnectedApp {
   lastSignInAt: Date
 }
 
-/** Also deletes the earlier ones that can have no token left, or silent sign-ins would pile up. */
-export async function createGrant(
-  tx: Tx,
-  grant: Omit<OpenIdGrant, 'id' | 'createdAt'>,
-): Promise<string> {
-  const { userId, clientId } = grant
+/** Makes room for one more: without this, silent sign-ins would pile up. */
+async function pruneGrants(tx: Tx, userId: string, clientId: string): Promise<void> {
   await tx.openIdGrant.deleteMany({
     where: {
       userId,
       clientId,
       createdAt: { lt: ago(CODE_LIFETIME) },
-      tokens: { none: { usedAt: null, expiresAt: { gt: new Date() } } },
+      tokens: { none: { expiresAt: { gt: new Date() } } },
     },
   })
+  const oldest = await tx.openIdGrant.findMany({
+    where: { userId, clientId },
+    orderBy: { createdAt: 'desc' },
+    skip: MAX_GRANTS - 1,
+    select: { id: true },
+  })
+  for (const { id } of oldest) await deleteGrant(tx, id)
+}
+
+export async function createGrant(
+  tx: Tx,
+  grant: Omit<OpenIdGrant, 'id' | 'createdAt'>,
+): Promise<string> {
+  await pruneGrants(tx, grant.userId, grant.clientId)
   const id = newId()
   await insert(tx, 'OpenIdGrant', { ...grant, id, createdAt: new Date() })
   return id

@@ -24,7 +24,7 @@ CREATE TABLE "OpenIdGrant" (
     CONSTRAINT "OpenIdGrant_clientId_fkey" FOREIGN KEY ("clientId") REFERENCES "OpenIdClient" ("id") ON DELETE CASCADE ON UPDATE CASCADE,
     CONSTRAINT "OpenIdGrant_sessionId_fkey" FOREIGN KEY ("sessionId") REFERENCES "Session" ("id") ON DELETE SET NULL ON UPDATE CASCADE
 );
-CREATE INDEX "OpenIdGrant_userId_idx" ON "OpenIdGrant"("userId");
+CREATE INDEX "OpenIdGrant_userId_clientId_idx" ON "OpenIdGrant"("userId", "clientId");
 CREATE INDEX "OpenIdGrant_clientId_idx" ON "OpenIdGrant"("clientId");
 CREATE INDEX "OpenIdGrant_sessionId_idx" ON "OpenIdGrant"("sessionId");
 CREATE INDEX "OpenIdGrant_expiresAt_idx" ON "OpenIdGrant"("expiresAt");
