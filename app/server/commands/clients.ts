@@ -1,74 +1,26 @@
-import { readFileSync } from 'node:fs'
-import { InvalidArgumentError, Option, type Command } from 'commander'
+import type { Command } from 'commander'
 import { hasMembers } from '~/accounts/groups'
 import { deleteClient, listClients, newClientSecret, type Client } from '~/accounts/openid/clients'
-import { messageOf, OperatorError } from '~/base/errors'
+import { OperatorError } from '~/base/errors'
 import { isLoopback } from '~/base/hosts'
 import { utc } from '~/base/time'
 import { hashToken, newId } from '~/base/tokens'
 import type { Tx } from '~/db/database'
 import { addClient, rotateSigningKey, saveClient } from '~/flows/openid/clients'
-import { CLIENT_ID_RULE, isClientId } from '~/input/openid'
 import { DISCOVERY_PATH } from '../openid/paths'
-import { readTextFile } from '../text-file'
-import { groupArgument, nameArgument, print, table, withApp, type JsonOption } from './shared'
-
-interface SecretOptions extends JsonOption {
-  secretFile?: string
-  secretStdin?: boolean
-}
-
-/** False comes from an option's `--no-` form. */
-interface ClientOptions extends JsonOption {
-  name?: string
-  redirectUri?: string[]
-  postLogoutRedirectUri?: string[] | false
-  loginUri?: string | false
-  group?: string[] | false
-}
-
-function idArgument(typed: string): string {
-  if (isClientId(typed)) return typed
-  throw new InvalidArgumentError(`An id has ${CLIENT_ID_RULE}.`)
-}
-
-function repeated(parse: (typed: string) => string[]) {
-  return (typed: string, earlier?: string[] | false) => [
-    ...new Set([...(earlier || []), ...parse(typed)]),
-  ]
-}
-
-/** Only its hash is stored, which protects no secret that could be guessed. */
-function readSecret({ secretFile, secretStdin }: SecretOptions): string | undefined {
-  if (secretFile === undefined && !secretStdin) return undefined
-  let secret: string
-  try {
-    secret = (
-      secretFile && secretFile !== '-' ? readTextFile(secretFile) : readFileSync(0, 'utf8')
-    ).trim()
-  } catch (error) {
-    throw new OperatorError(`The secret cannot be read: ${messageOf(error)}`)
-  }
-  if (/^[!-$&-~]{32,256}$/.test(secret)) return secret
-  throw new OperatorError(
-    'A secret is one line of 32 to 256 random ASCII characters, with no space and no %. "openssl rand -hex 32" makes one.',
-  )
-}
+import {
+  applyOptions,
+  idArgument,
+  readSecret,
+  withClientOptions,
+  withSecretOptions,
+  type ClientOptions,
+  type SecretOptions,
+} from './client-options'
+import { nameArgument, print, table, withApp, type JsonOption } from './shared'
 
 function secretLine(secret: string, supplied?: string): string[] {
   return ['Client secret', supplied ? '(as supplied)' : `${secret}  (shown only now)`]
-}
-
-function withOptions(client: Client, options: ClientOptions): Client {
-  const { name, redirectUri, postLogoutRedirectUri, loginUri, group } = options
-  return {
-    ...client,
-    name: name ?? client.name,
-    redirectUris: redirectUri ?? client.redirectUris,
-    postLogoutUris: (postLogoutRedirectUri ?? client.postLogoutUris) || [],
-    loginUri: (loginUri ?? client.loginUri) || null,
-    groups: (group ?? client.groups) || [],
-  }
 }
 
 function toView({ id, secretHash, postLogoutUris, ...rest }: Client): object {
@@ -111,7 +63,7 @@ async function add(
   const secret = options.public ? null : (supplied ?? newClientSecret())
   const blank = { redirectUris: [], postLogoutUris: [], loginUri: null, groups: [] }
   const id = options.id ?? newId()
-  const client = withOptions(
+  const client = applyOptions(
     { ...blank, id, name, secretHash: secret && hashToken(secret), createdAt: new Date() },
     options,
   )
@@ -146,7 +98,7 @@ async function update(typed: string, options: ClientOptions): Promise<void> {
   if (Object.keys(options).every((name) => name === 'json'))
     throw new OperatorError('Name something to change. --help lists the options.')
   const client = await changeClient(typed, async (tx, present) => {
-    const changed = withOptions(present, options)
+    const changed = applyOptions(present, options)
     await saveClient(tx, changed)
     await warn(tx, changed)
     return changed
@@ -181,25 +133,6 @@ async function rotateKey(options: JsonOption & { now?: boolean }): Promise<void>
     ? 'A new key signs from now on. The old ones are withdrawn.'
     : `A new key is published, and signs from ${utc(key.signsFrom)}. The old one stays published until ${utc(key.oldKeysUntil)}.`
   print(options, key, text)
-}
-
-function withSecretOptions(command: Command): Command {
-  const file = new Option('--secret-file <file>', 'take the secret from this file')
-  const stdin = new Option('--secret-stdin', 'take the secret from standard input')
-  return command
-    .addOption(file.conflicts(['public', 'secretStdin']))
-    .addOption(stdin.conflicts('public'))
-}
-
-function withClientOptions(command: Command, { isNew }: { isNew: boolean }): Command {
-  const uris = repeated((typed) => [typed.trim()])
-  const groups = repeated((typed) => typed.split(',').map(groupArgument))
-  const redirectUri = new Option('--redirect-uri <url>', 'where a sign-in returns; can be repeated')
-  return command
-    .addOption(redirectUri.argParser(uris).makeOptionMandatory(isNew))
-    .option('--post-logout-redirect-uri <url>', 'where a sign-out returns; can be repeated', uris)
-    .option('--login-uri <url>', "the app's page that starts a sign-in, for a second device")
-    .option('--group <group>', 'admit only its members; can be repeated', groups)
 }
 
 export function addClientCommands(program: Command): void {

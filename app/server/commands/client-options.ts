@@ -1,0 +1,81 @@
+// The options that the `clients` commands share.
+import { readFileSync } from 'node:fs'
+import { InvalidArgumentError, Option, type Command } from 'commander'
+import type { Client } from '~/accounts/openid/clients'
+import { messageOf, OperatorError } from '~/base/errors'
+import { CLIENT_ID_RULE, isClientId } from '~/input/openid'
+import { readTextFile } from '../text-file'
+import { groupArgument, type JsonOption } from './shared'
+
+export interface SecretOptions extends JsonOption {
+  secretFile?: string
+  secretStdin?: boolean
+}
+
+/** False comes from an option's `--no-` form. */
+export interface ClientOptions extends JsonOption {
+  name?: string
+  redirectUri?: string[]
+  postLogoutRedirectUri?: string[] | false
+  loginUri?: string | false
+  group?: string[] | false
+}
+
+export function idArgument(typed: string): string {
+  if (isClientId(typed)) return typed
+  throw new InvalidArgumentError(`An id has ${CLIENT_ID_RULE}.`)
+}
+
+function repeated(
+  parse: (typed: string) => string[],
+): (typed: string, earlier?: string[] | false) => string[] {
+  return (typed, earlier) => [...new Set([...(earlier || []), ...parse(typed)])]
+}
+
+/** Only its hash is stored, which protects no secret that could be guessed. */
+export function readSecret({ secretFile, secretStdin }: SecretOptions): string | undefined {
+  if (secretFile === undefined && !secretStdin) return undefined
+  let secret: string
+  try {
+    secret = (
+      secretFile && secretFile !== '-' ? readTextFile(secretFile) : readFileSync(0, 'utf8')
+    ).trim()
+  } catch (error) {
+    throw new OperatorError(`The secret cannot be read: ${messageOf(error)}`)
+  }
+  if (/^[!-$&-~]{32,256}$/.test(secret)) return secret
+  throw new OperatorError(
+    'A secret is one line of 32 to 256 random ASCII characters, with no space and no %. "openssl rand -hex 32" makes one.',
+  )
+}
+
+export function applyOptions(client: Client, options: ClientOptions): Client {
+  const { name, redirectUri, postLogoutRedirectUri, loginUri, group } = options
+  return {
+    ...client,
+    name: name ?? client.name,
+    redirectUris: redirectUri ?? client.redirectUris,
+    postLogoutUris: (postLogoutRedirectUri ?? client.postLogoutUris) || [],
+    loginUri: (loginUri ?? client.loginUri) || null,
+    groups: (group ?? client.groups) || [],
+  }
+}
+
+export function withSecretOptions(command: Command): Command {
+  const file = new Option('--secret-file <file>', 'take the secret from this file')
+  const stdin = new Option('--secret-stdin', 'take the secret from standard input')
+  return command
+    .addOption(file.conflicts(['public', 'secretStdin']))
+    .addOption(stdin.conflicts('public'))
+}
+
+export function withClientOptions(command: Command, { isNew }: { isNew: boolean }): Command {
+  const uris = repeated((typed) => [typed.trim()])
+  const groups = repeated((typed) => typed.split(',').map(groupArgument))
+  const redirectUri = new Option('--redirect-uri <url>', 'where a sign-in returns; can be repeated')
+  return command
+    .addOption(redirectUri.argParser(uris).makeOptionMandatory(isNew))
+    .option('--post-logout-redirect-uri <url>', 'where a sign-out returns; can be repeated', uris)
+    .option('--login-uri <url>', "the app's page that starts a sign-in, for a second device")
+    .option('--group <group>', 'admit only its members; can be repeated', groups)
+}
