@@ -10,7 +10,9 @@ import { startApp } from '../support/app'
 import { freeze, thaw } from '../support/clock'
 import { NEW_PASSWORD, PASSWORD } from '../support/driver'
 import { newPasskey, turnOnAuthenticator } from '../support/factors'
+import { gmailUser, startProviders } from '../support/identity-providers'
 import { tempDir } from '../support/net'
+import { addClient } from '../support/openid'
 import { takeBackLinkIn } from '../support/recovery'
 import { createDatabase, sql } from '../support/services'
 
@@ -54,6 +56,18 @@ test('an account and a session from before languages, groups and required factor
   await app.mail(account.email, /Your data was downloaded/)
   await app.restart({ REQUIRE_SECOND_FACTOR: 'all' })
   expect((await client.get('/account')).text).toContain('use the second factor that you set up')
+})
+
+test('a session from before OpenID signs in to a client, and links an account', async () => {
+  const providers = await startProviders()
+  onTestFinished(providers.close)
+  const { app, browser } = await startUpgraded()
+  await app.restart(providers.settings)
+  const client = browser(known.ada.cookies)
+  const { id, email } = known.ada.export
+  const claims = (await (await addClient(app)).signIn(client)).claims()
+  expect(claims).toMatchObject({ sub: id, email, amr: ['pwd'] })
+  expect((await providers.link(client, 'google', gmailUser())).text).toContain('is linked')
 })
 
 test('a used database opens whole: accounts, sessions, factors, codes, budgets and waiting mail', async () => {

@@ -137,24 +137,6 @@ test("leaving a group ends no other client's tokens, which then name the groups 
   expect((await (await grafana.userinfo(tokens.access_token)).json()).groups).toEqual([])
 })
 
-test('the account page lists each app once, and disconnects it for that account alone', async () => {
-  const [ada, eve] = [await app.signUp(), await app.signUp()]
-  expect((await ada.client.get('/account')).text).not.toContain('Connected apps')
-  const tokens = await grafana.signIn(eve.client, OFFLINE)
-  const offline = await grafana.signIn(ada.client, OFFLINE)
-  for (let time = 0; time < 2; time++) {
-    travel(2 * HOUR)
-    await grafana.signIn(ada.client)
-  }
-  const userId = offline.claims().sub
-  expect(await app.read((tx) => tx.openIdGrant.count({ where: { userId } }))).toBe(2)
-  const page = await ada.client.get('/account')
-  expect(page.text.match(/Grafana\nLast sign-in/g)).toHaveLength(1)
-  const { text } = await page.submit({ intent: 'disconnect' })
-  expect([text.includes('is disconnected'), text.includes('Grafana')]).toEqual([true, false])
-  expect((await grafana.refresh(tokens.refresh_token)).status).toBe(200)
-})
-
 test('an account keeps its 100 newest sign-ins to a client', async () => {
   const { client } = await app.signUp()
   const oldest = await grafana.signIn(client, OFFLINE)
@@ -216,6 +198,7 @@ test("one app's calls are not held to the limit on forms, but to one of their ow
   expect((await client.refresh('none')).error).toBe('temporarily_unavailable')
 })
 
+// Before any test that moves the clock, which the commands do not share.
 describe('signing keys', () => {
   const kidOf = (jwt) => JSON.parse(Buffer.from(jwt.split('.')[0], 'base64url')).kid
   async function verifies(own, jwt) {
@@ -259,6 +242,24 @@ describe('signing keys', () => {
     travel(30 * DAY)
     expect(await verifies(own, old.id_token)).toBe(false)
   })
+})
+
+test('the account page lists each app once, and disconnects it for that account alone', async () => {
+  const [ada, eve] = [await app.signUp(), await app.signUp()]
+  expect((await ada.client.get('/account')).text).not.toContain('Connected apps')
+  const tokens = await grafana.signIn(eve.client, OFFLINE)
+  const offline = await grafana.signIn(ada.client, OFFLINE)
+  for (let time = 0; time < 2; time++) {
+    travel(2 * HOUR)
+    await grafana.signIn(ada.client)
+  }
+  const userId = offline.claims().sub
+  expect(await app.read((tx) => tx.openIdGrant.count({ where: { userId } }))).toBe(2)
+  const page = await ada.client.get('/account')
+  expect(page.text.match(/Grafana\nLast sign-in/g)).toHaveLength(1)
+  const { text } = await page.submit({ intent: 'disconnect' })
+  expect([text.includes('is disconnected'), text.includes('Grafana')]).toEqual([true, false])
+  expect((await grafana.refresh(tokens.refresh_token)).status).toBe(200)
 })
 
 test('a code lasts a minute, an access token an hour, and refreshing as long as a session', async () => {

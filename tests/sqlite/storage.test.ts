@@ -7,7 +7,9 @@ import { startApp } from '../support/app'
 import { travel } from '../support/clock'
 import { NEW_PASSWORD, newAddress, PASSWORD } from '../support/driver'
 import { newPasskey, turnOnAuthenticator } from '../support/factors'
+import { gitHubUser, gmailUser, startProviders } from '../support/identity-providers'
 import { tempDir } from '../support/net'
+import { addClient, OFFLINE } from '../support/openid'
 import { cli } from '../support/process'
 import { takeBackLinkIn } from '../support/recovery'
 
@@ -55,8 +57,18 @@ test('a command in the wrong folder says so, and makes no database there', async
 
 test('no query of any flow, of the worker or of the sweep scans a table', async () => {
   const prepare = vi.spyOn(Sqlite.prototype, 'prepare')
-  const app = await startApp()
+  const providers = await startProviders()
+  onTestFinished(providers.close)
+  const app = await startApp(providers.settings)
   const { email, client } = await app.signUp()
+  const grafana = await addClient(app)
+  await grafana.works(await grafana.refresh((await grafana.signIn(client, OFFLINE)).refresh_token))
+  await client.fill('/account', { intent: 'disconnect' })
+  await providers.link(client, 'google', gmailUser())
+  await client.fill('/account/linked', { intent: 'unlink' })
+  const coder = newAddress()
+  const waiting = await providers.signIn(app.client(), 'github', gitHubUser(coder))
+  await waiting.submit({ code: (await app.mail(coder)).code })
   const passkey = newPasskey(app.url)
   await passkey.add(client)
   await passkey.signIn(app.client())
@@ -102,7 +114,13 @@ test('no query of any flow, of the worker or of the sweep scans a table', async 
   const queries = new Set(
     prepare.mock.calls
       .map(([sql]) => sql)
-      .filter((sql) => !/SealingKey|_prisma_migrations|^PRAGMA/.test(sql)),
+      // Tables of a few rows. Of the clients, only whether there is one is asked in this way.
+      .filter(
+        (sql) =>
+          !/SealingKey|FROM `main`.`(SigningKey|OpenIdClient)` WHERE 1=1|_prisma_migrations|^PRAGMA/.test(
+            sql,
+          ),
+      ),
   )
   prepare.mockRestore()
   expect(queries.size).toBeGreaterThan(70)
