@@ -7,7 +7,7 @@ import { NEW_PASSWORD, newAddress, PASSWORD } from '../support/driver'
 import { newPasskey, turnOnAuthenticator } from '../support/factors'
 import { gitHubUser, gmailUser, microsoftUser, startProviders } from '../support/identity-providers'
 import { freePort } from '../support/net'
-import { addClient, withPassword } from '../support/openid'
+import { addClient, leadsTo, withPassword } from '../support/openid'
 import { cli } from '../support/process'
 import { recoveryDriver } from '../support/recovery'
 
@@ -39,6 +39,12 @@ test('a provider has a button and routes only once it is set', async () => {
   expect((await client.get('/account')).text).not.toContain('Linked accounts')
   expect((await client.post('/sso/google')).status).toBe(404)
   expect((await client.get('/sso/google/callback?code=a&state=b')).status).toBe(404)
+})
+
+test('a link to a provider starts nothing: it takes the button', async () => {
+  const page = await app.client().get('/sso/google')
+  expect([page.status, leadsTo(page)]).toEqual([200, undefined])
+  expect(leadsTo(await page.submit({ intent: 'google' })).origin).toBe(providers.url)
 })
 
 test('each request has a state, a nonce and a PKCE challenge of its own', async () => {
