@@ -4,6 +4,7 @@ import { SECOND } from '~/base/time'
 import type { CodeView } from '~/http/code-page'
 import type { FormReply } from '~/http/form-reply'
 import type { MessageKey } from '~/i18n/translator'
+import { authorizationIn } from '~/input/openid'
 import { DeadEnd, Note, Page, Verbatim } from './card'
 import { CodeField } from './code-field'
 import { ActionForm, Button } from './form'
@@ -142,17 +143,17 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
   const { nextPage, refusal, target, progress, startOver } = view
 
   useEffect(() => {
-    if (nextPage && idle) location.replace(nextPage)
+    // An OpenID client takes one answer to its request, and the other tab is bringing that.
+    if (nextPage && idle && !authorizationIn(nextPage)) location.replace(nextPage)
   }, [nextPage, idle])
 
   if (nextPage)
     return (
-      <DeadEnd
-        title={t('code.doneTitle')}
-        lead={t('code.doneLead')}
-        to={nextPage}
-        label={t('common.continue')}
-      />
+      <Page title={t('code.doneTitle')} lead={t('code.doneLead')} quiet>
+        <a href={nextPage} className="button">
+          {t('common.continue')}
+        </a>
+      </Page>
     )
   if (!startOver && ['used', 'expired', 'cancelled'].includes(refusal?.reason ?? ''))
     return <HostedEnd approved={refusal?.reason === 'used'} />

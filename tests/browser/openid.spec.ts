@@ -159,6 +159,25 @@ for (const javaScriptEnabled of [true, false]) {
   })
 }
 
+test('a link in a second tab ends at the app, and the first tab sends it no second answer', async ({
+  app,
+  page,
+  site,
+}) => {
+  const { email } = await app.signUp()
+  await begin(page, site)
+  await askByMail(page, 'Email me a sign-in link', 'Sign in by email', email)
+  const requests = []
+  page.on('request', (request) => requests.push(request.url()))
+  const tab = await page.context().newPage()
+  await tab.goto((await app.mail(email)).link)
+  await heading(tab, `Hello ${email}`)
+  await page.bringToFront()
+  await heading(page, 'That is done')
+  await expectAccessible(page)
+  expect(requests.filter((url) => url.includes('/oidc/auth?'))).toEqual([])
+})
+
 test('the pages of a sign-in and the list of apps are accessible', async ({ app, page, site }) => {
   const { email } = await app.signUp()
   await begin(page, site)
