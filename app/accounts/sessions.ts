@@ -16,6 +16,10 @@ export type FirstFactor = 'password' | 'provider' | 'inbox'
 const STRONG_PROOFS: (SessionProof | null)[] = ['inbox', 'passkey', 'second-factor']
 const SECOND_FACTOR_PROOFS: (SessionProof | null)[] = ['passkey', 'second-factor']
 
+export function isStrong(proof: SessionProof | null): boolean {
+  return STRONG_PROOFS.includes(proof)
+}
+
 export interface Session {
   id: string
   /** When its owner last proved who they are: every proof starts a new session. */
@@ -91,7 +95,7 @@ export class Sessions {
     const { id, createdAt, lastUsedAt, proof, provedEmail, userId, email, name, language } = row
     const { idle, absolute } = this.lifetimes
     if (hasExpired(lastUsedAt, idle) || hasExpired(createdAt, absolute)) return undefined
-    const strong = STRONG_PROOFS.includes(proof)
+    const strong = isStrong(proof)
     const passedSecondFactor = SECOND_FACTOR_PROOFS.includes(proof) || !!row.factorAddedAt
     const user = { id: userId, email, name }
     const groups = row.groupNames?.split(',').sort() ?? []

@@ -13,6 +13,7 @@ export type {
   OpenIdClient,
   OpenIdGrant,
   Passkey,
+  SigningKey,
   TakeBack,
   User,
   Verification,

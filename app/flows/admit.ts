@@ -1,7 +1,7 @@
 // Every way in ends here, so none can skip the second factor.
 import { recordActivity, type ActivityKind } from '~/accounts/activity'
 import { listPasskeys } from '~/accounts/passkeys'
-import type { FirstFactor, SessionProof } from '~/accounts/sessions'
+import { isStrong, type FirstFactor, type SessionProof } from '~/accounts/sessions'
 import { authenticatorSlowdown, forgetAttempts } from '~/accounts/slowdown'
 import { listIdentities } from '~/accounts/sso/identities'
 import { findUser, updateUser, type User } from '~/accounts/users'
@@ -51,7 +51,7 @@ export async function provedUser(
   return user?.email === target ? user : undefined
 }
 
-function checkCanSignIn(app: Services, user: User): Refusal | undefined {
+export function checkCanSignIn(app: Services, user: User): Refusal | undefined {
   if (user.disabledAt) return refuse('disabled')
   return isAllowed(app.policy, user.email) ? undefined : notAllowed(app.policy)
 }
@@ -113,7 +113,7 @@ export async function openSession(
   await recordActivity(tx, user.id, way, visitor)
 
   // An account from before languages takes its owner's. A password alone may be a thief's.
-  if (!user.language && proof !== 'password' && proof !== 'provider')
+  if (!user.language && isStrong(proof))
     await updateUser(tx, user, { language: visitor.t.language })
   const provedEmail = first === 'inbox' ? user.email : null
   const sessionToken = await app.sessions.start(tx, user.id, visitor, {

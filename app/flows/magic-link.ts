@@ -1,11 +1,25 @@
 import { userIdOf } from '~/accounts/users'
 import { refuse } from '~/base/outcome'
+import type { Tx } from '~/db/database'
 import { signInMail } from '~/delivery/templates/codes'
+import type { Issued } from '~/verification/rows'
 import { admit, provedUser } from './admit'
 import { composeForAccount, goToTakeBack } from './recovery/offer'
+import type { Services, Step, Visitor } from './services'
 import type { Compose, Story } from './story'
 
 export const composeSignIn: Compose = composeForAccount(signInMail)
+
+export async function signInByMail(
+  app: Services,
+  tx: Tx,
+  issued: Issued,
+  visitor: Visitor,
+): Promise<Step> {
+  const user = await provedUser(tx, issued)
+  if (!user) return refuse('ended')
+  return admit(app, tx, user, visitor, { way: 'signed-in-mail', redirectTo: issued.redirectTo })
+}
 
 /** Address, then code or link, then signed in. */
 export const magicLink: Story = {
@@ -17,9 +31,5 @@ export const magicLink: Story = {
 
   acceptWithoutAccount: goToTakeBack,
 
-  async accept(app, tx, issued, visitor) {
-    const user = await provedUser(tx, issued)
-    if (!user) return refuse('ended')
-    return admit(app, tx, user, visitor, { way: 'signed-in-mail', redirectTo: issued.redirectTo })
-  },
+  accept: signInByMail,
 }

@@ -4,15 +4,9 @@ import { promisify } from 'node:util'
 import type { Keyring } from '~/base/keyring'
 import { hasExpired } from '~/base/time'
 import { newId } from '~/base/tokens'
-import type { Tx } from '~/db/database'
+import type { SigningKey, Tx } from '~/db/database'
 
-export interface SigningKey {
-  id: string
-  /** Sealed. */
-  privateKey: string
-  signsFrom: Date
-  expiresAt: Date | null
-}
+export type { SigningKey }
 
 export type NewSigningKey = Pick<SigningKey, 'id' | 'privateKey'>
 

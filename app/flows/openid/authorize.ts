@@ -31,6 +31,10 @@ export function promptsOf(query: URLSearchParams): string[] {
   return query.get('prompt')?.split(' ') ?? []
 }
 
+export function languageAskedFor(app: Services, uiLocales?: string | null): string | undefined {
+  return app.languages.match(...(uiLocales?.split(' ', 20) ?? []))
+}
+
 function hintedAddress(query: URLSearchParams): string | undefined {
   const address = parseAddress(query.get('login_hint') ?? '')
   return address.ok ? address.value : undefined
@@ -54,7 +58,7 @@ function needsChoice({ user }: Session, query: URLSearchParams): boolean {
 
 function entryPage(app: Services, query: URLSearchParams, redirectTo: string): string {
   const signsUp = promptsOf(query).includes('create') && app.policy.signup !== 'closed'
-  const lang = app.languages.match(...(query.get('ui_locales')?.split(' ', 20) ?? []))
+  const lang = languageAskedFor(app, query.get('ui_locales'))
   return withQuery(signsUp ? '/signup' : '/login', {
     email: hintedAddress(query),
     lang,

@@ -5,7 +5,7 @@ import type { SessionProof } from '~/accounts/sessions'
 import { findUser } from '~/accounts/users'
 import { hasExpired } from '~/base/time'
 import type { Tx } from '~/db/database'
-import { isAllowed } from '../address-policy'
+import { checkCanSignIn } from '../admit'
 import { checkSecondFactorPassed } from '../joining/second-factor-policy'
 import type { Services } from '../services'
 import type { Session } from '../session'
@@ -37,7 +37,7 @@ export function methodsOf({ proof, firstFactor, passedSecondFactor }: Session): 
 
 export async function findClaims(app: Services, tx: Tx, id: string): Promise<Claims | undefined> {
   const user = await findUser(tx, { id })
-  if (!user || user.disabledAt || !isAllowed(app.policy, user.email)) return undefined
+  if (!user || checkCanSignIn(app, user)) return undefined
   const { email, name } = user
   return {
     sub: id,

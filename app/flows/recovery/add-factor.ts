@@ -37,14 +37,15 @@ async function keepThroughOpenLinks(
   const addedKey = after.authenticator?.id !== before.authenticator?.id
   const added = (list: 'passkeyIds' | 'identityIds') =>
     after[list]?.filter((id) => !before[list]?.includes(id)) ?? []
+  const [addedPasskeys, addedIdentities] = [added('passkeyIds'), added('identityIds')]
 
   for (const link of links) {
     const saved = await findSnapshot(tx, link)
     if (!saved) continue
     // A link that already asks for an older authenticator goes on asking for that one.
     const { authenticator, recoveryCodeIds } = addedKey && !saved.authenticator ? after : saved
-    const passkeyIds = [...saved.passkeyIds, ...added('passkeyIds')]
-    const identityIds = [...(saved.identityIds ?? []), ...added('identityIds')]
+    const passkeyIds = [...saved.passkeyIds, ...addedPasskeys]
+    const identityIds = [...(saved.identityIds ?? []), ...addedIdentities]
     await writeSnapshot(tx, link, {
       ...saved,
       authenticator,

@@ -1,18 +1,18 @@
 // An identity provider has named an address that it does not run, so we send our own code. Whether
 // that signs in or signs up, only the mail tells.
-import { findLinkedUser, storeIdentity } from '~/accounts/sso/identities'
+import { findLinkedUser } from '~/accounts/sso/identities'
 import { userIdOf } from '~/accounts/users'
-import { refuse } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import type { Issued } from '~/verification/rows'
-import { admit, provedUser } from '../admit'
-import { checkCanSignUp, checkSignupNotClosed } from '../joining/signup-policy'
-import { composeSignIn } from '../magic-link'
+import { admit } from '../admit'
+import { checkSignupNotClosed } from '../joining/signup-policy'
+import { composeSignIn, signInByMail } from '../magic-link'
 import { goToTakeBack } from '../recovery/offer'
 import type { Services, Step, Visitor } from '../services'
-import { composeSignup, registerAccount } from '../signup'
+import { composeSignup } from '../signup'
 import type { Story } from '../story'
 import { confirmLinkPage } from './link'
+import { registerAfterProvider } from './sign-up'
 
 /**
  * The identity is linked only in the browser that signed in with it. Anyone can claim an address
@@ -23,14 +23,9 @@ async function signUp(app: Services, tx: Tx, issued: Issued, visitor: Visitor): 
   const found = await app.ssoSteps.find(tx, { kind: 'identity', browser: visitor.browser })
   const isOwn = found?.email === email && !(await findLinkedUser(tx, found.identity))
   const waiting = isOwn ? found : undefined
-  const details = { email, name: waiting?.name ?? null, passwordHash: null }
-  const created =
-    (await checkCanSignUp(app, tx, email)) ?? (await registerAccount(app, tx, details, visitor))
+  const created = await registerAfterProvider(app, tx, { name: null, ...waiting, email }, visitor)
   if (!created.ok) return created
-  if (waiting) {
-    await app.ssoSteps.delete(tx, waiting)
-    await storeIdentity(tx, created.user.id, waiting.identity)
-  }
+  if (waiting) await app.ssoSteps.delete(tx, waiting)
   const next = waiting ? redirectTo : confirmLinkPage(redirectTo)
   return admit(app, tx, created.user, visitor, { way: 'signed-up', redirectTo: next })
 }
@@ -48,16 +43,14 @@ export const providerAddress: Story = {
   },
 
   async accept(app, tx, issued, visitor) {
-    if (!issued.subject) {
-      const closed = checkSignupNotClosed(app)
-      if (!closed) return signUp(app, tx, issued, visitor)
-      // With signup closed, a code is mailed only where an account can be taken back.
-      const wayBack = await goToTakeBack(app, tx, issued)
-      return wayBack.ok ? wayBack : closed
+    if (issued.subject) {
+      const redirectTo = confirmLinkPage(issued.redirectTo)
+      return signInByMail(app, tx, { ...issued, redirectTo }, visitor)
     }
-    const user = await provedUser(tx, issued)
-    if (!user) return refuse('ended')
-    const redirectTo = confirmLinkPage(issued.redirectTo)
-    return admit(app, tx, user, visitor, { way: 'signed-in-mail', redirectTo })
+    const closed = checkSignupNotClosed(app)
+    if (!closed) return signUp(app, tx, issued, visitor)
+    // With signup closed, a code is mailed only where an account can be taken back.
+    const wayBack = await goToTakeBack(app, tx, issued)
+    return wayBack.ok ? wayBack : closed
   },
 }

@@ -1,22 +1,20 @@
 // The browser is back from an identity provider.
-import { findLinkedUser, storeIdentity, toIdentity } from '~/accounts/sso/identities'
+import { findLinkedUser, toIdentity } from '~/accounts/sso/identities'
 import type { IdentityProvider, Profile } from '~/accounts/sso/provider'
 import type { UnlinkedIdentity } from '~/accounts/sso/steps'
 import { refuse, type Refusal } from '~/base/outcome'
 import { hashToken, newId } from '~/base/tokens'
-import type { Tx } from '~/db/database'
 import { displayAddress, parseAddress } from '~/input/address'
 import { parseName } from '~/input/name'
 import { withQuery } from '~/input/redirect'
 import { checkAddressAllowed } from '../address-policy'
 import { admit } from '../admit'
-import { checkCanSignUp } from '../joining/signup-policy'
 import { addressStatus } from '../recovery/address-status'
 import { requestMail } from '../request-code'
 import type { Services, Step, Visitor } from '../services'
 import { asOwner } from '../session'
-import { registerAccount } from '../signup'
 import { confirmLinkPage, LINKED_PAGE, linkIdentity } from './link'
+import { registerAfterProvider } from './sign-up'
 
 /** A refusal, with what its page needs to offer another way in. */
 export interface Setback extends Refusal {
@@ -39,22 +37,6 @@ function tidy(provider: IdentityProvider, profile: Profile): UnlinkedIdentity {
   return { identity: toIdentity(provider, profile, label), email, name }
 }
 
-/** For an address that the provider runs. An account that has it is never linked for that alone. */
-async function signUp(
-  app: Services,
-  tx: Tx,
-  visitor: Visitor,
-  { identity, email, name }: UnlinkedIdentity & { email: string },
-  redirectTo: string | null,
-): Promise<Step> {
-  const created =
-    (await checkCanSignUp(app, tx, email)) ??
-    (await registerAccount(app, tx, { email, name, passwordHash: null }, visitor))
-  if (!created.ok) return created
-  await storeIdentity(tx, created.user.id, identity)
-  return admit(app, tx, created.user, visitor, { way: 'signed-up-provider', redirectTo })
-}
-
 async function signIn(
   app: Services,
   visitor: Visitor,
@@ -72,8 +54,12 @@ async function signIn(
     // Only someone who has proved the address may learn whether it has an account.
     const status = email && ownsEmail ? await addressStatus(tx, email) : undefined
     // If a take-back link is open there, the mail has to explain what signing up would end.
-    if (email && status?.state === 'free' && !status.takeBack)
-      return signUp(app, tx, visitor, { ...who, email }, redirectTo)
+    if (email && status?.state === 'free' && !status.takeBack) {
+      const created = await registerAfterProvider(app, tx, { ...who, email }, visitor)
+      if (!created.ok) return created
+      return admit(app, tx, created.user, visitor, { way: 'signed-up-provider', redirectTo })
+    }
+    // An account that has the address is never linked for that alone.
     await app.ssoSteps.store(tx, { id: newId(), kind: 'identity', browser: visitor.browser }, who)
     return { hasAccount: status?.state === 'taken' }
   })

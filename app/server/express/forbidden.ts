@@ -1,9 +1,8 @@
 import type { Response } from 'express'
-import { escapeHtml } from '~/base/html'
 import type { Refusal } from '~/base/outcome'
 import { describe } from '~/http/words'
 import type { Translator } from '~/i18n/translator'
-import { plainPage, type Look } from './plain-page'
+import { link, plainPage, type Look } from './plain-page'
 
 /** A proxy shows this page at the guarded app's address, so it names our origin in every URL. */
 export function sendForbidden(
@@ -17,7 +16,7 @@ export function sendForbidden(
   const page = plainPage({ ...look, origin }, t, {
     title: t('error.forbiddenTitle'),
     lead: describe(refusal, t).text,
-    footer: `<a href="${escapeHtml(login.href)}">${escapeHtml(t('error.otherAccount'))}</a>`,
+    footer: link(login.href, t('error.otherAccount')),
   })
   const sources = ['style', 'img', 'font'].map((kind) => `${kind}-src ${origin}`)
   const policy = ["default-src 'none'", "frame-ancestors 'none'", ...sources].join('; ')

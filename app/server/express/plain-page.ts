@@ -21,6 +21,10 @@ interface PlainPage {
   head?: string
 }
 
+export function link(href: string, text: string): string {
+  return `<a href="${escapeHtml(href)}">${escapeHtml(text)}</a>`
+}
+
 function brandHtml({ appName, theme: { logo }, origin = '' }: Look): string {
   const [name, initial] = [appName, [...appName][0] ?? ''].map(escapeHtml)
   if (!logo) return `<span class="brand-mark" aria-hidden="true">${initial}</span>${name}`
@@ -39,9 +43,7 @@ export function plainPage(
   const styles = [...stylesheets, ...theme.stylesheets].map(
     (href) => `<link rel="stylesheet" href="${origin}${href}">`,
   )
-  const links = footerLinks(theme).map(
-    ({ label, url }) => `<a href="${escapeHtml(url)}">${escapeHtml(t(label))}</a>`,
-  )
+  const links = footerLinks(theme).map(({ label, url }) => link(url, t(label)))
   const note = detail
     ? `<p class="note note-plain" lang="en" dir="ltr" translate="no">${escapeHtml(detail)}</p>`
     : ''
@@ -55,11 +57,10 @@ export function plainPage(
 
 /** Goes on to `url` by itself, without JavaScript. */
 export function onwardPage(look: Look, t: Translator, url: URL): string {
-  const href = escapeHtml(url.href)
   return plainPage(look, t, {
     title: t('request.onwardTitle'),
     lead: t('request.onwardLead', { host: url.host }),
-    footer: `<a href="${href}">${escapeHtml(t('common.continue'))}</a>`,
-    head: `<meta http-equiv="refresh" content="0; url=${href}">`,
+    footer: link(url.href, t('common.continue')),
+    head: `<meta http-equiv="refresh" content="0; url=${escapeHtml(url.href)}">`,
   })
 }

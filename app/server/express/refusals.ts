@@ -7,7 +7,7 @@ import { formatSpan } from '~/i18n/formats'
 import type { MessageKey, Translator, Values } from '~/i18n/translator'
 import { DIRECT_PATHS } from '../openid/paths'
 import type { RequestLanguage } from './language'
-import { plainPage, type Look } from './plain-page'
+import { link, plainPage, type Look } from './plain-page'
 
 /** Passed to `next`. It is no Error, because a flood should not pay for stack traces. */
 export class Refused {
@@ -47,9 +47,7 @@ export function answerErrors(look: Look, language: RequestLanguage): ErrorReques
       response.setHeader(posted ? 'X-Remix-Response' : 'X-Remix-Catch', 'yes')
       return void response.json({ message } satisfies FormReply)
     }
-    const footer = posted
-      ? escapeHtml(t('request.goBack'))
-      : `<a href="/">${escapeHtml(t('common.toStart'))}</a>`
+    const footer = posted ? escapeHtml(t('request.goBack')) : link('/', t('common.toStart'))
     const title = t(titleOf(status))
     response.type('html').send(plainPage(look, t, { title, lead: message, footer }))
   }

@@ -1,7 +1,6 @@
 // Our pages, in place of the library's.
 import type { ErrorOut, KoaContextWithOIDC as Context } from 'oidc-provider'
-import { escapeHtml } from '~/base/html'
-import type { Decision } from '~/flows/openid/authorize'
+import { languageAskedFor, type Decision } from '~/flows/openid/authorize'
 import type { Services } from '~/flows/services'
 import { signOut } from '~/flows/session'
 import { formatList } from '~/i18n/formats'
@@ -9,11 +8,9 @@ import type { Translator } from '~/i18n/translator'
 import { displayAddress } from '~/input/address'
 import { AUTHORIZATION_PATH, END_SESSION_PATH } from '~/input/openid'
 import { withQuery } from '~/input/redirect'
-import { plainPage, type Look } from '../express/plain-page'
+import { link, plainPage, type Look } from '../express/plain-page'
 import { inSeconds } from './adapter'
 import { visits, type Visit } from './visit'
-
-const link = (href: string, text: string) => `<a href="${escapeHtml(href)}">${escapeHtml(text)}</a>`
 
 function send(ctx: Context, status: number, page: string): void {
   ctx.remove('Location')
@@ -76,7 +73,7 @@ export async function finishSignOut(
   const { client, entities, params = {} } = ctx.oidc
   const { post_logout_redirect_uri, state, ui_locales } = params as Partial<Record<string, string>>
   const hint = entities.IdTokenHint?.payload
-  const lang = app.languages.match(...(ui_locales?.split(' ', 20) ?? []))
+  const lang = languageAskedFor(app, ui_locales)
   const isOwn =
     session && hint?.sub === session.user.id && hint.auth_time === inSeconds(session.createdAt)
 

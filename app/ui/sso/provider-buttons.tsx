@@ -1,7 +1,5 @@
-import { useSearchParams } from '@remix-run/react'
 import type { ReactElement } from 'react'
-import { withQuery } from '~/input/redirect'
-import { useSite, useTranslator } from '../site'
+import { useKeepRedirect, useSite, useTranslator } from '../site'
 
 /** A plain form: after Remix's own, the Back button would find the page still waiting for its answer. */
 export function ProviderForm({
@@ -26,9 +24,9 @@ export function ProviderForm({
 /** One for each identity provider that is set. */
 export function ProviderButtons(): ReactElement[] {
   const t = useTranslator()
-  const redirectTo = useSearchParams()[0].get('redirectTo')
+  const keep = useKeepRedirect()
   return useSite().providers.map(({ id, name }) => (
-    <ProviderForm key={id} id={id} action={withQuery(`/sso/${id}`, { redirectTo })}>
+    <ProviderForm key={id} id={id} action={keep(`/sso/${id}`)}>
       {t('sso.continueWith', { provider: name })}
     </ProviderForm>
   ))
