@@ -1,4 +1,4 @@
-/** Everything a person can be refused for. Each has a `refusal.` message in `locales/`. */
+/** Everything a person can be refused for. Each but `operator` has a `refusal.` message in `locales/`. */
 export type Reason =
   | 'address-empty'
   | 'address-several'
@@ -84,6 +84,7 @@ export type Reason =
   | 'idempotency-mismatch'
   | 'key-invalid'
   | 'key-scope'
+  | 'operator'
 
 export interface Refusal {
   ok: false
@@ -95,6 +96,8 @@ export interface Refusal {
   /** A list the sentence needs. */
   items?: string[]
   waitMs?: number
+  /** The form field that it is about, where the reason does not tell. */
+  field?: string
 }
 
 export type Outcome<T = object> = ({ ok: true } & T) | Refusal
@@ -105,4 +108,9 @@ export function isRefusal(value: unknown): value is Refusal {
 
 export function refuse(reason: Reason, details?: Omit<Refusal, 'ok' | 'reason'>): Refusal {
   return { ok: false, reason, ...details }
+}
+
+/** For the console and the command line, which are in English only. */
+export function refuseOperator(sentence: string, field?: string): Refusal {
+  return refuse('operator', { detail: sentence, field })
 }

@@ -24,3 +24,11 @@ export function hashToken(token: string): string {
 export function newId(): string {
   return randomUUID()
 }
+
+let lastTick = 0
+
+/** Sorts by the time it was made, and within one process also inside a millisecond. */
+export function newSortableId(): string {
+  lastTick = Math.max(lastTick + 1, Date.now() * 1000)
+  return `${String(lastTick).padStart(17, '0')}${randomBytes(6).toString('hex')}`
+}

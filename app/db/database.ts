@@ -7,6 +7,7 @@ import type { Prisma } from './generated/sqlite/client'
 export type {
   ApiKey,
   ApiRequest,
+  AuditEntry,
   Grant,
   Identity,
   Message,

@@ -11,6 +11,7 @@ export async function sweep(
   db: Database,
   sessionIdleMs: number,
   stop?: AbortSignal,
+  auditLogMs = Infinity,
 ): Promise<void> {
   const retention = [
     // Past the day over which messages are counted, and long enough to say "expired".
@@ -28,9 +29,11 @@ export async function sweep(
     ['Message', 'createdAt', 8 * DAY],
     ['InboxMessage', 'createdAt', DAY],
     ['Activity', 'createdAt', 90 * DAY],
+    ['AuditEntry', 'createdAt', auditLogMs],
   ] as const
 
   for (const [name, column, keep] of retention) {
+    if (keep === Infinity) continue
     const table = Prisma.raw(`"${name}"`)
     const statement = Prisma.sql`DELETE FROM ${table} WHERE id IN (
       SELECT id FROM ${table} WHERE ${Prisma.raw(`"${column}"`)} < ${ago(keep)} LIMIT ${BATCH})`

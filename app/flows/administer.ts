@@ -1,4 +1,4 @@
-// What an operator can do to an account from the command line or the API.
+// What an operator can do to an account. `admin/accounts.ts` adds the entry in the audit log.
 import { recordActivity } from '~/accounts/activity'
 import { updateUser, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'

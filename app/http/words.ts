@@ -85,9 +85,10 @@ const statuses: Partial<Record<Reason, number>> = {
 }
 
 export function describe(
-  { reason, count = 0, detail = '', items = [], waitMs = 0 }: Refusal,
+  { reason, count = 0, detail = '', items = [], waitMs = 0, field }: Refusal,
   t: Translator = english,
 ): { field: string | null; text: string; status: number } {
+  if (reason === 'operator') return { field: field ?? null, text: detail, status: 400 }
   const text = t(`refusal.${reason}`, {
     count,
     detail,

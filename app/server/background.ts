@@ -10,7 +10,7 @@ import type { Wired } from './wire'
 
 /** Returns the function that stops it all, once the outbox has drained. */
 export function startBackground(
-  { app, parcels, transports }: Wired,
+  { app, parcels, settings, transports }: Wired,
   observe: Observer,
 ): () => Promise<void> {
   const workers = (['email', 'sms', 'webhook'] as const).flatMap((channel) => {
@@ -22,13 +22,14 @@ export function startBackground(
     return worker
   })
 
+  const auditLogMs = (settings.AUDIT_LOG_DAYS ?? Infinity) * DAY
   const stopping = new AbortController()
   let sweeping: Promise<void> | undefined
   let wipedAt = new Date(0)
   async function cleanUp(): Promise<void> {
     await markExpired(app.db, observe)
     await sweepExpiredLinks(app, stopping.signal)
-    await sweep(app.db, app.sessions.lifetimes.idle, stopping.signal)
+    await sweep(app.db, app.sessions.lifetimes.idle, stopping.signal, auditLogMs)
     if (wipedAt > ago(DAY)) return
     wipedAt = new Date()
     await app.db.wipeDeleted()

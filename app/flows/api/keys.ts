@@ -1,9 +1,42 @@
-import { markRevoked, type ApiKey } from '~/accounts/api-keys'
+// What an operator can do about API keys.
+import { audit, type Actor } from '~/accounts/admin/audit-log'
+import { createKey, markRevoked, rotateKey, type ApiKey, type Scope } from '~/accounts/api-keys'
+import { counted, HOUR } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { endEverything } from '~/verification/pending'
 
+export const MAX_GRACE_HOURS = 168
+
+export function parseGraceHours(typed: string): number | undefined {
+  return /^\d+$/.test(typed) && +typed <= MAX_GRACE_HOURS ? +typed : undefined
+}
+
+export async function issueKey(
+  tx: Tx,
+  actor: Actor,
+  name: string,
+  scopes: Scope[],
+): Promise<{ id: string; key: string }> {
+  const { id, key } = await createKey(tx, name, scopes)
+  await audit(tx, actor, 'key.create', { id, name }, `scopes: ${scopes.join(', ')}`)
+  return { id, key }
+}
+
+/** Returns the new key. */
+export async function replaceKey(
+  tx: Tx,
+  actor: Actor,
+  present: ApiKey,
+  graceHours: number,
+): Promise<string> {
+  const grace = graceHours ? `the old one works for ${counted(graceHours, 'hour')}` : undefined
+  await audit(tx, actor, 'key.rotate', present, grace)
+  return rotateKey(tx, present, graceHours * HOUR)
+}
+
 /** Also cancels its pending verifications, so that their links and pages stop working. */
-export async function revokeKey(tx: Tx, key: ApiKey): Promise<void> {
+export async function revokeKey(tx: Tx, actor: Actor, key: ApiKey): Promise<void> {
   await markRevoked(tx, key)
   await endEverything(tx, key.id)
+  await audit(tx, actor, 'key.revoke', key)
 }

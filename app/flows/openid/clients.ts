@@ -1,9 +1,19 @@
 // What an operator can do about OpenID clients and the keys that sign their tokens.
-import { findClient, storeClient, type Client } from '~/accounts/openid/clients'
+import { audit, type Actor } from '~/accounts/admin/audit-log'
+import { hasMembers } from '~/accounts/groups'
+import {
+  deleteClient,
+  findClient,
+  newClientSecret,
+  storeClient,
+  type Client,
+} from '~/accounts/openid/clients'
 import { endGrantsOfNonMembers, TOKEN_LIFETIME } from '~/accounts/openid/grants'
 import { addSigningKey, generateSigningKey, listSigningKeys } from '~/accounts/openid/signing-keys'
-import { OperatorError } from '~/base/errors'
+import { isLoopback } from '~/base/hosts'
+import { refuseOperator, type Outcome, type Refusal } from '~/base/outcome'
 import { fromNow, HOUR } from '~/base/time'
+import { hashToken, newId } from '~/base/tokens'
 import type { Tx } from '~/db/database'
 import { findUriProblem, isWebUri, suitsNativeApp } from '~/input/openid'
 import type { Services } from '../services'
@@ -11,47 +21,137 @@ import type { Services } from '../services'
 /** Clients cache the published keys, so they get this long to learn of a new one. */
 const PUBLISH_AHEAD = HOUR
 
-function* findProblems(client: Client): Generator<string> {
-  const uris = [...client.redirectUris, ...client.postLogoutUris]
-  if (client.loginUri) uris.push(client.loginUri)
-  for (const uri of uris) {
-    const problem = findUriProblem(uri)
-    if (problem) yield `"${uri}" ${problem}.`
-    else if (client.secretHash && !isWebUri(uri))
-      yield `"${uri}" is for a native app, which cannot keep a secret. Make the client public.`
-    else if (!suitsNativeApp(uri) && !uris.every(isWebUri))
-      yield `"${uri}" cannot be combined with a native app's scheme. Add a second client.`
+/** What an operator decides about a client. */
+export type ClientDetails = Omit<Client, 'id' | 'secretHash' | 'createdAt'>
+
+function checkUris(client: Client): Refusal | undefined {
+  const byField = {
+    redirectUris: client.redirectUris,
+    postLogoutUris: client.postLogoutUris,
+    loginUri: client.loginUri ? [client.loginUri] : [],
   }
+  const allWeb = Object.values(byField).flat().every(isWebUri)
+  function problemWith(uri: string): string | undefined {
+    const problem = findUriProblem(uri)
+    if (problem) return `"${uri}" ${problem}.`
+    if (client.secretHash && !isWebUri(uri))
+      return `"${uri}" is for a native app, which cannot keep a secret. Make the client public.`
+    if (!suitsNativeApp(uri) && !allWeb)
+      return `"${uri}" cannot be combined with a native app's scheme. Add a second client.`
+    return undefined
+  }
+  for (const [field, uris] of Object.entries(byField)) {
+    const problems = uris.flatMap((uri) => problemWith(uri) ?? [])
+    if (problems.length > 0) return refuseOperator(problems.join('\n'), field)
+  }
+  return undefined
 }
 
-export async function saveClient(tx: Tx, client: Client): Promise<void> {
-  const problems = [...findProblems(client)]
-  if (problems.length > 0) throw new OperatorError(problems.join('\n'))
+/** Of what is allowed, but may be a mistake. */
+export async function listClientWarnings(
+  tx: Tx,
+  { groups, redirectUris }: Client,
+): Promise<string[]> {
+  const warnings: string[] = []
+  for (const group of groups)
+    if (!(await hasMembers(tx, group))) warnings.push(`The group ${group} has no members yet.`)
+  for (const uri of redirectUris)
+    if (/^http:/i.test(uri) && !isLoopback(new URL(uri).hostname))
+      warnings.push(`${uri} is not https: its codes travel in the clear.`)
+  return warnings
+}
+
+async function saveClient(
+  tx: Tx,
+  actor: Actor,
+  action: 'client.add' | 'client.update',
+  client: Client,
+): Promise<Outcome<{ client: Client }>> {
+  const refusal = checkUris(client)
+  if (refusal) return refusal
   await storeClient(tx, client)
   if (client.groups.length > 0) await endGrantsOfNonMembers(tx, client.id, client.groups)
+  const admits = client.groups.join(', ') || 'every account'
+  await audit(tx, actor, action, client, `${client.redirectUris.join(' ')}, for ${admits}`)
+  return { ok: true, client }
+}
+
+export interface ClientDraft {
+  client: Client
+  /** Null for a public client. */
+  secret: string | null
+  signingKey: Awaited<ReturnType<typeof generateSigningKey>>
+}
+
+/** Called before the transaction, since making a signing key takes time. */
+export async function draftClient(
+  app: Services,
+  details: ClientDetails,
+  given: { id?: string; secret?: string; isPublic?: boolean },
+): Promise<ClientDraft> {
+  const secret = given.isPublic ? null : (given.secret ?? newClientSecret())
+  const identity = { id: given.id ?? newId(), secretHash: secret && hashToken(secret) }
+  const client = { ...details, ...identity, createdAt: new Date() }
+  return { client, secret, signingKey: await generateSigningKey(app.keyring) }
 }
 
 /** The first client brings the first signing key. */
-export async function addClient(app: Services, client: Client): Promise<void> {
-  const key = await generateSigningKey(app.keyring)
-  await app.db.write(async (tx) => {
-    if (await findClient(tx, client.id))
-      throw new OperatorError(`A client with the id "${client.id}" exists already.`)
-    await saveClient(tx, client)
-    if ((await listSigningKeys(tx)).length === 0)
-      await addSigningKey(tx, key, new Date(), new Date())
-  })
+export async function addClient(
+  tx: Tx,
+  actor: Actor,
+  { client, signingKey }: ClientDraft,
+): Promise<Outcome> {
+  if (await findClient(tx, client.id))
+    return refuseOperator(`A client with the id "${client.id}" exists already.`)
+  if ((await listSigningKeys(tx)).length === 0)
+    await addSigningKey(tx, signingKey, new Date(), new Date())
+  return saveClient(tx, actor, 'client.add', client)
+}
+
+export function updateClient(
+  tx: Tx,
+  actor: Actor,
+  present: Client,
+  details: ClientDetails,
+): Promise<Outcome<{ client: Client }>> {
+  return saveClient(tx, actor, 'client.update', { ...present, ...details })
+}
+
+export async function replaceClientSecret(
+  tx: Tx,
+  actor: Actor,
+  client: Client,
+  secret = newClientSecret(),
+): Promise<Outcome<{ client: Client; secret: string }>> {
+  if (!client.secretHash) return refuseOperator('A public client has no secret.')
+  await storeClient(tx, { ...client, secretHash: hashToken(secret) })
+  await audit(tx, actor, 'client.rotate-secret', client)
+  return { ok: true, client, secret }
+}
+
+export async function removeClient(
+  tx: Tx,
+  actor: Actor,
+  client: Client,
+): Promise<Outcome<{ client: Client }>> {
+  await deleteClient(tx, client)
+  await audit(tx, actor, 'client.remove', client)
+  return { ok: true, client }
 }
 
 /** The old key stays as long as a session can last: apps present old ID tokens to sign out. */
 export async function rotateSigningKey(
   app: Services,
+  actor: Actor,
   { atOnce }: { atOnce: boolean },
 ): Promise<{ id: string; signsFrom: Date; oldKeysUntil: Date }> {
   const key = await generateSigningKey(app.keyring)
   const overlap = Math.max(app.sessions.lifetimes.absolute, TOKEN_LIFETIME)
   const signsFrom = fromNow(atOnce ? 0 : PUBLISH_AHEAD)
   const oldKeysUntil = fromNow(atOnce ? 0 : PUBLISH_AHEAD + overlap)
-  await app.db.write((tx) => addSigningKey(tx, key, signsFrom, oldKeysUntil))
+  await app.db.write(async (tx) => {
+    await addSigningKey(tx, key, signsFrom, oldKeysUntil)
+    await audit(tx, actor, 'signing-key.rotate', undefined, atOnce ? 'at once' : undefined)
+  })
   return { id: key.id, signsFrom, oldKeysUntil }
 }

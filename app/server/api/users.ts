@@ -1,16 +1,12 @@
 import { z } from 'zod'
-import { countMessage } from '~/accounts/api-keys'
-import { groupsOfEach, MAX_GROUPS, setGroups } from '~/accounts/groups'
+import type { Actor } from '~/accounts/admin/audit-log'
+import { countMessage, type ApiKey } from '~/accounts/api-keys'
+import { groupsOfEach, MAX_GROUPS } from '~/accounts/groups'
 import { findUser, listUsers, type User } from '~/accounts/users'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { checkAddressAllowed } from '~/flows/address-policy'
-import {
-  deleteAccountNow,
-  disableAccount,
-  enableAccount,
-  signOutEverywhere,
-} from '~/flows/administer'
+import { changeAccount, replaceGroups, type AccountChange } from '~/flows/admin/accounts'
 import { invite } from '~/flows/joining/invite'
 import type { Services } from '~/flows/services'
 import { parseAddress } from '~/input/address'
@@ -88,6 +84,10 @@ async function list(tx: Tx, { email, cursor = '', limit }: z.output<typeof listQ
   return { ok: true, view: { users: await describeUsers(tx, found.slice(0, limit)), nextCursor } }
 }
 
+function actorOf({ id, name }: ApiKey): Actor {
+  return { kind: 'key', id, name }
+}
+
 async function sendInvitation({ app, key, input, language }: Call<{ email: string }>): Answer {
   const address = parseAddress(input.email)
   if (!address.ok) return address
@@ -97,23 +97,27 @@ async function sendInvitation({ app, key, input, language }: Call<{ email: strin
   return app.db.write(async (tx) => {
     const sent =
       (await countMessage(tx, key.id, 'mails', app.policy.keyLimits.mails)) ??
-      (await invite(app, tx, email, language))
+      (await invite(app, tx, actorOf(key), email, language))
     return sent.ok ? { ok: true, view: { email, expiresAt: sent.expiresAt } } : sent
   })
 }
 
 /** Answers with the account as it is afterwards, or as it was if it is gone. */
 function change<Input>(
-  apply: (app: Services, tx: Tx, user: User, input: Input) => Promise<unknown>,
+  apply: (app: Services, tx: Tx, actor: Actor, user: User, input: Input) => Promise<unknown>,
 ): (call: Call<Input>) => Answer {
-  return ({ app, id, input }) =>
+  return ({ app, key, id, input }) =>
     app.db.write(async (tx) => {
       const [found, before] = [await findUser(tx, { id }), await viewUser(tx, id)]
       if (!found) return before
-      await apply(app, tx, found, input)
+      await apply(app, tx, actorOf(key), found, input)
       const after = await viewUser(tx, id)
       return after.ok ? after : before
     })
+}
+
+function changeBy(name: AccountChange): (call: Call<undefined>) => Answer {
+  return change((app, tx, actor, found) => changeAccount(app, tx, actor, found, name))
 }
 
 const aboutOne = { scope: 'users', output: user } as const
@@ -154,7 +158,7 @@ export const userEndpoints: AnyEndpoint[] = [
     summary: 'Sign it out and refuse every way in',
     method: 'post',
     path: '/users/{id}/disable',
-    run: change(disableAccount),
+    run: changeBy('disable'),
   }),
   endpoint({
     ...aboutOne,
@@ -162,7 +166,7 @@ export const userEndpoints: AnyEndpoint[] = [
     summary: 'Let it in again',
     method: 'post',
     path: '/users/{id}/enable',
-    run: change(enableAccount),
+    run: changeBy('enable'),
   }),
   endpoint({
     ...aboutOne,
@@ -170,7 +174,7 @@ export const userEndpoints: AnyEndpoint[] = [
     summary: 'End all its sessions',
     method: 'post',
     path: '/users/{id}/sign-out',
-    run: change(signOutEverywhere),
+    run: changeBy('sign-out'),
   }),
   endpoint<{ groups: string[] }>({
     ...aboutOne,
@@ -179,10 +183,11 @@ export const userEndpoints: AnyEndpoint[] = [
     method: 'put',
     path: '/users/{id}/groups',
     input: z.strictObject({ groups: z.array(groupName).max(MAX_GROUPS) }),
-    run: change((_app, tx, { id }, { groups }) =>
-      setGroups(
+    run: change((_app, tx, actor, found, { groups }) =>
+      replaceGroups(
         tx,
-        id,
+        actor,
+        found,
         groups.flatMap((name) => parseGroup(name) ?? []),
       ),
     ),
@@ -193,6 +198,6 @@ export const userEndpoints: AnyEndpoint[] = [
     summary: 'Erase it at once',
     method: 'delete',
     path: '/users/{id}',
-    run: change(deleteAccountNow),
+    run: changeBy('delete'),
   }),
 ]

@@ -1,8 +1,8 @@
 // The options that the `clients` commands share.
 import { readFileSync } from 'node:fs'
 import { InvalidArgumentError, Option, type Command } from 'commander'
-import type { Client } from '~/accounts/openid/clients'
 import { messageOf, OperatorError } from '~/base/errors'
+import type { ClientDetails } from '~/flows/openid/clients'
 import { CLIENT_ID_RULE, isClientId } from '~/input/openid'
 import { readTextFile } from '../text-file'
 import { groupArgument, type JsonOption } from './shared'
@@ -49,10 +49,9 @@ export function readSecret({ secretFile, secretStdin }: SecretOptions): string |
   )
 }
 
-export function applyOptions(client: Client, options: ClientOptions): Client {
+export function applyOptions(client: ClientDetails, options: ClientOptions): ClientDetails {
   const { name, redirectUri, postLogoutRedirectUri, loginUri, group } = options
   return {
-    ...client,
     name: name ?? client.name,
     redirectUris: redirectUri ?? client.redirectUris,
     postLogoutUris: (postLogoutRedirectUri ?? client.postLogoutUris) || [],

@@ -1,12 +1,18 @@
 import type { Command } from 'commander'
-import { hasMembers } from '~/accounts/groups'
-import { deleteClient, listClients, newClientSecret, type Client } from '~/accounts/openid/clients'
+import { listClients, type Client } from '~/accounts/openid/clients'
 import { OperatorError } from '~/base/errors'
-import { isLoopback } from '~/base/hosts'
+import type { Outcome } from '~/base/outcome'
 import { utc } from '~/base/time'
-import { hashToken, newId } from '~/base/tokens'
 import type { Tx } from '~/db/database'
-import { addClient, rotateSigningKey, saveClient } from '~/flows/openid/clients'
+import {
+  addClient,
+  draftClient,
+  listClientWarnings,
+  removeClient,
+  replaceClientSecret,
+  rotateSigningKey,
+  updateClient,
+} from '~/flows/openid/clients'
 import { DISCOVERY_PATH } from '../openid/paths'
 import {
   applyOptions,
@@ -17,7 +23,15 @@ import {
   type ClientOptions,
   type SecretOptions,
 } from './client-options'
-import { nameArgument, print, table, withApp, type JsonOption } from './shared'
+import {
+  commandActor,
+  nameArgument,
+  orFail,
+  print,
+  table,
+  withApp,
+  type JsonOption,
+} from './shared'
 
 function secretLine(secret: string, supplied?: string): string[] {
   return ['Client secret', supplied ? '(as supplied)' : `${secret}  (shown only now)`]
@@ -27,25 +41,20 @@ function toView({ id, secretHash, postLogoutUris, ...rest }: Client): object {
   return { clientId: id, public: !secretHash, postLogoutRedirectUris: postLogoutUris, ...rest }
 }
 
-/** Of what is allowed, but may be a mistake. */
-async function warn(tx: Tx, { groups, redirectUris }: Client): Promise<void> {
-  for (const group of groups)
-    if (!(await hasMembers(tx, group))) console.error(`The group ${group} has no members yet.`)
-  for (const uri of redirectUris)
-    if (/^http:/i.test(uri) && !isLoopback(new URL(uri).hostname))
-      console.error(`${uri} is not https: its codes travel in the clear.`)
+async function warn(tx: Tx, client: Client): Promise<void> {
+  for (const warning of await listClientWarnings(tx, client)) console.error(warning)
 }
 
-function changeClient(
+function changeClient<T>(
   typed: string,
-  change: (tx: Tx, client: Client) => Promise<Client>,
-): Promise<Client> {
+  change: (tx: Tx, client: Client) => Promise<Outcome<T>>,
+): Promise<T> {
   return withApp(({ app }) =>
     app.db.write(async (tx) => {
       const clients = await listClients(tx)
       const [named, another] = clients.filter(({ name }) => name === typed)
       const client = clients.find(({ id }) => id === typed) ?? (another ? undefined : named)
-      if (client) return change(tx, client)
+      if (client) return orFail(await change(tx, client))
       throw new OperatorError(
         another
           ? `Several clients are named "${typed}". Give the id.`
@@ -60,17 +69,13 @@ async function add(
   options: ClientOptions & SecretOptions & { id?: string; public?: boolean },
 ): Promise<void> {
   const supplied = readSecret(options)
-  const secret = options.public ? null : (supplied ?? newClientSecret())
-  const blank = { redirectUris: [], postLogoutUris: [], loginUri: null, groups: [] }
-  const id = options.id ?? newId()
-  const client = applyOptions(
-    { ...blank, id, name, secretHash: secret && hashToken(secret), createdAt: new Date() },
-    options,
-  )
-  const issuer = await withApp(async ({ app }) => {
-    await addClient(app, client)
-    await app.db.read((tx) => warn(tx, client))
-    return app.site.url
+  const blank = { name, redirectUris: [], postLogoutUris: [], loginUri: null, groups: [] }
+  const { id, secret, issuer } = await withApp(async ({ app }) => {
+    const given = { id: options.id, secret: supplied, isPublic: options.public }
+    const draft = await draftClient(app, applyOptions(blank, options), given)
+    orFail(await app.db.write((tx) => addClient(tx, commandActor(), draft)))
+    await app.db.read((tx) => warn(tx, draft.client))
+    return { id: draft.client.id, secret: draft.secret, issuer: app.site.url }
   })
   const lines = [
     ['Issuer', issuer],
@@ -97,10 +102,9 @@ async function list(options: JsonOption): Promise<void> {
 async function update(typed: string, options: ClientOptions): Promise<void> {
   if (Object.keys(options).every((name) => name === 'json'))
     throw new OperatorError('Name something to change. --help lists the options.')
-  const client = await changeClient(typed, async (tx, present) => {
-    const changed = applyOptions(present, options)
-    await saveClient(tx, changed)
-    await warn(tx, changed)
+  const { client } = await changeClient(typed, async (tx, present) => {
+    const changed = await updateClient(tx, commandActor(), present, applyOptions(present, options))
+    if (changed.ok) await warn(tx, changed.client)
     return changed
   })
   print(options, toView(client), `The client "${client.name}" is updated.`)
@@ -108,27 +112,26 @@ async function update(typed: string, options: ClientOptions): Promise<void> {
 
 async function rotateSecret(typed: string, options: SecretOptions): Promise<void> {
   const supplied = readSecret(options)
-  const secret = supplied ?? newClientSecret()
-  const { id } = await changeClient(typed, async (tx, client) => {
-    if (!client.secretHash) throw new OperatorError('A public client has no secret.')
-    await saveClient(tx, { ...client, secretHash: hashToken(secret) })
-    return client
-  })
+  const { client, secret } = await changeClient(typed, (tx, present) =>
+    replaceClientSecret(tx, commandActor(), present, supplied),
+  )
   const text = `${table([secretLine(secret, supplied)])}\nThe old one no longer works.`
-  print(options, { clientId: id, clientSecret: secret }, text)
+  print(options, { clientId: client.id, clientSecret: secret }, text)
 }
 
 async function remove(typed: string, options: JsonOption): Promise<void> {
-  const { id, name } = await changeClient(typed, async (tx, client) => {
-    await deleteClient(tx, client)
-    return client
-  })
+  const { client } = await changeClient(typed, (tx, present) =>
+    removeClient(tx, commandActor(), present),
+  )
+  const { id, name } = client
   const text = `The client "${name}" is removed, and its tokens have ended.`
   print(options, { clientId: id, name, done: 'remove' }, text)
 }
 
 async function rotateKey(options: JsonOption & { now?: boolean }): Promise<void> {
-  const key = await withApp(({ app }) => rotateSigningKey(app, { atOnce: !!options.now }))
+  const key = await withApp(({ app }) =>
+    rotateSigningKey(app, commandActor(), { atOnce: !!options.now }),
+  )
   const text = options.now
     ? 'A new key signs from now on. The old ones are withdrawn.'
     : `A new key is published, and signs from ${utc(key.signsFrom)}. The old one stays published until ${utc(key.oldKeysUntil)}.`

@@ -1,6 +1,7 @@
 // Commands on the database as a whole.
 import { resolve } from 'node:path'
 import type { Command } from 'commander'
+import { audit } from '~/accounts/admin/audit-log'
 import { messageOf, OperatorError } from '~/base/errors'
 import { counted } from '~/base/time'
 import { copyDatabase } from '~/db/copy'
@@ -8,7 +9,7 @@ import { openDatabase } from '~/db/open'
 import { rotateKeys } from '~/db/sealing-keys'
 import { secretFile } from '../secret'
 import { locateDatabase, type Settings } from '../settings'
-import { existingSettings, print, table, withApp, type JsonOption } from './shared'
+import { commandActor, existingSettings, print, table, withApp, type JsonOption } from './shared'
 
 function whereSecretIs(settings: Settings): string {
   return settings.APP_SECRET ? 'APP_SECRET' : secretFile(settings)
@@ -41,7 +42,11 @@ async function backup(target: string, options: JsonOption): Promise<void> {
 
 async function rotate(options: JsonOption): Promise<void> {
   const settings = existingSettings()
-  const resealed = await withApp(({ app }) => rotateKeys(app.db, app.keyring), settings)
+  const resealed = await withApp(async ({ app }) => {
+    const count = await rotateKeys(app.db, app.keyring)
+    await app.db.write((tx) => audit(tx, commandActor(), 'secret.rotate'))
+    return count
+  }, settings)
   const text = `Sealed ${counted(resealed, 'value')} anew. Everything is now under the first secret in ${whereSecretIs(settings)}; any others can go.\nOlder backups still need the secret they were made with.`
   print(options, { resealed }, text)
 }

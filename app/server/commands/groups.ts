@@ -1,21 +1,16 @@
 import type { Command } from 'commander'
-import { addMember, groupsOf, listGroups, MAX_GROUPS, removeMember } from '~/accounts/groups'
-import { OperatorError } from '~/base/errors'
-import type { Tx } from '~/db/database'
-import { findAccount, groupArgument, print, table, withApp, type JsonOption } from './shared'
-
-async function add(tx: Tx, group: string, userId: string): Promise<string> {
-  await addMember(tx, group, userId)
-  if ((await groupsOf(tx, userId)).length <= MAX_GROUPS) return `is in ${group}`
-  throw new OperatorError(`An account can be in ${MAX_GROUPS} groups. Remove it from one first.`)
-}
-
-/** Fails for a non-member: a mistyped name must not look as if access had been taken away. */
-async function remove(tx: Tx, group: string, userId: string): Promise<string> {
-  if (await removeMember(tx, group, userId)) return `is no longer in ${group}`
-  const groups = (await groupsOf(tx, userId)).join(', ') || 'none'
-  throw new OperatorError(`The account is not in ${group}. Its groups: ${groups}.`)
-}
+import { groupsOf, listGroups } from '~/accounts/groups'
+import { addToGroup, removeFromGroup } from '~/flows/admin/accounts'
+import {
+  commandActor,
+  findAccount,
+  groupArgument,
+  orFail,
+  print,
+  table,
+  withApp,
+  type JsonOption,
+} from './shared'
 
 async function list(only: string | undefined, options: JsonOption): Promise<void> {
   const groups = await withApp(({ app }) => app.db.read((tx) => listGroups(tx, only)))
@@ -27,10 +22,10 @@ async function list(only: string | undefined, options: JsonOption): Promise<void
 export function addGroupCommands(program: Command): void {
   const groups = program.command('groups').description('decide who may reach what')
   const changes = [
-    ['add', 'put an account in a group, which need not exist yet', add],
-    ['remove', 'take an account out of a group', remove],
+    ['add', 'put an account in a group, which need not exist yet', 'is in', addToGroup],
+    ['remove', 'take an account out of a group', 'is no longer in', removeFromGroup],
   ] as const
-  for (const [name, description, change] of changes) {
+  for (const [name, description, done, change] of changes) {
     groups
       .command(name)
       .description(description)
@@ -38,14 +33,14 @@ export function addGroupCommands(program: Command): void {
       .argument('<account>', 'its address or id')
       .option('--json', 'print JSON')
       .action(async (group: string, typed: string, options: JsonOption) => {
-        const { done, ...account } = await withApp(({ app }) =>
+        const account = await withApp(({ app }) =>
           app.db.write(async (tx) => {
-            const { id, email } = await findAccount(tx, typed)
-            const done = await change(tx, group, id)
-            return { id, email, groups: await groupsOf(tx, id), done }
+            const user = await findAccount(tx, typed)
+            orFail(await change(tx, commandActor(), user, group))
+            return { id: user.id, email: user.email, groups: await groupsOf(tx, user.id) }
           }),
         )
-        print(options, account, `${account.email} ${done}.`)
+        print(options, account, `${account.email} ${done} ${group}.`)
       })
   }
   groups

@@ -1,20 +1,14 @@
 import type { Command } from 'commander'
 import { OperatorError } from '~/base/errors'
-import type { Reason } from '~/base/outcome'
 import { utc } from '~/base/time'
 import { checkAddressAllowed } from '~/flows/address-policy'
-import { invite, revokeInvitation } from '~/flows/joining/invite'
+import { explainToOperator, invite, revokeInvitation } from '~/flows/joining/invite'
 import { describe } from '~/http/words'
 import { findInvitation, listInvitations } from '~/verification/invitations'
-import { addressArgument, print, table, withApp, type JsonOption } from './shared'
+import { addressArgument, commandActor, print, table, withApp, type JsonOption } from './shared'
 
 interface SendOptions extends JsonOption {
   lang?: string
-}
-
-const explanations: Partial<Record<Reason, string>> = {
-  'signup-closed': 'SIGNUP is closed, so nobody could accept. Set SIGNUP=invite.',
-  'address-taken': 'An account has this address, or left it in the last week and can still return.',
 }
 
 function notInvited(email: string): OperatorError {
@@ -30,10 +24,10 @@ async function send(email: string, options: SendOptions, onlyAgain: boolean): Pr
     if (refusal) return refusal
     return app.db.write(async (tx) => {
       if (onlyAgain && !(await findInvitation(tx, email))) throw notInvited(email)
-      return invite(app, tx, email, language)
+      return invite(app, tx, commandActor(), email, language)
     })
   })
-  if (!sent.ok) throw new OperatorError(explanations[sent.reason] ?? describe(sent).text)
+  if (!sent.ok) throw new OperatorError(describe(explainToOperator(sent)).text)
   const { expiresAt, again } = sent
   const text = `${email} is invited until ${utc(expiresAt)}. The running server mails the link${again ? ' again' : ''}.`
   print(options, { email, expiresAt, again }, text)
@@ -50,7 +44,9 @@ async function list(options: JsonOption): Promise<void> {
 }
 
 async function revoke(email: string, options: JsonOption): Promise<void> {
-  const revoked = await withApp(({ app }) => app.db.write((tx) => revokeInvitation(tx, email)))
+  const revoked = await withApp(({ app }) =>
+    app.db.write((tx) => revokeInvitation(tx, commandActor(), email)),
+  )
   if (!revoked) throw notInvited(email)
   print(options, { email, done: 'revoke' }, `The invitation of ${email} is revoked.`)
 }

@@ -1,20 +1,11 @@
 import { InvalidArgumentError, type Command } from 'commander'
-import {
-  createKey,
-  listKeys,
-  rotateKey,
-  SCOPES,
-  scopesOf,
-  type ApiKey,
-  type Scope,
-} from '~/accounts/api-keys'
+import { listKeys, SCOPES, scopesOf, type ApiKey, type Scope } from '~/accounts/api-keys'
 import { OperatorError } from '~/base/errors'
-import { counted, HOUR } from '~/base/time'
+import { counted } from '~/base/time'
 import type { Tx } from '~/db/database'
-import { revokeKey } from '~/flows/api/keys'
-import { nameArgument, print, table, withApp, type JsonOption } from './shared'
+import { issueKey, MAX_GRACE_HOURS, parseGraceHours, replaceKey, revokeKey } from '~/flows/api/keys'
+import { commandActor, nameArgument, print, table, withApp, type JsonOption } from './shared'
 
-const MAX_GRACE_HOURS = 168
 const SHOWN_ONCE = 'It is shown only now. Send it as "Authorization: Bearer".'
 
 function scopesArgument(typed: string, earlier: Scope[] = []): Scope[] {
@@ -25,7 +16,8 @@ function scopesArgument(typed: string, earlier: Scope[] = []): Scope[] {
 }
 
 function hoursArgument(typed: string): number {
-  if (/^\d+$/.test(typed) && +typed <= MAX_GRACE_HOURS) return +typed
+  const hours = parseGraceHours(typed)
+  if (hours !== undefined) return hours
   throw new InvalidArgumentError(`Give a whole number from 0 to ${MAX_GRACE_HOURS}.`)
 }
 
@@ -39,7 +31,9 @@ async function findKey(tx: Tx, typed: string): Promise<ApiKey> {
 
 async function create(name: string, options: JsonOption & { scope?: Scope[] }): Promise<void> {
   const scopes = options.scope ?? ['verify']
-  const { id, key } = await withApp(({ app }) => app.db.write((tx) => createKey(tx, name, scopes)))
+  const { id, key } = await withApp(({ app }) =>
+    app.db.write((tx) => issueKey(tx, commandActor(), name, scopes)),
+  )
   print(
     options,
     { id, name, key },
@@ -71,7 +65,7 @@ async function rotate(typed: string, options: JsonOption & { graceHours?: number
       return {
         id: present.id,
         name: present.name,
-        key: await rotateKey(tx, present, graceHours * HOUR),
+        key: await replaceKey(tx, commandActor(), present, graceHours),
       }
     }),
   )
@@ -83,7 +77,7 @@ async function revoke(typed: string, options: JsonOption): Promise<void> {
   const { id, name } = await withApp(({ app }) =>
     app.db.write(async (tx) => {
       const key = await findKey(tx, typed)
-      await revokeKey(tx, key)
+      await revokeKey(tx, commandActor(), key)
       return key
     }),
   )

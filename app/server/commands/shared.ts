@@ -1,7 +1,10 @@
 import { statSync } from 'node:fs'
+import { userInfo } from 'node:os'
 import { InvalidArgumentError } from 'commander'
+import type { Actor } from '~/accounts/admin/audit-log'
 import { findUser, type User } from '~/accounts/users'
 import { OperatorError } from '~/base/errors'
+import type { Outcome } from '~/base/outcome'
 import { utc } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { describe } from '~/http/words'
@@ -44,6 +47,26 @@ export async function withApp<T>(
     wired.transports.email.close?.()
     await wired.app.db.close()
   }
+}
+
+function systemUser(): string {
+  try {
+    return process.env.SUDO_USER || userInfo().username
+  } catch {
+    // A container may run under an id that has no name.
+    return `uid ${process.getuid?.()}`
+  }
+}
+
+/** Whom the audit log names for a command. */
+export function commandActor(): Actor {
+  return { kind: 'command', name: systemUser() }
+}
+
+/** Ends the command if a flow has refused. */
+export function orFail<T>(outcome: Outcome<T>): T {
+  if (!outcome.ok) throw new OperatorError(describe(outcome).text)
+  return outcome
 }
 
 export function addressArgument(typed: string): string {

@@ -2,38 +2,40 @@ import type { Command } from 'commander'
 import { listUsers, type User } from '~/accounts/users'
 import { OperatorError } from '~/base/errors'
 import { counted, utc } from '~/base/time'
-import type { Tx } from '~/db/database'
 import { describeAccount, type Account } from '~/flows/account'
 import { checkAddressAllowed } from '~/flows/address-policy'
 import {
-  deleteAccountNow,
-  disableAccount,
-  enableAccount,
-  resetTwoFactor,
-  signOutEverywhere,
-} from '~/flows/administer'
-import { recoverAccount } from '~/flows/recovery/operator'
-import type { Services } from '~/flows/services'
+  changeAccount,
+  recover,
+  signEverybodyOut,
+  type AccountChange,
+} from '~/flows/admin/accounts'
 import { describe } from '~/http/words'
 import { english } from '~/i18n/catalogues'
 import { addInvitationCommands } from './invitations'
-import { addressArgument, findAccount, print, table, withApp, type JsonOption } from './shared'
+import {
+  addressArgument,
+  commandActor,
+  findAccount,
+  print,
+  table,
+  withApp,
+  type JsonOption,
+} from './shared'
 
 const PAGE = 1000
 
-type Change = (app: Services, tx: Tx, user: User) => Promise<unknown>
-
-const changes: Record<string, [description: string, done: string, change: Change]> = {
-  disable: ['sign the account out and refuse every way in', 'is disabled', disableAccount],
-  enable: ['let a disabled account in again', 'is enabled', enableAccount],
-  delete: ['delete the account for good', 'is deleted', deleteAccountNow],
-  'sign-out': ['end all sessions of the account', 'is signed out everywhere', signOutEverywhere],
-  'reset-two-factor': [
+const changes: [change: AccountChange, description: string, done: string][] = [
+  ['disable', 'sign the account out and refuse every way in', 'is disabled'],
+  ['enable', 'let a disabled account in again', 'is enabled'],
+  ['delete', 'delete the account for good', 'is deleted'],
+  ['sign-out', 'end all sessions of the account', 'is signed out everywhere'],
+  [
+    'reset-two-factor',
     'remove the authenticator and recovery codes, and tell the owner',
     'has no authenticator now',
-    resetTwoFactor,
   ],
-}
+]
 
 function stateOf(user: { disabledAt: Date | null }): string {
   return user.disabledAt ? 'disabled' : 'active'
@@ -95,17 +97,16 @@ function accountText(account: Account): string {
   return `${facts}\n\n${activity}`.trimEnd()
 }
 
-async function recover(typed: string, options: JsonOption & { email?: string }): Promise<void> {
+async function recoverOne(typed: string, options: JsonOption & { email?: string }): Promise<void> {
   const before = await withApp(async ({ app }) => {
     const refusal =
       options.email && (await checkAddressAllowed(app.policy, options.email, { isNew: true }))
     if (refusal) throw new OperatorError(`--email: ${describe(refusal).text}`)
     return app.db.write(async (tx) => {
       const user = await findAccount(tx, typed)
-      if ((await recoverAccount(app, tx, user, options.email)).ok) return user
-      throw new OperatorError(
-        `--email: another account has ${options.email}, or left it in the last week and can still return. Nothing was changed.`,
-      )
+      const recovered = await recover(app, tx, commandActor(), user, options.email)
+      if (!recovered.ok) throw new OperatorError(`--email: ${describe(recovered).text}`)
+      return user
     })
   })
   const email = options.email ?? before.email
@@ -141,12 +142,12 @@ export function addUserCommands(program: Command): void {
     },
   )
 
-  for (const [name, [description, done, change]] of Object.entries(changes)) {
+  for (const [name, description, done] of changes) {
     aboutOne(name, description).action(async (typed: string, options: JsonOption) => {
       const { id, email } = await withApp(({ app }) =>
         app.db.write(async (tx) => {
           const user = await findAccount(tx, typed)
-          await change(app, tx, user)
+          await changeAccount(app, tx, commandActor(), user, name)
           return user
         }),
       )
@@ -156,7 +157,7 @@ export function addUserCommands(program: Command): void {
 
   aboutOne('recover', 'remove the password and every factor, sign out, and mail a link to get in')
     .option('--email <address>', 'move the account to this address first', addressArgument)
-    .action(recover)
+    .action(recoverOne)
 
   addInvitationCommands(program, users)
 
@@ -168,7 +169,9 @@ export function addUserCommands(program: Command): void {
     .requiredOption('--all', 'every session of every account')
     .option('--json', 'print JSON')
     .action(async (options: JsonOption) => {
-      const ended = await withApp(({ app }) => app.db.write((tx) => app.sessions.endAll(tx)))
+      const ended = await withApp(({ app }) =>
+        app.db.write((tx) => signEverybodyOut(app, tx, commandActor())),
+      )
       print(options, { ended }, `Ended ${counted(ended, 'session')}.`)
     })
 }

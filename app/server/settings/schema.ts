@@ -51,6 +51,7 @@ export const schema = z.object({
   SIGN_IN_LIFETIME_MINUTES: is.span(1440).default(10),
   SESSION_IDLE_DAYS: is.span(400).default(14),
   SESSION_MAX_DAYS: is.span(400).default(30),
+  AUDIT_LOG_DAYS: is.span(36500).optional(),
 
   SIGNUP: is.oneOf('open', 'invite', 'closed').default('open'),
   PASSWORDS: is.oneOf('required', 'optional', 'off').default('required'),
