@@ -1,5 +1,9 @@
 import type { Tx } from '~/db/database'
+import { insertAll } from '~/db/direct'
 import { endGrantsOutsideGroups } from './openid/grants'
+
+/** Its members can use the console. */
+export const ADMIN_GROUP = 'admin'
 
 /** They all travel in one header, for which proxies have only a few kB. */
 export const MAX_GROUPS = 50
@@ -15,14 +19,28 @@ export async function groupsOf(tx: Tx, userId: string): Promise<string[]> {
   return rows.map(({ groupName }) => groupName).sort()
 }
 
+function membershipId(groupName: string, userId: string): string {
+  return `${groupName} ${userId}`
+}
+
+/** For accounts that are in no group yet. */
+export function addFirstGroups(tx: Tx, users: { id: string; groups: string[] }[]): Promise<void> {
+  const rows = users.flatMap(({ id: userId, groups }) =>
+    groups.map((groupName) => ({ id: membershipId(groupName, userId), groupName, userId })),
+  )
+  return insertAll(tx, 'Membership', rows)
+}
+
 export async function addMember(tx: Tx, groupName: string, userId: string): Promise<void> {
-  const id = `${groupName} ${userId}`
+  const id = membershipId(groupName, userId)
   await tx.membership.upsert({ where: { id }, create: { id, groupName, userId }, update: {} })
 }
 
 /** False if the account was not a member. */
 export async function removeMember(tx: Tx, groupName: string, userId: string): Promise<boolean> {
-  const { count } = await tx.membership.deleteMany({ where: { id: `${groupName} ${userId}` } })
+  const { count } = await tx.membership.deleteMany({
+    where: { id: membershipId(groupName, userId) },
+  })
   await endGrantsOutsideGroups(tx, userId, await groupsOf(tx, userId))
   return count > 0
 }

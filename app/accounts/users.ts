@@ -14,6 +14,13 @@ export async function findUser(
   return user?.deletedAt ? null : user
 }
 
+export function stateOf(
+  user: Pick<User, 'disabledAt' | 'unverifiedSince'>,
+): 'disabled' | 'unverified' | 'active' {
+  if (user.disabledAt) return 'disabled'
+  return user.unverifiedSince ? 'unverified' : 'active'
+}
+
 export function findUserEvenIfDeleted(tx: Tx, id: string): Promise<User | null> {
   return findBy(tx, 'User', 'id', id)
 }
@@ -70,4 +77,11 @@ export function listUsers(tx: Tx, after: string, most: number): Promise<User[]> 
     orderBy: { email: 'asc' },
     take: most,
   })
+}
+
+/** Reads the whole table, so it is for commands only. */
+export async function hasDisabledUsers(tx: Tx): Promise<boolean> {
+  return (
+    (await tx.user.findFirst({ where: { disabledAt: { not: null }, deletedAt: null } })) !== null
+  )
 }

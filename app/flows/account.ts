@@ -23,7 +23,12 @@ const ACTIVITY_SHOWN = 10
 /** All that is kept about a person, except hashes and keys. */
 export interface Account extends Omit<
   User,
-  'passwordHash' | 'phoneSince' | 'deletedAt' | 'deletedEmail' | 'passkeyOfferedAt'
+  | 'passwordHash'
+  | 'phoneSince'
+  | 'deletedAt'
+  | 'deletedEmail'
+  | 'passkeyOfferedAt'
+  | 'importedEmailHash'
 > {
   groups: string[]
   recoveryCodesLeft: number
@@ -57,6 +62,8 @@ export async function describeAccount(
     authenticatorSince,
     disabledAt,
     createdAt,
+    importedAt: user.importedAt,
+    unverifiedSince: user.unverifiedSince,
     groups: await groupsOf(tx, id),
     recoveryCodesLeft: await countRecoveryCodes(tx, id),
     passkeys: passkeys.map(({ id, name, createdAt, lastUsedAt }) => ({

@@ -40,6 +40,8 @@ interface Entry {
   firstFactor?: FirstFactor
   /** Set when the session follows a take-back, whose result the owner should see first. */
   takenBack?: boolean
+  /** Set if this browser gave the password of an imported account, and then proved its address. */
+  gavePassword?: boolean
 }
 
 /** The account a proof was issued for, provided that it still has the address that was proved. */
@@ -94,18 +96,36 @@ async function lacksSecondFactor(app: Services, tx: Tx, sessionToken: string): P
   return !!session && !!checkSecondFactorPassed(app, session)
 }
 
+/** In the other system, anyone could have chosen a password for an address that it never verified. */
+async function markVerified(
+  app: Services,
+  tx: Tx,
+  user: User,
+  visitor: Visitor,
+  passwordIsOwners: boolean,
+): Promise<void> {
+  await updateUser(tx, user, { unverifiedSince: null })
+  if (passwordIsOwners || !user.passwordHash) return
+  await setPassword(app, tx, user, null)
+  await recordActivity(tx, user.id, 'imported-password-dropped', visitor)
+}
+
 /** After all factors. The browser's earlier session, if it had one, ends. */
 export async function openSession(
   app: Services,
   tx: Tx,
   user: User,
   visitor: Visitor,
-  { way, redirectTo, passwordHash, firstFactor, takenBack }: Entry,
+  { way, redirectTo, passwordHash, firstFactor, takenBack, gavePassword }: Entry,
 ): Promise<Step> {
   const refusal = checkCanSignIn(app, user)
   if (refusal) return refusal
   const proof = proofs[way] ?? 'password'
   const first = firstFactor ?? proof
+  if (user.unverifiedSince) {
+    if (first !== 'inbox') return refuse('signed-out')
+    await markVerified(app, tx, user, visitor, gavePassword || !!passwordHash)
+  }
   const isPlainSignIn = way !== 'signed-up' && first !== 'provider' && !passwordHash && !takenBack
   const offerDue = isPlainSignIn && (await isPasskeyOfferDue(app, tx, user, visitor))
   const hasOtherWaysIn =

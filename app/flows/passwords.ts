@@ -1,12 +1,14 @@
 // Signing in with a password, and setting or changing it.
+import { listHashSamples } from '~/accounts/import/hash-kinds'
 import { checkNewPassword } from '~/accounts/password-rules'
 import { countAttempt, forgetAttempts } from '~/accounts/slowdown'
 import { findUser, updateUser, type User } from '~/accounts/users'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { charge, dailyWait, refund } from '~/db/ledger'
-import { admit, replacePassword } from './admit'
+import { admit, checkCanSignIn, replacePassword } from './admit'
 import { checkPasswordsOn } from './joining/password-policy'
+import { requestUnexpectedMail } from './request-code'
 import type { Services, Step, Visitor } from './services'
 import { asOwner, checkSignedIn, type Owner } from './session'
 
@@ -36,30 +38,43 @@ export async function hashChosenPassword(
   return required ? refuse('password-empty') : { ok: true, hash: null }
 }
 
+interface Credentials {
+  email: string
+  password: string
+  /** The password before it was normalised, which an imported hash may need. */
+  typed?: string
+}
+
 /** Checks the password, then runs `work` in a transaction that confirms it has not changed since. */
 async function withRightPassword<T extends Outcome>(
   app: Services,
-  email: string,
-  password: string,
+  credentials: Credentials,
   work: (tx: Tx, user: User) => Promise<T>,
 ): Promise<T | Refusal> {
+  const { email, password, typed = password } = credentials
   // The hasher refuses when busy too. Checking first refuses a flood without writing to the database.
   const refusal = checkPasswordsOn(app) ?? app.hasher.busy
   if (refusal) return refusal
   const attempt = await app.db.write(async (tx) => {
     const counted = await countAttempt(tx, 'password', email)
-    return counted.ok
-      ? { ...counted, stored: (await findUser(tx, { email }))?.passwordHash }
-      : counted
+    if (!counted.ok) return counted
+    const user = await findUser(tx, { email })
+    return { ...counted, stored: user?.passwordHash, imported: !!user?.importedAt }
   })
   if (!attempt.ok) return attempt
 
-  const checked = await app.hasher.verify(password, attempt.stored)
+  const checked = await app.hasher.verify(password, attempt.stored, {
+    imported: attempt.imported,
+    typed,
+  })
   if (!checked.ok) {
     await app.db.write((tx) => refund(tx, attempt.chargeId))
     return checked
   }
-  if (!checked.right) return refuse('password-wrong')
+  if (!checked.right) {
+    await app.hasher.delayWrongAnswer(checked.startedAt, typed, await app.db.read(listHashSamples))
+    return refuse('password-wrong')
+  }
 
   const result = await app.db.write(async (tx) => {
     const user = await findUser(tx, { email })
@@ -69,17 +84,22 @@ async function withRightPassword<T extends Outcome>(
     return work(tx, rehashed ? await updateUser(tx, user, { passwordHash: rehashed }) : user)
   })
   // The stored hash changed meanwhile: by a reset, or by another sign-in's rehash.
-  return result ?? withRightPassword(app, email, password, work)
+  return result ?? withRightPassword(app, credentials, work)
 }
 
-export function signInWithPassword(
+export async function signInWithPassword(
   app: Services,
   visitor: Visitor,
-  { email, password, redirectTo }: { email: string; password: string; redirectTo: string | null },
+  { redirectTo, ...credentials }: Credentials & { redirectTo: string | null },
 ): Promise<Step> {
-  return withRightPassword(app, email, password, (tx, user) =>
-    admit(app, tx, user, visitor, { way: 'signed-in-password', redirectTo }),
+  const result = await withRightPassword(app, credentials, async (tx, user) =>
+    user.unverifiedSince
+      ? (checkCanSignIn(app, user) ?? { ok: true as const, unverified: true })
+      : admit(app, tx, user, visitor, { way: 'signed-in-password', redirectTo }),
   )
+  if (!('unverified' in result)) return result
+  const request = { purpose: 'imported-address', target: credentials.email, redirectTo } as const
+  return requestUnexpectedMail(app, visitor, request)
 }
 
 /**
@@ -99,6 +119,7 @@ export async function changePassword(
   visitor: Visitor,
   current: string,
   password: string,
+  typed?: string,
 ): Promise<Outcome> {
   const asking = await app.db.read((tx) => checkSignedIn(app, tx, visitor, 'recent'))
   if (!asking.ok) return asking
@@ -107,8 +128,10 @@ export async function changePassword(
   if (refusal) return refusal
 
   // The current password comes first, so that a wrong one costs one hash and not two.
-  const checked = await withRightPassword(app, email, current, (_tx, { passwordHash }) =>
-    Promise.resolve({ ok: true as const, passwordHash }),
+  const checked = await withRightPassword(
+    app,
+    { email, password: current, typed },
+    (_tx, { passwordHash }) => Promise.resolve({ ok: true as const, passwordHash }),
   )
   if (!checked.ok)
     return checked.reason === 'password-wrong' ? refuse('current-password-wrong') : checked

@@ -88,6 +88,17 @@ export async function requestMail(
   return refusal ?? requestCode(app, visitor, request)
 }
 
+/** For a code that the person did not ask for. The code page has a notice for the purpose, which says why. */
+export async function requestUnexpectedMail(
+  app: Services,
+  visitor: Visitor,
+  request: Request,
+): Promise<Step> {
+  const sent = await requestMail(app, visitor, request)
+  if (!sent.ok || sent.next.includes('?')) return sent
+  return { ok: true, next: withQuery(sent.next, { notice: request.purpose }) }
+}
+
 export async function requestText(app: Services, visitor: Visitor, typed: string): Promise<Step> {
   if (!app.policy.smsCountries) return refuse('unknown')
   const number = await parsePhone(typed, app.policy.smsCountries)

@@ -1,6 +1,7 @@
 import { TAKE_BACK, type PurposeName } from '~/verification/purposes'
 import { api } from './api/approve'
 import { changeEmail } from './change-email'
+import { importedAddress } from './import/imported-address'
 import { magicLink } from './magic-link'
 import { phone } from './phone'
 import { takeBack } from './recovery/take-back'
@@ -16,6 +17,7 @@ export const stories: Record<PurposeName, Story> = {
   invitation,
   'sign-in': magicLink,
   provider: providerAddress,
+  'imported-address': importedAddress,
   reset: resetPassword,
   'change-email': changeEmail,
   [TAKE_BACK]: takeBack,

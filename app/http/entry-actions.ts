@@ -38,7 +38,11 @@ export function signIn(args: ActionFunctionArgs): Promise<Response> {
         signInWithPasskey(app, visitor, credential, redirectTo),
       )
     : submit(args, passwordSchema, (values) =>
-        signInWithPassword(app, visitor, { ...values, redirectTo }),
+        signInWithPassword(app, visitor, {
+          ...values,
+          typed: form.get('password') ?? undefined,
+          redirectTo,
+        }),
       )
 }
 

@@ -96,7 +96,7 @@ export function describe(
     choices: formatList(t, items, 'disjunction'),
     ...formatSpan(t, waitMs),
   })
-  return { field: fields[reason] ?? null, text, status: statuses[reason] ?? 400 }
+  return { field: field ?? fields[reason] ?? null, text, status: statuses[reason] ?? 400 }
 }
 
 /** In English. For a visitor, translate `request.unavailable`. */

@@ -36,10 +36,14 @@ export async function loader(
 }
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
-  const { app, visitor } = args.context
+  const { app, visitor, form } = args.context
+  const typed = form.get('currentPassword') ?? undefined
   return submit(args, schema, ({ currentPassword, password }) =>
     currentPassword
-      ? andThen('/account?done=password', changePassword(app, visitor, currentPassword, password))
+      ? andThen(
+          '/account?done=password',
+          changePassword(app, visitor, currentPassword, password, typed),
+        )
       : andThen('/account?done=password-set', setFirstPassword(app, visitor, password)),
   )
 }

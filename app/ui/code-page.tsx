@@ -17,6 +17,7 @@ const notices: Record<string, MessageKey> = {
   renewed: 'code.renewed',
   'inbox-full': 'code.inboxFull',
   provider: 'code.afterProvider',
+  'imported-address': 'code.afterImport',
 }
 
 const progressWords: Record<CodeView['progress'], MessageKey> = {

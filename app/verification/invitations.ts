@@ -1,5 +1,6 @@
 // An invitation is a verification with a link and no code. It is open while that is pending.
 import type { Tx, Verification } from '~/db/database'
+import { findAllBy } from '~/db/direct'
 
 export type Invitation = Pick<
   Verification,
@@ -26,4 +27,12 @@ export function findInvitation(tx: Tx, target: string): Promise<Invitation | nul
 /** The one that expires first comes first. */
 export function listInvitations(tx: Tx): Promise<Invitation[]> {
   return tx.verification.findMany({ where: open(), select, orderBy: { expiresAt: 'asc' } })
+}
+
+/** The ids of the open invitations of these addresses. */
+export async function listInvitationsOf(tx: Tx, targets: string[]): Promise<string[]> {
+  const rows = await findAllBy(tx, 'Verification', 'target', targets)
+  return rows
+    .filter(({ purpose, state }) => purpose === 'invitation' && state === 'pending')
+    .map(({ id }) => id)
 }

@@ -29,6 +29,7 @@ const table = {
   invitation: { lifetime: 'invite' },
   'sign-in': { lifetime: 'enter' },
   provider: { lifetime: 'enter' },
+  'imported-address': { lifetime: 'enter' },
   reset: { lifetime: 'enter' },
   'change-email': { lifetime: 'prove', forAccount: true },
   [TAKE_BACK]: { lifetime: 'undo', outlivesChanges: true },

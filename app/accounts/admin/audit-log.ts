@@ -32,6 +32,9 @@ export const AUDIT_ACTIONS = {
   'client.rotate-secret': 'Replaced the secret of the OpenID client',
   'client.remove': 'Removed the OpenID client',
   'signing-key.rotate': 'Rotated the OpenID signing key',
+  'users.import-start': 'Started an import',
+  'users.import': 'Finished an import',
+  'users.export': 'Exported the accounts',
   'sessions.revoke': 'Signed everybody out',
   'secret.rotate': 'Encrypted the data with a new secret',
 }

@@ -3,6 +3,7 @@ import { recordActivity } from '~/accounts/activity'
 import { findOldestTakeBack } from '~/accounts/take-backs'
 import { updateUser, type User } from '~/accounts/users'
 import type { Outcome } from '~/base/outcome'
+import { hashToken } from '~/base/tokens'
 import type { Tx } from '~/db/database'
 import { emailChangedMail } from '~/delivery/templates/notices'
 import { endPending } from '~/verification/pending'
@@ -36,7 +37,9 @@ export async function moveAddress(
       email,
       previousEmail: user.email,
     })
-  return { ok: true, user: await updateUser(tx, user, { email }) }
+  const importedEmailHash =
+    user.importedAt && (user.importedEmailHash ?? hashToken(user.deletedEmail ?? user.email))
+  return { ok: true, user: await updateUser(tx, user, { email, importedEmailHash }) }
 }
 
 /** A change from the account page. The old address gets a link, unless the new one already has one. */

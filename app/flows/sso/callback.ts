@@ -6,11 +6,10 @@ import { refuse, type Refusal } from '~/base/outcome'
 import { hashToken, newId } from '~/base/tokens'
 import { displayAddress, parseAddress } from '~/input/address'
 import { parseName } from '~/input/name'
-import { withQuery } from '~/input/redirect'
 import { checkAddressAllowed } from '../address-policy'
 import { admit } from '../admit'
 import { addressStatus } from '../recovery/address-status'
-import { requestMail } from '../request-code'
+import { requestUnexpectedMail } from '../request-code'
 import type { Services, Step, Visitor } from '../services'
 import { asOwner } from '../session'
 import { confirmLinkPage, LINKED_PAGE, linkIdentity } from './link'
@@ -69,9 +68,7 @@ async function signIn(
   if (!email) return { ...refuse('provider-no-address'), ...linkLater }
   if (result.hasAccount)
     return { ...refuse('provider-not-linked'), ...linkLater, email: displayAddress(email) }
-  const sent = await requestMail(app, visitor, { purpose: 'provider', target: email, redirectTo })
-  if (!sent.ok || sent.next.includes('?')) return sent
-  return { ok: true, next: withQuery(sent.next, { notice: 'provider' }) }
+  return requestUnexpectedMail(app, visitor, { purpose: 'provider', target: email, redirectTo })
 }
 
 export async function returnFromProvider(

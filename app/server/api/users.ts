@@ -20,6 +20,9 @@ const user = z
   .object({
     id: z.string(),
     email: z.string(),
+    emailVerified: z
+      .boolean()
+      .meta({ description: 'False for an imported address that is not proved yet.' }),
     name: z.string().nullable(),
     phone: z.string().nullable(),
     language: z.string().nullable(),
@@ -46,18 +49,21 @@ async function describeUsers(tx: Tx, users: User[]): Promise<object[]> {
     tx,
     users.map(({ id }) => id),
   )
-  return users.map(({ id, email, name, phone, language, disabledAt, createdAt }) => {
-    return {
-      id,
-      email,
-      name,
-      phone,
-      language,
-      groups: groups.get(id),
-      disabled: !!disabledAt,
-      createdAt,
-    }
-  })
+  return users.map(
+    ({ id, email, name, phone, language, disabledAt, createdAt, unverifiedSince }) => {
+      return {
+        id,
+        email,
+        emailVerified: !unverifiedSince,
+        name,
+        phone,
+        language,
+        groups: groups.get(id),
+        disabled: !!disabledAt,
+        createdAt,
+      }
+    },
+  )
 }
 
 async function viewUser(tx: Tx, id: string): Answer {

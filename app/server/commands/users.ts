@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import { listUsers, type User } from '~/accounts/users'
+import { listUsers, stateOf, type User } from '~/accounts/users'
 import { OperatorError } from '~/base/errors'
 import { counted, utc } from '~/base/time'
 import { describeAccount, type Account } from '~/flows/account'
@@ -12,6 +12,7 @@ import {
 } from '~/flows/admin/accounts'
 import { describe } from '~/http/words'
 import { english } from '~/i18n/catalogues'
+import { addImportCommands } from './import'
 import { addInvitationCommands } from './invitations'
 import {
   addressArgument,
@@ -37,10 +38,6 @@ const changes: [change: AccountChange, description: string, done: string][] = [
   ],
 ]
 
-function stateOf(user: { disabledAt: Date | null }): string {
-  return user.disabledAt ? 'disabled' : 'active'
-}
-
 async function list(options: JsonOption): Promise<void> {
   const users: User[] = []
   await withApp(async ({ app }) => {
@@ -50,9 +47,11 @@ async function list(options: JsonOption): Promise<void> {
       size = page.length
     }
   })
-  const data = users.map(({ id, email, name, createdAt, disabledAt, authenticatorSince }) => {
-    return { id, email, name, createdAt, disabledAt, authenticatorSince }
-  })
+  const data = users.map(
+    ({ id, email, name, createdAt, disabledAt, authenticatorSince, unverifiedSince }) => {
+      return { id, email, name, createdAt, disabledAt, authenticatorSince, unverifiedSince }
+    },
+  )
   const rows = data.map((user) => [user.email, stateOf(user), user.createdAt, user.name])
   print(
     options,
@@ -160,6 +159,7 @@ export function addUserCommands(program: Command): void {
     .action(recoverOne)
 
   addInvitationCommands(program, users)
+  addImportCommands(users)
 
   program
     .command('sessions')

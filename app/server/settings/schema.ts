@@ -1,5 +1,6 @@
 // Every setting and its default. `.env.example` and docs/configuration.md explain them.
 import { z } from 'zod'
+import { MAX_COST } from '~/accounts/password-hasher'
 import * as is from './values'
 
 const web = (example: string) => is.url(['http', 'https'], example)
@@ -77,8 +78,8 @@ export const schema = z.object({
   OIDC_EMAIL_DOMAINS: is.domains.default([]),
 
   PASSWORD_MIN_LENGTH: is.whole(8, 64).default(12),
-  PASSWORD_HASH_MEMORY_KIB: is.whole(19456, 1048576).default(19456),
-  PASSWORD_HASH_PASSES: is.whole(2, 20).default(2),
+  PASSWORD_HASH_MEMORY_KIB: is.whole(19456, MAX_COST.memoryCost).default(19456),
+  PASSWORD_HASH_PASSES: is.whole(2, MAX_COST.timeCost).default(2),
   PWNED_PASSWORDS: is.flag.default(false),
   PWNED_PASSWORDS_URL: web('https://api.pwnedpasswords.com').default(
     'https://api.pwnedpasswords.com',

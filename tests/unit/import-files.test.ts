@@ -1,0 +1,199 @@
+import { writeFileSync } from 'node:fs'
+import fc from 'fast-check'
+import iconv from 'iconv-lite'
+import { afterAll, expect, test } from 'vitest'
+import { parseDate } from '~/input/import/date'
+import { escapeFormula, unescapeFormula } from '~/input/import/formula'
+import { parseRow } from '~/input/import/row'
+import { openUsersFile } from '~/server/import/file'
+import { FirstLines } from '~/server/import/first-lines'
+import { tempDir } from '../support/net'
+
+const folder = tempDir()
+afterAll(folder.remove)
+
+async function read(content, encoding) {
+  const path = `${folder.path}/users.csv`
+  writeFileSync(path, content)
+  const notes = []
+  const file = await openUsersFile(path, encoding, (note) => notes.push(note))
+  const [rows, lines] = [[], []]
+  for await (const found of file.rows()) {
+    const parsed = found.ok ? parseRow(found.values, await file.findDateOrder()) : found
+    rows.push(parsed.ok ? parsed.row : parsed.detail)
+    lines.push(found.line)
+  }
+  return { rows, lines, notes }
+}
+
+const CLEAN = `email,name,email_verified,groups,created_at
+jose@example.com,José O’Neil,true,staff,2024-03-25
+sa@example.com,Šárka Müller,false,,2024-02-01
+`
+const ROWS = [
+  {
+    email: 'jose@example.com',
+    name: 'José O’Neil',
+    verified: true,
+    disabled: false,
+    groups: ['staff'],
+    createdAt: new Date('2024-03-25'),
+  },
+  {
+    email: 'sa@example.com',
+    name: 'Šárka Müller',
+    verified: false,
+    disabled: false,
+    groups: [],
+    createdAt: new Date('2024-02-01'),
+  },
+]
+const withHeader = (header) => CLEAN.replace(/.*/, header)
+const withDates = (one, other) => CLEAN.replace('2024-03-25', one).replace('2024-02-01', other)
+const objects = ROWS.map(({ email, name, verified, groups, createdAt }) =>
+  JSON.stringify({ Email: email, name, emailVerified: verified, groups, createdAt: +createdAt }),
+)
+
+test.each(
+  Object.entries({
+    'as it is': CLEAN,
+    'with a byte-order mark': `\ufeff${CLEAN}`,
+    'in UTF-16 with tabs': iconv.encode(CLEAN.replaceAll(',', '\t'), 'utf-16le', { addBOM: true }),
+    'in UTF-16BE without a mark': iconv.encode(CLEAN, 'utf-16be'),
+    'in UTF-32': iconv.encode(CLEAN, 'utf-32le', { addBOM: true }),
+    'in Windows-1252': iconv.encode(CLEAN, 'windows-1252'),
+    'with semicolons and a sep= line': `sep=;\r\n${CLEAN.replaceAll(',', ';').replaceAll('\n', '\r\n')}`,
+    'with bars': CLEAN.replaceAll(',', '|'),
+    'with old Mac line ends': CLEAN.replaceAll('\n', '\r'),
+    'with a title': `"Email list, by ada@example.com\nEmail,,,\n\n${CLEAN}`,
+    'with empty rows and columns': CLEAN.replace(/^(?=.)/gm, ',').replaceAll('\n', ',,\n,,,,\n \n'),
+    'with spaces and quotes': CLEAN.replace(/[^,\n]+/g, ' "$&"'),
+    'with its header repeated': CLEAN.replace('\nsa@', `\n${CLEAN.split('\n')[0]}\nsa@`),
+    'with other headers': withHeader('E-Mail Address, Full Name ,VERIFIED?,Roles,Created At (UTC)'),
+    'with a typo in a header': withHeader('email,name,email_verifed,groups,createdAt'),
+    'with German flags and dates': withDates('25.03.2024', '1.2.24')
+      .replace('true', 'WAHR')
+      .replace('false', 'FALSCH'),
+    'with the day first': withDates('25/03/2024', '01/02/2024'),
+    'with the month first': withDates('3/25/24 12:00 AM', '2/1/24 0:00'),
+    'as JSON lines': `\ufeff${objects.join('\r\n\r\n')}`,
+    'as an array with an object on each line': `[${objects.join(',\n')}]\n`,
+  }),
+)('a file %s gives the same rows', async (_, content) => {
+  expect((await read(content)).rows).toEqual(ROWS)
+})
+
+test('lines are counted as an editor counts them', async () => {
+  const { lines } = await read(
+    'Title\r\n\r\nemail;name\r\na@b.example;"x\r\ny"\r\n\r\nc@b.example;z',
+  )
+  expect(lines).toEqual([4, 7])
+})
+
+test('what is assumed or left out is said', async () => {
+  const { notes } = await read(iconv.encode('email,shoe size,name\na@b.example,9,José', 'latin1'))
+  expect(notes).toEqual([
+    expect.stringMatching(/windows-1252: line 2 has "José"/),
+    expect.stringContaining('"shoe size"'),
+  ])
+})
+
+test.each([
+  ['windows-1250', 'Dvořák'],
+  ['windows-1250', 'Łukasz'],
+  ['windows-1251', 'Иван'],
+  ['windows-1254', 'Yıldız Şahin'],
+  ['macintosh', 'José'],
+  ['cp850', 'Müller'],
+  ['cp850', 'José'],
+  ['shift_jis', '山田'],
+  ['gbk', '李雷'],
+])(
+  '%s (%s) is not guessed at: the message offers it, and the option reads it',
+  async (encoding, name) => {
+    const bytes = iconv.encode(`email,name\na@b.example,${name}\n`, encoding)
+    await expect(read(bytes)).rejects.toThrow(new RegExp(`line 2.*--encoding ${encoding} `, 's'))
+    expect((await read(bytes, encoding)).rows[0].name).toBe(name)
+  },
+)
+
+test.each([
+  ['', /is empty/],
+  ['ada@example.com,Ada\n', /header with a column "email"/],
+  ['email,name,Email\n', /"Email" is there twice/],
+  ['PK\x03\x04…', /Save the sheet as CSV/],
+  [JSON.stringify([{ email: 'a@b.example' }], null, 2), /one JSON document/],
+  [JSON.stringify([{ email: 'a@b.example' }, { email: 'c@b.example' }]), /one JSON document/],
+])('the file %j is refused with its cause', async (content, message) => {
+  await expect(read(content)).rejects.toThrow(message)
+})
+
+test.each([
+  ['{"email":"a@b.example"}\n{"email":', /not one whole JSON object/],
+  ['{"email":"a@b.example"}\n{"email":"c@b.example","id":9007199254740993}', /rounded/],
+  [`email,name\na@b.example\nc@b.example,${'x'.repeat(300_000)}`, /longer than 256 kB/],
+  [`${withDates('25/03/2024', '03/25/2024')}a@b.example,,,,01/02/2024`, /--date-order/],
+])('a last row that cannot be read says why, and costs no other (%#)', async (content, message) => {
+  const { rows } = await read(content)
+  expect([rows[0], rows.at(-1)]).toMatchObject([
+    { email: expect.any(String) },
+    expect.stringMatching(message),
+  ])
+})
+
+test.each([
+  '2024-03-25T14:30:00.000Z',
+  '2024-03-25 14:30:00.000123+00',
+  '2024-03-25 16:30:00 +0200',
+  '2024-03-25T09:00-05:30',
+  '2024-03-25 14:30:00 UTC',
+  '2024/3/25 14:30',
+  '2024年3月25日 14:30',
+  '20240325 14:30',
+  '3/25/2024, 2:30:00\u202fPM',
+  '25-Mar-24 14:30',
+  'March 25th, 2024 at 2:30 p.m.',
+  '25. März 2024 14:30',
+  '25 de marzo de 2024 14:30',
+  'Mon, 25 Mar 2024 14:30:00 GMT',
+  'Mon Mar 25 2024 15:30:00 GMT+0100 (Central European Standard Time)',
+  '1711377000',
+  '1711377000000',
+  '45376.6041666667',
+  '45376,6041666667',
+])('%s is read as a date', (text) => {
+  expect(parseDate(text)).toEqual(new Date('2024-03-25T14:30Z'))
+})
+
+test.each([
+  '2024',
+  '2023-02-29',
+  '2024-03-25 25:00',
+  '13/13/2024',
+  '01/02/2024',
+  'March 2024',
+  '2024-03-25 14:30 EST',
+  '0000-00-00',
+  '1.71E+12',
+  '#####',
+])('%s is not', (text) => {
+  expect(parseDate(text)).toBeUndefined()
+})
+
+test('an escaped cell starts no formula, and comes back as it was', () => {
+  const cells = fc.string({ unit: fc.constantFrom(...'=+-@\'"; a\t') })
+  fc.assert(
+    fc.property(cells, (cell) => {
+      expect(escapeFormula(cell)).not.toMatch(/(^|;) ?"*[=+\-@](?<!^ .*)/)
+      expect(unescapeFormula(escapeFormula(cell))).toBe(cell)
+    }),
+    { seed: 15, numRuns: 1000 },
+  )
+})
+
+test('first lines are remembered as the table grows', () => {
+  const seen = new FirstLines()
+  const texts = Array.from({ length: 5000 }, (_, n) => `user${n}`)
+  expect(texts.filter((text, n) => seen.add(text, n + 1))).toEqual([])
+  expect(texts.map((text) => seen.add(text, 9999))).toEqual(texts.map((_, n) => n + 1))
+})
