@@ -83,6 +83,10 @@ test.each(
   expect((await read(content)).rows).toEqual(ROWS)
 })
 
+test('an id with a decimal point is the whole number', async () => {
+  expect((await read('email,id\na@b.example,12.0')).rows[0].id).toBe('12')
+})
+
 test('lines are counted as an editor counts them', async () => {
   const { lines } = await read(
     'Title\r\n\r\nemail;name\r\na@b.example;"x\r\ny"\r\n\r\nc@b.example;z',

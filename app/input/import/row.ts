@@ -80,7 +80,8 @@ export function parseRow(values: Values, order?: DateOrder): Outcome<{ row: Impo
   if (!email.ok && email.reason === 'address-empty') return refuseOperator('It is empty.', 'email')
   if (!email.ok) return { ...email, field: 'email' }
 
-  const id = given(values.id)
+  // A number column with gaps is often written with decimals: 12.0.
+  const id = given(values.id)?.replace(/^(\d+)[.,]0+$/, '$1')
   if (id && !ID.test(id))
     return refuseOperator(
       /^[\d.,]+e\+\d+$/i.test(id)

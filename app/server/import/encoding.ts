@@ -35,6 +35,8 @@ const OTHER_CODE_PAGES = [
   'cp850',
   'shift_jis',
   'gbk',
+  'big5',
+  'euc-kr',
 ]
 
 export function isKnownEncoding(name: string): boolean {
