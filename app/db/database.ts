@@ -8,6 +8,7 @@ export type {
   ApiKey,
   ApiRequest,
   AuditEntry,
+  FunnelCount,
   Grant,
   Identity,
   Message,

@@ -29,6 +29,7 @@ export async function sweep(
     ['Message', 'createdAt', 8 * DAY],
     ['InboxMessage', 'createdAt', DAY],
     ['Activity', 'createdAt', 90 * DAY],
+    ['FunnelCount', 'start', 90 * DAY],
     ['AuditEntry', 'createdAt', auditLogMs],
   ] as const
 

@@ -19,6 +19,16 @@ export interface Letter extends Content {
 /** `failed` is the fault of the address, and `unsent` is ours. */
 export type Progress = 'sending' | 'sent' | 'delayed' | 'bounced' | 'failed' | 'unsent'
 
+/** Told what becomes of each message that answers a request for a code, once that is committed. */
+export interface MessageCounter {
+  count(
+    stage: 'requested' | 'sent' | 'delivered' | 'failed',
+    recipient: string,
+    requestedAt: Date,
+    change?: number,
+  ): void
+}
+
 const ARRIVED = ['sent', 'delivered', 'complained']
 
 function progressOf({ status, attempts }: Pick<Message, 'status' | 'attempts'>): Progress {
@@ -32,16 +42,21 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
   constructor(
     private readonly db: Database,
     private readonly keyring: Keyring,
+    private readonly counter: MessageCounter,
   ) {
     super()
   }
 
-  /** A message with a verification has priority, and is sent only while that is still usable. */
+  /**
+   * A message with a verification has priority, and is sent only while that is still usable.
+   * One that is `requested` counts in the funnel.
+   */
   async queue(
     tx: Tx,
     recipient: string,
     { template, channel, ...content }: Letter,
     verification?: { id: string; expiresAt: Date },
+    { requested = false } = {},
   ): Promise<void> {
     const id = newId()
     const now = new Date()
@@ -52,6 +67,7 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
       template,
       status: 'queued',
       attempts: 0,
+      requested,
       priority: verification ? PRIORITY.code : PRIORITY.notice,
       verificationId: verification?.id,
       body: this.keyring.seal(JSON.stringify(content), id),
@@ -60,6 +76,7 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
       expiresAt: verification?.expiresAt ?? fromNow(NOTICE_LIFETIME),
     })
     this.db.afterCommit(tx, () => this.emit(channel))
+    if (requested) this.db.afterCommit(tx, () => this.counter.count('requested', recipient, now))
   }
 
   /** The delivery status of the newest message of a verification. */
@@ -79,16 +96,6 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
       select: { status: true },
     })
     return messages.length > 0 && !messages.some(({ status }) => ARRIVED.includes(status))
-  }
-
-  /** Newest first: all that went to one recipient, or else whatever is waiting or went wrong. */
-  list(tx: Tx, recipient: string | undefined, most: number): Promise<Omit<Message, 'body'>[]> {
-    return tx.message.findMany({
-      where: recipient ? { recipient } : { status: { notIn: ['sent', 'delivered', 'cancelled'] } },
-      omit: { body: true },
-      orderBy: { createdAt: 'desc' },
-      take: most,
-    })
   }
 
   /** The newest message of the last day that the provider took and then did not send. */

@@ -4,7 +4,7 @@ import type { Keyring } from '~/base/keyring'
 import { fromNow, hasExpired, MINUTE, SECOND } from '~/base/time'
 import { hashToken, newId } from '~/base/tokens'
 import type { Database, Message, Tx } from '~/db/database'
-import { PRIORITY } from './outbox'
+import { PRIORITY, type MessageCounter } from './outbox'
 import type { Channel, Content, Envelope, SendResult } from './transport'
 
 /** Renewed during a request, so that another worker takes over only if this one has died. */
@@ -55,6 +55,16 @@ const MAY_REPLACE = {
   complained: ACCEPTED,
 }
 
+/** Where the funnel counts a message with this status, besides "requested" and "sent". */
+const OUTCOMES: Record<string, 'delivered' | 'failed'> = {
+  delivered: 'delivered',
+  complained: 'delivered',
+  bounced: 'failed',
+  failed: 'failed',
+  rejected: 'failed',
+  expired: 'failed',
+}
+
 function backoff(messages: Message[]): number {
   const hasCode = messages.some(({ priority }) => priority === PRIORITY.code)
   const attempts = Math.min(...messages.map((message) => message.attempts))
@@ -75,6 +85,7 @@ export class Parcels {
     private readonly db: Database,
     private readonly keyring: Keyring,
     private readonly codes: Codes,
+    private readonly counter: MessageCounter,
   ) {}
 
   /** Leases the next parcel that is due, if any. `more` says whether to ask again at once. */
@@ -127,13 +138,12 @@ export class Parcels {
         const result = resultOf(index)
         // Record a successful send even if our lease has expired.
         const lease = result.kind === 'sent' ? undefined : parcel.lease
+        const changes = changesFor(result, message, parcel, retryAt)
         const { count } = await tx.message.updateMany({
           where: { id: message.id, status: 'queued', lease },
-          data: {
-            attempts: message.attempts + 1,
-            ...changesFor(result, message, parcel, retryAt),
-          },
+          data: { ...changes, attempts: message.attempts + 1, statusAt: new Date() },
         })
+        if (count && changes.status) this.#count(tx, message, changes.status)
         if (count && result.kind === 'refused') await this.#giveUp(tx, message)
       }
     })
@@ -152,8 +162,9 @@ export class Parcels {
       const message = await tx.message.findFirst({ where })
       if (message?.status === 'queued') return 'too-early'
       if (!message || !MAY_REPLACE[status].includes(message.status)) return 'ignored'
-      const data = { status, error: error ? withAdvice(error, advice) : null }
+      const data = { status, statusAt: new Date(), error: error ? withAdvice(error, advice) : null }
       await tx.message.updateMany({ where: { id: message.id }, data })
+      this.#count(tx, message, status)
       if (status === 'failed' || status === 'rejected') await this.#giveUp(tx, message)
       return 'applied'
     })
@@ -175,10 +186,30 @@ export class Parcels {
 
     for (const message of messages.filter((candidate) => !live.includes(candidate))) {
       const status = expired(message) ? 'expired' : 'cancelled'
-      await tx.message.updateMany({ where: { id: message.id }, data: { ...OUT_OF_QUEUE, status } })
+      await tx.message.updateMany({
+        where: { id: message.id },
+        data: { ...OUT_OF_QUEUE, status, statusAt: new Date() },
+      })
+      this.#count(tx, message, status)
       await this.#giveUp(tx, message, status === 'expired')
     }
     return live
+  }
+
+  /** `message` still has its earlier status. */
+  #count(
+    tx: Tx,
+    { requested, recipient, createdAt, status: earlier }: Message,
+    status: string,
+  ): void {
+    if (!requested) return
+    const [before, after] = [OUTCOMES[earlier], OUTCOMES[status]]
+    this.db.afterCommit(tx, () => {
+      if (earlier === 'queued' && status === 'sent')
+        this.counter.count('sent', recipient, createdAt)
+      if (before) this.counter.count(before, recipient, createdAt, -1)
+      if (after) this.counter.count(after, recipient, createdAt)
+    })
   }
 
   async #giveUp(tx: Tx, { verificationId }: Message, wasWanted = true): Promise<void> {
@@ -199,6 +230,7 @@ function changesFor(
       return {
         ...OUT_OF_QUEUE,
         status: 'sent',
+        sentAt: new Date(),
         providerId: result.providerId ?? null,
         error: null,
       }

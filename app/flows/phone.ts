@@ -1,5 +1,6 @@
 import { findUser, updateUser } from '~/accounts/users'
 import { refuse, type Outcome } from '~/base/outcome'
+import type { Tx } from '~/db/database'
 import { charge, dailyWait } from '~/db/ledger'
 import { phoneText } from '~/delivery/templates/codes'
 import { HOME } from './admit'
@@ -11,6 +12,11 @@ import type { Story } from './story'
 /** For each account and for each number. Every text costs money, delivered or not. */
 const TEXTS_A_DAY = 5
 
+/** `key` is the id of an account, or a number. */
+export function waitForText(tx: Tx, key: string): Promise<number> {
+  return dailyWait(tx, `sms:${key}`, TEXTS_A_DAY)
+}
+
 /** A proved way to reach someone. It signs nobody in. */
 export const phone: Story = {
   startsAt: '/account/phone',
@@ -18,10 +24,7 @@ export const phone: Story = {
   async subjectOf(app, tx, target, visitor) {
     const owner = await checkSignedIn(app, tx, visitor, 'recent')
     if (!owner.ok) return owner
-    const waitMs = Math.max(
-      await dailyWait(tx, `sms:${owner.user.id}`, TEXTS_A_DAY),
-      await dailyWait(tx, `sms:${target}`, TEXTS_A_DAY),
-    )
+    const waitMs = Math.max(await waitForText(tx, owner.user.id), await waitForText(tx, target))
     return waitMs ? refuse('phone-budget', { waitMs }) : owner.user.id
   },
 

@@ -54,7 +54,7 @@ async function send(
   const { issued, secrets } = result
   const brand = { ...app.site, t: visitor.t }
   const letter = await story.compose(app, tx, issued, codeDetails(app, issued, secrets), brand)
-  await app.outbox.queue(tx, target, letter, issued)
+  await app.outbox.queue(tx, target, letter, issued, { requested: true })
   return result
 }
 

@@ -16,6 +16,7 @@ import type { Languages } from '~/i18n/languages'
 import type { Translator } from '~/i18n/translator'
 import type { Site } from '~/input/redirect'
 import type { Authenticators } from '~/verification/authenticators'
+import type { FunnelCounter } from '~/verification/funnel/counter'
 import type { Grants } from '~/verification/grants'
 import type { Issuer } from '~/verification/issuer'
 import type { Verifier } from '~/verification/verifier'
@@ -32,6 +33,8 @@ export interface Policy {
   /** Empty allows every domain. */
   allowedDomains: string[]
   blockThrowawayDomains: boolean
+  /** False while mail goes to the local inbox. */
+  hasMailProvider: boolean
   mailTakesAccents: boolean
   /** Null when nothing can send a text message; empty allows every country. */
   smsCountries: string[] | null
@@ -56,6 +59,7 @@ export interface Services {
   providers: IdentityProvider[]
   ssoSteps: SsoSteps
   outbox: Outbox
+  funnel: FunnelCounter
 }
 
 export interface Visitor extends Device {

@@ -1,12 +1,14 @@
-// What runs beside the requests: a worker for each channel, and the sweeper.
+// What runs beside the requests: a worker for each channel, the sweeper, and the funnel's counts.
 import { messageOf } from '~/base/errors'
-import { ago, DAY, MINUTE } from '~/base/time'
+import { ago, DAY, MINUTE, SECOND } from '~/base/time'
 import { sweep } from '~/db/sweep'
 import { Worker } from '~/delivery/worker'
 import { sweepExpiredLinks } from '~/flows/recovery/erase'
 import type { Observer } from '~/verification/observer'
 import { markExpired } from '~/verification/pending'
 import type { Wired } from './wire'
+
+const STORE_COUNTS_EVERY = 5 * SECOND
 
 /** Returns the function that stops it all, once the outbox has drained. */
 export function startBackground(
@@ -42,10 +44,17 @@ export function startBackground(
   const timer = setInterval(tidy, MINUTE)
   setImmediate(tidy)
 
+  const storeCounts = () =>
+    app.funnel.flush((error) =>
+      app.log.warn({ error: messageOf(error) }, 'The counts could not be stored yet'),
+    )
+  const countsTimer = setInterval(() => void storeCounts(), STORE_COUNTS_EVERY)
+
   return async () => {
     clearInterval(timer)
+    clearInterval(countsTimer)
     stopping.abort()
     await Promise.all(workers.map((worker) => worker.stop()))
-    await sweeping
+    await Promise.all([sweeping, storeCounts()])
   }
 }

@@ -9,12 +9,13 @@ import { messageOf, OperatorError } from '~/base/errors'
 import { DAY, MINUTE } from '~/base/time'
 import { openDatabase } from '~/db/open'
 import { Outbox } from '~/delivery/outbox'
-import { Parcels } from '~/delivery/parcels'
+import { Parcels, type Codes } from '~/delivery/parcels'
 import { LocalInbox } from '~/delivery/transports/local-inbox'
 import { reportUndeliverable } from '~/flows/api/events'
 import { adoptOlderLinks } from '~/flows/recovery/older-links'
 import type { Policy, Services } from '~/flows/services'
 import { Authenticators } from '~/verification/authenticators'
+import { FunnelCounter } from '~/verification/funnel/counter'
 import { Grants } from '~/verification/grants'
 import { Issuer } from '~/verification/issuer'
 import type { Observer } from '~/verification/observer'
@@ -48,6 +49,7 @@ function policyOf(settings: Settings, transports: Transports, log: Logger): Poli
     sendsWebhooks: transports.webhook !== undefined,
     allowedDomains: settings.ALLOWED_EMAIL_DOMAINS,
     blockThrowawayDomains: settings.BLOCK_THROWAWAY_DOMAINS,
+    hasMailProvider: !(transports.email instanceof LocalInbox),
     mailTakesAccents: transports.email.takesAccents,
     smsCountries: transports.sms ? settings.SMS_COUNTRIES : null,
     passwords: {
@@ -94,6 +96,7 @@ export async function wire(
     undo: 7 * DAY,
     invite: 7 * DAY,
   }
+  const funnel = new FunnelCounter(db)
 
   const app: Services = {
     site,
@@ -103,7 +106,10 @@ export async function wire(
     db,
     keyring,
     issuer: new Issuer(db, keyring, lifetimes, observe),
-    verifier: new Verifier(db, keyring, observe),
+    verifier: new Verifier(db, keyring, (...event) => {
+      observe(...event)
+      funnel.observe(...event)
+    }),
     grants: new Grants(keyring),
     authenticators: new Authenticators(keyring),
     sessions: new Sessions(db, {
@@ -117,14 +123,16 @@ export async function wire(
     webauthn: new WebAuthn(keyring, site),
     providers: await chooseIdentityProviders(settings, log),
     ssoSteps: new SsoSteps(keyring),
-    outbox: new Outbox(db, keyring),
+    outbox: new Outbox(db, keyring, funnel),
+    funnel,
   }
   await adoptOlderLinks(app).catch(closeAndThrow)
-  const parcels = new Parcels(db, keyring, {
+  const codes: Codes = {
     stillPending,
     refundSend: (tx, id) => app.issuer.refundSend(tx, id),
     onUndeliverable: (tx, id) => reportUndeliverable(app, tx, id),
-  })
+  }
+  const parcels = new Parcels(db, keyring, codes, funnel)
   return {
     settings,
     app,

@@ -102,7 +102,7 @@ export async function markExpired(db: Database, observe: Observer): Promise<void
     const rows = await db.write(async (tx) => {
       const expired = await tx.verification.findMany({
         where: { expiresAt: { gt: ago(HOUR), lte: new Date() }, state: 'pending' },
-        select: { id: true, purpose: true, createdAt: true },
+        select: { id: true, purpose: true, target: true, createdAt: true },
         take: 200,
       })
       if (expired.length === 0) return expired

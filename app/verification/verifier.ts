@@ -130,7 +130,7 @@ export class Verifier {
     for (const id of charges) await this.db.evenIfRefused(tx, (tx) => refund(tx, id))
     const { count } = await tx.verification.updateMany({
       where: { id: issued.id, linkHash, state: 'pending', expiresAt: { gt: new Date() } },
-      data: { state: 'spent', copy: null },
+      data: { state: 'spent', copy: null, spentAt: new Date() },
     })
     if (count === 0) {
       const row = await tx.verification.findUnique({ where: { id: issued.id } })

@@ -47,24 +47,31 @@ async function parseRecipient(
   return (address.ok && checkCanMail(policy, address.value)) || address
 }
 
+const kindOf = (target: string) => (channelOf(target) === 'email' ? 'mails' : 'texts')
+const budgetOf = (keyId: string, target: string) => `key-send:${keyId}:${target}`
+
+/** How long until this key may send to this recipient again. */
+export function waitForKey(tx: Tx, keyId: string, target: string): Promise<number> {
+  return dailyWait(tx, budgetOf(keyId, target), IN_A_DAY[kindOf(target)])
+}
+
 async function queueMessage(
   app: Services,
   tx: Tx,
   { issued, request: { keyId, language } }: Found,
   secrets: Secrets,
 ): Promise<Refusal | undefined> {
-  const kind = channelOf(issued.target) === 'email' ? 'mails' : 'texts'
-  const budget = `key-send:${keyId}:${issued.target}`
-  const waitMs = await dailyWait(tx, budget, IN_A_DAY[kind])
+  const kind = kindOf(issued.target)
+  const waitMs = await waitForKey(tx, keyId, issued.target)
   const refusal = waitMs
     ? refuse('daily-limit', { waitMs })
     : await countMessage(tx, keyId, kind, app.policy.keyLimits[kind])
   if (refusal) return refusal
 
-  await charge(tx, budget)
+  await charge(tx, budgetOf(keyId, issued.target))
   const brand = { ...app.site, t: app.languages.translator(language) }
   const letter = (kind === 'mails' ? apiMail : apiText)(brand, codeDetails(app, issued, secrets))
-  await app.outbox.queue(tx, issued.target, letter, issued)
+  await app.outbox.queue(tx, issued.target, letter, issued, { requested: true })
   return undefined
 }
 

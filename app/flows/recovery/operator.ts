@@ -45,7 +45,8 @@ export async function recoverAccount(
     subject: user.id,
   } as const
   const { issued, secrets } = await app.issuer.issueLink(tx, claim)
-  await app.outbox.queue(tx, email, recoveredMail(brand, codeDetails(app, issued, secrets)), issued)
+  const letter = recoveredMail(brand, codeDetails(app, issued, secrets))
+  await app.outbox.queue(tx, email, letter, issued, { requested: true })
   if (email !== user.email) {
     await recordActivity(tx, user.id, 'email-changed', OPERATOR)
     await app.outbox.queue(

@@ -1,25 +1,17 @@
-import type { Command } from 'commander'
+import { InvalidArgumentError, type Command } from 'commander'
+import { explainStatus, listMessages, TROUBLED_STATUSES } from '~/delivery/history'
 import { WEBHOOK_RECIPIENT } from '~/flows/events'
-import { addressArgument, print, table, withApp, type JsonOption } from './shared'
+import { describe } from '~/http/words'
+import { parseRecipient } from '~/input/admin/recipient'
+import { print, table, withApp, type JsonOption } from './shared'
 
 const MOST = 100
 
-const meanings: Record<string, string> = {
-  queued: 'Waiting for its first try. Is the server running?',
-  sent: 'The provider took it.',
-  delayed: 'The provider is still trying to deliver it.',
-  delivered: 'The receiving server took it. Look in spam.',
-  complained: 'It arrived and was marked as spam.',
-  bounced: 'The receiving server turned it away for now.',
-  rejected: 'The provider did not send it.',
-  failed: 'It could not be delivered.',
-  expired: 'It expired before it could be sent.',
-  cancelled: 'Its code was used or ended before it was sent.',
-}
-
 function recipientArgument(typed: string): string {
   if (typed === WEBHOOK_RECIPIENT) return typed
-  return /^\+[\d\s-]+$/.test(typed) ? typed.replace(/[\s-]/g, '') : addressArgument(typed)
+  const recipient = parseRecipient(typed)
+  if (!recipient.ok) throw new InvalidArgumentError(describe(recipient).text)
+  return recipient.value
 }
 
 export function addOutboxCommand(program: Command): void {
@@ -34,22 +26,23 @@ export function addOutboxCommand(program: Command): void {
     .option('--json', 'print JSON')
     .action(async (recipient: string | undefined, options: JsonOption) => {
       const found = await withApp(({ app }) =>
-        app.db.read((tx) => app.outbox.list(tx, recipient, MOST)),
+        app.db.read((tx) =>
+          listMessages(tx, { recipient, statuses: TROUBLED_STATUSES, most: MOST }),
+        ),
       )
-      const messages = found.map(
-        ({ id, createdAt, recipient, template, status, attempts, providerId, error }) => {
-          return {
-            id,
-            createdAt,
-            recipient,
-            template,
-            status,
-            attempts,
-            providerId,
-            why: error ?? meanings[status],
-          }
-        },
-      )
+      const messages = found.map((message) => {
+        const { id, createdAt, recipient, template, status, attempts, providerId } = message
+        return {
+          id,
+          createdAt,
+          recipient,
+          template,
+          status,
+          attempts,
+          providerId,
+          why: explainStatus(message),
+        }
+      })
       const rows = messages.map((m) => [
         m.createdAt,
         m.recipient,

@@ -45,6 +45,7 @@ export async function withApp<T>(
     return await work(wired)
   } finally {
     wired.transports.email.close?.()
+    await wired.app.funnel.flush()
     await wired.app.db.close()
   }
 }
