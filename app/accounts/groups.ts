@@ -1,4 +1,4 @@
-import type { Tx } from '~/db/database'
+import type { Tx, User } from '~/db/database'
 import { insertAll } from '~/db/direct'
 import { endGrantsOutsideGroups } from './openid/grants'
 
@@ -51,6 +51,14 @@ export async function hasMembers(tx: Tx, groupName: string): Promise<boolean> {
   )
 }
 
+/** Some of the members that are not disabled, in no order. */
+export function listActiveMembers(tx: Tx, groupName: string, most: number): Promise<User[]> {
+  return tx.$queryRaw<User[]>`
+    SELECT u.* FROM "Membership" m JOIN "User" u ON u.id = m."userId"
+    WHERE m."groupName" = ${groupName} AND u."deletedAt" IS NULL AND u."disabledAt" IS NULL
+    LIMIT ${most}`
+}
+
 /** All groups with their members, or only the one named. */
 export async function listGroups(tx: Tx, only?: string): Promise<Group[]> {
   const rows = await tx.$queryRaw<{ name: string; id: string; email: string }[]>`
@@ -69,6 +77,7 @@ export async function listGroups(tx: Tx, only?: string): Promise<Group[]> {
 /** By account id, for a page of accounts. */
 export async function groupsOfEach(tx: Tx, userIds: string[]): Promise<Map<string, string[]>> {
   const groups = new Map(userIds.map((id) => [id, [] as string[]]))
+  if (userIds.length === 0) return groups
   for (const { userId, groupName } of await tx.membership.findMany({
     where: { userId: { in: userIds } },
   }))

@@ -137,11 +137,12 @@ export class Sessions {
       .finally(() => this.#touching.delete(id))
   }
 
-  list(tx: Tx, userId: string): Promise<Listed[]> {
+  list(tx: Tx, userId: string, most?: number): Promise<Listed[]> {
     const { idle, absolute } = this.lifetimes
     return tx.session.findMany({
       where: { userId, lastUsedAt: { gt: ago(idle) }, createdAt: { gt: ago(absolute) } },
       orderBy: { lastUsedAt: 'desc' },
+      take: most,
     })
   }
 

@@ -1,7 +1,7 @@
 import { refuse, type Outcome, type Reason } from '~/base/outcome'
 import { DAY, HOUR, MINUTE, SECOND, until } from '~/base/time'
 import type { Tx } from '~/db/database'
-import { charge, clearBudget, recentCharges } from '~/db/ledger'
+import { charge, clearBudget, recentCharges, type Charge } from '~/db/ledger'
 
 interface Slowdown {
   /** Failures before the first wait. Each one after that doubles it. */
@@ -48,6 +48,19 @@ export function authenticatorSlowdown(
 /** More failures than any wait needs to reach its longest. */
 const ENOUGH = 32
 
+/** The failures that are remembered, newest first, and what is left of the wait. */
+export async function findSlowdown(
+  tx: Tx,
+  kind: Kind,
+  key: string,
+): Promise<{ failures: Charge[]; waitMs: number }> {
+  const { free, firstWait, longestWait, memory } = slowdowns[kind]
+  const failures = await recentCharges(tx, `${kind}:${key}`, memory, ENOUGH)
+  if (!failures[0] || failures.length < free) return { failures, waitMs: 0 }
+  const wait = Math.min(firstWait * 2 ** (failures.length - free), longestWait)
+  return { failures, waitMs: Math.max(0, until(failures[0].createdAt) + wait) }
+}
+
 /**
  * Counts an attempt as failed before it is checked, or refuses it while a wait runs.
  * `startsWaits` marks the failure after which the first wait begins.
@@ -57,13 +70,9 @@ export async function countAttempt(
   kind: Kind,
   key: string,
 ): Promise<Outcome<{ chargeId: string; startsWaits: boolean }>> {
-  const { free, firstWait, longestWait, memory, reason } = slowdowns[kind]
-  const failures = await recentCharges(tx, `${kind}:${key}`, memory, ENOUGH)
-  if (failures[0] && failures.length >= free) {
-    const wait = Math.min(firstWait * 2 ** (failures.length - free), longestWait)
-    const waitMs = until(failures[0].createdAt) + wait
-    if (waitMs > 0) return refuse(reason, { waitMs })
-  }
+  const { free, reason } = slowdowns[kind]
+  const { failures, waitMs } = await findSlowdown(tx, kind, key)
+  if (waitMs > 0) return refuse(reason, { waitMs })
   const chargeId = await charge(tx, `${kind}:${key}`)
   return { ok: true, chargeId, startsWaits: failures.length + 1 === free }
 }

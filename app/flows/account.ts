@@ -47,11 +47,12 @@ export async function describeAccount(
   user: User,
   t: Translator,
   mostActivity?: number,
+  mostSessions?: number,
 ): Promise<Account> {
   const { id, email, name, language, phone, authenticatorSince, disabledAt, createdAt } = user
   const passkeys = await listPasskeys(tx, id)
   const identities = await listIdentities(tx, id)
-  const sessions = await app.sessions.list(tx, id)
+  const sessions = await app.sessions.list(tx, id, mostSessions)
   const activity = await listActivity(tx, id, mostActivity)
   return {
     id,

@@ -6,7 +6,11 @@ import { ago, MINUTE } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { displayAddress } from '~/input/address'
 import { isAllowed } from './address-policy'
-import { checkSecondFactorPassed, hasSecondFactor } from './joining/second-factor-policy'
+import {
+  checkAdminFactorPassed,
+  checkSecondFactorPassed,
+  hasSecondFactor,
+} from './joining/second-factor-policy'
 import type { Services, Visitor } from './services'
 
 export type { Session }
@@ -94,8 +98,11 @@ export async function checkSignedIn(
   if (need === 'first-factor') return { ok: true, user, session }
   const refusal = checkSecondFactorPassed(app, session)
   if (refusal && (need !== 'add-factor' || (await hasSecondFactor(tx, user)))) return refusal
-  if (need !== 'signed-in' && !isRecent(session)) return refuse('confirm-first')
-  return { ok: true, user, session }
+  if (need === 'signed-in') return { ok: true, user, session }
+  // Or an administrator's password alone could replace a passkey with a factor that opens the console.
+  const unpassed = checkAdminFactorPassed(session)
+  if (unpassed && (await hasSecondFactor(tx, user))) return unpassed
+  return isRecent(session) ? { ok: true, user, session } : refuse('confirm-first')
 }
 
 /** Checks the session in the transaction of the change, so one that was just ended changes nothing. */

@@ -1,5 +1,6 @@
 import type { LocalInbox } from '~/flows/local-inbox'
 import type { Services, Visitor } from '~/flows/services'
+import type { Finding } from './admin/findings'
 
 declare module '@remix-run/node' {
   /** What every loader and action gets as `context`. `app/server/express/remix.ts` fills it in. */
@@ -15,6 +16,8 @@ declare module '@remix-run/node' {
     nonce: string
     /** The log, with this request's id on every line. */
     log(): Services['log']
+    /** What `countersign doctor` would complain of. */
+    findComplaints(): Promise<Finding[]>
     setSession(token: string | null): void
     setRetryAfter(ms: number): void
   }

@@ -37,7 +37,7 @@ export function formatSpan(
 }
 
 /** "Mar 1, 2026, 2:05 PM UTC", for where the reader's time zone is not known. */
-export function formatUtc({ locale }: Translator, moment: Date): string {
+export function formatUtc({ locale }: Pick<Translator, 'locale'>, moment: Date): string {
   const options = { dateStyle: 'medium', timeStyle: 'short', timeZone: 'UTC' } as const
   const formatter = cached(`date ${locale}`, () => new Intl.DateTimeFormat(locale, options))
   return `${formatter.format(moment)} UTC`

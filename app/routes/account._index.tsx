@@ -132,7 +132,13 @@ export default function Account(): ReactElement {
           <Row
             title={t('account.groups')}
             detail={<span translate="no">{formatList(t, account.groups)}</span>}
-          />
+          >
+            {account.groups.includes('admin') && (
+              <Link to="/admin" className="button button-secondary">
+                {t('account.console')}
+              </Link>
+            )}
+          </Row>
         )}
       </Section>
 

@@ -75,8 +75,10 @@ export function RowLink({
   )
 }
 
+type DateStyle = Pick<Translator, 'language' | 'locale'>
+
 /** The page's language, in the browser's region if it has one: en-GB puts the day first. */
-function formatLocal({ language }: Translator, moment: Date): string {
+function formatLocal({ language }: DateStyle, moment: Date): string {
   const locale = navigator.languages.find((tag) => tag.startsWith(`${language}-`)) ?? language
   return moment.toLocaleString(locale, {
     dateStyle: 'medium',
@@ -86,15 +88,19 @@ function formatLocal({ language }: Translator, moment: Date): string {
 }
 
 /** In the reader's own time zone once scripts run, in UTC until then. */
-export function When({ at }: { at: string }): ReactElement {
-  const t = useTranslator()
+export function Time({ at, style }: { at: string; style: DateStyle }): ReactElement {
   const format = useHydrated() ? formatLocal : formatUtc
   // Node and the browser may have different versions of the locale data.
   return (
     <time dateTime={at} suppressHydrationWarning>
-      {format(t, new Date(at))}
+      {format(style, new Date(at))}
     </time>
   )
+}
+
+/** A time in the page's language. */
+export function When({ at }: { at: string }): ReactElement {
+  return <Time at={at} style={useTranslator()} />
 }
 
 export function ActivityRow({

@@ -35,11 +35,24 @@ export class GuessBudget {
     return new GuessBudget(key, await recentCharges(tx, key, SHORT_CODES.window, ALL_CODES.limit))
   }
 
+  /** Newest first. */
+  get wrongGuesses(): readonly Charge[] {
+    return this.#charges
+  }
+
+  /** How much longer codes have nine digits. */
+  get longCodesMs(): number {
+    return waitFor(this.#charges, SHORT_CODES.limit, SHORT_CODES.window)
+  }
+
+  /** How much longer no typed code is checked. */
+  get pausedMs(): number {
+    return waitFor(this.#charges, ALL_CODES.limit, ALL_CODES.window)
+  }
+
   /** The length of a code made now. */
   get digits(): number {
-    return waitFor(this.#charges, SHORT_CODES.limit, SHORT_CODES.window)
-      ? LONG_DIGITS
-      : SHORT_DIGITS
+    return this.longCodesMs ? LONG_DIGITS : SHORT_DIGITS
   }
 
   triesLeft(code: Code): number {
@@ -55,7 +68,7 @@ export class GuessBudget {
 
   /** Refuses a guess if the code is locked, or all codes for the target are paused. */
   checkGuessAllowed(code: Code): Refusal | undefined {
-    const waitMs = waitFor(this.#charges, ALL_CODES.limit, ALL_CODES.window)
+    const waitMs = this.pausedMs
     return waitMs ? refuse('codes-paused', { waitMs }) : this.checkNotLocked(code)
   }
 

@@ -29,6 +29,24 @@ export function listInvitations(tx: Tx): Promise<Invitation[]> {
   return tx.verification.findMany({ where: open(), select, orderBy: { expiresAt: 'asc' } })
 }
 
+/** The one that was sent last comes first. `before` is the last of the page before. */
+export function listNewestInvitations(
+  tx: Tx,
+  most: number,
+  before?: [expiresAt: Date, id: string],
+): Promise<Invitation[]> {
+  const older = before && {
+    AND: { expiresAt: { lte: before[0] } },
+    NOT: { expiresAt: before[0], id: { gte: before[1] } },
+  }
+  return tx.verification.findMany({
+    where: { ...open(), ...older },
+    select,
+    orderBy: [{ expiresAt: 'desc' }, { id: 'desc' }],
+    take: most,
+  })
+}
+
 /** The ids of the open invitations of these addresses. */
 export async function listInvitationsOf(tx: Tx, targets: string[]): Promise<string[]> {
   const rows = await findAllBy(tx, 'Verification', 'target', targets)

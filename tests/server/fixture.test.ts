@@ -6,11 +6,13 @@ import { URI } from 'otpauth'
 import { describe, expect, inject, onTestFinished, test } from 'vitest'
 import { DAY } from '~/base/time'
 import { hashToken } from '~/base/tokens'
+import { newAdmin, PAGES } from '../support/admin'
 import { startApp } from '../support/app'
 import { freeze, thaw } from '../support/clock'
 import { NEW_PASSWORD, PASSWORD } from '../support/driver'
 import { newPasskey, turnOnAuthenticator } from '../support/factors'
 import { gmailUser, startProviders } from '../support/identity-providers'
+import { BCRYPT, importUsers } from '../support/import'
 import { tempDir } from '../support/net'
 import { addClient } from '../support/openid'
 import { takeBackLinkIn } from '../support/recovery'
@@ -68,6 +70,19 @@ test('a session from before OpenID signs in to a client, and links an account', 
   const claims = (await (await addClient(app)).signIn(client)).claims()
   expect(claims).toMatchObject({ sub: id, email, amr: ['pwd'] })
   expect((await providers.link(client, 'google', gmailUser())).text).toContain('is linked')
+})
+
+test('the console shows the accounts and messages from before it, and an import leaves them alone', async () => {
+  const { app } = await startUpgraded()
+  const { id, email } = known.ada.export
+  const rows = [email, 'new@example.com'].map((email) => ({ email, password_hash: BCRYPT.hash }))
+  expect((await importUsers(app, rows, '--json')).json()).toMatchObject({ imported: 1, skipped: 1 })
+  expect((await app.logIn(email, BCRYPT.password)).status).toBe(400)
+
+  const { client } = await newAdmin(app)
+  for (const path of PAGES) expect([path, (await client.get(path)).status]).toEqual([path, 200])
+  expect((await client.get(`/admin/users/${id}`)).text).toContain('ada@bücher.example active')
+  expect((await client.get(`/admin/lookup?q=${email}`)).text).toContain('The sign-up code was sent')
 })
 
 test('a used database opens whole: accounts, sessions, factors, codes, budgets and waiting mail', async () => {

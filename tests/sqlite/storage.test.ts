@@ -2,12 +2,14 @@ import { copyFileSync, readFileSync, statSync } from 'node:fs'
 import Sqlite from 'better-sqlite3'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { DAY } from '~/base/time'
+import { newAdmin, PAGES } from '../support/admin'
 import { newKey } from '../support/api'
 import { startApp } from '../support/app'
 import { travel } from '../support/clock'
 import { NEW_PASSWORD, newAddress, PASSWORD } from '../support/driver'
 import { newPasskey, turnOnAuthenticator } from '../support/factors'
 import { gitHubUser, gmailUser, startProviders } from '../support/identity-providers'
+import { BCRYPT, importUsers } from '../support/import'
 import { tempDir } from '../support/net'
 import { addClient, OFFLINE } from '../support/openid'
 import { cli } from '../support/process'
@@ -55,7 +57,7 @@ test('a command in the wrong folder says so, and makes no database there', async
   })
 })
 
-test('no query of any flow, of the worker or of the sweep scans a table', async () => {
+test('no query of any flow, of the console, of the worker or of the sweep scans a table', async () => {
   const prepare = vi.spyOn(Sqlite.prototype, 'prepare')
   const providers = await startProviders()
   onTestFinished(providers.close)
@@ -103,6 +105,22 @@ test('no query of any flow, of the worker or of the sweep scans a table', async 
   await api.call('POST', '/users/invitations', { email: newAddress() })
   const [user] = (await api.call('GET', '/users')).body.users
   await api.call('PUT', `/users/${user.id}/groups`, { groups: ['staff'] })
+  const imported = { email: newAddress(), password_hash: BCRYPT.hash }
+  await importUsers(app, [imported])
+  await app.logIn(imported.email, NEW_PASSWORD)
+  const unverified = await app.logIn(imported.email, BCRYPT.password)
+  await unverified.submit({ code: (await app.mail(imported.email)).code })
+  const admin = await newAdmin(app)
+  const cursor = Buffer.from(`${Date.now()}\nid`).toString('base64url')
+  for (const query of [
+    '',
+    `q=${email}`,
+    `q=${to}`,
+    'q=ada&show=all&period=day',
+    `cursor=${cursor}`,
+  ])
+    for (const path of PAGES) await admin.client.get(`${path}?${query}`)
+  await admin.client.fill(`/admin/users/${admin.id}`, { intent: 'disable' })
   await back.client.fill('/account/delete', { email })
   await back.client.post('/logout')
   travel(100 * DAY)
@@ -114,10 +132,10 @@ test('no query of any flow, of the worker or of the sweep scans a table', async 
   const queries = new Set(
     prepare.mock.calls
       .map(([sql]) => sql)
-      // Tables of a few rows. Of the clients, only whether there is one is asked in this way.
+      // Tables of a few rows. Of the clients and keys, only the whole list is asked for in this way.
       .filter(
         (sql) =>
-          !/SealingKey|FROM `main`.`(SigningKey|OpenIdClient)` WHERE 1=1|_prisma_migrations|^PRAGMA/.test(
+          !/SealingKey|FROM `main`.`(SigningKey|OpenIdClient|ApiKey)` WHERE 1=1|_prisma_migrations|^PRAGMA/.test(
             sql,
           ),
       ),

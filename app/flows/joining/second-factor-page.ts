@@ -5,7 +5,7 @@ import { displayAddress } from '~/input/address'
 import { findOffer, type Offer } from '../recovery/offer'
 import type { Services, Visitor } from '../services'
 import { checkSignedIn, isRecent } from '../session'
-import { checkSecondFactorPassed } from './second-factor-policy'
+import { checkAdminFactorPassed, checkSecondFactorPassed } from './second-factor-policy'
 
 export interface RequiredFactorPage {
   email: string
@@ -24,7 +24,8 @@ export function viewRequiredFactor(
     const owner = await checkSignedIn(app, tx, visitor, 'first-factor')
     if (!owner.ok) return owner
     const { user, session } = owner
-    if (!checkSecondFactorPassed(app, session)) return { ok: true }
+    if (!checkSecondFactorPassed(app, session) && !checkAdminFactorPassed(session))
+      return { ok: true }
     const hasAuthenticator = user.authenticatorSince !== null
     const hasPasskey = (await listPasskeys(tx, user.id)).length > 0
     if (!hasAuthenticator && !hasPasskey && !isRecent(session)) return refuse('confirm-first')

@@ -1,4 +1,5 @@
 // Who must use a second factor, and what a session may do until it has.
+import { ADMIN_GROUP } from '~/accounts/groups'
 import { listPasskeys } from '~/accounts/passkeys'
 import type { Session } from '~/accounts/sessions'
 import { findUser, type User } from '~/accounts/users'
@@ -21,6 +22,14 @@ export function checkSecondFactorPassed(
   session: Member & Pick<Session, 'passedSecondFactor'>,
 ): Refusal | undefined {
   const lacksIt = isRequiredOf(app, session) && !session.passedSecondFactor
+  return lacksIt ? refuse('second-factor-required') : undefined
+}
+
+/** Whatever the settings say, an administrator needs it for the console and for sensitive changes. */
+export function checkAdminFactorPassed(
+  session: Member & Pick<Session, 'passedSecondFactor'>,
+): Refusal | undefined {
+  const lacksIt = session.groups.includes(ADMIN_GROUP) && !session.passedSecondFactor
   return lacksIt ? refuse('second-factor-required') : undefined
 }
 
@@ -55,6 +64,6 @@ export async function countAsPassed(
   session: Session,
 ): Promise<{ sessionToken?: string }> {
   await app.sessions.recordFactorAdded(tx, session)
-  if (!checkSecondFactorPassed(app, session)) return {}
+  if (!checkSecondFactorPassed(app, session) && !checkAdminFactorPassed(session)) return {}
   return { sessionToken: await app.sessions.renewToken(tx, session) }
 }

@@ -1,6 +1,63 @@
+import { existsSync } from 'node:fs'
 import type { Command } from 'commander'
-import { examine } from './doctor-checks'
-import { addressArgument, print, type JsonOption } from './shared'
+import { messageOf } from '~/base/errors'
+import type { Finding } from '~/http/admin/findings'
+import { examineDatabase, examineProviders, examineSettings } from '../doctor/checks'
+import { chooseIdentityProviders } from '../identity-providers'
+import { parseSettings, type Environment, type Settings } from '../settings'
+import { readEnvironment } from '../settings/env-file'
+import { loadSite } from '../site'
+import { createLogger } from '../start'
+import { chooseProviders, type Transports } from '../transports'
+import type { Wired } from '../wire'
+import { addressArgument, findMissingDatabase, print, withApp, type JsonOption } from './shared'
+
+/** An installation that has not been started yet has settings of its own. A wrong folder has none. */
+function isSetUpHere(settings: Settings, environment: Environment): boolean {
+  return (
+    existsSync('.env') ||
+    !!settings.MAIL_FROM ||
+    (!!environment.DATA_DIR && existsSync(settings.DATA_DIR))
+  )
+}
+
+async function examine(sendTo?: string): Promise<Finding[]> {
+  let environment: Environment, settings: Settings, warnings: string[]
+  try {
+    settings = parseSettings((environment = readEnvironment()))
+    warnings = loadSite(settings).warnings
+  } catch (error) {
+    return [{ check: 'settings', status: 'failed', detail: messageOf(error) }]
+  }
+  const findings = await examineSettings(settings, warnings)
+  const noteDatabase = (status: Finding['status'], detail: string) =>
+    void findings.push({ check: 'database', status, detail })
+
+  async function checkProviders(transports: Partial<Transports>): Promise<void> {
+    const providers = await chooseIdentityProviders(settings, createLogger('silent'))
+    findings.push(...(await examineProviders(settings, transports, providers, sendTo)))
+  }
+
+  const missing = findMissingDatabase(settings)
+  if (missing) {
+    if (isSetUpHere(settings, environment))
+      noteDatabase('warning', `${missing} A new installation makes it at its first start.`)
+    else noteDatabase('failed', missing)
+    const transports = await chooseProviders(settings)
+    await checkProviders(transports)
+    transports.email?.close?.()
+    return findings
+  }
+
+  const checkAll = async (wired: Wired) => {
+    findings.push(...(await examineDatabase(wired)))
+    await checkProviders(wired.transports)
+  }
+  await withApp(checkAll, settings, 'error').catch((error: unknown) =>
+    noteDatabase('failed', messageOf(error)),
+  )
+  return findings
+}
 
 export function addDoctorCommand(program: Command): void {
   program

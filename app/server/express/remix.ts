@@ -30,8 +30,10 @@ function contextFor(
   visitor: Visitor,
   incoming: Incoming,
   outgoing: Outgoing,
+  findComplaints: AppLoadContext['findComplaints'],
 ): AppLoadContext {
   return {
+    findComplaints,
     app,
     visitor,
     form: outgoing.locals.form ?? new URLSearchParams(),
@@ -72,12 +74,18 @@ export function remixHandler(
   look: Look,
 ): RequestHandler {
   const handlerFor = handlersBySection(build, mode)
+  // Loaded when the console is first opened.
+  let finder: Promise<AppLoadContext['findComplaints']> | undefined
+  async function findComplaints(): ReturnType<AppLoadContext['findComplaints']> {
+    finder ??= import('../doctor/complaints').then(({ complaintFinder }) => complaintFinder(wired))
+    return (await finder)()
+  }
   return handle(async (incoming, outgoing) => {
     const { body, form } = outgoing.locals
     const request = toRequest(incoming, wired.app.site.url, body ?? form)
     const remix = handlerFor(new URL(request.url).pathname)
     const visitor = await findVisitor(incoming, outgoing)
-    const context = contextFor(wired, cookies, visitor, incoming, outgoing)
+    const context = contextFor(wired, cookies, visitor, incoming, outgoing, findComplaints)
     const response = await remix(request, context)
     outgoing.status(response.status)
     for (const [name, value] of response.headers) {

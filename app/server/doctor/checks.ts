@@ -1,26 +1,20 @@
-import { existsSync } from 'node:fs'
-import { hasMembers } from '~/accounts/groups'
+// What `countersign doctor` checks. The console shows the same findings.
+import { ADMIN_GROUP, hasMembers, listActiveMembers } from '~/accounts/groups'
 import type { IdentityProvider } from '~/accounts/sso/provider'
 import { messageOf } from '~/base/errors'
 import { isLoopback } from '~/base/hosts'
 import { ago, counted, MINUTE, utc } from '~/base/time'
 import { newId } from '~/base/tokens'
+import { withoutSecrets } from '~/delivery/history'
 import { testMail } from '~/delivery/templates/notices'
 import type { Transport } from '~/delivery/transport'
-import { chooseIdentityProviders } from '../identity-providers'
-import { parseSettings, type Environment, type Settings } from '../settings'
-import { readEnvironment } from '../settings/env-file'
+import { ADMINS_LOOKED_AT } from '~/flows/admin/access'
+import { hasSecondFactor } from '~/flows/joining/second-factor-policy'
+import type { Finding } from '~/http/admin/findings'
+import type { Settings } from '../settings'
 import { loadSite } from '../site'
-import { createLogger } from '../start'
-import { chooseProviders, type Transports } from '../transports'
+import type { Transports } from '../transports'
 import type { Wired } from '../wire'
-import { findMissingDatabase, withApp } from './shared'
-
-export interface Finding {
-  check: string
-  status: 'ok' | 'warning' | 'failed'
-  detail: string
-}
 
 type Result = [status: Finding['status'], detail: string]
 
@@ -47,15 +41,6 @@ function* checkSettings({
     ]
 }
 
-/** An installation that has not been started yet has settings of its own. A wrong folder has none. */
-function isSetUpHere(settings: Settings, environment: Environment): boolean {
-  return (
-    existsSync('.env') ||
-    !!settings.MAIL_FROM ||
-    (!!environment.DATA_DIR && existsSync(settings.DATA_DIR))
-  )
-}
-
 async function* checkOutbox({ app }: Wired): AsyncGenerator<Result> {
   const { waiting, oldest } = await app.db.read((tx) => app.outbox.backlog(tx))
   const summary = `${counted(waiting, 'message')} waiting`
@@ -64,7 +49,10 @@ async function* checkOutbox({ app }: Wired): AsyncGenerator<Result> {
     : ['ok', summary]
   const rejected = await app.db.read((tx) => app.outbox.findRejected(tx))
   if (rejected)
-    yield ['warning', `A message of ${utc(rejected.createdAt)} was not sent. ${rejected.error}`]
+    yield [
+      'warning',
+      `A message of ${utc(rejected.createdAt)} was not sent. ${withoutSecrets(rejected.error ?? '')}`,
+    ]
 }
 
 /** A mistyped group would leave its members without the requirement. */
@@ -73,6 +61,15 @@ async function* checkGroups({ app }: Wired): AsyncGenerator<Result> {
   for (const name of secondFactorFor === 'all' ? [] : secondFactorFor) {
     if (await app.db.read((tx) => hasMembers(tx, name))) continue
     yield ['warning', `REQUIRE_SECOND_FACTOR names ${name}, which has no members.`]
+  }
+  for (const admin of await app.db.read((tx) =>
+    listActiveMembers(tx, ADMIN_GROUP, ADMINS_LOOKED_AT),
+  )) {
+    if (await app.db.read((tx) => hasSecondFactor(tx, admin))) continue
+    yield [
+      'warning',
+      `The administrator ${admin.email} has no second factor yet. Whoever has that password or inbox can set one up and open the console.`,
+    ]
   }
 }
 
@@ -107,63 +104,50 @@ async function* sendTest(
     : ['ok', `Handed to ${transport.name}, for ${to}`]
 }
 
-export async function examine(sendTo?: string): Promise<Finding[]> {
+async function run(
+  check: string,
+  results: AsyncIterable<Result> | Iterable<Result>,
+): Promise<Finding[]> {
   const findings: Finding[] = []
-  const note = (check: string, [status, detail]: Result) =>
-    void findings.push({ check, status, detail })
-  async function run(
-    check: string,
-    results: AsyncIterable<Result> | Iterable<Result>,
-  ): Promise<void> {
-    try {
-      for await (const result of results) note(check, result)
-    } catch (error) {
-      note(check, ['failed', messageOf(error)])
-    }
-  }
-
-  let environment: Environment, settings: Settings, warnings: string[]
   try {
-    settings = parseSettings((environment = readEnvironment()))
-    warnings = loadSite(settings).warnings
+    for await (const [status, detail] of results) findings.push({ check, status, detail })
   } catch (error) {
-    return [{ check: 'settings', status: 'failed', detail: messageOf(error) }]
+    findings.push({ check, status: 'failed', detail: messageOf(error) })
   }
-  await run('settings', checkSettings(settings))
-  for (const warning of warnings) note('theme', ['warning', warning])
-
-  async function checkProviders({ email, sms }: Partial<Transports>): Promise<void> {
-    await run('mail', sendTo ? sendTest(settings, sendTo, email) : checkProvider(email))
-    if (sms?.check) await run('texts', checkProvider(sms))
-    for (const provider of await chooseIdentityProviders(settings, createLogger('silent')))
-      await run('sign-in', checkIdentityProvider(provider))
-  }
-
-  const missing = findMissingDatabase(settings)
-  if (missing) {
-    note(
-      'database',
-      isSetUpHere(settings, environment)
-        ? ['warning', `${missing} A new installation makes it at its first start.`]
-        : ['failed', missing],
-    )
-    const providers = await chooseProviders(settings)
-    await checkProviders(providers)
-    providers.email?.close?.()
-    return findings
-  }
-
-  const checkAll = async (wired: Wired) => {
-    const { database } = settings
-    const where = database.engine === 'sqlite' ? `SQLite at ${database.file}` : 'PostgreSQL'
-    note('database', ['ok', `${where} is up to date, and the secret opens it`])
-    if (wired.app.db.warning) note('database', ['warning', wired.app.db.warning])
-    await run('groups', checkGroups(wired))
-    await run('outbox', checkOutbox(wired))
-    await checkProviders(wired.transports)
-  }
-  await withApp(checkAll, settings, 'error').catch((error: unknown) =>
-    note('database', ['failed', messageOf(error)]),
-  )
   return findings
+}
+
+export async function examineSettings(
+  settings: Settings,
+  themeWarnings: string[],
+): Promise<Finding[]> {
+  const theme = themeWarnings.map((warning): Result => ['warning', warning])
+  return [...(await run('settings', checkSettings(settings))), ...(await run('theme', theme))]
+}
+
+export async function examineDatabase(wired: Wired): Promise<Finding[]> {
+  const { database } = wired.settings
+  const where = database.engine === 'sqlite' ? `SQLite at ${database.file}` : 'PostgreSQL'
+  const results: Result[] = [['ok', `${where} is up to date, and the secret opens it`]]
+  if (wired.app.db.warning) results.push(['warning', wired.app.db.warning])
+  return [
+    ...(await run('database', results)),
+    ...(await run('groups', checkGroups(wired))),
+    ...(await run('outbox', checkOutbox(wired))),
+  ]
+}
+
+/** These make requests to the providers. */
+export async function examineProviders(
+  settings: Settings,
+  { email, sms }: Partial<Transports>,
+  identityProviders: IdentityProvider[],
+  sendTo?: string,
+): Promise<Finding[]> {
+  const findings = await Promise.all([
+    run('mail', sendTo ? sendTest(settings, sendTo, email) : checkProvider(email)),
+    sms?.check ? run('texts', checkProvider(sms)) : [],
+    ...identityProviders.map((provider) => run('sign-in', checkIdentityProvider(provider))),
+  ])
+  return findings.flat()
 }

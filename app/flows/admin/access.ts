@@ -1,0 +1,68 @@
+// Who may use the console.
+import type { Actor } from '~/accounts/admin/audit-log'
+import { ADMIN_GROUP, listActiveMembers } from '~/accounts/groups'
+import { refuse, refuseOperator, type Outcome, type Refusal } from '~/base/outcome'
+import type { Tx } from '~/db/database'
+import { displayAddress } from '~/input/address'
+import { checkCanSignIn } from '../admit'
+import { checkAdminFactorPassed } from '../joining/second-factor-policy'
+import type { Services, Visitor } from '../services'
+import { findSession, isRecent, type Session } from '../session'
+
+/** Enough to find one who can sign in. */
+export const ADMINS_LOOKED_AT = 100
+
+export interface Admin {
+  email: string
+  /** Whether changes can be made without a new proof. */
+  recent: boolean
+}
+
+/** To anyone but an administrator, the console is `not-found`. */
+async function findAdminSession(
+  app: Services,
+  tx: Tx,
+  visitor: Visitor,
+): Promise<Outcome<{ session: Session }>> {
+  const session = await findSession(app, tx, visitor)
+  if (!session?.groups.includes(ADMIN_GROUP)) return refuse('not-found')
+  return checkAdminFactorPassed(session) ?? { ok: true, session }
+}
+
+/** Counts as a use of the session. */
+export async function checkAdmin(app: Services, visitor: Visitor): Promise<Outcome<Admin>> {
+  const found = await app.db.read((tx) => findAdminSession(app, tx, visitor))
+  if (!found.ok) return found
+  app.sessions.touch(found.session)
+  return {
+    ok: true,
+    email: displayAddress(found.session.user.email),
+    recent: isRecent(found.session),
+  }
+}
+
+async function hasAdmin(app: Services, tx: Tx): Promise<boolean> {
+  const admins = await listActiveMembers(tx, ADMIN_GROUP, ADMINS_LOOKED_AT)
+  return admins.some((user) => !user.unverifiedSince && !checkCanSignIn(app, user))
+}
+
+/**
+ * Makes a change from the console. The session is checked in the same transaction, and a change that
+ * leaves no administrator is rolled back, so two administrators cannot remove each other at once.
+ */
+export function asAdmin<T extends Outcome>(
+  app: Services,
+  visitor: Visitor,
+  work: (tx: Tx, actor: Actor) => Promise<T>,
+): Promise<T | Refusal> {
+  return app.db.write(async (tx) => {
+    const found = await findAdminSession(app, tx, visitor)
+    if (!found.ok) return found
+    if (!isRecent(found.session)) return refuse('confirm-first')
+    const { id, email } = found.session.user
+    const result = await work(tx, { kind: 'admin', id, name: email, ip: visitor.ip })
+    const isStillAdmin = (await findAdminSession(app, tx, visitor)).ok
+    if (!result.ok || isStillAdmin || (await hasAdmin(app, tx))) return result
+    return refuseOperator('You are the last administrator. Add another to the group admin first.')
+  })
+}

@@ -1,0 +1,119 @@
+import type { Actor } from '~/accounts/admin/audit-log'
+import { findClient, listClients, type Client } from '~/accounts/openid/clients'
+import { refuse, refuseOperator, type Outcome } from '~/base/outcome'
+import type { Tx } from '~/db/database'
+import { GROUP_NAME_RULE, parseGroup } from '~/input/group'
+import {
+  addClient,
+  draftClient,
+  listClientWarnings,
+  removeClient,
+  replaceClientSecret,
+  updateClient,
+  type ClientDetails,
+} from '../openid/clients'
+import type { Services, Visitor } from '../services'
+import { asAdmin } from './access'
+
+export interface ClientItem extends Omit<Client, 'secretHash'> {
+  isPublic: boolean
+}
+
+/** As typed. The lists are separated by spaces. */
+export interface ClientForm extends Record<Exclude<keyof ClientDetails, 'name'>, string> {
+  name: string | null
+}
+
+/** Only the hash of the secret is stored. A public client has none. */
+export interface Credentials {
+  clientId: string
+  secret: string | null
+}
+
+function toItem({ secretHash, ...client }: Client): ClientItem {
+  return { ...client, isPublic: !secretHash }
+}
+
+function parseDetails(form: ClientForm): Outcome<{ details: ClientDetails }> {
+  const list = (typed: string, separator = /\s+/) => [
+    ...new Set(typed.split(separator).filter(Boolean)),
+  ]
+  const { name } = form
+  if (!name) return refuseOperator('Give the client a name.', 'name')
+  const redirectUris = list(form.redirectUris)
+  if (redirectUris.length === 0)
+    return refuseOperator('Give the address that a sign-in returns to.', 'redirectUris')
+  const groups = list(form.groups.toLowerCase(), /[\s,]+/)
+  if (!groups.every(parseGroup))
+    return refuseOperator(`A group's name has ${GROUP_NAME_RULE}.`, 'groups')
+  const loginUri = form.loginUri.trim() || null
+  return {
+    ok: true,
+    details: { name, redirectUris, postLogoutUris: list(form.postLogoutUris), loginUri, groups },
+  }
+}
+
+export async function viewClients(app: Services): Promise<ClientItem[]> {
+  return (await app.db.read(listClients)).map(toItem)
+}
+
+export function viewClient(
+  app: Services,
+  id: string,
+): Promise<{ client: ClientItem; warnings: string[] } | undefined> {
+  return app.db.read(async (tx) => {
+    const client = await findClient(tx, id)
+    return client && { client: toItem(client), warnings: await listClientWarnings(tx, client) }
+  })
+}
+
+export async function addClientAsAdmin(
+  app: Services,
+  visitor: Visitor,
+  form: ClientForm,
+  isPublic: boolean,
+): Promise<Outcome<Credentials>> {
+  const parsed = parseDetails(form)
+  if (!parsed.ok) return parsed
+  const draft = await draftClient(app, parsed.details, { isPublic })
+  const added = await asAdmin(app, visitor, (tx, actor) => addClient(tx, actor, draft))
+  return added.ok ? { ok: true, clientId: draft.client.id, secret: draft.secret } : added
+}
+
+function changeClient<T>(
+  app: Services,
+  visitor: Visitor,
+  id: string,
+  change: (tx: Tx, actor: Actor, client: Client) => Promise<Outcome<T>>,
+): Promise<Outcome<T>> {
+  return asAdmin(app, visitor, async (tx, actor): Promise<Outcome<T>> => {
+    const client = await findClient(tx, id)
+    return client ? change(tx, actor, client) : refuse('not-found')
+  })
+}
+
+export async function updateClientAsAdmin(
+  app: Services,
+  visitor: Visitor,
+  id: string,
+  form: ClientForm,
+): Promise<Outcome> {
+  const parsed = parseDetails(form)
+  if (!parsed.ok) return parsed
+  return changeClient(app, visitor, id, (tx, actor, client) =>
+    updateClient(tx, actor, client, parsed.details),
+  )
+}
+
+export async function replaceSecretAsAdmin(
+  app: Services,
+  visitor: Visitor,
+  id: string,
+): Promise<Outcome<Credentials>> {
+  const replaced = await changeClient(app, visitor, id, replaceClientSecret)
+  return replaced.ok ? { ok: true, clientId: id, secret: replaced.secret } : replaced
+}
+
+export function removeClientAsAdmin(app: Services, visitor: Visitor, id: string): Promise<Outcome> {
+  return changeClient(app, visitor, id, removeClient)
+}

@@ -1,0 +1,12 @@
+import { z } from 'zod'
+import { fields } from '../fields'
+
+/** The form for an OpenID client, new or not. */
+export const clientSchema = z.object({
+  name: fields.name,
+  redirectUris: fields.text,
+  postLogoutUris: fields.text,
+  loginUri: fields.text,
+  groups: fields.text,
+  public: fields.text,
+})

@@ -1,0 +1,76 @@
+import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
+import { Link, useActionData, useLoaderData } from '@remix-run/react'
+import type { ReactElement } from 'react'
+import {
+  addClientAsAdmin,
+  viewClients,
+  type ClientItem,
+  type Credentials,
+} from '~/flows/admin/clients'
+import { clientSchema } from '~/http/admin/client-fields'
+import { requireAdmin, submitAsAdmin } from '~/http/admin/guards'
+import type { FormReply } from '~/http/form-reply'
+import { Row, Section } from '~/ui/account'
+import { ClientCredentials, ClientFields } from '~/ui/admin/client'
+import { Checkbox } from '~/ui/admin/forms'
+import { AdminPage, Badge, Panel } from '~/ui/admin/page'
+import { ActionForm, Button } from '~/ui/form'
+import { titled } from '~/ui/site'
+
+export const meta = titled('OpenID clients')
+
+export async function loader(args: LoaderFunctionArgs): Promise<{ clients: ClientItem[] }> {
+  await requireAdmin(args)
+  return { clients: await viewClients(args.context.app) }
+}
+
+export function action(args: ActionFunctionArgs): Promise<Response> {
+  const { app, visitor } = args.context
+  return submitAsAdmin(args, clientSchema, (form) =>
+    addClientAsAdmin(app, visitor, form, !!form.public),
+  )
+}
+
+export default function Clients(): ReactElement {
+  const { clients } = useLoaderData<typeof loader>()
+  const made = useActionData<FormReply<Credentials>>()?.done
+  return (
+    <AdminPage
+      title="OpenID clients"
+      lead="The apps that sign people in with these accounts."
+      confirmations={made ? {} : { removed: 'The client is removed, and its tokens have ended.' }}
+    >
+      {made && <ClientCredentials {...made} />}
+      <div className="admin-columns" key={made?.clientId}>
+        <Section title="Clients">
+          {clients.length === 0 && <li className="row soft">No clients yet.</li>}
+          {clients.map(({ id, name, isPublic, redirectUris, groups }) => (
+            <Row
+              key={id}
+              title={
+                <>
+                  <Link to={id}>
+                    <bdi>{name}</bdi>
+                  </Link>{' '}
+                  {isPublic && <Badge tone="plain">public</Badge>}
+                </>
+              }
+              detail={`${redirectUris.join(' ')} · for ${groups.join(', ') || 'every account'}`}
+            />
+          ))}
+        </Section>
+        <Panel title="New client">
+          <ActionForm className="admin-form">
+            <ClientFields />
+            <Checkbox
+              name="public"
+              label="Public client"
+              hint="A single-page or native app, which has no secret."
+            />
+            <Button>Add client</Button>
+          </ActionForm>
+        </Panel>
+      </div>
+    </AdminPage>
+  )
+}

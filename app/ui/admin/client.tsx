@@ -1,0 +1,79 @@
+import type { ReactElement } from 'react'
+import { Field } from '../field'
+import { useSite } from '../site'
+import { PlainField } from './forms'
+import { ShownOnce } from './page'
+
+interface Client {
+  name: string
+  redirectUris: string[]
+  postLogoutUris: string[]
+  loginUri: string | null
+  groups: string[]
+}
+
+export function ClientFields({ client }: { client?: Client }): ReactElement {
+  return (
+    <>
+      <Field
+        name="name"
+        label="Name"
+        hint="People see it on the sign-in pages."
+        autoComplete="off"
+        defaultValue={client?.name}
+        required
+      />
+      <PlainField
+        name="redirectUris"
+        label="Redirect URIs"
+        hint="Where a sign-in returns. Separate several with spaces."
+        defaultValue={client?.redirectUris.join(' ')}
+        required
+      />
+      <PlainField
+        name="postLogoutUris"
+        label="Sign-out redirect URIs (optional)"
+        hint="Where a sign-out returns."
+        defaultValue={client?.postLogoutUris.join(' ')}
+      />
+      <PlainField
+        name="loginUri"
+        label="Login URI (optional)"
+        hint="The app's page that starts a sign-in, for a link opened on a second device."
+        defaultValue={client?.loginUri ?? ''}
+      />
+      <PlainField
+        name="groups"
+        label="Groups (optional)"
+        hint="Only their members get in. Leave it empty to admit every account."
+        defaultValue={client?.groups.join(' ')}
+      />
+    </>
+  )
+}
+
+export function ClientCredentials({
+  clientId,
+  secret,
+}: {
+  clientId: string
+  secret: string | null
+}): ReactElement {
+  const values: [string, string][] = [
+    ['Issuer', useSite().url],
+    ['Client id', clientId],
+  ]
+  return secret ? (
+    <ShownOnce
+      key={secret}
+      title="Copy the secret now. It is not shown again."
+      values={[...values, ['Client secret', secret]]}
+    />
+  ) : (
+    <ShownOnce
+      key={clientId}
+      title="The client is added. It has no secret, and uses PKCE."
+      values={values}
+    />
+  )
+}

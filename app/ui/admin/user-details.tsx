@@ -1,0 +1,145 @@
+// What the console shows of one account.
+import type { ReactElement, ReactNode } from 'react'
+import { Row, Section } from '../account'
+import { Moment } from './page'
+
+interface Seen {
+  id: string
+  device: string
+  ip: string
+}
+
+interface Account {
+  id: string
+  name: string | null
+  phone: string | null
+  language: string | null
+  createdAt: string
+  importedAt: string | null
+  authenticatorSince: string | null
+  recoveryCodesLeft: number
+  passkeys: { id: string; name: string; lastUsedAt: string | null }[]
+  linkedAccounts: { id: string; providerName: string; label: string }[]
+  connectedApps: { name: string }[]
+  sessions: (Seen & { lastUsedAt: string })[]
+  activity: (Seen & { description: string; createdAt: string })[]
+}
+
+const PASSWORDS = {
+  none: 'None',
+  set: 'Set',
+  imported: 'Imported. Its hash is replaced at the next sign-in with it.',
+}
+
+export function Profile({ account }: { account: Account }): ReactElement {
+  const facts: [string, ReactNode][] = [
+    ['Id', <code translate="no">{account.id}</code>],
+    ['Name', account.name && <bdi>{account.name}</bdi>],
+    ['Phone', account.phone],
+    ['Language', account.language],
+    ['Created', <Moment at={account.createdAt} />],
+    ['Imported', account.importedAt && <Moment at={account.importedAt} />],
+    ['Connected apps', account.connectedApps.map(({ name }) => name).join(', ')],
+  ]
+  return (
+    <dl className="admin-facts">
+      {facts.map(
+        ([label, value]) =>
+          value && (
+            <div key={label}>
+              <dt>{label}</dt>
+              <dd>{value}</dd>
+            </div>
+          ),
+      )}
+    </dl>
+  )
+}
+
+export function Factors({
+  account,
+  password,
+}: {
+  account: Account
+  password: keyof typeof PASSWORDS
+}): ReactElement {
+  const { authenticatorSince, recoveryCodesLeft, passkeys, linkedAccounts } = account
+  return (
+    <Section title="Ways to sign in">
+      <Row title="Password" detail={PASSWORDS[password]} />
+      <Row
+        title="Authenticator app"
+        detail={
+          authenticatorSince ? (
+            <>
+              Since <Moment at={authenticatorSince} /> · recovery codes left: {recoveryCodesLeft}
+            </>
+          ) : (
+            'None'
+          )
+        }
+      />
+      {passkeys.length === 0 && <Row title="Passkeys" detail="None" />}
+      {passkeys.map(({ id, name, lastUsedAt }) => (
+        <Row
+          key={id}
+          title={
+            <>
+              Passkey: <bdi>{name}</bdi>
+            </>
+          }
+          detail={
+            lastUsedAt ? (
+              <>
+                Last used <Moment at={lastUsedAt} />
+              </>
+            ) : (
+              'Not used yet'
+            )
+          }
+        />
+      ))}
+      {linkedAccounts.map(({ id, providerName, label }) => (
+        <Row key={id} title={`Linked to ${providerName}`} detail={<bdi>{label}</bdi>} />
+      ))}
+    </Section>
+  )
+}
+
+export function Sessions({ account: { sessions } }: { account: Account }): ReactElement {
+  return (
+    <Section title="Latest sessions">
+      {sessions.length === 0 && <li className="row soft">Not signed in anywhere.</li>}
+      {sessions.map(({ id, device, ip, lastUsedAt }) => (
+        <Row
+          key={id}
+          title={device}
+          detail={
+            <>
+              {ip} · last used <Moment at={lastUsedAt} />
+            </>
+          }
+        />
+      ))}
+    </Section>
+  )
+}
+
+export function Activity({ account: { activity } }: { account: Account }): ReactElement {
+  return (
+    <Section title="Recent activity">
+      {activity.length === 0 && <li className="row soft">Nothing in the last 90 days.</li>}
+      {activity.map(({ id, description, device, ip, createdAt }) => (
+        <Row
+          key={id}
+          title={description}
+          detail={
+            <>
+              {[device, ip].filter(Boolean).join(' · ')} · <Moment at={createdAt} />
+            </>
+          }
+        />
+      ))}
+    </Section>
+  )
+}

@@ -1,0 +1,93 @@
+// What the console can do to one account.
+import type { ReactElement } from 'react'
+import { Row, Section } from '../account'
+import { ActionForm, Button } from '../form'
+import { ConfirmForm, PlainField } from './forms'
+
+export function Groups({ groups }: { groups: string[] }): ReactElement {
+  return (
+    <Section title="Groups">
+      {groups.map((group) => (
+        <li key={group} className="row">
+          <span className="row-text row-title" translate="no">
+            {group}
+          </span>
+          <ActionForm intent="remove-group" id={group}>
+            <Button look="secondary" label={`Remove from ${group}`}>
+              Remove
+            </Button>
+          </ActionForm>
+        </li>
+      ))}
+      <li className="row">
+        <ActionForm key={groups.join()} intent="add-group" className="admin-inline">
+          <PlainField name="group" label="Add to a group" />
+          <Button look="secondary">Add</Button>
+        </ActionForm>
+      </li>
+    </Section>
+  )
+}
+
+export function Actions({
+  disabled,
+  hasAuthenticator,
+}: {
+  disabled: boolean
+  hasAuthenticator: boolean
+}): ReactElement {
+  return (
+    <Section title="Actions">
+      <Row title="Sign out everywhere" detail="Ends its sessions, OpenID tokens and pending codes.">
+        <ActionForm intent="sign-out">
+          <Button look="secondary" label="Sign out everywhere">
+            Sign out
+          </Button>
+        </ActionForm>
+      </Row>
+      <Row
+        title={disabled ? 'Enable' : 'Disable'}
+        detail={
+          disabled
+            ? 'Lets it in again.'
+            : 'Signs it out and refuses every way in, until it is enabled.'
+        }
+      >
+        <ActionForm intent={disabled ? 'enable' : 'disable'}>
+          <Button look="secondary">{disabled ? 'Enable' : 'Disable'}</Button>
+        </ActionForm>
+      </Row>
+      {hasAuthenticator && (
+        <li className="row">
+          <ConfirmForm
+            intent="reset-two-factor"
+            summary="Remove a lost authenticator"
+            warning="Removes the authenticator and the recovery codes, signs the account out and tells its owner. Make sure first who is asking."
+          >
+            <Button look="danger">Remove authenticator</Button>
+          </ConfirmForm>
+        </li>
+      )}
+      <li className="row">
+        <ConfirmForm
+          intent="recover"
+          summary="Recover a stolen account"
+          warning="Removes the password, every factor and linked account, ends all sessions, and mails a link to get in. Make sure first who is asking."
+        >
+          <PlainField name="email" label="Move it to this address (optional)" inputMode="email" />
+          <Button look="danger">Recover account</Button>
+        </ConfirmForm>
+      </li>
+      <li className="row">
+        <ConfirmForm
+          intent="delete"
+          summary="Delete the account"
+          warning="Erases it at once and for good. Only its entries in the audit log stay."
+        >
+          <PlainField name="email" label="Type its address to confirm" inputMode="email" required />
+          <Button look="danger">Delete account</Button>
+        </ConfirmForm>
+      </li>
+    </Section>
+  )
+}
