@@ -3,29 +3,15 @@ import { readFileSync } from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { gzipSync } from 'node:zlib'
 import { hash, verify } from '@node-rs/argon2'
-import { call, expectAnswer, type Sink } from './http'
+import { call, expectAnswer } from './http'
+import { using, type Lines, type Setup } from './measure'
 import { figure, spread } from './report'
-import { compare, load, percentile, spreadOf, timed, type Plan } from './rounds'
-import { HASH_COST, installOurs, PASSWORD, type Server } from './servers'
+import { compare, load, percentile, spreadOf, timed } from './rounds'
+import { HASH_COST, installOurs, PASSWORD } from './servers'
 import { addressOf, ours, postForm, works } from './work'
 
-export interface Setup {
-  sink: Sink
-  plan: Plan
-  /** The URL of an empty database on this machine. */
-  postgresql?: string
-  start(settings?: object): Promise<Server>
-}
-
-export type Lines = Record<string, string>
-
-async function using<T>(
-  starting: Promise<Server>,
-  work: (server: Server) => Promise<T>,
-): Promise<T> {
-  const server = await starting
-  return work(server).finally(() => server.stop())
-}
+export { consolePages } from './console'
+export { importAMillion, importedAgainstUnknown } from './import'
 
 /** Two at a time, as the server hashes on two cores. */
 export async function bareHash({ plan }: Setup): Promise<Lines> {
@@ -139,7 +125,7 @@ export async function scale({ sink, plan }: Setup): Promise<Lines> {
 
 export async function onPostgresql({ sink, plan, postgresql }: Setup): Promise<Lines> {
   if (!postgresql) return {}
-  return using((await installOurs(sink, 10_000, postgresql))(), async (server) => {
+  return using((await installOurs(sink, 10_000, { postgresql }))(), async (server) => {
     const operations = ours(server, sink)
     const lines: Lines = {}
     for (const work of works) {

@@ -65,6 +65,9 @@ export interface Sink {
 export async function startSink(): Promise<Sink> {
   const waiting = new Map<string, (code: string) => void>()
   const server = createServer((incoming, response) => {
+    // The console's overview checks the key, which it finds may only send.
+    if (incoming.method === 'GET')
+      return void response.writeHead(401).end('{"statusCode":401,"name":"restricted_api_key"}')
     let body = ''
     incoming.on('data', (chunk: Buffer) => (body += chunk.toString()))
     incoming.on('end', () => {

@@ -1,4 +1,4 @@
-import type { Figures, Spread } from './rounds'
+import { percentile, type Figures, type Spread } from './rounds'
 
 export function figure(value: number): string {
   return value >= 100 ? value.toFixed(0) : value.toPrecision(3)
@@ -24,4 +24,9 @@ export function sideBySide(results: Record<string, Record<string, Figures>>): st
     ]),
   )
   return table(['work', 'side', 'per second', 'server CPU ms', 'p50 ms', 'p99 ms', 'peak MB'], rows)
+}
+
+export function latency(times: number[]): string {
+  const [p50, p99, most] = [0.5, 0.99, 1].map((share) => figure(percentile(times, share)))
+  return `${times.length} times: p50 ${p50}, p99 ${p99}, longest ${most} ms`
 }

@@ -12,7 +12,9 @@ import { call, freePort, type Sink } from './http'
 export const PASSWORD = 'plum harbour violin 47'
 export const HASH_COST = { memoryCost: 19456, timeCost: 2, parallelism: 1 }
 
-const scratch = mkdtempSync(join(tmpdir(), 'countersign-bench-'))
+export const CLI = join(process.cwd(), 'build/app/cli.js')
+
+export const scratch = mkdtempSync(join(tmpdir(), 'countersign-bench-'))
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }))
 
 export interface Usage {
@@ -24,18 +26,21 @@ export interface Usage {
 export interface Server {
   port: number
   accounts: number
+  dataDir: string
   /** From the start of the process to its first answer. */
   startMs: number
   usage(): Promise<Usage>
   stop(): Promise<void>
 }
 
+export type Seeder = (sqlite: Sqlite.Database, accounts: number) => void
+
 async function launch(
   script: string,
   firstPath: string,
   accounts: number,
   sink: Sink,
-  settings: object,
+  settings: { DATA_DIR: string; [name: string]: string },
 ): Promise<Server> {
   const port = await freePort()
   const mail = {
@@ -60,6 +65,7 @@ async function launch(
   return {
     port,
     accounts,
+    dataDir: settings.DATA_DIR,
     startMs: performance.now() - began,
     async usage() {
       child.send('usage')
@@ -80,7 +86,7 @@ export function seededToken(index: number): string {
     .padStart(32, 'a')
 }
 
-async function seed(folder: string, accounts: number): Promise<void> {
+async function seed(folder: string, accounts: number, seedMore?: Seeder): Promise<void> {
   const sqlite = new Sqlite(join(folder, 'countersign.db'))
   sqlite.pragma('cache_size = -1000000')
   const [passwordHash, now] = [
@@ -99,6 +105,7 @@ async function seed(folder: string, accounts: number): Promise<void> {
       user.run(id, `user${index}@example.com`, 'Ada', passwordHash, now)
       session.run(hashToken(seededToken(index)), id, now, now)
     }
+    seedMore?.(sqlite, accounts)
   })()
   sqlite.close()
 }
@@ -107,7 +114,7 @@ async function seed(folder: string, accounts: number): Promise<void> {
 export async function installOurs(
   sink: Sink,
   accounts: number,
-  postgresql?: string,
+  { postgresql, seedMore }: { postgresql?: string; seedMore?: Seeder } = {},
 ): Promise<(settings?: object) => Promise<Server>> {
   const DATA_DIR = mkdtempSync(join(scratch, 'ours-'))
   const high = { RATE_LIMIT_FORMS: '1000000000', RATE_LIMIT_PAGES: '1000000000' }
@@ -119,10 +126,9 @@ export async function installOurs(
       ...settings,
     })
   await (await start()).stop()
-  await seed(DATA_DIR, accounts)
+  await seed(DATA_DIR, accounts, seedMore)
   if (!postgresql) return start
-  const copy = [join(process.cwd(), 'build/app/cli.js'), 'db', 'copy', postgresql]
-  execFileSync(process.execPath, copy, {
+  execFileSync(process.execPath, [CLI, 'db', 'copy', postgresql], {
     cwd: scratch,
     env: { NODE_ENV: 'production', DATA_DIR },
     stdio: 'pipe',

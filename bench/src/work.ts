@@ -20,7 +20,7 @@ export function addressOf(index: number): string {
 }
 
 /** Both limiters key on this header, as they would behind a proxy. */
-function headersFor({ port }: Server, ip = '192.0.2.1'): Record<string, string> {
+export function headersFor({ port }: Server, ip = '192.0.2.1'): Record<string, string> {
   return { host: `localhost:${port}`, origin: `http://localhost:${port}`, 'x-forwarded-for': ip }
 }
 
