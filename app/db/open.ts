@@ -7,7 +7,7 @@ export type DatabaseLocation =
 export async function openDatabase(location: DatabaseLocation): Promise<Database> {
   return new Database(
     location.engine === 'sqlite'
-      ? await (await import('./sqlite')).openSqlite(location.file)
+      ? (await import('./sqlite')).openSqlite(location.file)
       : await (await import('./postgresql')).openPostgresql(location.url),
   )
 }

@@ -1,59 +1,100 @@
-// Two changes to Prisma's better-sqlite3 adapter. They reach into it, so its version is pinned.
-import { PrismaBetterSqlite3 } from '@prisma/adapter-better-sqlite3'
-import type Sqlite from 'better-sqlite3'
+// A Prisma driver adapter for a connection that we have opened. Unlike Prisma's own, it reuses
+// prepared statements, and leaves BEGIN and COMMIT to the gate.
+import {
+  DriverAdapterError,
+  type ColumnType,
+  type MappedError,
+  type SqlDriverAdapterFactory,
+  type SqlQuery,
+  type SqlQueryable,
+  type SqlResultSet,
+} from '@prisma/driver-adapter-utils'
+import Sqlite from 'better-sqlite3'
+import { findDeclaredType, fromCell, inferType, toParameter } from './sqlite-values'
 
 const MAX_CACHED_STATEMENTS = 500
+const ADAPTER = { provider: 'sqlite', adapterName: 'countersign-sqlite' } as const
 
-type Connection = Awaited<ReturnType<PrismaBetterSqlite3['connect']>>
+interface Prepared {
+  statement: Sqlite.Statement<unknown[], unknown[]>
+  columnNames: string[]
+  declaredTypes: (ColumnType | undefined)[]
+}
 
-/** Stands in for the connection's `prepare`, which the adapter calls anew for every query. */
-function cachingPrepare(sqlite: Sqlite.Database): (sql: string) => object {
-  const cache = new Map<string, object>()
-  return (sql) => {
-    const cached = cache.get(sql)
-    if (cached) return cached
-    const statement = sqlite.prepare(sql)
-    const columns = statement.reader ? statement.raw().columns() : []
-    const reusable = {
-      bind: (values: unknown[]) => ({
-        reader: statement.reader,
-        columns: () => columns,
-        run: () => statement.run(values),
-        raw: () => ({ all: () => statement.all(values) }),
-      }),
-    }
-    if (cache.size >= MAX_CACHED_STATEMENTS) cache.clear()
-    cache.set(sql, reusable)
-    return reusable
+function describeColumns(statement: Prepared['statement']): Prepared {
+  const columns = statement.reader ? statement.raw().safeIntegers().columns() : []
+  return {
+    statement,
+    columnNames: columns.map(({ name }) => name),
+    declaredTypes: columns.map(({ type }) => findDeclaredType(type)),
   }
 }
 
-/**
- * The gate owns BEGIN and COMMIT: the adapter's own never recover from a commit that failed.
- * When Prisma wants a transaction for a query of several statements, it joins the gate's.
- */
-function joinOpenTransaction(connection: Connection): ReturnType<Connection['startTransaction']> {
-  return Promise.resolve({
-    provider: connection.provider,
-    adapterName: connection.adapterName,
-    options: { usePhantomQuery: true },
-    queryRaw: (query) => connection.queryRaw(query),
-    executeRaw: (query) => connection.executeRaw(query),
-    commit: () => Promise.resolve(),
-    rollback: () => Promise.resolve(),
-  })
+function query(prepared: Prepared, parameters: unknown[]): SqlResultSet {
+  const { statement, columnNames, declaredTypes } = prepared
+  if (!statement.reader) statement.run(parameters)
+  const rows = statement.reader ? statement.all(parameters) : []
+  const columnTypes = declaredTypes.map((type, column) => type ?? inferType(rows, column))
+  return {
+    columnNames,
+    columnTypes,
+    rows: rows.map((row) => columnTypes.map((type, column) => fromCell(row[column], type))),
+  }
 }
 
-export async function connectAdapter(
-  file: string,
-): Promise<{ adapter: PrismaBetterSqlite3; sqlite: Sqlite.Database }> {
-  const adapter = new PrismaBetterSqlite3({ url: file })
-  const connection = await adapter.connect()
-  const sqlite = (connection as unknown as { client: Sqlite.Database }).client
-  Object.assign(connection, {
-    client: { prepare: cachingPrepare(sqlite), close: () => sqlite.close() },
-    startTransaction: () => joinOpenTransaction(connection),
-  })
-  adapter.connect = () => Promise.resolve(connection)
-  return { adapter, sqlite }
+/** Prisma derives its documented error codes, such as P2002, from the kind. */
+function classify(code: string, message: string): MappedError {
+  const subject = message.slice(message.lastIndexOf(': ') + 2)
+  const constraint = { fields: subject.split(', ').map((name) => name.replace(/.*\./, '')) }
+  if (/_(UNIQUE|PRIMARYKEY)$/.test(code)) return { kind: 'UniqueConstraintViolation', constraint }
+  if (code.endsWith('_NOTNULL')) return { kind: 'NullConstraintViolation', constraint }
+  if (/_(FOREIGNKEY|TRIGGER)$/.test(code))
+    return { kind: 'ForeignKeyConstraintViolation', constraint: { foreignKey: {} } }
+  if (message.startsWith('no such table')) return { kind: 'TableDoesNotExist', table: subject }
+  const column = /(?:^no such column:|has no column named) (.*)/.exec(message)?.[1]
+  return column ? { kind: 'ColumnNotFound', column } : { kind: 'sqlite', extendedCode: 1, message }
+}
+
+/** Runs synchronous work as Prisma expects of a driver. `Database` reads the original code. */
+function attempt<T>(work: () => T): Promise<T> {
+  try {
+    return Promise.resolve(work())
+  } catch (error) {
+    if (!(error instanceof Sqlite.SqliteError)) throw error
+    const { code, message } = error
+    const cause = { ...classify(code, message), originalCode: code, originalMessage: message }
+    return Promise.reject(new DriverAdapterError(cause))
+  }
+}
+
+export function createAdapter(sqlite: Sqlite.Database): SqlDriverAdapterFactory {
+  const cache = new Map<string, Prepared>()
+  function prepare(sql: string): Prepared {
+    let prepared = cache.get(sql)
+    if (prepared) return prepared
+    if (cache.size >= MAX_CACHED_STATEMENTS) cache.clear()
+    cache.set(sql, (prepared = describeColumns(sqlite.prepare(sql))))
+    return prepared
+  }
+  const parametersOf = ({ args, argTypes }: SqlQuery) =>
+    args.map((value, index) => toParameter(value, argTypes[index]))
+
+  const queryable: SqlQueryable = {
+    ...ADAPTER,
+    queryRaw: (raw) => attempt(() => query(prepare(raw.sql), parametersOf(raw))),
+    executeRaw: (raw) => attempt(() => prepare(raw.sql).statement.run(parametersOf(raw)).changes),
+  }
+  const nothing = () => Promise.resolve()
+  // When Prisma wants a transaction for a query of several statements, it joins the gate's.
+  const joined = { options: { usePhantomQuery: true }, commit: nothing, rollback: nothing }
+  return {
+    ...ADAPTER,
+    connect: () =>
+      Promise.resolve({
+        ...queryable,
+        startTransaction: () => Promise.resolve({ ...queryable, ...joined }),
+        executeScript: (script) => attempt(() => void sqlite.exec(script)),
+        dispose: nothing,
+      }),
+  }
 }

@@ -3,7 +3,7 @@ import type Sqlite from 'better-sqlite3'
 import type { Engine } from './database'
 import { PrismaClient } from './generated/sqlite/client'
 import { APPLIED_MIGRATIONS, migrationFailed, nextMigration, type Migration } from './migrations'
-import { connectAdapter } from './sqlite-adapter'
+import { createAdapter } from './sqlite-adapter'
 import { openFile } from './sqlite-binding'
 import { SqliteGate } from './sqlite-gate'
 
@@ -52,14 +52,14 @@ function wipeDeleted(sqlite: Sqlite.Database): void {
   sqlite.pragma('wal_checkpoint(TRUNCATE)')
 }
 
-export async function openSqlite(file: string): Promise<Engine> {
+export function openSqlite(file: string): Engine {
   migrate(file)
-  const { adapter, sqlite } = await connectAdapter(file)
+  const sqlite = openFile(file)
   sqlite.pragma('synchronous = FULL')
   sqlite.pragma('secure_delete = ON')
   // Waiting inside SQLite stops the event loop; `Database` waits longer, outside the gate.
   sqlite.pragma('busy_timeout = 1')
-  const prisma = new PrismaClient({ adapter, errorFormat: 'minimal' })
+  const prisma = new PrismaClient({ adapter: createAdapter(sqlite), errorFormat: 'minimal' })
   const gate = new SqliteGate(sqlite, prisma)
 
   return {
