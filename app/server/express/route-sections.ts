@@ -1,5 +1,6 @@
 // Remix flattens, ranks and compiles every route several times for each request, which costs as
 // much as the request's queries. So each first path segment gets a handler with only its routes.
+// This depends on the shape of Remix's server build, so package.json pins its version exactly.
 import { createRequestHandler, type RequestHandler, type ServerBuild } from '@remix-run/node'
 
 function firstSegment(path = ''): string {
