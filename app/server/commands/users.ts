@@ -104,8 +104,9 @@ async function recoverOne(typed: string, options: JsonOption & { email?: string 
     return app.db.write(async (tx) => {
       const user = await findAccount(tx, typed)
       const recovered = await recover(app, tx, commandActor(), user, options.email)
-      if (!recovered.ok) throw new OperatorError(`--email: ${describe(recovered).text}`)
-      return user
+      if (recovered.ok) return user
+      const reason = describe(recovered).text.replace(/^./, (first) => first.toLowerCase())
+      throw new OperatorError(`--email: ${reason}`)
     })
   })
   const email = options.email ?? before.email
