@@ -1,4 +1,4 @@
-// Better Auth as its documentation sets it up, on the same Express, SQLite and mail SDK as ours.
+// Better Auth as its documentation sets it up, on the same Express, database and mail SDK as ours.
 import { betterAuth } from 'better-auth'
 import { hashPassword } from 'better-auth/crypto'
 import { getMigrations } from 'better-auth/db/migration'
@@ -8,10 +8,20 @@ import Sqlite from 'better-sqlite3'
 import express from 'express'
 import { Resend } from 'resend'
 
-const { PORT, DATA_DIR, MAIL_FROM, ACCOUNTS, PASSWORD } = process.env
-const database = new Sqlite(`${DATA_DIR}/better-auth.db`)
-database.pragma('journal_mode = WAL')
-database.pragma('synchronous = FULL')
+const { PORT, DATA_DIR, DATABASE_URL, MAIL_FROM, ACCOUNTS, PASSWORD } = process.env
+
+/** @returns {Sqlite.Database} */
+function openSqlite() {
+  const sqlite = new Sqlite(`${DATA_DIR}/better-auth.db`)
+  sqlite.pragma('journal_mode = WAL')
+  sqlite.pragma('synchronous = FULL')
+  return sqlite
+}
+
+// Loaded only when it is used, so that it does not count in the memory on SQLite.
+const database = DATABASE_URL
+  ? new (await import('pg')).Pool({ connectionString: DATABASE_URL })
+  : openSqlite()
 const resend = new Resend()
 const high = { window: 60, max: 1e9 }
 
@@ -33,21 +43,15 @@ const options = {
 }
 await (await getMigrations(options)).runMigrations()
 
-const now = new Date().toISOString()
-const hash = await hashPassword(PASSWORD)
-const user = database.prepare(
-  'INSERT INTO user (id, name, email, emailVerified, createdAt, updatedAt) VALUES (?, ?, ?, 1, ?, ?)',
-)
-const account = database.prepare(
-  "INSERT INTO account (id, accountId, providerId, userId, password, createdAt, updatedAt) VALUES (?, ?, 'credential', ?, ?, ?, ?)",
-)
-database.transaction(() => {
-  for (let index = 0; index < Number(ACCOUNTS); index++) {
-    const id = crypto.randomUUID()
-    user.run(id, 'Ada', `user${index}@example.com`, now, now)
-    account.run(crypto.randomUUID(), id, id, hash, now, now)
-  }
-})()
+const now = `'${new Date().toISOString()}'`
+const newId = DATABASE_URL ? 'gen_random_uuid()' : 'lower(hex(randomblob(18)))'
+const seed = `
+  WITH RECURSIVE numbers(n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM numbers WHERE n + 1 < ${Number(ACCOUNTS)})
+  INSERT INTO "user" (id, name, email, "emailVerified", "createdAt", "updatedAt")
+    SELECT ${newId}, 'Ada', 'user' || n || '@example.com', true, ${now}, ${now} FROM numbers;
+  INSERT INTO account (id, "accountId", "providerId", "userId", password, "createdAt", "updatedAt")
+    SELECT ${newId}, id, 'credential', id, '${await hashPassword(PASSWORD)}', ${now}, ${now} FROM "user"`
+await (DATABASE_URL ? database.query(seed) : database.exec(seed))
 
 express()
   .all('/api/auth/*', toNodeHandler(betterAuth(options)))

@@ -26,22 +26,7 @@ export async function bareHash({ plan }: Setup): Promise<Lines> {
   return { 'bare Argon2id check, CPU ms': spread(spreadOf(rounds)) }
 }
 
-export async function startAndIdle({ start }: Setup): Promise<Lines> {
-  const [times, memory]: [number[], number[]] = [[], []]
-  while (times.length < 5) {
-    await using(start(), async (server) => {
-      times.push(server.startMs)
-      await sleep(3000)
-      memory.push((await server.usage()).rssMb)
-    })
-  }
-  return {
-    'start to first page, ms': spread(spreadOf(times)),
-    'idle memory, MB': spread(spreadOf(memory)),
-  }
-}
-
-export function pages({ start, sink, plan }: Setup): Promise<Lines> {
+export function pages({ start }: Setup): Promise<Lines> {
   return using(start(), async (server) => {
     const { body } = expectAnswer(await call(server.port, '/signup'), 200)
     const scripts = new Set(body.match(/\/assets\/[^"]+\.js/g))
@@ -50,12 +35,7 @@ export function pages({ start, sink, plan }: Setup): Promise<Lines> {
       (sum, path) => sum + readFileSync(`build/client${path}.gz`).length,
       gzipSync(messages.body, { level: 9 }).length,
     )
-    const { only } = await compare({ only: [server, ours(server, sink).withPages] }, plan)
-    return {
-      'JavaScript of the signup page, gzipped kB': figure(bytes / 1000),
-      'code-sign-in with both its pages rendered, per second': spread(only.rate),
-      'the same, server CPU ms': spread(only.cpuMs),
-    }
+    return { 'JavaScript of the signup page, gzipped kB': figure(bytes / 1000) }
   })
 }
 
@@ -121,20 +101,6 @@ export async function scale({ sink, plan }: Setup): Promise<Lines> {
   }
   await Promise.all([small.stop(), large.stop()])
   return lines
-}
-
-export async function onPostgresql({ sink, plan, postgresql }: Setup): Promise<Lines> {
-  if (!postgresql) return {}
-  return using((await installOurs(sink, 10_000, { postgresql }))(), async (server) => {
-    const operations = ours(server, sink)
-    const lines: Lines = {}
-    for (const work of works) {
-      const { only } = await compare({ only: [server, operations[work]] }, plan)
-      lines[`${work} on PostgreSQL`] =
-        `${spread(only.rate)} a second, server CPU ${spread(only.cpuMs)} ms`
-    }
-    return lines
-  })
 }
 
 /** One request at a time, each for an address not used before, in pairs whose order alternates. */

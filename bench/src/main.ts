@@ -1,75 +1,104 @@
+import { existsSync } from 'node:fs'
 import { cpus } from 'node:os'
+import { join, resolve } from 'node:path'
 import { Command, InvalidArgumentError, Option } from 'commander'
 import { isLoopback } from '~/base/hosts'
 import * as alone from './alone'
+import { besideBetterAuth } from './better-auth'
 import { startSink } from './http'
-import type { Lines } from './measure'
-import { sideBySide, table } from './report'
-import { CLIENTS, compare, type Figures } from './rounds'
-import { installOurs, startTheirs } from './servers'
-import { ours, theirs, works } from './work'
+import type { Compared, Lines, Setup } from './measure'
+import { onPostgresql, severalServers } from './postgresql'
+import { figure, sideBySide, spread, table } from './report'
+import { CLIENTS, type Spread } from './rounds'
+import { summarize } from './runs'
+import { ACCOUNTS, installOurs } from './servers'
+import { startAndIdle } from './startup'
 
-const ACCOUNTS = 10_000
+const comparisons = { besideBetterAuth, startAndIdle, onPostgresql, severalServers }
+
+interface Options extends Pick<Setup, 'postgresql' | 'baseline'> {
+  quick?: boolean
+  only?: string[]
+  runs: number
+  json?: boolean
+}
 
 function localDatabase(url: string): string {
   if (URL.canParse(url) && isLoopback(new URL(url).hostname)) return url
   throw new InvalidArgumentError('Load goes to this machine only.')
 }
 
+function builtCheckout(folder: string): string {
+  if (existsSync(join(folder, 'build/app/cli.js'))) return resolve(folder)
+  throw new InvalidArgumentError('Give a checkout in which "npm run build" has run.')
+}
+
+function count(typed: string): number {
+  if (/^[1-9]\d?$/.test(typed)) return Number(typed)
+  throw new InvalidArgumentError('Give a whole number from 1 to 99.')
+}
+
+const names = [...Object.keys(comparisons), ...Object.keys(alone)]
 const options = new Command('npm run bench --')
   .description('Measures the production build beside Better Auth, on loopback.')
-  .option('--quick', 'only the three comparisons, in short rounds')
-  .addOption(new Option('--only <names...>', 'only these').choices(Object.keys(alone)))
+  .option('--quick', 'only the comparison with Better Auth, in short rounds')
+  .addOption(new Option('--only <names...>', 'only these').choices(names))
+  .option('--runs <count>', 'repeat the comparisons, and report the median and range', count, 1)
   .option('--json', 'print JSON')
   .option('--postgresql <url>', 'also measure on this empty, local database', localDatabase)
+  .option('--baseline <folder>', 'compare the start with that of this checkout', builtCheckout)
   .parse()
-  .opts<{ quick?: boolean; only?: string[]; json?: boolean; postgresql?: string }>()
+  .opts<Options>()
 const plan = options.quick
   ? { warmUpMs: 1500, roundMs: 1000, rounds: 3 }
   : { warmUpMs: 5000, roundMs: 4000, rounds: 5 }
+const chosen = options.only ?? (options.quick ? ['besideBetterAuth'] : names)
 
 const sink = await startSink()
-const start = await installOurs(sink, ACCOUNTS)
-const results: Record<string, Record<string, Figures>> = {}
-const ratios: Record<string, number> = {}
+const setup: Setup = { ...options, sink, plan, start: await installOurs(sink, ACCOUNTS) }
 
-if (!options.only) {
-  const [countersign, betterAuth] = [await start(), await startTheirs(sink, ACCOUNTS)]
-  const [our, their] = [ours(countersign, sink), await theirs(betterAuth, sink)]
-  for (const work of works) {
-    console.error(`Measuring ${work}`)
-    const sides = await compare(
-      { Countersign: [countersign, our[work]], 'Better Auth': [betterAuth, their[work]] },
-      plan,
-    )
-    results[work] = sides
-    ratios[work] = Number(
-      (sides.Countersign.rate.median / sides['Better Auth'].rate.median).toFixed(2),
-    )
+async function measureChosen<T>(
+  measures: Record<string, (setup: Setup) => Promise<T>>,
+): Promise<T[]> {
+  const found = []
+  for (const [name, measure] of Object.entries(measures)) {
+    if (!chosen.includes(name)) continue
+    console.error(`Measuring ${name}`)
+    found.push(await measure(setup))
   }
-  await Promise.all([countersign.stop(), betterAuth.stop()])
+  return found
 }
 
-const lines: Lines = {}
-for (const [name, measure] of options.quick ? [] : Object.entries(alone)) {
-  if (options.only && !options.only.includes(name)) continue
-  console.error(`Measuring ${name}`)
-  Object.assign(lines, await measure({ sink, plan, start, postgresql: options.postgresql }))
-}
+const runs: Compared[] = []
+for (let run = 0; run < options.runs; run++) runs.push(...(await measureChosen(comparisons)))
+const { results, ratios, others } = summarize(runs)
+
+const show = (value: Spread) => (options.runs > 1 ? spread(value) : figure(value.median))
+const lines: Lines = Object.fromEntries([
+  ...Object.entries(others).map(([name, value]) => [name, show(value)] as const),
+  ...(await measureChosen(alone)).flatMap((found) => Object.entries(found)),
+])
 
 if (options.json) {
-  console.log(JSON.stringify(options.quick ? { ratios } : { ratios, results, alone: lines }))
+  const medians = Object.fromEntries(
+    Object.entries(ratios).map(([work, { median }]) => [work, median]),
+  )
+  console.log(
+    JSON.stringify(
+      options.quick ? { ratios: medians } : { ratios: medians, results, alone: lines },
+    ),
+  )
 } else {
+  const rounds = `${plan.rounds} rounds of ${plan.roundMs / 1000} s`
+  const of = options.runs > 1 ? `${options.runs} runs, each the median of ${rounds}` : rounds
   console.log(
     `${cpus().length} × ${cpus()[0]?.model}, Node ${process.version}, ${CLIENTS} clients.`,
   )
-  console.log(
-    `Medians of ${plan.rounds} rounds of ${plan.roundMs / 1000} s, with the lowest and highest.\n`,
-  )
-  if (!options.only) console.log(`${sideBySide(results)}\n`)
+  console.log(`Medians of ${of}, with the lowest and highest.\n`)
+  if (Object.keys(results).length > 0) console.log(`${sideBySide(results)}\n`)
   const ratioRows = Object.entries(ratios).map(([work, ratio]) => [
     `${work}, our rate over theirs`,
-    String(ratio),
+    show(ratio),
   ])
   console.log(table(['measure', 'result'], [...ratioRows, ...Object.entries(lines)]))
 }

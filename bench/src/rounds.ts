@@ -94,3 +94,7 @@ export async function compare<Side extends string>(
   })
   return Object.fromEntries(entries) as Record<Side, Figures>
 }
+
+export function rateOver(one: Figures, other: Figures): number {
+  return Number((one.rate.median / other.rate.median).toFixed(2))
+}

@@ -2,7 +2,7 @@ import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
-import { join } from 'node:path'
+import { join, resolve } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { hash } from '@node-rs/argon2'
 import Sqlite from 'better-sqlite3'
@@ -10,6 +10,8 @@ import { hashToken } from '~/base/tokens'
 import { call, freePort, type Sink } from './http'
 
 export const PASSWORD = 'plum harbour violin 47'
+export const ACCOUNTS = 10_000
+export const GROUPS = ['editors', 'staff']
 export const HASH_COST = { memoryCost: 19456, timeCost: 2, parallelism: 1 }
 
 export const CLI = join(process.cwd(), 'build/app/cli.js')
@@ -27,6 +29,8 @@ export interface Server {
   port: number
   accounts: number
   dataDir: string
+  /** Makes an API key with the command line. */
+  createKey(): string
   /** From the start of the process to its first answer. */
   startMs: number
   usage(): Promise<Usage>
@@ -35,26 +39,33 @@ export interface Server {
 
 export type Seeder = (sqlite: Sqlite.Database, accounts: number) => void
 
+function runCommand(args: string[], settings: Record<string, string>): string {
+  const env = { NODE_ENV: 'production' as const, ...settings }
+  return execFileSync(process.execPath, [CLI, ...args], {
+    cwd: scratch,
+    env,
+    stdio: 'pipe',
+  }).toString()
+}
+
+function mailTo({ url }: Sink): Record<string, string> {
+  return { RESEND_API_KEY: 're_bench', RESEND_BASE_URL: url, MAIL_FROM: 'login@example.org' }
+}
+
 async function launch(
   script: string,
   firstPath: string,
   accounts: number,
-  sink: Sink,
   settings: { DATA_DIR: string; [name: string]: string },
 ): Promise<Server> {
   const port = await freePort()
-  const mail = {
-    RESEND_API_KEY: 're_bench',
-    RESEND_BASE_URL: sink.url,
-    MAIL_FROM: 'login@example.org',
-  }
   const began = performance.now()
   const child = spawn(
     process.execPath,
-    ['--import', new URL('../probe.js', import.meta.url).href, join(process.cwd(), script)],
+    ['--import', new URL('../probe.js', import.meta.url).href, resolve(script)],
     {
       cwd: scratch,
-      env: { NODE_ENV: 'production', PORT: String(port), ...mail, ...settings },
+      env: { NODE_ENV: 'production', PORT: String(port), ...settings },
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
     },
   )
@@ -67,6 +78,10 @@ async function launch(
     accounts,
     dataDir: settings.DATA_DIR,
     startMs: performance.now() - began,
+    createKey() {
+      const output = runCommand(['keys', 'create', 'bench', '--json'], settings)
+      return (JSON.parse(output) as { key: string }).key
+    },
     async usage() {
       child.send('usage')
       return (await once(child, 'message'))[0] as Usage
@@ -117,30 +132,43 @@ export async function installOurs(
   { postgresql, seedMore }: { postgresql?: string; seedMore?: Seeder } = {},
 ): Promise<(settings?: object) => Promise<Server>> {
   const DATA_DIR = mkdtempSync(join(scratch, 'ours-'))
-  const high = { RATE_LIMIT_FORMS: '1000000000', RATE_LIMIT_PAGES: '1000000000' }
+  const limits = ['RATE_LIMIT_FORMS', 'RATE_LIMIT_PAGES', 'RATE_LIMIT_API', 'API_MAILS_PER_DAY']
+  const high = Object.fromEntries(limits.map((name) => [name, '1000000000']))
   const start = (settings = {}) =>
-    launch('build/app/cli.js', '/signup', accounts, sink, {
+    launch(CLI, '/signup', accounts, {
       DATA_DIR,
       TRUST_PROXY: '1',
+      ...mailTo(sink),
       ...high,
       ...settings,
     })
   await (await start()).stop()
   await seed(DATA_DIR, accounts, seedMore)
   if (!postgresql) return start
-  execFileSync(process.execPath, [CLI, 'db', 'copy', postgresql], {
-    cwd: scratch,
-    env: { NODE_ENV: 'production', DATA_DIR },
-    stdio: 'pipe',
-  })
+  runCommand(['db', 'copy', postgresql], { DATA_DIR })
   return (settings) => start({ DATABASE_URL: postgresql, ...settings })
 }
 
-export function startTheirs(sink: Sink, accounts: number): Promise<Server> {
-  const settings = {
+/** Returns the function that starts the build in a checkout, with no settings but a data folder. */
+export function installUnconfigured(checkout: string): () => Promise<Server> {
+  const DATA_DIR = mkdtempSync(join(scratch, 'unconfigured-'))
+  return () => launch(join(checkout, 'build/app/cli.js'), '/signup', 0, { DATA_DIR })
+}
+
+export function startTheirs(sink: Sink, accounts: number, postgresql = ''): Promise<Server> {
+  return launch('bench/better-auth-server.js', '/api/auth/ok', accounts, {
     DATA_DIR: mkdtempSync(join(scratch, 'theirs-')),
+    DATABASE_URL: postgresql,
     ACCOUNTS: String(accounts),
     PASSWORD,
-  }
-  return launch('bench/better-auth-server.js', '/api/auth/ok', accounts, sink, settings)
+    ...mailTo(sink),
+  })
+}
+
+/** Puts every account in two groups. */
+export const seedGroups: Seeder = (sqlite) => {
+  const insert = sqlite.prepare(
+    "INSERT INTO Membership (id, userId, groupName) SELECT @name || ' ' || id, id, @name FROM User",
+  )
+  for (const name of GROUPS) insert.run({ name })
 }

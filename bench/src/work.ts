@@ -10,7 +10,7 @@ export type Operations = Record<(typeof works)[number], Operation>
 const SESSIONS_CHECKED = 200
 
 /** Steps by a prime, so that accounts are spread over the table and none is in use twice at once. */
-function accountPicker({ accounts }: Server): () => number {
+export function accountPicker({ accounts }: Pick<Server, 'accounts'>): () => number {
   let turn = 0
   return () => (++turn * 7919) % accounts
 }
@@ -42,8 +42,8 @@ export function postForm(
 export function ours(
   server: Server,
   sink: Sink,
+  pick = accountPicker(server),
 ): Operations & { withPages: Operation; from(ip: string): Promise<unknown> } {
-  const pick = accountPicker(server)
   const get = (path: string, cookie: string, ip?: string) =>
     call(server.port, path, { ...headersFor(server, ip), cookie })
   const check = async (cookie: string, email: string) =>
@@ -82,6 +82,20 @@ export function ours(
         email,
       )
     },
+  }
+}
+
+/** Starts a verification of a new address, and checks its code. */
+export function throughApi(server: Server, sink: Sink): Operation {
+  const authorization = `Bearer ${server.createKey()}`
+  const headers = { ...headersFor(server), authorization, 'content-type': 'application/json' }
+  const post = (path: string, body: object) =>
+    call(server.port, `/api/v1/verifications${path}`, headers, JSON.stringify(body))
+  return async () => {
+    const to = `${crypto.randomUUID()}@example.com`
+    const mail = sink.next(to)
+    const { id } = JSON.parse(expectAnswer(await post('', { to }), 201).body) as { id: string }
+    return expectAnswer(await post(`/${id}/check`, { code: await mail }), 200, '"approved"')
   }
 }
 
