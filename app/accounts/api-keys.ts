@@ -4,6 +4,7 @@ import { DAY, fromNow, hasExpired } from '~/base/time'
 import { hashToken, newId, newToken } from '~/base/tokens'
 import type { ApiKey, Tx } from '~/db/database'
 import { findBy } from '~/db/direct'
+import { name, sql } from '~/db/sql'
 
 export type { ApiKey }
 
@@ -71,11 +72,16 @@ export async function countMessage(
   kind: 'mails' | 'texts',
   limit: number,
 ): Promise<Refusal | undefined> {
+  const today = Math.floor(Date.now() / DAY)
+  // One statement, since transactions for different recipients count at the same time.
+  const used = (column: string) => sql`CASE WHEN day < ${today} THEN 0 ELSE ${name(column)} END`
+  const other = kind === 'mails' ? 'texts' : 'mails'
+  const counted = await tx.$direct.execute(sql`
+    UPDATE "ApiKey" SET ${name(kind)} = ${used(kind)} + 1, ${name(other)} = ${used(other)},
+      day = CASE WHEN day < ${today} THEN ${today} ELSE day END
+    WHERE id = ${id} AND "revokedAt" IS NULL AND ${used(kind)} < ${limit}`)
+  if (counted) return undefined
   const key = await findBy(tx, 'ApiKey', 'id', id)
   if (!key || key.revokedAt) return refuse('key-invalid')
-  const day = Math.max(key.day, Math.floor(Date.now() / DAY))
-  const used = day === key.day ? { mails: key.mails, texts: key.texts } : { mails: 0, texts: 0 }
-  if (used[kind] >= limit) return refuse('daily-limit', { waitMs: (day + 1) * DAY - Date.now() })
-  await tx.apiKey.updateMany({ where: { id }, data: { day, ...used, [kind]: used[kind] + 1 } })
-  return undefined
+  return refuse('daily-limit', { waitMs: (Math.max(key.day, today) + 1) * DAY - Date.now() })
 }

@@ -2,6 +2,7 @@ import { ago, hasExpired, MINUTE } from '~/base/time'
 import { hashToken, newToken } from '~/base/tokens'
 import type { Database, Tx } from '~/db/database'
 import { insert } from '~/db/direct'
+import { sql } from '~/db/sql'
 import type { Device } from './device'
 
 /** Last use is recorded this coarsely, so that nearly every check is a single read. */
@@ -84,13 +85,12 @@ export class Sessions {
   }
 
   async find(tx: Tx, token: string): Promise<Session | undefined> {
-    // Written out because it runs for every guarded request, and Prisma would make it three queries.
-    const [row] = await tx.$queryRaw<Joined[]>`
+    const [row] = await tx.$direct.query<Joined>(sql`
       SELECT s.id, s."createdAt", s."lastUsedAt", s.proof, s."firstFactor", s."provedEmail",
         s."factorAddedAt", s."userId", u.email, u.name, u.language,
         (SELECT string_agg("groupName", ',') FROM "Membership" WHERE "userId" = u.id) AS "groupNames"
       FROM "Session" s JOIN "User" u ON u.id = s."userId"
-      WHERE s.id = ${hashToken(token)} AND u."disabledAt" IS NULL`
+      WHERE s.id = ${hashToken(token)} AND u."disabledAt" IS NULL`)
     if (!row) return undefined
     const { id, createdAt, lastUsedAt, proof, provedEmail, userId, email, name, language } = row
     const { idle, absolute } = this.lifetimes

@@ -1,5 +1,6 @@
 // The rows behind take-back links. The rules are in `flows/recovery/`.
 import type { TakeBack as Row, Tx } from '~/db/database'
+import { sql } from '~/db/sql'
 
 /** An account's state at one moment. Its factors are named by id: their rows are kept. */
 export interface Snapshot {
@@ -39,11 +40,10 @@ export function findOpenTakeBack(tx: Tx, id: string): Promise<TakeBack | null> {
 
 /** The oldest open one of an address. All open ones of an address belong to the same account. */
 export async function findOldestTakeBack(tx: Tx, email: string): Promise<TakeBack | undefined> {
-  // Written out because it runs for every sign-in by mail.
-  const [row] = await tx.$queryRaw<TakeBack[]>`
+  const [row] = await tx.$direct.query<TakeBack>(sql`
     SELECT id, "userId", email, change, ordinal, browser, "userAgent", "createdAt", "expiresAt"
     FROM "TakeBack" WHERE email = ${email} AND "expiresAt" > ${new Date()}
-    ORDER BY ordinal LIMIT 1`
+    ORDER BY ordinal LIMIT 1`)
   return row
 }
 

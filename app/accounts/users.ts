@@ -1,6 +1,7 @@
 import { newId } from '~/base/tokens'
 import type { Tx, User } from '~/db/database'
 import { findBy } from '~/db/direct'
+import { sql } from '~/db/sql'
 
 export type { User }
 
@@ -27,8 +28,8 @@ export function findUserEvenIfDeleted(tx: Tx, id: string): Promise<User | null> 
 
 /** Selects no more than the id, so that finding an account takes no longer than finding none. */
 export async function userIdOf(tx: Tx, email: string): Promise<string | null> {
-  const [user] = await tx.$queryRaw<{ id: string | null }[]>`
-    SELECT (SELECT id FROM "User" WHERE email = ${email}) AS id`
+  const [user] = await tx.$direct.query<{ id: string | null }>(sql`
+    SELECT (SELECT id FROM "User" WHERE email = ${email}) AS id`)
   return user?.id ?? null
 }
 

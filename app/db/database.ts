@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { UnavailableError } from '~/base/errors'
 import { isRefusal } from '~/base/outcome'
 import { SECOND } from '~/base/time'
-import type { Prisma } from './generated/sqlite/client'
+import type { Tx } from './connection'
 
 export type {
   ApiKey,
@@ -21,7 +21,7 @@ export type {
   Verification,
 } from './generated/sqlite/client'
 
-export type Tx = Prisma.TransactionClient
+export type { Tx }
 export type Work<T> = (tx: Tx) => Promise<T>
 
 /** What differs between SQLite and PostgreSQL. */

@@ -1,7 +1,7 @@
-// The commonest queries and those of an import, typed by the models but sent as SQL. Prisma's model API spends
-// more CPU on describing such a query than the database does on running it.
+// The commonest queries and those of an import, typed by the models but sent as SQL.
 import type { Tx } from './database'
 import type { Prisma } from './generated/sqlite/client'
+import { list, name, sql, type Sql } from './sql'
 
 type Models = Prisma.TypeMap['model']
 type Row<Model extends keyof Models> = Models[Model]['payload']['scalars']
@@ -13,9 +13,10 @@ type NewRow<Model extends keyof Models> = Extract<
 /** Each number of rows is another prepared statement, so this also bounds their memory. */
 const MOST_IN_ONE_STATEMENT = 50
 
-/** What a tagged template would be given. Names come from the source, never from a request. */
-function template(parts: string[]): TemplateStringsArray {
-  return Object.assign(parts, { raw: parts })
+export function inBatches<T>(items: T[]): T[][] {
+  return Array.from({ length: Math.ceil(items.length / MOST_IN_ONE_STATEMENT) }, (_, index) =>
+    items.slice(index * MOST_IN_ONE_STATEMENT, (index + 1) * MOST_IN_ONE_STATEMENT),
+  )
 }
 
 export function insert<Model extends keyof Models>(
@@ -32,16 +33,24 @@ export async function insertAll<Model extends keyof Models>(
   model: Model,
   rows: NewRow<Model>[],
 ): Promise<void> {
-  for (let done = 0; done < rows.length; done += MOST_IN_ONE_STATEMENT) {
-    const some = rows.slice(done, done + MOST_IN_ONE_STATEMENT)
-    const columns = Object.keys(some[0] ?? {})
-    const values = some.flatMap((row) => Object.values(row).map((value: unknown) => value ?? null))
-    const between = values
-      .slice(1)
-      .map((_, index) => ((index + 1) % columns.length ? ', ' : '), ('))
-    const start = `INSERT INTO "${model}" ("${columns.join('", "')}") VALUES (`
-    await tx.$executeRaw(template([start, ...between, ')']), ...values)
+  const columns = name(Object.keys(rows[0] ?? {}).join('", "'))
+  for (const batch of inBatches(rows)) {
+    const tuples = batch.map((row) => sql`(${list(Object.values(row))})`)
+    await tx.$direct.execute(sql`INSERT INTO ${name(model)} (${columns}) VALUES ${list(tuples)}`)
   }
+}
+
+/** Returns the number of rows that it changed. As in Prisma, an undefined value changes nothing. */
+export function update<Model extends keyof Models>(
+  tx: Tx,
+  model: Model,
+  changes: Partial<Row<Model>>,
+  where: Sql,
+): Promise<number> {
+  const assignments = Object.entries(changes)
+    .filter(([, value]) => value !== undefined)
+    .map(([column, value]) => sql`${name(column)} = ${value}`)
+  return tx.$direct.execute(sql`UPDATE ${name(model)} SET ${list(assignments)} WHERE ${where}`)
 }
 
 export async function findBy<Model extends keyof Models>(
@@ -50,11 +59,10 @@ export async function findBy<Model extends keyof Models>(
   column: keyof Row<Model> & string,
   value: string,
 ): Promise<Row<Model> | null> {
-  const rows = await tx.$queryRaw<Row<Model>[]>(
-    template([`SELECT * FROM "${model}" WHERE "${column}" = `, '']),
-    value,
+  const [row] = await tx.$direct.query<Row<Model>>(
+    sql`SELECT * FROM ${name(model)} WHERE ${name(column)} = ${value}`,
   )
-  return rows[0] ?? null
+  return row ?? null
 }
 
 export async function findAllBy<Model extends keyof Models>(
@@ -64,11 +72,9 @@ export async function findAllBy<Model extends keyof Models>(
   values: string[],
 ): Promise<Row<Model>[]> {
   const rows: Row<Model>[] = []
-  for (let done = 0; done < values.length; done += MOST_IN_ONE_STATEMENT) {
-    const some = values.slice(done, done + MOST_IN_ONE_STATEMENT)
-    const start = `SELECT * FROM "${model}" WHERE "${column}" IN (`
-    const sql = template([start, ...some.slice(1).map(() => ', '), ')'])
-    rows.push(...(await tx.$queryRaw<Row<Model>[]>(sql, ...some)))
+  for (const batch of inBatches(values)) {
+    const statement = sql`SELECT * FROM ${name(model)} WHERE ${name(column)} IN (${list(batch)})`
+    rows.push(...(await tx.$direct.query<Row<Model>>(statement)))
   }
   return rows
 }

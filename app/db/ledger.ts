@@ -3,6 +3,7 @@ import { ago, DAY, until } from '~/base/time'
 import { newId } from '~/base/tokens'
 import type { Tx } from './database'
 import { insert } from './direct'
+import { sql } from './sql'
 
 /** No budget looks further back. */
 export const LEDGER_MEMORY = 30 * DAY
@@ -19,9 +20,9 @@ export function recentCharges(
   window: number,
   most: number,
 ): Promise<Charge[]> {
-  return tx.$queryRaw<Charge[]>`
+  return tx.$direct.query<Charge>(sql`
     SELECT about, "createdAt" FROM "Charge" WHERE budget = ${budget} AND "createdAt" > ${ago(window)}
-    ORDER BY "createdAt" DESC LIMIT ${most}`
+    ORDER BY "createdAt" DESC LIMIT ${most}`)
 }
 
 /** How long until fewer than `limit` of these charges lie within the window; 0 when they do. */
@@ -41,9 +42,9 @@ export async function charge(tx: Tx, budget: string, about?: string): Promise<st
 }
 
 export async function refund(tx: Tx, id: string): Promise<void> {
-  await tx.charge.deleteMany({ where: { id } })
+  await tx.$direct.execute(sql`DELETE FROM "Charge" WHERE id = ${id}`)
 }
 
 export async function clearBudget(tx: Tx, budget: string): Promise<void> {
-  await tx.charge.deleteMany({ where: { budget } })
+  await tx.$direct.execute(sql`DELETE FROM "Charge" WHERE budget = ${budget}`)
 }

@@ -4,9 +4,10 @@ import pg from 'pg'
 import { UnavailableError } from '~/base/errors'
 import { isRefusal } from '~/base/outcome'
 import { MINUTE, SECOND } from '~/base/time'
-import type { Engine, Tx, Work } from './database'
-import { PrismaClient } from './generated/postgresql/client'
-import { connect, surviveLoss, WAIT_MS } from './postgresql-connect'
+import { toTx } from './connection'
+import type { Engine, Work } from './database'
+import { PostgresqlClient } from './postgresql-client'
+import { connect, surviveLoss } from './postgresql-connect'
 import { migrate } from './postgresql-migrate'
 
 /** More at once would mostly conflict, and take the pool's ten connections from session checks. */
@@ -37,27 +38,19 @@ export async function openPostgresql(url: string): Promise<Engine> {
       await connection.query('SET DateStyle = ISO')
     },
   })
-  const adapter = new PrismaPg(pool, { schema: schema.name, disposeExternalPool: true })
-  const prisma = new PrismaClient({ adapter, errorFormat: 'minimal' })
-  // Both clients are generated from the same models; only their brands differ.
-  const asTx = (client: unknown) => client as Tx
+  const adapter = new PrismaPg(pool, {
+    schema: schema.name,
+    disposeExternalPool: true,
+  })
+  const prisma = new PostgresqlClient(await adapter.connect())
 
   // Prisma names the schema in its own queries, but not in raw ones. PgBouncer does not keep a
   // client's search path, so it is set in each transaction.
   const searchPath = schema.onSearchPath
-    ? undefined
-    : `SET LOCAL search_path = ${pg.escapeIdentifier(schema.name)}`
-  function transaction<T>(
-    isolationLevel: 'ReadCommitted' | 'Serializable',
-    work: Work<T>,
-  ): Promise<T> {
-    return prisma.$transaction(
-      async (tx) => {
-        if (searchPath) await tx.$executeRawUnsafe(searchPath)
-        return work(asTx(tx))
-      },
-      { isolationLevel, maxWait: WAIT_MS, timeout: 60 * MINUTE },
-    )
+    ? ''
+    : `SET LOCAL search_path = ${pg.escapeIdentifier(schema.name)};`
+  function transaction<T>(setUp: string, work: Work<T>): Promise<T> {
+    return prisma.transaction(searchPath + setUp, (client, direct) => work(toTx(client, direct)))
   }
 
   const turns = pLimit(TRANSACTIONS_AT_ONCE)
@@ -80,15 +73,14 @@ export async function openPostgresql(url: string): Promise<Engine> {
     // reads the winner's row and decides otherwise.
     conflict: /^(40001|40P01|23505|P2034|TransactionWriteConflict)$/,
     outage: OUTAGE,
-    read: (work) => (searchPath ? transaction('ReadCommitted', work) : work(asTx(prisma))),
+    read: (work) => (searchPath ? transaction('', work) : work(prisma.plain)),
     async write<T>(work: Work<T>): Promise<T> {
       try {
-        return await transaction('Serializable', async (tx) => {
-          // A table scan, which the planner prefers while a table is small, would put every
-          // transaction in conflict with every other.
-          await tx.$executeRaw`SET LOCAL enable_seqscan = off`
+        // A table scan, which the planner prefers while a table is small, would put every
+        // transaction in conflict with every other.
+        const setUp = 'SET TRANSACTION ISOLATION LEVEL SERIALIZABLE; SET LOCAL enable_seqscan = off'
+        return await transaction(setUp, async (tx) => {
           const result = await work(tx)
-          // Throwing is the only way to make Prisma roll back.
           if (isRefusal(result)) throw result
           return result
         })
@@ -97,6 +89,6 @@ export async function openPostgresql(url: string): Promise<Engine> {
         throw thrown
       }
     },
-    close: () => prisma.$disconnect(),
+    close: () => prisma.close(),
   }
 }

@@ -67,7 +67,7 @@ function attempt<T>(work: () => T): Promise<T> {
   }
 }
 
-export function createAdapter(sqlite: Sqlite.Database): SqlDriverAdapterFactory {
+export function createAdapter(sqlite: Sqlite.Database): SqlDriverAdapterFactory & SqlQueryable {
   const cache = new Map<string, Prepared>()
   function prepare(sql: string): Prepared {
     let prepared = cache.get(sql)
@@ -88,7 +88,7 @@ export function createAdapter(sqlite: Sqlite.Database): SqlDriverAdapterFactory 
   // When Prisma wants a transaction for a query of several statements, it joins the gate's.
   const joined = { options: { usePhantomQuery: true }, commit: nothing, rollback: nothing }
   return {
-    ...ADAPTER,
+    ...queryable,
     connect: () =>
       Promise.resolve({
         ...queryable,

@@ -1,5 +1,6 @@
 import { closeSync, openSync, rmSync } from 'node:fs'
 import type Sqlite from 'better-sqlite3'
+import { connectTo, toTx } from './connection'
 import type { Engine } from './database'
 import { PrismaClient } from './generated/sqlite/client'
 import { APPLIED_MIGRATIONS, migrationFailed, nextMigration, type Migration } from './migrations'
@@ -59,8 +60,10 @@ export function openSqlite(file: string): Engine {
   sqlite.pragma('secure_delete = ON')
   // Waiting inside SQLite stops the event loop; `Database` waits longer, outside the gate.
   sqlite.pragma('busy_timeout = 1')
-  const prisma = new PrismaClient({ adapter: createAdapter(sqlite), errorFormat: 'minimal' })
-  const gate = new SqliteGate(sqlite, prisma)
+  const adapter = createAdapter(sqlite)
+  const prisma = new PrismaClient({ adapter, errorFormat: 'minimal' })
+  const direct = connectTo(adapter, (parts) => parts.join('?'))
+  const gate = new SqliteGate(sqlite, toTx(prisma, direct))
 
   return {
     conflict: /^SQLITE_BUSY/,

@@ -4,6 +4,7 @@ import { ago, DAY, fromNow } from '~/base/time'
 import { newId } from '~/base/tokens'
 import type { Database, Message, Tx } from '~/db/database'
 import { insert } from '~/db/direct'
+import { sql } from '~/db/sql'
 import type { Channel, Content } from './transport'
 
 const NOTICE_LIFETIME = 3 * DAY
@@ -81,11 +82,9 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
 
   /** The delivery status of the newest message of a verification. */
   async progress(tx: Tx, verificationId: string): Promise<Progress> {
-    const message = await tx.message.findFirst({
-      where: { verificationId },
-      select: { status: true, attempts: true },
-      orderBy: { createdAt: 'desc' },
-    })
+    const [message] = await tx.$direct.query<Pick<Message, 'status' | 'attempts'>>(sql`
+      SELECT status, attempts FROM "Message" WHERE "verificationId" = ${verificationId}
+      ORDER BY "createdAt" DESC LIMIT 1`)
     return message ? progressOf(message) : 'sent'
   }
 

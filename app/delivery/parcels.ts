@@ -4,6 +4,8 @@ import type { Keyring } from '~/base/keyring'
 import { fromNow, hasExpired, MINUTE, SECOND } from '~/base/time'
 import { hashToken, newId } from '~/base/tokens'
 import type { Database, Message, Tx } from '~/db/database'
+import { inBatches, update } from '~/db/direct'
+import { list, sql, type Sql } from '~/db/sql'
 import { PRIORITY, type MessageCounter } from './outbox'
 import type { Channel, Content, Envelope, SendResult } from './transport'
 
@@ -76,8 +78,18 @@ function withAdvice(error: string, advice?: string): string {
   return advice ? `${error} ${advice}` : error
 }
 
-function idsOf(messages: Message[]): { in: string[] } {
-  return { in: messages.map(({ id }) => id) }
+function idsOf(messages: Message[]): string[] {
+  return messages.map(({ id }) => id)
+}
+
+async function updateAll(
+  tx: Tx,
+  messages: Message[],
+  changes: Partial<Message>,
+  also: Sql = sql``,
+): Promise<void> {
+  for (const ids of inBatches(idsOf(messages)))
+    await update(tx, 'Message', changes, sql`id IN (${list(ids)}) ${also}`)
 }
 
 export class Parcels {
@@ -91,27 +103,22 @@ export class Parcels {
   /** Leases the next parcel that is due, if any. `more` says whether to ask again at once. */
   claim(channel: Channel, batchSize: number): Promise<{ parcel?: Parcel; more: boolean }> {
     return this.db.write(async (tx) => {
-      const where = { channel, dueAt: { lte: new Date() } }
-      const due = await tx.message.findMany({
-        where,
-        orderBy: [{ priority: 'asc' }, { dueAt: 'asc' }],
-        take: batchSize,
-      })
+      const allDue = sql`SELECT * FROM "Message" WHERE channel = ${channel} AND "dueAt" <= ${new Date()}`
+      const due = await tx.$direct.query<Message>(
+        sql`${allDue} ORDER BY priority, "dueAt" LIMIT ${batchSize}`,
+      )
       if (!due[0]) return { more: false }
       const earlierKey = due[0].parcel
       const candidates = earlierKey
-        ? await tx.message.findMany({ where: { ...where, parcel: earlierKey } })
+        ? await tx.$direct.query<Message>(sql`${allDue} AND parcel = ${earlierKey}`)
         : due.filter((message) => !message.parcel)
 
       const messages = await this.#dropUnneeded(tx, candidates, earlierKey !== null)
       if (messages.length === 0) return { more: true }
       messages.sort((a, b) => +a.createdAt - +b.createdAt || (a.id < b.id ? -1 : 1))
-      const key = earlierKey ?? hashToken(idsOf(messages).in.join())
+      const key = earlierKey ?? hashToken(idsOf(messages).join())
       const lease = newId()
-      await tx.message.updateMany({
-        where: { id: idsOf(messages) },
-        data: { parcel: key, lease, dueAt: fromNow(LEASE) },
-      })
+      await updateAll(tx, messages, { parcel: key, lease, dueAt: fromNow(LEASE) })
       const more = !!earlierKey || due.length === batchSize || due.length > candidates.length
       return { parcel: { key, lease, messages, fresh: !earlierKey }, more }
     })
@@ -124,10 +131,7 @@ export class Parcels {
 
   async renew({ messages, lease }: Parcel): Promise<void> {
     await this.db.write((tx) =>
-      tx.message.updateMany({
-        where: { id: idsOf(messages), lease },
-        data: { dueAt: fromNow(LEASE) },
-      }),
+      updateAll(tx, messages, { dueAt: fromNow(LEASE) }, sql`AND lease = ${lease}`),
     )
   }
 
@@ -137,12 +141,14 @@ export class Parcels {
       for (const [index, message] of parcel.messages.entries()) {
         const result = resultOf(index)
         // Record a successful send even if our lease has expired.
-        const lease = result.kind === 'sent' ? undefined : parcel.lease
+        const leased = result.kind === 'sent' ? sql`` : sql`AND lease = ${parcel.lease}`
         const changes = changesFor(result, message, parcel, retryAt)
-        const { count } = await tx.message.updateMany({
-          where: { id: message.id, status: 'queued', lease },
-          data: { ...changes, attempts: message.attempts + 1, statusAt: new Date() },
-        })
+        const count = await update(
+          tx,
+          'Message',
+          { ...changes, attempts: message.attempts + 1, statusAt: new Date() },
+          sql`id = ${message.id} AND status = 'queued' ${leased}`,
+        )
         if (count && changes.status) this.#count(tx, message, changes.status)
         if (count && result.kind === 'refused') await this.#giveUp(tx, message)
       }

@@ -1,6 +1,7 @@
 // What the API keeps beside a verification: the app's reference, and what makes a retry safe.
 import type { ApiRequest, Tx } from '~/db/database'
-import { findBy, insert } from '~/db/direct'
+import { findBy, insert, update } from '~/db/direct'
+import { sql } from '~/db/sql'
 
 export type { ApiRequest }
 
@@ -21,5 +22,5 @@ export async function recordApproval(
   id: string,
   approvedBy: 'code' | 'link',
 ): Promise<void> {
-  await tx.apiRequest.updateMany({ where: { id }, data: { approvedBy } })
+  await update(tx, 'ApiRequest', { approvedBy }, sql`id = ${id}`)
 }

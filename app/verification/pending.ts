@@ -1,6 +1,8 @@
 // Looking up and ending what is still pending.
 import { ago, HOUR } from '~/base/time'
 import type { Database, Tx } from '~/db/database'
+import { inBatches, update } from '~/db/direct'
+import { list, sql } from '~/db/sql'
 import type { Observer } from './observer'
 import { purposeNames, purposes, TAKE_BACK, type PurposeName } from './purposes'
 import { sameTopic, type Claim, type Issued, type Topic } from './rows'
@@ -18,12 +20,11 @@ export async function listOwnRequests(
   tx: Tx,
   { purpose, target, subject, browser }: Omit<Claim, 'redirectTo'>,
 ): Promise<string[]> {
-  // Written out because it runs for every request for a code.
-  const rows = await tx.$queryRaw<Pick<Issued, 'id' | 'subject'>[]>`
+  const rows = await tx.$direct.query<Pick<Issued, 'id' | 'subject'>>(sql`
     SELECT id, subject FROM "Verification"
     WHERE target = ${target} AND purpose = ${purpose} AND "expiresAt" > ${new Date()}
       AND browser = ${browser} AND state <> 'spent'
-    ORDER BY "expiresAt" DESC`
+    ORDER BY "expiresAt" DESC`)
   return rows
     .filter((row) => !purposes[purpose].forAccount || row.subject === subject)
     .map(({ id }) => id)
@@ -31,10 +32,9 @@ export async function listOwnRequests(
 
 /** The ids of the usable verifications for the same thing, whoever asked for them. */
 export async function listUsable(tx: Tx, topic: Topic): Promise<string[]> {
-  const rows = await tx.verification.findMany({
-    where: { ...sameTopic(topic), state: 'pending', expiresAt: { gt: new Date() } },
-    select: { id: true },
-  })
+  const rows = await tx.$direct.query<{ id: string }>(sql`
+    SELECT id FROM "Verification"
+    WHERE ${sameTopic(topic)} AND state = 'pending' AND "expiresAt" > ${new Date()}`)
   return rows.map(({ id }) => id)
 }
 
@@ -50,21 +50,20 @@ export function listBareTakeBackLinks(
 }
 
 export async function stillPending(tx: Tx, ids: string[]): Promise<Set<string>> {
-  if (ids.length === 0) return new Set()
-  const rows = await tx.verification.findMany({
-    where: { id: { in: ids }, state: 'pending' },
-    select: { id: true },
-  })
-  return new Set(rows.map(({ id }) => id))
+  const pending = new Set<string>()
+  for (const batch of inBatches(ids)) {
+    const rows = await tx.$direct.query<{ id: string }>(
+      sql`SELECT id FROM "Verification" WHERE id IN (${list(batch)}) AND state = 'pending'`,
+    )
+    for (const { id } of rows) pending.add(id)
+  }
+  return pending
 }
 
 /** After a success, ends the other requests for the same thing. */
 export async function endSiblings(tx: Tx, topic: Topic): Promise<void> {
   if (purposes[topic.purpose].outlivesChanges) return
-  await tx.verification.updateMany({
-    where: { ...sameTopic(topic), state: 'pending' },
-    data: ENDED,
-  })
+  await update(tx, 'Verification', ENDED, sql`${sameTopic(topic)} AND state = 'pending'`)
 }
 
 export async function endVerification(tx: Tx, id: string): Promise<void> {

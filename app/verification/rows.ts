@@ -2,6 +2,7 @@ import type { Keyring } from '~/base/keyring'
 import { refuse, type Refusal } from '~/base/outcome'
 import { hasExpired } from '~/base/time'
 import type { Verification } from '~/db/database'
+import { sql, type Sql } from '~/db/sql'
 import { purposes, type PurposeName } from './purposes'
 import type { TotpSettings } from './totp'
 
@@ -30,13 +31,13 @@ export interface Issued extends Claim {
 export type Topic = Pick<Claim, 'purpose' | 'target' | 'subject'>
 
 /** The filter for rows on the same topic. The subject counts only where it alone can use the code. */
-export function sameTopic({
-  purpose,
-  target,
-  subject,
-}: Topic): Omit<Topic, 'subject'> & Partial<Topic> {
+export function sameTopic({ purpose, target, subject }: Topic): Sql {
   const { forAccount, forKey } = purposes[purpose]
-  return { purpose, target, subject: forAccount || forKey ? subject : undefined }
+  const anyones = sql`target = ${target} AND purpose = ${purpose}`
+  // Not a plain comparison, or the planner might read all rows of an API key by that index.
+  return forAccount || forKey
+    ? sql`${anyones} AND coalesce(subject, '') = ${subject ?? ''}`
+    : anyones
 }
 
 export function toIssued(row: Verification, keyring: Keyring): Issued {

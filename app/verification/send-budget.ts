@@ -2,20 +2,21 @@
 // only while a message with a live link is already there.
 import { refuse, type Refusal } from '~/base/outcome'
 import { ago, DAY, until } from '~/base/time'
-import type { Tx } from '~/db/database'
+import type { Tx, Verification } from '~/db/database'
+import { sql } from '~/db/sql'
 import { sameTopic, type Topic } from './rows'
 
 const UNSPENT_AT_A_TIME = 3
 const IN_A_DAY = 10
 
+type Sent = Pick<Verification, 'state' | 'sends' | 'lastSentAt' | 'expiresAt'>
+
 export async function checkSendAllowed(tx: Tx, topic: Topic): Promise<Refusal | undefined> {
-  const rows = await tx.verification.findMany({
-    where: { ...sameTopic(topic), expiresAt: { gt: ago(DAY) }, sends: { gt: 0 } },
-    select: { state: true, sends: true, lastSentAt: true, expiresAt: true },
-    // Unexpired rows come first. This many rows are always enough to reach the daily limit.
-    orderBy: { expiresAt: 'desc' },
-    take: 2 * IN_A_DAY,
-  })
+  // Unexpired rows come first. This many rows are always enough to reach the daily limit.
+  const rows = await tx.$direct.query<Sent>(sql`
+    SELECT state, sends, "lastSentAt", "expiresAt" FROM "Verification"
+    WHERE ${sameTopic(topic)} AND "expiresAt" > ${ago(DAY)} AND sends > 0
+    ORDER BY "expiresAt" DESC LIMIT ${2 * IN_A_DAY}`)
 
   let today = 0
   let unspent = 0

@@ -2,8 +2,9 @@ import type { Keyring } from '~/base/keyring'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import { hashToken } from '~/base/tokens'
 import type { Database, Tx, Verification } from '~/db/database'
-import { findBy } from '~/db/direct'
+import { findBy, update } from '~/db/direct'
 import { refund } from '~/db/ledger'
+import { sql } from '~/db/sql'
 import { GuessBudget } from './guess-budget'
 import type { Observer } from './observer'
 import { endSiblings, listOwnRequests } from './pending'
@@ -128,10 +129,14 @@ export class Verifier {
   ): Promise<Outcome> {
     // A right code was no wrong guess, even if its effect is refused.
     for (const id of charges) await this.db.evenIfRefused(tx, (tx) => refund(tx, id))
-    const { count } = await tx.verification.updateMany({
-      where: { id: issued.id, linkHash, state: 'pending', expiresAt: { gt: new Date() } },
-      data: { state: 'spent', copy: null, spentAt: new Date() },
-    })
+    const now = new Date()
+    const sameSecrets = linkHash ? sql`AND "linkHash" = ${linkHash}` : sql``
+    const count = await update(
+      tx,
+      'Verification',
+      { state: 'spent', copy: null, spentAt: now },
+      sql`id = ${issued.id} AND state = 'pending' AND "expiresAt" > ${now} ${sameSecrets}`,
+    )
     if (count === 0) {
       const row = await tx.verification.findUnique({ where: { id: issued.id } })
       if (!row) return refuse('unknown')

@@ -1,0 +1,63 @@
+// What `Tx` has beside Prisma's client: SQL that goes straight to the driver adapter. Prisma spends
+// several times more CPU on a simple query than the database does, even on a raw one.
+import {
+  ColumnTypeEnum as Type,
+  type ArgType,
+  type SqlQuery,
+  type SqlQueryable,
+  type SqlResultSet,
+} from '@prisma/driver-adapter-utils'
+import type { Prisma } from './generated/sqlite/client'
+import type { Sql } from './sql'
+
+export interface Connection {
+  query<Row>(statement: Sql): Promise<Row[]>
+  /** Returns the number of rows that it changed. */
+  execute(statement: Sql): Promise<number>
+}
+
+export type Tx = Prisma.TransactionClient & { $direct: Connection }
+
+/** The adapters then go by the value's own type. */
+const ANY_TYPE: ArgType = { scalarType: 'unknown', arity: 'scalar' }
+
+const DECODERS: Partial<Record<number, (cell: string | number) => unknown>> = {
+  [Type.DateTime]: (cell) => new Date(cell),
+  [Type.Boolean]: Boolean,
+  [Type.Int64]: BigInt,
+}
+
+/** Gives the values the types that Prisma's models have. */
+function toRows<Row>({ columnNames, columnTypes, rows }: SqlResultSet): Row[] {
+  return rows.map((cells) => {
+    const row: Record<string, unknown> = {}
+    columnNames.forEach((name, column) => {
+      const [cell, decode] = [cells[column], DECODERS[columnTypes[column] ?? Type.Text]]
+      row[name] = decode && cell !== null ? decode(cell as string | number) : cell
+    })
+    return row as Row
+  })
+}
+
+export function toQuery(sql: string, args: unknown[] = []): SqlQuery {
+  return { sql, args, argTypes: args.map(() => ANY_TYPE) }
+}
+
+/** `render` joins the parts of a statement with the engine's placeholders. */
+export function connectTo(
+  adapter: Pick<SqlQueryable, 'queryRaw' | 'executeRaw'>,
+  render: (parts: string[]) => string,
+): Connection {
+  return {
+    query: async ({ parts, values }) =>
+      toRows(await adapter.queryRaw(toQuery(render(parts), values))),
+    execute: ({ parts, values }) => adapter.executeRaw(toQuery(render(parts), values)),
+  }
+}
+
+/** The clients of both engines are generated from the same models; only their brands differ. */
+export function toTx(client: object, $direct: Connection): Tx {
+  return new Proxy({} as Tx, {
+    get: (_, name): unknown => (name === '$direct' ? $direct : Reflect.get(client, name)),
+  })
+}

@@ -1,0 +1,42 @@
+/** No parsed JSON has this key, so no value from a request can pass for SQL. */
+const PIECE = Symbol('sql')
+
+/** A statement or a piece of one. Its values go to the database apart from its text. */
+export interface Sql {
+  [PIECE]: true
+  /** The text before, between and after the values. */
+  parts: string[]
+  values: unknown[]
+}
+
+function isSql(value: unknown): value is Sql {
+  return typeof value === 'object' && value !== null && PIECE in value
+}
+
+/** A template tag. A piece that was made with these functions becomes part of the statement. */
+export function sql(texts: readonly string[], ...inserted: unknown[]): Sql {
+  const [parts, values] = [[] as string[], [] as unknown[]]
+  let text = texts[0] ?? ''
+  inserted.forEach((value, index) => {
+    const piece = isSql(value) ? value : { parts: ['', ''], values: [value ?? null] }
+    piece.values.forEach((inner, at) => {
+      parts.push(text + piece.parts[at])
+      values.push(inner)
+      text = ''
+    })
+    text += `${piece.parts.at(-1)}${texts[index + 1] ?? ''}`
+  })
+  return { [PIECE]: true, parts: [...parts, text], values }
+}
+
+/** A table or column. The name must come from the source, never from a request. */
+export function name(identifier: string): Sql {
+  return { [PIECE]: true, parts: [`"${identifier}"`], values: [] }
+}
+
+export function list(items: unknown[], separator = ', '): Sql {
+  return sql(
+    items.map((_, index) => (index ? separator : '')),
+    ...items,
+  )
+}
