@@ -23,7 +23,8 @@ export default function handleRequest(
   )
   headers.set('Content-Type', 'text/html; charset=utf-8')
   headers.set('Content-Language', t.language)
-  return new Response(`<!doctype html>${page}`, { status, headers })
+  context.setPage(`<!doctype html>${page}`)
+  return new Response(null, { status, headers })
 }
 
 export const handleError: HandleErrorFunction = (error, { context }) => {

@@ -19,6 +19,8 @@ declare module '@remix-run/node' {
     /** What `countersign doctor` would complain of. */
     findComplaints(): Promise<Finding[]>
     setSession(token: string | null): void
+    /** Sends a rendered page. As the body of a `Response` it would go through a stream, which is slow. */
+    setPage(html: string): void
     setRetryAfter(ms: number): void
   }
 }

@@ -1,6 +1,12 @@
 // Node's HTTP server, with limits and timeouts that suit a proxy in front.
 import { once } from 'node:events'
-import { createServer, STATUS_CODES, type RequestListener, type Server } from 'node:http'
+import {
+  createServer,
+  STATUS_CODES,
+  type RequestListener,
+  type Server,
+  type ServerOptions,
+} from 'node:http'
 import type { Duplex } from 'node:stream'
 import { messageOf, OperatorError } from '~/base/errors'
 import { SECOND } from '~/base/time'
@@ -46,9 +52,11 @@ export async function listen(
   listener: RequestListener,
   { host, port, settings }: { host: string; port: number; settings: string },
   app: Services,
+  options: ServerOptions = {},
 ): Promise<Server> {
   const server = createServer(
     {
+      ...options,
       requestTimeout: 20 * SECOND,
       keepAliveTimeout: KEEP_ALIVE,
       maxHeaderSize: MAX_HEADER_KB * 1024,

@@ -2,6 +2,7 @@ import { destination as toFile, pino, type DestinationStream, type Logger } from
 import { startBackground } from './background'
 import { createExpressApp } from './express/app'
 import { builtFrontEnd, type FrontEnd } from './express/front-end'
+import { withExpressPrototypes } from './express/prototypes'
 import { openSharedLimits } from './express/rate-limits'
 import { close, listen } from './http-server'
 import { parseSettings, type Environment } from './settings'
@@ -48,7 +49,12 @@ export async function startServer(
     const express = await createExpressApp(wired, frontEnd, { shared, onLimited: metrics?.limited })
     const { HOST, PORT, METRICS_HOST, METRICS_PORT } = settings
     const servers = [
-      await listen(express, { host: HOST, port: PORT, settings: 'HOST, PORT' }, wired.app),
+      await listen(
+        express,
+        { host: HOST, port: PORT, settings: 'HOST, PORT' },
+        wired.app,
+        withExpressPrototypes(express),
+      ),
     ]
     undo.push(
       startBackground(wired, observe),

@@ -10,6 +10,7 @@ declare module 'express-serve-static-core' {
     form?: URLSearchParams
     /** As it was sent, for a route that declares what it accepts. */
     body?: Uint8Array<ArrayBuffer>
+    page?: string
     /** The log, with this request's id on every line. */
     log(): Logger
   }

@@ -46,6 +46,7 @@ function contextFor(
       // Without JavaScript, the page's loaders run after its action, in this same request.
       visitor.sessionToken = token ?? undefined
     },
+    setPage: (html) => void (outgoing.locals.page = html),
     setRetryAfter: (ms) => void outgoing.setHeader('Retry-After', Math.ceil(ms / SECOND)),
   }
 }
@@ -100,6 +101,6 @@ export function remixHandler(
         .type('html')
         .end(onwardPage(look, visitor.t, elsewhere))
     }
-    outgoing.end(response.body ? Buffer.from(await response.arrayBuffer()) : undefined)
+    outgoing.end(response.body ? Buffer.from(await response.arrayBuffer()) : outgoing.locals.page)
   })
 }
