@@ -1,6 +1,5 @@
 // `countersign users import`: what it prints, and its entries in the audit log.
 import { basename } from 'node:path'
-import { setFlagsFromString } from 'node:v8'
 import { audit, type AuditAction } from '~/accounts/admin/audit-log'
 import { OperatorError } from '~/base/errors'
 import { counted } from '~/base/time'
@@ -43,8 +42,6 @@ export async function importUsers(path: string, options: ImportOptions): Promise
     throw new OperatorError(
       `--encoding: "${encoding}" is not known. Give one such as windows-1250.`,
     )
-  // On a large machine V8 lets the heap grow fourfold before it collects garbage.
-  setFlagsFromString('--heap-growing-percent=25')
   const bar = new ProgressBar()
   const rejections: { line: number; column: string | null; reason: string }[] = []
 
