@@ -109,7 +109,7 @@ async function seed(folder: string, accounts: number, seedMore?: Seeder): Promis
     new Date().toISOString().replace('Z', '+00:00'),
   ]
   const user = sqlite.prepare(
-    'INSERT INTO User (id, email, name, passwordHash, createdAt) VALUES (?, ?, ?, ?, ?)',
+    "INSERT INTO User (id, email, name, passwordHash, createdAt, language) VALUES (?, ?, ?, ?, ?, 'en')",
   )
   const session = sqlite.prepare(
     "INSERT INTO Session (id, userId, userAgent, ip, createdAt, lastUsedAt) VALUES (?, ?, 'bench', '127.0.0.1', ?, ?)",
