@@ -31,7 +31,7 @@ export function readEnvironment(file = '.env'): Environment {
   const values = dotenv.parse(text)
   const problems = [...misreadLines(text, values)]
   if (problems.length > 0)
-    throw new OperatorError([`${file} needs mending:`, ...problems].join('\n  '))
+    throw new OperatorError([`${file} is not valid:`, ...problems].join('\n  '))
   // Compose and systemd export an empty value for a variable that they were not given.
   const exported = Object.entries(process.env).filter(([, value]) => value?.trim())
   return { ...values, ...Object.fromEntries(exported) }

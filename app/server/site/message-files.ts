@@ -50,5 +50,5 @@ export function readOverrides(files: string[]): Overrides {
     overrides[language] = Object.fromEntries(entries)
   }
   if (problems.length === 0) return overrides
-  throw new OperatorError(['These messages in THEME_DIR need mending:', ...problems].join('\n  '))
+  throw new OperatorError(['These messages in THEME_DIR are not valid:', ...problems].join('\n  '))
 }
