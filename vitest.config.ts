@@ -6,6 +6,7 @@ function project(name: string, include: string[], test: object = {}): TestProjec
 }
 
 const serverSide = ['tests/server/**/*.test.ts']
+const racing = ['tests/server/{races,model,take-back-model,take-back-order}.test.ts']
 const postgresql = { globalSetup: 'tests/support/postgresql-setup.ts' }
 
 export default defineConfig({
@@ -21,7 +22,8 @@ export default defineConfig({
     expect: { poll: { timeout: 30_000, interval: 25 } },
     projects: [
       project('sqlite', ['tests/unit/*.test.ts', 'tests/sqlite/*.test.ts', ...serverSide]),
-      project('postgresql', serverSide, postgresql),
+      project('postgresql', serverSide, { ...postgresql, exclude: racing }),
+      project('two-servers', racing, { ...postgresql, provide: { twoServers: true } }),
       project('cluster', ['tests/cluster/*.test.ts'], { fileParallelism: false }),
       project('package', ['tests/package/*.test.ts'], {
         testTimeout: 1_200_000,

@@ -11,7 +11,7 @@ if (suite === 'package') {
   vitest('--project', 'package')
 } else if (suite === 'cluster') {
   await ensureChromium()
-  vitest('--project', 'postgresql')
+  vitest('--project', 'postgresql', '--project', 'two-servers')
   vitest('--project', 'cluster')
 } else {
   vitest('--project', 'sqlite')

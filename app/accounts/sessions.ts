@@ -1,7 +1,7 @@
 import { ago, hasExpired, MINUTE } from '~/base/time'
 import { hashToken, newToken } from '~/base/tokens'
 import type { Database, Tx } from '~/db/database'
-import { insert } from '~/db/direct'
+import { insert, update } from '~/db/direct'
 import { sql } from '~/db/sql'
 import type { Device } from './device'
 
@@ -92,6 +92,7 @@ export class Sessions {
       FROM "Session" s JOIN "User" u ON u.id = s."userId"
       WHERE s.id = ${hashToken(token)} AND u."disabledAt" IS NULL`)
     if (!row) return undefined
+    await tx.$lock(row.email)
     const { id, createdAt, lastUsedAt, proof, provedEmail, userId, email, name, language } = row
     const { idle, absolute } = this.lifetimes
     if (hasExpired(lastUsedAt, idle) || hasExpired(createdAt, absolute)) return undefined
@@ -132,7 +133,9 @@ export class Sessions {
     if (lastUsedAt > ago(interval) || this.#touching.has(id)) return
     this.#touching.add(id)
     void this.db
-      .write((tx) => tx.session.updateMany({ where: { id }, data: { lastUsedAt: new Date() } }))
+      .write((tx) => update(tx, 'Session', { lastUsedAt: new Date() }, sql`id = ${id}`), {
+        lock: `session ${id}`,
+      })
       .catch(() => undefined)
       .finally(() => this.#touching.delete(id))
   }

@@ -1,6 +1,7 @@
+// An account's lock is that of its address. Finding the account in a transaction takes it.
 import { newId } from '~/base/tokens'
 import type { Tx, User } from '~/db/database'
-import { findBy } from '~/db/direct'
+import { findBy, updateStatement } from '~/db/direct'
 import { sql } from '~/db/sql'
 
 export type { User }
@@ -12,6 +13,8 @@ export async function findUser(
 ): Promise<User | null> {
   const [column, value] = 'id' in key ? (['id', key.id] as const) : (['email', key.email] as const)
   const user = value ? await findBy(tx, 'User', column, value) : null
+  const address = 'email' in key ? key.email : user?.email
+  if (address) await tx.$lock(address)
   return user?.deletedAt ? null : user
 }
 
@@ -22,12 +25,15 @@ export function stateOf(
   return user.unverifiedSince ? 'unverified' : 'active'
 }
 
-export function findUserEvenIfDeleted(tx: Tx, id: string): Promise<User | null> {
-  return findBy(tx, 'User', 'id', id)
+export async function findUserEvenIfDeleted(tx: Tx, id: string): Promise<User | null> {
+  const user = await findBy(tx, 'User', 'id', id)
+  if (user) await tx.$lock(user.email)
+  return user
 }
 
 /** Selects no more than the id, so that finding an account takes no longer than finding none. */
 export async function userIdOf(tx: Tx, email: string): Promise<string | null> {
+  await tx.$lock(email)
   const [user] = await tx.$direct.query<{ id: string | null }>(sql`
     SELECT (SELECT id FROM "User" WHERE email = ${email}) AS id`)
   return user?.id ?? null
@@ -40,20 +46,17 @@ export function createUser(
   return tx.user.create({ data: { ...details, id: newId(), createdAt: new Date() } })
 }
 
-export function updateUser(
+export async function updateUser(
   tx: Tx,
   { id }: { id: string },
   changes: Partial<Omit<User, 'id' | 'createdAt'>>,
 ): Promise<User> {
-  return tx.user.update({ where: { id }, data: changes })
-}
-
-/**
- * Makes other transactions that lock or change this account wait. Without it, two that each take one
- * of its rows and then need the other's deadlock on PostgreSQL.
- */
-export async function lockUser(tx: Tx, id: string): Promise<void> {
-  await tx.$executeRaw`UPDATE "User" SET name = name WHERE id = ${id}`
+  const [user] = await tx.$direct.query<User>(
+    sql`${updateStatement('User', changes, sql`id = ${id}`)} RETURNING *`,
+  )
+  if (!user) throw new Error('The account to update does not exist')
+  await tx.$lock(user.email)
+  return user
 }
 
 /** Hides the account and frees its address, but keeps its rows. */

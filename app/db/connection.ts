@@ -1,5 +1,5 @@
-// What `Tx` has beside Prisma's client: SQL that goes straight to the driver adapter. Prisma spends
-// several times more CPU on a simple query than the database does, even on a raw one.
+// `Tx` is Prisma's client, with locks and with SQL that goes straight to the driver adapter. Prisma
+// spends several times more CPU on a simple query than the database does, even on a raw one.
 import {
   ColumnTypeEnum as Type,
   type ArgType,
@@ -10,13 +10,22 @@ import {
 import type { Prisma } from './generated/sqlite/client'
 import type { Sql } from './sql'
 
-export interface Connection {
+export interface SqlRunner {
   query<Row>(statement: Sql): Promise<Row[]>
   /** Returns the number of rows that it changed. */
   execute(statement: Sql): Promise<number>
+  /** For a result that nobody needs. PostgreSQL gets it with the next query, which throws its error. */
+  defer(statement: Sql): Promise<void>
 }
 
-export type Tx = Prisma.TransactionClient & { $direct: Connection }
+export type Tx = Prisma.TransactionClient & {
+  $direct: SqlRunner
+  /**
+   * Keeps out the transactions that run with this `lock` (see `Database.write`). Call it before or
+   * after reading what they write. It does nothing in a read, and nothing on SQLite.
+   */
+  $lock(key: string): Promise<void>
+}
 
 /** The adapters then go by the value's own type. */
 const ANY_TYPE: ArgType = { scalarType: 'unknown', arity: 'scalar' }
@@ -43,21 +52,35 @@ export function toQuery(sql: string, args: unknown[] = []): SqlQuery {
   return { sql, args, argTypes: args.map(() => ANY_TYPE) }
 }
 
+/** False for Prisma's own queries, and for those without parameters. */
+export function isDirect({ argTypes }: SqlQuery): boolean {
+  return argTypes[0] === ANY_TYPE
+}
+
 /** `render` joins the parts of a statement with the engine's placeholders. */
 export function connectTo(
-  adapter: Pick<SqlQueryable, 'queryRaw' | 'executeRaw'>,
+  adapter: Pick<SqlQueryable, 'queryRaw' | 'executeRaw'> & { defer?(query: SqlQuery): void },
   render: (parts: string[]) => string,
-): Connection {
+): SqlRunner {
   return {
     query: async ({ parts, values }) =>
       toRows(await adapter.queryRaw(toQuery(render(parts), values))),
     execute: ({ parts, values }) => adapter.executeRaw(toQuery(render(parts), values)),
+    async defer({ parts, values }) {
+      const query = toQuery(render(parts), values)
+      if (adapter.defer) adapter.defer(query)
+      else await adapter.executeRaw(query)
+    },
   }
 }
 
 /** The clients of both engines are generated from the same models; only their brands differ. */
-export function toTx(client: object, $direct: Connection): Tx {
-  return new Proxy({} as Tx, {
-    get: (_, name): unknown => (name === '$direct' ? $direct : Reflect.get(client, name)),
+export function toTx(
+  client: object,
+  $direct: SqlRunner,
+  $lock: Tx['$lock'] = () => Promise.resolve(),
+): Tx {
+  return new Proxy({ $direct, $lock } as Tx, {
+    get: (own, name): unknown => Reflect.get(Object.hasOwn(own, name) ? own : client, name),
   })
 }

@@ -29,10 +29,10 @@ export interface Engine {
   /** Something about how it was opened that the operator should know. */
   warning?: string
   read<T>(work: Work<T>): Promise<T>
-  /** One try at a serialisable transaction. It is rolled back if `work` throws or returns a refusal. */
-  write<T>(work: Work<T>): Promise<T>
+  /** One try at a transaction. It is rolled back if `work` throws or returns a refusal. */
+  write<T>(work: Work<T>, lock?: string): Promise<T>
   /** Makes a transaction wait for its turn, which it then keeps through all its tries. */
-  inTurn?<T>(tries: () => Promise<T>): Promise<T>
+  inTurn?<T>(tries: () => Promise<T>, lock?: string): Promise<T>
   /** Error codes that mean "someone else was writing; run it again". */
   conflict: RegExp
   /** Error codes that mean the database cannot work for now. */
@@ -86,17 +86,25 @@ export class Database {
     return this.#persist(() => this.#engine.read(work))
   }
 
-  async write<T>(work: Work<T>): Promise<T> {
+  /**
+   * On PostgreSQL a transaction is serialisable, and unrelated ones can conflict, since conflicts
+   * are found by index page. With a `lock`, usually an address, it instead waits for the others that
+   * have this lock, and for nobody else. That is safe only if every transaction that changes what
+   * it reads has the same lock, here or from `tx.$lock`. If it asks for a second lock, it is run
+   * again as a serialisable one.
+   */
+  async write<T>(work: Work<T>, { lock }: { lock?: string } = {}): Promise<T> {
     let hooks: Hooks = { afterCommit: [], afterRefusal: [] }
     const tries = () =>
       this.#persist(() =>
         this.#engine.write((tx) => {
           this.#hooks.set(tx, (hooks = { afterCommit: [], afterRefusal: [] }))
           return work(tx)
-        }),
+        }, lock),
       )
-    const result = await (this.#engine.inTurn?.(tries) ?? tries())
-    if (isRefusal(result)) for (const counted of hooks.afterRefusal) await this.write(counted)
+    const result = await (this.#engine.inTurn?.(tries, lock) ?? tries())
+    if (isRefusal(result))
+      for (const counted of hooks.afterRefusal) await this.write(counted, { lock })
     else for (const effect of hooks.afterCommit) effect()
     return result
   }

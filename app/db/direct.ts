@@ -36,21 +36,39 @@ export async function insertAll<Model extends keyof Models>(
   const columns = name(Object.keys(rows[0] ?? {}).join('", "'))
   for (const batch of inBatches(rows)) {
     const tuples = batch.map((row) => sql`(${list(Object.values(row))})`)
-    await tx.$direct.execute(sql`INSERT INTO ${name(model)} (${columns}) VALUES ${list(tuples)}`)
+    await tx.$direct.defer(sql`INSERT INTO ${name(model)} (${columns}) VALUES ${list(tuples)}`)
   }
 }
 
-/** Returns the number of rows that it changed. As in Prisma, an undefined value changes nothing. */
+export function updateStatement<Model extends keyof Models>(
+  model: Model,
+  changes: Partial<Row<Model>>,
+  where: Sql,
+): Sql {
+  // As in Prisma, an undefined value changes nothing.
+  const assignments = Object.entries(changes)
+    .filter(([, value]) => value !== undefined)
+    .map(([column, value]) => sql`${name(column)} = ${value}`)
+  return sql`UPDATE ${name(model)} SET ${assignments[0] ? list(assignments) : sql`id = id`} WHERE ${where}`
+}
+
 export function update<Model extends keyof Models>(
   tx: Tx,
   model: Model,
   changes: Partial<Row<Model>>,
   where: Sql,
+): Promise<void> {
+  return tx.$direct.defer(updateStatement(model, changes, where))
+}
+
+/** The same, for a caller that needs to know how many rows were changed. */
+export function updateAndCount<Model extends keyof Models>(
+  tx: Tx,
+  model: Model,
+  changes: Partial<Row<Model>>,
+  where: Sql,
 ): Promise<number> {
-  const assignments = Object.entries(changes)
-    .filter(([, value]) => value !== undefined)
-    .map(([column, value]) => sql`${name(column)} = ${value}`)
-  return tx.$direct.execute(sql`UPDATE ${name(model)} SET ${list(assignments)} WHERE ${where}`)
+  return tx.$direct.execute(updateStatement(model, changes, where))
 }
 
 export async function findBy<Model extends keyof Models>(

@@ -1,21 +1,16 @@
-// Prisma's client and direct SQL, on one connection of the pool. We begin and end the transactions
-// on Prisma's driver adapter, and the client joins them.
+// Prisma's client, made to join the transactions that we begin and end ourselves.
 import type { SqlDriverAdapter, Transaction } from '@prisma/driver-adapter-utils'
 import pLimit from 'p-limit'
 import { HOUR } from '~/base/time'
-import { connectTo, toQuery, toTx, type Connection, type Tx } from './connection'
+import { toQuery } from './connection'
 import { PrismaClient } from './generated/postgresql/client'
+import type { PostgresqlTransaction } from './postgresql-transaction'
 
 const nothing = () => Promise.resolve()
 
-function render(parts: string[]): string {
-  return parts.reduce((text, part, index) => `${text}$${index}${part}`)
-}
-
 export class PostgresqlClient {
   /** Outside a transaction: each query takes any free connection. */
-  readonly plain: Tx
-  readonly #prisma: PrismaClient
+  readonly plain: PrismaClient
   readonly #oneHandOverAtATime = pLimit(1)
   #handedOver?: Transaction
 
@@ -34,63 +29,24 @@ export class PostgresqlClient {
         (level && this.#handedOver) ?? adapter.startTransaction(level),
     }
     const factory = { provider, adapterName, connect: () => Promise.resolve(joining) }
-    this.#prisma = new PrismaClient({ adapter: factory, errorFormat: 'minimal' })
-    this.plain = toTx(this.#prisma, connectTo(adapter, render))
-  }
-
-  /** `setUp` is run first, and may be several statements. It commits unless `work` throws. */
-  async transaction<T>(
-    setUp: string,
-    work: (client: object, direct: Connection) => Promise<T>,
-  ): Promise<T> {
-    const begun = await this.adapter.startTransaction()
-    let isOpen = true
-    // The connection goes back to the pool, so work that outlives its transaction must not use it.
-    const open = (): Transaction => {
-      if (isOpen) return begun
-      throw new Error('The transaction has already ended')
-    }
-    const joined: Transaction = {
-      provider: begun.provider,
-      adapterName: begun.adapterName,
-      options: { usePhantomQuery: true },
-      queryRaw: (query) => open().queryRaw(query),
-      executeRaw: (query) => open().executeRaw(query),
-      createSavepoint: begun.createSavepoint?.bind(begun),
-      rollbackToSavepoint: begun.rollbackToSavepoint?.bind(begun),
-      releaseSavepoint: begun.releaseSavepoint?.bind(begun),
-      commit: nothing,
-      rollback: nothing,
-    }
-
-    let result: T
-    try {
-      await begun.executeRaw(toQuery(setUp))
-      result = await this.#join(joined, (client) => work(client, connectTo(joined, render)))
-      isOpen = false
-      await begun.executeRaw(toQuery('COMMIT'))
-    } catch (error) {
-      isOpen = false
-      await begun.executeRaw(toQuery('ROLLBACK')).catch(nothing)
-      await begun.rollback()
-      throw error
-    }
-    await begun.commit()
-    return result
+    this.plain = new PrismaClient({ adapter: factory, errorFormat: 'minimal' })
   }
 
   async close(): Promise<void> {
-    await this.#prisma.$disconnect()
+    await this.plain.$disconnect()
     await this.adapter.dispose()
   }
 
-  /** Prisma does not say for which call it asks the adapter, so only one call asks at a time. */
-  async #join<T>(transaction: Transaction, work: (client: object) => Promise<T>): Promise<T> {
+  async join<T>(
+    transaction: PostgresqlTransaction,
+    work: (client: object) => Promise<T>,
+  ): Promise<T> {
+    // Prisma does not say for which call it asks the adapter, so only one call asks at a time.
     const { done } = await this.#oneHandOverAtATime(async () => {
-      this.#handedOver = transaction
+      this.#handedOver = this.#asPrismas(transaction)
       let taken: () => void
       const started = new Promise<void>((resolve) => (taken = resolve))
-      const done = this.#prisma.$transaction(
+      const done = this.plain.$transaction(
         (client) => {
           taken()
           return work(client)
@@ -101,5 +57,21 @@ export class PostgresqlClient {
       return { done }
     })
     return done
+  }
+
+  #asPrismas(transaction: PostgresqlTransaction): Transaction {
+    const run = async (sql: string) => void (await transaction.executeRaw(toQuery(sql)))
+    return {
+      provider: this.adapter.provider,
+      adapterName: this.adapter.adapterName,
+      options: { usePhantomQuery: true },
+      queryRaw: (query) => transaction.queryRaw(query),
+      executeRaw: (query) => transaction.executeRaw(query),
+      createSavepoint: (name) => run(`SAVEPOINT ${name}`),
+      rollbackToSavepoint: (name) => run(`ROLLBACK TO SAVEPOINT ${name}`),
+      releaseSavepoint: (name) => run(`RELEASE SAVEPOINT ${name}`),
+      commit: nothing,
+      rollback: nothing,
+    }
   }
 }

@@ -1,34 +1,48 @@
 import { PrismaPg } from '@prisma/adapter-pg'
-import pLimit from 'p-limit'
 import pg from 'pg'
-import { UnavailableError } from '~/base/errors'
 import { isRefusal } from '~/base/outcome'
-import { MINUTE, SECOND } from '~/base/time'
-import { toTx } from './connection'
-import type { Engine, Work } from './database'
+import { MINUTE } from '~/base/time'
+import { connectTo, toTx, type SqlRunner } from './connection'
+import type { Engine, Tx, Work } from './database'
 import { PostgresqlClient } from './postgresql-client'
 import { connect, surviveLoss } from './postgresql-connect'
+import { anyLocks, lockStatement, NeedsSerializable, onlyLock } from './postgresql-locks'
 import { migrate } from './postgresql-migrate'
+import { StatementNames } from './postgresql-statements'
+import { PipelinedClient, PostgresqlTransaction } from './postgresql-transaction'
+import { Turns } from './postgresql-turns'
 
-/** More at once would mostly conflict, and take the pool's ten connections from session checks. */
-const TRANSACTIONS_AT_ONCE = 4
-const LONGEST_QUEUE_MS = 30 * SECOND
+/**
+ * The planner prefers to scan a table while it is small. A named statement would keep that plan,
+ * and a serialisable transaction would conflict with every write to the table.
+ */
+const NO_SCANS = 'SET LOCAL enable_seqscan = off'
+const SERIALIZABLE = `SET TRANSACTION ISOLATION LEVEL SERIALIZABLE; ${NO_SCANS}`
+/** The timeout frees the lock of a server that has frozen or lost its network. */
+const READ_COMMITTED = `SET TRANSACTION ISOLATION LEVEL READ COMMITTED; ${NO_SCANS};
+  SET LOCAL idle_in_transaction_session_timeout = '10s'`
 
 /** The SQL states, Prisma's codes and kinds, and the driver's words for a server that is away. */
 const OUTAGE = new RegExp(
   [
-    '^(08|53|57P|25006$)',
+    '^(08|28|3D000$|53|57P|25006$|25P03$)',
     '^(P10\\d\\d|P2028|DatabaseNotReachable|ConnectionClosed|SocketTimeout|TooManyConnections)$',
     '^(ECONN|EPIPE|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|EHOSTUNREACH|ENETUNREACH)',
     'Connection terminated|not queryable|timeout',
   ].join('|'),
 )
 
-export async function openPostgresql(url: string): Promise<Engine> {
+function numberParameters(parts: string[]): string {
+  return parts.reduce((text, part, index) => `${text}$${index}${part}`)
+}
+
+export async function openPostgresql(url: string, connections = 10): Promise<Engine> {
   const { client, config, schema: asked } = await connect(url)
   const schema = await migrate(client, asked).finally(() => client.end())
   const pool = new pg.Pool({
     ...config,
+    Client: PipelinedClient,
+    max: connections,
     query_timeout: MINUTE,
     keepAlive: true,
     // eslint-disable-next-line @typescript-eslint/no-misused-promises -- the pool awaits it
@@ -38,57 +52,67 @@ export async function openPostgresql(url: string): Promise<Engine> {
       await connection.query('SET DateStyle = ISO')
     },
   })
-  const adapter = new PrismaPg(pool, {
-    schema: schema.name,
-    disposeExternalPool: true,
-  })
-  const prisma = new PostgresqlClient(await adapter.connect())
+  const names = new StatementNames()
+  const { statementNameGenerator } = names
+  const options = { schema: schema.name, statementNameGenerator }
+  const adapter = await new PrismaPg(pool, { ...options, disposeExternalPool: true }).connect()
+  await names.turnOnIfSafe(pool)
+  const prisma = new PostgresqlClient(adapter)
+  const plain = toTx(prisma.plain, connectTo(adapter, numberParameters))
 
-  // Prisma names the schema in its own queries, but not in raw ones. PgBouncer does not keep a
+  // Prisma names the schema in its own queries, but SQL that we write does not. PgBouncer does not keep a
   // client's search path, so it is set in each transaction.
   const searchPath = schema.onSearchPath
     ? ''
     : `SET LOCAL search_path = ${pg.escapeIdentifier(schema.name)};`
-  function transaction<T>(setUp: string, work: Work<T>): Promise<T> {
-    return prisma.transaction(searchPath + setUp, (client, direct) => work(toTx(client, direct)))
+  async function transaction<T>(
+    setUp: string,
+    work: Work<T>,
+    locks?: (runner: SqlRunner) => Tx['$lock'],
+  ): Promise<T> {
+    const begun = await PostgresqlTransaction.begin(pool, options, searchPath + setUp)
+    const runner = connectTo(begun, numberParameters)
+    try {
+      const result = await prisma.join(begun, (client) =>
+        work(toTx(client, runner, locks?.(runner))),
+      )
+      await (isRefusal(result) ? begun.rollBack() : begun.commit())
+      return result
+    } catch (error) {
+      await begun.rollBack()
+      throw error
+    }
   }
 
-  const turns = pLimit(TRANSACTIONS_AT_ONCE)
+  async function write<T>(work: Work<T>, lock?: string): Promise<T> {
+    if (lock === undefined) return transaction(SERIALIZABLE, work, anyLocks)
+    try {
+      return await transaction(`${READ_COMMITTED}; ${lockStatement(lock)}`, work, () =>
+        onlyLock(lock),
+      )
+    } catch (error) {
+      if (!(error instanceof NeedsSerializable)) throw error
+      return write(async (tx) => {
+        await tx.$lock(lock)
+        return work(tx)
+      })
+    }
+  }
+
+  const turns = new Turns(connections)
 
   return {
     warning:
       asked && asked !== schema.name
         ? `DATABASE_URL names the schema "${asked}", but release 0.1.0 put the tables in "${schema.name}", where they stay in use. Remove ?schema= from it.`
         : undefined,
-    inTurn(tries) {
-      const deadline = performance.now() + LONGEST_QUEUE_MS
-      return turns(() => {
-        if (performance.now() < deadline) return tries()
-        throw new UnavailableError(
-          'The database is not available (too many transactions are waiting)',
-        )
-      })
-    },
+    inTurn: (tries, lock) => turns.run(tries, lock),
     // Serialisation failure and deadlock. A unique violation is a lost race too: the next try
     // reads the winner's row and decides otherwise.
     conflict: /^(40001|40P01|23505|P2034|TransactionWriteConflict)$/,
     outage: OUTAGE,
-    read: (work) => (searchPath ? transaction('', work) : work(prisma.plain)),
-    async write<T>(work: Work<T>): Promise<T> {
-      try {
-        // A table scan, which the planner prefers while a table is small, would put every
-        // transaction in conflict with every other.
-        const setUp = 'SET TRANSACTION ISOLATION LEVEL SERIALIZABLE; SET LOCAL enable_seqscan = off'
-        return await transaction(setUp, async (tx) => {
-          const result = await work(tx)
-          if (isRefusal(result)) throw result
-          return result
-        })
-      } catch (thrown) {
-        if (isRefusal(thrown)) return thrown as T
-        throw thrown
-      }
-    },
+    read: (work) => names.renewing(() => (searchPath ? transaction('', work) : work(plain))),
+    write: (work, lock) => names.renewing(() => write(work, lock)),
     close: () => prisma.close(),
   }
 }

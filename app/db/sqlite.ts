@@ -58,6 +58,8 @@ export function openSqlite(file: string): Engine {
   const sqlite = openFile(file)
   sqlite.pragma('synchronous = FULL')
   sqlite.pragma('secure_delete = ON')
+  // Or each savepoint would copy pages to a temporary file.
+  sqlite.pragma('temp_store = MEMORY')
   // Waiting inside SQLite stops the event loop; `Database` waits longer, outside the gate.
   sqlite.pragma('busy_timeout = 1')
   const adapter = createAdapter(sqlite)

@@ -1,18 +1,18 @@
 // A parcel is a batch: the messages sent to a provider in one request. This file leases parcels
 // to workers and records what happened to them.
 import type { Keyring } from '~/base/keyring'
-import { fromNow, hasExpired, MINUTE, SECOND } from '~/base/time'
+import { fromNow, hasExpired, SECOND } from '~/base/time'
 import { hashToken, newId } from '~/base/tokens'
 import type { Database, Message, Tx } from '~/db/database'
-import { inBatches, update } from '~/db/direct'
+import { inBatches, update, updateAndCount } from '~/db/direct'
 import { list, sql, type Sql } from '~/db/sql'
-import { PRIORITY, type MessageCounter } from './outbox'
+import type { MessageCounter } from './outbox'
+import { backoff, changesFor, OUT_OF_QUEUE, withAdvice } from './send-results'
+import { MAY_REPLACE, OUTCOMES, type ProviderEvent } from './statuses'
 import type { Channel, Content, Envelope, SendResult } from './transport'
 
 /** Renewed during a request, so that another worker takes over only if this one has died. */
 export const LEASE = 9 * SECOND
-const LONGEST_BACKOFF = { code: 10 * SECOND, notice: 5 * MINUTE }
-const OUT_OF_QUEUE = { body: null, dueAt: null, lease: null }
 
 /** What delivery needs from the layers that it may not import. */
 export interface Codes {
@@ -30,52 +30,13 @@ export interface Parcel {
   fresh: boolean
 }
 
-/** What the provider reports later about a message that it accepted. */
-export interface ProviderEvent {
-  messageId?: string
-  providerId: string
-  status: keyof typeof MAY_REPLACE
-  error?: string
-  /** What the operator must do, for the status `rejected`. */
-  advice?: string
+function fromDue(channel: Channel): Sql {
+  return sql`FROM "Message" WHERE channel = ${channel} AND "dueAt" <= ${new Date()}`
 }
 
-const ACCEPTED = ['sent', 'delayed', 'delivered', 'bounced']
-
-/** Which statuses each status may replace. Events can arrive twice, late and in any order. */
-const MAY_REPLACE = {
-  /** Only notes an answer that says nothing of delivery, such as an auto-reply. */
-  sent: ['sent'],
-  delayed: ['sent'],
-  delivered: ['sent', 'delayed', 'bounced'],
-  /** Turned away for now, as by a full mailbox. The address is right. */
-  bounced: ['sent', 'delayed'],
-  /** The recipient will never get it. */
-  failed: ACCEPTED,
-  /** The provider did not send it, for a reason that the operator must fix. */
-  rejected: ACCEPTED,
-  complained: ACCEPTED,
-}
-
-/** Where the funnel counts a message with this status, besides "requested" and "sent". */
-const OUTCOMES: Record<string, 'delivered' | 'failed'> = {
-  delivered: 'delivered',
-  complained: 'delivered',
-  bounced: 'failed',
-  failed: 'failed',
-  rejected: 'failed',
-  expired: 'failed',
-}
-
-function backoff(messages: Message[]): number {
-  const hasCode = messages.some(({ priority }) => priority === PRIORITY.code)
-  const attempts = Math.min(...messages.map((message) => message.attempts))
-  const longest = LONGEST_BACKOFF[hasCode ? 'code' : 'notice']
-  return Math.min(SECOND * 2 ** attempts, longest) * (0.5 + Math.random() / 2)
-}
-
-function withAdvice(error: string, advice?: string): string {
-  return advice ? `${error} ${advice}` : error
+/** Workers take turns to change a channel's queue. Requests add to it without waiting. */
+function queueOf(channel?: string): { lock: string } {
+  return { lock: `outbox ${channel}` }
 }
 
 function idsOf(messages: Message[]): string[] {
@@ -100,10 +61,16 @@ export class Parcels {
     private readonly counter: MessageCounter,
   ) {}
 
+  /** For a worker that is only polling: unlike `claim`, it writes nothing, not even a lock. */
+  async isAnyDue(channel: Channel): Promise<boolean> {
+    const due = sql`SELECT id ${fromDue(channel)} LIMIT 1`
+    return (await this.db.read((tx) => tx.$direct.query(due))).length > 0
+  }
+
   /** Leases the next parcel that is due, if any. `more` says whether to ask again at once. */
   claim(channel: Channel, batchSize: number): Promise<{ parcel?: Parcel; more: boolean }> {
     return this.db.write(async (tx) => {
-      const allDue = sql`SELECT * FROM "Message" WHERE channel = ${channel} AND "dueAt" <= ${new Date()}`
+      const allDue = sql`SELECT * ${fromDue(channel)}`
       const due = await tx.$direct.query<Message>(
         sql`${allDue} ORDER BY priority, "dueAt" LIMIT ${batchSize}`,
       )
@@ -121,7 +88,7 @@ export class Parcels {
       await updateAll(tx, messages, { parcel: key, lease, dueAt: fromNow(LEASE) })
       const more = !!earlierKey || due.length === batchSize || due.length > candidates.length
       return { parcel: { key, lease, messages, fresh: !earlierKey }, more }
-    })
+    }, queueOf(channel))
   }
 
   open({ id, recipient, body, createdAt, expiresAt }: Message): Envelope {
@@ -130,29 +97,36 @@ export class Parcels {
   }
 
   async renew({ messages, lease }: Parcel): Promise<void> {
-    await this.db.write((tx) =>
-      updateAll(tx, messages, { dueAt: fromNow(LEASE) }, sql`AND lease = ${lease}`),
+    await this.db.write(
+      (tx) => updateAll(tx, messages, { dueAt: fromNow(LEASE) }, sql`AND lease = ${lease}`),
+      queueOf(messages[0]?.channel),
     )
   }
 
   record(parcel: Parcel, resultOf: (index: number) => SendResult): Promise<void> {
     const retryAt = fromNow(backoff(parcel.messages))
     return this.db.write(async (tx) => {
-      for (const [index, message] of parcel.messages.entries()) {
-        const result = resultOf(index)
-        // Record a successful send even if our lease has expired.
-        const leased = result.kind === 'sent' ? sql`` : sql`AND lease = ${parcel.lease}`
-        const changes = changesFor(result, message, parcel, retryAt)
-        const count = await update(
-          tx,
-          'Message',
-          { ...changes, attempts: message.attempts + 1, statusAt: new Date() },
-          sql`id = ${message.id} AND status = 'queued' ${leased}`,
-        )
-        if (count && changes.status) this.#count(tx, message, changes.status)
-        if (count && result.kind === 'refused') await this.#giveUp(tx, message)
+      // Together, so that PostgreSQL gets them in one round trip.
+      const recorded = await Promise.all(
+        parcel.messages.map(async (message, index) => {
+          const result = resultOf(index)
+          // Record a successful send even if our lease has expired.
+          const leased = result.kind === 'sent' ? sql`` : sql`AND lease = ${parcel.lease}`
+          const changes = changesFor(result, message, parcel, retryAt)
+          const count = await updateAndCount(
+            tx,
+            'Message',
+            { ...changes, attempts: message.attempts + 1, statusAt: new Date() },
+            sql`id = ${message.id} AND status = 'queued' ${leased}`,
+          )
+          return count && changes.status ? [{ message, status: changes.status }] : []
+        }),
+      )
+      for (const { message, status } of recorded.flat()) {
+        this.#count(tx, message, status)
+        if (status === 'failed') await this.#giveUp(tx, message)
       }
-    })
+    }, queueOf(parcel.messages[0]?.channel))
   }
 
   /** `too-early` means that the send itself is not recorded yet, so the event must come again. */
@@ -163,17 +137,24 @@ export class Parcels {
     error,
     advice,
   }: ProviderEvent): Promise<'applied' | 'ignored' | 'too-early'> {
-    return this.db.write(async (tx) => {
-      const where = messageId ? { id: messageId } : { providerId }
-      const message = await tx.message.findFirst({ where })
-      if (message?.status === 'queued') return 'too-early'
-      if (!message || !MAY_REPLACE[status].includes(message.status)) return 'ignored'
-      const data = { status, statusAt: new Date(), error: error ? withAdvice(error, advice) : null }
-      await tx.message.updateMany({ where: { id: message.id }, data })
-      this.#count(tx, message, status)
-      if (status === 'failed' || status === 'rejected') await this.#giveUp(tx, message)
-      return 'applied'
-    })
+    return this.db.write(
+      async (tx) => {
+        const where = messageId ? { id: messageId } : { providerId }
+        const message = await tx.message.findFirst({ where })
+        if (message?.status === 'queued') return 'too-early'
+        if (!message || !MAY_REPLACE[status].includes(message.status)) return 'ignored'
+        const data = {
+          status,
+          statusAt: new Date(),
+          error: error ? withAdvice(error, advice) : null,
+        }
+        await tx.message.updateMany({ where: { id: message.id }, data })
+        this.#count(tx, message, status)
+        if (status === 'failed' || status === 'rejected') await this.#giveUp(tx, message)
+        return 'applied'
+      },
+      { lock: `message ${providerId}` },
+    )
   }
 
   /**
@@ -222,35 +203,5 @@ export class Parcels {
     if (!verificationId) return
     await this.codes.refundSend(tx, verificationId)
     if (wasWanted) await this.codes.onUndeliverable(tx, verificationId)
-  }
-}
-
-function changesFor(
-  result: SendResult,
-  message: Message,
-  parcel: Parcel,
-  retryAt: Date,
-): Partial<Message> {
-  switch (result.kind) {
-    case 'sent':
-      return {
-        ...OUT_OF_QUEUE,
-        status: 'sent',
-        sentAt: new Date(),
-        providerId: result.providerId ?? null,
-        error: null,
-      }
-    case 'refused':
-      return { ...OUT_OF_QUEUE, status: 'failed', error: result.error }
-    case 'retry-singly':
-      return { lease: null, dueAt: new Date(), parcel: hashToken(message.id) }
-    case 'retry':
-      return {
-        lease: null,
-        dueAt: retryAt,
-        error: withAdvice(result.error, result.advice),
-        // A message that the provider certainly did not accept may join a later batch.
-        parcel: parcel.fresh && !result.maybeSent ? null : parcel.key,
-      }
   }
 }

@@ -53,8 +53,9 @@ export class Worker {
         await sleep(Math.min(pause, POLL))
         continue
       }
+      const wasWoken = this.#woken
       this.#woken = false
-      const more = await this.#sendNext()
+      const more = await this.#sendNext(wasWoken)
       if (!more && !this.#woken) {
         if (this.#stopAt < Infinity) return
         await this.#wait(POLL, (done) => (this.#interrupt = done))
@@ -63,13 +64,16 @@ export class Worker {
     }
   }
 
-  async #sendNext(): Promise<boolean> {
-    const { parcel, more } = await this.parcels
-      .claim(this.channel, this.transport.batchSize)
-      .catch((error: unknown) => {
-        this.log.error({ error: messageOf(error) }, 'The outbox could not be read')
-        return { parcel: undefined, more: false }
-      })
+  async #claim(wasWoken: boolean): Promise<{ parcel?: Parcel; more: boolean }> {
+    if (!wasWoken && !(await this.parcels.isAnyDue(this.channel))) return { more: false }
+    return this.parcels.claim(this.channel, this.transport.batchSize)
+  }
+
+  async #sendNext(wasWoken: boolean): Promise<boolean> {
+    const { parcel, more } = await this.#claim(wasWoken).catch((error: unknown) => {
+      this.log.error({ error: messageOf(error) }, 'The outbox could not be read')
+      return { parcel: undefined, more: false }
+    })
     // If the database refused writes for a while, our own lease may have expired. Do not send twice.
     if (!parcel || this.#inFlight.has(parcel.key)) return more
 

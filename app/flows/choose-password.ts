@@ -47,10 +47,13 @@ export async function choosePasswordByGrant(
   const hashed = await hashChosenPassword(app, password, grant.target, withPassword)
   if (!hashed.ok) return hashed
 
-  return app.db.write(async (tx) => {
-    const refusal = await withPassword.checkAllowed?.(app, tx, grant.target)
-    if (refusal) return refusal
-    if (!(await app.grants.spend(tx, grant))) return refuse('expired')
-    return withPassword.accept(app, tx, { ...grant, passwordHash: hashed.hash, name }, visitor)
-  })
+  return app.db.write(
+    async (tx) => {
+      const refusal = await withPassword.checkAllowed?.(app, tx, grant.target)
+      if (refusal) return refusal
+      if (!(await app.grants.spend(tx, grant))) return refuse('expired')
+      return withPassword.accept(app, tx, { ...grant, passwordHash: hashed.hash, name }, visitor)
+    },
+    { lock: grant.target },
+  )
 }

@@ -9,7 +9,7 @@ import { withQuery } from '~/input/redirect'
 import type { GrantPurpose } from '~/verification/grants'
 import { RESEND_PAUSE } from '~/verification/issuer'
 import { purposes, type PurposeName } from '~/verification/purposes'
-import type { Issued } from '~/verification/rows'
+import { lockFor, type Issued } from '~/verification/rows'
 import type { Proof } from '~/verification/verifier'
 import { HOME, SECOND_FACTOR_PAGE } from './admit'
 import { checkSecondFactorPassed, viaSecondFactor } from './joining/second-factor-policy'
@@ -85,7 +85,9 @@ export async function enterCode(
   const proof = await app.verifier.checkCode({ id, code, browser: visitor.browser }, (tx, issued) =>
     checkSameAccount(app, tx, issued, visitor),
   )
-  return proof.ok ? app.db.write((tx) => redeem(app, tx, proof, visitor)) : proof
+  return proof.ok
+    ? app.db.write((tx) => redeem(app, tx, proof, visitor), lockFor(proof.issued))
+    : proof
 }
 
 async function findNextPage(

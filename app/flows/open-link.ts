@@ -3,7 +3,7 @@ import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { displayAddress } from '~/input/address'
 import { purposes, TAKE_BACK, type PurposeName } from '~/verification/purposes'
-import type { Issued } from '~/verification/rows'
+import { lockFor, type Issued } from '~/verification/rows'
 import type { Proof } from '~/verification/verifier'
 import { checkSameAccount, explainEnded, redeem, startOver } from './enter-code'
 import { findClientName } from './openid/resume'
@@ -117,7 +117,7 @@ export async function submitLink(
   const needs = inputNeeded(link.issued, visitor)
   if (needs === 'password') return choosePassword(app, visitor, link, input)
   const refusal = needs === 'address' ? checkAddress(link.issued, input.email) : undefined
-  return refusal ?? app.db.write((tx) => redeem(app, tx, link, visitor))
+  return refusal ?? app.db.write((tx) => redeem(app, tx, link, visitor), lockFor(link.issued))
 }
 
 /** The link is spent only together with a form that was accepted. */
@@ -145,5 +145,5 @@ async function choosePassword(
       if (!spent.ok) return spent
     }
     return withPassword.accept(app, tx, { ...issued, passwordHash: hashed.hash, name }, visitor)
-  })
+  }, lockFor(issued))
 }

@@ -111,15 +111,19 @@ export async function signInWithPasskey(
   if (!passkey) return refuse('passkey-unknown')
   const checked = await app.webauthn.checkSignIn(credential, passkey, visitor.browser)
   if (!checked.ok) return checked
+  const owner = await app.db.read((tx) => findUser(tx, { id: passkey.userId }))
 
-  return app.db.write(async (tx) => {
-    if (!(await spendChallenge(tx, checked.challenge))) return refuse('passkey-refused')
-    const stillThere = await updatePasskey(tx, passkey, {
-      counter: checked.counter,
-      lastUsedAt: new Date(),
-    })
-    const user = stillThere && (await findUser(tx, { id: passkey.userId }))
-    if (!user) return refuse('passkey-unknown')
-    return openSession(app, tx, user, visitor, { way: 'signed-in-passkey', redirectTo })
-  })
+  return app.db.write(
+    async (tx) => {
+      if (!(await spendChallenge(tx, checked.challenge))) return refuse('passkey-refused')
+      const stillThere = await updatePasskey(tx, passkey, {
+        counter: checked.counter,
+        lastUsedAt: new Date(),
+      })
+      const user = stillThere && (await findUser(tx, { id: passkey.userId }))
+      if (!user) return refuse('passkey-unknown')
+      return openSession(app, tx, user, visitor, { way: 'signed-in-passkey', redirectTo })
+    },
+    { lock: owner?.email },
+  )
 }

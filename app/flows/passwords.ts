@@ -55,12 +55,15 @@ async function withRightPassword<T extends Outcome>(
   // The hasher refuses when busy too. Checking first refuses a flood without writing to the database.
   const refusal = checkPasswordsOn(app) ?? app.hasher.busy
   if (refusal) return refusal
-  const attempt = await app.db.write(async (tx) => {
-    const counted = await countAttempt(tx, 'password', email)
-    if (!counted.ok) return counted
-    const user = await findUser(tx, { email })
-    return { ...counted, stored: user?.passwordHash, imported: !!user?.importedAt }
-  })
+  const attempt = await app.db.write(
+    async (tx) => {
+      const counted = await countAttempt(tx, 'password', email)
+      if (!counted.ok) return counted
+      const user = await findUser(tx, { email })
+      return { ...counted, stored: user?.passwordHash, imported: !!user?.importedAt }
+    },
+    { lock: email },
+  )
   if (!attempt.ok) return attempt
 
   const checked = await app.hasher.verify(password, attempt.stored, {
@@ -68,7 +71,7 @@ async function withRightPassword<T extends Outcome>(
     typed,
   })
   if (!checked.ok) {
-    await app.db.write((tx) => refund(tx, attempt.chargeId))
+    await app.db.write((tx) => refund(tx, attempt.chargeId), { lock: email })
     return checked
   }
   if (!checked.right) {
@@ -76,13 +79,16 @@ async function withRightPassword<T extends Outcome>(
     return refuse('password-wrong')
   }
 
-  const result = await app.db.write(async (tx) => {
-    const user = await findUser(tx, { email })
-    if (!user || user.passwordHash !== attempt.stored) return undefined
-    await app.db.evenIfRefused(tx, (tx) => forgetAttempts(tx, 'password', email))
-    const { rehashed } = checked
-    return work(tx, rehashed ? await updateUser(tx, user, { passwordHash: rehashed }) : user)
-  })
+  const result = await app.db.write(
+    async (tx) => {
+      const user = await findUser(tx, { email })
+      if (!user || user.passwordHash !== attempt.stored) return undefined
+      await app.db.evenIfRefused(tx, (tx) => forgetAttempts(tx, 'password', email))
+      const { rehashed } = checked
+      return work(tx, rehashed ? await updateUser(tx, user, { passwordHash: rehashed }) : user)
+    },
+    { lock: email },
+  )
   // The stored hash changed meanwhile: by a reset, or by another sign-in's rehash.
   return result ?? withRightPassword(app, credentials, work)
 }

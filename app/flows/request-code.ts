@@ -6,7 +6,7 @@ import { withQuery } from '~/input/redirect'
 import type { Issue } from '~/verification/issuer'
 import { listOwnRequests, listUsable } from '~/verification/pending'
 import { purposes } from '~/verification/purposes'
-import type { Claim } from '~/verification/rows'
+import { lockFor, type Claim } from '~/verification/rows'
 import { checkAddressAllowed } from './address-policy'
 import type { Services, Step, Visitor } from './services'
 import { stories } from './stories'
@@ -74,7 +74,7 @@ async function requestCode(app: Services, visitor: Visitor, request: Request): P
     const overBudget = sent.reason === 'inbox-full' || sent.reason === 'messages-on-the-way'
     if (!earlier || !overBudget || purposes[purpose].forAccount) return sent
     return { ok: true, next: codePage(earlier, 'inbox-full') }
-  })
+  }, lockFor(request))
 }
 
 /** A code by mail, to an address that the operator's rules allow. */
@@ -110,8 +110,9 @@ export async function resendCode(app: Services, visitor: Visitor, id: string): P
   const earlier = await app.db.read((tx) => app.verifier.find(tx, id, visitor.browser))
   if (!earlier) return refuse('unknown')
   const draft = await app.issuer.draft(earlier.purpose, earlier.target)
-  const sent = await app.db.write((tx) =>
-    send(app, tx, earlier, visitor, (claim) => app.issuer.reissue(tx, id, claim, draft)),
+  const sent = await app.db.write(
+    (tx) => send(app, tx, earlier, visitor, (claim) => app.issuer.reissue(tx, id, claim, draft)),
+    lockFor(earlier),
   )
   if (!sent.ok) return sent
   return { ok: true, next: codePageAfter(id, sent.issued.id) }

@@ -121,20 +121,24 @@ export async function enterSecondFactor(
 ): Promise<Step> {
   if (isRecoveryCode(code)) return enterRecoveryCode(app, visitor, code, id)
 
+  const found = await app.db.read((tx) => findPendingSignIn(app, tx, visitor, id))
+  if (!found.ok) return found
+  // A take-back concerns other addresses too.
+  const options = found.plan ? {} : { lock: found.user.email }
   const attempt = await app.db.write(async (tx) => {
-    const pending = await findPendingSignIn(app, tx, visitor, id)
+    const pending = await findPendingSignIn(app, tx, visitor, found.grant.id)
     if (!pending.ok) return pending
     const authenticator = await findAuthenticator(app, tx, pending)
     if (!authenticator) return refuse('expired')
     if (!app.authenticators.isWellFormed(authenticator, code)) return refuse('factor-shape')
     const counted = await countAttempt(tx, ...slowdownOf(pending))
-    return counted.ok ? { ...counted, grantId: pending.grant.id, authenticator } : counted
-  })
+    return counted.ok ? { ...counted, authenticator } : counted
+  }, options)
   if (!attempt.ok) return attempt
   const checked = await app.authenticators.check(attempt.authenticator, code)
 
   return app.db.write(async (tx) => {
-    const pending = await findPendingSignIn(app, tx, visitor, attempt.grantId)
+    const pending = await findPendingSignIn(app, tx, visitor, found.grant.id)
     if (!pending.ok) return pending
     const authenticator = await findAuthenticator(app, tx, pending)
     if (authenticator?.id !== attempt.authenticator.id) return refuse('expired')
@@ -148,5 +152,5 @@ export async function enterSecondFactor(
       )
     }
     return checked.ok ? refuse('factor-reused') : checked
-  })
+  }, options)
 }

@@ -31,6 +31,7 @@ export class GuessBudget {
   }
 
   static async of(tx: Tx, { purpose, target, subject }: Topic): Promise<GuessBudget> {
+    await tx.$lock(target)
     const key = purposes[purpose].forKey ? `key-guess:${subject}:${target}` : `guess:${target}`
     return new GuessBudget(key, await recentCharges(tx, key, SHORT_CODES.window, ALL_CODES.limit))
   }

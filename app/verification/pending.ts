@@ -72,6 +72,7 @@ export async function endVerification(tx: Tx, id: string): Promise<void> {
 
 /** Ends the codes and links of an address or an account, except those that outlive changes. */
 export async function endCodes(tx: Tx, whose: Whose, spared?: PurposeName): Promise<void> {
+  if ('target' in whose) await tx.$lock(whose.target)
   await tx.verification.updateMany({
     where: { ...whose, state: 'pending', purpose: { notIn: lasting, not: spared } },
     data: ENDED,

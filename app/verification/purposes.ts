@@ -5,6 +5,11 @@ export interface Purpose {
   forAccount?: boolean
   /** An API key asked for it. Each key has budgets of its own, apart from the accounts'. */
   forKey?: boolean
+  /**
+   * Asking for it and using it read and change only what belongs to its target, and to the account
+   * with that address. On PostgreSQL they then wait for no other address.
+   */
+  targetOnly?: boolean
   /** Stays pending through a change of password or address, and when another such link is used. */
   outlivesChanges?: boolean
 }
@@ -25,16 +30,16 @@ export interface Lifetimes {
 export const TAKE_BACK = 'undo-email-change' as const
 
 const table = {
-  signup: { lifetime: 'prove' },
-  invitation: { lifetime: 'invite' },
-  'sign-in': { lifetime: 'enter' },
+  signup: { lifetime: 'prove', targetOnly: true },
+  invitation: { lifetime: 'invite', targetOnly: true },
+  'sign-in': { lifetime: 'enter', targetOnly: true },
   provider: { lifetime: 'enter' },
-  'imported-address': { lifetime: 'enter' },
-  reset: { lifetime: 'enter' },
+  'imported-address': { lifetime: 'enter', targetOnly: true },
+  reset: { lifetime: 'enter', targetOnly: true },
   'change-email': { lifetime: 'prove', forAccount: true },
   [TAKE_BACK]: { lifetime: 'undo', outlivesChanges: true },
   phone: { lifetime: 'prove', forAccount: true },
-  api: { lifetime: 'prove', forKey: true, outlivesChanges: true },
+  api: { lifetime: 'prove', forKey: true, targetOnly: true, outlivesChanges: true },
 } satisfies Record<string, Purpose>
 
 export type PurposeName = keyof typeof table

@@ -40,6 +40,11 @@ export function sameTopic({ purpose, target, subject }: Topic): Sql {
     : anyones
 }
 
+/** The options of a transaction that issues, checks or spends a code on this topic. */
+export function lockFor({ purpose, target }: Omit<Topic, 'subject'>): { lock?: string } {
+  return purposes[purpose].targetOnly ? { lock: target } : {}
+}
+
 export function toIssued(row: Verification, keyring: Keyring): Issued {
   return {
     id: row.id,

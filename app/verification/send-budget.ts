@@ -12,6 +12,7 @@ const IN_A_DAY = 10
 type Sent = Pick<Verification, 'state' | 'sends' | 'lastSentAt' | 'expiresAt'>
 
 export async function checkSendAllowed(tx: Tx, topic: Topic): Promise<Refusal | undefined> {
+  await tx.$lock(topic.target)
   // Unexpired rows come first. This many rows are always enough to reach the daily limit.
   const rows = await tx.$direct.query<Sent>(sql`
     SELECT state, sends, "lastSentAt", "expiresAt" FROM "Verification"

@@ -2,14 +2,22 @@ import type { Keyring } from '~/base/keyring'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import { hashToken } from '~/base/tokens'
 import type { Database, Tx, Verification } from '~/db/database'
-import { findBy, update } from '~/db/direct'
+import { findBy, updateAndCount } from '~/db/direct'
 import { refund } from '~/db/ledger'
 import { sql } from '~/db/sql'
 import { GuessBudget } from './guess-budget'
 import type { Observer } from './observer'
 import { endSiblings, listOwnRequests } from './pending'
 import { purposeNames } from './purposes'
-import { checkUsable, settingsOf, toIssued, checkNotUsedOrExpired, type Issued } from './rows'
+import {
+  checkNotUsedOrExpired,
+  checkUsable,
+  lockFor,
+  settingsOf,
+  toIssued,
+  type Issued,
+  type Topic,
+} from './rows'
 import { canBeCode, isCodeOf } from './totp'
 
 /** A right code or link, not yet spent. */
@@ -67,15 +75,14 @@ export class Verifier {
     guess: Guess,
     precheck: Precheck = () => Promise.resolve(undefined),
   ): Promise<Outcome<Proof>> {
+    const issued = await this.db.read((tx) => this.find(tx, guess.id, guess.browser))
+    if (!issued) return refuse('unknown')
     const charges: string[] = []
-    const first = await this.#checkOne(guess, precheck, charges)
+    const first = await this.#checkOne(guess, issued, precheck, charges)
     if (first.ok || first.reason === 'used') return first
-    const ids = await this.db.read(async (tx) => {
-      const issued = await this.find(tx, guess.id, guess.browser)
-      return issued ? listOwnRequests(tx, issued) : []
-    })
+    const ids = await this.db.read((tx) => listOwnRequests(tx, issued))
     for (const id of ids.filter((other) => other !== guess.id)) {
-      const other = await this.#checkOne({ ...guess, id }, precheck, charges)
+      const other = await this.#checkOne({ ...guess, id }, issued, precheck, charges)
       if (other.ok) return other
     }
     return first
@@ -87,14 +94,17 @@ export class Verifier {
    */
   async #checkOne(
     { id, browser, code }: Guess,
+    topic: Topic,
     precheck: Precheck,
     charges: string[],
   ): Promise<Outcome<Proof>> {
     const counted = await this.db.write(async (tx) => {
-      const row = await this.#rowOf(tx, id, browser)
+      const [row, budget] = await Promise.all([
+        this.#rowOf(tx, id, browser),
+        GuessBudget.of(tx, topic),
+      ])
       if (!row) return refuse('unknown')
       const issued = toIssued(row, this.keyring)
-      const budget = await GuessBudget.of(tx, issued)
       const refusal =
         checkNotUsedOrExpired(issued) ??
         budget.checkGuessAllowed(row) ??
@@ -102,7 +112,7 @@ export class Verifier {
       if (refusal) return refusal
       if (!canBeCode(code, row)) return refuse('code-shape', { count: row.digits })
       return { ok: true as const, row, issued, budget, chargeId: await budget.charge(tx, row) }
-    })
+    }, lockFor(topic))
     if (!counted.ok) return counted
 
     const { row, issued, budget, chargeId } = counted
@@ -127,11 +137,12 @@ export class Verifier {
     tx: Tx,
     { issued, charges = [], linkHash }: Omit<Proof, 'issued'> & { issued: Spendable },
   ): Promise<Outcome> {
+    await tx.$lock(issued.target)
     // A right code was no wrong guess, even if its effect is refused.
     for (const id of charges) await this.db.evenIfRefused(tx, (tx) => refund(tx, id))
     const now = new Date()
     const sameSecrets = linkHash ? sql`AND "linkHash" = ${linkHash}` : sql``
-    const count = await update(
+    const count = await updateAndCount(
       tx,
       'Verification',
       { state: 'spent', copy: null, spentAt: now },

@@ -6,6 +6,7 @@ import './clock'
 import { driver, ROOMY } from './driver'
 import { freePort, tempDir } from './net'
 import { createDatabase } from './services'
+import { startTwoServers } from './two-servers'
 
 /** Settings for a new installation, on the engine that this run tests. */
 export async function newInstallation(settings = {}) {
@@ -24,7 +25,8 @@ export async function newInstallation(settings = {}) {
 async function launch(settings, mailbox) {
   const { env, folder } = await newInstallation({ ...mailbox?.settings, ...settings })
   const log = []
-  const start = () => startServer(env, { log: { write: (line) => log.push(line) } })
+  const startAll = inject('twoServers') ? startTwoServers : startServer
+  const start = () => startAll(env, { log: { write: (line) => log.push(line) } })
   const app = {
     ...driver(`http://localhost:${env.PORT}`, { origin: env.APP_URL, mailbox }),
     env,

@@ -1,6 +1,6 @@
 import { Resend } from 'resend'
 import { z } from 'zod'
-import type { ProviderEvent } from '../parcels'
+import type { ProviderEvent } from '../statuses'
 import { MESSAGE_TAG } from './resend'
 import { ADVICE } from './resend-advice'
 

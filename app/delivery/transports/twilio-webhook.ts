@@ -1,5 +1,5 @@
 import { createHmac, timingSafeEqual } from 'node:crypto'
-import type { ProviderEvent } from '../parcels'
+import type { ProviderEvent } from '../statuses'
 import { adviceFor, BAD_RECIPIENT, MESSAGE_PARAMETER } from './twilio'
 
 /** Twilio signs the URL followed by each field's name and value, in the order of the names. */

@@ -2,6 +2,7 @@
 import { refuse } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { recordApproval } from '~/verification/api-requests'
+import { lockFor } from '~/verification/rows'
 import type { Services } from '../services'
 import type { Story } from '../story'
 import { reportApproved } from './events'
@@ -36,7 +37,7 @@ export async function checkVerification(
     const spent = await app.verifier.spend(tx, proof)
     if (spent.ok) return approve(app, tx, id, 'code')
     return spent.reason === 'ended' ? refuse('cancelled') : spent
-  })
+  }, lockFor(proof.issued))
 }
 
 /** Only its link comes this way. A typed code comes by `checkVerification`. */

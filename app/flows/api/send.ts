@@ -90,33 +90,42 @@ export async function startVerification(
   const bodyHash = hashToken(JSON.stringify([target, reference, language, redirectTo]))
   const draft = await app.issuer.draft('api', target, keyId)
 
-  return app.db.write(async (tx) => {
-    const earlier = idempotencyKey && (await findApiRequest(tx, 'idempotencyKey', idempotencyKey))
-    if (earlier)
-      return earlier.bodyHash === bodyHash
-        ? viewVerification(app, tx, earlier.id)
-        : refuse('idempotency-mismatch')
+  return app.db.write(
+    async (tx) => {
+      const earlier = idempotencyKey && (await findApiRequest(tx, 'idempotencyKey', idempotencyKey))
+      if (earlier)
+        return earlier.bodyHash === bodyHash
+          ? viewVerification(app, tx, earlier.id)
+          : refuse('idempotency-mismatch')
 
-    // No browser has this value, so the code of one verification never approves another.
-    const claim = { purpose: 'api', target, subject: keyId, browser: newId(), redirectTo } as const
-    const result = await app.issuer.issue(tx, claim, draft)
-    if (!result.ok) return result
-    const { issued, secrets } = result
-    const { id, createdAt } = issued
-    const request = {
-      id,
-      keyId,
-      reference,
-      language,
-      idempotencyKey,
-      bodyHash,
-      createdAt,
-      approvedBy: null,
-    }
-    await storeApiRequest(tx, request)
-    const refusal = await queueMessage(app, tx, { issued, request }, secrets)
-    return refusal ?? { ok: true, view: await describeVerification(app, tx, { issued, request }) }
-  })
+      // No browser has this value, so the code of one verification never approves another.
+      const claim = {
+        purpose: 'api',
+        target,
+        subject: keyId,
+        browser: newId(),
+        redirectTo,
+      } as const
+      const result = await app.issuer.issue(tx, claim, draft)
+      if (!result.ok) return result
+      const { issued, secrets } = result
+      const { id, createdAt } = issued
+      const request = {
+        id,
+        keyId,
+        reference,
+        language,
+        idempotencyKey,
+        bodyHash,
+        createdAt,
+        approvedBy: null,
+      }
+      await storeApiRequest(tx, request)
+      const refusal = await queueMessage(app, tx, { issued, request }, secrets)
+      return refusal ?? { ok: true, view: await describeVerification(app, tx, { issued, request }) }
+    },
+    { lock: target },
+  )
 }
 
 /** Sends the same code and link, and does not extend them. */

@@ -10,7 +10,7 @@ import {
   type Snapshot,
   type TakeBack,
 } from '~/accounts/take-backs'
-import { lockUser, type User } from '~/accounts/users'
+import type { User } from '~/accounts/users'
 import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import type { TakeBackLink } from '~/delivery/templates/take-back-link'
@@ -93,9 +93,8 @@ export async function findLinkFor(
 }
 
 /** Marks the link as used. The caller closes it, and others of the account with it. */
-export async function spendLink(app: Services, tx: Tx, takeBack: TakeBack): Promise<Outcome> {
+export function spendLink(app: Services, tx: Tx, takeBack: TakeBack): Promise<Outcome> {
   const { id, email, userId, createdAt } = takeBack
-  await lockUser(tx, userId)
   return app.verifier.spend(tx, {
     issued: { id, purpose: TAKE_BACK, target: email, subject: userId, createdAt },
   })

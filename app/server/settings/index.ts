@@ -71,13 +71,13 @@ function resolvePath(path: string): string {
   return resolve(path.replace(/^(~|\$HOME|\$\{HOME\})(?=[/\\]|$)/, homedir))
 }
 
-export function locateDatabase(url: string): DatabaseLocation {
-  if (!url.startsWith('file:')) return { engine: 'postgresql', url }
+export function locateDatabase(url: string, connections?: number): DatabaseLocation {
+  if (!url.startsWith('file:')) return { engine: 'postgresql', url, connections }
   return { engine: 'sqlite', file: resolvePath(url.slice('file:'.length)) }
 }
 
 function refuseAll(problems: string[]): never {
-  throw new OperatorError(['These settings need mending:', ...problems].join('\n  '))
+  throw new OperatorError(['These settings are not valid:', ...problems].join('\n  '))
 }
 
 /** Reports every wrong setting at once, by name and never by value. An empty one is not set. */
@@ -102,7 +102,10 @@ export function parseSettings(environment: Environment): Settings {
     APP_URL: data.APP_URL ?? new URL(`http://localhost:${data.PORT}`).origin,
     DATA_DIR,
     THEME_DIR: data.THEME_DIR && resolvePath(data.THEME_DIR),
-    database: locateDatabase(data.DATABASE_URL ?? `file:${DATA_DIR}/countersign.db`),
+    database: locateDatabase(
+      data.DATABASE_URL ?? `file:${DATA_DIR}/countersign.db`,
+      data.DATABASE_CONNECTIONS,
+    ),
   }
   const problems = [...conflicts(settings)]
   const stops = problems.length > 0 || nearMisses.some(({ stopsStart }) => stopsStart)

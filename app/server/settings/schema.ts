@@ -32,6 +32,7 @@ export const schema = z.object({
       'postgres://user:password@host/database, or file:path for SQLite',
     )
     .optional(),
+  DATABASE_CONNECTIONS: is.whole(4, 200).default(10),
   APP_SECRET: is.secrets.optional(),
 
   MAIL_FROM: is.sender.optional(),

@@ -56,9 +56,12 @@ export class FunnelCounter {
     this.#unsaved.clear()
     try {
       for (; slots.length > 0; slots.splice(0, SLOTS_IN_A_TRANSACTION)) {
-        await this.db.write(async (tx) => {
-          for (const slot of slots.slice(0, SLOTS_IN_A_TRANSACTION)) await storeHour(tx, slot)
-        })
+        await this.db.write(
+          async (tx) => {
+            for (const slot of slots.slice(0, SLOTS_IN_A_TRANSACTION)) await storeHour(tx, slot)
+          },
+          { lock: 'funnel' },
+        )
       }
     } finally {
       for (const slot of slots) this.#addTo(slot.start, slot.domain, slot)

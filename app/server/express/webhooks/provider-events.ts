@@ -1,5 +1,6 @@
 import type { Logger } from 'pino'
-import type { Parcels, ProviderEvent } from '~/delivery/parcels'
+import type { Parcels } from '~/delivery/parcels'
+import type { ProviderEvent } from '~/delivery/statuses'
 
 /** Applies a webhook's event and logs a failure. False if the send itself is not recorded yet. */
 export async function takeProviderEvent(

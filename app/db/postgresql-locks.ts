@@ -1,0 +1,34 @@
+// A lock is a row that its holder updates. Others wait for it, as for an advisory lock, but it also
+// works in a serialisable transaction: one whose snapshot is older than the last holder's commit
+// fails, and is run again.
+import { createHash } from 'node:crypto'
+import type { SqlRunner } from './connection'
+import { sql } from './sql'
+
+/** Keys share 65,536 rows, so the table stays small and holds no address. */
+function rowOf(key: string): number {
+  return createHash('sha256').update(key).digest().readUInt16BE()
+}
+
+/** Only a number goes into it, so it can be sent together with other statements. */
+export function lockStatement(key: string): string {
+  return `INSERT INTO "_locks" (id) VALUES (${rowOf(key)}) ON CONFLICT (id) DO UPDATE SET id = excluded.id`
+}
+
+/** Thrown when a transaction that relies on one lock turns out to need another. */
+export class NeedsSerializable extends Error {}
+
+/** The `lock` of a serialisable transaction. */
+export function anyLocks(runner: SqlRunner): (key: string) => Promise<void> {
+  const held = new Set<string>()
+  return async (key) => {
+    if (held.has(key)) return
+    held.add(key)
+    await runner.defer(sql([lockStatement(key)]))
+  }
+}
+
+/** The `lock` of a transaction that began by locking `held`. What it has read of any other key may be stale. */
+export function onlyLock(held: string): (key: string) => Promise<void> {
+  return (key) => (key === held ? Promise.resolve() : Promise.reject(new NeedsSerializable()))
+}

@@ -1,0 +1,1 @@
+-- Only PostgreSQL needs locks. SQLite runs one transaction at a time.
