@@ -1,54 +1,21 @@
 // tests/fixtures has a dump of a used database, and what its owner would know. Never edit either:
 // every later release must open it whole.
-import { readFileSync } from 'node:fs'
-import Sqlite from 'better-sqlite3'
 import { URI } from 'otpauth'
 import { describe, expect, inject, onTestFinished, test } from 'vitest'
 import { DAY } from '~/base/time'
 import { hashToken } from '~/base/tokens'
 import { newAdmin, PAGES } from '../support/admin'
 import { startApp } from '../support/app'
-import { freeze, thaw } from '../support/clock'
 import { NEW_PASSWORD, PASSWORD } from '../support/driver'
 import { newPasskey, turnOnAuthenticator } from '../support/factors'
+import { fixture } from '../support/fixtures'
 import { gmailUser, startProviders } from '../support/identity-providers'
 import { BCRYPT, importUsers } from '../support/import'
-import { tempDir } from '../support/net'
 import { addClient } from '../support/openid'
 import { takeBackLinkIn } from '../support/recovery'
-import { createDatabase, sql } from '../support/services'
+import { sql } from '../support/services'
 
-const dump = readFileSync('tests/fixtures/used-0001.sql', 'utf8')
-const known = JSON.parse(readFileSync('tests/fixtures/used-0001.json', 'utf8'))
-
-async function restore(moreRows = '') {
-  const postgresql = inject('postgresql')
-  if (!postgresql) {
-    const folder = tempDir()
-    onTestFinished(folder.remove)
-    new Sqlite(`${folder.path}/used.db`).exec(dump + moreRows).close()
-    return `file:${folder.path}/used.db`
-  }
-  const url = await createDatabase(postgresql)
-  const record = /CREATE TABLE _prisma_migrations[^;]*;/
-    .exec(dump)[0]
-    .replaceAll('DATETIME', 'TIMESTAMPTZ')
-  const schema = readFileSync('prisma/postgresql/migrations/0001_init/migration.sql', 'utf8')
-  await sql(url, [record, schema, ...dump.match(/^INSERT .*/gm), moreRows].join('\n'))
-  return url
-}
-
-async function startUpgraded(moreRows) {
-  freeze(known.at)
-  onTestFinished(thaw)
-  const app = await startApp({
-    DATABASE_URL: await restore(moreRows),
-    APP_SECRET: known.secret,
-    APP_URL: 'http://localhost',
-  })
-  const browser = (cookies) => Object.assign(app.client(), { cookies: new Map(cookies) })
-  return { app, browser }
-}
+const { known, restore, startUpgraded } = fixture('0001')
 
 test('an account and a session from before languages, groups and required factors get the defaults', async () => {
   const { app, browser } = await startUpgraded()

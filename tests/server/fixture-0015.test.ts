@@ -1,0 +1,45 @@
+import { URI } from 'otpauth'
+import { expect, test } from 'vitest'
+import { SECOND } from '~/base/time'
+import { apiClient } from '../support/api'
+import { travel } from '../support/clock'
+import { NEW_PASSWORD, otherThan } from '../support/driver'
+import { newPasskey } from '../support/factors'
+import { fixture } from '../support/fixtures'
+
+const { known, startUpgraded } = fixture('0015')
+
+test('an account keeps its data, every factor, its OpenID tokens and the console', async () => {
+  const { app, browser } = await startUpgraded()
+  const { cookies, export: before, authenticator, recoveryCode, passkey, refresh } = known.ada
+  const client = browser(cookies)
+  const after = JSON.parse((await client.post('/account/export.json')).html)
+  expect(after).toMatchObject({ ...before, activity: expect.arrayContaining(before.activity) })
+  expect((await client.get('/admin/audit')).text).toContain('waiting@example.com')
+  expect((await client.get('/admin')).text).toContain('example.org')
+
+  const body = new URLSearchParams({ ...refresh, grant_type: 'refresh_token' })
+  expect((await fetch(`${app.url}/oidc/token`, { method: 'POST', body })).status).toBe(200)
+  travel(30 * SECOND)
+  for (const code of [URI.parse(authenticator).generate({ timestamp: Date.now() }), recoveryCode])
+    expect((await (await app.logIn(before.email)).submit({ code })).path).toBe('/account')
+  expect((await newPasskey('http://localhost', passkey).signIn(app.client())).path).toBe('/account')
+})
+
+test('what was unfinished can be finished', async () => {
+  const { app, browser } = await startUpgraded()
+  const { signup, grant, takeBackLink, api, imported } = known
+  const enter = (code) => browser(signup.cookies).post(signup.page, { code })
+  expect((await enter(otherThan(signup.code))).text).toContain('3 tries left')
+  expect((await enter(signup.code)).path).toBe('/onboarding')
+  const named = { password: NEW_PASSWORD, name: 'Cy' }
+  expect((await browser(grant).fill('/onboarding', named)).text).toContain('proved@example.com')
+  const back = await app.client().fill(takeBackLink, { password: NEW_PASSWORD })
+  expect((await back.client.user()).email).toBe('bob@example.com')
+  expect((await apiClient(app.url, api.key).check(api.id, api.code)).body).toMatchObject({
+    status: 'approved',
+    reference: 'order 7',
+  })
+  expect((await app.logIn(imported.email, imported.password)).path).toBe('/account')
+  expect((await app.mail('waiting@example.com', /invit/)).link).toBeDefined()
+})
