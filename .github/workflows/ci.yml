@@ -9,11 +9,15 @@ jobs:
   ci:
     runs-on: ubuntu-latest
     timeout-minutes: 90
+    strategy:
+      fail-fast: false
+      matrix:
+        node: [20, 24]
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
         with:
-          node-version: 20
+          node-version: ${{ matrix.node }}
           cache: npm
       # Earlier releases ignore allowScripts in package.json.
       - run: npm install --global npm@11
