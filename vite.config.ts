@@ -18,15 +18,19 @@ const withoutMessageParser: Plugin = {
 /** What nearly every page loads. As one file it is smaller than as a dozen. */
 const SHARED = /\/app\/(ui\/(card|error-page|field|form|hooks|message|site)\.|i18n\/translator)/
 
-export default defineConfig(({ isSsrBuild }) => ({
+/** A route without a page is empty in the browser, and zod has comments that look like annotations. */
+const HARMLESS = ['EMPTY_BUNDLE', 'INVALID_ANNOTATION']
+
+export default defineConfig(({ command, isSsrBuild }) => ({
   plugins: [withoutMessageParser, remix(remixConfig)],
   resolve: { alias: { '~': fileURLToPath(new URL('./app', import.meta.url)) } },
+  // Node takes longer to load their many small files than one, and most of their code is not used.
+  ssr: { noExternal: command === 'build' ? ['zod', /^@conform-to\//] : [] },
   // The password word list is large on purpose, and loads lazily.
   build: {
     chunkSizeWarningLimit: 600,
     rollupOptions: {
-      // A route without a page is empty in the browser, as it should be.
-      onwarn: (warning, warn) => warning.code === 'EMPTY_BUNDLE' || warn(warning),
+      onwarn: (warning, warn) => HARMLESS.includes(warning.code ?? '') || warn(warning),
       output: isSsrBuild ? {} : { manualChunks: (id) => (SHARED.test(id) ? 'shared' : undefined) },
     },
   },

@@ -8,6 +8,8 @@ import { buildIsFresh, root, runTool, stampBuild } from './steps.js'
 /** Built aside, so that a server that is running never misses a file. */
 const DRAFT = 'build/.draft'
 
+const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
+
 /** @returns {void} */
 function generateClients() {
   const postgresql = readFileSync(join(root, 'prisma/schema.prisma'), 'utf8')
@@ -52,7 +54,8 @@ if (!process.argv.includes('--if-stale') || !buildIsFresh()) {
     outdir: `${DRAFT}/app`,
     bundle: true,
     splitting: true,
-    packages: 'external',
+    // Node takes longer to load zod's hundred files than one.
+    external: Object.keys(dependencies).filter((name) => name !== 'zod'),
     platform: 'node',
     format: 'esm',
     target: 'node20',

@@ -1,6 +1,6 @@
 // The actions and loaders that several routes share.
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
-import { z } from 'zod'
+import * as z from 'zod'
 import { HOME } from '~/flows/admit'
 import {
   choosePasswordByGrant,

@@ -1,5 +1,5 @@
 // The fields of every form. Each takes what people type and yields the one clean value.
-import { z } from 'zod'
+import * as z from 'zod'
 import { isRefusal, type Outcome } from '~/base/outcome'
 import type { Translator } from '~/i18n/translator'
 import { parseAddress } from '~/input/address'

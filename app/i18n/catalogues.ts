@@ -3,11 +3,12 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { isLiteralElement, parse } from '@formatjs/icu-messageformat-parser'
 import { packageRoot } from '~/base/package-root'
+import { BUILT_IN_NAMES } from './tags'
 import { createTranslator, type Compiled, type MessageKey, type Translator } from './translator'
 
 export type Catalogue = Record<MessageKey, string>
 
-export const BUILT_IN_LANGUAGES = ['en', 'fr', 'de', 'es', 'pt', 'ja', 'ar']
+export const BUILT_IN_LANGUAGES = Object.keys(BUILT_IN_NAMES)
 
 const catalogues = new Map<string, Catalogue>()
 

@@ -3,6 +3,17 @@ import type { Direction } from './translator'
 
 const RTL_SCRIPTS = ['Adlm', 'Arab', 'Hebr', 'Nkoo', 'Rohg', 'Syrc', 'Thaa']
 
+/** Every page lists them. Asking `Intl` would load megabytes of locale data. */
+export const BUILT_IN_NAMES: Record<string, string> = {
+  en: 'English',
+  fr: 'Français',
+  de: 'Deutsch',
+  es: 'Español',
+  pt: 'Português',
+  ja: '日本語',
+  ar: 'العربية',
+}
+
 /** The standard spelling of "DE", "pt_br" or "de_DE.UTF-8". */
 export function parseTag(typed: string): string | undefined {
   const tag = typed.trim().replace(/\.utf-?8$/i, '')
@@ -31,6 +42,7 @@ export function directionOf(tag: string): Direction {
 
 /** A language's name in that language. */
 export function nameOf(tag: string): string {
+  if (BUILT_IN_NAMES[tag]) return BUILT_IN_NAMES[tag]
   const name = new Intl.DisplayNames(tag, { type: 'language' }).of(tag) ?? tag
   return name.replace(/^./u, (first) => first.toLocaleUpperCase(tag))
 }

@@ -1,7 +1,7 @@
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData, useSearchParams } from '@remix-run/react'
 import type { ReactElement } from 'react'
-import { z } from 'zod'
+import * as z from 'zod'
 import { viewAccount, type Account } from '~/flows/account'
 import { unlinkIdentity } from '~/flows/sso/link'
 import { startLinking } from '~/flows/sso/start'

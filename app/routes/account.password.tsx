@@ -6,7 +6,7 @@ import {
 } from '@remix-run/node'
 import { Link, useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
-import { z } from 'zod'
+import * as z from 'zod'
 import { viewAccount } from '~/flows/account'
 import { changePassword, setFirstPassword } from '~/flows/passwords'
 import { fields } from '~/http/fields'

@@ -1,7 +1,7 @@
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { Link, useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
-import { z } from 'zod'
+import * as z from 'zod'
 import { checkAdmin } from '~/flows/admin/access'
 import { changeUser } from '~/flows/admin/change-user'
 import { viewUser, type UserPage } from '~/flows/admin/view-users'

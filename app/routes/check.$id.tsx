@@ -1,7 +1,7 @@
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
-import { z } from 'zod'
+import * as z from 'zod'
 import { checkVerification } from '~/flows/api/approve'
 import { findReturnUrl } from '~/flows/api/hosted-page'
 import { resendVerification } from '~/flows/api/send'

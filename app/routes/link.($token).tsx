@@ -1,7 +1,7 @@
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
-import { z } from 'zod'
+import * as z from 'zod'
 import { submitLink, viewLink, type LinkPage } from '~/flows/open-link'
 import { confirmChange } from '~/flows/recovery/confirm'
 import { fields } from '~/http/fields'

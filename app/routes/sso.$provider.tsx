@@ -1,7 +1,7 @@
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { Link, useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
-import { z } from 'zod'
+import * as z from 'zod'
 import { findProvider, startAtProvider } from '~/flows/sso/start'
 import { notFound, redirectToOf } from '~/http/guards'
 import { submit } from '~/http/submit'

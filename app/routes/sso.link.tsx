@@ -1,7 +1,7 @@
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
-import { z } from 'zod'
+import * as z from 'zod'
 import { HOME } from '~/flows/admit'
 import { confirmLink, LINKED_PAGE, viewLinkQuestion, type LinkQuestion } from '~/flows/sso/link'
 import { fields } from '~/http/fields'

@@ -1,7 +1,7 @@
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { Link, useLoaderData, useSearchParams } from '@remix-run/react'
 import type { ReactElement } from 'react'
-import { z } from 'zod'
+import * as z from 'zod'
 import { enterSecondFactor, viewSecondFactor } from '~/flows/second-factor'
 import { fields } from '~/http/fields'
 import { queryOf } from '~/http/guards'

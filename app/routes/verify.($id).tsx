@@ -1,7 +1,7 @@
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData, useParams } from '@remix-run/react'
 import type { ReactElement } from 'react'
-import { z } from 'zod'
+import * as z from 'zod'
 import { enterCode } from '~/flows/enter-code'
 import { resendCode } from '~/flows/request-code'
 import { loadCodeView, type CodeView } from '~/http/code-page'

@@ -1,6 +1,6 @@
 // GitHub is plain OAuth: there is no ID token, so its API says who has signed in.
 import * as oauth from 'openid-client'
-import { z } from 'zod'
+import * as z from 'zod'
 import { connectionOptions, reach, type Dialect } from './code-flow'
 import type { ProviderSettings } from './provider'
 

@@ -1,6 +1,6 @@
 // Google, Microsoft and any other OpenID provider.
 import * as oauth from 'openid-client'
-import { z } from 'zod'
+import * as z from 'zod'
 import { parseDomain } from '~/input/address'
 import { connectionOptions, reach, type Dialect } from './code-flow'
 import type { Profile, ProviderSettings } from './provider'

@@ -1,5 +1,5 @@
 import { Resend } from 'resend'
-import { z } from 'zod'
+import * as z from 'zod'
 import type { ProviderEvent } from '../statuses'
 import { MESSAGE_TAG } from './resend'
 import { ADVICE } from './resend-advice'

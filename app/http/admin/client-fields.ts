@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { fields } from '../fields'
 
 /** The form for an OpenID client, new or not. */

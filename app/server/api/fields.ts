@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 
 /** PostgreSQL cannot store a NUL, and half of a surrogate pair would not come back as it was sent. */
 export function text(maxLength: number): z.ZodString {

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import type { AnyEndpoint } from './endpoint'
 import { problemSchema } from './problems'
 

@@ -1,7 +1,7 @@
 // Errors as RFC 9457 problems. A `code` never changes once it is released.
 import { STATUS_CODES } from 'node:http'
 import type { Response } from 'express'
-import { z } from 'zod'
+import * as z from 'zod'
 import { refuse, type Reason, type Refusal } from '~/base/outcome'
 import { SECOND } from '~/base/time'
 import { describe } from '~/http/words'

@@ -6,7 +6,7 @@ import {
   type RequestHandler,
   type Response,
 } from 'express'
-import { z } from 'zod'
+import * as z from 'zod'
 import { authenticateKey, scopesOf, type ApiKey } from '~/accounts/api-keys'
 import { refuse, type Refusal } from '~/base/outcome'
 import type { Translator } from '~/i18n/translator'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Actor } from '~/accounts/admin/audit-log'
 import { countMessage, type ApiKey } from '~/accounts/api-keys'
 import { groupsOfEach, MAX_GROUPS } from '~/accounts/groups'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { checkVerification } from '~/flows/api/approve'
 import { cancelVerification, resendVerification, startVerification } from '~/flows/api/send'
 import { findVerification, STATUSES, viewVerification } from '~/flows/api/verification'

@@ -1,5 +1,5 @@
 // Every setting and its default. `.env.example` and docs/configuration.md explain them.
-import { z } from 'zod'
+import * as z from 'zod'
 import { MAX_COST } from '~/accounts/password-hasher'
 import * as is from './values'
 

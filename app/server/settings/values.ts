@@ -1,5 +1,5 @@
 // The kinds of value a setting can have. Each error completes the sentence "NAME: …".
-import { z } from 'zod'
+import * as z from 'zod'
 import { isLoopback } from '~/base/hosts'
 import { parseTag } from '~/i18n/tags'
 import { parseAddress, parseDomain } from '~/input/address'
