@@ -25,7 +25,7 @@ export default defineConfig(({ command, isSsrBuild }) => ({
   plugins: [withoutMessageParser, remix(remixConfig)],
   resolve: { alias: { '~': fileURLToPath(new URL('./app', import.meta.url)) } },
   // Node takes longer to load their many small files than one, and most of their code is not used.
-  ssr: { noExternal: command === 'build' ? ['zod', /^@conform-to\//] : [] },
+  ssr: { noExternal: command === 'build' ? ['zod', 'uqr', /^@conform-to\//] : [] },
   // The password word list is large on purpose, and loads lazily.
   build: {
     chunkSizeWarningLimit: 600,

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 // Sets up the process before anything reads its mode or compiles WebAssembly.
 import { setFlagsFromString } from 'node:v8'
+import { isUnavailable, OperatorError } from '~/base/errors'
 
 process.env.NODE_ENV = 'production'
 // Prisma's WebAssembly plans each kind of query once. Optimising it costs memory and gains nothing.
@@ -8,5 +9,12 @@ setFlagsFromString('--liftoff-only')
 // On a large machine, V8 lets the heap grow to four times what is in use before it collects.
 setFlagsFromString('--heap-growing-percent=25')
 
-const { run } = await import('./commands/program')
-await run(process.argv)
+try {
+  // The server starts sooner without loading the other commands.
+  if ((process.argv.slice(2).join(' ') || 'serve') === 'serve')
+    await (await import('./commands/serve')).serve()
+  else await (await import('./commands/program')).run(process.argv)
+} catch (error) {
+  console.error(error instanceof OperatorError || isUnavailable(error) ? error.message : error)
+  process.exitCode = 1
+}

@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { Command } from 'commander'
-import { isUnavailable, OperatorError } from '~/base/errors'
 import { packageRoot } from '~/base/package-root'
 import { addClientCommands } from './clients'
 import { addDataCommands } from './data'
@@ -40,10 +39,5 @@ export async function run(argv: string[]): Promise<void> {
   addOutboxCommand(program)
   addDataCommands(program)
 
-  try {
-    await program.parseAsync(argv)
-  } catch (error) {
-    console.error(error instanceof OperatorError || isUnavailable(error) ? error.message : error)
-    process.exitCode = 1
-  }
+  await program.parseAsync(argv)
 }
