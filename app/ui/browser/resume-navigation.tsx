@@ -19,9 +19,14 @@ export function ResumeNavigation(): ReactElement {
 
   useEffect(() => {
     if (!to) return
-    const remember = () => sessionStorage.setItem(KEY, JSON.stringify([location.href, to]))
-    addEventListener('pagehide', remember)
-    return () => removeEventListener('pagehide', remember)
+    // Not on pagehide: on a busy machine, the reloaded page can read before that write arrives.
+    try {
+      sessionStorage.setItem(KEY, JSON.stringify([location.href, to]))
+      return () => sessionStorage.removeItem(KEY)
+    } catch {
+      // The browser blocks storage, so a reload stays on this page.
+      return undefined
+    }
   }, [to])
 
   return <InlineScript code={RESUME} />
