@@ -1,17 +1,6 @@
 import { join } from 'node:path'
-import { ensureBuilt, ensureInstalled, root, run } from './steps.js'
+import { ensureBuilt, ensureInstalled, root, runTypeScript } from './steps.js'
 
 ensureBuilt()
 ensureInstalled(join(root, 'bench'))
-await (
-  await import('esbuild')
-).build({
-  absWorkingDir: root,
-  entryPoints: ['bench/src/main.ts'],
-  outdir: 'bench/build',
-  bundle: true,
-  packages: 'external',
-  platform: 'node',
-  format: 'esm',
-})
-run(process.execPath, ['bench/build/main.js', ...process.argv.slice(2)], { stdio: 'inherit' })
+await runTypeScript('bench/src/main.ts', 'bench/build/main.js', process.argv.slice(2))

@@ -39,6 +39,27 @@ export function runTool(script, args, options) {
 }
 
 /**
+ * Bundles a TypeScript program and runs it.
+ * @param {string} source
+ * @param {string} outfile
+ * @param {string[]} [args]
+ * @returns {Promise<void>}
+ */
+export async function runTypeScript(source, outfile, args = []) {
+  const { build } = await import('esbuild')
+  await build({
+    absWorkingDir: root,
+    entryPoints: [source],
+    outfile,
+    bundle: true,
+    packages: 'external',
+    platform: 'node',
+    format: 'esm',
+  })
+  run(process.execPath, [outfile, ...args], { stdio: 'inherit' })
+}
+
+/**
  * Installs when the lockfile names a package that is missing or has another version.
  * @param {string} [folder]
  * @returns {void}
