@@ -3,7 +3,7 @@ import pg from 'pg'
 import { messageOf, OperatorError } from '~/base/errors'
 import { SECOND } from '~/base/time'
 
-export const WAIT_MS = 5 * SECOND
+const WAIT_MS = 5 * SECOND
 
 const NO_TLS = /does not support SSL/
 const SSL_MODES = ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full', 'no-verify']

@@ -34,9 +34,9 @@ export function name(identifier: string): Sql {
   return { [PIECE]: true, parts: [`"${identifier}"`], values: [] }
 }
 
-export function list(items: unknown[], separator = ', '): Sql {
+export function list(items: unknown[]): Sql {
   return sql(
-    items.map((_, index) => (index ? separator : '')),
+    items.map((_, index) => (index ? ', ' : '')),
     ...items,
   )
 }
