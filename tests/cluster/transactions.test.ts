@@ -1,6 +1,6 @@
 // Who waits for whom on PostgreSQL, and what a transaction there can rely on.
 import { afterAll, beforeAll, expect, test } from 'vitest'
-import { newKey } from '../support/api'
+import { apiClient, newKey } from '../support/api'
 import { startApp } from '../support/app'
 import { newAddress, PASSWORD } from '../support/driver'
 import { cli } from '../support/process'
@@ -100,11 +100,7 @@ test("a key's daily limit is exact across servers and recipients", async () => {
   const { apps } = await startServers(2, { API_MAILS_PER_DAY: '7' })
   const { key } = await newKey(apps[0])
   const answers = await times(30, (index) =>
-    fetch(`${apps[index % 2].url}/api/v1/verifications`, {
-      method: 'POST',
-      headers: { authorization: `Bearer ${key}`, 'content-type': 'application/json' },
-      body: JSON.stringify({ to: newAddress() }),
-    }),
+    apiClient(apps[index % 2].url, key).start({ to: newAddress() }),
   )
   const statuses = answers.map(({ status }) => status).sort()
   expect(statuses).toEqual([...Array(7).fill(201), ...Array(23).fill(429)])
