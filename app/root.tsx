@@ -1,8 +1,16 @@
 import type { LoaderFunctionArgs, MetaFunction } from '@remix-run/node'
-import { Links, Meta, Outlet, Scripts, ScrollRestoration, useRouteError } from '@remix-run/react'
+import {
+  Links,
+  Meta,
+  Outlet,
+  Scripts,
+  ScrollRestoration,
+  useRouteError,
+  type ShouldRevalidateFunctionArgs,
+} from '@remix-run/react'
 import { useContext, type ReactElement, type ReactNode } from 'react'
 import { KeepFragment } from '~/ui/browser/keep-fragment'
-import { ResumeNavigation } from '~/ui/browser/resume-navigation'
+import { rememberNextPage, ResumeNavigation } from '~/ui/browser/resume-navigation'
 import { errorTitle } from '~/ui/error-page'
 import { NonceContext } from '~/ui/nonce'
 import { SITE_FACTS_ID, useSite, useTranslator, type Titles } from '~/ui/site'
@@ -22,7 +30,8 @@ export function loader({ context: { app, visitor } }: LoaderFunctionArgs): Title
   return { appName: app.site.name, titles: app.languages.titles(visitor.t.language) }
 }
 
-export function shouldRevalidate(): boolean {
+export function shouldRevalidate({ nextUrl }: ShouldRevalidateFunctionArgs): boolean {
+  rememberNextPage(nextUrl)
   return false
 }
 

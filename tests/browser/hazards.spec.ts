@@ -54,34 +54,43 @@ for (const [where, selector, position] of [
   })
 }
 
-test('a page from before a deploy still leads to the next one, by form and by link', async ({
-  app,
-  page,
-}) => {
-  async function deploy() {
-    await page.route('**/assets/*.js', (route) => route.fulfill({ status: 404 }))
-    page.once('framenavigated', () => page.unroute('**/assets/*.js'))
-  }
-  const email = newAddress()
-  await open(page, '/login?redirectTo=/account/name')
-  await deploy()
-  await follow(page, 'Sign up')
-  await heading(page, 'Create your account')
-  await hydrated(page)
+for (const slow of [false, true]) {
+  test(`a page from before a deploy still leads to the next one, by form and by link${slow ? ', before React can render' : ''}`, async ({
+    app,
+    page,
+  }) => {
+    let stale = false
+    await page.route('**/assets/*.js', (route) =>
+      stale ? route.fulfill({ status: 404 }) : route.continue(),
+    )
+    page.on('request', (request) => request.isNavigationRequest() && (stale = false))
+    async function deploy() {
+      await page.waitForLoadState('networkidle')
+      stale = true
+      // React schedules all but urgent work through a message port.
+      if (slow) await page.evaluate(() => void (MessagePort.prototype.postMessage = () => {}))
+    }
+    const email = newAddress()
+    await open(page, '/login?redirectTo=/account/name')
+    await deploy()
+    await follow(page, 'Sign up')
+    await heading(page, 'Create your account')
+    await hydrated(page)
 
-  await deploy()
-  await fill(page, 'Email address', email)
-  await press(page, 'Continue')
-  await heading(page, 'Check your inbox')
-  await page.reload()
-  await hydrated(page)
-  await deploy()
-  await fill(page, '6-digit code', (await app.mail(email)).code)
-  await fill(page, 'Password', PASSWORD)
-  await press(page, 'Create account')
-  await heading(page, 'Your name')
-  expect(await app.mails(email)).toHaveLength(1)
-})
+    await deploy()
+    await fill(page, 'Email address', email)
+    await press(page, 'Continue')
+    await heading(page, 'Check your inbox')
+    await page.reload()
+    await hydrated(page)
+    await deploy()
+    await fill(page, '6-digit code', (await app.mail(email)).code)
+    await fill(page, 'Password', PASSWORD)
+    await press(page, 'Create account')
+    await heading(page, 'Your name')
+    expect(await app.mails(email)).toHaveLength(1)
+  })
+}
 
 test('the fragment of the page that was asked for survives a wrong password, and the mail', async ({
   app,
