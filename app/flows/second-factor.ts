@@ -29,13 +29,22 @@ export interface SecondFactorPage {
   clientName?: string
 }
 
-async function findPendingSignIn(
+function findGrant(
   app: Services,
   tx: Tx,
   { browser }: Visitor,
   id?: string,
+): ReturnType<Services['grants']['find']> {
+  return app.grants.find(tx, { browser, purpose: 'second-factor', id })
+}
+
+async function findPendingSignIn(
+  app: Services,
+  tx: Tx,
+  visitor: Visitor,
+  id?: string,
 ): Promise<Outcome<PendingSignIn>> {
-  const grant = await app.grants.find(tx, { browser, purpose: 'second-factor', id })
+  const grant = await findGrant(app, tx, visitor, id)
   if (!grant) return refuse('expired')
   const plan = grant.takeBackId ? await planTakeBack(tx, grant.takeBackId) : undefined
   const user = grant.takeBackId ? plan?.user : await provedUser(tx, grant)
@@ -121,12 +130,12 @@ export async function enterSecondFactor(
 ): Promise<Step> {
   if (isRecoveryCode(code)) return enterRecoveryCode(app, visitor, code, id)
 
-  const found = await app.db.read((tx) => findPendingSignIn(app, tx, visitor, id))
-  if (!found.ok) return found
+  const grant = await app.db.read((tx) => findGrant(app, tx, visitor, id))
+  if (!grant) return refuse('expired')
   // A take-back concerns other addresses too.
-  const options = found.plan ? {} : { lock: found.user.email }
+  const options = grant.takeBackId ? {} : { lock: grant.target }
   const attempt = await app.db.write(async (tx) => {
-    const pending = await findPendingSignIn(app, tx, visitor, found.grant.id)
+    const pending = await findPendingSignIn(app, tx, visitor, grant.id)
     if (!pending.ok) return pending
     const authenticator = await findAuthenticator(app, tx, pending)
     if (!authenticator) return refuse('expired')
@@ -138,7 +147,7 @@ export async function enterSecondFactor(
   const checked = await app.authenticators.check(attempt.authenticator, code)
 
   return app.db.write(async (tx) => {
-    const pending = await findPendingSignIn(app, tx, visitor, found.grant.id)
+    const pending = await findPendingSignIn(app, tx, visitor, grant.id)
     if (!pending.ok) return pending
     const authenticator = await findAuthenticator(app, tx, pending)
     if (authenticator?.id !== attempt.authenticator.id) return refuse('expired')

@@ -66,17 +66,23 @@ export class Verifier {
     )
   }
 
+  /** Finds this browser's request `id`, and continues with `checkCodeFor`. */
+  async checkCode({ id, browser, code }: Guess, precheck?: Precheck): Promise<Outcome<Proof>> {
+    const issued = await this.db.read((tx) => this.find(tx, id, browser))
+    return issued ? this.checkCodeFor(issued, code, precheck) : refuse('unknown')
+  }
+
   /**
-   * Checks the code against the request `id`, and then against this browser's other unexpired
+   * Checks the code against `issued`, and then against the same browser's other unexpired
    * requests for the same thing. Each check counts as a guess, so two live codes give no better
    * odds than one. `precheck` may refuse before a guess is counted.
    */
-  async checkCode(
-    guess: Guess,
+  async checkCodeFor(
+    issued: Issued,
+    code: string,
     precheck: Precheck = () => Promise.resolve(undefined),
   ): Promise<Outcome<Proof>> {
-    const issued = await this.db.read((tx) => this.find(tx, guess.id, guess.browser))
-    if (!issued) return refuse('unknown')
+    const guess = { id: issued.id, browser: issued.browser, code }
     const charges: string[] = []
     const first = await this.#checkOne(guess, issued, precheck, charges)
     if (first.ok || first.reason === 'used') return first

@@ -29,9 +29,7 @@ export async function checkVerification(
 ): Promise<Viewed> {
   const found = await app.db.read((tx) => findVerification(app, tx, id, keyId))
   if (!found.ok) return found
-  const proof =
-    checkOpen(found.issued) ??
-    (await app.verifier.checkCode({ id, code, browser: found.issued.browser }))
+  const proof = checkOpen(found.issued) ?? (await app.verifier.checkCodeFor(found.issued, code))
   if (!proof.ok) return proof
   return app.db.write(async (tx) => {
     const spent = await app.verifier.spend(tx, proof)
