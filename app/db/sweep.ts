@@ -2,7 +2,7 @@ import { setImmediate as yieldToRequests } from 'node:timers/promises'
 import { ago, DAY } from '~/base/time'
 import type { Database } from './database'
 import { LEDGER_MEMORY } from './ledger'
-import { Prisma } from './generated/sqlite/client'
+import { name, sql } from './sql'
 
 const BATCH = 200
 
@@ -33,12 +33,11 @@ export async function sweep(
     ['AuditEntry', 'createdAt', auditLogMs],
   ] as const
 
-  for (const [name, column, keep] of retention) {
+  for (const [table, column, keep] of retention) {
     if (keep === Infinity) continue
-    const table = Prisma.raw(`"${name}"`)
-    const statement = Prisma.sql`DELETE FROM ${table} WHERE id IN (
-      SELECT id FROM ${table} WHERE ${Prisma.raw(`"${column}"`)} < ${ago(keep)} LIMIT ${BATCH})`
-    while (!stop?.aborted && (await db.write((tx) => tx.$executeRaw(statement))) === BATCH)
+    const statement = sql`DELETE FROM ${name(table)} WHERE id IN (
+      SELECT id FROM ${name(table)} WHERE ${name(column)} < ${ago(keep)} LIMIT ${BATCH})`
+    while (!stop?.aborted && (await db.write((tx) => tx.$direct.execute(statement))) === BATCH)
       await yieldToRequests()
   }
 }
