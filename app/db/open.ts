@@ -1,13 +1,15 @@
 import { Database } from './database'
 
+export const DEFAULT_CONNECTIONS = 10
+
 export type DatabaseLocation =
   { engine: 'sqlite'; file: string } | { engine: 'postgresql'; url: string; connections?: number }
 
 /** Opens and migrates a database, loading only the engine it needs. */
 export async function openDatabase(location: DatabaseLocation): Promise<Database> {
-  return new Database(
-    location.engine === 'sqlite'
-      ? (await import('./sqlite')).openSqlite(location.file)
-      : await (await import('./postgresql')).openPostgresql(location.url, location.connections),
-  )
+  if (location.engine === 'sqlite')
+    return new Database((await import('./sqlite')).openSqlite(location.file))
+  const { openPostgresql } = await import('./postgresql')
+  const { url, connections = DEFAULT_CONNECTIONS } = location
+  return new Database(await openPostgresql(url, connections))
 }

@@ -36,7 +36,7 @@ function numberParameters(parts: string[]): string {
   return parts.reduce((text, part, index) => `${text}$${index}${part}`)
 }
 
-export async function openPostgresql(url: string, connections = 10): Promise<Engine> {
+export async function openPostgresql(url: string, connections: number): Promise<Engine> {
   const { client, config, schema: asked } = await connect(url)
   const schema = await migrate(client, asked).finally(() => client.end())
   const pool = new pg.Pool({

@@ -1,6 +1,7 @@
 // Every setting and its default. `.env.example` and docs/configuration.md explain them.
 import * as z from 'zod'
 import { MAX_COST } from '~/accounts/password-hasher'
+import { DEFAULT_CONNECTIONS } from '~/db/open'
 import * as is from './values'
 
 const web = (example: string) => is.url(['http', 'https'], example)
@@ -32,7 +33,7 @@ export const schema = z.object({
       'postgres://user:password@host/database, or file:path for SQLite',
     )
     .optional(),
-  DATABASE_CONNECTIONS: is.whole(4, 200).default(10),
+  DATABASE_CONNECTIONS: is.whole(4, 200).default(DEFAULT_CONNECTIONS),
   APP_SECRET: is.secrets.optional(),
 
   MAIL_FROM: is.sender.optional(),
