@@ -128,6 +128,31 @@ test("Prisma's queries and direct SQL of simultaneous transactions stay in their
   ).toEqual(odd)
 })
 
+test('a transaction that never used Prisma leaves nothing that reaches into the next', async () => {
+  const { db, ask } = await startServers(1)
+  const charge = (tx, id) => tx.charge.create({ data: { id, budget: '', createdAt: new Date() } })
+  const unused = () => db.write(async (tx) => ({ tx }))
+  const ended = await unused()
+  await db.write(async (tx) => {
+    await charge(tx, 'kept')
+    expect(() => charge(ended.tx, 'stray')).toThrow('already ended')
+  })
+  await unused()
+  await db.write((tx) => charge(tx, 'refused').then(() => ({ ok: false, reason: 'expired' })))
+  expect(await ask('SELECT array_agg(id) FROM "Charge"')).toEqual(['kept'])
+})
+
+test('a Prisma query that is awaited too late does not run in a later transaction', async () => {
+  const { db, ask } = await startServers(1)
+  const data = { id: 'late', budget: '', createdAt: new Date() }
+  const { query } = await db.write(async (tx) => ({ query: tx.charge.create({ data }) }))
+  await db.write(async (tx) => {
+    await tx.user.count()
+    await expect(query).rejects.toThrow()
+  })
+  expect(await ask('SELECT count(*)::int FROM "Charge"')).toBe(0)
+})
+
 test('nothing is committed after a query has failed, even one whose error was not awaited', async () => {
   const { apps, db, ask } = await startServers(1)
   const charge = (tx) => tx.charge.create({ data: { id: 'c', budget: '', createdAt: new Date() } })
