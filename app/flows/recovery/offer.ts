@@ -41,11 +41,12 @@ export async function findOffer(
 export function composeForAccount(codeMail: CodeMail): Compose {
   return async (app, tx, issued, details, brand) => {
     const takeBack = await findLinkFor(app, tx, issued.target)
-    // Asked for every address, so that the time taken does not reveal an account.
+    // Both are made for every address, so that the time taken does not reveal an account.
     const closed = await checkCanSignUp(app, tx, issued.target)
-    if (issued.subject) return codeMail(brand, { ...details, takeBack })
-    if (takeBack) return takeBackMail(brand, details, takeBack)
-    return closed ? noAccountClosedMail(brand) : noAccountMail(brand, issued)
+    const noAccount = closed ? noAccountClosedMail(brand) : noAccountMail(brand, issued)
+    const withCode = codeMail(brand, { ...details, takeBack })
+    if (issued.subject) return withCode
+    return takeBack ? takeBackMail(brand, details, takeBack) : noAccount
   }
 }
 
@@ -56,11 +57,12 @@ export function composeForNewAddress(
 ): Compose {
   return async (app, tx, issued, details, brand) => {
     const status = await addressStatus(tx, issued.target, issued.subject)
-    if (status.state === 'taken') return takenMail(brand, issued)
-    const takeBack = status.takeBack && (await revealLink(app, tx, status.takeBack))
-    return takeBack && status.state === 'held'
-      ? addressHeldMail(brand, takeBack)
-      : codeMail(brand, { ...details, takeBack })
+    const open = status.state === 'taken' ? undefined : status.takeBack
+    const takeBack = open && (await revealLink(app, tx, open))
+    // Both are made for every address, so that the time taken does not reveal an account.
+    const [taken, withCode] = [takenMail(brand, issued), codeMail(brand, { ...details, takeBack })]
+    if (status.state === 'taken') return taken
+    return takeBack && status.state === 'held' ? addressHeldMail(brand, takeBack) : withCode
   }
 }
 
