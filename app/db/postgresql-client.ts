@@ -62,11 +62,11 @@ export class PostgresqlClient {
   ): Promise<T> {
     // Prisma does not say for which call it asks the adapter, so only one call asks at a time.
     const spare = this.#takeSpare() ?? (await this.#oneHandOverAtATime(() => this.#makeSpare()))
-    let [wasUsed, hasEnded] = [false, false]
+    // The transaction's own check comes too late: the spare is given back before the commit.
+    let hasEnded = false
     const client = new Proxy(spare.client, {
       get(target, name): unknown {
         if (hasEnded) throw new Error('The transaction has already ended')
-        wasUsed = true
         spare.transaction = transaction
         return Reflect.get(target, name)
       },
@@ -75,7 +75,7 @@ export class PostgresqlClient {
       return await work(client)
     } finally {
       hasEnded = true
-      if (wasUsed) await spare.end()
+      if (spare.transaction) await spare.end()
       else this.#spares.push(spare)
     }
   }
