@@ -35,6 +35,9 @@ async function hold(db, lock, work = (tx) => tx.user.count()) {
   return () => (release(), done)
 }
 
+/** Writes a row through Prisma's client. */
+const charge = (tx, id) => tx.charge.create({ data: { id, budget: '', createdAt: new Date() } })
+
 const WAITING = "SELECT count(*)::int FROM pg_stat_activity WHERE wait_event_type = 'Lock'"
 
 test('signups and sign-ins of unrelated addresses on two servers never run a transaction again', async () => {
@@ -115,7 +118,7 @@ test("Prisma's queries and direct SQL of simultaneous transactions stay in their
       async (tx) => {
         await sessions.start(tx, 'u', { userAgent: String(index), ip: '' })
         expect(await tx.session.count({ where: { userAgent: String(index) } })).toBe(1)
-        await tx.charge.create({ data: { id: String(index), budget: '', createdAt: new Date() } })
+        await charge(tx, String(index))
         return index % 2 ? { ok: true } : { ok: false, reason: 'expired' }
       },
       { lock: String(index) },
@@ -130,7 +133,6 @@ test("Prisma's queries and direct SQL of simultaneous transactions stay in their
 
 test('a transaction that never used Prisma leaves nothing that reaches into the next', async () => {
   const { db, ask } = await startServers(1)
-  const charge = (tx, id) => tx.charge.create({ data: { id, budget: '', createdAt: new Date() } })
   const unused = () => db.write(async (tx) => ({ tx }))
   const ended = await unused()
   await db.write(async (tx) => {
@@ -144,8 +146,7 @@ test('a transaction that never used Prisma leaves nothing that reaches into the 
 
 test('a Prisma query that is awaited too late does not run in a later transaction', async () => {
   const { db, ask } = await startServers(1)
-  const data = { id: 'late', budget: '', createdAt: new Date() }
-  const { query } = await db.write(async (tx) => ({ query: tx.charge.create({ data }) }))
+  const { query } = await db.write(async (tx) => ({ query: charge(tx, 'late') }))
   await db.write(async (tx) => {
     await tx.user.count()
     await expect(query).rejects.toThrow()
@@ -155,12 +156,11 @@ test('a Prisma query that is awaited too late does not run in a later transactio
 
 test('nothing is committed after a query has failed, even one whose error was not awaited', async () => {
   const { apps, db, ask } = await startServers(1)
-  const charge = (tx) => tx.charge.create({ data: { id: 'c', budget: '', createdAt: new Date() } })
   const sentWithCommit = (tx) =>
     apps[0].server.app.sessions.start(tx, 'nobody', { userAgent: '', ip: '' })
   const swallowed = (tx) => tx.$queryRaw`SELECT 1 / 0`.catch(() => undefined)
   for (const fail of [sentWithCommit, swallowed])
-    await expect(db.write((tx) => charge(tx).then(() => fail(tx)))).rejects.toThrow()
+    await expect(db.write((tx) => charge(tx, 'c').then(() => fail(tx)))).rejects.toThrow()
   const ended = await db.write(async (tx) => ({ tx }))
   await expect(sentWithCommit(ended.tx)).rejects.toThrow('already ended')
   expect(await ask('SELECT count(*)::int FROM "Charge"')).toBe(0)
