@@ -41,7 +41,7 @@ export async function findOffer(
 export function composeForAccount(codeMail: CodeMail): Compose {
   return async (app, tx, issued, details, brand) => {
     const takeBack = await findLinkFor(app, tx, issued.target)
-    // Both are made for every address, so that the time taken does not reveal an account.
+    // Every address gets this query and both emails, so the time taken does not reveal an account.
     const closed = await checkCanSignUp(app, tx, issued.target)
     const noAccount = closed ? noAccountClosedMail(brand) : noAccountMail(brand, issued)
     const withCode = codeMail(brand, { ...details, takeBack })
