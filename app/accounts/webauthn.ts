@@ -14,11 +14,42 @@ import { insert } from '~/db/direct'
 import { recentCharges } from '~/db/ledger'
 
 const CHALLENGE_LIFETIME = 10 * MINUTE
+/** How long the browser's prompt stays open. WebAuthn recommends five minutes or more. */
+const PROMPT_TIMEOUT = 5 * MINUTE
+const MAX_USER_HANDLE_BYTES = 64
 
 const library = () => import('@simplewebauthn/server')
 
-function transportsOf(passkey: Passkey): AuthenticatorTransportFuture[] {
-  return passkey.transports.split(',').filter(Boolean) as AuthenticatorTransportFuture[]
+function toDescriptor({ id, transports }: Passkey): {
+  id: string
+  transports: AuthenticatorTransportFuture[]
+} {
+  return { id, transports: transports.split(',').filter(Boolean) as AuthenticatorTransportFuture[] }
+}
+
+/** The account's id, or the hash of an imported id that is too long. */
+function userHandleOf({ id }: User): Uint8Array<ArrayBuffer> {
+  const fits = Buffer.byteLength(id) <= MAX_USER_HANDLE_BYTES
+  return new TextEncoder().encode(fits ? id : hashToken(id))
+}
+
+/**
+ * We ask for no attestation, but a client can send one anyway. To check it, the library would fetch
+ * the revocation lists that its certificates name, from any URL. So it is dropped unread.
+ */
+async function withoutAttestation(
+  credential: RegistrationResponseJSON,
+): Promise<RegistrationResponseJSON> {
+  const { decodeAttestationObject, isoBase64URL, isoCBOR } =
+    await import('@simplewebauthn/server/helpers')
+  const sent = decodeAttestationObject(isoBase64URL.toBuffer(credential.response.attestationObject))
+  const bare = new Map<string, Parameters<typeof isoCBOR.encode>[0]>([
+    ['fmt', 'none'],
+    ['attStmt', new Map()],
+    ['authData', sent.get('authData')],
+  ])
+  const attestationObject = isoBase64URL.fromBuffer(isoCBOR.encode(bare))
+  return { ...credential, response: { ...credential.response, attestationObject } }
 }
 
 /** False when a challenge has been answered before. */
@@ -58,11 +89,12 @@ export class WebAuthn {
     return (await library()).generateRegistrationOptions({
       rpID: this.#rpID,
       rpName: this.site.name,
-      userID: new TextEncoder().encode(user.id),
+      userID: userHandleOf(user),
       userName: user.email,
       userDisplayName: user.name ?? user.email,
       challenge: this.#challenge(`${browser} ${user.id}`),
-      excludeCredentials: existing.map((key) => ({ id: key.id, transports: transportsOf(key) })),
+      excludeCredentials: existing.map(toDescriptor),
+      timeout: PROMPT_TIMEOUT,
       authenticatorSelection: { residentKey: 'required', userVerification: 'required' },
     })
   }
@@ -81,7 +113,7 @@ export class WebAuthn {
       const { registrationInfo } = await (
         await library()
       ).verifyRegistrationResponse({
-        response: response as RegistrationResponseJSON,
+        response: await withoutAttestation(response as RegistrationResponseJSON),
         ...expected,
       })
       if (!registrationInfo) return undefined
@@ -97,11 +129,17 @@ export class WebAuthn {
     })
   }
 
-  async signInOptions(browser: string): Promise<PublicKeyCredentialRequestOptionsJSON> {
+  /** With `only`, the browser offers no other passkey. */
+  async signInOptions(
+    browser: string,
+    only?: Passkey[],
+  ): Promise<PublicKeyCredentialRequestOptionsJSON> {
     return (await library()).generateAuthenticationOptions({
       rpID: this.#rpID,
       challenge: this.#challenge(browser),
+      allowCredentials: only?.map(toDescriptor),
       userVerification: 'required',
+      timeout: PROMPT_TIMEOUT,
     })
   }
 

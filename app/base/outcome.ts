@@ -48,6 +48,7 @@ export type Reason =
   | 'recovery-code-wrong'
   | 'passkey-refused'
   | 'passkey-unknown'
+  | 'passkey-other-account'
   | 'passkey-limit'
   | 'provider-cancelled'
   | 'provider-down'

@@ -27,16 +27,20 @@ export interface Credential {
 
 type Added = Outcome<{ sessionToken?: string }>
 
+/** `confirm` is a sign-in to the account that is signed in already, so it offers only its passkeys. */
 export async function passkeyOptions(
   app: Services,
   visitor: Visitor,
-  to: 'add' | 'sign-in',
+  to: 'add' | 'sign-in' | 'confirm',
 ): Promise<Outcome<{ options: object }>> {
   if (to === 'sign-in')
     return { ok: true, options: await app.webauthn.signInOptions(visitor.browser) }
-  const owner = await app.db.read((tx) => checkSignedIn(app, tx, visitor, 'add-factor'))
+  const need = to === 'add' ? 'add-factor' : 'first-factor'
+  const owner = await app.db.read((tx) => checkSignedIn(app, tx, visitor, need))
   if (!owner.ok) return owner
   const existing = await app.db.read((tx) => listPasskeys(tx, owner.user.id))
+  if (to === 'confirm')
+    return { ok: true, options: await app.webauthn.signInOptions(visitor.browser, existing) }
   if (existing.length >= MAX_PASSKEYS) return refuse('passkey-limit', { count: MAX_PASSKEYS })
   return {
     ok: true,
@@ -126,4 +130,20 @@ export async function signInWithPasskey(
     },
     { lock: owner?.email },
   )
+}
+
+/** Signs in again to the account that is signed in. Another account's passkey is refused. */
+export async function confirmWithPasskey(
+  app: Services,
+  visitor: Visitor,
+  credential: Credential,
+  redirectTo: string | null,
+): Promise<Step> {
+  const refusal = await app.db.read(async (tx) => {
+    const owner = await checkSignedIn(app, tx, visitor, 'first-factor')
+    if (!owner.ok) return owner
+    const passkey = await findPasskey(tx, credential.id)
+    return passkey && passkey.userId !== owner.user.id ? refuse('passkey-other-account') : undefined
+  })
+  return refusal ?? signInWithPasskey(app, visitor, credential, redirectTo)
 }

@@ -8,7 +8,7 @@ import {
   type GrantQuery,
   type GrantView,
 } from '~/flows/choose-password'
-import { addPasskey, signInWithPasskey } from '~/flows/passkeys'
+import { addPasskey, confirmWithPasskey, signInWithPasskey } from '~/flows/passkeys'
 import { signInWithPassword } from '~/flows/passwords'
 import { requestMail } from '~/flows/request-code'
 import type { PurposeName } from '~/flows/stories'
@@ -28,14 +28,17 @@ export function askForMail(args: ActionFunctionArgs, purpose: PurposeName): Prom
   )
 }
 
-export function signIn(args: ActionFunctionArgs): Promise<Response> {
+export function signIn(
+  args: ActionFunctionArgs,
+  withPasskey: typeof signInWithPasskey = signInWithPasskey,
+): Promise<Response> {
   const { app, visitor, form } = args.context
   const redirectTo = redirectToOf(args)
   if (app.policy.passwordMode === 'off' && !form.has('intent') && !form.has('password'))
     return askForMail(args, 'sign-in')
   return form.get('intent') === 'passkey'
     ? submit(args, passkeySchema, ({ credential }) =>
-        signInWithPasskey(app, visitor, credential, redirectTo),
+        withPasskey(app, visitor, credential, redirectTo),
       )
     : submit(args, passwordSchema, (values) =>
         signInWithPassword(app, visitor, {
@@ -44,6 +47,11 @@ export function signIn(args: ActionFunctionArgs): Promise<Response> {
           redirectTo,
         }),
       )
+}
+
+/** For a page that is about the account that is signed in. */
+export function signInAgain(args: ActionFunctionArgs): Promise<Response> {
+  return signIn(args, confirmWithPasskey)
 }
 
 /** Adds a passkey on the way from a sign-in to its destination. */

@@ -2,7 +2,7 @@ import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { viewAccount, type AccountView } from '~/flows/account'
-import { askForMail, signIn } from '~/http/entry-actions'
+import { askForMail, signInAgain } from '~/http/entry-actions'
 import { unwrap } from '~/http/guards'
 import { AccountCard } from '~/ui/account'
 import { Verbatim } from '~/ui/card'
@@ -30,7 +30,7 @@ export async function loader(
 export async function action(args: ActionFunctionArgs): Promise<Response> {
   const { form } = args.context
   form.set('email', (await viewOwner(args)).account.email)
-  return form.get('intent') === 'mail' ? askForMail(args, 'sign-in') : signIn(args)
+  return form.get('intent') === 'mail' ? askForMail(args, 'sign-in') : signInAgain(args)
 }
 
 export default function Confirm(): ReactElement {
@@ -55,7 +55,7 @@ export default function Confirm(): ReactElement {
         <ActionForm intent="mail">
           <Button look={hasPassword ? 'secondary' : 'primary'}>{t('confirm.byMail')}</Button>
         </ActionForm>
-        {hasPasskey && <PasskeySignIn>{t('passkey.use')}</PasskeySignIn>}
+        {hasPasskey && <PasskeySignIn ceremony="confirm">{t('passkey.use')}</PasskeySignIn>}
       </div>
     </AccountCard>
   )

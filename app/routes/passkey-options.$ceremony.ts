@@ -7,7 +7,7 @@ export async function loader({
   context,
   params: { ceremony },
 }: LoaderFunctionArgs): Promise<Response> {
-  if (ceremony !== 'add' && ceremony !== 'sign-in') notFound()
+  if (ceremony !== 'add' && ceremony !== 'sign-in' && ceremony !== 'confirm') notFound()
   const outcome = await passkeyOptions(context.app, context.visitor, ceremony)
   if (outcome.ok) return Response.json(outcome)
   const { text, status } = describe(outcome, context.visitor.t)

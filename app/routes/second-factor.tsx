@@ -2,7 +2,7 @@ import { redirectDocument, type ActionFunctionArgs, type LoaderFunctionArgs } fr
 import { Link, useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { viewRequiredFactor, type RequiredFactorPage } from '~/flows/joining/second-factor-page'
-import { addPasskeyAndGoOn, signIn } from '~/http/entry-actions'
+import { addPasskeyAndGoOn, signInAgain } from '~/http/entry-actions'
 import { redirectToOf, unwrap } from '~/http/guards'
 import { loadClientName } from '~/http/signed-in'
 import { Page, Verbatim } from '~/ui/card'
@@ -22,7 +22,7 @@ export async function loader(
 }
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
-  return args.context.form.get('intent') === 'add' ? addPasskeyAndGoOn(args) : signIn(args)
+  return args.context.form.get('intent') === 'add' ? addPasskeyAndGoOn(args) : signInAgain(args)
 }
 
 function SetUpChoices(): ReactElement {
@@ -47,7 +47,11 @@ function PassChoices(): ReactElement {
   return (
     <>
       <div className="choices">
-        {hasPasskey && <PasskeySignIn look="primary">{t('passkey.use')}</PasskeySignIn>}
+        {hasPasskey && (
+          <PasskeySignIn ceremony="confirm" look="primary">
+            {t('passkey.use')}
+          </PasskeySignIn>
+        )}
         {hasAuthenticator && (
           <Link
             to={keep('/account/confirm')}

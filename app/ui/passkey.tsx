@@ -13,15 +13,18 @@ const AUTOFILL_RENEWAL = 8 * MINUTE
 
 const library = () => import('@simplewebauthn/browser')
 
-async function optionsTo<Options>(ceremony: 'add' | 'sign-in'): Promise<Options> {
+/** `confirm` offers only the passkeys of the account that is signed in. */
+type SignIn = 'sign-in' | 'confirm'
+
+async function optionsTo<Options>(ceremony: 'add' | SignIn): Promise<Options> {
   const response = await fetch(`/passkey-options/${ceremony}`)
   const body = (await response.json()) as { options: Options; message?: string }
   if (!response.ok) throw Object.assign(new Error(body.message), { name: 'Refused' })
   return body.options
 }
 
-async function authenticate(useBrowserAutofill: boolean): Promise<object> {
-  const optionsJSON = await optionsTo<WebAuthn.PublicKeyCredentialRequestOptionsJSON>('sign-in')
+async function authenticate(ceremony: SignIn, useBrowserAutofill = false): Promise<object> {
+  const optionsJSON = await optionsTo<WebAuthn.PublicKeyCredentialRequestOptionsJSON>(ceremony)
   return (await library()).startAuthentication({ optionsJSON, useBrowserAutofill })
 }
 
@@ -84,7 +87,8 @@ function Ceremony({ intent, ask, autofill, look, children }: CeremonyProps): Rea
     const offer = () =>
       void library()
         .then(async ({ browserSupportsWebAuthnAutofill }) => {
-          if (await browserSupportsWebAuthnAutofill()) post(input.current, await authenticate(true))
+          if (await browserSupportsWebAuthnAutofill())
+            post(input.current, await authenticate('sign-in', true))
         })
         .catch(() => undefined)
     offer()
@@ -116,13 +120,14 @@ function Ceremony({ intent, ask, autofill, look, children }: CeremonyProps): Rea
 }
 
 export function PasskeySignIn({
+  ceremony = 'sign-in',
   autofill,
   look = 'secondary',
   children,
 }: Pick<CeremonyProps, 'autofill' | 'children'> &
-  Partial<Pick<CeremonyProps, 'look'>>): ReactElement {
+  Partial<Pick<CeremonyProps, 'look'>> & { ceremony?: SignIn }): ReactElement {
   return (
-    <Ceremony intent="passkey" ask={() => authenticate(false)} autofill={autofill} look={look}>
+    <Ceremony intent="passkey" ask={() => authenticate(ceremony)} autofill={autofill} look={look}>
       {children}
     </Ceremony>
   )

@@ -60,8 +60,8 @@ export function newPasskey(origin, saved) {
       )
       const attestation = isoCBOR.encode(
         new Map([
-          ['fmt', 'none'],
-          ['attStmt', new Map()],
+          ['fmt', how.format ?? 'none'],
+          ['attStmt', how.statement ?? new Map()],
           ['authData', attested],
         ]),
       )
