@@ -3,8 +3,10 @@ import type { Passkey, Tx } from '~/db/database'
 
 export type { Passkey }
 
-export function listPasskeys(tx: Tx, userId: string): Promise<Passkey[]> {
-  return tx.passkey.findMany({ where: { userId, removedAt: null }, orderBy: { createdAt: 'asc' } })
+/** The account's present ones, or those with these ids even if they were removed. */
+export function listPasskeys(tx: Tx, userId: string, ids?: string[]): Promise<Passkey[]> {
+  const which = ids ? { id: { in: ids } } : { removedAt: null }
+  return tx.passkey.findMany({ where: { userId, ...which }, orderBy: { createdAt: 'asc' } })
 }
 
 export function findPasskey(tx: Tx, id: string): Promise<Passkey | null> {

@@ -9,6 +9,16 @@ const LENGTH = 24
 /** Crockford's: no I, L, O or U to misread. */
 const ALPHABET = '0123456789ABCDEFGHJKMNPQRSTVWXYZ'
 
+interface StoredCode {
+  id: string
+  createdAt: Date
+}
+
+/** The codes of one set have the same time. */
+export function setIdOf({ createdAt }: StoredCode): string {
+  return createdAt.toISOString()
+}
+
 export function isRecoveryCode(tidied: string): boolean {
   return tidied.length === LENGTH
 }
@@ -16,9 +26,10 @@ export function isRecoveryCode(tidied: string): boolean {
 /** Replaces the account's codes. What is returned is shown once and stored nowhere. */
 export async function renewRecoveryCodes(tx: Tx, userId: string): Promise<string[]> {
   const codes = Array.from({ length: COUNT }, () => randomBase32(LENGTH, ALPHABET))
+  const createdAt = new Date()
   await removeRecoveryCodes(tx, userId)
   await tx.recoveryCode.createMany({
-    data: codes.map((code) => ({ id: hashToken(code), userId, createdAt: new Date() })),
+    data: codes.map((code) => ({ id: hashToken(code), userId, createdAt })),
   })
   return codes.map((code) => code.toLowerCase().replace(/(.{6})(?=.)/g, '$1-'))
 }
@@ -36,11 +47,10 @@ export async function spendRecoveryCode(
   return (await tx.recoveryCode.deleteMany({ where: { id, userId, removedAt } })).count === 1
 }
 
-export function listRecoveryCodes(
-  tx: Tx,
-  userId: string,
-): Promise<{ id: string; createdAt: Date }[]> {
-  return tx.recoveryCode.findMany({ where: { userId, removedAt: null } })
+/** The account's present ones, or those with these ids even if they were removed. */
+export function listRecoveryCodes(tx: Tx, userId: string, ids?: string[]): Promise<StoredCode[]> {
+  const which = ids ? { id: { in: ids } } : { removedAt: null }
+  return tx.recoveryCode.findMany({ where: { userId, ...which } })
 }
 
 export function countRecoveryCodes(tx: Tx, userId: string): Promise<number> {

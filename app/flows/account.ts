@@ -2,9 +2,6 @@
 import { listActivity, recordActivity } from '~/accounts/activity'
 import { groupsOf } from '~/accounts/groups'
 import { disconnectClient, listConnectedApps, type ConnectedApp } from '~/accounts/openid/grants'
-import { listPasskeys } from '~/accounts/passkeys'
-import { countRecoveryCodes } from '~/accounts/recovery-codes'
-import { listIdentities, type Identity } from '~/accounts/sso/identities'
 import { updateUser, type User } from '~/accounts/users'
 import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
@@ -17,23 +14,17 @@ import { exportSections } from './own-data'
 import { listOpenChanges, type OpenChanges } from './recovery/view'
 import type { Services, Visitor } from './services'
 import { asOwner, checkSignedIn, type Need } from './session'
+import { exportWaysIn, type ExportedWaysIn } from './ways-in/all'
 
 const ACTIVITY_SHOWN = 10
 
 /** All that is kept about a person, except hashes and keys. */
-export interface Account extends Omit<
-  User,
-  | 'passwordHash'
-  | 'phoneSince'
-  | 'deletedAt'
-  | 'deletedEmail'
-  | 'passkeyOfferedAt'
-  | 'importedEmailHash'
-> {
+export interface Account
+  extends
+    Pick<User, 'id' | 'email' | 'name' | 'language' | 'createdAt' | 'importedAt'>,
+    Pick<User, 'disabledAt' | 'unverifiedSince'>,
+    ExportedWaysIn {
   groups: string[]
-  recoveryCodesLeft: number
-  passkeys: { id: string; name: string; createdAt: Date; lastUsedAt: Date | null }[]
-  linkedAccounts: Omit<Identity, 'userId' | 'removedAt'>[]
   connectedApps: ConnectedApp[]
   sessions: { id: string; device: string; ip: string; createdAt: Date; lastUsedAt: Date }[]
   activity: { id: string; description: string; device: string; ip: string; createdAt: Date }[]
@@ -49,9 +40,7 @@ export async function describeAccount(
   mostActivity?: number,
   mostSessions?: number,
 ): Promise<Account> {
-  const { id, email, name, language, phone, authenticatorSince, disabledAt, createdAt } = user
-  const passkeys = await listPasskeys(tx, id)
-  const identities = await listIdentities(tx, id)
+  const { id, email, name, language, disabledAt, createdAt } = user
   const sessions = await app.sessions.list(tx, id, mostSessions)
   const activity = await listActivity(tx, id, mostActivity)
   return {
@@ -59,23 +48,12 @@ export async function describeAccount(
     email,
     name,
     language,
-    phone,
-    authenticatorSince,
     disabledAt,
     createdAt,
     importedAt: user.importedAt,
     unverifiedSince: user.unverifiedSince,
     groups: await groupsOf(tx, id),
-    recoveryCodesLeft: await countRecoveryCodes(tx, id),
-    passkeys: passkeys.map(({ id, name, createdAt, lastUsedAt }) => ({
-      id,
-      name,
-      createdAt,
-      lastUsedAt,
-    })),
-    linkedAccounts: identities.map(({ id, providerName, issuer, subject, label, createdAt }) => {
-      return { id, providerName, issuer, subject, label, createdAt }
-    }),
+    ...(await exportWaysIn(tx, user)),
     connectedApps: await listConnectedApps(tx, id),
     sessions: sessions.map(({ id, userAgent, ip, createdAt, lastUsedAt }) => {
       return { id, device: describeActor({ userAgent, ip }, t), ip, createdAt, lastUsedAt }

@@ -17,8 +17,10 @@ export function toIdentity(
   return { id: key, providerName: name, issuer, subject, label }
 }
 
-export function listIdentities(tx: Tx, userId: string): Promise<Identity[]> {
-  return tx.identity.findMany({ where: { userId, removedAt: null }, orderBy: { createdAt: 'asc' } })
+/** The account's present ones, or those with these ids even if they were unlinked. */
+export function listIdentities(tx: Tx, userId: string, ids?: string[]): Promise<Identity[]> {
+  const which = ids ? { id: { in: ids } } : { removedAt: null }
+  return tx.identity.findMany({ where: { userId, ...which }, orderBy: { createdAt: 'asc' } })
 }
 
 export async function findLinkedUser(tx: Tx, { id }: NewIdentity): Promise<User | null> {

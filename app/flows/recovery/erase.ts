@@ -1,21 +1,20 @@
 // Erasing for good. While an account has an open link, its removed factors are kept, and so is the
 // account itself if it was deleted.
 import { setImmediate as yieldToRequests } from 'node:timers/promises'
-import { eraseRemovedPasskeys } from '~/accounts/passkeys'
-import { eraseRemovedRecoveryCodes } from '~/accounts/recovery-codes'
-import { eraseRemovedIdentities } from '~/accounts/sso/identities'
 import { deleteTakeBack, hasOpenTakeBack, listExpiredTakeBacks } from '~/accounts/take-backs'
 import { deleteUser, findUserEvenIfDeleted, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
 import { endEverything, endPending } from '~/verification/pending'
 import type { Services } from '../services'
+import { eraseRemovedWaysIn, removeAllWaysIn } from '../ways-in/all'
 
 const BATCH = 20
 
 /** At once, whatever links are open. */
 export async function eraseAccount(app: Services, tx: Tx, user: User): Promise<void> {
-  await app.authenticators.keepOnly(tx, user.id, null)
-  await app.authenticators.eraseRemoved(tx, user.id)
+  // Not every kind has rows that go with the account's.
+  await removeAllWaysIn(app, tx, user)
+  await eraseRemovedWaysIn(app, tx, user.id)
   await endEverything(tx, user.id)
   await endPending(tx, { target: user.email })
   await deleteUser(tx, user)
@@ -26,10 +25,7 @@ export async function eraseUnlessRestorable(app: Services, tx: Tx, userId: strin
   if (await hasOpenTakeBack(tx, userId)) return
   const user = await findUserEvenIfDeleted(tx, userId)
   if (user?.deletedAt) return eraseAccount(app, tx, user)
-  await app.authenticators.eraseRemoved(tx, userId)
-  await eraseRemovedRecoveryCodes(tx, userId)
-  await eraseRemovedPasskeys(tx, userId)
-  await eraseRemovedIdentities(tx, userId)
+  await eraseRemovedWaysIn(app, tx, userId)
 }
 
 /** Erases what was kept for links that have now expired. */

@@ -5,6 +5,7 @@ import { findUser, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
 import { listBareTakeBackLinks } from '~/verification/pending'
 import type { Services } from '../services'
+import { withoutWaysIn } from '../ways-in/all'
 import { listLaterLinks } from './link-order'
 import { closeLinks } from './links'
 import { takeSnapshot } from './snapshot'
@@ -17,10 +18,10 @@ async function closeLinksAfterReturn(tx: Tx, email: string): Promise<void> {
 
 /** What is older than the link. If the authenticator of that time is gone, its successor stands in. */
 async function snapshotAt(app: Services, tx: Tx, user: User, moment: Date): Promise<Snapshot> {
-  const snapshot = await takeSnapshot(app, tx, user, moment)
-  if (snapshot.authenticator || !(await hadAuthenticator(tx, user.id, moment))) return snapshot
-  const { authenticator, recoveryCodeIds } = await takeSnapshot(app, tx, user)
-  return { ...snapshot, authenticator, recoveryCodeIds }
+  const now = await takeSnapshot(app, tx, user)
+  const then = await withoutWaysIn(tx, user.id, now, ({ since }) => !!since && since >= moment)
+  if (then.authenticator || !(await hadAuthenticator(tx, user.id, moment))) return then
+  return { ...then, authenticator: now.authenticator, recoveryCodeIds: now.recoveryCodeIds }
 }
 
 /**

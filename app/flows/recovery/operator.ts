@@ -9,18 +9,10 @@ import { describeActor, OPERATOR } from '../announce'
 import { brandFor } from '../language'
 import type { Services } from '../services'
 import { codeDetails } from '../story'
+import { removeAllWaysIn } from '../ways-in/all'
 import { eraseUnlessRestorable } from './erase'
 import { closeLinks } from './links'
 import { moveAddress } from './move-address'
-import { restoreSnapshot } from './snapshot'
-
-const NO_FACTORS = {
-  phone: null,
-  authenticator: null,
-  recoveryCodeIds: [],
-  passkeyIds: [],
-  identityIds: [],
-}
 
 /** Leaves the inbox of `email` as the only way into the account, and mails it a link to get in. */
 export async function recoverAccount(
@@ -31,7 +23,7 @@ export async function recoverAccount(
 ): Promise<Outcome> {
   const moved = await moveAddress(app, tx, user, email)
   if (!moved.ok) return moved
-  await restoreSnapshot(app, tx, user, { ...NO_FACTORS, name: user.name })
+  await removeAllWaysIn(app, tx, user)
   await updateUser(tx, user, { passwordHash: null })
   await app.sessions.end(tx, user.id)
   await closeLinks(tx, await listOpenTakeBacks(tx, user.id))

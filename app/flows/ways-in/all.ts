@@ -1,0 +1,103 @@
+// Every kind of way in, and what is done to all of them at once.
+import type { Snapshot } from '~/accounts/take-backs'
+import type { User } from '~/accounts/users'
+import type { Tx } from '~/db/database'
+import type { MessageKey } from '~/i18n/translator'
+import type { Services } from '../services'
+import { authenticator } from './authenticator'
+import { keyOf, type KindName, type WayIn, type WayInKind } from './kind'
+import { linkedAccount } from './linked-account'
+import { passkey } from './passkey'
+import { phone } from './phone'
+import { recoveryCodes } from './recovery-codes'
+
+const kinds = {
+  authenticator,
+  'recovery-codes': recoveryCodes,
+  passkey,
+  'linked-account': linkedAccount,
+  phone,
+} satisfies Record<KindName, WayInKind>
+
+const kindNames = Object.keys(kinds) as KindName[]
+
+type Intersection<Union> = (Union extends unknown ? (one: Union) => void : never) extends (
+  all: infer All,
+) => void
+  ? All
+  : never
+
+/** What a method returns for each kind, in one object. */
+type Merged<Method extends 'snapshot' | 'export'> = Intersection<
+  Awaited<ReturnType<(typeof kinds)[KindName][Method]>>
+>
+
+export type ExportedWaysIn = Merged<'export'>
+
+export interface ListedWayIn extends WayIn {
+  kind: KindName
+  key: string
+  title: MessageKey
+}
+
+export async function snapshotWaysIn(
+  app: Services,
+  tx: Tx,
+  user: User,
+): Promise<Merged<'snapshot'>> {
+  const fields = {}
+  for (const name of kindNames) Object.assign(fields, await kinds[name].snapshot(app, tx, user))
+  return fields as Merged<'snapshot'>
+}
+
+export async function exportWaysIn(tx: Tx, user: User): Promise<ExportedWaysIn> {
+  const fields = {}
+  for (const name of kindNames) Object.assign(fields, await kinds[name].export(tx, user))
+  return fields as ExportedWaysIn
+}
+
+export async function listWaysIn(
+  tx: Tx,
+  userId: string,
+  snapshot: Snapshot,
+): Promise<ListedWayIn[]> {
+  const all: ListedWayIn[] = []
+  for (const kind of kindNames) {
+    const { title } = kinds[kind]
+    for (const way of await kinds[kind].list(tx, userId, snapshot))
+      all.push({ ...way, kind, title, key: keyOf(kind, way.id) })
+  }
+  return all
+}
+
+/** The snapshot without the ways in that `leaveOut` picks. */
+export async function withoutWaysIn(
+  tx: Tx,
+  userId: string,
+  snapshot: Snapshot,
+  leaveOut: (way: ListedWayIn) => boolean,
+): Promise<Snapshot> {
+  const ways = (await listWaysIn(tx, userId, snapshot)).filter(leaveOut)
+  return ways.reduce(
+    (rest, { kind, id }) => ({ ...rest, ...kinds[kind].without(rest, id) }),
+    snapshot,
+  )
+}
+
+export async function restoreWaysIn(
+  app: Services,
+  tx: Tx,
+  user: User,
+  snapshot: Snapshot,
+): Promise<void> {
+  for (const name of kindNames) await kinds[name].restore(app, tx, user, snapshot)
+}
+
+export async function removeAllWaysIn(app: Services, tx: Tx, user: User): Promise<void> {
+  const now = { name: user.name, ...(await snapshotWaysIn(app, tx, user)) }
+  await restoreWaysIn(app, tx, user, await withoutWaysIn(tx, user.id, now, () => true))
+}
+
+export async function eraseRemovedWaysIn(app: Services, tx: Tx, userId: string): Promise<void> {
+  for (const name of kindNames) await kinds[name].eraseRemoved(app, tx, userId)
+}

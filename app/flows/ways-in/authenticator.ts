@@ -1,0 +1,26 @@
+import { updateUser, type User } from '~/accounts/users'
+import type { WayInKind } from './kind'
+
+export const authenticator: WayInKind<'authenticator', Pick<User, 'authenticatorSince'>> = {
+  title: 'title.authenticator',
+
+  async snapshot(app, tx, { id, authenticatorSince: since }) {
+    const key = since && (await app.authenticators.findActive(tx, id))
+    return { authenticator: key ? { id: key.id, since: since.toISOString() } : null }
+  },
+
+  list: (_tx, _userId, { authenticator: saved }) =>
+    Promise.resolve(saved ? [{ id: saved.id, since: new Date(saved.since) }] : []),
+
+  // Recovery codes only stand in for it, so they go too.
+  without: () => ({ authenticator: null, recoveryCodeIds: [] }),
+
+  async restore(app, tx, user, { authenticator: saved }) {
+    await app.authenticators.keepOnly(tx, user.id, saved?.id ?? null)
+    await updateUser(tx, user, { authenticatorSince: saved && new Date(saved.since) })
+  },
+
+  eraseRemoved: (app, tx, userId) => app.authenticators.eraseRemoved(tx, userId),
+
+  export: (_tx, { authenticatorSince }) => Promise.resolve({ authenticatorSince }),
+}

@@ -1,0 +1,39 @@
+import {
+  eraseRemovedIdentities,
+  listIdentities,
+  restoreIdentities,
+  type Identity,
+} from '~/accounts/sso/identities'
+import type { WayInKind } from './kind'
+
+type Exported = Omit<Identity, 'userId' | 'removedAt'>
+
+export const linkedAccount: WayInKind<'identityIds', { linkedAccounts: Exported[] }> = {
+  title: 'takeBack.linkedAccount',
+
+  snapshot: async (_app, tx, user) => ({
+    identityIds: (await listIdentities(tx, user.id)).map(({ id }) => id),
+  }),
+
+  async list(tx, userId, { identityIds = [] }) {
+    const identities = await listIdentities(tx, userId, identityIds)
+    return identities.map(({ id, providerName, label, createdAt }) => {
+      return { id, label: `${providerName} · ${label}`, since: createdAt }
+    })
+  },
+
+  without: ({ identityIds }, id) => ({ identityIds: identityIds?.filter((other) => other !== id) }),
+
+  restore: (_app, tx, user, { identityIds = [] }) => restoreIdentities(tx, user.id, identityIds),
+
+  eraseRemoved: (_app, tx, userId) => eraseRemovedIdentities(tx, userId),
+
+  async export(tx, user) {
+    const identities = await listIdentities(tx, user.id)
+    return {
+      linkedAccounts: identities.map(({ id, providerName, issuer, subject, label, createdAt }) => {
+        return { id, providerName, issuer, subject, label, createdAt }
+      }),
+    }
+  },
+}
