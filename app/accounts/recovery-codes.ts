@@ -34,17 +34,19 @@ export async function renewRecoveryCodes(tx: Tx, userId: string): Promise<string
   return codes.map((code) => code.toLowerCase().replace(/(.{6})(?=.)/g, '$1-'))
 }
 
-/** Accepts the account's present codes, or if `earlierIds` is given only those. */
+/** Accepts the account's present codes, or if `earlierIds` is given only those. Returns the code. */
 export async function spendRecoveryCode(
   tx: Tx,
   userId: string,
   tidied: string,
   earlierIds?: string[],
-): Promise<boolean> {
+): Promise<StoredCode | null> {
   const id = hashToken(tidied.replace(/O/g, '0').replace(/[IL]/g, '1'))
-  if (earlierIds && !earlierIds.includes(id)) return false
+  if (earlierIds && !earlierIds.includes(id)) return null
   const removedAt = earlierIds ? undefined : null
-  return (await tx.recoveryCode.deleteMany({ where: { id, userId, removedAt } })).count === 1
+  const where = { id, userId, removedAt }
+  const code = await tx.recoveryCode.findFirst({ where })
+  return (await tx.recoveryCode.deleteMany({ where })).count === 1 ? code : null
 }
 
 /** The account's present ones, or those with these ids even if they were removed. */

@@ -14,12 +14,7 @@ export type SessionProof = FirstFactor | 'passkey' | 'second-factor'
 /** What an authenticator is asked for after. */
 export type FirstFactor = 'password' | 'provider' | 'inbox'
 
-const STRONG_PROOFS: (SessionProof | null)[] = ['inbox', 'passkey', 'second-factor']
 const SECOND_FACTOR_PROOFS: (SessionProof | null)[] = ['passkey', 'second-factor']
-
-export function isStrong(proof: SessionProof | null): boolean {
-  return STRONG_PROOFS.includes(proof)
-}
 
 export interface Session {
   id: string
@@ -29,8 +24,12 @@ export interface Session {
   proof: SessionProof | null
   /** Set if the proof is a second factor. */
   firstFactor: FirstFactor | null
-  /** False when it proved no more than the password or an identity provider. */
+  /** True if a passkey opened it, or if it made the account. All else can be given to a trickster. */
   strong: boolean
+  /** The keys of the ways in that opened it, such as a linked account and an authenticator. */
+  waysIn: string[]
+  /** The key of the first authenticator or passkey that it set up. */
+  factorAdded: string | null
   /** True if it used an authenticator, a recovery code or a passkey, at sign-in or to set it up. */
   passedSecondFactor: boolean
   /** The address whose inbox it proved, if any. The account may have moved since. */
@@ -48,9 +47,11 @@ export interface SessionLifetimes {
 }
 
 type Listed = Device & Pick<Session, 'id' | 'createdAt' | 'lastUsedAt'>
-type Joined = Omit<Session, 'user' | 'strong' | 'passedSecondFactor' | 'groups'> &
+type Joined = Omit<Session, 'user' | 'strong' | 'waysIn' | 'passedSecondFactor' | 'groups'> &
   Omit<Session['user'], 'id'> & {
     userId: string
+    strong: boolean | null
+    waysIn: string | null
     factorAddedAt: Date | null
     groupNames: string | null
   }
@@ -68,7 +69,7 @@ export class Sessions {
     tx: Tx,
     userId: string,
     { userAgent, ip }: Device,
-    proved?: { proof: SessionProof; firstFactor?: FirstFactor; provedEmail: string | null },
+    proved?: Pick<Session, 'proof' | 'firstFactor' | 'provedEmail' | 'strong' | 'waysIn'>,
   ): Promise<string> {
     const token = newToken()
     const now = new Date()
@@ -80,6 +81,7 @@ export class Sessions {
       createdAt: now,
       lastUsedAt: now,
       ...proved,
+      waysIn: proved?.waysIn.join(' '),
     })
     return token
   }
@@ -87,7 +89,7 @@ export class Sessions {
   async find(tx: Tx, token: string): Promise<Session | undefined> {
     const [row] = await tx.$direct.query<Joined>(sql`
       SELECT s.id, s."createdAt", s."lastUsedAt", s.proof, s."firstFactor", s."provedEmail",
-        s."factorAddedAt", s."userId", u.email, u.name, u.language,
+        s.strong, s."waysIn", s."factorAdded", s."factorAddedAt", s."userId", u.email, u.name, u.language,
         (SELECT string_agg("groupName", ',') FROM "Membership" WHERE "userId" = u.id) AS "groupNames"
       FROM "Session" s JOIN "User" u ON u.id = s."userId"
       WHERE s.id = ${hashToken(token)} AND u."disabledAt" IS NULL`)
@@ -96,7 +98,6 @@ export class Sessions {
     const { id, createdAt, lastUsedAt, proof, provedEmail, userId, email, name, language } = row
     const { idle, absolute } = this.lifetimes
     if (hasExpired(lastUsedAt, idle) || hasExpired(createdAt, absolute)) return undefined
-    const strong = isStrong(proof)
     const passedSecondFactor = SECOND_FACTOR_PROOFS.includes(proof) || !!row.factorAddedAt
     const user = { id: userId, email, name }
     const groups = row.groupNames?.split(',').sort() ?? []
@@ -106,7 +107,9 @@ export class Sessions {
       lastUsedAt,
       proof,
       firstFactor: row.firstFactor,
-      strong,
+      strong: !!row.strong,
+      waysIn: row.waysIn ? row.waysIn.split(' ') : [],
+      factorAdded: row.factorAdded,
       passedSecondFactor,
       provedEmail,
       language,
@@ -115,9 +118,14 @@ export class Sessions {
     }
   }
 
-  /** It does not become strong by this: a factor that a password set up proves no more than that. */
-  async recordFactorAdded(tx: Tx, { id }: Session): Promise<void> {
-    await tx.session.updateMany({ where: { id }, data: { factorAddedAt: new Date() } })
+  /** It does not become strong by this. If the factor `letsIn`, it counts as having opened it. */
+  async recordFactorAdded(tx: Tx, session: Session, key: string, letsIn: boolean): Promise<void> {
+    const data = {
+      factorAddedAt: new Date(),
+      factorAdded: session.factorAdded ?? key,
+      waysIn: letsIn ? [...session.waysIn, key].join(' ') : undefined,
+    }
+    await tx.session.updateMany({ where: { id: session.id }, data })
   }
 
   /** Returns a new token for the session. The old one stops working. */
@@ -175,6 +183,19 @@ export class Sessions {
     const sessionId = which.only === undefined ? undefined : id
     await tx.openIdGrant.deleteMany({ where: { userId, sessionId } })
     return (await tx.session.deleteMany({ where: { userId, id } })).count
+  }
+
+  /** Revokes the sessions and OpenID tokens that this way in opened, but not those of `spared`. */
+  async endOpenedBy(tx: Tx, key: string, spared: Session): Promise<void> {
+    const [userId, waysIn, other] = [spared.user.id, { contains: key }, { not: spared.id }]
+    const session = { id: other, waysIn }
+    await tx.openIdGrant.deleteMany({
+      where: {
+        userId,
+        OR: [{ session }, { waysIn, sessionId: other }, { waysIn, sessionId: null }],
+      },
+    })
+    await tx.session.deleteMany({ where: { userId, ...session } })
   }
 
   async endAll(tx: Tx): Promise<number> {

@@ -75,6 +75,14 @@ export async function findSnapshot(tx: Tx, { id }: TakeBack): Promise<Snapshot |
   return row ? (JSON.parse(row.snapshot) as Snapshot) : undefined
 }
 
+/** What the account's open links would restore now: for each address, its oldest link's snapshot. */
+export async function listRestorableSnapshots(tx: Tx, userId: string): Promise<Snapshot[]> {
+  const snapshots = new Map<string, Snapshot | undefined>()
+  for (const link of await listOpenTakeBacks(tx, userId))
+    if (!snapshots.has(link.email)) snapshots.set(link.email, await findSnapshot(tx, link))
+  return [...snapshots.values()].filter((snapshot) => snapshot !== undefined)
+}
+
 export async function writeSnapshot(tx: Tx, { id }: TakeBack, snapshot: Snapshot): Promise<void> {
   await tx.takeBack.updateMany({ where: { id }, data: { snapshot: JSON.stringify(snapshot) } })
 }

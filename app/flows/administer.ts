@@ -6,7 +6,7 @@ import { endCodes, endGrants, endPending } from '~/verification/pending'
 import { announce, OPERATOR } from './announce'
 import { removeAuthenticator } from './authenticator'
 import { emitEvent } from './events'
-import { eraseAccount } from './recovery/erase'
+import { eraseAccount, eraseUnlessRestorable } from './recovery/erase'
 import type { Services } from './services'
 
 /** Ends sessions, and sign-ins that are half done. Returns how many sessions. */
@@ -37,6 +37,7 @@ export async function enableAccount(app: Services, tx: Tx, user: User): Promise<
 export async function resetTwoFactor(app: Services, tx: Tx, user: User): Promise<void> {
   if (!user.authenticatorSince) return
   await removeAuthenticator(app, tx, user)
+  await eraseUnlessRestorable(app, tx, user.id)
   await signOutEverywhere(app, tx, user)
   await announce(app, tx, user, 'authenticator-removed', OPERATOR)
 }

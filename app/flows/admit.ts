@@ -1,7 +1,7 @@
 // Every way in ends here, so none can skip the second factor.
 import { recordActivity, type ActivityKind } from '~/accounts/activity'
 import { listPasskeys } from '~/accounts/passkeys'
-import { isStrong, type FirstFactor, type SessionProof } from '~/accounts/sessions'
+import type { FirstFactor, SessionProof } from '~/accounts/sessions'
 import { authenticatorSlowdown, forgetAttempts } from '~/accounts/slowdown'
 import { listIdentities } from '~/accounts/sso/identities'
 import { findUser, updateUser, type User } from '~/accounts/users'
@@ -31,8 +31,13 @@ const proofs: Partial<Record<ActivityKind, SessionProof>> = {
   'signed-in-two-factor': 'second-factor',
 }
 
+/** Every other way takes only what can be typed, or a provider's word, and opens a weak session. */
+const STRONG_WAYS: ActivityKind[] = ['signed-in-passkey', 'signed-up', 'signed-up-provider']
+
 interface Entry {
   way: ActivityKind
+  /** The keys of the passkey, linked account, authenticator or recovery codes that were used. */
+  waysIn?: string[]
   redirectTo: string | null
   /** A new password. It is set only once every factor is passed. */
   passwordHash?: string | null
@@ -70,6 +75,7 @@ export async function admit(
   const proof = proofs[entry.way]
   return askForSecondFactor(app, tx, user, visitor, {
     proof: proof === 'inbox' || proof === 'provider' ? proof : 'password',
+    waysIn: entry.waysIn?.join(' '),
     redirectTo: entry.redirectTo,
     passwordHash: entry.passwordHash ?? undefined,
   })
@@ -81,7 +87,7 @@ export async function askForSecondFactor(
   tx: Tx,
   user: User,
   { browser }: Visitor,
-  pending: Pick<NewGrant, 'proof' | 'redirectTo' | 'passwordHash' | 'takeBackId'>,
+  pending: Pick<NewGrant, 'proof' | 'waysIn' | 'redirectTo' | 'passwordHash' | 'takeBackId'>,
 ): Promise<Step> {
   const refusal = checkCanSignIn(app, user)
   if (refusal) return refusal
@@ -116,7 +122,7 @@ export async function openSession(
   tx: Tx,
   user: User,
   visitor: Visitor,
-  { way, redirectTo, passwordHash, firstFactor, takenBack, gavePassword }: Entry,
+  { way, waysIn = [], redirectTo, passwordHash, firstFactor, takenBack, gavePassword }: Entry,
 ): Promise<Step> {
   const refusal = checkCanSignIn(app, user)
   if (refusal) return refusal
@@ -133,13 +139,15 @@ export async function openSession(
   await recordActivity(tx, user.id, way, visitor)
 
   // An account from before languages takes its owner's. A password alone may be a thief's.
-  if (!user.language && isStrong(proof))
+  if (!user.language && proof !== 'password' && proof !== 'provider')
     await updateUser(tx, user, { language: visitor.t.language })
   const provedEmail = first === 'inbox' ? user.email : null
   const sessionToken = await app.sessions.start(tx, user.id, visitor, {
     proof,
-    firstFactor,
+    firstFactor: firstFactor ?? null,
     provedEmail,
+    strong: STRONG_WAYS.includes(way),
+    waysIn,
   })
   if (visitor.sessionToken)
     await app.sessions.replace(tx, visitor.sessionToken, sessionToken, user.id)

@@ -8,12 +8,11 @@ import { authenticatorSlowdown, forgetAttempts } from '~/accounts/slowdown'
 import { updateUser, type User } from '~/accounts/users'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
-import { announce } from './announce'
 import { checkSecondFactorLeft, countAsPassed } from './joining/second-factor-policy'
-import { addFactor } from './recovery/add-factor'
-import { eraseUnlessRestorable } from './recovery/erase'
+import { changeWayIn } from './recovery/change-way-in'
 import type { Services, Visitor } from './services'
 import { asOwner, checkSignedIn } from './session'
+import { keyOf } from './ways-in/kind'
 
 export interface AuthenticatorPage {
   on: boolean
@@ -52,36 +51,35 @@ export async function turnOnAuthenticator(
   const checked = await app.authenticators.check(found.pending, code)
   if (!checked.ok) return checked
 
-  return asOwner(app, visitor, 'add-factor', (tx, owner) =>
-    addFactor(app, tx, owner, visitor, 'authenticator-added', async () => {
-      const { user } = owner
+  return asOwner(app, visitor, 'add-factor', async (tx, owner) => {
+    const { user, session } = owner
+    const added = await changeWayIn(app, tx, owner, visitor, 'authenticator-added', async () => {
       if (!(await app.authenticators.accept(tx, found.pending, checked.step)))
         return refuse('expired')
       await app.authenticators.keepOnly(tx, user.id, found.pending.id)
       await updateUser(tx, user, { authenticatorSince: new Date() })
       await forgetAttempts(tx, ...authenticatorSlowdown(user.id))
       await forgetAttempts(tx, ...authenticatorSlowdown(user.id, user.email))
-      const recoveryCodes = await renewRecoveryCodes(tx, user.id)
-      return { ok: true as const, recoveryCodes, ...(await countAsPassed(app, tx, owner.session)) }
-    }),
-  )
+      return { ok: true as const, recoveryCodes: await renewRecoveryCodes(tx, user.id) }
+    })
+    const key = keyOf('authenticator', found.pending.id)
+    return added.ok ? { ...added, ...(await countAsPassed(app, tx, session, key)) } : added
+  })
 }
 
 export async function removeAuthenticator(app: Services, tx: Tx, user: User): Promise<void> {
   await app.authenticators.keepOnly(tx, user.id, null)
   await removeRecoveryCodes(tx, user.id)
   await updateUser(tx, user, { authenticatorSince: null })
-  await eraseUnlessRestorable(app, tx, user.id)
 }
 
 export function turnOffAuthenticator(app: Services, visitor: Visitor): Promise<Outcome> {
-  return asOwner(app, visitor, 'recent', async (tx, { user, session }) => {
-    if (!user.authenticatorSince) return { ok: true }
-    await removeAuthenticator(app, tx, user)
-    const refusal = await checkSecondFactorLeft(app, tx, session)
-    if (refusal) return refusal
-    await announce(app, tx, user, 'authenticator-removed', visitor)
-    return { ok: true }
+  return asOwner(app, visitor, 'recent', async (tx, owner) => {
+    if (!owner.user.authenticatorSince) return { ok: true }
+    return changeWayIn(app, tx, owner, visitor, 'authenticator-removed', async () => {
+      await removeAuthenticator(app, tx, owner.user)
+      return (await checkSecondFactorLeft(app, tx, owner.session)) ?? { ok: true as const }
+    })
   })
 }
 
@@ -90,7 +88,7 @@ export function makeRecoveryCodes(
   visitor: Visitor,
 ): Promise<Outcome<{ recoveryCodes: string[] }>> {
   return asOwner(app, visitor, 'recent', (tx, owner) =>
-    addFactor(app, tx, owner, visitor, 'recovery-codes-renewed', async () => {
+    changeWayIn(app, tx, owner, visitor, 'recovery-codes-renewed', async () => {
       if (!owner.user.authenticatorSince) return refuse('unknown')
       return { ok: true as const, recoveryCodes: await renewRecoveryCodes(tx, owner.user.id) }
     }),

@@ -11,12 +11,11 @@ import { spendChallenge } from '~/accounts/webauthn'
 import { refuse, type Outcome } from '~/base/outcome'
 import { withoutIsolates } from '~/i18n/translator'
 import { openSession } from './admit'
-import { announce } from './announce'
 import { checkSecondFactorLeft, countAsPassed } from './joining/second-factor-policy'
-import { addFactor } from './recovery/add-factor'
-import { eraseUnlessRestorable } from './recovery/erase'
+import { changeWayIn } from './recovery/change-way-in'
 import type { Services, Step, Visitor } from './services'
 import { asOwner, checkSignedIn } from './session'
+import { keyOf } from './ways-in/kind'
 
 const MAX_PASSKEYS = 20
 
@@ -59,8 +58,8 @@ export async function addPasskey(
   const checked = await app.webauthn.checkRegistration(credential, asking.user.id, visitor.browser)
   if (!checked.ok) return checked
 
-  return asOwner(app, visitor, 'add-factor', (tx, owner) =>
-    addFactor(app, tx, owner, visitor, 'passkey-added', async (): Promise<Added> => {
+  return asOwner(app, visitor, 'add-factor', async (tx, owner): Promise<Added> => {
+    const added = await changeWayIn(app, tx, owner, visitor, 'passkey-added', async () => {
       const userId = owner.user.id
       if ((await listPasskeys(tx, userId)).length >= MAX_PASSKEYS)
         return refuse('passkey-limit', { count: MAX_PASSKEYS })
@@ -71,10 +70,11 @@ export async function addPasskey(
       }
       const stored =
         (await spendChallenge(tx, checked.challenge)) && (await storePasskey(tx, passkey))
-      if (!stored) return refuse('passkey-refused')
-      return { ok: true, ...(await countAsPassed(app, tx, owner.session)) }
-    }),
-  )
+      return stored ? { ok: true as const } : refuse('passkey-refused')
+    })
+    const key = keyOf('passkey', checked.key.id)
+    return added.ok ? { ok: true, ...(await countAsPassed(app, tx, owner.session, key)) } : added
+  })
 }
 
 export function renamePasskey(
@@ -94,14 +94,12 @@ export function renamePasskey(
 }
 
 export function removePasskey(app: Services, visitor: Visitor, id: string): Promise<Outcome> {
-  return asOwner(app, visitor, 'recent', async (tx, { user, session }) => {
-    if (!(await removePasskeys(tx, user.id, id))) return refuse('passkey-unknown')
-    const refusal = await checkSecondFactorLeft(app, tx, session)
-    if (refusal) return refusal
-    await eraseUnlessRestorable(app, tx, user.id)
-    await announce(app, tx, user, 'passkey-removed', visitor)
-    return { ok: true }
-  })
+  return asOwner(app, visitor, 'recent', (tx, owner) =>
+    changeWayIn(app, tx, owner, visitor, 'passkey-removed', async () => {
+      if (!(await removePasskeys(tx, owner.user.id, id))) return refuse('passkey-unknown')
+      return (await checkSecondFactorLeft(app, tx, owner.session)) ?? { ok: true as const }
+    }),
+  )
 }
 
 /** The device has verified its user, so a passkey is both factors. */
@@ -126,7 +124,8 @@ export async function signInWithPasskey(
       })
       const user = stillThere && (await findUser(tx, { id: passkey.userId }))
       if (!user) return refuse('passkey-unknown')
-      return openSession(app, tx, user, visitor, { way: 'signed-in-passkey', redirectTo })
+      const waysIn = [keyOf('passkey', passkey.id)]
+      return openSession(app, tx, user, visitor, { way: 'signed-in-passkey', waysIn, redirectTo })
     },
     { lock: owner?.email },
   )

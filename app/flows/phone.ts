@@ -1,10 +1,10 @@
-import { findUser, updateUser } from '~/accounts/users'
+import { updateUser } from '~/accounts/users'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { charge, dailyWait } from '~/db/ledger'
 import { phoneText } from '~/delivery/templates/codes'
 import { HOME } from './admit'
-import { announce } from './announce'
+import { changeWayIn } from './recovery/change-way-in'
 import type { Services, Visitor } from './services'
 import { asOwner, checkSignedIn } from './session'
 import type { Story } from './story'
@@ -34,20 +34,22 @@ export const phone: Story = {
     return phoneText(brand, details)
   },
 
-  async accept(app, tx, { subject, target }, visitor) {
-    const user = await findUser(tx, { id: subject })
-    if (!user) return refuse('ended')
-    await updateUser(tx, user, { phone: target, phoneSince: new Date() })
-    await announce(app, tx, user, 'phone-added', visitor)
-    return { ok: true, next: `${HOME}?done=phone` }
+  async accept(app, tx, { target }, visitor) {
+    const owner = await checkSignedIn(app, tx, visitor, 'signed-in')
+    if (!owner.ok) return owner
+    return changeWayIn(app, tx, owner, visitor, 'phone-added', async () => {
+      await updateUser(tx, owner.user, { phone: target, phoneSince: new Date() })
+      return { ok: true as const, next: `${HOME}?done=phone` }
+    })
   },
 }
 
 export function removePhone(app: Services, visitor: Visitor): Promise<Outcome> {
-  return asOwner(app, visitor, 'recent', async (tx, { user }) => {
-    if (!user.phone) return { ok: true }
-    await updateUser(tx, user, { phone: null, phoneSince: null })
-    await announce(app, tx, user, 'phone-removed', visitor)
-    return { ok: true }
+  return asOwner(app, visitor, 'recent', async (tx, owner) => {
+    if (!owner.user.phone) return { ok: true }
+    return changeWayIn(app, tx, owner, visitor, 'phone-removed', async () => {
+      await updateUser(tx, owner.user, { phone: null, phoneSince: null })
+      return { ok: true as const }
+    })
   })
 }

@@ -24,7 +24,8 @@ export const resetPassword: Story = {
     async accept(app, tx, chosen, visitor) {
       const user = await provedUser(tx, chosen)
       if (!user) return refuse('ended')
-      return admit(app, tx, user, visitor, { ...chosen, way: 'signed-in-mail' })
+      const { redirectTo, passwordHash } = chosen
+      return admit(app, tx, user, visitor, { way: 'signed-in-mail', redirectTo, passwordHash })
     },
   },
 }

@@ -1,5 +1,5 @@
 // The page between a first factor and the session.
-import { isRecoveryCode, spendRecoveryCode } from '~/accounts/recovery-codes'
+import { isRecoveryCode, setIdOf, spendRecoveryCode } from '~/accounts/recovery-codes'
 import type { FirstFactor } from '~/accounts/sessions'
 import { authenticatorSlowdown, countAttempt, forgetAttempts } from '~/accounts/slowdown'
 import type { User } from '~/accounts/users'
@@ -12,6 +12,7 @@ import { findClientName } from './openid/resume'
 import { findOffer, type Offer } from './recovery/offer'
 import { completeTakeBack, planTakeBack, type TakeBackPlan } from './recovery/take-back'
 import type { Services, Step, Visitor } from './services'
+import { keyOf } from './ways-in/kind'
 
 interface PendingSignIn {
   grant: Grant
@@ -65,19 +66,22 @@ function slowdownOf({ grant, user }: PendingSignIn): ReturnType<typeof authentic
   return authenticatorSlowdown(user.id, grant.proof === 'inbox' ? grant.target : undefined)
 }
 
+/** `passed` is the key of the authenticator or the recovery codes. */
 async function finishSignIn(
   app: Services,
   tx: Tx,
   pending: PendingSignIn,
+  passed: string,
   visitor: Visitor,
 ): Promise<Step> {
   const { grant, user, plan } = pending
   await app.grants.spend(tx, grant)
   await app.db.evenIfRefused(tx, (tx) => forgetAttempts(tx, ...slowdownOf(pending)))
-  if (plan) return completeTakeBack(app, tx, plan, grant.passwordHash, visitor)
+  if (plan) return completeTakeBack(app, tx, plan, grant.passwordHash, visitor, passed)
   return openSession(app, tx, user, visitor, {
     ...grant,
     way: 'signed-in-two-factor',
+    waysIn: grant.waysIn ? [grant.waysIn, passed] : [passed],
     firstFactor: (grant.proof as FirstFactor | null) ?? 'password',
   })
 }
@@ -114,10 +118,10 @@ function enterRecoveryCode(
     const pending = await findPendingSignIn(app, tx, visitor, id)
     if (!pending.ok) return pending
     const { grant, user, plan } = pending
-    if (!(await spendRecoveryCode(tx, user.id, code, plan?.snapshot.recoveryCodeIds)))
-      return refuse('recovery-code-wrong')
+    const spent = await spendRecoveryCode(tx, user.id, code, plan?.snapshot.recoveryCodeIds)
+    if (!spent) return refuse('recovery-code-wrong')
     await announce(app, tx, { ...user, email: grant.target }, 'recovery-code-used', visitor)
-    return finishSignIn(app, tx, pending, visitor)
+    return finishSignIn(app, tx, pending, keyOf('recovery-codes', setIdOf(spent)), visitor)
   })
 }
 
@@ -152,7 +156,7 @@ export async function enterSecondFactor(
     const authenticator = await findAuthenticator(app, tx, pending)
     if (authenticator?.id !== attempt.authenticator.id) return refuse('expired')
     if (checked.ok && (await app.authenticators.accept(tx, authenticator, checked.step)))
-      return finishSignIn(app, tx, pending, visitor)
+      return finishSignIn(app, tx, pending, keyOf('authenticator', authenticator.id), visitor)
 
     if (attempt.startsWaits) {
       const user = { ...pending.user, email: pending.user.deletedEmail ?? pending.user.email }

@@ -16,12 +16,19 @@ export const meta = titled('title.sessions')
 
 export async function loader(
   args: LoaderFunctionArgs,
-): Promise<Pick<Account, 'sessions'> & { sessionId: string; hasPassword: boolean }> {
+): Promise<
+  Pick<Account, 'sessions'> & { sessionId: string; hasPassword: boolean; hasTokens: boolean }
+> {
   const { account, sessionId, hasPassword } = unwrap(
     args,
     await viewAccount(args.context.app, args.context.visitor, 'recent'),
   )
-  return { sessions: account.sessions, sessionId, hasPassword }
+  return {
+    sessions: account.sessions,
+    sessionId,
+    hasPassword,
+    hasTokens: account.connectedApps.length > 0,
+  }
 }
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
@@ -36,7 +43,7 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 
 export default function Sessions(): ReactElement {
   const t = useTranslator()
-  const { sessions, sessionId, hasPassword } = useLoaderData<typeof loader>()
+  const { sessions, sessionId, hasPassword, hasTokens } = useLoaderData<typeof loader>()
   const others = sessions.length > 1
   const advice = hasPassword ? 'sessions.lead' : 'sessions.lead.noPassword'
   return (
@@ -54,8 +61,9 @@ export default function Sessions(): ReactElement {
           </SessionRow>
         ))}
       </ul>
-      {others && (
+      {(others || hasTokens) && (
         <ActionForm intent="all">
+          {hasTokens && <p className="soft small">{t('sessions.endsApps')}</p>}
           <Button look="danger">{t('sessions.endAll')}</Button>
         </ActionForm>
       )}

@@ -41,7 +41,7 @@ export function shouldRevalidate(): boolean {
 
 /** The frame of the console. Each of its pages checks the session itself. */
 export default function AdminFrame(): ReactElement {
-  const { email, recent } = useLoaderData<typeof loader>()
+  const { email, recent, readOnly } = useLoaderData<typeof loader>()
   const { pathname, search } = useLocation()
   const hasForms = /^\/admin\/(users\/.|invitations|keys|clients)/i.test(pathname)
   return (
@@ -63,7 +63,8 @@ export default function AdminFrame(): ReactElement {
           ))}
         </nav>
         <main>
-          {hasForms && !recent && (
+          {readOnly && <p className="note note-warning">{readOnly}</p>}
+          {hasForms && !recent && !readOnly && (
             <p className="note">
               Changes need a sign-in from the last ten minutes.{' '}
               <Link to={withQuery('/account/confirm', { redirectTo: pathname + search })}>

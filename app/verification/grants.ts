@@ -12,6 +12,7 @@ export interface NewGrant extends Pick<Grant, 'target' | 'subject' | 'browser' |
   purpose: GrantPurpose
   passwordHash?: string
   proof?: 'password' | 'provider' | 'inbox'
+  waysIn?: string
   takeBackId?: string
 }
 
@@ -21,7 +22,7 @@ export class Grants {
 
   async give(tx: Tx, grant: NewGrant): Promise<void> {
     const id = newId()
-    const { purpose, target, subject, browser, passwordHash, proof, takeBackId } = grant
+    const { purpose, target, subject, browser, passwordHash, proof, waysIn, takeBackId } = grant
     const redirectTo = grant.redirectTo && this.keyring.seal(grant.redirectTo, id)
     const expiresAt = fromNow(LIFETIME)
     await tx.grant.create({
@@ -34,6 +35,7 @@ export class Grants {
         redirectTo,
         passwordHash,
         proof,
+        waysIn,
         takeBackId,
         expiresAt,
       },

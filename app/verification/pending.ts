@@ -84,6 +84,11 @@ export async function endGrants(tx: Tx, whose: Whose, spared?: PurposeName): Pro
   await tx.grant.deleteMany({ where: { ...whose, takeBackId: null, purpose: { not: spared } } })
 }
 
+/** Ends the sign-ins that began with this way in, and wait for their second factor. */
+export async function endGrantsOpenedBy(tx: Tx, subject: string, key: string): Promise<void> {
+  await tx.grant.deleteMany({ where: { subject, waysIn: { contains: key } } })
+}
+
 /** Ends codes, links and grants, except those of the purpose that is `spared`. */
 export async function endPending(tx: Tx, whose: Whose, spared?: PurposeName): Promise<void> {
   await endCodes(tx, whose, spared)

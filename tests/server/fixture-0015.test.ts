@@ -6,6 +6,7 @@ import { travel } from '../support/clock'
 import { NEW_PASSWORD, otherThan } from '../support/driver'
 import { newPasskey } from '../support/factors'
 import { fixture } from '../support/fixtures'
+import { takeBackLinkIn } from '../support/recovery'
 
 const { known, startUpgraded } = fixture('0015')
 
@@ -42,4 +43,25 @@ test('what was unfinished can be finished', async () => {
   })
   expect((await app.logIn(imported.email, imported.password)).path).toBe('/account')
   expect((await app.mail('waiting@example.com', /invit/)).link).toBeDefined()
+})
+
+test('a session that a mailed code opened before the upgrade is weak', async () => {
+  const { app, browser } = await startUpgraded()
+  await browser(known.ada.cookies).fill('/account/passkeys', { intent: 'remove' })
+  expect(takeBackLinkIn(await app.mail(known.ada.export.email, /was removed/))).toBeDefined()
+})
+
+test('removing a passkey ends the sessions and tokens that any passkey opened before the upgrade', async () => {
+  const { id } = known.ada.export
+  const now = `'${new Date(known.at).toISOString()}'`
+  const sessionBy = (proof) =>
+    `INSERT INTO "Session" (id, "userId", "userAgent", ip, "createdAt", "lastUsedAt", proof)
+      VALUES ('${proof}', '${id}', '', '', ${now}, ${now}, '${proof}');`
+  const { browser } = await startUpgraded(`${sessionBy('passkey')} ${sessionBy('provider')}
+    UPDATE "OpenIdGrant" SET amr = 'pop mfa', "sessionId" = NULL;`)
+  const client = browser(known.ada.cookies)
+  await client.fill('/account/passkeys', { intent: 'remove' })
+  const { sessions, connectedApps } = JSON.parse((await client.post('/account/export.json')).html)
+  expect(sessions.map(({ id }) => id).filter((id) => id.length < 10)).toEqual(['provider'])
+  expect(connectedApps).toEqual([])
 })

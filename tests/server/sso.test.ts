@@ -299,17 +299,18 @@ describe('linking', () => {
     expect((await whoIs(signIn('google', person))).id).toBe(id)
   })
 
-  test('a link made after a proof of the inbox outlasts an open take-back', async () => {
+  test('a link made while a take-back is open does not outlast it', async () => {
     const { email, owner, thief, id } = await recovery.leakedAccount()
     await newPasskey(app.url).add(thief)
     const person = gmailUser()
     await providers.link(owner, 'google', person)
     await recovery.useLink(await recovery.linkIn(email, /passkey was added/))
-    expect((await whoIs(signIn('google', person))).id).toBe(id)
+    expect((await whoIs(signIn('google', person))).id).not.toBe(id)
   })
 
   test('a provider alone makes a weak session, whose deletion of the account can be undone', async () => {
     const person = gmailUser()
+    await signIn('google', person)
     const { client } = await signIn('google', person)
     const { id, email } = await client.user()
     await client.fill('/account/delete', { email })

@@ -47,14 +47,16 @@ describe.each([
   })
 
   test.each([
-    ['signing up', ({ owner }) => owner],
-    ['a mailed code', async ({ email }) => (await signInByMail(email)).client],
+    ['signing up', 'no', ({ owner }) => owner],
+    ['a mailed code', 'a', async ({ email }) => (await signInByMail(email)).client],
     [
       'a reset',
+      'a',
       async ({ email }) => (await useLink((await app.ask('/forgot-password', email)).link)).client,
     ],
     [
       'a passkey',
+      'no',
       async ({ owner, email }) => {
         const passkey = newPasskey(app.url)
         await passkey.add(owner)
@@ -64,6 +66,7 @@ describe.each([
     ],
     [
       'a second factor',
+      'a',
       async ({ owner, email }) => {
         const { codeAt } = await turnOnAuthenticator(owner)
         await app.mail(email, /app was set up/)
@@ -72,11 +75,11 @@ describe.each([
         return client
       },
     ],
-  ])('after %s opens no link', async (_, signIn) => {
+  ])('after %s opens %s link', async (_, link, signIn) => {
     const account = await leakedAccount()
     await change(await signIn(account), account.email)
-    expect(await linkIn(account.email, subject)).toBeUndefined()
-    expect((await storedState(app, account.id)).takeBacks).toEqual([])
+    expect((await linkIn(account.email, subject)) !== undefined).toBe(link === 'a')
+    expect((await storedState(app, account.id)).takeBacks.length > 0).toBe(link === 'a')
   })
 })
 
@@ -263,20 +266,18 @@ test('new recovery codes made with the password alone can be undone', async () =
 })
 
 describe('a factor added while a link is open', () => {
-  test('by a session that proved that inbox is neither passed nor removed by the inbox alone', async () => {
+  test('by a session that proved that inbox is removed, since a code can be given away', async () => {
     const { email, thief } = await leakedAccount()
     const [owners, thiefs] = [newPasskey(app.url), newPasskey(app.url)]
     await thiefs.add(thief)
     const link = await linkIn(email, /passkey was added/)
     const owner = (await signInByMail(email)).client
-    const { codeAt } = await turnOnAuthenticator(owner)
+    await turnOnAuthenticator(owner)
     await owners.add(owner)
 
-    const asking = await useLink(link)
-    expect([asking.path, await asking.client.user()]).toEqual(['/two-factor', null])
-    expect((await asking.submit({ code: codeAt(1) })).text).toContain('10 recovery codes left')
+    expect((await useLink(link)).path).toBe('/account')
     expect((await thiefs.signIn(app.client())).status).toBe(400)
-    expect((await owners.signIn(app.client())).path).toBe('/account')
+    expect((await owners.signIn(app.client())).status).toBe(400)
   })
 
   test("by a session that proved the thief's inbox is removed, even after the account is back", async () => {

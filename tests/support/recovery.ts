@@ -7,6 +7,11 @@ export function takeBackLinkIn({ text }) {
   return /^(?:Undo this change|Take your account back):\n(\S+)$/m.exec(text)?.[1]
 }
 
+let numbers = 0
+
+/** Each number gets only five texts a day. */
+export const newNumber = () => `+44740013${String(numbers++).padStart(4, '0')}`
+
 export function recoveryDriver(app) {
   const steps = {
     /** The owner's session proved the inbox; the thief's proved the password alone. */
@@ -35,6 +40,16 @@ export function recoveryDriver(app) {
       const { page, code } = await app.ask('/magic-link', email)
       return page.submit({ code })
     },
+
+    /** A caller asks for a sign-in code, and the owner reads it out. Returns the caller's browser. */
+    trick: async (email) => (await steps.signInByMail(email)).client,
+
+    async setPhone(client, phone) {
+      const page = await client.fill('/account/phone', { phone })
+      return page.submit({ code: (await app.mail(phone)).code })
+    },
+
+    dataOf: async (client) => JSON.parse((await client.post('/account/export.json')).html),
 
     allSent: () =>
       eventually('the outbox to empty', async () => {

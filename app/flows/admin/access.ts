@@ -1,6 +1,7 @@
 // Who may use the console.
 import type { Actor } from '~/accounts/admin/audit-log'
 import { ADMIN_GROUP, listActiveMembers } from '~/accounts/groups'
+import { listRestorableSnapshots } from '~/accounts/take-backs'
 import { refuse, refuseOperator, type Outcome, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { displayAddress } from '~/input/address'
@@ -8,6 +9,7 @@ import { checkCanSignIn } from '../admit'
 import { checkAdminFactorPassed } from '../joining/second-factor-policy'
 import type { Services, Visitor } from '../services'
 import { findSession, isRecent, type Session } from '../session'
+import { listWaysIn } from '../ways-in/all'
 
 /** Enough to find one who can sign in. */
 export const ADMINS_LOOKED_AT = 100
@@ -16,6 +18,25 @@ export interface Admin {
   email: string
   /** Whether changes can be made without a new proof. */
   recent: boolean
+  /** Why no change can be made, however recent the proof. */
+  readOnly?: string
+}
+
+const NEW_FACTOR =
+  'The console allows no change yet, because a take-back link can still remove the second factor that you signed in with. If you set it up yourself, open the link in our email and choose “This was me”.'
+
+/**
+ * Say a thief has the password of an administrator who has no second factor, and sets one up. The
+ * owner's link removes it again, but would not undo what the thief had done in the console.
+ */
+async function passedLastingFactor(tx: Tx, session: Session): Promise<boolean> {
+  const passed = [...session.waysIn, session.factorAdded]
+  for (const snapshot of await listRestorableSnapshots(tx, session.user.id)) {
+    const kept = await listWaysIn(tx, session.user.id, snapshot)
+    if (!kept.some(({ key, isSecondFactor }) => isSecondFactor && passed.includes(key)))
+      return false
+  }
+  return true
 }
 
 /** To anyone but an administrator, the console is `not-found`. */
@@ -34,10 +55,12 @@ export async function checkAdmin(app: Services, visitor: Visitor): Promise<Outco
   const found = await app.db.read((tx) => findAdminSession(app, tx, visitor))
   if (!found.ok) return found
   app.sessions.touch(found.session)
+  const lasting = await app.db.read((tx) => passedLastingFactor(tx, found.session))
   return {
     ok: true,
     email: displayAddress(found.session.user.email),
     recent: isRecent(found.session),
+    readOnly: lasting ? undefined : NEW_FACTOR,
   }
 }
 
@@ -58,6 +81,7 @@ export function asAdmin<T extends Outcome>(
   return app.db.write(async (tx) => {
     const found = await findAdminSession(app, tx, visitor)
     if (!found.ok) return found
+    if (!(await passedLastingFactor(tx, found.session))) return refuseOperator(NEW_FACTOR)
     if (!isRecent(found.session)) return refuse('confirm-first')
     const { id, email } = found.session.user
     const result = await work(tx, { kind: 'admin', id, name: email, ip: visitor.ip })

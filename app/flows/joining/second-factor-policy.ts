@@ -62,8 +62,9 @@ export async function countAsPassed(
   app: Services,
   tx: Tx,
   session: Session,
+  key: string,
 ): Promise<{ sessionToken?: string }> {
-  await app.sessions.recordFactorAdded(tx, session)
-  if (!checkSecondFactorPassed(app, session) && !checkAdminFactorPassed(session)) return {}
-  return { sessionToken: await app.sessions.renewToken(tx, session) }
+  const letsIn = !!(checkSecondFactorPassed(app, session) ?? checkAdminFactorPassed(session))
+  await app.sessions.recordFactorAdded(tx, session, key, letsIn)
+  return letsIn ? { sessionToken: await app.sessions.renewToken(tx, session) } : {}
 }

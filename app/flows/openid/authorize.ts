@@ -109,6 +109,7 @@ export function authorize(
       sessionId: session.id,
       scope,
       amr: methodsOf(session).join(' '),
+      waysIn: session.waysIn.join(' '),
       expiresAt: fromNow(app.sessions.lifetimes.absolute),
     })
     return { kind: 'granted', grantId }

@@ -41,13 +41,14 @@ export async function planTakeBack(tx: Tx, id: string): Promise<TakeBackPlan | u
   return used && oldest && user && snapshot ? { used, oldest, user, snapshot } : undefined
 }
 
-/** Call it only once the snapshot's authenticator, if it has one, has been passed. */
+/** Call it only once the snapshot's authenticator, if it has one, has been passed: `passed` is its key. */
 export async function completeTakeBack(
   app: Services,
   tx: Tx,
   { used, oldest, snapshot, user: before }: TakeBackPlan,
   passwordHash: string | null,
   visitor: Visitor,
+  passed?: string,
 ): Promise<Step> {
   const spent = await spendLink(app, tx, used)
   if (!spent.ok) return spent
@@ -69,8 +70,8 @@ export async function completeTakeBack(
   await announce(app, tx, restored, 'taken-back', visitor, { ...others, always: true })
   await emitEvent(app, tx, 'user.taken_back', { id: user.id, email: user.email })
   return openSession(app, tx, user, visitor, {
-    ...(snapshot.authenticator
-      ? { way: 'signed-in-two-factor', firstFactor: 'inbox' }
+    ...(passed
+      ? { way: 'signed-in-two-factor', firstFactor: 'inbox', waysIn: [passed] }
       : { way: 'signed-in-mail' }),
     takenBack: true,
     redirectTo: `${HOME}?done=taken-back`,

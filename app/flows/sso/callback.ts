@@ -12,6 +12,7 @@ import { addressStatus } from '../recovery/address-status'
 import { requestUnexpectedMail } from '../request-code'
 import type { Services, Step, Visitor } from '../services'
 import { asOwner } from '../session'
+import { keyOf } from '../ways-in/kind'
 import { confirmLinkPage, LINKED_PAGE, linkIdentity } from './link'
 import { registerAfterProvider } from './sign-up'
 
@@ -45,10 +46,11 @@ async function signIn(
 ): Promise<Result> {
   const { identity, email } = who
   const notAllowed = email && (await checkAddressAllowed(app.policy, email, { isNew: true }))
+  const entry = { waysIn: [keyOf('linked-account', identity.id)], redirectTo }
 
   const result = await app.db.write(async (tx) => {
     const user = await findLinkedUser(tx, identity)
-    if (user) return admit(app, tx, user, visitor, { way: 'signed-in-provider', redirectTo })
+    if (user) return admit(app, tx, user, visitor, { ...entry, way: 'signed-in-provider' })
     if (notAllowed) return notAllowed
     // Only someone who has proved the address may learn whether it has an account.
     const status = email && ownsEmail ? await addressStatus(tx, email) : undefined
@@ -56,7 +58,7 @@ async function signIn(
     if (email && status?.state === 'free' && !status.takeBack) {
       const created = await registerAfterProvider(app, tx, { ...who, email }, visitor)
       if (!created.ok) return created
-      return admit(app, tx, created.user, visitor, { way: 'signed-up-provider', redirectTo })
+      return admit(app, tx, created.user, visitor, { ...entry, way: 'signed-up-provider' })
     }
     // An account that has the address is never linked for that alone.
     await app.ssoSteps.store(tx, { id: newId(), kind: 'identity', browser: visitor.browser }, who)

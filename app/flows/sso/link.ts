@@ -10,9 +10,7 @@ import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { displayAddress } from '~/input/address'
 import { withQuery } from '~/input/redirect'
-import { announce } from '../announce'
-import { addFactor } from '../recovery/add-factor'
-import { eraseUnlessRestorable } from '../recovery/erase'
+import { changeWayIn } from '../recovery/change-way-in'
 import type { Services, Visitor } from '../services'
 import { asOwner, checkSignedIn, type Owner } from '../session'
 
@@ -43,7 +41,7 @@ export async function linkIdentity(
   if (holder?.id === id) return { ok: true }
   if (holder) return refuse('provider-taken', { detail: identity.providerName })
   if ((await listIdentities(tx, id)).length >= MAX_IDENTITIES) return refuse('provider-limit')
-  return addFactor(app, tx, owner, visitor, 'provider-linked', async () => {
+  return changeWayIn(app, tx, owner, visitor, 'provider-linked', async () => {
     await storeIdentity(tx, id, identity)
     return { ok: true }
   })
@@ -74,10 +72,9 @@ export function confirmLink(app: Services, visitor: Visitor, id: string): Promis
 
 /** The last one can go too: every account can sign in by mail. */
 export function unlinkIdentity(app: Services, visitor: Visitor, id: string): Promise<Outcome> {
-  return asOwner(app, visitor, 'recent', async (tx, { user }) => {
-    if (!(await removeIdentities(tx, user.id, id))) return refuse('not-found')
-    await eraseUnlessRestorable(app, tx, user.id)
-    await announce(app, tx, user, 'provider-unlinked', visitor)
-    return { ok: true }
-  })
+  return asOwner(app, visitor, 'recent', (tx, owner) =>
+    changeWayIn(app, tx, owner, visitor, 'provider-unlinked', async () =>
+      (await removeIdentities(tx, owner.user.id, id)) ? { ok: true as const } : refuse('not-found'),
+    ),
+  )
 }

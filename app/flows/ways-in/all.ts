@@ -2,7 +2,6 @@
 import type { Snapshot } from '~/accounts/take-backs'
 import type { User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
-import type { MessageKey } from '~/i18n/translator'
 import type { Services } from '../services'
 import { authenticator } from './authenticator'
 import { keyOf, type KindName, type WayIn, type WayInKind } from './kind'
@@ -34,10 +33,9 @@ type Merged<Method extends 'snapshot' | 'export'> = Intersection<
 
 export type ExportedWaysIn = Merged<'export'>
 
-export interface ListedWayIn extends WayIn {
+export interface ListedWayIn extends WayIn, Pick<WayInKind, 'title' | 'isSecondFactor'> {
   kind: KindName
   key: string
-  title: MessageKey
 }
 
 export async function snapshotWaysIn(
@@ -63,9 +61,9 @@ export async function listWaysIn(
 ): Promise<ListedWayIn[]> {
   const all: ListedWayIn[] = []
   for (const kind of kindNames) {
-    const { title } = kinds[kind]
+    const { title, isSecondFactor } = kinds[kind]
     for (const way of await kinds[kind].list(tx, userId, snapshot))
-      all.push({ ...way, kind, title, key: keyOf(kind, way.id) })
+      all.push({ ...way, kind, title, isSecondFactor, key: keyOf(kind, way.id) })
   }
   return all
 }

@@ -3,6 +3,7 @@ import type { WayInKind } from './kind'
 
 export const authenticator: WayInKind<'authenticator', Pick<User, 'authenticatorSince'>> = {
   title: 'title.authenticator',
+  isSecondFactor: true,
 
   async snapshot(app, tx, { id, authenticatorSince: since }) {
     const key = since && (await app.authenticators.findActive(tx, id))

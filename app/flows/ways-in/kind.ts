@@ -21,6 +21,7 @@ export interface WayIn {
  */
 export interface WayInKind<Field extends keyof Snapshot = never, Exported = object> {
   title: MessageKey
+  isSecondFactor: boolean
   /** Its fields for the account as it is now. */
   snapshot(app: Services, tx: Tx, user: User): Promise<Pick<Snapshot, Field>>
   /** Those that a snapshot holds, whether or not they have been removed since. */
@@ -38,4 +39,9 @@ export interface WayInKind<Field extends keyof Snapshot = never, Exported = obje
 /** Names one way in among all kinds, in a form or a session. A passkey's own id can be very long. */
 export function keyOf(kind: KindName, id: string): string {
   return `${kind}-${hashToken(id)}`
+}
+
+/** What a session from an earlier release has in place of a key. It stands for any of its kind. */
+export function unknownKeyOf(kind: KindName): string {
+  return `${kind}-unknown`
 }

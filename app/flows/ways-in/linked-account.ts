@@ -10,6 +10,7 @@ type Exported = Omit<Identity, 'userId' | 'removedAt'>
 
 export const linkedAccount: WayInKind<'identityIds', { linkedAccounts: Exported[] }> = {
   title: 'takeBack.linkedAccount',
+  isSecondFactor: false,
 
   snapshot: async (_app, tx, user) => ({
     identityIds: (await listIdentities(tx, user.id)).map(({ id }) => id),

@@ -10,6 +10,7 @@ type Exported = Pick<Passkey, 'id' | 'name' | 'createdAt' | 'lastUsedAt'>
 
 export const passkey: WayInKind<'passkeyIds', { passkeys: Exported[] }> = {
   title: 'passkey.defaultName',
+  isSecondFactor: true,
 
   snapshot: async (_app, tx, user) => ({
     passkeyIds: (await listPasskeys(tx, user.id)).map(({ id }) => id),

@@ -10,6 +10,7 @@ import type { WayInKind } from './kind'
 /** The codes that were made together count as one way in. */
 export const recoveryCodes: WayInKind<'recoveryCodeIds', { recoveryCodesLeft: number }> = {
   title: 'takeBack.recoveryCodes',
+  isSecondFactor: true,
 
   snapshot: async (_app, tx, user) => ({
     recoveryCodeIds: (await listRecoveryCodes(tx, user.id)).map(({ id }) => id),

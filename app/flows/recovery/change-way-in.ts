@@ -1,0 +1,56 @@
+// Adding, replacing or removing a way in. The inbox can undo what a weak session does.
+import { listIdentities } from '~/accounts/sso/identities'
+import { findUser } from '~/accounts/users'
+import type { Outcome } from '~/base/outcome'
+import type { Tx } from '~/db/database'
+import type { NoticeKind } from '~/delivery/templates/notices'
+import { endGrantsOpenedBy } from '~/verification/pending'
+import { announce } from '../announce'
+import type { Services, Visitor } from '../services'
+import type { Owner } from '../session'
+import { listWaysIn, type ListedWayIn } from '../ways-in/all'
+import { unknownKeyOf } from '../ways-in/kind'
+import { eraseUnlessRestorable } from './erase'
+import { openLink } from './links'
+import { takeSnapshot } from './snapshot'
+
+/** Ends the other sessions, tokens and half-done sign-ins that a way in opened, if it is gone now. */
+async function endWhatRemovedOnesOpened(
+  app: Services,
+  tx: Tx,
+  { user, session }: Owner,
+  had: ListedWayIn[],
+): Promise<void> {
+  const changed = (await findUser(tx, { id: user.id })) ?? user
+  const has = await listWaysIn(tx, user.id, await takeSnapshot(app, tx, changed))
+  const removed = had.filter((way) => !has.some(({ key }) => key === way.key))
+  for (const key of removed.flatMap((way) => [way.key, unknownKeyOf(way.kind)])) {
+    await app.sessions.endOpenedBy(tx, key, session)
+    await endGrantsOpenedBy(tx, user.id, key)
+  }
+}
+
+/** Runs `apply` and announces it. If the session is weak, the notice carries a new take-back link. */
+export async function changeWayIn<T extends Outcome>(
+  app: Services,
+  tx: Tx,
+  owner: Owner,
+  visitor: Visitor,
+  change: NoticeKind,
+  apply: () => Promise<T>,
+): Promise<T> {
+  const { user, session } = owner
+  const before = await takeSnapshot(app, tx, user)
+  const had = await listWaysIn(tx, user.id, before)
+  const result = await apply()
+  if (!result.ok) return result
+
+  await endWhatRemovedOnesOpened(app, tx, owner, had)
+  const takeBack = session.strong
+    ? undefined
+    : await openLink(app, tx, user, { change, before }, visitor)
+  const identities = change === 'provider-linked' ? await listIdentities(tx, user.id) : []
+  await announce(app, tx, user, change, visitor, { takeBack, identities })
+  await eraseUnlessRestorable(app, tx, user.id)
+  return result
+}
