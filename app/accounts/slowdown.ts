@@ -31,6 +31,8 @@ const slowdowns = {
    * someone with the password nor someone with another inbox can make the owner wait.
    */
   'authenticator-after-inbox': { ...AUTHENTICATOR, reason: 'factor-slowed' },
+  /** The same after a take-back link, so that someone who was given a code cannot delay that. */
+  'authenticator-after-link': { ...AUTHENTICATOR, reason: 'factor-slowed' },
 } satisfies Record<string, Slowdown>
 
 type Kind = keyof typeof slowdowns
@@ -43,6 +45,10 @@ export function authenticatorSlowdown(
   return provedEmail
     ? ['authenticator-after-inbox', `${userId}:${provedEmail}`]
     : ['authenticator', userId]
+}
+
+export function takeBackSlowdown(userId: string, email: string): [kind: Kind, key: string] {
+  return ['authenticator-after-link', `${userId}:${email}`]
 }
 
 /** More failures than any wait needs to reach its longest. */

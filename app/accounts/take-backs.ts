@@ -75,12 +75,16 @@ export async function findSnapshot(tx: Tx, { id }: TakeBack): Promise<Snapshot |
   return row ? (JSON.parse(row.snapshot) as Snapshot) : undefined
 }
 
-/** What the account's open links would restore now: for each address, its oldest link's snapshot. */
-export async function listRestorableSnapshots(tx: Tx, userId: string): Promise<Snapshot[]> {
-  const snapshots = new Map<string, Snapshot | undefined>()
-  for (const link of await listOpenTakeBacks(tx, userId))
-    if (!snapshots.has(link.email)) snapshots.set(link.email, await findSnapshot(tx, link))
-  return [...snapshots.values()].filter((snapshot) => snapshot !== undefined)
+/** The account's open links with their snapshots, oldest first. */
+export async function listSnapshots(
+  tx: Tx,
+  userId: string,
+): Promise<{ link: TakeBack; snapshot: Snapshot }[]> {
+  const rows = await tx.takeBack.findMany({
+    where: { userId, expiresAt: { gt: new Date() } },
+    orderBy: { ordinal: 'asc' },
+  })
+  return rows.map(({ snapshot, ...link }) => ({ link, snapshot: JSON.parse(snapshot) as Snapshot }))
 }
 
 export async function writeSnapshot(tx: Tx, { id }: TakeBack, snapshot: Snapshot): Promise<void> {

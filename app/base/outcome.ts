@@ -57,6 +57,7 @@ export type Reason =
   | 'provider-no-address'
   | 'provider-not-linked'
   | 'provider-taken'
+  | 'provider-held'
   | 'provider-limit'
   | 'second-factor-required'
   | 'last-second-factor'

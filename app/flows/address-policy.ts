@@ -33,3 +33,8 @@ export async function checkAddressAllowed(
 export function notAllowed({ allowedDomains }: Policy): Refusal {
   return refuse('address-not-allowed', { items: allowedDomains })
 }
+
+/** For a form that asks for a known address, to show that a person is filling it in. */
+export function checkTypedAddress(address: string, typed?: string): Refusal | undefined {
+  return typed === address ? undefined : refuse(typed ? 'address-mismatch' : 'address-empty')
+}

@@ -5,7 +5,7 @@ import { addressTakenMail } from '~/delivery/templates/answers'
 import { changeEmailMail } from '~/delivery/templates/codes'
 import { HOME } from './admit'
 import { changeAddress } from './recovery/move-address'
-import { composeForNewAddress } from './recovery/offer'
+import { composeForNewAddress } from './recovery/compose'
 import { checkSignedIn } from './session'
 import type { Story } from './story'
 

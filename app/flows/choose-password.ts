@@ -3,7 +3,7 @@ import { refuse, type Outcome } from '~/base/outcome'
 import { displayAddress } from '~/input/address'
 import { findClientName } from './openid/resume'
 import { hashChosenPassword } from './passwords'
-import { findOffer, type Offer } from './recovery/offer'
+import { findOpenChange, type OpenChange } from './recovery/view'
 import type { Services, Step, Visitor } from './services'
 import { stories } from './stories'
 
@@ -15,7 +15,7 @@ export interface GrantQuery {
 export interface GrantView {
   id: string
   target: string
-  offer?: Offer
+  openChange?: OpenChange
   clientName?: string
 }
 
@@ -27,9 +27,9 @@ export function viewGrant(
   return app.db.read(async (tx) => {
     const grant = await app.grants.find(tx, { ...query, browser })
     if (!grant) return refuse('expired')
-    const offer = await findOffer(app, tx, grant.target, t)
+    const openChange = await findOpenChange(tx, grant.target, t)
     const clientName = await findClientName(tx, grant.redirectTo)
-    return { ok: true, id: grant.id, target: displayAddress(grant.target), offer, clientName }
+    return { ok: true, id: grant.id, target: displayAddress(grant.target), openChange, clientName }
   })
 }
 

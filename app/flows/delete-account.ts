@@ -14,6 +14,10 @@ import { takeSnapshot } from './recovery/snapshot'
 import type { Services, Step, Visitor } from './services'
 import { asOwner } from './session'
 
+export function pageAfterDeletion(restorable: boolean): string {
+  return `/login?done=deleted${restorable ? '&restorable' : ''}`
+}
+
 /** The account is gone at once. It is erased as soon as no take-back link can restore it. */
 export function deleteAccount(
   app: Services,
@@ -43,6 +47,6 @@ export function deleteAccount(
     await eraseUnlessRestorable(app, tx, user.id)
     const restorable = await hasOpenTakeBack(tx, user.id)
     await emitEvent(app, tx, 'user.deleted', { id: user.id, email: user.email, restorable })
-    return { ok: true, next: `/login?done=deleted${restorable ? '&restorable' : ''}` }
+    return { ok: true, next: pageAfterDeletion(restorable) }
   })
 }

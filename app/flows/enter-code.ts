@@ -66,8 +66,6 @@ export async function redeem(app: Services, tx: Tx, proof: Proof, visitor: Visit
     (await checkSameAccount(app, tx, issued, visitor)) ?? (await app.verifier.spend(tx, proof))
   if (!spent.ok) return explainEnded(tx, spent, issued)
   const story = stories[issued.purpose]
-  if (!issued.subject && story.acceptWithoutAccount)
-    return story.acceptWithoutAccount(app, tx, issued)
   if (story.accept) return story.accept(app, tx, issued, visitor)
   if (!story.withPassword?.page) return refuse('unknown')
   const refusal = await story.withPassword.checkAllowed?.(app, tx, issued.target)

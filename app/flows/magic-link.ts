@@ -4,7 +4,7 @@ import type { Tx } from '~/db/database'
 import { signInMail } from '~/delivery/templates/codes'
 import type { Issued } from '~/verification/rows'
 import { admit, provedUser } from './admit'
-import { composeForAccount, goToTakeBack } from './recovery/offer'
+import { composeForAccount } from './recovery/compose'
 import type { Services, Step, Visitor } from './services'
 import type { Compose, Story } from './story'
 
@@ -28,8 +28,6 @@ export const magicLink: Story = {
   subjectOf: (_app, tx, target) => userIdOf(tx, target),
 
   compose: composeSignIn,
-
-  acceptWithoutAccount: goToTakeBack,
 
   accept: signInByMail,
 }

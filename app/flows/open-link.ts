@@ -5,11 +5,11 @@ import { displayAddress } from '~/input/address'
 import { purposes, TAKE_BACK, type PurposeName } from '~/verification/purposes'
 import { lockFor, type Issued } from '~/verification/rows'
 import type { Proof } from '~/verification/verifier'
+import { checkTypedAddress } from './address-policy'
 import { checkSameAccount, explainEnded, redeem, startOver } from './enter-code'
 import { findClientName } from './openid/resume'
 import { hashChosenPassword } from './passwords'
-import { findOffer, type Offer } from './recovery/offer'
-import { viewTakeBack, type TakeBackPage } from './recovery/view'
+import { findOpenChange, viewTakeBack, type OpenChange, type TakeBackPage } from './recovery/view'
 import type { Services, Step, Visitor } from './services'
 import { stories } from './stories'
 
@@ -29,7 +29,7 @@ export type LinkPage =
       target?: string
       /** What must be typed if no password is. */
       instead?: Instead
-      offer?: Offer
+      openChange?: OpenChange
       takeBack?: TakeBackPage
       clientName?: string
     }
@@ -50,10 +50,6 @@ function inputInsteadOfPassword(
   if (app.policy.passwordMode === 'required' || issued.browser === visitor.browser) return undefined
   if (stories[issued.purpose].withPassword?.neverSkipped) return undefined
   return issued.purpose === TAKE_BACK ? 'address' : 'name'
-}
-
-function checkAddress({ target }: Issued, typed?: string): Refusal | undefined {
-  return typed === target ? undefined : refuse(typed ? 'address-mismatch' : 'address-empty')
 }
 
 async function checkLink(
@@ -93,7 +89,7 @@ export function viewLink(app: Services, visitor: Visitor, token: string): Promis
     const page = { ok: true as const, purpose, needs, instead, target: shown, clientName }
     if (needs !== 'password') return page
     if (purpose !== TAKE_BACK)
-      return { ...page, offer: await findOffer(app, tx, target, visitor.t) }
+      return { ...page, openChange: await findOpenChange(tx, target, visitor.t) }
     const takeBack = await viewTakeBack(tx, id, visitor.t)
     return takeBack ? { ...page, takeBack } : refuse('ended')
   })
@@ -116,7 +112,8 @@ export async function submitLink(
   if (!link.ok) return refuse(link.reason)
   const needs = inputNeeded(link.issued, visitor)
   if (needs === 'password') return choosePassword(app, visitor, link, input)
-  const refusal = needs === 'address' ? checkAddress(link.issued, input.email) : undefined
+  const refusal =
+    needs === 'address' ? checkTypedAddress(link.issued.target, input.email) : undefined
   return refusal ?? app.db.write((tx) => redeem(app, tx, link, visitor), lockFor(link.issued))
 }
 
@@ -132,7 +129,7 @@ async function choosePassword(
   if (!withPassword) return refuse('unknown')
   const instead = password ? undefined : inputInsteadOfPassword(app, issued, visitor)
   if (instead === 'name' && !name) return refuse('name-empty')
-  const mismatch = instead === 'address' ? checkAddress(issued, email) : undefined
+  const mismatch = instead === 'address' ? checkTypedAddress(issued.target, email) : undefined
   if (mismatch) return mismatch
   const hashed = await hashChosenPassword(app, password, issued.target, withPassword)
   if (!hashed.ok) return hashed

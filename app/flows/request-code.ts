@@ -8,6 +8,7 @@ import { listOwnRequests, listUsable } from '~/verification/pending'
 import { purposes } from '~/verification/purposes'
 import { lockFor, type Claim } from '~/verification/rows'
 import { checkAddressAllowed } from './address-policy'
+import { findLinkFor } from './recovery/links'
 import type { Services, Step, Visitor } from './services'
 import { stories } from './stories'
 import { codeDetails } from './story'
@@ -53,7 +54,9 @@ async function send(
   if (!result.ok) return explainFullInbox(app, tx, claim, result)
   const { issued, secrets } = result
   const brand = { ...app.site, t: visitor.t }
-  const letter = await story.compose(app, tx, issued, codeDetails(app, issued, secrets), brand)
+  const takeBack = await findLinkFor(app, tx, target)
+  const details = { ...codeDetails(app, issued, secrets), takeBack }
+  const letter = await story.compose(app, tx, issued, details, brand)
   await app.outbox.queue(tx, target, letter, issued, { requested: true })
   return result
 }

@@ -3,7 +3,7 @@ import { refuse } from '~/base/outcome'
 import { resetMail } from '~/delivery/templates/codes'
 import { admit, provedUser } from './admit'
 import { checkPasswordsOn } from './joining/password-policy'
-import { composeForAccount, goToTakeBack } from './recovery/offer'
+import { composeForAccount } from './recovery/compose'
 import type { Story } from './story'
 
 /** Address, code or link, a new password, and the second factor before that password counts. */
@@ -14,12 +14,11 @@ export const resetPassword: Story = {
 
   compose: composeForAccount(resetMail),
 
-  acceptWithoutAccount: goToTakeBack,
-
   withPassword: {
     page: '/reset-password',
     neverSkipped: true,
-    checkAllowed: (app) => Promise.resolve(checkPasswordsOn(app)),
+    checkAllowed: async (app, tx, target) =>
+      checkPasswordsOn(app) ?? ((await userIdOf(tx, target)) ? undefined : refuse('ended')),
 
     async accept(app, tx, chosen, visitor) {
       const user = await provedUser(tx, chosen)

@@ -1,7 +1,12 @@
 // The page between a first factor and the session.
 import { isRecoveryCode, setIdOf, spendRecoveryCode } from '~/accounts/recovery-codes'
 import type { FirstFactor } from '~/accounts/sessions'
-import { authenticatorSlowdown, countAttempt, forgetAttempts } from '~/accounts/slowdown'
+import {
+  authenticatorSlowdown,
+  countAttempt,
+  forgetAttempts,
+  takeBackSlowdown,
+} from '~/accounts/slowdown'
 import type { User } from '~/accounts/users'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Grant, Tx } from '~/db/database'
@@ -9,8 +14,8 @@ import type { Authenticator } from '~/verification/authenticators'
 import { openSession, provedUser } from './admit'
 import { announce } from './announce'
 import { findClientName } from './openid/resume'
-import { findOffer, type Offer } from './recovery/offer'
 import { completeTakeBack, planTakeBack, type TakeBackPlan } from './recovery/take-back'
+import { findOpenChange, type OpenChange } from './recovery/view'
 import type { Services, Step, Visitor } from './services'
 import { keyOf } from './ways-in/kind'
 
@@ -25,8 +30,7 @@ export interface SecondFactorPage {
   id: string
   setsPassword: boolean
   takesBack: boolean
-  provedInbox: boolean
-  offer?: Offer
+  openChange?: OpenChange
   clientName?: string
 }
 
@@ -62,7 +66,12 @@ async function findAuthenticator(
   return authenticator && app.authenticators.findById(tx, authenticator.id)
 }
 
-function slowdownOf({ grant, user }: PendingSignIn): ReturnType<typeof authenticatorSlowdown> {
+function slowdownOf({
+  grant,
+  user,
+  plan,
+}: PendingSignIn): ReturnType<typeof authenticatorSlowdown> {
+  if (plan) return takeBackSlowdown(user.id, grant.target)
   return authenticatorSlowdown(user.id, grant.proof === 'inbox' ? grant.target : undefined)
 }
 
@@ -95,14 +104,12 @@ export function viewSecondFactor(
     const pending = await findPendingSignIn(app, tx, visitor, id)
     if (!pending.ok) return pending
     const { grant, plan } = pending
-    const provedInbox = grant.proof === 'inbox'
     return {
       ok: true,
       id: grant.id,
       setsPassword: grant.passwordHash !== null,
       takesBack: plan !== undefined,
-      provedInbox,
-      offer: provedInbox && !plan ? await findOffer(app, tx, grant.target, visitor.t) : undefined,
+      openChange: plan ? undefined : await findOpenChange(tx, grant.target, visitor.t),
       clientName: await findClientName(tx, grant.redirectTo),
     }
   })

@@ -7,8 +7,8 @@ import { endPending } from '~/verification/pending'
 import { openSession } from './admit'
 import { emitEvent } from './events'
 import { checkCanSignUp, checkSignupNotClosed } from './joining/signup-policy'
-import { claimAddress } from './recovery/address-status'
-import { composeForNewAddress } from './recovery/offer'
+import { checkAddressFree } from './recovery/address-status'
+import { composeForNewAddress } from './recovery/compose'
 import type { Services, Step, Visitor } from './services'
 import type { Chosen, Compose, Story } from './story'
 
@@ -28,7 +28,7 @@ export async function registerAccount(
   visitor: Visitor,
 ): Promise<Outcome<{ user: User }>> {
   const { email, name } = details
-  const refusal = await claimAddress(app, tx, email)
+  const refusal = await checkAddressFree(tx, email)
   if (refusal) return refusal
   const user = await createUser(tx, { ...details, language: visitor.t.language })
   await emitEvent(app, tx, 'user.created', { id: user.id, email, name })

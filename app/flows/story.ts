@@ -32,9 +32,6 @@ export interface Story {
   /** The effect of a right code or link. It commits together with the spending. */
   accept?(app: Services, tx: Tx, issued: Issued, visitor: Visitor): Promise<Step>
 
-  /** In place of the other two, when the code was issued for an address without an account. */
-  acceptWithoutAccount?(app: Services, tx: Tx, issued: Issued): Promise<Step>
-
   /** In place of `accept`, for a proof that leads to the choice of a password. */
   withPassword?: {
     /** Where a typed code leads. A link shows the form itself. */
@@ -43,7 +40,7 @@ export interface Story {
     neverSkipped?: boolean
     /** Set if `accept` decides when the link is spent. Otherwise it is spent just before. */
     spendsLinkItself?: boolean
-    /** The operator's rules, which may have changed since the mail was sent. */
+    /** What may have changed since the mail was sent, such as the operator's rules. */
     checkAllowed?(app: Services, tx: Tx, target: string): Promise<Refusal | undefined>
     accept(app: Services, tx: Tx, chosen: Chosen, visitor: Visitor): Promise<Step>
   }

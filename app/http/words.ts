@@ -57,6 +57,7 @@ const statuses: Partial<Record<Reason, number>> = {
   'provider-stale': 410,
   'provider-not-linked': 409,
   'provider-taken': 409,
+  'provider-held': 409,
   unknown: 404,
   expired: 410,
   used: 410,

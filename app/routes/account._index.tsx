@@ -84,6 +84,7 @@ export default function Account(): ReactElement {
           )}
         </Note>
       )}
+      {done === 'confirmed-some' && <Note tone="good">{t('takeBack.confirmedAnother')}</Note>}
       <PageAlert />
       {AFTER_NEW_PASSWORD.includes(done) && (
         <>

@@ -3,7 +3,7 @@ import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import * as z from 'zod'
 import { submitLink, viewLink, type LinkPage } from '~/flows/open-link'
-import { confirmChange } from '~/flows/recovery/confirm'
+import { confirmChange, confirmDeletion } from '~/flows/recovery/confirm'
 import { fields } from '~/http/fields'
 import { detourFor } from '~/http/guards'
 import { submit } from '~/http/submit'
@@ -31,25 +31,30 @@ export async function loader(args: LoaderFunctionArgs): Promise<Response> {
 export function action(args: ActionFunctionArgs): Promise<Response> {
   const { app, visitor, form } = args.context
   const token = args.params.token ?? ''
-  return submit(args, schema, (input) =>
-    form.get('intent') === 'confirm'
-      ? confirmChange(app, visitor, token)
-      : submitLink(app, visitor, token, input),
-  )
+  return submit(args, schema, (input) => {
+    switch (form.get('intent')) {
+      case 'confirm':
+        return confirmChange(app, visitor, token)
+      case 'erase':
+        return confirmDeletion(app, token, input.email)
+      default:
+        return submitLink(app, visitor, token, input)
+    }
+  })
 }
 
 export default function MailedLink(): ReactElement {
   const page = useLoaderData<LinkPage & { text: string }>()
   if (!page.ok) return <DeadLink {...page} />
   if (page.needs !== 'password') return <LinkForm {...page} />
-  const { purpose, target, instead, offer, takeBack } = page
+  const { purpose, target, instead, openChange, takeBack } = page
   if (takeBack) return <TakeBackPage target={target} view={takeBack} />
   return (
     <PasswordPage
       purpose={purpose === 'reset' ? 'reset' : 'signup'}
       target={target ?? ''}
       needsName={instead === 'name'}
-      offer={offer}
+      openChange={openChange}
       clientName={page.clientName}
     />
   )

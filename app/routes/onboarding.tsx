@@ -24,7 +24,6 @@ export default function Onboarding(): ReactElement {
       <PasswordPage
         purpose="signup"
         target={grant.target}
-        offer={grant.offer}
         clientName={grant.clientName}
         action={`/onboarding?grant=${grant.id}`}
       />

@@ -25,7 +25,7 @@ export default function ResetPassword(): ReactElement {
       <PasswordPage
         purpose="reset"
         target={grant.target}
-        offer={grant.offer}
+        openChange={grant.openChange}
         clientName={grant.clientName}
         action={`/reset-password?grant=${grant.id}`}
       />

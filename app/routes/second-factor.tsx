@@ -8,7 +8,7 @@ import { loadClientName } from '~/http/signed-in'
 import { Page, Verbatim } from '~/ui/card'
 import { Message } from '~/ui/message'
 import { AddPasskey, PasskeySignIn } from '~/ui/passkey'
-import { TakeBackOffer } from '~/ui/recovery/offer'
+import { OpenChangeNote } from '~/ui/recovery/open-change-note'
 import { titled, useKeepRedirect, useSite, useTranslator } from '~/ui/site'
 
 export const meta = titled('title.secondFactor')
@@ -42,8 +42,7 @@ function SetUpChoices(): ReactElement {
 function PassChoices(): ReactElement {
   const t = useTranslator()
   const keep = useKeepRedirect()
-  const { email, hasAuthenticator, hasPasskey, provedInbox } = useLoaderData<typeof loader>()
-  const { passwordMode } = useSite()
+  const { email, hasAuthenticator, hasPasskey } = useLoaderData<typeof loader>()
   return (
     <>
       <div className="choices">
@@ -68,11 +67,9 @@ function PassChoices(): ReactElement {
       </div>
       <details className="help small">
         <summary>{t('secondFactor.lost')}</summary>
-        {!provedInbox && passwordMode !== 'off' && (
-          <p>
-            <Message id="secondFactor.notYours" to={keep('/magic-link', email)} />
-          </p>
-        )}
+        <p>
+          <Message id="secondFactor.notYours" to={keep('/magic-link', email)} />
+        </p>
         <p>{t('twoFactor.otherwise')}</p>
       </details>
     </>
@@ -81,7 +78,8 @@ function PassChoices(): ReactElement {
 
 export default function SecondFactorRequired(): ReactElement {
   const t = useTranslator()
-  const { email, hasAuthenticator, hasPasskey, offer, clientName } = useLoaderData<typeof loader>()
+  const { email, hasAuthenticator, hasPasskey, openChange, clientName } =
+    useLoaderData<typeof loader>()
   const hasOne = hasAuthenticator || hasPasskey
   return (
     <Page
@@ -95,7 +93,7 @@ export default function SecondFactorRequired(): ReactElement {
       }
       footer={<Link to="/logout">{t('common.signOut')}</Link>}
     >
-      {offer && <TakeBackOffer offer={offer} />}
+      {openChange && <OpenChangeNote change={openChange} />}
       {hasOne ? <PassChoices /> : <SetUpChoices />}
     </Page>
   )

@@ -43,6 +43,10 @@ export default function Callback(): ReactElement {
   const title = t(titles[reason] ?? 'error.refusedTitle')
   const login = withQuery('/login', { email, redirectTo })
   if (linking) return <DeadEnd title={title} lead={text} to="/account" label={t('account.back')} />
+  if (reason === 'provider-held') {
+    const byMail = withQuery('/magic-link', { redirectTo })
+    return <DeadEnd title={title} lead={text} to={byMail} label={t('login.byMail')} />
+  }
   if (reason === 'provider-not-linked')
     return <DeadEnd title={title} lead={text} to={login} label={t('common.signIn')} />
 

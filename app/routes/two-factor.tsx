@@ -13,7 +13,7 @@ import { CodeField } from '~/ui/code-field'
 import { Field } from '~/ui/field'
 import { ActionForm, Button } from '~/ui/form'
 import { LostAuthenticator } from '~/ui/recovery/lost-authenticator'
-import { TakeBackOffer } from '~/ui/recovery/offer'
+import { OpenChangeNote } from '~/ui/recovery/open-change-note'
 import { titled, useTranslator } from '~/ui/site'
 
 const schema = z.object({ code: fields.code })
@@ -66,7 +66,7 @@ export default function TwoFactor(): ReactElement {
         </Link>
       }
     >
-      {waiting.offer && <TakeBackOffer offer={waiting.offer} />}
+      {waiting.openChange && <OpenChangeNote change={waiting.openChange} />}
       <ActionForm action={page(recovering)} key={String(recovering)}>
         {recovering ? (
           <Field
@@ -83,7 +83,7 @@ export default function TwoFactor(): ReactElement {
         )}
         <Button>{t('common.continue')}</Button>
       </ActionForm>
-      <LostAuthenticator {...waiting} />
+      <LostAuthenticator takesBack={waiting.takesBack} />
     </Page>
   )
 }

@@ -1,11 +1,11 @@
 import type { ReactElement } from 'react'
-import type { OfferView } from '~/http/recovery'
+import type { OpenChangeView } from '~/http/recovery'
 import { Page, Verbatim } from './card'
 import { Field } from './field'
 import { ActionForm, Button } from './form'
 import { Message } from './message'
 import { NewPasswordField, Username } from './password-field'
-import { TakeBackOffer } from './recovery/offer'
+import { OpenChangeNote } from './recovery/open-change-note'
 import { useSite, useTranslator } from './site'
 import { TermsNote } from './terms-note'
 
@@ -18,14 +18,14 @@ export function PasswordPage({
   purpose,
   target,
   action,
-  offer,
+  openChange,
   needsName,
   clientName,
 }: {
   purpose: keyof typeof wording
   target: string
   action?: string
-  offer?: OfferView
+  openChange?: OpenChangeView
   /** Whether the name has to be typed if no password is. */
   needsName?: boolean
   clientName?: string
@@ -41,7 +41,7 @@ export function PasswordPage({
       title={t(mode === 'required' ? title : 'title.finishSignup')}
       lead={<Message id={lead} values={{ email: <Verbatim>{target}</Verbatim> }} />}
     >
-      {offer && <TakeBackOffer offer={offer} />}
+      {openChange && <OpenChangeNote change={openChange} />}
       <ActionForm action={action}>
         {isNew && (
           <Field

@@ -1,6 +1,6 @@
 import { NEW_PASSWORD } from '../support/driver'
 import { newPasskey, turnOnAuthenticator } from '../support/factors'
-import { recoveryDriver } from '../support/recovery'
+import { recoveryDriver, takeBackLinkIn } from '../support/recovery'
 import {
   askFor,
   expect,
@@ -27,14 +27,16 @@ for (const javaScriptEnabled of [true, false]) {
       const { email, thief } = await recoveryDriver(app).leakedAccount()
       await turnOnAuthenticator(thief)
       await askFor(page, '/magic-link', email)
-      await page.goto((await app.mail(email)).link)
+      const mail = await app.mail(email)
+      await page.goto(mail.link)
       if (!javaScriptEnabled) await press(page, 'Continue')
       await heading(page, 'One more step')
       await page.getByText('Lost the app, or is it not yours?').click()
       await expect(page.getByText('ask the people who run this site')).toBeVisible()
       await check(page)
 
-      await follow(page, 'take your account back')
+      await expect(page.getByText('with the link in our email')).toBeVisible()
+      await page.goto(takeBackLinkIn(mail))
       await heading(page, 'Take the account back')
       await check(page)
       await fill(page, 'New password', NEW_PASSWORD)
@@ -43,7 +45,7 @@ for (const javaScriptEnabled of [true, false]) {
       expect(await thief.user()).toBeNull()
     })
 
-    test('a typed reset code for an address that the account has left leads there too', async ({
+    test('a reset for an address that the account has left leads there too', async ({
       app,
       page,
     }) => {
@@ -51,8 +53,7 @@ for (const javaScriptEnabled of [true, false]) {
       const { email, thief } = await leakedAccount()
       await move(thief)
       await askFor(page, '/forgot-password', email)
-      await fill(page, '6-digit code', (await app.mail(email)).code)
-      if (!javaScriptEnabled) await press(page, 'Continue')
+      await page.goto((await app.mail(email)).link)
       await heading(page, 'Take the account back')
     })
 

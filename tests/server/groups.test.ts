@@ -79,6 +79,7 @@ test('the list has each member, and the next owner of an address inherits nothin
   expect((await groups('list')).stdout).toMatch(new RegExp(`listed +${email}`))
   await (await app.logIn(email)).client.fill('/account/delete', { email })
   expect((await groups('list', 'listed')).stdout).toContain('no members')
+  await cli(['users', 'delete', email], app.env)
   expect((await forward((await app.signUp({ email })).client, '?group=listed')).status).toBe(403)
 })
 

@@ -84,3 +84,9 @@ test('so is a file that names no language, or a missing folder, also by doctor',
     stdout: expect.stringContaining('THEME_DIR: set it to a folder'),
   })
 })
+
+test('a message that is no longer shown is still accepted, and pointed out', async () => {
+  const own = { 'mail.take-back.subject': '{code} takes it back' }
+  const app = await startApp({ THEME_DIR: themeDir({ 'en.json': own }) })
+  expect(app.log.join()).toMatch(/mail.take-back.subject.*is not shown/)
+})

@@ -10,6 +10,7 @@ import {
   turnOnAuthenticator,
 } from '../support/factors'
 import { cli } from '../support/process'
+import { takeBackLinkIn } from '../support/recovery'
 
 const app = useApp({ REQUIRE_SECOND_FACTOR: 'Admin, finance' })
 const promote = ({ email }) => cli(['groups', 'add', 'admin', email], app.env)
@@ -130,9 +131,10 @@ test('a factor that a password thief sets up first can be taken back by the inbo
   await newPasskey(app.url).add(thief)
   expect((await app.logIn(account.email)).html).not.toContain('/link/')
 
-  const { page, code } = await app.ask('/magic-link', account.email)
+  const { page, code, text } = await app.ask('/magic-link', account.email)
   const required = await page.submit({ code })
-  const back = await page.client.fill(hrefTo(required, '/link/'), { password: NEW_PASSWORD })
+  expect(required.html).not.toContain('/link/')
+  const back = await page.client.fill(takeBackLinkIn({ text }), { password: NEW_PASSWORD })
   expect([back.path, await thief.user()]).toEqual(['/second-factor', null])
   await turnOnAuthenticator(back.client)
   expect(await back.client.user()).not.toBeNull()

@@ -5,7 +5,7 @@ import { useApp } from '../support/app'
 import { freeze, thaw, travel } from '../support/clock'
 import { PASSWORD } from '../support/driver'
 import { newPasskey, turnOnAuthenticator } from '../support/factors'
-import { recoveryDriver } from '../support/recovery'
+import { recoveryDriver, takeBackLinkIn } from '../support/recovery'
 import { storedState } from '../support/tables'
 
 const app = useApp()
@@ -41,8 +41,7 @@ describe('returning on the account page', () => {
     await passkey.add((await app.logIn(own.email)).client)
     await move((await signInByMail(own.email)).client, email)
     travel(6 * DAY)
-    const page = await app.client().get((await app.ask('/forgot-password', email)).link)
-    await useLink(page.dom.querySelector('a[href^="/link/"]').getAttribute('href'))
+    await useLink(takeBackLinkIn(await app.ask('/forgot-password', email)))
     expect((await passkey.signIn(app.client())).text).toContain('not known here')
   })
 })
@@ -108,10 +107,7 @@ describe('"This was me"', () => {
       links.push(await linkIn(email, /passkey was added/))
     }
     const next = await confirm(owner, links[2])
-    expect([app.url + next.path, next.text]).toEqual([
-      links[1],
-      expect.stringContaining('another browser'),
-    ])
+    expect([next.path, next.text]).toEqual(['/account', expect.stringContaining('another browser')])
     expect(await Promise.all(links.map(isOpen))).toEqual([false, true, false])
   })
 

@@ -98,13 +98,16 @@ describe('an account that a weak session deleted', () => {
   test.each([
     ['signing up', '/signup', () => app.client()],
     ['moving another account', '/account/email', async () => (await app.signUp()).client],
-  ])('is erased by %s at its address, and the mail warns of that', async (_, path, browser) => {
+  ])('is not erased by %s at its address until its link says so', async (_, path, browser) => {
     const { email, id, link } = await deleted()
-    const asked = await app.ask(path, email, await browser())
-    expect([takeBackLinkIn(asked), asked.text]).toEqual([
+    const held = await app.ask(path, email, await browser())
+    expect([takeBackLinkIn(held), held.code, held.text]).toEqual([
       link,
+      undefined,
       expect.stringContaining('no longer be restored'),
     ])
+    await app.client().fill(link, { intent: 'erase', email })
+    const asked = await app.ask(path, email, held.client)
     const next = await asked.page.submit({ code: asked.code })
     if (next.has('password')) await next.submit({ password: PASSWORD })
     expect((await asked.client.user()).email).toBe(email)
@@ -115,6 +118,10 @@ describe('an account that a weak session deleted', () => {
     const { email, id, thief } = await leakedAccount()
     const moved = await move(thief)
     await thief.fill('/account/delete', { email: moved.email })
+    await thief.fill(await linkIn(moved.email, /was deleted/), {
+      intent: 'erase',
+      email: moved.email,
+    })
     await app.signUp({ email: moved.email, client: thief })
     expect((await app.ask('/signup', email)).subject).toContain('being held')
     expect(await (await useLink(moved.link)).client.user()).toMatchObject({ id, email })
@@ -139,31 +146,30 @@ describe('an account that a weak session deleted', () => {
 
 describe.each(['/forgot-password', '/magic-link'])('with the notice lost, %s', (path) => {
   test.each([
-    ['moved', 'link', ({ thief }) => move(thief)],
-    ['moved', 'code', ({ thief }) => move(thief)],
-    ['deleted', 'link', ({ thief, email }) => thief.fill('/account/delete', { email })],
-    ['deleted', 'code', ({ thief, email }) => thief.fill('/account/delete', { email })],
-  ])('leads back to an account that was %s, by its %s', async (_, by, steal) => {
+    ['moved', ({ thief }) => move(thief)],
+    ['deleted', ({ thief, email }) => thief.fill('/account/delete', { email })],
+  ])('leads back to an account that was %s, by a link and no code', async (_, steal) => {
     const account = await leakedAccount()
     await steal(account)
-    const { client, page, code, link, text } = await app.ask(path, account.email)
+    const { client, code, link, text } = await app.ask(path, account.email)
     expect(text).not.toMatch(/no account/i)
-    const form = by === 'code' ? await page.submit({ code }) : await client.get(link)
+    expect(code).toBeUndefined()
+    const form = await client.get(link)
     await form.submit({ password: NEW_PASSWORD })
     expect(await client.user()).toMatchObject({ id: account.id, email: account.email })
   })
 
-  test("does not stop at a thief's authenticator: the mail and the pages offer the way back", async () => {
+  test("does not stop at a thief's authenticator: the mail has the link, and the pages point to it", async () => {
     const { email, thief } = await leakedAccount()
     await turnOnAuthenticator(thief)
     const link = await linkIn(email, /app was set up/)
     const asked = await app.ask(path, email)
     expect(takeBackLinkIn(asked)).toBe(link)
     let page = await asked.page.submit({ code: asked.code })
-    expect(app.url + offerOn(page)).toBe(link)
+    expect([offerOn(page), page.text]).toEqual([undefined, expect.stringContaining('our email')])
     if (page.has('password')) page = await page.submit({ password: NEW_PASSWORD })
-    expect([page.path, app.url + offerOn(page)]).toEqual(['/two-factor', link])
-    expect((await useLink(offerOn(page))).path).toBe('/account')
+    expect([page.path, offerOn(page)]).toEqual(['/two-factor', undefined])
+    expect((await useLink(link)).path).toBe('/account')
     expect(await thief.user()).toBeNull()
   })
 

@@ -1,6 +1,7 @@
 // Linked accounts. An unlinked one is only marked at first, because a take-back link may restore it.
 import { hashToken } from '~/base/tokens'
 import type { Identity, Tx } from '~/db/database'
+import { listSnapshots } from '../take-backs'
 import { findUser, type User } from '../users'
 import type { IdentityProvider, Profile } from './provider'
 
@@ -28,7 +29,16 @@ export async function findLinkedUser(tx: Tx, { id }: NewIdentity): Promise<User 
   return identity && findUser(tx, { id: identity.userId })
 }
 
-/** Call it only if no account has it linked. One that had it before can no longer restore it. */
+/** The id of the account to which an open take-back link would restore it. */
+export async function findHolderId(tx: Tx, { id }: NewIdentity): Promise<string | undefined> {
+  const identity = await tx.identity.findUnique({ where: { id } })
+  const snapshots = identity ? await listSnapshots(tx, identity.userId) : []
+  return snapshots.some(({ snapshot }) => snapshot.identityIds?.includes(id))
+    ? identity?.userId
+    : undefined
+}
+
+/** Call it only if no other account has it linked, or holds it. */
 export async function storeIdentity(tx: Tx, userId: string, identity: NewIdentity): Promise<void> {
   const row = { ...identity, userId, createdAt: new Date(), removedAt: null }
   await tx.identity.upsert({ where: { id: identity.id }, create: row, update: row })

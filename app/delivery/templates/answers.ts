@@ -76,6 +76,27 @@ export function addressHeldMail(brand: Brand, link: TakeBackLink): Letter {
   const t = translatorOf(brand)
   return mail(brand, {
     ...headedBy(t, 'address-held'),
-    blocks: [t('mail.address-held.body'), ...offerBlocks(t, link), ignore(t)],
+    blocks: [
+      t('mail.address-held.body'),
+      ...offerBlocks(t, link),
+      { small: t('mail.code.endsTakeBack') },
+      ignore(t),
+    ],
+  })
+}
+
+/** For a sign-in or a reset, when the account has left this address or was deleted. */
+export function takeBackMail(brand: Brand, link: TakeBackLink): Letter {
+  const t = translatorOf(brand)
+  return mail(brand, {
+    template: 'take-back',
+    subject: t('mail.take-back.subjectHeld'),
+    preheader: t('mail.take-back.preheader'),
+    heading: t('mail.take-back.heading'),
+    blocks: [
+      t('mail.take-back.body'),
+      ...offerBlocks(t, link),
+      { small: sentences(t('mail.ignore'), t('mail.take-back.ifNotYou')) },
+    ],
   })
 }

@@ -3,7 +3,7 @@ import { formatSpan } from '~/i18n/formats'
 import { sentences } from '~/i18n/translator'
 import type { Letter } from '../outbox'
 import { fitsTwoSegments, plainSms } from '../sms-length'
-import { headedBy, mail, translatorOf, type Brand } from './layout'
+import { mail, translatorOf, type Brand } from './layout'
 import { offerBlocks, type TakeBackLink } from './take-back-link'
 
 export interface CodeDetails {
@@ -22,14 +22,12 @@ function codeMail(
 ): Letter {
   const t = translatorOf(brand)
   const lifetime = formatSpan(t, lifetimeMs, Math.round)
-  const takesAddress = template === 'signup' || template === 'change-email'
   return mail(brand, {
     template,
     subject: t(`mail.${template}.subject`, { code }),
     preheader: t('mail.code.preheader', lifetime),
     heading: t(`mail.${template}.heading`),
     blocks: [
-      ...(takeBack && takesAddress ? [t('mail.code.endsTakeBack')] : []),
       sentences(
         t(`mail.${template}.why`),
         t(template === 'api' ? 'mail.api.enter' : 'mail.code.enter'),
@@ -62,25 +60,6 @@ export function changeEmailMail(brand: Brand, details: CodeDetails): Letter {
 
 export function apiMail(brand: Brand, details: CodeDetails): Letter {
   return codeMail(brand, details, 'api')
-}
-
-/** In place of a sign-in or reset mail, when the account has left this address or was deleted. */
-export function takeBackMail(
-  brand: Brand,
-  { code, lifetimeMs }: CodeDetails,
-  link: TakeBackLink,
-): Letter {
-  const t = translatorOf(brand)
-  return mail(brand, {
-    ...headedBy(t, 'take-back', { code }),
-    blocks: [
-      t('mail.take-back.body'),
-      ...offerBlocks(t, link),
-      t('mail.take-back.orCode', formatSpan(t, lifetimeMs, Math.round)),
-      { code },
-      { small: sentences(t('mail.ignore'), t('mail.take-back.ifNotYou')) },
-    ],
-  })
 }
 
 /**

@@ -7,6 +7,7 @@ import {
   noAccountClosedMail,
   noAccountMail,
   notInvitedMail,
+  takeBackMail,
 } from './answers'
 import {
   apiMail,
@@ -15,7 +16,6 @@ import {
   resetMail,
   signInMail,
   signupMail,
-  takeBackMail,
   type CodeDetails,
 } from './codes'
 import { invitationMail } from './invitation'
@@ -74,9 +74,8 @@ export function sampleVariants(brand: Brand): Letter[] {
   const takeBack = sampleLink(brand, 'authenticator-added')
   const deleted = sampleLink(brand, 'deleted')
   return [
-    takeBackMail(brand, sampleCode(brand, 10), sampleLink(brand)),
+    takeBackMail(brand, sampleLink(brand)),
     resetMail(brand, { ...sampleCode(brand, 10), takeBack }),
-    signupMail(brand, { ...sampleCode(brand, 30), takeBack: deleted }),
     noticeMail(brand, 'authenticator-added', by, { takeBack }),
     noticeMail(brand, 'password-changed', by, { passkeys, identities }),
     noticeMail(brand, 'provider-linked', by, { identities, takeBack }),

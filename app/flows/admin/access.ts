@@ -1,7 +1,7 @@
 // Who may use the console.
 import type { Actor } from '~/accounts/admin/audit-log'
 import { ADMIN_GROUP, listActiveMembers } from '~/accounts/groups'
-import { listRestorableSnapshots } from '~/accounts/take-backs'
+import { listSnapshots } from '~/accounts/take-backs'
 import { refuse, refuseOperator, type Outcome, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { displayAddress } from '~/input/address'
@@ -31,7 +31,11 @@ const NEW_FACTOR =
  */
 async function passedLastingFactor(tx: Tx, session: Session): Promise<boolean> {
   const passed = [...session.waysIn, session.factorAdded]
-  for (const snapshot of await listRestorableSnapshots(tx, session.user.id)) {
+  const addresses = new Set<string>()
+  for (const { link, snapshot } of await listSnapshots(tx, session.user.id)) {
+    // Each link of an address restores the snapshot of its oldest.
+    if (addresses.has(link.email)) continue
+    addresses.add(link.email)
     const kept = await listWaysIn(tx, session.user.id, snapshot)
     if (!kept.some(({ key, isSecondFactor }) => isSecondFactor && passed.includes(key)))
       return false

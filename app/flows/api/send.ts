@@ -12,6 +12,7 @@ import { findApiRequest, storeApiRequest } from '~/verification/api-requests'
 import type { Secrets } from '~/verification/issuer'
 import { endVerification } from '~/verification/pending'
 import { checkCanMail } from '../address-policy'
+import { findLinkFor } from '../recovery/links'
 import type { Services } from '../services'
 import { codeDetails } from '../story'
 import {
@@ -70,7 +71,9 @@ async function queueMessage(
 
   await charge(tx, budgetOf(keyId, issued.target))
   const brand = { ...app.site, t: app.languages.translator(language) }
-  const letter = (kind === 'mails' ? apiMail : apiText)(brand, codeDetails(app, issued, secrets))
+  const takeBack = await findLinkFor(app, tx, issued.target)
+  const details = { ...codeDetails(app, issued, secrets), takeBack }
+  const letter = (kind === 'mails' ? apiMail : apiText)(brand, details)
   await app.outbox.queue(tx, issued.target, letter, issued, { requested: true })
   return undefined
 }

@@ -5,14 +5,14 @@ import type { Tx } from '~/db/database'
 import { invitationMail } from '~/delivery/templates/invitation'
 import { findInvitation } from '~/verification/invitations'
 import { endPending } from '~/verification/pending'
-import { addressStatus } from '../recovery/address-status'
+import { checkAddressFree } from '../recovery/address-status'
 import type { Services } from '../services'
 import { linkPath } from '../story'
 import { checkSignupNotClosed } from './signup-policy'
 
 const explanations: Partial<Record<Reason, string>> = {
   'signup-closed': 'SIGNUP is closed, so nobody could accept. Set SIGNUP=invite.',
-  'address-taken': 'An account has this address, or left it in the last week and can still return.',
+  'address-taken': 'An account has this address, or had it in the last week and can still return.',
 }
 
 /** The usual words for these refusals are meant for the person who signs up. */
@@ -29,9 +29,8 @@ export async function invite(
   target: string,
   language?: string,
 ): Promise<Outcome<{ expiresAt: Date; again: boolean }>> {
-  const closed = checkSignupNotClosed(app)
-  if (closed) return closed
-  if ((await addressStatus(tx, target)).state !== 'free') return refuse('address-taken')
+  const refusal = checkSignupNotClosed(app) ?? (await checkAddressFree(tx, target))
+  if (refusal) return refusal
 
   const earlier = await findInvitation(tx, target)
   const claim = { purpose: 'invitation', target, subject: null } as const

@@ -2,7 +2,7 @@
 import { listPasskeys } from '~/accounts/passkeys'
 import { refuse, type Outcome } from '~/base/outcome'
 import { displayAddress } from '~/input/address'
-import { findOffer, type Offer } from '../recovery/offer'
+import { findOpenChange, type OpenChange } from '../recovery/view'
 import type { Services, Visitor } from '../services'
 import { checkSignedIn, isRecent } from '../session'
 import { checkAdminFactorPassed, checkSecondFactorPassed } from './second-factor-policy'
@@ -11,8 +11,7 @@ export interface RequiredFactorPage {
   email: string
   hasAuthenticator: boolean
   hasPasskey: boolean
-  provedInbox: boolean
-  offer?: Offer
+  openChange?: OpenChange
 }
 
 /** There is no page for a session that needs nothing more. */
@@ -30,10 +29,8 @@ export function viewRequiredFactor(
     const hasPasskey = (await listPasskeys(tx, user.id)).length > 0
     if (!hasAuthenticator && !hasPasskey && !isRecent(session)) return refuse('confirm-first')
 
-    // A take-back link is shown only to a proof of the inbox that is fresh.
-    const provedInbox = session.provedEmail === user.email && isRecent(session)
-    const offer = provedInbox ? await findOffer(app, tx, user.email, visitor.t) : undefined
+    const openChange = await findOpenChange(tx, user.email, visitor.t)
     const email = displayAddress(user.email)
-    return { ok: true, page: { email, hasAuthenticator, hasPasskey, provedInbox, offer } }
+    return { ok: true, page: { email, hasAuthenticator, hasPasskey, openChange } }
   })
 }

@@ -1,39 +1,78 @@
-// "This was me": closing a link early.
+// Closing links early: "This was me", and for a deleted account, erasing it for good.
 import { recordActivity } from '~/accounts/activity'
-import { findOpenTakeBack, listOpenTakeBacks } from '~/accounts/take-backs'
-import { refuse } from '~/base/outcome'
+import {
+  findOpenTakeBack,
+  hasOpenTakeBack,
+  listOpenTakeBacks,
+  type TakeBack,
+} from '~/accounts/take-backs'
+import { findUserEvenIfDeleted } from '~/accounts/users'
+import { refuse, type Outcome } from '~/base/outcome'
+import type { Tx } from '~/db/database'
 import { withQuery } from '~/input/redirect'
+import { checkTypedAddress } from '../address-policy'
 import { HOME } from '../admit'
+import { pageAfterDeletion } from '../delete-account'
 import type { Services, Step, Visitor } from '../services'
 import { asOwner } from '../session'
 import { eraseUnlessRestorable } from './erase'
-import { closeLinks, findLinkFor, spendLink } from './links'
+import { closeLinks, spendLink } from './links'
+
+/** A refusal afterwards rolls this back. */
+async function spendToken(
+  app: Services,
+  tx: Tx,
+  token: string,
+): Promise<Outcome<{ link: TakeBack }>> {
+  const checked = await app.verifier.checkLink(tx, token)
+  if (!checked.ok) return refuse(checked.reason)
+  const link = await findOpenTakeBack(tx, checked.issued.id)
+  if (!link) return refuse('unknown')
+  const spent = await spendLink(app, tx, link)
+  return spent.ok ? { ok: true, link } : spent
+}
 
 /**
  * Takes both the link and a session of its account: a mail scanner has no session, and a thief has
  * no link. Also closes the address's links for other changes from the same browser. A change from
- * another browser may be a thief's, so its link is shown next.
+ * another browser may be a thief's, so its link stays open, and the account page says so.
  */
 export function confirmChange(app: Services, visitor: Visitor, token: string): Promise<Step> {
   return asOwner(app, visitor, 'signed-in', async (tx, { user }) => {
-    const link = await app.verifier.checkLink(tx, token)
-    if (!link.ok) return refuse(link.reason)
-    const confirmed = await findOpenTakeBack(tx, link.issued.id)
-    if (!confirmed) return refuse('unknown')
-    if (confirmed.userId !== user.id) return refuse('other-account')
-    const spent = await spendLink(app, tx, confirmed)
+    const spent = await spendToken(app, tx, token)
     if (!spent.ok) return spent
+    const { id, userId, email, browser } = spent.link
+    if (userId !== user.id) return refuse('other-account')
 
-    const { id, email, browser } = confirmed
     const links = await listOpenTakeBacks(tx, user.id, email)
     // The links of release 0.1.0 name no browser.
-    await closeLinks(
-      tx,
-      links.filter((other) => (browser ? other.browser === browser : other.id === id)),
-    )
+    const own = links.filter((other) => (browser ? other.browser === browser : other.id === id))
+    await closeLinks(tx, own)
     await eraseUnlessRestorable(app, tx, user.id)
     await recordActivity(tx, user.id, 'change-confirmed', visitor)
-    const another = await findLinkFor(app, tx, email)
-    return { ok: true, next: withQuery(another?.path ?? HOME, { done: 'confirmed' }) }
+    const done = own.length < links.length ? 'confirmed-some' : 'confirmed'
+    return { ok: true, next: withQuery(HOME, { done }) }
+  })
+}
+
+/**
+ * Closes all the address's links to a deleted account, which frees the address. The account is erased
+ * unless another address has a link. A mail scanner does not type the address.
+ */
+export function confirmDeletion(app: Services, token: string, typed?: string): Promise<Step> {
+  return app.db.write(async (tx) => {
+    const spent = await spendToken(app, tx, token)
+    if (!spent.ok) return spent
+    const { userId, email } = spent.link
+    const user = await findUserEvenIfDeleted(tx, userId)
+    if (!user?.deletedAt) return refuse('ended')
+    // Or its owner could shed the ban by signing up again.
+    if (user.disabledAt) return refuse('disabled')
+    const mismatch = checkTypedAddress(email, typed)
+    if (mismatch) return mismatch
+
+    await closeLinks(tx, await listOpenTakeBacks(tx, userId, email))
+    await eraseUnlessRestorable(app, tx, userId)
+    return { ok: true, next: pageAfterDeletion(await hasOpenTakeBack(tx, userId)) }
   })
 }

@@ -19,26 +19,16 @@ import { TAKE_BACK } from '~/verification/purposes'
 import type { Services, Visitor } from '../services'
 import { linkPath } from '../story'
 
-/** An open link, ready for a mail or a page. With its id, a mail is retried until it expires. */
+/** An open link, ready for a mail. With its id, a mail is retried until it expires. */
 export interface OpenLink extends TakeBackLink {
   id: string
-  /** For a redirect or a link on one of our pages. */
-  path: string
 }
 
 type Described = Pick<TakeBack, 'id' | 'change' | 'createdAt' | 'expiresAt'>
 
 function toOpenLink(app: Services, takeBack: Described, token: string): OpenLink {
   const { id, change, createdAt, expiresAt } = takeBack
-  const path = linkPath(token)
-  return {
-    id,
-    path,
-    url: app.site.url + path,
-    change,
-    changedAt: createdAt,
-    expiresAt,
-  }
+  return { id, url: app.site.url + linkPath(token), change, changedAt: createdAt, expiresAt }
 }
 
 /** Opens a link for the account's present address. `before` is the account just before `change`. */
@@ -72,7 +62,7 @@ export async function copyLink(
   await storeTakeBack(tx, { ...takeBack, id, email }, snapshot)
 }
 
-/** The same link that was mailed. Give it only to its inbox, or to someone who has just proved that. */
+/** The same link that was mailed. Put it only in a mail to its address, never on a page. */
 export async function revealLink(
   app: Services,
   tx: Tx,
@@ -82,7 +72,7 @@ export async function revealLink(
   return token ? toOpenLink(app, takeBack, token) : undefined
 }
 
-/** The oldest open link of an address, if it has one. The warning on `revealLink` applies. */
+/** The oldest open link of an address, for a mail to it, in case the first notice was lost. */
 export async function findLinkFor(
   app: Services,
   tx: Tx,

@@ -11,7 +11,7 @@ import { describeActor } from '../announce'
 import { emitEvent } from '../events'
 import { brandFor } from '../language'
 import type { Services, Visitor } from '../services'
-import { claimAddress } from './address-status'
+import { checkAddressFree } from './address-status'
 import { listLaterLinks, settleOtherLinks } from './link-order'
 import { copyLink, openLink, type OpenLink } from './links'
 import { takeSnapshot } from './snapshot'
@@ -24,7 +24,7 @@ export async function moveAddress(
   email: string,
 ): Promise<Outcome<{ user: User }>> {
   if (email !== user.email) {
-    const refusal = await claimAddress(app, tx, email, user.id)
+    const refusal = await checkAddressFree(tx, email, user.id)
     if (refusal) return refusal
   }
   for (const whose of [{ subject: user.id }, { target: user.email }, { target: email }]) {

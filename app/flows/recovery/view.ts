@@ -1,9 +1,10 @@
 // What pages and commands show of open links. Nothing here holds a token.
 import { describeDevice } from '~/accounts/device'
-import { listOpenTakeBacks, type TakeBack } from '~/accounts/take-backs'
+import { findOldestTakeBack, listOpenTakeBacks, type TakeBack } from '~/accounts/take-backs'
 import type { Tx } from '~/db/database'
 import { describeActivity } from '~/i18n/descriptions'
 import type { Translator } from '~/i18n/translator'
+import { displayAddress } from '~/input/address'
 import { planTakeBack } from './take-back'
 
 const CHANGES_LISTED = 10
@@ -12,6 +13,10 @@ export interface Change {
   description: string
   device: string
   createdAt: Date
+}
+
+export interface OpenChange extends Change {
+  email: string
 }
 
 /** The changes that one address can still undo. */
@@ -29,8 +34,8 @@ export interface TakeBackPage extends Pick<OpenChanges, 'changes' | 'more'> {
   /** The change that this link was mailed for. */
   own: Change
   asksForAuthenticator: boolean
-  /** A deleted account has no session, so nobody can say "This was me". */
-  canConfirm: boolean
+  /** A deleted account has no session for "This was me". It can be erased for good instead. */
+  deleted: boolean
 }
 
 function toChange({ change, userAgent, createdAt }: TakeBack, t: Translator): Change {
@@ -44,6 +49,16 @@ function toChange({ change, userAgent, createdAt }: TakeBack, t: Translator): Ch
 function summarise(links: TakeBack[], t: Translator): Pick<OpenChanges, 'changes' | 'more'> {
   const changes = links.slice(0, CHANGES_LISTED).map((link) => toChange(link, t))
   return { changes, more: links.length - changes.length }
+}
+
+/** The oldest change that the address can still undo, for the pages on the way in. */
+export async function findOpenChange(
+  tx: Tx,
+  email: string,
+  t: Translator,
+): Promise<OpenChange | undefined> {
+  const oldest = await findOldestTakeBack(tx, email)
+  return oldest && { ...toChange(oldest, t), email: displayAddress(email) }
 }
 
 /** By address, the one with the oldest link first. */
@@ -74,6 +89,6 @@ export async function viewTakeBack(
     ...summarise(links, t),
     own: toChange(used, t),
     asksForAuthenticator: snapshot.authenticator !== null,
-    canConfirm: user.deletedAt === null,
+    deleted: user.deletedAt !== null,
   }
 }

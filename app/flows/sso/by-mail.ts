@@ -1,13 +1,12 @@
 // An identity provider has named an address that it does not run, so we send our own code. Whether
 // that signs in or signs up, only the mail tells.
-import { findLinkedUser } from '~/accounts/sso/identities'
+import { findHolderId, findLinkedUser } from '~/accounts/sso/identities'
 import { userIdOf } from '~/accounts/users'
 import type { Tx } from '~/db/database'
 import type { Issued } from '~/verification/rows'
 import { admit } from '../admit'
 import { checkSignupNotClosed } from '../joining/signup-policy'
 import { composeSignIn, signInByMail } from '../magic-link'
-import { goToTakeBack } from '../recovery/offer'
 import type { Services, Step, Visitor } from '../services'
 import { composeSignup } from '../signup'
 import type { Story } from '../story'
@@ -21,7 +20,10 @@ import { registerAfterProvider } from './sign-up'
 async function signUp(app: Services, tx: Tx, issued: Issued, visitor: Visitor): Promise<Step> {
   const { target: email, redirectTo } = issued
   const found = await app.ssoSteps.find(tx, { kind: 'identity', browser: visitor.browser })
-  const isOwn = found?.email === email && !(await findLinkedUser(tx, found.identity))
+  const isOwn =
+    found?.email === email &&
+    !(await findLinkedUser(tx, found.identity)) &&
+    !(await findHolderId(tx, found.identity))
   const waiting = isOwn ? found : undefined
   const created = await registerAfterProvider(app, tx, { name: null, ...waiting, email }, visitor)
   if (!created.ok) return created
@@ -42,15 +44,9 @@ export const providerAddress: Story = {
     return issued.subject || checkSignupNotClosed(app) ? signInMail : signupMail
   },
 
-  async accept(app, tx, issued, visitor) {
-    if (issued.subject) {
-      const redirectTo = confirmLinkPage(issued.redirectTo)
-      return signInByMail(app, tx, { ...issued, redirectTo }, visitor)
-    }
-    const closed = checkSignupNotClosed(app)
-    if (!closed) return signUp(app, tx, issued, visitor)
-    // With signup closed, a code is mailed only where an account can be taken back.
-    const wayBack = await goToTakeBack(app, tx, issued)
-    return wayBack.ok ? wayBack : closed
+  accept(app, tx, issued, visitor) {
+    if (!issued.subject) return signUp(app, tx, issued, visitor)
+    const redirectTo = confirmLinkPage(issued.redirectTo)
+    return signInByMail(app, tx, { ...issued, redirectTo }, visitor)
   },
 }

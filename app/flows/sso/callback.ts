@@ -1,7 +1,8 @@
 // The browser is back from an identity provider.
-import { findLinkedUser, toIdentity } from '~/accounts/sso/identities'
+import { findHolderId, findLinkedUser, toIdentity } from '~/accounts/sso/identities'
 import type { IdentityProvider, Profile } from '~/accounts/sso/provider'
 import type { UnlinkedIdentity } from '~/accounts/sso/steps'
+import { findOldestTakeBack } from '~/accounts/take-backs'
 import { refuse, type Refusal } from '~/base/outcome'
 import { hashToken, newId } from '~/base/tokens'
 import { displayAddress, parseAddress } from '~/input/address'
@@ -51,18 +52,21 @@ async function signIn(
   const result = await app.db.write(async (tx) => {
     const user = await findLinkedUser(tx, identity)
     if (user) return admit(app, tx, user, visitor, { ...entry, way: 'signed-in-provider' })
+    // If the holder has a link at this very address, the steps below lead to a mail with that link.
+    const holderId = await findHolderId(tx, identity)
+    if (holderId && holderId !== (await findOldestTakeBack(tx, email ?? ''))?.userId)
+      return refuse('provider-held', { detail: identity.providerName })
     if (notAllowed) return notAllowed
     // Only someone who has proved the address may learn whether it has an account.
     const status = email && ownsEmail ? await addressStatus(tx, email) : undefined
-    // If a take-back link is open there, the mail has to explain what signing up would end.
-    if (email && status?.state === 'free' && !status.takeBack) {
+    if (email && status === 'free') {
       const created = await registerAfterProvider(app, tx, { ...who, email }, visitor)
       if (!created.ok) return created
       return admit(app, tx, created.user, visitor, { ...entry, way: 'signed-up-provider' })
     }
     // An account that has the address is never linked for that alone.
     await app.ssoSteps.store(tx, { id: newId(), kind: 'identity', browser: visitor.browser }, who)
-    return { hasAccount: status?.state === 'taken' }
+    return { hasAccount: status === 'taken' }
   })
   if ('ok' in result) return result
 

@@ -1,5 +1,6 @@
 // Linking an identity to an account whose owner is signed in, and unlinking it.
 import {
+  findHolderId,
   findLinkedUser,
   listIdentities,
   removeIdentities,
@@ -37,9 +38,10 @@ export async function linkIdentity(
   identity: NewIdentity,
 ): Promise<Outcome> {
   const { id } = owner.user
-  const holder = await findLinkedUser(tx, identity)
-  if (holder?.id === id) return { ok: true }
-  if (holder) return refuse('provider-taken', { detail: identity.providerName })
+  const detail = identity.providerName
+  const linked = await findLinkedUser(tx, identity)
+  if (linked) return linked.id === id ? { ok: true } : refuse('provider-taken', { detail })
+  if (((await findHolderId(tx, identity)) ?? id) !== id) return refuse('provider-held', { detail })
   if ((await listIdentities(tx, id)).length >= MAX_IDENTITIES) return refuse('provider-limit')
   return changeWayIn(app, tx, owner, visitor, 'provider-linked', async () => {
     await storeIdentity(tx, id, identity)

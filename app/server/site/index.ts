@@ -1,7 +1,7 @@
 // The site as visitors meet it: its name, brand and languages.
 import type { Services } from '~/flows/services'
 import type { Settings } from '../settings'
-import { chooseLanguages, findGaps } from './languages'
+import { chooseLanguages, findGaps, findUnused } from './languages'
 import { readOverrides } from './message-files'
 import { checkTheme, loadTheme, type ThemeFiles } from './theme'
 import { listThemeFiles } from './theme-dir'
@@ -29,6 +29,6 @@ export function loadSite(settings: Settings): LoadedSite {
     site,
     languages,
     themeFiles,
-    warnings: [...findGaps(languages, overrides), ...checkTheme(theme)],
+    warnings: [...findGaps(languages, overrides), ...findUnused(overrides), ...checkTheme(theme)],
   }
 }

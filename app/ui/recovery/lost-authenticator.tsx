@@ -1,23 +1,17 @@
 import type { ReactElement } from 'react'
 import { Message } from '../message'
-import { useTranslator } from '../site'
+import { useSite, useTranslator } from '../site'
 
-/** `provedInbox` means that any open take-back link is already offered on the page. */
-export function LostAuthenticator({
-  provedInbox,
-  takesBack,
-}: {
-  provedInbox: boolean
-  takesBack: boolean
-}): ReactElement {
+export function LostAuthenticator({ takesBack }: { takesBack: boolean }): ReactElement {
   const t = useTranslator()
+  const askAt = useSite().passwordMode === 'off' ? '/magic-link' : '/forgot-password'
   return (
     <details className="help small">
       <summary>{t('twoFactor.lost')}</summary>
       <p>{t(takesBack ? 'twoFactor.lostUseCodes' : 'twoFactor.lostUseCodesOrPasskey')}</p>
-      {!provedInbox && (
+      {!takesBack && (
         <p>
-          <Message id="twoFactor.notYours" to="/forgot-password" />
+          <Message id="twoFactor.notYours" to={askAt} />
         </p>
       )}
       <p>{t('twoFactor.otherwise')}</p>

@@ -1,14 +1,45 @@
-import { useSearchParams } from '@remix-run/react'
+import { useActionData } from '@remix-run/react'
 import type { ReactElement } from 'react'
-import type { TakeBackView } from '~/http/recovery'
+import { formIdOf, type FormReply } from '~/http/form-reply'
+import type { ChangeView, TakeBackView } from '~/http/recovery'
 import { When } from '../account'
-import { Note, Page, Verbatim } from '../card'
+import { Page, Verbatim } from '../card'
 import { EmailField } from '../field'
 import { ActionForm, Button } from '../form'
 import { Message } from '../message'
 import { NewPasswordField, Username } from '../password-field'
 import { ChangeList } from './changes'
 import { useSite, useTranslator } from '../site'
+
+function ThisWasMe({ change }: { change: ChangeView }): ReactElement {
+  const t = useTranslator()
+  return (
+    <ActionForm intent="confirm">
+      <p className="soft small">
+        <Message
+          id="takeBack.wasItYou"
+          values={{ date: <When at={change.createdAt} />, change: change.description }}
+        />
+      </p>
+      <Button look="secondary">{t('takeBack.wasMe')}</Button>
+    </ActionForm>
+  )
+}
+
+function EraseForGood(): ReactElement {
+  const t = useTranslator()
+  const wasRefused = useActionData<FormReply>()?.formId === formIdOf('erase')
+  return (
+    <details className="help" open={wasRefused || undefined}>
+      <summary className="small">{t('takeBack.eraseQuestion')}</summary>
+      <ActionForm intent="erase">
+        <p className="small">{t('takeBack.eraseLead')}</p>
+        <EmailField autoComplete="off" />
+        <Button look="danger">{t('takeBack.erase')}</Button>
+      </ActionForm>
+    </details>
+  )
+}
 
 export function TakeBackPage({
   target,
@@ -19,8 +50,7 @@ export function TakeBackPage({
   view: TakeBackView
 }): ReactElement {
   const t = useTranslator()
-  const { changes, more, own, asksForAuthenticator, canConfirm } = view
-  const confirmedAnother = useSearchParams()[0].get('done') === 'confirmed'
+  const { changes, more, own, asksForAuthenticator, deleted } = view
   const { passwordMode } = useSite()
   return (
     <Page
@@ -32,7 +62,6 @@ export function TakeBackPage({
         />
       }
     >
-      {confirmedAnother && <Note tone="good">{t('takeBack.confirmedAnother')}</Note>}
       <ChangeList changes={changes} more={more} />
       <ActionForm>
         {target ? <Username address={target} /> : <EmailField autoComplete="username" />}
@@ -46,20 +75,8 @@ export function TakeBackPage({
         <Button>{t('takeBack.button')}</Button>
         {asksForAuthenticator && <p className="soft small">{t('takeBack.asksForAuthenticator')}</p>}
       </ActionForm>
-      {canConfirm && (
-        <>
-          <p className="or">{t('common.or')}</p>
-          <ActionForm intent="confirm">
-            <p className="soft small">
-              <Message
-                id="takeBack.wasItYou"
-                values={{ date: <When at={own.createdAt} />, change: own.description }}
-              />
-            </p>
-            <Button look="secondary">{t('takeBack.wasMe')}</Button>
-          </ActionForm>
-        </>
-      )}
+      <p className="or">{t('common.or')}</p>
+      {deleted ? <EraseForGood /> : <ThisWasMe change={own} />}
     </Page>
   )
 }

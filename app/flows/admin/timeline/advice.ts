@@ -9,7 +9,7 @@ import type { Facts } from './facts'
 
 /** How the operator's rules and the other accounts see the address. */
 export interface Standing {
-  address: AddressStatus['state']
+  address: AddressStatus
   /** Why no mail would be sent to it. */
   notAllowed?: Refusal
   cannotSignUp?: Refusal
@@ -53,7 +53,7 @@ function* aboutAccount({ user, recipient }: Facts, standing: Standing): Generato
     yield 'The account was imported with an unverified address. It needs one mailed code before its first session.'
   if (user || rule || !recipient.includes('@')) return
   if (address === 'held')
-    yield 'An account left this address in the last week. If that was not their doing, a password reset for this address mails a link that takes it back.'
+    yield 'An account left this address in the last week, or was deleted there. If that was not their doing, a password reset for this address mails a link that takes it back.'
   else if (cannotSignUp?.reason === 'not-invited')
     yield 'There is no account and no open invitation. Invite the address if it should have one.'
   else if (cannotSignUp)

@@ -26,7 +26,8 @@ export const ANSWERS: Record<string, string> = {
   'account-exists': 'this address has an account already',
   'not-invited': 'this address is not invited',
   'address-taken': 'another account has this address',
-  'address-held': 'an account left this address and can still return',
+  'address-held': 'an account had this address and can still return',
+  'take-back': 'the account was moved or deleted, so it has the take-back link instead',
 }
 
 /** By status: how a message ended. */

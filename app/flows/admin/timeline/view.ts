@@ -31,7 +31,7 @@ export async function viewTimeline(app: Services, recipient: string): Promise<Ti
     ? await checkAddressAllowed(app.policy, recipient, { isNew: !user })
     : undefined
   return app.db.read(async (tx) => {
-    const address = (await addressStatus(tx, recipient)).state
+    const address = await addressStatus(tx, recipient)
     const cannotSignUp = await checkCanSignUp(app, tx, recipient)
     const meant = isAddress ? suggestAddress(recipient) : undefined
     const similar = [

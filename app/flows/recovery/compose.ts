@@ -1,0 +1,42 @@
+// Which mail answers a request for a code, given that its address may be held for a take-back.
+import type { Letter } from '~/delivery/outbox'
+import {
+  addressHeldMail,
+  noAccountClosedMail,
+  noAccountMail,
+  takeBackMail,
+} from '~/delivery/templates/answers'
+import type { CodeDetails } from '~/delivery/templates/codes'
+import type { Brand } from '~/delivery/templates/layout'
+import type { Issued } from '~/verification/rows'
+import { checkCanSignUp } from '../joining/signup-policy'
+import type { Compose } from '../story'
+import { addressStatus } from './address-status'
+
+type CodeMail = (brand: Brand, details: CodeDetails) => Letter
+
+/** For a sign-in or a reset: `codeMail` if the address has an account, else whatever is true of it. */
+export function composeForAccount(codeMail: CodeMail): Compose {
+  return async (app, tx, issued, details, brand) => {
+    // Every address gets this query and both emails, so the time taken does not reveal an account.
+    const closed = await checkCanSignUp(app, tx, issued.target)
+    const noAccount = closed ? noAccountClosedMail(brand) : noAccountMail(brand, issued)
+    const withCode = codeMail(brand, details)
+    if (issued.subject) return withCode
+    return details.takeBack ? takeBackMail(brand, details.takeBack) : noAccount
+  }
+}
+
+/** For a signup or a change of address: `codeMail` if the address is free, else why it is not. */
+export function composeForNewAddress(
+  codeMail: CodeMail,
+  takenMail: (brand: Brand, issued: Issued) => Letter,
+): Compose {
+  return async (_app, tx, issued, details, brand) => {
+    const status = await addressStatus(tx, issued.target, issued.subject)
+    // Both are made for every address, so that the time taken does not reveal an account.
+    const [taken, withCode] = [takenMail(brand, issued), codeMail(brand, details)]
+    if (status === 'free') return withCode
+    return status === 'held' && details.takeBack ? addressHeldMail(brand, details.takeBack) : taken
+  }
+}

@@ -1,0 +1,170 @@
+// The owner gives away every code that they could type, and keeps the account.
+import { afterAll, describe, expect, test } from 'vitest'
+import { newKey } from '../support/api'
+import { startApp, useApp } from '../support/app'
+import { NEW_PASSWORD, newAddress, otherThan } from '../support/driver'
+import { newPasskey, turnOnAuthenticator } from '../support/factors'
+import { gitHubUser, gmailUser, startProviders } from '../support/identity-providers'
+import { cli } from '../support/process'
+import { recoveryDriver, takeBackLinkIn } from '../support/recovery'
+import { storedState } from '../support/tables'
+
+const providers = await startProviders()
+const app = useApp(providers.settings)
+const { leakedAccount, linkIn, move, useLink, isOpen, trick } = recoveryDriver(app)
+const signInWith = (id, person, own = app) => providers.signIn(own.client(), id, person)
+afterAll(providers.close)
+
+test('a caller who is read a sign-in code adds an authenticator, removes the passkey and moves the account, and the owner takes it all back', async () => {
+  const { email, id, owner } = await leakedAccount()
+  const passkey = newPasskey(app.url)
+  await passkey.add(owner)
+  const caller = await trick(email)
+  await turnOnAuthenticator(caller)
+  await caller.fill('/account/passkeys', { intent: 'remove' })
+  const { link } = await move(caller)
+
+  expect((await useLink(link)).text).toContain('The account is yours again')
+  expect([await caller.user(), (await storedState(app, id)).authenticators]).toEqual([null, []])
+  expect(await (await passkey.signIn(app.client())).client.user()).toMatchObject({ id, email })
+})
+
+describe('while a link is open', () => {
+  async function openWeek() {
+    const account = await leakedAccount()
+    await newPasskey(app.url).add(account.thief)
+    return { ...account, link: await linkIn(account.email, /passkey was added/) }
+  }
+
+  test('no page and no redirect has it, whichever code is typed', async () => {
+    const { email, link, thief } = await openWeek()
+    const { codeAt } = await turnOnAuthenticator(thief)
+    const pages = []
+    for (const path of ['/forgot-password', '/magic-link']) {
+      const { page, code } = await app.ask(path, email)
+      pages.push(page, await page.submit({ code }))
+      if (pages.at(-1).has('password'))
+        pages.push(await pages.at(-1).submit({ password: NEW_PASSWORD }))
+    }
+    const { client } = await pages.at(-1).submit({ code: codeAt(1) })
+    for (const path of ['/account', '/second-factor', '/account/delete'])
+      pages.push(await client.get(path))
+    expect(JSON.stringify(pages.map(({ html, hops }) => [html, hops]))).not.toMatch(
+      /\/link\/\w{32}/,
+    )
+    expect(await isOpen(link)).toBe(true)
+  })
+
+  test('every mail with a code for the address has it, after the link of that mail', async () => {
+    const { email, link, thief } = await openWeek()
+    await signInWith('github', gitHubUser(email))
+    const mails = [await app.mail(email)]
+    await (await newKey(app)).start({ to: email })
+    mails.push(await app.mail(email))
+    for (const path of ['/magic-link', '/forgot-password']) mails.push(await app.ask(path, email))
+    await move(thief)
+    mails.push(await app.ask('/account/email', email, thief))
+    for (const mail of mails)
+      expect([mail.subject, takeBackLinkIn(mail), mail.link === link]).toEqual([
+        expect.stringMatching(/^\d+ is/),
+        link,
+        false,
+      ])
+  })
+})
+
+describe('an account that is deleted but restorable', () => {
+  async function deleted(email = newAddress(), own = app) {
+    const { client } = await own.signUp({ email })
+    const { id } = await client.user()
+    const recovery = recoveryDriver(own)
+    await (await recovery.trick(email)).fill('/account/delete', { email })
+    return { id, email, link: await recovery.linkIn(email, /was deleted/) }
+  }
+
+  test.each(['open', 'invite', 'closed'])(
+    'is offered back to someone who continues with a provider, with SIGNUP=%s',
+    async (SIGNUP) => {
+      const own = await startApp(providers.settings)
+      const person = gmailUser()
+      const { id, email, link } = await deleted(person.email, own)
+      await own.restart({ SIGNUP })
+      for (const claim of [
+        ['google', person],
+        ['github', gitHubUser(email)],
+      ]) {
+        expect(await (await signInWith(...claim, own)).client.user()).toBeNull()
+        const mail = await own.mail(email)
+        expect([mail.code, mail.link]).toEqual([undefined, link])
+      }
+      expect((await (await recoveryDriver(own).useLink(link)).client.user()).id).toBe(id)
+    },
+  )
+
+  test('is erased only by its link together with its address', async () => {
+    const { id, email, link } = await deleted()
+    const before = await storedState(app, id)
+    for (const typed of ['', newAddress()])
+      expect((await app.client().fill(link, { intent: 'erase', email: typed })).status).toBe(400)
+    expect(await storedState(app, id)).toEqual(before)
+    const page = await app.client().fill(link, { intent: 'erase', email })
+    expect([page.path, (await storedState(app, id)).user]).toEqual(['/login', null])
+  })
+
+  test('cannot be invited again, and an account that exists cannot be erased that way', async () => {
+    const { email } = await deleted()
+    expect((await cli(['users', 'invite', email], app.env)).stderr).toContain('can still return')
+    const live = await leakedAccount()
+    const { link } = await move(live.thief)
+    const fields = { intent: 'erase', email: live.email }
+    expect([(await app.client().post(link, fields)).status, await isOpen(link)]).toEqual([
+      410,
+      true,
+    ])
+  })
+})
+
+describe('a linked account that a link would restore', () => {
+  async function unlinked(steal) {
+    const [account, person] = [await leakedAccount(), gmailUser()]
+    await providers.link(account.owner, 'google', person)
+    await steal(account)
+    const { link } = await app.mail(account.email, /was (unlinked|changed|deleted)/)
+    return { ...account, person, link }
+  }
+  const unlink = ({ thief }) => thief.fill('/account/linked', { intent: 'unlink' })
+
+  test.each([
+    ['unlinked', unlink],
+    ['deleted with its account', ({ thief, email }) => thief.fill('/account/delete', { email })],
+  ])('is held once it is %s: it makes no account, and joins no other', async (_, steal) => {
+    const { id, person, link } = await unlinked(steal)
+    const other = (await app.signUp()).client
+    for (const page of [
+      await signInWith('google', person),
+      await providers.link(other, 'google', person),
+    ])
+      expect([page.status, page.text]).toEqual([409, expect.stringContaining('kept for that')])
+    await useLink(link)
+    expect((await (await signInWith('google', person)).client.user()).id).toBe(id)
+  })
+
+  test('can be linked to its own account again, and is free once the link is closed', async () => {
+    const { owner, person, link } = await unlinked(unlink)
+    expect((await providers.link(owner, 'google', person)).text).toContain('is linked')
+    await unlink({ thief: owner })
+    await owner.fill(link, { intent: 'confirm' })
+    expect((await (await signInWith('google', person)).client.user()).email).toBe(person.email)
+  })
+})
+
+test('wrong authenticator codes after a mailed code do not delay a take-back', async () => {
+  const { email, owner, thief } = await leakedAccount()
+  const { codeAt } = await turnOnAuthenticator(owner)
+  await newPasskey(app.url).add(thief)
+  const asked = await recoveryDriver(app).signInByMail(email)
+  for (let i = 0; i < 5; i++) await asked.submit({ code: otherThan(codeAt()) })
+  expect((await asked.submit({ code: codeAt(1) })).status).toBe(429)
+  const page = await useLink(await linkIn(email, /passkey was added/))
+  expect((await page.submit({ code: codeAt(1) })).path).toBe('/account')
+})
