@@ -2,7 +2,7 @@
 import type { TakeBack as Row, Tx } from '~/db/database'
 import { sql } from '~/db/sql'
 
-/** An account's state at one moment. Its factors are named by id: their rows are kept. */
+/** An account's state at one moment. Its ways in are named by id: their rows are kept. */
 export interface Snapshot {
   name: string | null
   /** Missing from a snapshot that was taken before accounts had one. */
@@ -11,6 +11,8 @@ export interface Snapshot {
   authenticator: { id: string; since: string } | null
   recoveryCodeIds: string[]
   passkeyIds: string[]
+  /** By id. Missing from an older snapshot, which leaves the names as they are. */
+  passkeyNames?: Record<string, string>
   /** Missing from a snapshot that was taken before accounts had any. */
   identityIds?: string[]
 }

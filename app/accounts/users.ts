@@ -3,6 +3,7 @@ import { newId } from '~/base/tokens'
 import type { Tx, User } from '~/db/database'
 import { findBy, updateStatement } from '~/db/direct'
 import { sql } from '~/db/sql'
+import { rememberPassword } from './earlier-values'
 
 export type { User }
 
@@ -61,6 +62,7 @@ export async function updateUser(
 
 /** Hides the account and frees its address, but keeps its rows. */
 export async function markDeleted(tx: Tx, user: User): Promise<void> {
+  await rememberPassword(tx, user)
   await updateUser(tx, user, {
     email: `deleted ${user.id}`,
     passwordHash: null,

@@ -30,6 +30,7 @@ export type Reason =
   | 'password-common'
   | 'password-personal'
   | 'password-breached'
+  | 'password-reused'
   | 'password-wrong'
   | 'password-slowed'
   | 'passwords-off'

@@ -19,6 +19,7 @@ export async function sweep(
     // Before its verification goes.
     ['ApiRequest', 'createdAt', 2 * DAY],
     ['Grant', 'expiresAt', 0],
+    ['EarlierValue', 'expiresAt', 0],
     ['SsoStep', 'expiresAt', 0],
     ['OpenIdToken', 'expiresAt', 0],
     ['OpenIdGrant', 'expiresAt', 0],

@@ -1,5 +1,6 @@
 // The account page: what it shows, the name, the sessions and the download.
 import { listActivity, recordActivity } from '~/accounts/activity'
+import { recordChange } from '~/accounts/earlier-values'
 import { groupsOf } from '~/accounts/groups'
 import { disconnectClient, listConnectedApps, type ConnectedApp } from '~/accounts/openid/grants'
 import { updateUser, type User } from '~/accounts/users'
@@ -96,7 +97,8 @@ export function viewAccount(
 }
 
 export function changeName(app: Services, visitor: Visitor, name: string | null): Promise<Outcome> {
-  return asOwner(app, visitor, 'signed-in', async (tx, { user }) => {
+  return asOwner(app, visitor, 'signed-in', async (tx, { user, session }) => {
+    await recordChange(tx, session, 'name', user.name)
     await updateUser(tx, user, { name })
     return { ok: true }
   })

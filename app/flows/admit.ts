@@ -1,5 +1,6 @@
 // Every way in ends here, so none can skip the second factor.
 import { recordActivity, type ActivityKind } from '~/accounts/activity'
+import { recordChange, rememberPassword } from '~/accounts/earlier-values'
 import { listPasskeys } from '~/accounts/passkeys'
 import type { FirstFactor, SessionProof } from '~/accounts/sessions'
 import { authenticatorSlowdown, forgetAttempts } from '~/accounts/slowdown'
@@ -87,7 +88,10 @@ export async function askForSecondFactor(
   tx: Tx,
   user: User,
   { browser }: Visitor,
-  pending: Pick<NewGrant, 'proof' | 'waysIn' | 'redirectTo' | 'passwordHash' | 'takeBackId'>,
+  pending: Pick<
+    NewGrant,
+    'proof' | 'waysIn' | 'redirectTo' | 'passwordHash' | 'takeBackId' | 'leftOut'
+  >,
 ): Promise<Step> {
   const refusal = checkCanSignIn(app, user)
   if (refusal) return refusal
@@ -138,15 +142,18 @@ export async function openSession(
     passwordHash && (await replacePassword(app, tx, user, passwordHash, visitor))
   await recordActivity(tx, user.id, way, visitor)
 
+  const strong = STRONG_WAYS.includes(way)
   // An account from before languages takes its owner's. A password alone may be a thief's.
-  if (!user.language && proof !== 'password' && proof !== 'provider')
+  if (!user.language && proof !== 'password' && proof !== 'provider') {
+    await recordChange(tx, { user, strong }, 'language', null)
     await updateUser(tx, user, { language: visitor.t.language })
+  }
   const provedEmail = first === 'inbox' ? user.email : null
   const sessionToken = await app.sessions.start(tx, user.id, visitor, {
     proof,
     firstFactor: firstFactor ?? null,
     provedEmail,
-    strong: STRONG_WAYS.includes(way),
+    strong,
     waysIn,
   })
   if (visitor.sessionToken)
@@ -168,6 +175,7 @@ export async function setPassword(
   keepSession?: string,
   spared?: PurposeName,
 ): Promise<User> {
+  await rememberPassword(tx, user)
   const changed = await updateUser(tx, user, { passwordHash })
   await app.sessions.end(tx, user.id, { except: keepSession })
   await endPending(tx, { subject: user.id }, spared)

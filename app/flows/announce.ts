@@ -6,7 +6,7 @@ import type { Tx } from '~/db/database'
 import { charge, recentCharges } from '~/db/ledger'
 import { noticeMail, type NoticeKind, type OtherWaysIn } from '~/delivery/templates/notices'
 import type { Translator } from '~/i18n/translator'
-import { brandFor } from './language'
+import { noticeBrandFor } from './language'
 import type { OpenLink } from './recovery/links'
 import type { Services } from './services'
 
@@ -47,7 +47,7 @@ export async function announce(
     await charge(tx, budget)
     lastOfKind = sent + 1 === NOTICES_AN_HOUR
   }
-  const brand = brandFor(app, user)
+  const brand = await noticeBrandFor(app, tx, user)
   const notice = noticeMail(brand, kind, describeActor(by, brand.t), {
     takeBack,
     ...waysIn,

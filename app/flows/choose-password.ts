@@ -52,7 +52,9 @@ export async function choosePasswordByGrant(
       const refusal = await withPassword.checkAllowed?.(app, tx, grant.target)
       if (refusal) return refusal
       if (!(await app.grants.spend(tx, grant))) return refuse('expired')
-      return withPassword.accept(app, tx, { ...grant, passwordHash: hashed.hash, name }, visitor)
+      const { id, target, subject, redirectTo } = grant
+      const chosen = { id, target, subject, redirectTo, passwordHash: hashed.hash, name }
+      return withPassword.accept(app, tx, chosen, visitor)
     },
     { lock: grant.target },
   )

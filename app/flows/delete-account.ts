@@ -7,7 +7,7 @@ import { endPending } from '~/verification/pending'
 import { signOutEverywhere } from './administer'
 import { describeActor } from './announce'
 import { emitEvent } from './events'
-import { brandFor } from './language'
+import { noticeBrandFor } from './language'
 import { eraseUnlessRestorable } from './recovery/erase'
 import { findLinkFor, openLink } from './recovery/links'
 import { takeSnapshot } from './recovery/snapshot'
@@ -36,7 +36,7 @@ export function deleteAccount(
           { change: 'deleted', before: await takeSnapshot(app, tx, user) },
           visitor,
         )
-    const brand = brandFor(app, user)
+    const brand = await noticeBrandFor(app, tx, user)
     const notice = accountDeletedMail(brand, describeActor(visitor, brand.t), link)
     await app.outbox.queue(tx, user.email, notice, link)
 

@@ -1,5 +1,8 @@
 // An account's language: that of its notices, and of its pages where the browser has chosen none.
+import { findEarlierValue, recordChange } from '~/accounts/earlier-values'
+import { findOldestTakeBack, findSnapshot } from '~/accounts/take-backs'
 import { updateUser, type User } from '~/accounts/users'
+import type { Tx } from '~/db/database'
 import type { Brand } from '~/delivery/templates/layout'
 import type { Translator } from '~/i18n/translator'
 import { goesWithoutPassword } from './joining/password-policy'
@@ -19,7 +22,8 @@ export async function saveAccountLanguage(
 ): Promise<void> {
   const session = await findSignedIn(app, bearer)
   if (!session || session.language === language) return
-  await asOwner(app, bearer, 'signed-in', async (tx, { user }) => {
+  await asOwner(app, bearer, 'signed-in', async (tx, { user, session }) => {
+    await recordChange(tx, session, 'language', user.language)
     await updateUser(tx, user, { language })
     return { ok: true }
   })
@@ -29,4 +33,20 @@ export async function saveAccountLanguage(
 export function brandFor(app: Services, user: User): Brand & { t: Translator } {
   const noPassword = goesWithoutPassword(app, user)
   return { ...app.site, noPassword, t: app.languages.translator(user.language, noPassword) }
+}
+
+/** For a security notice. It has the language that a take-back would restore, which no thief chose. */
+export async function noticeBrandFor(
+  app: Services,
+  tx: Tx,
+  user: User,
+  address = user.email,
+): Promise<ReturnType<typeof brandFor>> {
+  const oldest = await findOldestTakeBack(tx, address)
+  const restored = oldest?.userId === user.id ? await findSnapshot(tx, oldest) : undefined
+  const language =
+    restored?.language === undefined
+      ? await findEarlierValue(tx, user.id, 'language', user.language)
+      : restored.language
+  return brandFor(app, { ...user, language })
 }

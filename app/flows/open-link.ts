@@ -100,6 +100,7 @@ export interface LinkInput {
   email?: string
   password?: string
   name?: string | null
+  leftOut?: string[]
 }
 
 export async function submitLink(
@@ -122,7 +123,7 @@ async function choosePassword(
   app: Services,
   visitor: Visitor,
   link: Proof,
-  { email, password, name = null }: LinkInput,
+  { email, password, name = null, leftOut }: LinkInput,
 ): Promise<Step> {
   const { issued } = link
   const { withPassword } = stories[issued.purpose]
@@ -133,6 +134,8 @@ async function choosePassword(
   if (mismatch) return mismatch
   const hashed = await hashChosenPassword(app, password, issued.target, withPassword)
   if (!hashed.ok) return hashed
+  const unfit = password && (await withPassword.checkPassword?.(app, issued, password))
+  if (unfit) return unfit
 
   return app.db.write(async (tx) => {
     const refusal = await withPassword.checkAllowed?.(app, tx, issued.target)
@@ -141,6 +144,7 @@ async function choosePassword(
       const spent = await app.verifier.spend(tx, link)
       if (!spent.ok) return spent
     }
-    return withPassword.accept(app, tx, { ...issued, passwordHash: hashed.hash, name }, visitor)
+    const chosen = { ...issued, passwordHash: hashed.hash, name, leftOut }
+    return withPassword.accept(app, tx, chosen, visitor)
   }, lockFor(issued))
 }

@@ -1,4 +1,5 @@
 import { describeDevice } from '~/accounts/device'
+import { recordChange } from '~/accounts/earlier-values'
 import {
   findPasskey,
   listPasskeys,
@@ -83,13 +84,12 @@ export function renamePasskey(
   id: string,
   name: string | null,
 ): Promise<Outcome> {
-  return asOwner(app, visitor, 'signed-in', async (tx, { user }) => {
-    const found = await updatePasskey(
-      tx,
-      { id, userId: user.id },
-      { name: name ?? visitor.t('passkey.defaultName') },
-    )
-    return found ? { ok: true } : refuse('passkey-unknown')
+  return asOwner(app, visitor, 'signed-in', async (tx, { user, session }) => {
+    const [passkey] = await listPasskeys(tx, user.id, [id])
+    const renamed = { name: name ?? visitor.t('passkey.defaultName') }
+    if (!passkey || !(await updatePasskey(tx, passkey, renamed))) return refuse('passkey-unknown')
+    await recordChange(tx, session, `passkey ${id}`, passkey.name)
+    return { ok: true }
   })
 }
 

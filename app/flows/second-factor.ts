@@ -86,7 +86,10 @@ async function finishSignIn(
   const { grant, user, plan } = pending
   await app.grants.spend(tx, grant)
   await app.db.evenIfRefused(tx, (tx) => forgetAttempts(tx, ...slowdownOf(pending)))
-  if (plan) return completeTakeBack(app, tx, plan, grant.passwordHash, visitor, passed)
+  if (plan) {
+    const choices = { passwordHash: grant.passwordHash, leftOut: grant.leftOut?.split(' ') }
+    return completeTakeBack(app, tx, plan, choices, visitor, passed)
+  }
   return openSession(app, tx, user, visitor, {
     ...grant,
     way: 'signed-in-two-factor',

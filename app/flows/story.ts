@@ -42,6 +42,8 @@ export interface Story {
     spendsLinkItself?: boolean
     /** What may have changed since the mail was sent, such as the operator's rules. */
     checkAllowed?(app: Services, tx: Tx, target: string): Promise<Refusal | undefined>
+    /** A rule beyond the usual ones, for a password that is typed on the link's page. */
+    checkPassword?(app: Services, issued: Issued, password: string): Promise<Refusal | undefined>
     accept(app: Services, tx: Tx, chosen: Chosen, visitor: Visitor): Promise<Step>
   }
 }
@@ -52,6 +54,8 @@ export interface Chosen extends Pick<Claim, 'target' | 'subject' | 'redirectTo'>
   /** Null where the settings let the person go without a password. */
   passwordHash: string | null
   name: string | null
+  /** The keys of the ways in that a take-back is not to restore. */
+  leftOut?: string[]
   /** Of the link, or after a typed code of the grant. */
   id: string
 }

@@ -1,4 +1,4 @@
-// What the pages about take-back links receive from their loaders.
+// What the pages about take-back links and their routes agree on. The browser imports this file too.
 import type { SerializeFrom } from '@remix-run/node'
 import type { Change, OpenChange, OpenChanges, TakeBackPage } from '~/flows/recovery/view'
 
@@ -6,3 +6,12 @@ export type OpenChangeView = SerializeFrom<OpenChange>
 export type ChangeView = SerializeFrom<Change>
 export type OpenChangesView = SerializeFrom<OpenChanges>
 export type TakeBackView = SerializeFrom<TakeBackPage>
+
+/** Followed by the key of a way in, it names the checkbox that leaves it out of a take-back. */
+export const LEAVE_OUT = 'without-'
+
+/** The names of those that were ticked. */
+export function listTicked(form: URLSearchParams): string[] {
+  const isBox = (name: string) => name.startsWith(LEAVE_OUT) && /^[\w-]+$/.test(name)
+  return [...form.keys()].filter((name) => isBox(name) && form.get(name) === 'on')
+}

@@ -34,6 +34,7 @@ const fields: Partial<Record<Reason, string>> = {
   'password-common': 'password',
   'password-personal': 'password',
   'password-breached': 'password',
+  'password-reused': 'password',
   'password-wrong': 'password',
   'current-password-wrong': 'currentPassword',
   'code-shape': 'code',

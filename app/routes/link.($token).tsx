@@ -6,6 +6,7 @@ import { submitLink, viewLink, type LinkPage } from '~/flows/open-link'
 import { confirmChange, confirmDeletion } from '~/flows/recovery/confirm'
 import { fields } from '~/http/fields'
 import { detourFor } from '~/http/guards'
+import { LEAVE_OUT, listTicked } from '~/http/recovery'
 import { submit } from '~/http/submit'
 import { describe } from '~/http/words'
 import { DeadLink, LinkForm } from '~/ui/link-page'
@@ -31,14 +32,18 @@ export async function loader(args: LoaderFunctionArgs): Promise<Response> {
 export function action(args: ActionFunctionArgs): Promise<Response> {
   const { app, visitor, form } = args.context
   const token = args.params.token ?? ''
-  return submit(args, schema, (input) => {
+  const ticked = listTicked(form)
+  const leftOut = ticked.map((name) => name.slice(LEAVE_OUT.length))
+  // As fields of the schema, the boxes are still ticked after a refusal.
+  const boxes: object = Object.fromEntries(ticked.map((name) => [name, fields.text]))
+  return submit(args, z.object({ ...boxes, ...schema.shape }), (input) => {
     switch (form.get('intent')) {
       case 'confirm':
         return confirmChange(app, visitor, token)
       case 'erase':
         return confirmDeletion(app, token, input.email)
       default:
-        return submitLink(app, visitor, token, input)
+        return submitLink(app, visitor, token, { ...input, leftOut })
     }
   })
 }

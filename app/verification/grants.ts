@@ -14,6 +14,7 @@ export interface NewGrant extends Pick<Grant, 'target' | 'subject' | 'browser' |
   proof?: 'password' | 'provider' | 'inbox'
   waysIn?: string
   takeBackId?: string
+  leftOut?: string
 }
 
 /** A grant lets the browser that gave a proof use the next page, once and within ten minutes. */
@@ -22,7 +23,7 @@ export class Grants {
 
   async give(tx: Tx, grant: NewGrant): Promise<void> {
     const id = newId()
-    const { purpose, target, subject, browser, passwordHash, proof, waysIn, takeBackId } = grant
+    const { purpose, target, subject, browser, passwordHash, proof, waysIn } = grant
     const redirectTo = grant.redirectTo && this.keyring.seal(grant.redirectTo, id)
     const expiresAt = fromNow(LIFETIME)
     await tx.grant.create({
@@ -36,7 +37,8 @@ export class Grants {
         passwordHash,
         proof,
         waysIn,
-        takeBackId,
+        takeBackId: grant.takeBackId,
+        leftOut: grant.leftOut,
         expiresAt,
       },
     })

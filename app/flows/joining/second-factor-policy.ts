@@ -33,6 +33,11 @@ export function checkAdminFactorPassed(
   return lacksIt ? refuse('second-factor-required') : undefined
 }
 
+/** By the settings, or as an administrator. */
+export function needsSecondFactor(app: Services, member: Member): boolean {
+  return isRequiredOf(app, member) || member.groups.includes(ADMIN_GROUP)
+}
+
 export async function hasSecondFactor(tx: Tx, user: User): Promise<boolean> {
   return user.authenticatorSince !== null || (await listPasskeys(tx, user.id)).length > 0
 }
@@ -64,7 +69,7 @@ export async function countAsPassed(
   session: Session,
   key: string,
 ): Promise<{ sessionToken?: string }> {
-  const letsIn = !!(checkSecondFactorPassed(app, session) ?? checkAdminFactorPassed(session))
+  const letsIn = needsSecondFactor(app, session) && !session.passedSecondFactor
   await app.sessions.recordFactorAdded(tx, session, key, letsIn)
   return letsIn ? { sessionToken: await app.sessions.renewToken(tx, session) } : {}
 }

@@ -6,7 +6,7 @@ import { DAY, fromNow } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { accountReturnedMail } from '~/delivery/templates/recovery'
 import { describeActor } from '../announce'
-import { brandFor } from '../language'
+import { noticeBrandFor } from '../language'
 import type { Services } from '../services'
 import { closeLinks, keepOpenUntil, revealLink } from './links'
 
@@ -46,8 +46,8 @@ export async function settleOtherLinks(
   const involved = new Set([...stillOpen.keys(), ...later.map(({ email }) => email)])
   if (alsoTell) involved.add(alsoTell)
   involved.delete(oldest.email)
-  const brand = brandFor(app, user)
   for (const address of involved) {
+    const brand = await noticeBrandFor(app, tx, user, address)
     const own = stillOpen.get(address)
     const link = own && (await revealLink(app, tx, own))
     const notice = accountReturnedMail(brand, describeActor(by, brand.t), oldest.email, link)

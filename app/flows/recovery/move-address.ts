@@ -9,7 +9,7 @@ import { emailChangedMail } from '~/delivery/templates/notices'
 import { endPending } from '~/verification/pending'
 import { describeActor } from '../announce'
 import { emitEvent } from '../events'
-import { brandFor } from '../language'
+import { noticeBrandFor } from '../language'
 import type { Services, Visitor } from '../services'
 import { checkAddressFree } from './address-status'
 import { listLaterLinks, settleOtherLinks } from './link-order'
@@ -66,7 +66,7 @@ export async function changeAddress(
     const before = await takeSnapshot(app, tx, user)
     link = await openLink(app, tx, user, { change: 'email-changed', before }, visitor)
   }
-  const brand = brandFor(app, user)
+  const brand = await noticeBrandFor(app, tx, user)
   const notice = emailChangedMail(brand, describeActor(visitor, brand.t), email, link)
   await app.outbox.queue(tx, user.email, notice, link)
   return { ok: true }

@@ -1,13 +1,18 @@
 // What a take-back link restores.
+import { findEarlierValue, forgetEarlierValues } from '~/accounts/earlier-values'
 import type { Snapshot } from '~/accounts/take-backs'
 import { updateUser, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
 import type { Services } from '../services'
 import { restoreWaysIn, snapshotWaysIn } from '../ways-in/all'
 
+/** The account as it is now, but without the names and the language that a thief may just have set. */
 export async function takeSnapshot(app: Services, tx: Tx, user: User): Promise<Snapshot> {
-  const { name, language } = user
-  return { name, language, ...(await snapshotWaysIn(app, tx, user)) }
+  return {
+    name: await findEarlierValue(tx, user.id, 'name', user.name),
+    language: await findEarlierValue(tx, user.id, 'language', user.language),
+    ...(await snapshotWaysIn(app, tx, user)),
+  }
 }
 
 /** Sets everything that a snapshot holds, and brings a deleted account back. */
@@ -18,6 +23,7 @@ export async function restoreSnapshot(
   snapshot: Snapshot,
 ): Promise<User> {
   await restoreWaysIn(app, tx, user, snapshot)
+  await forgetEarlierValues(tx, user.id)
   const { name, language } = snapshot
   return updateUser(tx, user, { name, language, deletedAt: null, deletedEmail: null })
 }

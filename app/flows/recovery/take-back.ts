@@ -1,5 +1,6 @@
 // Using a take-back link: a new password or none, the authenticator from before the change if there
 // was one, and then everything at once.
+import { groupsOf } from '~/accounts/groups'
 import {
   findOldestTakeBack,
   findOpenTakeBack,
@@ -9,17 +10,20 @@ import {
   type TakeBack,
 } from '~/accounts/take-backs'
 import { findUserEvenIfDeleted, type User } from '~/accounts/users'
-import { refuse } from '~/base/outcome'
+import { refuse, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { askForSecondFactor, HOME, listOtherWaysIn, openSession, setPassword } from '../admit'
 import { announce } from '../announce'
 import { emitEvent } from '../events'
+import { needsSecondFactor } from '../joining/second-factor-policy'
 import type { Services, Step, Visitor } from '../services'
 import type { Story } from '../story'
+import { listWaysIn, withoutWaysIn } from '../ways-in/all'
 import { eraseUnlessRestorable } from './erase'
 import { settleOtherLinks } from './link-order'
 import { closeLinks, spendLink } from './links'
 import { moveAddress } from './move-address'
+import { checkPasswordIsNew } from './new-password'
 import { restoreSnapshot } from './snapshot'
 
 /** What using a link would do right now. */
@@ -41,21 +45,29 @@ export async function planTakeBack(tx: Tx, id: string): Promise<TakeBackPlan | u
   return used && oldest && user && snapshot ? { used, oldest, user, snapshot } : undefined
 }
 
+/** What the owner chose on the link's page. */
+interface Choices {
+  passwordHash: string | null
+  /** The keys of the ways in that are not to come back. */
+  leftOut?: string[]
+}
+
 /** Call it only once the snapshot's authenticator, if it has one, has been passed: `passed` is its key. */
 export async function completeTakeBack(
   app: Services,
   tx: Tx,
   { used, oldest, snapshot, user: before }: TakeBackPlan,
-  passwordHash: string | null,
+  { passwordHash, leftOut = [] }: Choices,
   visitor: Visitor,
   passed?: string,
 ): Promise<Step> {
   const spent = await spendLink(app, tx, used)
   if (!spent.ok) return spent
+  const wanted = await withoutWaysIn(tx, before.id, snapshot, ({ key }) => leftOut.includes(key))
   const moved = await moveAddress(
     app,
     tx,
-    await restoreSnapshot(app, tx, before, snapshot),
+    await restoreSnapshot(app, tx, before, wanted),
     used.email,
   )
   if (!moved.ok) return moved
@@ -78,20 +90,38 @@ export async function completeTakeBack(
   })
 }
 
+/** Where a passkey is required, the inbox alone must not be able to drop it and set up its own factor. */
+async function checkFactorStays(
+  app: Services,
+  tx: Tx,
+  { user, snapshot }: TakeBackPlan,
+  leftOut: string[],
+): Promise<Refusal | undefined> {
+  const factors = (await listWaysIn(tx, user.id, snapshot)).filter((way) => way.isSecondFactor)
+  if (factors.length === 0 || factors.some(({ key }) => !leftOut.includes(key))) return undefined
+  const groups = await groupsOf(tx, user.id)
+  return needsSecondFactor(app, { groups }) ? refuse('last-second-factor') : undefined
+}
+
 export const takeBack: Story = {
   withPassword: {
     spendsLinkItself: true,
+    checkPassword: checkPasswordIsNew,
 
-    async accept(app, tx, { id, passwordHash }, visitor) {
+    async accept(app, tx, { id, passwordHash, leftOut = [] }, visitor) {
       const plan = await planTakeBack(tx, id)
       if (!plan) return refuse('ended')
       if (!plan.snapshot.authenticator)
-        return completeTakeBack(app, tx, plan, passwordHash, visitor)
+        return (
+          (await checkFactorStays(app, tx, plan, leftOut)) ??
+          completeTakeBack(app, tx, plan, { passwordHash, leftOut }, visitor)
+        )
       return askForSecondFactor(app, tx, { ...plan.user, email: plan.used.email }, visitor, {
         proof: 'inbox',
         redirectTo: null,
         passwordHash: passwordHash ?? undefined,
         takeBackId: id,
+        leftOut: leftOut.join(' '),
       })
     },
   },

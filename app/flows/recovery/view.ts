@@ -5,6 +5,7 @@ import type { Tx } from '~/db/database'
 import { describeActivity } from '~/i18n/descriptions'
 import type { Translator } from '~/i18n/translator'
 import { displayAddress } from '~/input/address'
+import { listWaysIn, type ListedWayIn } from '../ways-in/all'
 import { planTakeBack } from './take-back'
 
 const CHANGES_LISTED = 10
@@ -33,6 +34,8 @@ export interface OpenChanges {
 export interface TakeBackPage extends Pick<OpenChanges, 'changes' | 'more'> {
   /** The change that this link was mailed for. */
   own: Change
+  /** Those that will come back. */
+  waysIn: Pick<ListedWayIn, 'key' | 'title' | 'label' | 'since'>[]
   asksForAuthenticator: boolean
   /** A deleted account has no session for "This was me". It can be erased for good instead. */
   deleted: boolean
@@ -85,8 +88,10 @@ export async function viewTakeBack(
   const { used, user, snapshot } = plan
   // Not the changes made at other addresses: this inbox may be a thief's.
   const links = await listOpenTakeBacks(tx, user.id, used.email)
+  const waysIn = await listWaysIn(tx, user.id, snapshot)
   return {
     ...summarise(links, t),
+    waysIn: waysIn.map(({ key, title, label, since }) => ({ key, title, label, since })),
     own: toChange(used, t),
     asksForAuthenticator: snapshot.authenticator !== null,
     deleted: user.deletedAt !== null,

@@ -1,29 +1,39 @@
+import { findEarlierValue } from '~/accounts/earlier-values'
 import {
   eraseRemovedPasskeys,
   listPasskeys,
   restorePasskeys,
+  updatePasskey,
   type Passkey,
 } from '~/accounts/passkeys'
 import type { WayInKind } from './kind'
 
 type Exported = Pick<Passkey, 'id' | 'name' | 'createdAt' | 'lastUsedAt'>
 
-export const passkey: WayInKind<'passkeyIds', { passkeys: Exported[] }> = {
+export const passkey: WayInKind<'passkeyIds' | 'passkeyNames', { passkeys: Exported[] }> = {
   title: 'passkey.defaultName',
   isSecondFactor: true,
 
-  snapshot: async (_app, tx, user) => ({
-    passkeyIds: (await listPasskeys(tx, user.id)).map(({ id }) => id),
-  }),
+  async snapshot(_app, tx, user) {
+    const passkeyNames: Record<string, string> = {}
+    for (const { id, name } of await listPasskeys(tx, user.id))
+      passkeyNames[id] = (await findEarlierValue(tx, user.id, `passkey ${id}`, name)) ?? name
+    return { passkeyIds: Object.keys(passkeyNames), passkeyNames }
+  },
 
-  async list(tx, userId, { passkeyIds }) {
-    const passkeys = await listPasskeys(tx, userId, passkeyIds)
-    return passkeys.map(({ id, name, createdAt }) => ({ id, label: name, since: createdAt }))
+  async list(tx, userId, { passkeyIds, passkeyNames }) {
+    return (await listPasskeys(tx, userId, passkeyIds)).map(({ id, name, createdAt }) => {
+      return { id, label: passkeyNames?.[id] ?? name, since: createdAt }
+    })
   },
 
   without: ({ passkeyIds }, id) => ({ passkeyIds: passkeyIds.filter((other) => other !== id) }),
 
-  restore: (_app, tx, user, { passkeyIds }) => restorePasskeys(tx, user.id, passkeyIds),
+  async restore(_app, tx, { id: userId }, { passkeyIds, passkeyNames = {} }) {
+    await restorePasskeys(tx, userId, passkeyIds)
+    for (const [id, name] of Object.entries(passkeyNames))
+      await updatePasskey(tx, { id, userId }, { name })
+  },
 
   eraseRemoved: (_app, tx, userId) => eraseRemovedPasskeys(tx, userId),
 

@@ -66,7 +66,7 @@ export function Checkbox({
 }): ReactElement {
   const [field, form] = useField<string>(name)
   return (
-    <label className="admin-check">
+    <label className="check">
       <input
         type="checkbox"
         name={name}

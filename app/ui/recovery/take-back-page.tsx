@@ -10,6 +10,7 @@ import { Message } from '../message'
 import { NewPasswordField, Username } from '../password-field'
 import { ChangeList } from './changes'
 import { useSite, useTranslator } from '../site'
+import { WaysComingBack } from './ways-coming-back'
 
 function ThisWasMe({ change }: { change: ChangeView }): ReactElement {
   const t = useTranslator()
@@ -64,6 +65,7 @@ export function TakeBackPage({
     >
       <ChangeList changes={changes} more={more} />
       <ActionForm>
+        <WaysComingBack ways={view.waysIn} />
         {target ? <Username address={target} /> : <EmailField autoComplete="username" />}
         {passwordMode === 'required' && <NewPasswordField label={t('field.newPassword')} />}
         {passwordMode === 'optional' && (

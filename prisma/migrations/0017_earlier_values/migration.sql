@@ -1,0 +1,12 @@
+ALTER TABLE "Grant" ADD COLUMN "leftOut" TEXT;
+
+CREATE TABLE "EarlierValue" (
+    "id" TEXT NOT NULL PRIMARY KEY,
+    "userId" TEXT NOT NULL,
+    "field" TEXT NOT NULL,
+    "value" TEXT,
+    "expiresAt" DATETIME NOT NULL,
+    CONSTRAINT "EarlierValue_userId_fkey" FOREIGN KEY ("userId") REFERENCES "User" ("id") ON DELETE CASCADE ON UPDATE CASCADE
+);
+CREATE INDEX "EarlierValue_userId_field_idx" ON "EarlierValue"("userId", "field");
+CREATE INDEX "EarlierValue_expiresAt_idx" ON "EarlierValue"("expiresAt");
