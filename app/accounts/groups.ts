@@ -8,9 +8,16 @@ export const ADMIN_GROUP = 'admin'
 /** They all travel in one header, for which proxies have only a few kB. */
 export const MAX_GROUPS = 50
 
+interface Member {
+  id: string
+  email: string
+}
+
 export interface Group {
   name: string
-  members: { id: string; email: string }[]
+  members: Member[]
+  /** Set if a take-back can bring any back. */
+  deletedMembers?: Member[]
 }
 
 /** In order of name. */
@@ -61,17 +68,19 @@ export function listActiveMembers(tx: Tx, groupName: string, most: number): Prom
 
 /** All groups with their members, or only the one named. */
 export async function listGroups(tx: Tx, only?: string): Promise<Group[]> {
-  const rows = await tx.$queryRaw<{ name: string; id: string; email: string }[]>`
-    SELECT m."groupName" AS name, u.id, u.email
+  const rows = await tx.$queryRaw<(Member & { name: string; deletedEmail: string | null })[]>`
+    SELECT m."groupName" AS name, u.id, u.email, u."deletedEmail"
     FROM "Membership" m JOIN "User" u ON u.id = m."userId"
-    WHERE u."deletedAt" IS NULL AND ${only ?? ''} IN ('', m."groupName")
+    WHERE ${only ?? ''} IN ('', m."groupName")
     ORDER BY m."groupName", u.email`
-  const groups: Group[] = []
-  for (const { name, ...member } of rows) {
-    if (groups.at(-1)?.name !== name) groups.push({ name, members: [] })
-    groups.at(-1)?.members.push(member)
+  const groups = new Map<string, Group>()
+  for (const { name, id, email, deletedEmail } of rows) {
+    const group = groups.get(name) ?? { name, members: [] }
+    groups.set(name, group)
+    if (deletedEmail) (group.deletedMembers ??= []).push({ id, email: deletedEmail })
+    else group.members.push({ id, email })
   }
-  return groups
+  return [...groups.values()]
 }
 
 /** By account id, for a page of accounts. */

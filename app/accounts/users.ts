@@ -1,5 +1,5 @@
 // An account's lock is that of its address. Finding the account in a transaction takes it.
-import { newId } from '~/base/tokens'
+import { hashToken, newId } from '~/base/tokens'
 import type { Tx, User } from '~/db/database'
 import { findBy, updateStatement } from '~/db/direct'
 import { sql } from '~/db/sql'
@@ -7,11 +7,20 @@ import { rememberPassword } from './earlier-values'
 
 export type { User }
 
+type Key = { id: string | null } | { email: string }
+
+/** What a deleted account has in its `email` column, so that no lookup by address finds it. */
+function placeholderOf({ id }: User): string {
+  return `deleted ${id}`
+}
+
+/** A deleted account gets its last address as `email`, so that no caller sees the placeholder. */
+export function withLastAddress(user: User): User {
+  return user.deletedEmail ? { ...user, email: user.deletedEmail } : user
+}
+
 /** Finds no deleted account, and none for a missing id. */
-export async function findUser(
-  tx: Tx,
-  key: { id: string | null } | { email: string },
-): Promise<User | null> {
+export async function findUser(tx: Tx, key: Key): Promise<User | null> {
   const [column, value] = 'id' in key ? (['id', key.id] as const) : (['email', key.email] as const)
   const user = value ? await findBy(tx, 'User', column, value) : null
   const address = 'email' in key ? key.email : user?.email
@@ -20,16 +29,21 @@ export async function findUser(
 }
 
 export function stateOf(
-  user: Pick<User, 'disabledAt' | 'unverifiedSince'>,
-): 'disabled' | 'unverified' | 'active' {
+  user: Pick<User, 'deletedAt' | 'disabledAt' | 'unverifiedSince'>,
+): 'deleted' | 'disabled' | 'unverified' | 'active' {
+  if (user.deletedAt) return 'deleted'
   if (user.disabledAt) return 'disabled'
   return user.unverifiedSince ? 'unverified' : 'active'
 }
 
-export async function findUserEvenIfDeleted(tx: Tx, id: string): Promise<User | null> {
-  const user = await findBy(tx, 'User', 'id', id)
+/** For take-backs and the operator. At an address, an account that is not deleted comes first. */
+export async function findUserEvenIfDeleted(tx: Tx, key: Key): Promise<User | null> {
+  const user =
+    'id' in key
+      ? await findBy(tx, 'User', 'id', key.id ?? '')
+      : ((await findUser(tx, key)) ?? (await findBy(tx, 'User', 'deletedEmail', key.email)))
   if (user) await tx.$lock(user.email)
-  return user
+  return user && withLastAddress(user)
 }
 
 /** Selects no more than the id, so that finding an account takes no longer than finding none. */
@@ -57,14 +71,23 @@ export async function updateUser(
   )
   if (!user) throw new Error('The account to update does not exist')
   await tx.$lock(user.email)
-  return user
+  return withLastAddress(user)
 }
 
-/** Hides the account and frees its address, but keeps its rows. */
+/** For an account that leaves its address. A second import knows it by the one that it came with. */
+export function importedEmailHashOf(user: User): string | null {
+  const stored = user.importedEmailHash
+  // An earlier release stored the hash of the placeholder when it restored an account.
+  const isKnown = stored && stored !== hashToken(placeholderOf(user))
+  return user.importedAt && (isKnown ? stored : hashToken(user.email))
+}
+
+/** Hides the account from everyone but the operator, and keeps its rows. */
 export async function markDeleted(tx: Tx, user: User): Promise<void> {
   await rememberPassword(tx, user)
   await updateUser(tx, user, {
-    email: `deleted ${user.id}`,
+    email: placeholderOf(user),
+    importedEmailHash: importedEmailHashOf(user),
     passwordHash: null,
     deletedAt: new Date(),
     deletedEmail: user.email,
@@ -76,13 +99,20 @@ export async function deleteUser(tx: Tx, { id }: User): Promise<void> {
   await tx.user.delete({ where: { id } })
 }
 
-/** In order of address, starting after the one given. */
-export function listUsers(tx: Tx, after: string, most: number): Promise<User[]> {
-  return tx.user.findMany({
-    where: { email: { gt: after }, deletedAt: null },
-    orderBy: { email: 'asc' },
+/** In order of address, starting after the one given. With `deleted`, the restorable ones instead. */
+export async function listUsers(
+  tx: Tx,
+  after: string,
+  most: number,
+  { deleted = false } = {},
+): Promise<User[]> {
+  const column = deleted ? 'deletedEmail' : 'email'
+  const users = await tx.user.findMany({
+    where: { [column]: { gt: after }, deletedAt: deleted ? undefined : null },
+    orderBy: { [column]: 'asc' },
     take: most,
   })
+  return users.map(withLastAddress)
 }
 
 /** Reads the whole table, so it is for commands only. */

@@ -23,7 +23,7 @@ const ACTIVITY_SHOWN = 10
 export interface Account
   extends
     Pick<User, 'id' | 'email' | 'name' | 'language' | 'createdAt' | 'importedAt'>,
-    Pick<User, 'disabledAt' | 'unverifiedSince'>,
+    Pick<User, 'deletedAt' | 'disabledAt' | 'unverifiedSince'>,
     ExportedWaysIn {
   groups: string[]
   connectedApps: ConnectedApp[]
@@ -51,6 +51,7 @@ export async function describeAccount(
     language,
     disabledAt,
     createdAt,
+    deletedAt: user.deletedAt,
     importedAt: user.importedAt,
     unverifiedSince: user.unverifiedSince,
     groups: await groupsOf(tx, id),

@@ -6,8 +6,10 @@ import { endCodes, endGrants, endPending } from '~/verification/pending'
 import { announce, OPERATOR } from './announce'
 import { removeAuthenticator } from './authenticator'
 import { emitEvent } from './events'
-import { eraseAccount, eraseUnlessRestorable } from './recovery/erase'
+import { eraseUnlessRestorable } from './recovery/erase'
+import { takeOutOfLinks } from './recovery/snapshot'
 import type { Services } from './services'
+import { keyOf } from './ways-in/kind'
 
 /** Ends sessions, and sign-ins that are half done. Returns how many sessions. */
 export async function signOutEverywhere(app: Services, tx: Tx, user: User): Promise<number> {
@@ -35,15 +37,11 @@ export async function enableAccount(app: Services, tx: Tx, user: User): Promise<
 
 /** For an owner who has lost both the authenticator and the recovery codes. */
 export async function resetTwoFactor(app: Services, tx: Tx, user: User): Promise<void> {
-  if (!user.authenticatorSince) return
+  const key = await app.authenticators.findActive(tx, user.id)
+  if (!key) return
+  await takeOutOfLinks(tx, user.id, keyOf('authenticator', key.id))
   await removeAuthenticator(app, tx, user)
   await eraseUnlessRestorable(app, tx, user.id)
   await signOutEverywhere(app, tx, user)
   await announce(app, tx, user, 'authenticator-removed', OPERATOR)
-}
-
-/** Erases it at once, whatever take-back links are open. */
-export async function deleteAccountNow(app: Services, tx: Tx, user: User): Promise<void> {
-  await eraseAccount(app, tx, user)
-  await emitEvent(app, tx, 'user.deleted', { id: user.id, email: user.email, restorable: false })
 }

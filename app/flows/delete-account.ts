@@ -46,7 +46,8 @@ export function deleteAccount(
     await markDeleted(tx, user)
     await eraseUnlessRestorable(app, tx, user.id)
     const restorable = await hasOpenTakeBack(tx, user.id)
-    await emitEvent(app, tx, 'user.deleted', { id: user.id, email: user.email, restorable })
+    if (restorable)
+      await emitEvent(app, tx, 'user.deleted', { id: user.id, email: user.email, restorable })
     return { ok: true, next: pageAfterDeletion(restorable) }
   })
 }

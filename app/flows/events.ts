@@ -25,6 +25,7 @@ interface Events {
   'user.created': UserData & { name: string | null }
   'user.email_changed': UserData & { previousEmail: string }
   'user.taken_back': UserData
+  'user.groups_changed': UserData & { groups: string[] }
   'user.disabled': UserData
   'user.enabled': UserData
   'user.deleted': UserData & { restorable: boolean }

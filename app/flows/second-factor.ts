@@ -169,9 +169,8 @@ export async function enterSecondFactor(
       return finishSignIn(app, tx, pending, keyOf('authenticator', authenticator.id), visitor)
 
     if (attempt.startsWaits) {
-      const user = { ...pending.user, email: pending.user.deletedEmail ?? pending.user.email }
       await app.db.evenIfRefused(tx, (tx) =>
-        announce(app, tx, user, 'authenticator-guessed', visitor),
+        announce(app, tx, pending.user, 'authenticator-guessed', visitor),
       )
     }
     return checked.ok ? refuse('factor-reused') : checked

@@ -54,7 +54,8 @@ export default function User(): ReactElement {
       key={account.id}
       title={
         <>
-          <span translate="no">{account.email}</span> <StateBadge state={state} />
+          <span translate="no">{account.email}</span> <StateBadge state={state} />{' '}
+          {account.deletedAt && account.disabledAt && <StateBadge state="disabled" />}
         </>
       }
       aside={
@@ -64,6 +65,12 @@ export default function User(): ReactElement {
       }
       confirmations={CONFIRMATIONS}
     >
+      {account.deletedAt && (
+        <p className="note">
+          This account was deleted on <Moment at={account.deletedAt} />. If it is taken back, it
+          returns with its groups. To prevent that, disable it, or delete it here for good.
+        </p>
+      )}
       {account.openChanges.map(({ email, until }) => (
         <p key={email} className="note note-warning">
           The inbox of {email} can take this account back until <Moment at={until} />.
@@ -81,7 +88,7 @@ export default function User(): ReactElement {
         <div>
           <Groups groups={account.groups} />
           <Actions
-            disabled={state === 'disabled'}
+            disabled={!!account.disabledAt}
             hasAuthenticator={!!account.authenticatorSince}
           />
         </div>

@@ -6,7 +6,7 @@ import { viewUsers, type UserItem } from '~/flows/admin/view-users'
 import { requireAdmin, searchOf } from '~/http/admin/guards'
 import { queryOf } from '~/http/guards'
 import { SearchForm } from '~/ui/admin/forms'
-import { AdminPage, Empty, Moment, StateBadge } from '~/ui/admin/page'
+import { AdminPage, Empty, Moment, StateBadge, Tabs } from '~/ui/admin/page'
 import { Pager, Table } from '~/ui/admin/table'
 import { titled } from '~/ui/site'
 
@@ -16,17 +16,19 @@ export const meta = titled('Users')
 
 export async function loader(
   args: LoaderFunctionArgs,
-): Promise<ListPage<UserItem> & { searching: boolean }> {
+): Promise<ListPage<UserItem> & { searching: boolean; deleted: boolean }> {
   await requireAdmin(args)
   const typed = searchOf(args, 'q')
+  const deleted = queryOf(args, 'show') === 'deleted'
   return {
-    ...(await viewUsers(args.context.app, typed, queryOf(args, 'cursor'))),
+    ...(await viewUsers(args.context.app, { typed, cursor: queryOf(args, 'cursor'), deleted })),
+    deleted,
     searching: !!typed,
   }
 }
 
 export default function Users(): ReactElement {
-  const { items, next, searching } = useLoaderData<typeof loader>()
+  const { items, next, searching, deleted } = useLoaderData<typeof loader>()
   const rows = items.map(({ id, email, name, groups, state, createdAt }) => ({
     key: id,
     cells: [
@@ -56,6 +58,15 @@ export default function Users(): ReactElement {
       confirmations={{ delete: 'The account is deleted.' }}
     >
       <SearchForm label="Address, name or id" />
+      {!searching && (
+        <Tabs
+          label="Which accounts"
+          tabs={[
+            { to: '/admin/users', text: 'Accounts', current: !deleted },
+            { to: '/admin/users?show=deleted', text: 'Deleted, but restorable', current: deleted },
+          ]}
+        />
+      )}
       {rows.length > 0 ? (
         <Table label="Users" columns={['Account', 'Groups', 'State', 'Created']} rows={rows} />
       ) : (

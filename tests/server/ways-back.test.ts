@@ -85,14 +85,14 @@ describe('an account that a weak session deleted', () => {
     return { ...account, passkey, link: await linkIn(account.email, /was deleted/) }
   }
 
-  test('is gone for every purpose at once', async () => {
+  test('is gone at once for everyone but the operator', async () => {
     const { email, id, owner, passkey } = await deleted()
     expect(await owner.user()).toBeNull()
     expect((await app.logIn(email)).text).toContain('Wrong email address or password')
     expect((await passkey.signIn(app.client())).text).toContain('not known here')
     expect((await users('list', '--json')).stdout).not.toContain(id)
     for (const account of [id, email])
-      expect((await users('show', account)).stderr).toContain('no account')
+      expect((await users('show', account)).stdout).toMatch(/State +deleted/)
   })
 
   test.each([

@@ -1,5 +1,6 @@
 // Searching accounts at a cost that does not grow with their number.
 import type { Tx, User } from '~/db/database'
+import { withLastAddress } from '../users'
 
 /** How many accounts one page looks through for a match that no index can find. */
 const SCANNED_PER_PAGE = 5000
@@ -25,7 +26,9 @@ function startsAlike(value: string | null, start: string): boolean {
   return fold(value ?? '').startsWith(fold(start))
 }
 
-const addressStarts = ({ email }: User, text: string) => email.startsWith(text.toLowerCase())
+/** The address of a deleted account is in no order here, so only the last pass finds it. */
+const addressStarts = ({ email, deletedAt }: User, text: string) =>
+  !deletedAt && email.startsWith(text.toLowerCase())
 const nameStarts = ({ name }: User, text: string) => !!name?.startsWith(capitalised(text))
 
 const byStartOfAddress: Pass = async (tx, text, [after], most) => {
@@ -55,12 +58,13 @@ const byAnyPart: Pass = async (tx, text, [after = ''], most) => {
   if (!window?.last) return { users: [] }
   const escaped = (part: string) => part.replace(/[!%_]/g, '!$&')
   const [lower, capital] = [escaped(text.toLowerCase()), capitalised(text)]
-  // SQLite knows the case of ASCII letters only. The last line leaves out what the other passes found.
+  // SQLite knows the case of ASCII letters only. The last two lines leave out what the other passes found.
   const users = await tx.$queryRaw<User[]>`
     SELECT * FROM "User" WHERE email > ${after} AND email <= ${window.last}
-      AND (email LIKE ${`%${lower}%`} ESCAPE '!' OR lower(name) LIKE ${`%${lower}%`} ESCAPE '!'
+      AND (coalesce("deletedEmail", email) LIKE ${`%${lower}%`} ESCAPE '!' OR lower(name) LIKE ${`%${lower}%`} ESCAPE '!'
         OR name LIKE ${`%${escaped(capital)}%`} ESCAPE '!')
-      AND email NOT LIKE ${`${lower}%`} ESCAPE '!' AND substr(coalesce(name, ''), 1, length(${capital})) <> ${capital}
+      AND ("deletedEmail" IS NOT NULL OR email NOT LIKE ${`${lower}%`} ESCAPE '!')
+      AND substr(coalesce(name, ''), 1, length(${capital})) <> ${capital}
     ORDER BY email LIMIT ${most}`
   const end = users[most - 1]?.email ?? (Number(window.size) === SCANNED_PER_PAGE && window.last)
   return { users, after: end ? [end] : undefined }
@@ -81,7 +85,7 @@ export async function searchUsers(
   const users: User[] = []
   for (const run of PASSES.slice(pass)) {
     const found = await run(tx, text, after, Math.max(1, most - users.length))
-    users.push(...found.users.filter(({ deletedAt }) => !deletedAt))
+    users.push(...found.users.map(withLastAddress))
     if (found.after) return { users, next: [PASSES.indexOf(run), ...found.after] }
     after = []
   }

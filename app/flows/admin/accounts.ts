@@ -5,20 +5,16 @@ import type { User } from '~/accounts/users'
 import { refuseOperator, type Outcome } from '~/base/outcome'
 import { counted } from '~/base/time'
 import type { Tx } from '~/db/database'
-import {
-  deleteAccountNow,
-  disableAccount,
-  enableAccount,
-  resetTwoFactor,
-  signOutEverywhere,
-} from '../administer'
+import { disableAccount, enableAccount, resetTwoFactor, signOutEverywhere } from '../administer'
+import { emitEvent } from '../events'
+import { eraseAccount } from '../recovery/erase'
 import { recoverAccount } from '../recovery/operator'
 import type { Services } from '../services'
 
 const changes = {
   disable: disableAccount,
   enable: enableAccount,
-  delete: deleteAccountNow,
+  delete: eraseAccount,
   'sign-out': signOutEverywhere,
   'reset-two-factor': resetTwoFactor,
 }
@@ -51,14 +47,19 @@ export async function recover(
 ): Promise<Outcome> {
   if (!(await recoverAccount(app, tx, user, email)).ok)
     return refuseOperator(
-      `Another account has ${email}, or left it in the last week and can still return. Nothing was changed.`,
+      `Another account has ${email}, or had it in the last week and can still return. Nothing was changed.`,
       'email',
     )
   await audit(tx, actor, 'user.recover', user, email === user.email ? undefined : `to ${email}`)
   return { ok: true }
 }
 
+async function emitGroups(app: Services, tx: Tx, { id, email }: User): Promise<void> {
+  await emitEvent(app, tx, 'user.groups_changed', { id, email, groups: await groupsOf(tx, id) })
+}
+
 export async function addToGroup(
+  app: Services,
   tx: Tx,
   actor: Actor,
   user: User,
@@ -73,11 +74,13 @@ export async function addToGroup(
     )
   await addMember(tx, group, user.id)
   await audit(tx, actor, 'group.add', user, group)
+  await emitGroups(app, tx, user)
   return { ok: true }
 }
 
 /** Refuses for a non-member: a mistyped name must not look as if access had been taken away. */
 export async function removeFromGroup(
+  app: Services,
   tx: Tx,
   actor: Actor,
   user: User,
@@ -88,10 +91,12 @@ export async function removeFromGroup(
     return refuseOperator(`The account is not in ${group}. Its groups: ${groups}.`)
   }
   await audit(tx, actor, 'group.remove', user, group)
+  await emitGroups(app, tx, user)
   return { ok: true }
 }
 
 export async function replaceGroups(
+  app: Services,
   tx: Tx,
   actor: Actor,
   user: User,
@@ -99,10 +104,12 @@ export async function replaceGroups(
 ): Promise<void> {
   const before = await groupsOf(tx, user.id)
   await setGroups(tx, user.id, names)
-  for (const name of new Set([...before, ...names])) {
-    if (!names.includes(name)) await audit(tx, actor, 'group.remove', user, name)
-    if (!before.includes(name)) await audit(tx, actor, 'group.add', user, name)
-  }
+  const changed = [...new Set([...before, ...names])].filter(
+    (name) => names.includes(name) !== before.includes(name),
+  )
+  for (const name of changed)
+    await audit(tx, actor, names.includes(name) ? 'group.add' : 'group.remove', user, name)
+  if (changed.length > 0) await emitGroups(app, tx, user)
 }
 
 /** Returns how many sessions. */

@@ -1,5 +1,5 @@
 // The forms on the console's page about an account.
-import { findUser } from '~/accounts/users'
+import { findUserEvenIfDeleted } from '~/accounts/users'
 import { refuse, refuseOperator, type Outcome } from '~/base/outcome'
 import { GROUP_NAME_RULE, parseGroup } from '~/input/group'
 import { checkAddressAllowed } from '../address-policy'
@@ -25,7 +25,7 @@ export async function changeUser(
   if (notAllowed) return notAllowed
 
   return asAdmin(app, visitor, async (tx, actor): Promise<Outcome> => {
-    const user = await findUser(tx, { id })
+    const user = await findUserEvenIfDeleted(tx, { id })
     if (!user) return refuse('not-found')
     if (intent === 'delete' && email !== user.email)
       return refuseOperator("Type the account's address to confirm.", 'email')
@@ -34,6 +34,6 @@ export async function changeUser(
     if (intent !== 'add-group' && intent !== 'remove-group') return refuse('not-found')
     const group = parseGroup(typedGroup)
     if (!group) return refuseOperator(`A group's name has ${GROUP_NAME_RULE}.`, 'group')
-    return (intent === 'add-group' ? addToGroup : removeFromGroup)(tx, actor, user, group)
+    return (intent === 'add-group' ? addToGroup : removeFromGroup)(app, tx, actor, user, group)
   })
 }

@@ -3,7 +3,7 @@ import { domainToASCII } from 'node:url'
 import { listAuditEntries } from '~/accounts/admin/audit-log'
 import { searchUsers, type Position } from '~/accounts/admin/search'
 import { groupsOfEach } from '~/accounts/groups'
-import { findUser, listUsers, stateOf, type User } from '~/accounts/users'
+import { findUserEvenIfDeleted, listUsers, stateOf, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
 import { english } from '~/i18n/catalogues'
 import { displayAddress, parseAddress } from '~/input/address'
@@ -35,17 +35,27 @@ function asStored(typed: string): string {
     .replace(/(?<=@).*\P{ASCII}.*/u, (domain) => domainToASCII(domain) || domain)
 }
 
-async function findUsers(tx: Tx, typed: string, cursor?: string): Promise<ListPage<User>> {
+export interface UserQuery {
+  typed: string
+  cursor?: string
+  /** Lists the deleted accounts that can still be restored. A search always finds them. */
+  deleted: boolean
+}
+
+async function findUsers(tx: Tx, { typed, cursor, deleted }: UserQuery): Promise<ListPage<User>> {
   const [first = '', ...after] = fromCursor(cursor)
   if (!typed)
     return toPage(
-      await listUsers(tx, first, PAGE_SIZE + 1),
+      await listUsers(tx, first, PAGE_SIZE + 1, { deleted }),
       ({ email }) => toCursor(email),
       (user) => user,
     )
 
   const address = parseAddress(typed)
-  const exact = await findUser(tx, address.ok ? { email: address.value } : { id: typed })
+  const exact = await findUserEvenIfDeleted(
+    tx,
+    address.ok ? { email: address.value } : { id: typed },
+  )
   if (exact && address.ok) return { items: [exact] }
   const position: Position = [/^\d$/.test(first) ? Number(first) : 0, ...after]
   const { users, next } = await searchUsers(tx, asStored(typed), position, PAGE_SIZE)
@@ -53,13 +63,9 @@ async function findUsers(tx: Tx, typed: string, cursor?: string): Promise<ListPa
   return { items: exact && !cursor ? [exact, ...others] : others, next: next && toCursor(...next) }
 }
 
-export function viewUsers(
-  app: Services,
-  typed: string,
-  cursor?: string,
-): Promise<ListPage<UserItem>> {
+export function viewUsers(app: Services, query: UserQuery): Promise<ListPage<UserItem>> {
   return app.db.read(async (tx) => {
-    const { items: users, next } = await findUsers(tx, typed, cursor)
+    const { items: users, next } = await findUsers(tx, query)
     const groups = await groupsOfEach(
       tx,
       users.map(({ id }) => id),
@@ -81,7 +87,7 @@ export function viewUsers(
 
 export function viewUser(app: Services, id: string): Promise<UserPage | undefined> {
   return app.db.read(async (tx) => {
-    const user = await findUser(tx, { id })
+    const user = await findUserEvenIfDeleted(tx, { id })
     if (!user) return undefined
     const account = await describeAccount(app, tx, user, english, HISTORY_SHOWN, HISTORY_SHOWN)
     const { passwordHash, importedAt } = user

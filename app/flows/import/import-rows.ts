@@ -46,7 +46,7 @@ function decide({ id, email }: ImportRow, existing: Existing): RowResult {
     return refuseOperator(`Another account has it: ${holder.deletedEmail ?? holder.email}.`, 'id')
   if (!existing.isHeld(email)) return 'imported'
   return refuseOperator(
-    'An account left this address in the last week and can still return.',
+    'An account had this address in the last week and can still return.',
     'email',
   )
 }

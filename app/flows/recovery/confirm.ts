@@ -64,7 +64,7 @@ export function confirmDeletion(app: Services, token: string, typed?: string): P
     const spent = await spendToken(app, tx, token)
     if (!spent.ok) return spent
     const { userId, email } = spent.link
-    const user = await findUserEvenIfDeleted(tx, userId)
+    const user = await findUserEvenIfDeleted(tx, { id: userId })
     if (!user?.deletedAt) return refuse('ended')
     // Or its owner could shed the ban by signing up again.
     if (user.disabledAt) return refuse('disabled')

@@ -1,9 +1,8 @@
 // Moving an account to another address.
 import { recordActivity } from '~/accounts/activity'
 import { findOldestTakeBack } from '~/accounts/take-backs'
-import { updateUser, type User } from '~/accounts/users'
+import { importedEmailHashOf, updateUser, type User } from '~/accounts/users'
 import type { Outcome } from '~/base/outcome'
-import { hashToken } from '~/base/tokens'
 import type { Tx } from '~/db/database'
 import { emailChangedMail } from '~/delivery/templates/notices'
 import { endPending } from '~/verification/pending'
@@ -16,30 +15,28 @@ import { listLaterLinks, settleOtherLinks } from './link-order'
 import { copyLink, openLink, type OpenLink } from './links'
 import { takeSnapshot } from './snapshot'
 
-/** The only way an account's address changes. Ends what is pending for it and for both addresses. */
+/**
+ * The only way an account's address changes, and the only way a deleted account comes back. Ends what
+ * is pending for it and for both addresses.
+ */
 export async function moveAddress(
   app: Services,
   tx: Tx,
   user: User,
   email: string,
 ): Promise<Outcome<{ user: User }>> {
-  if (email !== user.email) {
-    const refusal = await checkAddressFree(tx, email, user.id)
-    if (refusal) return refusal
+  const previousEmail = user.deletedAt ? null : user.email
+  const refusal = email !== previousEmail && (await checkAddressFree(tx, email, user.id))
+  if (refusal) return refusal
+  await endPending(tx, { subject: user.id })
+  await endPending(tx, { target: email })
+  if (previousEmail && previousEmail !== email) {
+    await endPending(tx, { target: previousEmail })
+    await emitEvent(app, tx, 'user.email_changed', { id: user.id, email, previousEmail })
   }
-  for (const whose of [{ subject: user.id }, { target: user.email }, { target: email }]) {
-    await endPending(tx, whose)
-  }
-  // A deleted account that is being restored has a placeholder, which is no address.
-  if (email !== user.email && user.email.includes('@'))
-    await emitEvent(app, tx, 'user.email_changed', {
-      id: user.id,
-      email,
-      previousEmail: user.email,
-    })
-  const importedEmailHash =
-    user.importedAt && (user.importedEmailHash ?? hashToken(user.deletedEmail ?? user.email))
-  return { ok: true, user: await updateUser(tx, user, { email, importedEmailHash }) }
+  const importedEmailHash = importedEmailHashOf(user)
+  const changes = { email, importedEmailHash, deletedAt: null, deletedEmail: null }
+  return { ok: true, user: await updateUser(tx, user, changes) }
 }
 
 /** A change from the account page. The old address gets a link, unless the new one already has one. */

@@ -19,7 +19,7 @@ export async function checkPasswordIsNew(
 ): Promise<Refusal | undefined> {
   const budget = `earlier-password:${subject}:${target}`
   const attempt = await app.db.write(async (tx) => {
-    const user = await findUserEvenIfDeleted(tx, subject ?? '')
+    const user = await findUserEvenIfDeleted(tx, { id: subject })
     if (!user || (await dailyWait(tx, budget, MISSES_A_DAY))) return undefined
     const hashes = await listPasswordHashes(tx, user)
     return { hashes, imported: !!user.importedAt, chargeId: await charge(tx, budget) }

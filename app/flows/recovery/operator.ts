@@ -1,18 +1,21 @@
-// The operator's way back, for when no link is open any more.
+// The operator's way back, for an owner who has no link or cannot use it.
 import { recordActivity } from '~/accounts/activity'
-import { listOpenTakeBacks } from '~/accounts/take-backs'
-import { updateUser, type User } from '~/accounts/users'
+import { listSnapshots } from '~/accounts/take-backs'
+import type { User } from '~/accounts/users'
 import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { recoveredElsewhereMail, recoveredMail } from '~/delivery/templates/recovery'
+import { setPassword } from '../admit'
 import { describeActor, OPERATOR } from '../announce'
+import { emitEvent } from '../events'
 import { brandFor } from '../language'
 import type { Services } from '../services'
 import { codeDetails } from '../story'
-import { removeAllWaysIn } from '../ways-in/all'
+import { withoutWaysIn } from '../ways-in/all'
 import { eraseUnlessRestorable } from './erase'
 import { closeLinks } from './links'
 import { moveAddress } from './move-address'
+import { restoreSnapshot, takeSnapshot } from './snapshot'
 
 /** Leaves the inbox of `email` as the only way into the account, and mails it a link to get in. */
 export async function recoverAccount(
@@ -23,14 +26,22 @@ export async function recoverAccount(
 ): Promise<Outcome> {
   const moved = await moveAddress(app, tx, user, email)
   if (!moved.ok) return moved
-  await removeAllWaysIn(app, tx, user)
-  await updateUser(tx, user, { passwordHash: null })
-  await app.sessions.end(tx, user.id)
-  await closeLinks(tx, await listOpenTakeBacks(tx, user.id))
+  // The name and the language may be a thief's too.
+  const open = await listSnapshots(tx, user.id)
+  const snapshot = open[0]?.snapshot ?? (await takeSnapshot(app, tx, user))
+  const bare = await withoutWaysIn(tx, user.id, snapshot, () => true)
+  const restored = await restoreSnapshot(app, tx, moved.user, bare)
+  await setPassword(app, tx, restored, null)
+  await closeLinks(
+    tx,
+    open.map(({ link }) => link),
+  )
   await eraseUnlessRestorable(app, tx, user.id)
   await recordActivity(tx, user.id, 'recovered', OPERATOR)
+  await emitEvent(app, tx, 'user.taken_back', { id: user.id, email })
 
-  const brand = brandFor(app, user)
+  // Whether it goes without a password is known from before.
+  const brand = brandFor(app, { ...user, language: restored.language })
   const claim = {
     purpose: brand.noPassword ? 'sign-in' : 'reset',
     target: email,

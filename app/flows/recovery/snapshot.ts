@@ -1,10 +1,10 @@
 // What a take-back link restores.
 import { findEarlierValue, forgetEarlierValues } from '~/accounts/earlier-values'
-import type { Snapshot } from '~/accounts/take-backs'
+import { listSnapshots, writeSnapshot, type Snapshot } from '~/accounts/take-backs'
 import { updateUser, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
 import type { Services } from '../services'
-import { restoreWaysIn, snapshotWaysIn } from '../ways-in/all'
+import { restoreWaysIn, snapshotWaysIn, withoutWaysIn } from '../ways-in/all'
 
 /** The account as it is now, but without the names and the language that a thief may just have set. */
 export async function takeSnapshot(app: Services, tx: Tx, user: User): Promise<Snapshot> {
@@ -15,7 +15,6 @@ export async function takeSnapshot(app: Services, tx: Tx, user: User): Promise<S
   }
 }
 
-/** Sets everything that a snapshot holds, and brings a deleted account back. */
 export async function restoreSnapshot(
   app: Services,
   tx: Tx,
@@ -25,5 +24,15 @@ export async function restoreSnapshot(
   await restoreWaysIn(app, tx, user, snapshot)
   await forgetEarlierValues(tx, user.id)
   const { name, language } = snapshot
-  return updateUser(tx, user, { name, language, deletedAt: null, deletedEmail: null })
+  return updateUser(tx, user, { name, language })
+}
+
+/** For a way in that the operator removes. No open link asks for it any more, or brings it back. */
+export async function takeOutOfLinks(tx: Tx, userId: string, key: string): Promise<void> {
+  for (const { link, snapshot } of await listSnapshots(tx, userId))
+    await writeSnapshot(
+      tx,
+      link,
+      await withoutWaysIn(tx, userId, snapshot, (way) => way.key === key),
+    )
 }

@@ -40,7 +40,7 @@ export interface TakeBackPlan {
 export async function planTakeBack(tx: Tx, id: string): Promise<TakeBackPlan | undefined> {
   const used = await findOpenTakeBack(tx, id)
   const oldest = used && (await findOldestTakeBack(tx, used.email))
-  const user = used && (await findUserEvenIfDeleted(tx, used.userId))
+  const user = used && (await findUserEvenIfDeleted(tx, { id: used.userId }))
   const snapshot = oldest && (await findSnapshot(tx, oldest))
   return used && oldest && user && snapshot ? { used, oldest, user, snapshot } : undefined
 }
@@ -63,17 +63,12 @@ export async function completeTakeBack(
 ): Promise<Step> {
   const spent = await spendLink(app, tx, used)
   if (!spent.ok) return spent
-  const wanted = await withoutWaysIn(tx, before.id, snapshot, ({ key }) => leftOut.includes(key))
-  const moved = await moveAddress(
-    app,
-    tx,
-    await restoreSnapshot(app, tx, before, wanted),
-    used.email,
-  )
+  const moved = await moveAddress(app, tx, before, used.email)
   if (!moved.ok) return moved
-  const { user } = moved
+  const wanted = await withoutWaysIn(tx, before.id, snapshot, ({ key }) => leftOut.includes(key))
+  const user = await restoreSnapshot(app, tx, moved.user, wanted)
 
-  await settleOtherLinks(app, tx, user, oldest, visitor, before.deletedEmail ?? before.email)
+  await settleOtherLinks(app, tx, user, oldest, visitor, before.email)
   await closeLinks(tx, await listOpenTakeBacks(tx, user.id, used.email))
   await eraseUnlessRestorable(app, tx, user.id)
 

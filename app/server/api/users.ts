@@ -2,7 +2,7 @@ import * as z from 'zod'
 import type { Actor } from '~/accounts/admin/audit-log'
 import { countMessage, type ApiKey } from '~/accounts/api-keys'
 import { groupsOfEach, MAX_GROUPS } from '~/accounts/groups'
-import { findUser, listUsers, type User } from '~/accounts/users'
+import { findUserEvenIfDeleted, listUsers, type User } from '~/accounts/users'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { checkAddressAllowed } from '~/flows/address-policy'
@@ -28,12 +28,19 @@ const user = z
     language: z.string().nullable(),
     groups: z.array(z.string()),
     disabled: z.boolean(),
+    deleted: z
+      .boolean()
+      .meta({ description: 'True while a take-back link can still restore a deleted account.' }),
     createdAt: moment,
   })
   .meta({ title: 'User' })
 
 const listQuery = z.strictObject({
   email: text(1000).optional().meta({ description: 'Only the account with this address, if any.' }),
+  deleted: z
+    .enum(['true', 'false'])
+    .optional()
+    .meta({ description: 'Lists the deleted accounts that can still be restored instead.' }),
   cursor: z
     .base64url()
     .max(400)
@@ -50,7 +57,7 @@ async function describeUsers(tx: Tx, users: User[]): Promise<object[]> {
     users.map(({ id }) => id),
   )
   return users.map(
-    ({ id, email, name, phone, language, disabledAt, createdAt, unverifiedSince }) => {
+    ({ id, email, name, phone, language, disabledAt, deletedAt, createdAt, unverifiedSince }) => {
       return {
         id,
         email,
@@ -60,6 +67,7 @@ async function describeUsers(tx: Tx, users: User[]): Promise<object[]> {
         language,
         groups: groups.get(id),
         disabled: !!disabledAt,
+        deleted: !!deletedAt,
         createdAt,
       }
     },
@@ -67,24 +75,27 @@ async function describeUsers(tx: Tx, users: User[]): Promise<object[]> {
 }
 
 async function viewUser(tx: Tx, id: string): Answer {
-  const found = await findUser(tx, { id })
+  const found = await findUserEvenIfDeleted(tx, { id })
   const [view] = found ? await describeUsers(tx, [found]) : []
   return view ? { ok: true, view } : refuse('not-found')
 }
 
-async function list(tx: Tx, { email, cursor = '', limit }: z.output<typeof listQuery>): Answer {
+async function list(
+  tx: Tx,
+  { email, deleted, cursor = '', limit }: z.output<typeof listQuery>,
+): Answer {
   if (email !== undefined) {
     // A "+" that was not escaped in the query arrives as a space.
     const address = parseAddress(email.trim().replace(/(?<=^[^\s<]*) (?=[^\s<]*@)/, '+'))
     if (!address.ok) return address
-    const found = await findUser(tx, { email: address.value })
+    const found = await findUserEvenIfDeleted(tx, { email: address.value })
     return {
       ok: true,
       view: { users: await describeUsers(tx, found ? [found] : []), nextCursor: null },
     }
   }
   const after = Buffer.from(cursor, 'base64url').toString().replaceAll('\0', '')
-  const found = await listUsers(tx, after, limit + 1)
+  const found = await listUsers(tx, after, limit + 1, { deleted: deleted === 'true' })
   const last = found.length > limit ? found[limit - 1] : undefined
   const nextCursor = last ? Buffer.from(last.email).toString('base64url') : null
   return { ok: true, view: { users: await describeUsers(tx, found.slice(0, limit)), nextCursor } }
@@ -114,7 +125,7 @@ function change<Input>(
 ): (call: Call<Input>) => Answer {
   return ({ app, key, id, input }) =>
     app.db.write(async (tx) => {
-      const [found, before] = [await findUser(tx, { id }), await viewUser(tx, id)]
+      const [found, before] = [await findUserEvenIfDeleted(tx, { id }), await viewUser(tx, id)]
       if (!found) return before
       await apply(app, tx, actorOf(key), found, input)
       const after = await viewUser(tx, id)
@@ -189,8 +200,9 @@ export const userEndpoints: AnyEndpoint[] = [
     method: 'put',
     path: '/users/{id}/groups',
     input: z.strictObject({ groups: z.array(groupName).max(MAX_GROUPS) }),
-    run: change((_app, tx, actor, found, { groups }) =>
+    run: change((app, tx, actor, found, { groups }) =>
       replaceGroups(
+        app,
         tx,
         actor,
         found,

@@ -16,7 +16,13 @@ async function list(only: string | undefined, options: JsonOption): Promise<void
   const groups = await withApp(({ app }) => app.db.read((tx) => listGroups(tx, only)))
   const rows = groups.flatMap(({ name, members }) => members.map(({ email }) => [name, email]))
   const nothing = only ? `${only} has no members.` : 'No groups yet.'
-  print(options, groups, rows.length > 0 ? table([['GROUP', 'MEMBER'], ...rows]) : nothing)
+  const returning = groups.flatMap(({ name, deletedMembers = [] }) =>
+    deletedMembers.map(
+      ({ email }) => `${email} is deleted, and returns to ${name} if it is taken back.`,
+    ),
+  )
+  const members = rows.length > 0 ? table([['GROUP', 'MEMBER'], ...rows]) : nothing
+  print(options, groups, [members, ...returning].join('\n'))
 }
 
 export function addGroupCommands(program: Command): void {
@@ -36,7 +42,7 @@ export function addGroupCommands(program: Command): void {
         const account = await withApp(({ app }) =>
           app.db.write(async (tx) => {
             const user = await findAccount(tx, typed)
-            orFail(await change(tx, commandActor(), user, group))
+            orFail(await change(app, tx, commandActor(), user, group))
             return { id: user.id, email: user.email, groups: await groupsOf(tx, user.id) }
           }),
         )

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs'
 import { userInfo } from 'node:os'
 import { InvalidArgumentError } from 'commander'
 import type { Actor } from '~/accounts/admin/audit-log'
-import { findUser, type User } from '~/accounts/users'
+import { findUserEvenIfDeleted, type User } from '~/accounts/users'
 import { OperatorError } from '~/base/errors'
 import type { Outcome } from '~/base/outcome'
 import { utc } from '~/base/time'
@@ -90,7 +90,10 @@ export function groupArgument(typed: string): string {
 
 export async function findAccount(tx: Tx, typed: string): Promise<User> {
   const address = parseAddress(typed)
-  const user = await findUser(tx, address.ok ? { email: address.value } : { id: typed })
+  const user = await findUserEvenIfDeleted(
+    tx,
+    address.ok ? { email: address.value } : { id: typed },
+  )
   if (!user) throw new OperatorError(`There is no account with the address or id "${typed}".`)
   return user
 }

@@ -38,11 +38,13 @@ const changes: [change: AccountChange, description: string, done: string][] = [
   ],
 ]
 
-async function list(options: JsonOption): Promise<void> {
+async function list(options: JsonOption & { deleted?: boolean }): Promise<void> {
   const users: User[] = []
   await withApp(async ({ app }) => {
     for (let size = PAGE; size === PAGE;) {
-      const page = await app.db.read((tx) => listUsers(tx, users.at(-1)?.email ?? '', PAGE))
+      const page = await app.db.read((tx) =>
+        listUsers(tx, users.at(-1)?.email ?? '', PAGE, options),
+      )
       users.push(...page)
       size = page.length
     }
@@ -52,13 +54,15 @@ async function list(options: JsonOption): Promise<void> {
       return { id, email, name, createdAt, disabledAt, authenticatorSince, unverifiedSince }
     },
   )
-  const rows = data.map((user) => [user.email, stateOf(user), user.createdAt, user.name])
+  const rows = users.map((user) => [user.email, stateOf(user), user.createdAt, user.name])
   print(
     options,
     data,
     rows.length > 0
       ? table([['ADDRESS', 'STATE', 'CREATED', 'NAME'], ...rows])
-      : 'No accounts yet.',
+      : options.deleted
+        ? 'No deleted account can be restored.'
+        : 'No accounts yet.',
   )
 }
 
@@ -70,8 +74,9 @@ function accountText(account: Account): string {
     ['Language', account.language],
     ['Phone', account.phone],
     ['Groups', account.groups.join(', ') || null],
-    ['State', stateOf(account)],
+    ['State', account.deletedAt && account.disabledAt ? 'deleted, disabled' : stateOf(account)],
     ['Created', account.createdAt],
+    ...(account.deletedAt ? [['Deleted', account.deletedAt]] : []),
     [
       'Authenticator',
       account.authenticatorSince
@@ -129,7 +134,12 @@ export function addUserCommands(program: Command): void {
       .argument('<account>', 'its address or id')
       .option('--json', 'print JSON')
 
-  users.command('list').description('list all accounts').option('--json', 'print JSON').action(list)
+  users
+    .command('list')
+    .description('list all accounts')
+    .option('--deleted', 'list the deleted ones that a take-back link can still restore')
+    .option('--json', 'print JSON')
+    .action(list)
 
   aboutOne('show', 'show an account and its recent activity').action(
     async (typed: string, options: JsonOption) => {

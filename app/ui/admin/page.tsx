@@ -67,7 +67,12 @@ export function Badge({
   return <span className={`badge badge-${tone}`}>{children}</span>
 }
 
-const STATE_TONES = { active: 'good', unverified: 'warning', disabled: 'bad' } as const
+const STATE_TONES = {
+  active: 'good',
+  unverified: 'warning',
+  disabled: 'bad',
+  deleted: 'plain',
+} as const
 
 export function StateBadge({ state }: { state: keyof typeof STATE_TONES }): ReactElement {
   return <Badge tone={STATE_TONES[state]}>{state}</Badge>

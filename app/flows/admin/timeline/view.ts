@@ -1,5 +1,5 @@
 // "I never got my code": one timeline for an address or a number, with or without an account.
-import { stateOf } from '~/accounts/users'
+import { findUserEvenIfDeleted, stateOf } from '~/accounts/users'
 import { listSimilarRecipients } from '~/delivery/history'
 import { displayAddress, suggestAddress } from '~/input/address'
 import { checkAddressAllowed } from '../../address-policy'
@@ -32,6 +32,7 @@ export async function viewTimeline(app: Services, recipient: string): Promise<Ti
     : undefined
   return app.db.read(async (tx) => {
     const address = await addressStatus(tx, recipient)
+    const account = await findUserEvenIfDeleted(tx, { email: recipient })
     const cannotSignUp = await checkCanSignUp(app, tx, recipient)
     const meant = isAddress ? suggestAddress(recipient) : undefined
     const similar = [
@@ -40,7 +41,7 @@ export async function viewTimeline(app: Services, recipient: string): Promise<Ti
     ]
     return {
       recipient: displayAddress(recipient),
-      account: user ? { id: user.id, state: stateOf(user) } : undefined,
+      account: account ? { id: account.id, state: stateOf(account) } : undefined,
       advice: listAdvice(app.policy, facts, { address, notAllowed, cannotSignUp }),
       limits: await listLimits(tx, facts),
       events: listEvents(facts),

@@ -1,0 +1,1 @@
+CREATE INDEX "User_deletedEmail_idx" ON "User"("deletedEmail");

@@ -1,0 +1,170 @@
+// What the operator can do while take-back links are open, and what listening apps are told.
+import { describe, expect, test } from 'vitest'
+import { DAY } from '~/base/time'
+import { hashToken } from '~/base/tokens'
+import { newAdmin, tableOn } from '../support/admin'
+import { newKey } from '../support/api'
+import { startApp, useApp } from '../support/app'
+import { travel } from '../support/clock'
+import { newAddress } from '../support/driver'
+import { turnOnAuthenticator } from '../support/factors'
+import { BCRYPT, importUsers, storedUser } from '../support/import'
+import { cli } from '../support/process'
+import { recoveryDriver } from '../support/recovery'
+import { storedState } from '../support/tables'
+import { receiver } from '../support/webhooks'
+
+const app = useApp()
+const { leakedAccount, linkIn, move, useLink, isOpen, dataOf } = recoveryDriver(app)
+const run = (...args) => cli(args, app.env)
+
+/** An administrator deletes their own account on the way out of the company. */
+async function leaver(own = app) {
+  const recovery = recoveryDriver(own)
+  const { email, id, thief: weak } = await recovery.leakedAccount({ name: 'Lee Vere' })
+  await cli(['groups', 'add', 'admin', email], own.env)
+  await weak.fill('/account/delete', { email })
+  return { email, id, link: await recovery.linkIn(email, /was deleted/) }
+}
+
+describe('an account that is deleted but restorable', () => {
+  test('is found by the commands, which can take its groups and disable it', async () => {
+    const { email, id, link } = await leaver()
+    expect((await run('users', 'list', '--deleted')).stdout).toMatch(RegExp(`${email} +deleted`))
+    expect((await run('groups', 'list', 'admin')).stdout).toContain(`${email} is deleted`)
+    expect((await run('groups', 'remove', 'admin', email)).stdout).toContain(email)
+    expect((await run('users', 'disable', id)).stdout).toContain(`${email} is disabled`)
+    expect((await useLink(link)).text).toContain('This account is disabled')
+    expect((await app.client().fill(link, { intent: 'erase', email })).status).toBe(403)
+    await run('users', 'enable', email)
+    expect(await dataOf((await useLink(link)).client)).toMatchObject({ id, groups: [] })
+  })
+
+  test('is found, changed and erased through the API', async () => {
+    const [{ email, id, link }, api] = [await leaver(), await newKey(app, '--scope', 'users')]
+    const found = { id, email, deleted: true, groups: ['admin'] }
+    const listed = async (query) => (await api.call('GET', `/users?${query}`)).body.users
+    expect((await api.call('GET', `/users/${id}`)).body).toMatchObject(found)
+    expect(await listed(`email=${email}`)).toMatchObject([found])
+    expect(await listed('deleted=true')).toContainEqual(expect.objectContaining(found))
+    expect((await listed('')).map((user) => user.id)).not.toContain(id)
+    expect((await api.call('PUT', `/users/${id}/groups`, { groups: [] })).body.groups).toEqual([])
+    expect((await api.call('POST', `/users/${id}/disable`)).body.disabled).toBe(true)
+    await api.call('DELETE', `/users/${id}`)
+    expect([await isOpen(link), (await storedState(app, id)).user]).toEqual([false, null])
+  })
+
+  test('is found, changed and erased in the console', async () => {
+    const [{ email, id, link }, { client }] = [await leaver(), await newAdmin(app)]
+    const rowsFor = async (query) =>
+      tableOn(await client.get(`/admin/users?${query}`), 'Users').filter(([account]) =>
+        account.includes(email),
+      )
+    for (const query of [
+      'show=deleted',
+      ...[email, id, email.slice(0, 7), 'lee'].map((q) => `q=${q}`),
+    ])
+      expect([query, await rowsFor(query)]).toEqual([query, [expect.arrayContaining(['deleted'])]])
+    for (const query of ['', 'q=deleted']) expect(await rowsFor(query)).toEqual([])
+    expect((await client.get(`/admin/lookup?q=${email}`)).html).toContain(`/admin/users/${id}`)
+
+    const act = (fields) => client.fill(`/admin/users/${id}`, fields)
+    expect((await act({ intent: 'remove-group' })).text).toContain('no longer in the group')
+    expect((await act({ intent: 'disable' })).text).toContain(`${email} deleted disabled`)
+    await act({ intent: 'delete', email })
+    expect(await isOpen(link)).toBe(false)
+    const [newest] = tableOn(await client.get(`/admin/audit?q=${id}`), 'Audit log')
+    expect(newest[0]).toBe(`Deleted the account ${email}`)
+  })
+
+  test("is recovered, without the thief's name and language", async () => {
+    const { email, id, thief } = await leakedAccount({ name: 'Ada' })
+    await thief.fill('/account/name', { name: 'Mallory' })
+    await thief.get('/account?lang=ja')
+    await thief.fill('/account/delete', { email })
+    expect((await run('users', 'recover', email)).code).toBe(0)
+    const { client } = await useLink((await app.mail(email, /^Reset your/)).link)
+    expect(await client.user()).toEqual({ id, email, name: 'Ada' })
+  })
+})
+
+test('an authenticator that the operator removes is taken out of the open links', async () => {
+  const { id, owner, thief } = await leakedAccount()
+  await turnOnAuthenticator(owner)
+  const { link } = await move(thief)
+  await run('users', 'reset-two-factor', id)
+  const page = await useLink(link)
+  expect(await dataOf(page.client)).toMatchObject({
+    authenticatorSince: null,
+    recoveryCodesLeft: 0,
+  })
+})
+
+test("removing a thief's authenticator leaves the owner's in the link", async () => {
+  const { email, id, owner, thief } = await leakedAccount()
+  const { codeAt } = await turnOnAuthenticator(owner)
+  await app.mail(email, /app was set up/)
+  await turnOnAuthenticator(thief, '/account/two-factor?replace')
+  await run('users', 'reset-two-factor', id)
+  const asked = await useLink(await linkIn(email, /app was set up/))
+  expect((await asked.submit({ code: codeAt(1) })).text).toContain('10 recovery codes left')
+})
+
+describe('a second import of a file without ids', () => {
+  async function imported() {
+    const email = newAddress()
+    const rows = [{ email, password_hash: BCRYPT.hash, email_verified: true, groups: ['staff'] }]
+    await importUsers(app, rows)
+    const importAgain = async () => (await importUsers(app, rows, '--json')).json()
+    return { email, importAgain, client: (await app.logIn(email, BCRYPT.password)).client }
+  }
+  async function leave(client) {
+    await client.fill((await move(client)).link, { intent: 'confirm' })
+  }
+
+  test('skips an account that is deleted, and one that was taken back and has moved', async () => {
+    const { email, client: thief, importAgain } = await imported()
+    await thief.fill('/account/delete', { email })
+    expect(await importAgain()).toMatchObject({ imported: 0, skipped: 1 })
+    await leave((await useLink(await linkIn(email, /was deleted/))).client)
+    expect(await importAgain()).toMatchObject({ imported: 0, skipped: 1 })
+    expect((await app.logIn(email, BCRYPT.password)).status).toBe(400)
+  })
+
+  test('skips one that an earlier release took back, and that moves now', async () => {
+    const { email, client, importAgain } = await imported()
+    const { id } = await storedUser(app, email)
+    const data = { importedEmailHash: hashToken(`deleted ${id}`) }
+    await app.write((tx) => tx.user.update({ where: { id }, data }))
+    await leave(client)
+    expect(await importAgain()).toMatchObject({ imported: 0, skipped: 1 })
+  })
+})
+
+// This moves the clock, which a command does not share.
+test('a listening app is told of a recovery, of changes to a deleted account, and of its end', async () => {
+  const hook = await receiver()
+  const own = await startApp(hook.settings)
+  const [recovered, expired] = [await leaver(own), await leaver(own)]
+  await cli(['users', 'recover', recovered.id], own.env)
+  await cli(['groups', 'remove', 'admin', expired.id], own.env)
+  await cli(['users', 'disable', expired.id], own.env)
+  await hook.received(9)
+  travel(7 * DAY)
+  await own.restart()
+
+  const events = (await hook.received(10)).sort((a, b) => a.timestamp.localeCompare(b.timestamp))
+  const about = ({ id }) =>
+    events.filter(({ data }) => data.id === id).map(({ type, data }) => [type, data])
+  const { id, email } = expired
+  expect(about(expired).slice(2)).toEqual([
+    ['user.deleted', { id, email, restorable: true }],
+    ['user.groups_changed', { id, email, groups: [] }],
+    ['user.disabled', { id, email }],
+    ['user.deleted', { id, email, restorable: false }],
+  ])
+  expect(about(recovered).at(-1)).toEqual([
+    'user.taken_back',
+    { id: recovered.id, email: recovered.email },
+  ])
+})
