@@ -7,7 +7,7 @@ import { charge, recentCharges } from '~/db/ledger'
 import { noticeMail, type NoticeKind, type OtherWaysIn } from '~/delivery/templates/notices'
 import type { Translator } from '~/i18n/translator'
 import { noticeBrandFor } from './language'
-import type { OpenLink } from './recovery/links'
+import { findLinkFor, type OpenLink } from './recovery/links'
 import type { Services } from './services'
 
 /** Per address and kind of notice. The activity list still gets every event. */
@@ -50,6 +50,7 @@ export async function announce(
   const brand = await noticeBrandFor(app, tx, user)
   const notice = noticeMail(brand, kind, describeActor(by, brand.t), {
     takeBack,
+    earlierLink: takeBack ? undefined : await findLinkFor(app, tx, user.email),
     ...waysIn,
     lastOfKind,
   })

@@ -1,4 +1,5 @@
 // Asking for a code, and for it again. Addresses with and without an account take the same path.
+import { describeDevice } from '~/accounts/device'
 import { refuse, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { parsePhone } from '~/input/phone'
@@ -55,7 +56,8 @@ async function send(
   const { issued, secrets } = result
   const brand = { ...app.site, t: visitor.t }
   const takeBack = await findLinkFor(app, tx, target)
-  const details = { ...codeDetails(app, issued, secrets), takeBack }
+  const device = describeDevice(visitor.userAgent, visitor.t)
+  const details = { ...codeDetails(app, issued, secrets), device, takeBack }
   const letter = await story.compose(app, tx, issued, details, brand)
   await app.outbox.queue(tx, target, letter, issued, { requested: true })
   return result

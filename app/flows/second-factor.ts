@@ -7,7 +7,7 @@ import {
   forgetAttempts,
   takeBackSlowdown,
 } from '~/accounts/slowdown'
-import type { User } from '~/accounts/users'
+import { findUser, type User } from '~/accounts/users'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Grant, Tx } from '~/db/database'
 import type { Authenticator } from '~/verification/authenticators'
@@ -127,11 +127,15 @@ function enterRecoveryCode(
   return app.db.write(async (tx) => {
     const pending = await findPendingSignIn(app, tx, visitor, id)
     if (!pending.ok) return pending
-    const { grant, user, plan } = pending
+    const { user, plan } = pending
     const spent = await spendRecoveryCode(tx, user.id, code, plan?.snapshot.recoveryCodeIds)
     if (!spent) return refuse('recovery-code-wrong')
-    await announce(app, tx, { ...user, email: grant.target }, 'recovery-code-used', visitor)
-    return finishSignIn(app, tx, pending, keyOf('recovery-codes', setIdOf(spent)), visitor)
+    const passed = keyOf('recovery-codes', setIdOf(spent))
+    const step = await finishSignIn(app, tx, pending, passed, visitor)
+    // Afterwards, since a take-back changes the address and the language, and closes its link.
+    const now = step.ok && (await findUser(tx, { id: user.id }))
+    if (now) await announce(app, tx, now, 'recovery-code-used', visitor)
+    return step
   })
 }
 

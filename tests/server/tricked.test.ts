@@ -2,7 +2,7 @@
 import { afterAll, describe, expect, test } from 'vitest'
 import { newKey } from '../support/api'
 import { startApp, useApp } from '../support/app'
-import { NEW_PASSWORD, newAddress, otherThan } from '../support/driver'
+import { NEW_PASSWORD, newAddress, otherThan, PASSWORD } from '../support/driver'
 import { newPasskey, turnOnAuthenticator } from '../support/factors'
 import { gitHubUser, gmailUser, startProviders } from '../support/identity-providers'
 import { cli } from '../support/process'
@@ -167,4 +167,80 @@ test('wrong authenticator codes after a mailed code do not delay a take-back', a
   expect((await asked.submit({ code: codeAt(1) })).status).toBe(429)
   const page = await useLink(await linkIn(email, /passkey was added/))
   expect((await page.submit({ code: codeAt(1) })).path).toBe('/account')
+})
+
+describe('a mail with a code', () => {
+  const FIREFOX = 'Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0'
+
+  test.each([
+    ['/signup', 'make an account in your name', false],
+    ['/magic-link', 'sign in as you', true],
+    ['/forgot-password', 'replace your password', true],
+    ['/account/email', 'put your address on their own account', false],
+  ])(
+    'from %s says what it allows, who asked and when, before the code',
+    async (path, risk, own) => {
+      const { email, client } = await app.signUp({ client: app.client({ 'user-agent': FIREFOX }) })
+      const { text, html, code } = await app.ask(path, own ? email : newAddress(), client)
+      for (const part of [text, html.slice(html.indexOf('<body'))])
+        expect(part.slice(0, part.indexOf(code, part.indexOf('<h1')))).toMatch(
+          RegExp(`${risk}[^]*Do not read it out[^]*Firefox on Linux, .* UTC`),
+        )
+    },
+  )
+
+  test('of the API says that an app asked', async () => {
+    const to = newAddress()
+    await (await newKey(app)).start({ to })
+    expect((await app.mail(to)).text).toMatch(/pass as the owner[^]*through an app[^]*\n\d{6}\n/)
+  })
+})
+
+describe.each([
+  {},
+  { PASSWORDS: 'off' },
+  { REQUIRE_SECOND_FACTOR: 'all' },
+  { PASSWORDS: 'off', REQUIRE_SECOND_FACTOR: 'all' },
+])("with %o, a notice's advice", (settings) => {
+  const fields = (email, password) => (settings.PASSWORDS ? { email } : { password })
+
+  async function start() {
+    const own = await startApp(settings)
+    const email = newAddress()
+    const { client: owner, link } = await own.ask('/signup', email)
+    await owner.fill(link, settings.PASSWORDS ? {} : { password: PASSWORD })
+    return { own, email, owner, recovery: recoveryDriver(own) }
+  }
+
+  test("gets past a thief's factors, though a passkey session added the last", async () => {
+    const { own, email, recovery } = await start()
+    const passkey = newPasskey(own.url)
+    await passkey.add(await recovery.trick(email))
+    const { client: thief } = await passkey.signIn(own.client())
+    await turnOnAuthenticator(thief)
+
+    const { link } = await own.mail(email, /app was set up/)
+    const { client } = await own.client().fill(link, fields(email, NEW_PASSWORD))
+    await turnOnAuthenticator(client)
+    expect([(await client.user()).email, await thief.user()]).toEqual([email, null])
+    expect((await passkey.signIn(own.client())).status).toBe(400)
+  })
+
+  test('signs out a thief who changed nothing', async () => {
+    const { own, email, owner, recovery } = await start()
+    const { recoveryCodes } = await turnOnAuthenticator(owner)
+    const { client: thief } = await (
+      await recovery.signInByMail(email)
+    ).submit({ code: recoveryCodes[0] })
+    await thief.post('/account/export.json')
+
+    const notice = await own.mail(email, /downloaded/)
+    expect(notice.text).toContain('If you cannot get in')
+    let page = await (await own.client().get(notice.link)).submit({ email })
+    page = await page.submit({ code: (await own.mail(email)).code })
+    if (page.has('password')) page = await page.submit({ password: NEW_PASSWORD })
+    page = await page.submit({ code: recoveryCodes[1] })
+    if (settings.PASSWORDS) await page.submit({ intent: 'all' })
+    expect([(await page.client.user()).email, await thief.user()]).toEqual([email, null])
+  })
 })

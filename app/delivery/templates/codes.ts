@@ -1,5 +1,5 @@
 // The messages that carry a code.
-import { formatSpan } from '~/i18n/formats'
+import { formatSpan, formatUtc } from '~/i18n/formats'
 import { sentences } from '~/i18n/translator'
 import type { Letter } from '../outbox'
 import { fitsTwoSegments, plainSms } from '../sms-length'
@@ -11,23 +11,30 @@ export interface CodeDetails {
   link: string
   /** What is left of the code's life. */
   lifetimeMs: number
+  /** The browser that asked, such as "Firefox on Linux". There is none if an app asked. */
+  device?: string
   /** Set while this address can take an account back. */
   takeBack?: TakeBackLink
 }
 
+/** The warning comes before the code, for a reader who has a caller waiting for it. */
 function codeMail(
   brand: Brand,
-  { code, link, lifetimeMs, takeBack }: CodeDetails,
+  { code, link, lifetimeMs, device, takeBack }: CodeDetails,
   template: 'signup' | 'sign-in' | 'reset' | 'change-email' | 'api',
 ): Letter {
   const t = translatorOf(brand)
   const lifetime = formatSpan(t, lifetimeMs, Math.round)
+  const risk = t(`mail.${template}.risk`)
+  const date = formatUtc(t, new Date())
   return mail(brand, {
     template,
     subject: t(`mail.${template}.subject`, { code }),
-    preheader: t('mail.code.preheader', lifetime),
+    preheader: sentences(risk, t('mail.code.preheader', lifetime)),
     heading: t(`mail.${template}.heading`),
     blocks: [
+      { warning: sentences(risk, t('mail.code.keepSecret')) },
+      device ? t('mail.code.askedIn', { device, date }) : t('mail.code.askedByApp', { date }),
       sentences(
         t(`mail.${template}.why`),
         t(template === 'api' ? 'mail.api.enter' : 'mail.code.enter'),

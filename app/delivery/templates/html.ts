@@ -19,7 +19,7 @@ const TABLE = 'table role="presentation" cellpadding="0" cellspacing="0" border=
 
 const darkMode = ({ darkLink }: Colors) => `@media (prefers-color-scheme:dark){
 .page{background:#0e0f12!important}.card{background:#17181d!important;border-color:#2b2d35!important}
-.ink{color:#ededf0!important}.soft{color:#a4a7b4!important}.code{background:#22242b!important}.link{color:${darkLink}!important}
+.ink{color:#ededf0!important}.soft{color:#a4a7b4!important}.code{background:#22242b!important}.warning{background:#33280f!important}.link{color:${darkLink}!important}
 .by-day{display:none!important}.by-night{display:inline!important}}`
 
 function row(content: string, kind: 'ink' | 'soft', style: string): string {
@@ -44,6 +44,11 @@ function blockHtml(block: Block, { accent, onAccent, link }: Colors): string {
     )
   }
   if ('small' in block) return small(escapeHtml(block.small))
+  if ('warning' in block) {
+    return `<tr><td style="padding-bottom:16px"><${TABLE} width="100%"><tr>
+<td class="warning ink" bgcolor="#fdf3d8" style="border-radius:8px;padding:12px 14px;font-family:${SANS};font-size:15px;line-height:22px;color:#17181d;word-break:break-word">${escapeHtml(block.warning)}</td>
+</tr></table></td></tr>`
+  }
   if ('code' in block) {
     return `<tr><td style="padding-bottom:20px"><${TABLE} width="100%"><tr>
 <td class="code ink" translate="no" dir="ltr" align="center" bgcolor="#f1f2f5" style="border-radius:8px;padding:16px 0;font-family:${MONO};font-size:28px;line-height:36px;font-weight:600;letter-spacing:4px;color:#17181d">${escapeHtml(block.code)}</td>

@@ -19,7 +19,12 @@ export function translatorOf({ t, name }: Brand): Translator {
   return t ?? englishFor(name)
 }
 
-export type Block = string | { code: string } | { button: string; url: string } | { small: string }
+export type Block =
+  | string
+  | { code: string }
+  | { button: string; url: string }
+  | { small: string }
+  | { warning: string }
 
 export interface Mail {
   template: string
@@ -52,6 +57,7 @@ export function headedBy(
 function blockText(t: Translator, block: Block): string {
   if (typeof block === 'string') return block
   if ('small' in block) return block.small
+  if ('warning' in block) return block.warning
   return 'code' in block
     ? block.code
     : `${t('mail.buttonLine', { label: block.button })}\n${block.url}`

@@ -3,7 +3,7 @@ import { formatUtc } from '~/i18n/formats'
 import { sentences, type Translator } from '~/i18n/translator'
 import type { Letter } from '../outbox'
 import { headedBy, mail, translatorOf, type Block, type Brand } from './layout'
-import { undoBlocks, type TakeBackLink } from './take-back-link'
+import { offerBlocks, undoBlocks, type TakeBackLink } from './take-back-link'
 
 /** Each has a heading in the catalogues, and a body that explains it. */
 export const noticeKinds = [
@@ -41,6 +41,8 @@ export interface OtherWaysIn {
 export interface NoticeDetails extends Partial<OtherWaysIn> {
   /** The link that undoes this change. */
   takeBack?: TakeBackLink
+  /** That of an earlier change, which undoes this one too. */
+  earlierLink?: TakeBackLink
   /** Further notices of this kind will be dropped for a while. */
   lastOfKind?: boolean
 }
@@ -67,10 +69,16 @@ function identityBlocks(t: Translator, identities: NoticeDetails['identities']):
   ]
 }
 
-function ifNotYouBlocks(brand: Brand): Block[] {
+/** After an earlier change, a thief's second factor may stop a reset or a sign-in. The link gets past it. */
+function ifNotYouBlocks(brand: Brand, earlierLink?: TakeBackLink): Block[] {
   const t = translatorOf(brand)
+  if (earlierLink) return offerBlocks(t, earlierLink)
   const path = brand.noPassword ? '/account/sessions' : '/forgot-password'
-  return [t('mail.notice.ifNotYou'), { button: t('mail.notice.button'), url: brand.url + path }]
+  return [
+    t('mail.notice.ifNotYou'),
+    { button: t('mail.notice.button'), url: brand.url + path },
+    { small: t('mail.notice.ifLockedOut') },
+  ]
 }
 
 function undoOrConfirmBlocks(t: Translator, link: TakeBackLink): Block[] {
@@ -81,7 +89,7 @@ export function noticeMail(
   brand: Brand,
   kind: NoticeKind,
   by: string,
-  { takeBack, passkeys, identities, lastOfKind }: NoticeDetails = {},
+  { takeBack, earlierLink, passkeys, identities, lastOfKind }: NoticeDetails = {},
 ): Letter {
   const t = translatorOf(brand)
   const heading = t(`mail.${kind}.heading`)
@@ -95,7 +103,7 @@ export function noticeMail(
       occasion(t, by),
       ...passkeyBlocks(brand, passkeys),
       ...identityBlocks(t, identities),
-      ...(takeBack ? undoOrConfirmBlocks(t, takeBack) : ifNotYouBlocks(brand)),
+      ...(takeBack ? undoOrConfirmBlocks(t, takeBack) : ifNotYouBlocks(brand, earlierLink)),
       ...(lastOfKind ? [{ small: t('mail.notice.lastOfKind') }] : []),
     ],
   })

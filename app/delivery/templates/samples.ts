@@ -33,7 +33,8 @@ function sampleUrl(brand: Brand): string {
 }
 
 function sampleCode(brand: Brand, minutes: number): CodeDetails {
-  return { code: '012345', link: sampleUrl(brand), lifetimeMs: minutes * MINUTE }
+  const device = sampleDevice(brand)
+  return { code: '012345', link: sampleUrl(brand), lifetimeMs: minutes * MINUTE, device }
 }
 
 function sampleLink(brand: Brand, change = 'email-changed'): TakeBackLink {
@@ -77,11 +78,12 @@ export function sampleVariants(brand: Brand): Letter[] {
     takeBackMail(brand, sampleLink(brand)),
     resetMail(brand, { ...sampleCode(brand, 10), takeBack }),
     noticeMail(brand, 'authenticator-added', by, { takeBack }),
+    noticeMail(brand, 'passkey-removed', by, { earlierLink: takeBack }),
     noticeMail(brand, 'password-changed', by, { passkeys, identities }),
     noticeMail(brand, 'provider-linked', by, { identities, takeBack }),
     accountDeletedMail(brand, by, deleted),
     noAccountClosedMail(brand),
-    apiMail(brand, sampleCode(brand, 30)),
+    apiMail(brand, { ...sampleCode(brand, 30), device: undefined }),
     accountReturnedMail(brand, by, 'ada@example.org', sampleLink(brand)),
   ]
 }
