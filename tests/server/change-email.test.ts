@@ -14,7 +14,7 @@ async function move(client, email = newAddress()) {
   return { email, undo: (await app.mail(from, /address was changed/)).link }
 }
 
-const undoWith = (link) => app.client().fill(link, { password: NEW_PASSWORD })
+const undoWith = (link, password = NEW_PASSWORD) => app.client().fill(link, { password })
 
 test('nothing changes until the signed-in owner has proved the new address', async () => {
   const { email, client } = await app.signUp()
@@ -92,7 +92,7 @@ test('the old address can undo everything a thief did afterwards', async () => {
 test('using a later undo link does not cancel an earlier one', async () => {
   const { email, client } = await app.signUp()
   const first = await move(client)
-  await undoWith((await move(client)).undo)
+  await undoWith((await move(client)).undo, 'a thief chose these words')
   expect((await (await undoWith(first.undo)).client.user()).email).toBe(email)
 })
 

@@ -7,6 +7,7 @@ import { newPasskey, turnOnAuthenticator } from '../support/factors'
 import { gitHubUser, gmailUser, startProviders } from '../support/identity-providers'
 import { addClient } from '../support/openid'
 import { cli } from '../support/process'
+import { recoveryDriver } from '../support/recovery'
 
 const providers = await startProviders()
 const app = useApp(providers.settings)
@@ -109,6 +110,8 @@ const states = {
   'that is deleted, its address taken anew': [
     async ({ client, email }) => {
       await client.fill('/account/delete', { email })
+      const link = await recoveryDriver(app).linkIn(email, /was deleted/)
+      if (link) await client.fill(link, { intent: 'erase', email })
       await app.signUp({ email, password: 'the next owner of it' })
     },
     'out',
@@ -117,8 +120,8 @@ const states = {
   ],
 }
 
-/** A take-back link is the one way into an account that has moved or was deleted. */
-const takenBack = ['whose address just changed', 'that is deleted']
+/** A take-back link gets into an account that has moved, was deleted or has a newer authenticator. */
+const takenBack = ['with an authenticator', 'whose address just changed', 'that is deleted']
 
 describe.each(Object.entries(states))(
   'an account %s',
@@ -180,8 +183,9 @@ const rules = {
 }
 
 describe.each(Object.entries(rules))('with %s', (_, [settings, prepare, byPassword, byMail]) => {
-  const expectedOf = (way) =>
-    way === 'passkey' ? 'in' : /^sign-in|^linked/.test(way) ? byMail : byPassword
+  // A take-back removes an authenticator that was set up after its link.
+  const special = { passkey: 'in', ...(byMail === 'asked' && { 'take-back link': 'held' }) }
+  const expectedOf = (way) => special[way] ?? (/^sign-in|^linked/.test(way) ? byMail : byPassword)
   const cases = Object.keys(ways).map((way) => [way, expectedOf(way)])
   test.each(cases)('by %s: %s', async (way, expected) => {
     const account = await app.signUp()

@@ -161,7 +161,7 @@ test('after a full run, neither the database nor the log holds a code, token, ke
   const mails = [...(await own.mails(email)), ...(await own.mails(moved))]
   const tokens = mails.flatMap(({ link }) => /\/link\/(\w+)/.exec(link)?.[1] ?? [])
   const codes = mails.flatMap(({ code }) => code ?? [])
-  expect([tokens.length, codes.length]).toEqual([5, 4])
+  expect([tokens.length, codes.length]).toEqual([6, 4])
   secrets.push(
     ...tokens,
     ...client.cookies.values(),

@@ -73,7 +73,8 @@ export async function tour([usual, strict, closed], providers, language) {
   await see('provider without address', via('google', gmailUser({ email: undefined })))
   await see('provider stale', ada.get('/sso/google/callback'))
   await see('nothing to link', ada.get('/sso/link'))
-  await see('not linked yet', via('google', gmailUser({ email, hd: 'example.com' }), ada))
+  const person = gmailUser({ email, hd: 'example.com' })
+  await see('not linked yet', via('google', person, ada))
   await see('linked', (await see('link question', ada.get('/sso/link'))).submit())
   providers.trouble = 'cancel'
   await see('provider cancelled', via('google'))
@@ -103,6 +104,9 @@ export async function tour([usual, strict, closed], providers, language) {
   await see('recovery code', second.client.get('/two-factor?use=recovery'))
   await ada.fill('/forgot-password', { email })
   await see('new password', ada.get((await nextMail(usual, 'code')).link))
+  await eve.fill('/account/delete', { email })
+  await see('take back a deleted account', browser(usual).get(takeBack.link))
+  await see('provider held', via('google', { ...person, email: undefined }))
 
   const api = await newKey(usual)
   const to = `api.${email}`
