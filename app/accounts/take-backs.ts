@@ -77,6 +77,15 @@ export async function findSnapshot(tx: Tx, { id }: TakeBack): Promise<Snapshot |
   return row ? (JSON.parse(row.snapshot) as Snapshot) : undefined
 }
 
+/** That of the account's oldest open link, which has the last word. */
+export async function findOldestSnapshot(tx: Tx, userId: string): Promise<Snapshot | undefined> {
+  const row = await tx.takeBack.findFirst({
+    where: { userId, expiresAt: { gt: new Date() } },
+    orderBy: { ordinal: 'asc' },
+  })
+  return row ? (JSON.parse(row.snapshot) as Snapshot) : undefined
+}
+
 /** The account's open links with their snapshots, oldest first. */
 export async function listSnapshots(
   tx: Tx,

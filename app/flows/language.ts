@@ -1,6 +1,6 @@
 // An account's language: that of its notices, and of its pages where the browser has chosen none.
 import { findEarlierValue, recordChange } from '~/accounts/earlier-values'
-import { findOldestTakeBack, findSnapshot } from '~/accounts/take-backs'
+import { findOldestSnapshot } from '~/accounts/take-backs'
 import { updateUser, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
 import type { Brand } from '~/delivery/templates/layout'
@@ -40,10 +40,8 @@ export async function noticeBrandFor(
   app: Services,
   tx: Tx,
   user: User,
-  address = user.email,
 ): Promise<ReturnType<typeof brandFor>> {
-  const oldest = await findOldestTakeBack(tx, address)
-  const restored = oldest?.userId === user.id ? await findSnapshot(tx, oldest) : undefined
+  const restored = await findOldestSnapshot(tx, user.id)
   const language =
     restored?.language === undefined
       ? await findEarlierValue(tx, user.id, 'language', user.language)

@@ -46,8 +46,8 @@ export async function settleOtherLinks(
   const involved = new Set([...stillOpen.keys(), ...later.map(({ email }) => email)])
   if (alsoTell) involved.add(alsoTell)
   involved.delete(oldest.email)
+  const brand = await noticeBrandFor(app, tx, user)
   for (const address of involved) {
-    const brand = await noticeBrandFor(app, tx, user, address)
     const own = stillOpen.get(address)
     const link = own && (await revealLink(app, tx, own))
     const notice = accountReturnedMail(brand, describeActor(by, brand.t), oldest.email, link)

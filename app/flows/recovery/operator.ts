@@ -1,6 +1,6 @@
 // The operator's way back, for an owner who has no link or cannot use it.
 import { recordActivity } from '~/accounts/activity'
-import { listSnapshots } from '~/accounts/take-backs'
+import { findOldestSnapshot, listOpenTakeBacks } from '~/accounts/take-backs'
 import type { User } from '~/accounts/users'
 import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
@@ -27,15 +27,11 @@ export async function recoverAccount(
   const moved = await moveAddress(app, tx, user, email)
   if (!moved.ok) return moved
   // The name and the language may be a thief's too.
-  const open = await listSnapshots(tx, user.id)
-  const snapshot = open[0]?.snapshot ?? (await takeSnapshot(app, tx, user))
+  const snapshot = (await findOldestSnapshot(tx, user.id)) ?? (await takeSnapshot(app, tx, user))
   const bare = await withoutWaysIn(tx, user.id, snapshot, () => true)
   const restored = await restoreSnapshot(app, tx, moved.user, bare)
   await setPassword(app, tx, restored, null)
-  await closeLinks(
-    tx,
-    open.map(({ link }) => link),
-  )
+  await closeLinks(tx, await listOpenTakeBacks(tx, user.id))
   await eraseUnlessRestorable(app, tx, user.id)
   await recordActivity(tx, user.id, 'recovered', OPERATOR)
   await emitEvent(app, tx, 'user.taken_back', { id: user.id, email })
