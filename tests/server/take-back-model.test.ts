@@ -1,26 +1,37 @@
-// Random histories of one account against the real server. Three people act in any order while time
-// passes: its owner, a thief who has the password, and a thief who can read its first inbox.
+// Random histories of one account against the real server. Four people act in any order while time
+// passes: its owner, a thief who has the password, a thief who can read its first inbox, and a
+// trickster who gets any code from the owner. An app listens to the webhooks.
 import { isDeepStrictEqual } from 'node:util'
+import { hashSync } from '@node-rs/bcrypt'
 import fc from 'fast-check'
 import { afterAll, expect, test } from 'vitest'
 import { DAY, HOUR, MINUTE, SECOND } from '~/base/time'
 import { useApp } from '../support/app'
 import { freeze, thaw, travel } from '../support/clock'
 import { newAddress, PASSWORD } from '../support/driver'
-import { Person } from '../support/person'
+import { startProviders } from '../support/identity-providers'
+import { importUsers } from '../support/import'
+import { addClient } from '../support/openid'
+import { Person, Trickster } from '../support/person'
 import { recoveryDriver, takeBackLinkIn } from '../support/recovery'
 import { storedState } from '../support/tables'
+import { receiver } from '../support/webhooks'
 
-const app = useApp()
+const providers = await startProviders()
+const app = useApp(providers.settings)
 const { allSent, isOpen } = recoveryDriver(app)
 afterAll(thaw)
+afterAll(providers.close)
 
 const WEEK = 7 * DAY
 const CHANGES = [
   ...['addAuthenticator', 'addPasskey', 'move', 'move'].flatMap((action) => [action, action]),
   ...['renewCodes', 'turnOffAuthenticator', 'removePasskey', 'changePassword'],
+  ...['linkAccount', 'unlinkAccount', 'setPhone', 'removePhone', 'rename'],
   ...['takeBack', 'confirm', 'reset'],
 ]
+const THEFTS = [...CHANGES, 'takeBack', 'delete', 'erase', 'setLanguage', 'getToken', 'useConsole']
+const TRICKS = ['trickReset', 'trickMove', 'deleteAndSignUp']
 
 const step = (who, weight, actions, ways) => ({
   weight,
@@ -33,6 +44,9 @@ const step = (who, weight, actions, ways) => ({
   }),
 })
 const history = fc.record({
+  imported: fc.constantFrom(false, false, true),
+  /** A passkey, a linked account and a phone number, for a thief to remove. */
+  startsWithWaysIn: fc.boolean(),
   startsWithAuthenticator: fc.constantFrom(false, false, true),
   /** Whether the thief also learns each password that the owner chooses along the way. */
   leaksAgain: fc.constantFrom(false, true, true),
@@ -41,12 +55,18 @@ const history = fc.record({
   thiefsFirstMoves: fc.constantFrom(0, 0, 2),
   steps: fc.array(
     fc.oneof(
-      step('owner', 4, [...CHANGES, 'confirm'], ['password', 'mail', 'passkey']),
+      step('owner', 4, [...CHANGES, 'confirm'], ['password', 'mail', 'passkey', 'provider']),
       step(
         'thief',
-        6,
-        [...CHANGES, 'takeBack', 'delete', 'signUp', 'guess'],
-        ['password', 'password', 'mail', 'passkey'],
+        5,
+        [...THEFTS, 'signUp', 'guess'],
+        ['password', 'password', 'mail', 'passkey', 'provider'],
+      ),
+      step(
+        'trickster',
+        7,
+        [...THEFTS, ...TRICKS],
+        ['trick', 'trick', 'trick', 'password', 'passkey'],
       ),
       step('inboxThief', 2, ['takeBack', 'takeBack', 'reset', 'confirm', 'guess'], ['mail']),
       { weight: 1, arbitrary: fc.constant({ ownerActs: true }) },
@@ -55,17 +75,38 @@ const history = fc.record({
         arbitrary: fc.record({ wait: fc.constantFrom(10 * MINUTE, HOUR, DAY, 3 * DAY, 6 * DAY) }),
       },
     ),
-    { minLength: 12, maxLength: 24 },
+    { minLength: 16, maxLength: 30 },
   ),
 })
 
+const idsOf = (rows) => rows.map(({ id }) => id)
+
 /** The part of the stored state that decides who can get in. */
-function waysIn({ user, passkeys, recoveryCodes, authenticators }) {
-  return { user, passkeys, recoveryCodes, authenticators: authenticators.map(({ id }) => id) }
+function waysIn({ user, passkeys, identities, recoveryCodes, authenticators }) {
+  return { user, passkeys, identities, recoveryCodes, authenticators: idsOf(authenticators) }
+}
+
+/** What a take-back must bring back. Recovery codes are left out, since a used one stays used. */
+function restorable({ user: { email, phone }, passkeys, identities, authenticators }) {
+  return { email, phone, ids: [passkeys, identities, authenticators].map(idsOf) }
+}
+
+/** What an app knows of an account that it had at `email`, after the events in order of time. */
+function toldByEvents(events, id, email) {
+  return events
+    .filter(({ data }) => data.id === id)
+    .toSorted((a, b) => a.timestamp.localeCompare(b.timestamp))
+    .reduce((_, { type, data }) => ({ email: data.email, deleted: type === 'user.deleted' }), {
+      email,
+      deleted: false,
+    })
 }
 
 class World {
   app = app
+  providers = providers
+  /** The account just before each step, oldest first. */
+  past = []
   mails = new Map()
   /** The links that the owner's own changes opened. */
   ownLinks = []
@@ -75,11 +116,12 @@ class World {
   stolenAt = undefined
   passwordsMade = 0
 
-  constructor(reached) {
-    this.reached = reached
+  constructor(shared) {
+    Object.assign(this, shared)
     this.firstInbox = newAddress()
     this.owner = new Person(this, [this.firstInbox, newAddress(), newAddress()])
     this.thief = new Person(this, [newAddress(), newAddress(), newAddress()])
+    this.trickster = new Trickster(this, [newAddress(), newAddress()])
     this.inboxThief = new Person(this, [this.firstInbox])
   }
 
@@ -95,22 +137,30 @@ class World {
   /** Returns the mails that have arrived since the last call. */
   async fetchMail() {
     await allSent()
-    const inboxes = [...this.owner.inboxes, ...this.thief.inboxes]
+    const inboxes = [...this.owner.inboxes, ...this.thief.inboxes, ...this.trickster.inboxes]
     const all = (await Promise.all(inboxes.map((inbox) => app.mails(inbox)))).flat()
     const fresh = all.filter(({ id }) => !this.mails.has(id))
     for (const mail of fresh) this.mails.set(mail.id, mail)
+    // Invariant: the owner can read every mail.
+    for (const { to, subject } of fresh)
+      if (this.owner.inboxes.includes(to)) expect(subject).toMatch(/^[ -~]+$/)
     return fresh
   }
 
-  /** Invariant: a refused step changes nothing. Every post of every person is checked. */
+  /** Invariants: a refused step changes nothing, and no page gives a link away. Every post is checked. */
   newClient() {
     const client = app.client()
+    client.cookies.set('countersign_language', 'en')
     const post = client.post.bind(client)
     client.post = async (...request) => {
+      // So that events have an order.
+      travel(1)
       const before = this.id && (await this.state())
       const page = await post(...request)
       const [{ status, location }] = page.hops
       expect(status).toBeLessThan(500)
+      const tokens = (page.html + page.url).match(/(?<=link(\/|%2F))\w{32}/g) ?? []
+      expect(tokens.filter((token) => !request[0].includes(token))).toEqual([])
       if (before && (status >= 400 || /^\/(login|account\/confirm)\?redirectTo/.test(location))) {
         expect(await this.state()).toEqual(before)
         this.reached.add(`refused with ${status}`)
@@ -120,13 +170,23 @@ class World {
     return client
   }
 
-  async begin({ startsWithAuthenticator, leavesFirstInbox, thiefsFirstMoves, leaksAgain }) {
-    this.leaksAgain = leaksAgain
-    await app.signUp({ email: this.firstInbox, client: this.owner.client })
+  async begin({ startsWithAuthenticator, leavesFirstInbox, thiefsFirstMoves, ...start }) {
+    this.leaksAgain = start.leaksAgain
+    if (start.imported) {
+      this.file = [
+        { email: this.firstInbox, password_hash: hashSync(PASSWORD, 4), email_verified: true },
+      ]
+      await importUsers(app, this.file)
+      await app.logIn(this.firstInbox, PASSWORD, this.owner.client)
+    } else {
+      await app.signUp({ email: this.firstInbox, client: this.owner.client })
+    }
     this.id = (await this.owner.client.user()).id
     this.owner.passwords.push(PASSWORD)
     this.leak()
     await this.thief.signIn('password')
+    for (const action of start.startsWithWaysIn ? ['addPasskey', 'linkAccount', 'setPhone'] : [])
+      await this.act({ who: 'owner', action })
     if (startsWithAuthenticator) await this.act({ who: 'owner', action: 'addAuthenticator' })
     if (leavesFirstInbox) await this.act({ who: 'owner', action: 'move', index: 0 })
     for (let index = 0; index < thiefsFirstMoves; index++)
@@ -135,7 +195,8 @@ class World {
 
   leak() {
     const password = this.owner.passwords.at(-1)
-    if (!this.thief.passwords.includes(password)) this.thief.passwords.push(password)
+    for (const { passwords } of [this.thief, this.trickster])
+      if (!passwords.includes(password)) passwords.push(password)
   }
 
   async openLinksOfFirstInbox() {
@@ -148,20 +209,21 @@ class World {
     travel(30 * SECOND)
     const person = this[who]
     const before = await this.state()
+    this.past.push({ at: Date.now(), account: restorable(before) })
+    const isThief = who === 'thief' || who === 'trickster'
     const known = new Set(this.owner.links())
     const openBefore = await this.openLinksOfFirstInbox()
 
     if (who === 'inboxThief' && !this.mustStopFirstInbox(before, openBefore[0])) return
-    if (who === 'thief' && this.leaksAgain) this.leak()
+    if (isThief && this.leaksAgain) this.leak()
     if (by) await person.signIn(by, index)
-    const session = await app.server.app.db.read((tx) =>
-      app.server.app.sessions.find(tx, person.client.cookies.get('countersign_session') ?? ''),
-    )
     // The owner vouches only for their own changes.
     const links = who === 'owner' && action === 'confirm' ? this.ownLinks : undefined
-    const result = await person[action]({ index }, links)
+    if (action === 'useConsole') await this.useConsole(person)
+    else await person[action]({ index }, links)
     const mails = await this.fetchMail()
     const after = await this.state()
+    this.expectAppKnows(after)
 
     for (const mail of mails.filter(({ text }) => text.includes('Undo this change'))) {
       const link = takeBackLinkIn(mail)
@@ -169,22 +231,41 @@ class World {
       if (who === 'owner') this.ownLinks.push(link)
       if (mail.to === this.firstInbox) this.guarded.set(link, before.authenticators.length > 0)
     }
-    const provedFirstInbox = [session?.provedEmail, before.user.email].every(
-      (email) => email === this.firstInbox,
-    )
-    if (action === 'addAuthenticator' && result && provedFirstInbox)
-      for (const link of openBefore) this.guarded.set(link, true)
 
     const changed = !isDeepStrictEqual(waysIn(before), waysIn(after))
-    if (who === 'thief' && changed) {
-      this.stolenAt ??= Date.now()
-      this.reached.add(`thief: ${action}`)
+    if (isThief && changed) {
+      this.stolenAt ??= this.past.at(-1).at
+      this.reached.add(`${who}: ${action}`)
     }
     // Invariant: an inbox alone never passes or removes an authenticator that it cannot undo.
     if (who === 'inboxThief') {
       expect([changed, await person.isIn()]).toEqual([false, false])
       if (openBefore.length > 0) this.reached.add('old inbox stopped')
     }
+  }
+
+  /** Invariant: a listening app's last events give the true state. */
+  expectAppKnows({ user }) {
+    expect(toldByEvents(this.hook.events, this.id, this.firstInbox)).toEqual({
+      email: user.deletedEmail ?? user.email,
+      deleted: user.deletedAt !== null,
+    })
+  }
+
+  /**
+   * Invariant: a factor of a thief's own allows no change in the console. The account is an
+   * administrator for this step only, so that the other steps need no second factor.
+   */
+  async useConsole(person) {
+    await person.addAuthenticator()
+    const data = { id: `admin ${this.id}`, userId: this.id, groupName: 'admin' }
+    await app.write((tx) => tx.membership.create({ data }))
+    const entries = () => app.read((tx) => tx.auditEntry.count())
+    const before = await entries()
+    const page = await person.client.post('/admin/invitations', { email: newAddress() })
+    if (!person.wasGivenFactor) expect(await entries()).toBe(before)
+    if (page.text.includes('allows no change')) this.reached.add('console refused')
+    await app.write((tx) => tx.membership.delete({ where: { id: data.id } }))
   }
 
   /** False in the cases that no rule can decide, where the first inbox would simply win. */
@@ -211,6 +292,14 @@ class World {
   /** Invariant: the owner, who has lost every notice, gets the account back by asking for resets. */
   async ownerActs() {
     const { owner } = this
+    const { takeBacks, ...before } = await this.state()
+    const [oldest] = takeBacks
+      .filter(({ email }) => owner.inboxes.includes(email))
+      .sort((a, b) => a.createdAt - b.createdAt)
+    // After a return to an earlier address, that address has the links of the later changes.
+    const asItWas = oldest
+      ? { ...this.past.findLast(({ at }) => at <= oldest.createdAt).account, email: oldest.email }
+      : restorable(before)
     owner.newBrowser()
     for (const inbox of owner.inboxes) {
       const mail = await owner.ask('/forgot-password', inbox, /reset code|no account|account back/)
@@ -222,20 +311,52 @@ class World {
     owner.newBrowser()
     await owner.reset({}, address)
     expect(await owner.isIn()).toBe(true)
+    // With no link to use, the owner puts the name and the language right by hand.
+    if (!oldest) await this.ownerTidiesUp()
     this.stolenAt = undefined
-    await this.expectOut(this.thief)
+
+    // Invariant: the account is as it was before the oldest change that the owner could undo.
+    await this.fetchMail()
+    const after = await this.state()
+    expect(restorable(after)).toEqual(asItWas)
+    expect(after.user.language).not.toBe('ja')
+    this.expectAppKnows(after)
+    for (const thief of [this.thief, this.trickster]) await this.expectOut(thief)
+  }
+
+  async ownerTidiesUp() {
+    const { owner } = this
+    await owner.client.post('/account/name', { name: 'Ada' })
+    await owner.setLanguage({}, 'en')
+    for (const { id } of (await this.state()).passkeys)
+      await owner.client.post('/account/passkeys', { intent: 'rename', id, name: 'Ada' })
+  }
+
+  /** Invariant: importing the same file again never makes a second account. */
+  async importAgain() {
+    expect((await importUsers(app, this.file, '--json')).json().imported).toBe(0)
+    this.reached.add('imported again')
   }
 
   async expectOut(person) {
     for (const browser of person.browsers) expect(await person.isIn(browser)).toBe(false)
+    for (const tokens of person.tokens.splice(0)) {
+      expect(await this.openIdClient.works(tokens)).toBe(false)
+      this.reached.add('token ended')
+    }
     person.newBrowser()
-    for (const by of ['password', 'passkey']) await person.signIn(by)
+    for (const by of ['password', 'passkey', 'provider']) await person.signIn(by)
     for (const inbox of person.inboxes) await person.reset({}, inbox)
     for (const link of person.links()) await person.choosePassword(link)
     expect(await person.isIn()).toBe(false)
 
     // Nor is any of their factors left, to be used with the next password that leaks.
-    const { passkeys } = await this.state()
+    const { user, passkeys, identities } = await this.state()
+    const details = [user.name, user.phone, ...passkeys.map(({ name }) => name)]
+    expect(details.filter((detail) => person.details.includes(detail))).toEqual([])
+    expect(
+      identities.filter((row) => person.identities.some(({ sub }) => sub === row.subject)),
+    ).toEqual([])
     expect(passkeys.filter(({ id }) => person.passkeys.some((key) => key.id === id))).toEqual([])
     this.owner.newBrowser()
     const page = await this.owner.client.post('/login', {
@@ -243,7 +364,7 @@ class World {
       password: this.owner.passwords.at(-1),
     })
     if (page.path === '/two-factor')
-      expect((await person.passSecondFactor(page)).path).toBe('/two-factor')
+      expect((await Person.prototype.passSecondFactor.call(person, page)).path).toBe('/two-factor')
   }
 
   /** To be rid of the other thief, the owner leaves the first inbox and says "This was me". */
@@ -260,14 +381,15 @@ class World {
 }
 
 test(
-  'an owner who acts within the week ends as the only one with access, an inbox alone passes no authenticator, and a refusal changes nothing',
+  'an owner who acts within the week ends with the account as it was and as the only one with access, an inbox alone passes no authenticator, and a refusal changes nothing',
   { timeout: 900_000 },
   async () => {
-    const reached = new Set()
+    const [reached, hook, openIdClient] = [new Set(), await receiver(), await addClient(app)]
+    await app.restart(hook.settings)
     await fc.assert(
       fc.asyncProperty(history, async ({ steps, ...start }) => {
         freeze()
-        const world = new World(reached)
+        const world = new World({ reached, hook, openIdClient })
         await world.begin(start)
         for (const { wait, ...step } of steps) {
           if (wait) await world.wait(wait)
@@ -276,6 +398,7 @@ test(
         }
         await world.ownerActs()
         await world.ownerLeavesFirstInbox()
+        if (world.file) await world.importAgain()
       }),
       {
         seed: Number(process.env.MODEL_SEED ?? 10),
@@ -297,6 +420,10 @@ test(
         ...['addAuthenticator', 'addPasskey', 'move', 'changePassword', 'takeBack'].map(
           (action) => `thief: ${action}`,
         ),
+        ...['addAuthenticator', 'removePasskey', 'unlinkAccount', 'move', ...TRICKS].map(
+          (action) => `trickster: ${action}`,
+        ),
+        ...['console refused', 'token ended', 'imported again'],
         ...[303, 400, 410, 429].map((status) => `refused with ${status}`),
       ]),
     )

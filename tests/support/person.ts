@@ -1,6 +1,9 @@
 // Someone in a model test: what they know and hold, and everything they can try on the pages.
+import { newAddress } from './driver'
 import { authenticatorFrom, newPasskey, recoveryCodesOn } from './factors'
-import { takeBackLinkIn } from './recovery'
+import { gmailUser } from './identity-providers'
+import { leadsTo, OFFLINE } from './openid'
+import { newNumber, takeBackLinkIn } from './recovery'
 
 const newestFirst = (list) => list.toReversed()
 const pick = (list, index) => list.at(-1 - (index % list.length))
@@ -11,6 +14,11 @@ export class Person {
   apps = []
   codeSets = []
   passkeys = []
+  /** Their accounts at Google, and the OpenID tokens that they got from us. */
+  identities = []
+  tokens = []
+  /** Every name and phone number that they have set. */
+  details = []
   browsers = []
 
   /** `world` has the app, the account's id, the mail of every inbox and a source of passwords. */
@@ -66,6 +74,13 @@ export class Person {
         if ((await passkey.signIn(this.client)).status === 200) return
       return
     }
+    if (by === 'provider') {
+      for (const identity of this.identities.slice(-2))
+        await this.passSecondFactor(
+          await this.world.providers.signIn(this.client, 'google', identity),
+        )
+      return
+    }
     // The model tells them where the account is, which only makes a thief stronger.
     const email = await this.world.address()
     if (by === 'mail') {
@@ -83,7 +98,7 @@ export class Person {
 
   async reset({ index }, inbox = pick(this.inboxes, index)) {
     const mail = await this.ask('/forgot-password', inbox, /reset code|no account|account back/)
-    if (mail?.code) await this.choosePassword(mail.link)
+    if (mail && !mail.subject.includes('no account')) await this.choosePassword(mail.link)
   }
 
   async choosePassword(link) {
@@ -144,6 +159,50 @@ export class Person {
     if (page.has('id')) await page.submit({ intent: 'remove' })
   }
 
+  async linkAccount() {
+    if ((await this.client.get('/account/linked')).path !== '/account/linked') return
+    // Google does not run this address, so signing in with it makes no account by itself.
+    this.identities.push(gmailUser({ email: newAddress() }))
+    await this.world.providers.link(this.client, 'google', this.identities.at(-1))
+  }
+
+  async unlinkAccount() {
+    const page = await this.client.get('/account/linked')
+    if (page.has('id')) await page.submit({ intent: 'unlink' })
+  }
+
+  async setPhone() {
+    const phone = newNumber()
+    this.details.push(phone)
+    const page = await this.client.post('/account/phone', { phone })
+    if (page.has('code')) await page.submit({ code: (await this.world.app.mail(phone)).code })
+  }
+
+  removePhone = () => this.client.post('/account/phone', { intent: 'remove' })
+
+  async rename() {
+    const name = newAddress()
+    this.details.push(name)
+    await this.client.post('/account/name', { name })
+    const page = await this.client.get('/account/passkeys')
+    if (page.has('id')) await page.submit({ intent: 'rename', name })
+  }
+
+  /** In a copy of the browser, so that their own pages stay in English. */
+  setLanguage = (_, language = 'ja') => this.client.clone().get(`/account?lang=${language}`)
+
+  async getToken() {
+    const { url, finish } = await this.world.openIdClient.request(OFFLINE)
+    const page = await this.client.get(url)
+    if (leadsTo(page)?.searchParams.has('code')) this.tokens.push(await finish(page))
+  }
+
+  async erase({ index }) {
+    const inbox = pick(this.inboxes, index)
+    for (const link of this.links([inbox]))
+      await this.client.post(link, { intent: 'erase', email: inbox })
+  }
+
   async changePassword() {
     const currentPassword = this.passwords.at(-1) ?? ''
     const page = await this.client.post('/account/password', {
@@ -169,5 +228,70 @@ export class Person {
     const mail = await this.ask('/signup', pick(this.inboxes, index), /sign-up code|already|held/)
     if (mail?.code)
       await this.world.newClient().post(mail.link, { password: this.world.newPassword() })
+  }
+}
+
+/**
+ * Can get from the owner any code that the owner could type, and the password. Never reads the owner's
+ * inbox: of a mail they learn only the code.
+ */
+export class Trickster extends Person {
+  /** False until the owner has given them a second factor. */
+  wasGivenFactor = false
+
+  async passSecondFactor(page) {
+    const asking = page
+    const refused = () => page.path === '/two-factor' && page.has('code')
+    page = await super.passSecondFactor(page)
+    const { apps, codeSets } = this.world.owner
+    if (!refused() || apps.length === 0) return page
+    this.wasGivenFactor = true
+    page = await asking.submit({ code: apps.at(-1)() })
+    // An owner who gave all recovery codes away would have lost them.
+    for (const codes of codeSets.filter((set) => set.length > 7)) {
+      if (refused()) page = await asking.submit({ code: codes.at(-1) })
+      else break
+      if (!refused()) codes.pop()
+    }
+    return page
+  }
+
+  /** Asks for a code for one of the owner's addresses, and types it if the mail has one. */
+  async #trick(path, email, client = this.client) {
+    const page = await client.post(path, { email })
+    const code = (await this.world.fetchMail()).find(({ to }) => to === email)?.code
+    if (!code || !page.has('code')) return page
+    this.world.reached.add(`tricked at ${path}`)
+    return page.submit({ code })
+  }
+
+  async #choosePassword(page) {
+    if (!page.has('password')) return
+    const next = await this.passSecondFactor(await page.submit({ password: this.newPassword() }))
+    if (next.path !== '/account') this.passwords.pop()
+  }
+
+  async signIn(by, index) {
+    if (by !== 'trick') return super.signIn(by, index)
+    await this.passSecondFactor(await this.#trick('/magic-link', await this.world.address()))
+  }
+
+  async trickReset({ index }) {
+    const inboxes = [await this.world.address(), ...this.world.owner.inboxes]
+    await this.#choosePassword(
+      await this.#trick('/forgot-password', inboxes[index % 2 ? 0 : index / 2]),
+    )
+  }
+
+  /** Moves the account to one of the owner's addresses, which closes the later links if it has one. */
+  trickMove = ({ index }) => this.#trick('/account/email', pick(this.world.owner.inboxes, index))
+
+  /** Deletes the account, and tries to take its place. */
+  async deleteAndSignUp() {
+    const email = await this.world.address()
+    await this.delete()
+    await this.world.fetchMail()
+    const page = await this.#trick('/signup', email, this.world.newClient())
+    if (page.has('password')) await page.submit({ password: this.world.newPassword() })
   }
 }

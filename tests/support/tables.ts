@@ -12,6 +12,7 @@ export function storedState(app, userId) {
   return app.read(async (tx) => ({
     user: await tx.user.findUnique({ where: { id: userId } }),
     passkeys: await rows(tx.passkey, { userId, removedAt: null }),
+    identities: await rows(tx.identity, { userId, removedAt: null }),
     recoveryCodes: await rows(tx.recoveryCode, { userId, removedAt: null }),
     authenticators: await rows(tx.verification, { subject: userId, state: 'active' }),
     sessions: await rows(
