@@ -29,7 +29,7 @@ export async function saveAccountLanguage(
   })
 }
 
-/** For the notices of an account. A mail that a page asked for takes the page's language instead. */
+/** In the account's language. A mail that a page asked for takes the page's language instead. */
 export function brandFor(app: Services, user: User): Brand & { t: Translator } {
   const noPassword = goesWithoutPassword(app, user)
   return { ...app.site, noPassword, t: app.languages.translator(user.language, noPassword) }

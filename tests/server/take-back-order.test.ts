@@ -88,6 +88,16 @@ describe('"This was me"', () => {
     expect([asking.path, asking.html.includes('href="/link/')]).toEqual(['/two-factor', false])
   })
 
+  test('comes first on the page only in the browser that made the change', async () => {
+    const { owner, thief: weak } = await leakedAccount()
+    const { link } = await move(weak)
+    const firstButton = async (client) => (await client.get(link)).dom.querySelector('.button').text
+    expect([await firstButton(weak), await firstButton(owner)]).toEqual([
+      'This was me',
+      'Undo the change',
+    ])
+  })
+
   test('leads through sign-in and back, and frees the old address', async () => {
     const { email: old, owner } = await leakedAccount()
     const { email, link } = await move(owner)

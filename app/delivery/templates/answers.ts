@@ -14,6 +14,11 @@ function ignore(t: Translator): Block {
   return { small: sentences(t('mail.ignore'), t('mail.nothingChanged')) }
 }
 
+/** In place of `ignore`, where the account has changed. */
+function askingChangesNothing(t: Translator): Block {
+  return { small: sentences(t('mail.ignore'), t('mail.take-back.ifNotYou')) }
+}
+
 function formUrl(brand: Brand, path: string, { target, redirectTo }: Asked): string {
   return brand.url + withQuery(path, { email: target, redirectTo })
 }
@@ -80,7 +85,7 @@ export function addressHeldMail(brand: Brand, link: TakeBackLink): Letter {
       t('mail.address-held.body'),
       ...offerBlocks(t, link),
       { small: t('mail.code.endsTakeBack') },
-      ignore(t),
+      askingChangesNothing(t),
     ],
   })
 }
@@ -93,10 +98,6 @@ export function takeBackMail(brand: Brand, link: TakeBackLink): Letter {
     subject: t('mail.take-back.subjectHeld'),
     preheader: t('mail.take-back.preheader'),
     heading: t('mail.take-back.heading'),
-    blocks: [
-      t('mail.take-back.body'),
-      ...offerBlocks(t, link),
-      { small: sentences(t('mail.ignore'), t('mail.take-back.ifNotYou')) },
-    ],
+    blocks: [t('mail.take-back.body'), ...offerBlocks(t, link), askingChangesNothing(t)],
   })
 }

@@ -36,7 +36,7 @@ export async function recoverAccount(
   await recordActivity(tx, user.id, 'recovered', OPERATOR)
   await emitEvent(app, tx, 'user.taken_back', { id: user.id, email })
 
-  // Whether it goes without a password is known from before.
+  // `user` still has its password, which decides between a reset and a sign-in link.
   const brand = brandFor(app, { ...user, language: restored.language })
   const claim = {
     purpose: brand.noPassword ? 'sign-in' : 'reset',

@@ -5,6 +5,7 @@ import type { Tx } from '~/db/database'
 import { describeActivity } from '~/i18n/descriptions'
 import type { Translator } from '~/i18n/translator'
 import { displayAddress } from '~/input/address'
+import type { Visitor } from '../services'
 import { listWaysIn, type ListedWayIn } from '../ways-in/all'
 import { planTakeBack } from './take-back'
 
@@ -39,6 +40,8 @@ export interface TakeBackPage extends Pick<OpenChanges, 'changes' | 'more'> {
   asksForAuthenticator: boolean
   /** A deleted account has no session for "This was me". It can be erased for good instead. */
   deleted: boolean
+  /** The reader's browser made the change, so closing the link is offered first. */
+  madeHere: boolean
 }
 
 function toChange({ change, userAgent, createdAt }: TakeBack, t: Translator): Change {
@@ -81,7 +84,7 @@ export async function listOpenChanges(
 export async function viewTakeBack(
   tx: Tx,
   id: string,
-  t: Translator,
+  { t, browser }: Visitor,
 ): Promise<TakeBackPage | undefined> {
   const plan = await planTakeBack(tx, id)
   if (!plan) return undefined
@@ -95,5 +98,6 @@ export async function viewTakeBack(
     own: toChange(used, t),
     asksForAuthenticator: snapshot.authenticator !== null,
     deleted: user.deletedAt !== null,
+    madeHere: used.browser === browser,
   }
 }

@@ -51,7 +51,9 @@ export function TakeBackPage({
   view: TakeBackView
 }): ReactElement {
   const t = useTranslator()
-  const { changes, more, own, asksForAuthenticator, deleted } = view
+  const { changes, more, own, asksForAuthenticator, deleted, madeHere } = view
+  const or = <p className="or">{t('common.or')}</p>
+  const close = deleted ? <EraseForGood /> : <ThisWasMe change={own} />
   const { passwordMode } = useSite()
   return (
     <Page
@@ -64,6 +66,8 @@ export function TakeBackPage({
       }
     >
       <ChangeList changes={changes} more={more} />
+      {madeHere && close}
+      {madeHere && or}
       <ActionForm>
         <WaysComingBack ways={view.waysIn} />
         {target ? <Username address={target} /> : <EmailField autoComplete="username" />}
@@ -77,8 +81,8 @@ export function TakeBackPage({
         <Button>{t('takeBack.button')}</Button>
         {asksForAuthenticator && <p className="soft small">{t('takeBack.asksForAuthenticator')}</p>}
       </ActionForm>
-      <p className="or">{t('common.or')}</p>
-      {deleted ? <EraseForGood /> : <ThisWasMe change={own} />}
+      {!madeHere && or}
+      {!madeHere && close}
     </Page>
   )
 }

@@ -1,7 +1,7 @@
 import { useField } from '@conform-to/react'
 import type { ReactElement } from 'react'
 import { LEAVE_OUT, type TakeBackView } from '~/http/recovery'
-import { Row, When } from '../account'
+import { When } from '../account'
 import { Message } from '../message'
 import { useTranslator } from '../site'
 
@@ -11,29 +11,30 @@ function Way({ way: { key, title, label, since } }: { way: Ways[number] }): Reac
   const t = useTranslator()
   const [field] = useField<string>(LEAVE_OUT + key)
   return (
-    <Row
-      title={t(title)}
-      detail={
-        <>
+    <li className="row">
+      <div className="row-text">
+        <div className="spread">
+          <span className="row-title">{t(title)}</span>
+          <label className="check">
+            <input
+              type="checkbox"
+              name={field.name}
+              defaultChecked={!!field.initialValue}
+              aria-label={t('takeBack.leaveOutNamed', { name: label ?? t(title) })}
+            />
+            {t('takeBack.leaveOut')}
+          </label>
+        </div>
+        <div className="soft small">
           {label && (
             <div>
               <bdi translate="no">{label}</bdi>
             </div>
           )}
           {since && <Message id="passkey.addedAt" values={{ date: <When at={since} /> }} />}
-        </>
-      }
-    >
-      <label className="check">
-        <input
-          type="checkbox"
-          name={field.name}
-          defaultChecked={!!field.initialValue}
-          aria-label={t('takeBack.leaveOutNamed', { name: label ?? t(title) })}
-        />
-        {t('takeBack.leaveOut')}
-      </label>
-    </Row>
+        </div>
+      </div>
+    </li>
   )
 }
 
