@@ -54,6 +54,13 @@ export async function userIdOf(tx: Tx, email: string): Promise<string | null> {
   return user?.id ?? null
 }
 
+/** Like `userIdOf`, it takes as long without an account. */
+export async function languageAt(tx: Tx, email: string): Promise<string | null> {
+  const [user] = await tx.$direct.query<{ language: string | null }>(sql`
+    SELECT (SELECT language FROM "User" WHERE email = ${email}) AS language`)
+  return user?.language ?? null
+}
+
 export function createUser(
   tx: Tx,
   details: Pick<User, 'email' | 'name' | 'passwordHash' | 'language'>,

@@ -189,6 +189,16 @@ describe('a mail with a code', () => {
     },
   )
 
+  test.each(['/magic-link', '/forgot-password'])(
+    "from %s also warns in the account's language, whichever the caller chose",
+    async (path) => {
+      const { email } = await app.signUp()
+      await app.client().fill(`${path}?lang=ja`, { email })
+      const { text, code } = await app.mail(email, /コード/)
+      expect(text.slice(0, text.indexOf(code))).toMatch(/Do not read it out[^]*読み上げ/)
+    },
+  )
+
   test('of the API says that an app asked', async () => {
     const to = newAddress()
     await (await newKey(app)).start({ to })

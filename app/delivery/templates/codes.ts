@@ -1,6 +1,6 @@
 // The messages that carry a code.
 import { formatSpan, formatUtc } from '~/i18n/formats'
-import { sentences } from '~/i18n/translator'
+import { sentences, type Translator } from '~/i18n/translator'
 import type { Letter } from '../outbox'
 import { fitsTwoSegments, plainSms } from '../sms-length'
 import { mail, translatorOf, type Brand } from './layout'
@@ -13,6 +13,8 @@ export interface CodeDetails {
   lifetimeMs: number
   /** The browser that asked, such as "Firefox on Linux". There is none if an app asked. */
   device?: string
+  /** Speaks the account's language. Whoever asks chooses the mail's, so the warning is in both. */
+  owner?: Translator
   /** Set while this address can take an account back. */
   takeBack?: TakeBackLink
 }
@@ -20,20 +22,22 @@ export interface CodeDetails {
 /** The warning comes before the code, for a reader who has a caller waiting for it. */
 function codeMail(
   brand: Brand,
-  { code, link, lifetimeMs, device, takeBack }: CodeDetails,
+  { code, link, lifetimeMs, device, owner, takeBack }: CodeDetails,
   template: 'signup' | 'sign-in' | 'reset' | 'change-email' | 'api',
 ): Letter {
   const t = translatorOf(brand)
   const lifetime = formatSpan(t, lifetimeMs, Math.round)
-  const risk = t(`mail.${template}.risk`)
+  const warningIn = (t: Translator) =>
+    sentences(t(`mail.${template}.risk`), t('mail.code.keepSecret'))
+  const warnings = new Set([warningIn(owner ?? t), warningIn(t)])
   const date = formatUtc(t, new Date())
   return mail(brand, {
     template,
     subject: t(`mail.${template}.subject`, { code }),
-    preheader: sentences(risk, t('mail.code.preheader', lifetime)),
+    preheader: sentences((owner ?? t)(`mail.${template}.risk`), t('mail.code.preheader', lifetime)),
     heading: t(`mail.${template}.heading`),
     blocks: [
-      { warning: sentences(risk, t('mail.code.keepSecret')) },
+      ...[...warnings].map((warning) => ({ warning })),
       device ? t('mail.code.askedIn', { device, date }) : t('mail.code.askedByApp', { date }),
       sentences(
         t(`mail.${template}.why`),

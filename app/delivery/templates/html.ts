@@ -46,7 +46,7 @@ function blockHtml(block: Block, { accent, onAccent, link }: Colors): string {
   if ('small' in block) return small(escapeHtml(block.small))
   if ('warning' in block) {
     return `<tr><td style="padding-bottom:16px"><${TABLE} width="100%"><tr>
-<td class="warning ink" bgcolor="#fdf3d8" style="border-radius:8px;padding:12px 14px;font-family:${SANS};font-size:15px;line-height:22px;color:#17181d;word-break:break-word">${escapeHtml(block.warning)}</td>
+<td class="warning ink" dir="auto" bgcolor="#fdf3d8" style="border-radius:8px;padding:12px 14px;font-family:${SANS};font-size:15px;line-height:22px;color:#17181d;word-break:break-word">${escapeHtml(block.warning)}</td>
 </tr></table></td></tr>`
   }
   if ('code' in block) {

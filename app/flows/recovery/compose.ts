@@ -1,4 +1,5 @@
 // Which mail answers a request for a code, given that its address may be held for a take-back.
+import { languageAt } from '~/accounts/users'
 import type { Letter } from '~/delivery/outbox'
 import {
   addressHeldMail,
@@ -18,10 +19,11 @@ type CodeMail = (brand: Brand, details: CodeDetails) => Letter
 /** For a sign-in or a reset: `codeMail` if the address has an account, else whatever is true of it. */
 export function composeForAccount(codeMail: CodeMail): Compose {
   return async (app, tx, issued, details, brand) => {
-    // Every address gets this query and both emails, so the time taken does not reveal an account.
+    // Every address gets these queries and both emails, so the time taken does not reveal an account.
     const closed = await checkCanSignUp(app, tx, issued.target)
     const noAccount = closed ? noAccountClosedMail(brand) : noAccountMail(brand, issued)
-    const withCode = codeMail(brand, details)
+    const language = (await languageAt(tx, issued.target)) ?? brand.t?.language
+    const withCode = codeMail(brand, { ...details, owner: app.languages.translator(language) })
     if (issued.subject) return withCode
     return details.takeBack ? takeBackMail(brand, details.takeBack) : noAccount
   }
