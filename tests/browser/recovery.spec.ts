@@ -1,4 +1,4 @@
-import { NEW_PASSWORD } from '../support/driver'
+import { NEW_PASSWORD, PASSWORD } from '../support/driver'
 import { newPasskey, turnOnAuthenticator } from '../support/factors'
 import { recoveryDriver, takeBackLinkIn } from '../support/recovery'
 import {
@@ -19,6 +19,7 @@ for (const javaScriptEnabled of [true, false]) {
     test.use({ javaScriptEnabled })
     // Axe is a script.
     const check = (page) => javaScriptEnabled && expectAccessible(page)
+    const visit = (page, url) => (javaScriptEnabled ? open(page, url) : page.goto(url))
 
     test("a sign-in that meets a thief's authenticator leads to taking the account back", async ({
       app,
@@ -57,6 +58,41 @@ for (const javaScriptEnabled of [true, false]) {
       await heading(page, 'Take the account back')
     })
 
+    test('a passkey stays left out of a take-back when the stolen password is refused', async ({
+      app,
+      page,
+    }) => {
+      const { leakedAccount, move } = recoveryDriver(app)
+      const { owner, thief } = await leakedAccount()
+      const passkey = newPasskey(app.url)
+      await passkey.add(owner)
+      await visit(page, (await move(thief)).link)
+      await page.getByRole('checkbox', { name: 'Leave out Unknown browser' }).check()
+      await fill(page, 'New password', PASSWORD)
+      await press(page, 'Undo the change')
+      await expect(page.getByText('has had that password before')).toBeVisible()
+      await check(page)
+      await fill(page, 'New password', NEW_PASSWORD)
+      await press(page, 'Undo the change')
+      await expect(page.getByText('The account is yours again')).toBeVisible()
+      expect((await passkey.signIn(app.client())).status).toBe(400)
+    })
+
+    test('an owner who deleted the account erases it with the link, and signs up again', async ({
+      app,
+      page,
+    }) => {
+      const { email, thief: weak } = await recoveryDriver(app).leakedAccount()
+      await weak.fill('/account/delete', { email })
+      await visit(page, (await app.mail(email, /was deleted/)).link)
+      await page.getByText('Did you delete the account yourself?').click()
+      await check(page)
+      await page.getByRole('textbox', { name: 'Email address' }).fill(email)
+      await press(page, 'Erase it for good')
+      await expect(page.getByText('Your account has been deleted.')).toBeVisible()
+      await app.signUp({ email })
+    })
+
     test('after a reset a passkey is removed from the list, and the way goes on', async ({
       app,
       page,
@@ -69,7 +105,7 @@ for (const javaScriptEnabled of [true, false]) {
       await expect(page.getByRole('heading', { name: 'Passkeys that still sign in' })).toBeVisible()
       await check(page)
       await press(page, 'Remove Unknown browser')
-      await expect(page.getByText('Passkey removed')).toBeVisible()
+      await expect(page.getByText('Passkey removed').first()).toBeVisible()
       await follow(page, 'Continue')
       await heading(page, 'Your name')
     })

@@ -19,7 +19,7 @@ import { receiver } from '../support/webhooks'
 
 const providers = await startProviders()
 const app = useApp(providers.settings)
-const { allSent, isOpen } = recoveryDriver(app)
+const { allSent } = recoveryDriver(app)
 afterAll(thaw)
 afterAll(providers.close)
 
@@ -88,7 +88,13 @@ function waysIn({ user, passkeys, identities, recoveryCodes, authenticators }) {
 
 /** What a take-back must bring back. Recovery codes are left out, since a used one stays used. */
 function restorable({ user: { email, phone }, passkeys, identities, authenticators }) {
-  return { email, phone, ids: [passkeys, identities, authenticators].map(idsOf) }
+  return {
+    email,
+    phone,
+    passkeys: idsOf(passkeys),
+    identities: idsOf(identities),
+    authenticators: idsOf(authenticators),
+  }
 }
 
 /** What an app knows of an account that it had at `email`, after the events in order of time. */
@@ -110,8 +116,6 @@ class World {
   mails = new Map()
   /** The links that the owner's own changes opened. */
   ownLinks = []
-  /** For each link to the first inbox, whether an authenticator must stop that inbox alone. */
-  guarded = new Map()
   /** When the thief first changed something since the owner last put things right. */
   stolenAt = undefined
   passwordsMade = 0
@@ -199,10 +203,15 @@ class World {
       if (!passwords.includes(password)) passwords.push(password)
   }
 
-  async openLinksOfFirstInbox() {
-    const links = [...this.guarded.keys()]
-    const open = await Promise.all(links.map(isOpen))
-    return links.filter((_, index) => open[index])
+  /** The account just before the oldest change that these inboxes can undo, if there is one. */
+  beforeOldestChange({ takeBacks }, inboxes) {
+    const [oldest] = takeBacks
+      .filter(({ email }) => inboxes.includes(email))
+      .sort((a, b) => a.createdAt - b.createdAt)
+    if (!oldest) return undefined
+    const { account } = this.past.findLast(({ at }) => at <= oldest.createdAt)
+    // After a return to an earlier address, that address has the links of the later changes.
+    return { ...account, email: oldest.email }
   }
 
   async act({ who, action, by, index }) {
@@ -212,9 +221,9 @@ class World {
     this.past.push({ at: Date.now(), account: restorable(before) })
     const isThief = who === 'thief' || who === 'trickster'
     const known = new Set(this.owner.links())
-    const openBefore = await this.openLinksOfFirstInbox()
+    const undoable = this.beforeOldestChange(before, [this.firstInbox])
 
-    if (who === 'inboxThief' && !this.mustStopFirstInbox(before, openBefore[0])) return
+    if (who === 'inboxThief' && !this.mustStopFirstInbox(before, undoable)) return
     if (isThief && this.leaksAgain) this.leak()
     if (by) await person.signIn(by, index)
     // The owner vouches only for their own changes.
@@ -229,7 +238,6 @@ class World {
       const link = takeBackLinkIn(mail)
       if (known.has(link)) continue
       if (who === 'owner') this.ownLinks.push(link)
-      if (mail.to === this.firstInbox) this.guarded.set(link, before.authenticators.length > 0)
     }
 
     const changed = !isDeepStrictEqual(waysIn(before), waysIn(after))
@@ -240,7 +248,7 @@ class World {
     // Invariant: an inbox alone never passes or removes an authenticator that it cannot undo.
     if (who === 'inboxThief') {
       expect([changed, await person.isIn()]).toEqual([false, false])
-      if (openBefore.length > 0) this.reached.add('old inbox stopped')
+      if (undoable) this.reached.add('old inbox stopped')
     }
   }
 
@@ -269,9 +277,9 @@ class World {
   }
 
   /** False in the cases that no rule can decide, where the first inbox would simply win. */
-  mustStopFirstInbox({ user, authenticators }, oldestLink) {
+  mustStopFirstInbox({ user, authenticators }, undoable) {
     const signsIn = user.email === this.firstInbox && authenticators.length === 0
-    return !signsIn && (!oldestLink || this.guarded.get(oldestLink))
+    return !signsIn && (!undoable || undoable.authenticators.length > 0)
   }
 
   /** The owner acts in the last minutes of the week, if the wait would take them past it. */
@@ -292,14 +300,8 @@ class World {
   /** Invariant: the owner, who has lost every notice, gets the account back by asking for resets. */
   async ownerActs() {
     const { owner } = this
-    const { takeBacks, ...before } = await this.state()
-    const [oldest] = takeBacks
-      .filter(({ email }) => owner.inboxes.includes(email))
-      .sort((a, b) => a.createdAt - b.createdAt)
-    // After a return to an earlier address, that address has the links of the later changes.
-    const asItWas = oldest
-      ? { ...this.past.findLast(({ at }) => at <= oldest.createdAt).account, email: oldest.email }
-      : restorable(before)
+    const before = await this.state()
+    const undoable = this.beforeOldestChange(before, owner.inboxes)
     owner.newBrowser()
     for (const inbox of owner.inboxes) {
       const mail = await owner.ask('/forgot-password', inbox, /reset code|no account|account back/)
@@ -312,13 +314,13 @@ class World {
     await owner.reset({}, address)
     expect(await owner.isIn()).toBe(true)
     // With no link to use, the owner puts the name and the language right by hand.
-    if (!oldest) await this.ownerTidiesUp()
+    if (!undoable) await this.ownerTidiesUp()
     this.stolenAt = undefined
 
     // Invariant: the account is as it was before the oldest change that the owner could undo.
     await this.fetchMail()
     const after = await this.state()
-    expect(restorable(after)).toEqual(asItWas)
+    expect(restorable(after)).toEqual(undoable ?? restorable(before))
     expect(after.user.language).not.toBe('ja')
     this.expectAppKnows(after)
     for (const thief of [this.thief, this.trickster]) await this.expectOut(thief)
