@@ -18,18 +18,17 @@ export async function checkPasswordIsNew(
   password: string,
 ): Promise<Refusal | undefined> {
   const budget = `earlier-password:${subject}:${target}`
-  const attempt = await app.db.write(async (tx) => {
-    const user = await findUserEvenIfDeleted(tx, { id: subject })
-    if (!user || (await dailyWait(tx, budget, MISSES_A_DAY))) return undefined
-    const hashes = await listPasswordHashes(tx, user)
-    return { hashes, imported: !!user.importedAt, chargeId: await charge(tx, budget) }
-  })
-  if (!attempt) return undefined
+  const chargeId = await app.db.write(
+    async (tx) => ((await dailyWait(tx, budget, MISSES_A_DAY)) ? undefined : charge(tx, budget)),
+    { lock: target },
+  )
+  const user = await app.db.read((tx) => findUserEvenIfDeleted(tx, { id: subject }))
+  if (!chargeId || !user) return undefined
 
-  for (const hash of attempt.hashes) {
-    const checked = await app.hasher.verify(password, hash, { imported: attempt.imported })
+  for (const hash of await app.db.read((tx) => listPasswordHashes(tx, user))) {
+    const checked = await app.hasher.verify(password, hash, { imported: !!user.importedAt })
     if (checked.ok && !checked.right) continue
-    await app.db.write((tx) => refund(tx, attempt.chargeId))
+    await app.db.write((tx) => refund(tx, chargeId), { lock: target })
     return checked.ok ? refuse('password-reused') : checked
   }
   return undefined
