@@ -68,6 +68,8 @@ const history = fc.record({
         [...THEFTS, ...TRICKS],
         ['trick', 'trick', 'trick', 'password', 'passkey'],
       ),
+      step('thief', 1, ['takeBack'], []),
+      step('trickster', 1, ['deleteAndSignUp', 'useConsole', 'getToken'], ['trick']),
       step('inboxThief', 2, ['takeBack', 'takeBack', 'reset', 'confirm', 'guess'], ['mail']),
       { weight: 1, arbitrary: fc.constant({ ownerActs: true }) },
       {

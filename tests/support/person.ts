@@ -192,6 +192,8 @@ export class Person {
   setLanguage = (_, language = 'ja') => this.client.clone().get(`/account?lang=${language}`)
 
   async getToken() {
+    // They may be signed in to an account of their own.
+    if (!(await this.isIn())) return
     const { url, finish } = await this.world.openIdClient.request(OFFLINE)
     const page = await this.client.get(url)
     if (leadsTo(page)?.searchParams.has('code')) this.tokens.push(await finish(page))
