@@ -110,8 +110,9 @@ const states = {
   'that is deleted, its address taken anew': [
     async ({ client, email }) => {
       await client.fill('/account/delete', { email })
-      const link = await recoveryDriver(app).linkIn(email, /was deleted/)
-      if (link) await client.fill(link, { intent: 'erase', email })
+      // While a link is open, the address is held until the account is erased.
+      if (await recoveryDriver(app).linkIn(email, /was deleted/))
+        await cli(['users', 'delete', email], app.env)
       await app.signUp({ email, password: 'the next owner of it' })
     },
     'out',
