@@ -41,7 +41,8 @@ export async function resetTwoFactor(app: Services, tx: Tx, user: User): Promise
   if (!key) return
   await takeOutOfLinks(tx, user.id, keyOf('authenticator', key.id))
   await removeAuthenticator(app, tx, user)
-  await eraseUnlessRestorable(app, tx, user.id)
   await signOutEverywhere(app, tx, user)
   await announce(app, tx, user, 'authenticator-removed', OPERATOR)
+  // Last, since it erases a deleted account whose link has just expired.
+  await eraseUnlessRestorable(app, tx, user.id)
 }
