@@ -22,8 +22,9 @@ export async function checkPasswordIsNew(
     async (tx) => ((await dailyWait(tx, budget, MISSES_A_DAY)) ? undefined : charge(tx, budget)),
     { lock: target },
   )
+  if (!chargeId) return undefined
   const user = await app.db.read((tx) => findUserEvenIfDeleted(tx, { id: subject }))
-  if (!chargeId || !user) return undefined
+  if (!user) return undefined
 
   for (const hash of await app.db.read((tx) => listPasswordHashes(tx, user))) {
     const checked = await app.hasher.verify(password, hash, { imported: !!user.importedAt })
