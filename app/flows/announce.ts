@@ -28,7 +28,7 @@ interface Details extends Partial<OtherWaysIn> {
 
 /**
  * Records a change in the account's activity and mails its owner. Repeats are limited, but a notice
- * with a take-back link, or of something that the operator did, is always sent.
+ * with a new take-back link, or of something that the operator did, is always sent.
  */
 export async function announce(
   app: Services,
