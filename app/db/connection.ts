@@ -14,8 +14,6 @@ export interface SqlRunner {
   query<Row>(statement: Sql): Promise<Row[]>
   /** Returns the number of rows that it changed. */
   execute(statement: Sql): Promise<number>
-  /** For a result that nobody needs. PostgreSQL gets it with the next query, which throws its error. */
-  defer(statement: Sql): Promise<void>
 }
 
 export type Tx = Prisma.TransactionClient & {
@@ -59,28 +57,29 @@ export function isDirect({ argTypes }: SqlQuery): boolean {
 
 /** `render` joins the parts of a statement with the engine's placeholders. */
 export function connectTo(
-  adapter: Pick<SqlQueryable, 'queryRaw' | 'executeRaw'> & { defer?(query: SqlQuery): void },
+  adapter: Pick<SqlQueryable, 'queryRaw' | 'executeRaw'>,
   render: (parts: string[]) => string,
 ): SqlRunner {
   return {
     query: async ({ parts, values }) =>
       toRows(await adapter.queryRaw(toQuery(render(parts), values))),
     execute: ({ parts, values }) => adapter.executeRaw(toQuery(render(parts), values)),
-    async defer({ parts, values }) {
-      const query = toQuery(render(parts), values)
-      if (adapter.defer) adapter.defer(query)
-      else await adapter.executeRaw(query)
-    },
   }
 }
 
-/** The clients of both engines are generated from the same models; only their brands differ. */
+/**
+ * Adds our members to Prisma's client. The clients of both engines are generated from the same
+ * models; only their brands differ. `checkOpen` throws if the client may no longer be used.
+ */
 export function toTx(
   client: object,
-  $direct: SqlRunner,
-  $lock: Tx['$lock'] = () => Promise.resolve(),
+  { $direct, $lock = () => Promise.resolve() }: Pick<Tx, '$direct'> & Partial<Pick<Tx, '$lock'>>,
+  checkOpen?: () => void,
 ): Tx {
   return new Proxy({ $direct, $lock } as Tx, {
-    get: (own, name): unknown => Reflect.get(Object.hasOwn(own, name) ? own : client, name),
+    get(own, name): unknown {
+      checkOpen?.()
+      return Reflect.get(Object.hasOwn(own, name) ? own : client, name)
+    },
   })
 }

@@ -36,7 +36,7 @@ export async function insertAll<Model extends keyof Models>(
   const columns = name(Object.keys(rows[0] ?? {}).join('", "'))
   for (const batch of inBatches(rows)) {
     const tuples = batch.map((row) => sql`(${list(Object.values(row))})`)
-    await tx.$direct.defer(sql`INSERT INTO ${name(model)} (${columns}) VALUES ${list(tuples)}`)
+    await tx.$direct.execute(sql`INSERT INTO ${name(model)} (${columns}) VALUES ${list(tuples)}`)
   }
 }
 
@@ -52,17 +52,8 @@ export function updateStatement<Model extends keyof Models>(
   return sql`UPDATE ${name(model)} SET ${assignments[0] ? list(assignments) : sql`id = id`} WHERE ${where}`
 }
 
+/** Returns how many rows were changed. */
 export function update<Model extends keyof Models>(
-  tx: Tx,
-  model: Model,
-  changes: Partial<Row<Model>>,
-  where: Sql,
-): Promise<void> {
-  return tx.$direct.defer(updateStatement(model, changes, where))
-}
-
-/** The same, for a caller that needs to know how many rows were changed. */
-export function updateAndCount<Model extends keyof Models>(
   tx: Tx,
   model: Model,
   changes: Partial<Row<Model>>,

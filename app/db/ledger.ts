@@ -42,9 +42,9 @@ export async function charge(tx: Tx, budget: string, about?: string): Promise<st
 }
 
 export async function refund(tx: Tx, id: string): Promise<void> {
-  await tx.$direct.defer(sql`DELETE FROM "Charge" WHERE id = ${id}`)
+  await tx.$direct.execute(sql`DELETE FROM "Charge" WHERE id = ${id}`)
 }
 
 export async function clearBudget(tx: Tx, budget: string): Promise<void> {
-  await tx.$direct.defer(sql`DELETE FROM "Charge" WHERE budget = ${budget}`)
+  await tx.$direct.execute(sql`DELETE FROM "Charge" WHERE budget = ${budget}`)
 }

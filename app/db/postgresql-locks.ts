@@ -24,7 +24,7 @@ export function anyLocks(runner: SqlRunner): (key: string) => Promise<void> {
   return async (key) => {
     if (held.has(key)) return
     held.add(key)
-    await runner.defer(sql([lockStatement(key)]))
+    await runner.execute(sql([lockStatement(key)]))
   }
 }
 

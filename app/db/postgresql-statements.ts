@@ -1,21 +1,32 @@
 // Direct SQL is sent as named statements, which PostgreSQL plans once for each connection. Behind a
 // pooler such as PgBouncer it is not, because the next query may run on another connection.
+import { Socket } from 'node:net'
 import { isDriverAdapterError, type SqlQuery } from '@prisma/driver-adapter-utils'
-import type pg from 'pg'
+import pg from 'pg'
 import { isDirect } from './connection'
-import type { PipelinedClient } from './postgresql-transaction'
 
 /** Each takes memory in the database, for every connection. */
 const MOST_NAMES = 300
 /** What a statement with `SELECT *` fails with after another server's migration has added a column. */
 const RESULT_TYPE_CHANGED = '0A000'
 
+/** A client that knows the port at our end of its connection. */
+export class ClientWithPort extends pg.Client {
+  localPort?: number
+
+  constructor(config?: pg.ClientConfig) {
+    const socket = new Socket()
+    super({ ...config, stream: () => socket })
+    socket.once('connect', () => (this.localPort = socket.localPort))
+  }
+}
+
 /** True if PostgreSQL sees our own port at the other end. Of two connections, to rule out chance. */
 async function isUnpooled(pool: pg.Pool): Promise<boolean> {
-  const clients: (PipelinedClient & pg.PoolClient)[] = []
+  const clients: (ClientWithPort & pg.PoolClient)[] = []
   try {
     while (clients.length < 2) {
-      const client = (await pool.connect()) as PipelinedClient & pg.PoolClient
+      const client = (await pool.connect()) as ClientWithPort & pg.PoolClient
       clients.push(client)
       const { rows } = await client.query<{ port: number | null }>(
         'SELECT inet_client_port() AS port',
@@ -35,6 +46,7 @@ export class StatementNames {
   #given = 0
   #isOn = false
 
+  /** The pool's clients must be `ClientWithPort`. */
   async turnOnIfSafe(pool: pg.Pool): Promise<void> {
     this.#isOn = await isUnpooled(pool)
   }

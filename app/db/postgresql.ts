@@ -2,14 +2,14 @@ import { PrismaPg } from '@prisma/adapter-pg'
 import pg from 'pg'
 import { isRefusal } from '~/base/outcome'
 import { MINUTE } from '~/base/time'
-import { connectTo, toTx, type SqlRunner } from './connection'
+import { connectTo, toQuery, toTx, type SqlRunner } from './connection'
 import type { Engine, Tx, Work } from './database'
 import { PostgresqlClient } from './postgresql-client'
 import { connect, surviveLoss } from './postgresql-connect'
 import { anyLocks, lockStatement, NeedsSerializable, onlyLock } from './postgresql-locks'
 import { migrate } from './postgresql-migrate'
-import { StatementNames } from './postgresql-statements'
-import { PipelinedClient, PostgresqlTransaction } from './postgresql-transaction'
+import { ClientWithPort, StatementNames } from './postgresql-statements'
+import { PostgresqlTransaction } from './postgresql-transaction'
 import { Turns } from './postgresql-turns'
 
 /**
@@ -41,7 +41,7 @@ export async function openPostgresql(url: string, connections: number): Promise<
   const schema = await migrate(client, asked).finally(() => client.end())
   const pool = new pg.Pool({
     ...config,
-    Client: PipelinedClient,
+    Client: ClientWithPort,
     max: connections,
     query_timeout: MINUTE,
     keepAlive: true,
@@ -52,13 +52,17 @@ export async function openPostgresql(url: string, connections: number): Promise<
       await connection.query('SET DateStyle = ISO')
     },
   })
+  // One whose ROLLBACK timed out would take its open transaction to the next user.
+  pool.on('release', (error, connection) => {
+    if (!error && connection.getTransactionStatus() !== 'I') void connection.end()
+  })
   const names = new StatementNames()
   const { statementNameGenerator } = names
-  const options = { schema: schema.name, statementNameGenerator }
-  const adapter = await new PrismaPg(pool, { ...options, disposeExternalPool: true }).connect()
+  const options = { schema: schema.name, statementNameGenerator, disposeExternalPool: true }
+  const adapter = await new PrismaPg(pool, options).connect()
   await names.turnOnIfSafe(pool)
   const prisma = new PostgresqlClient(adapter)
-  const plain = toTx(prisma.plain, connectTo(adapter, numberParameters))
+  const plain = toTx(prisma.plain, { $direct: connectTo(adapter, numberParameters) })
 
   // Prisma names the schema in its own queries, but SQL that we write does not. PgBouncer does not keep a
   // client's search path, so it is set in each transaction.
@@ -70,11 +74,13 @@ export async function openPostgresql(url: string, connections: number): Promise<
     work: Work<T>,
     locks?: (runner: SqlRunner) => Tx['$lock'],
   ): Promise<T> {
-    const begun = await PostgresqlTransaction.begin(pool, options, searchPath + setUp)
-    const runner = connectTo(begun, numberParameters)
+    const begun = await PostgresqlTransaction.begin(adapter)
+    const $direct = connectTo(begun, numberParameters)
+    const own = { $direct, $lock: locks?.($direct) }
     try {
+      await begun.executeRaw(toQuery(searchPath + setUp))
       const result = await prisma.join(begun, (client) =>
-        work(toTx(client, runner, locks?.(runner))),
+        work(toTx(client, own, () => begun.checkOpen())),
       )
       await (isRefusal(result) ? begun.rollBack() : begun.commit())
       return result

@@ -49,7 +49,7 @@ export async function rotateKeys(db: Database, keyring: Keyring): Promise<number
           ORDER BY id LIMIT ${BATCH}`)
         for (const { id, sealed } of stale) {
           const value = keyring.seal(keyring.open(sealed, id), id)
-          await tx.$direct.defer(sql`UPDATE ${table} SET ${column} = ${value} WHERE id = ${id}`)
+          await tx.$direct.execute(sql`UPDATE ${table} SET ${column} = ${value} WHERE id = ${id}`)
         }
         return stale
       })

@@ -64,8 +64,8 @@ export function openSqlite(file: string): Engine {
   sqlite.pragma('busy_timeout = 1')
   const adapter = createAdapter(sqlite)
   const prisma = new PrismaClient({ adapter, errorFormat: 'minimal' })
-  const direct = connectTo(adapter, (parts) => parts.join('?'))
-  const gate = new SqliteGate(sqlite, toTx(prisma, direct))
+  const $direct = connectTo(adapter, (parts) => parts.join('?'))
+  const gate = new SqliteGate(sqlite, toTx(prisma, { $direct }))
 
   return {
     conflict: /^SQLITE_BUSY/,

@@ -4,7 +4,7 @@ import type { Keyring } from '~/base/keyring'
 import { fromNow, hasExpired, SECOND } from '~/base/time'
 import { hashToken, newId } from '~/base/tokens'
 import type { Database, Message, Tx } from '~/db/database'
-import { inBatches, update, updateAndCount } from '~/db/direct'
+import { inBatches, update } from '~/db/direct'
 import { list, sql, type Sql } from '~/db/sql'
 import type { MessageCounter } from './outbox'
 import { backoff, changesFor, OUT_OF_QUEUE, withAdvice } from './send-results'
@@ -106,25 +106,20 @@ export class Parcels {
   record(parcel: Parcel, resultOf: (index: number) => SendResult): Promise<void> {
     const retryAt = fromNow(backoff(parcel.messages))
     return this.db.write(async (tx) => {
-      // Together, so that PostgreSQL gets them in one round trip.
-      const recorded = await Promise.all(
-        parcel.messages.map(async (message, index) => {
-          const result = resultOf(index)
-          // Record a successful send even if our lease has expired.
-          const leased = result.kind === 'sent' ? sql`` : sql`AND lease = ${parcel.lease}`
-          const changes = changesFor(result, message, parcel, retryAt)
-          const count = await updateAndCount(
-            tx,
-            'Message',
-            { ...changes, attempts: message.attempts + 1, statusAt: new Date() },
-            sql`id = ${message.id} AND status = 'queued' ${leased}`,
-          )
-          return count && changes.status ? [{ message, status: changes.status }] : []
-        }),
-      )
-      for (const { message, status } of recorded.flat()) {
-        this.#count(tx, message, status)
-        if (status === 'failed') await this.#giveUp(tx, message)
+      for (const [index, message] of parcel.messages.entries()) {
+        const result = resultOf(index)
+        // Record a successful send even if our lease has expired.
+        const leased = result.kind === 'sent' ? sql`` : sql`AND lease = ${parcel.lease}`
+        const changes = changesFor(result, message, parcel, retryAt)
+        const count = await update(
+          tx,
+          'Message',
+          { ...changes, attempts: message.attempts + 1, statusAt: new Date() },
+          sql`id = ${message.id} AND status = 'queued' ${leased}`,
+        )
+        if (!count || !changes.status) continue
+        this.#count(tx, message, changes.status)
+        if (changes.status === 'failed') await this.#giveUp(tx, message)
       }
     }, queueOf(parcel.messages[0]?.channel))
   }

@@ -2,7 +2,7 @@ import type { Keyring } from '~/base/keyring'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import { hashToken } from '~/base/tokens'
 import type { Database, Tx, Verification } from '~/db/database'
-import { findBy, updateAndCount } from '~/db/direct'
+import { findBy, update } from '~/db/direct'
 import { refund } from '~/db/ledger'
 import { sql } from '~/db/sql'
 import { GuessBudget } from './guess-budget'
@@ -148,7 +148,7 @@ export class Verifier {
     for (const id of charges) await this.db.evenIfRefused(tx, (tx) => refund(tx, id))
     const now = new Date()
     const sameSecrets = linkHash ? sql`AND "linkHash" = ${linkHash}` : sql``
-    const count = await updateAndCount(
+    const count = await update(
       tx,
       'Verification',
       { state: 'spent', copy: null, spentAt: now },

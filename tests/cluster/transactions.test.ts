@@ -192,3 +192,10 @@ test('statements are prepared on a direct connection, and never through PgBounce
     await pgbouncer.dispose()
   }
 })
+
+test('a connection that comes back to the pool inside a transaction is closed', async () => {
+  const { db, ask } = await startServers(1)
+  await db.read((tx) => tx.$executeRaw`BEGIN`)
+  await db.read((tx) => charge(tx, 'kept'))
+  expect(await ask('SELECT array_agg(id) FROM "Charge"')).toEqual(['kept'])
+})
