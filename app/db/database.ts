@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { UnavailableError } from '~/base/errors'
 import { isRefusal } from '~/base/outcome'
 import { SECOND } from '~/base/time'
-import type { Tx } from './connection'
+import type { Tx } from './tx'
 
 export type {
   ApiKey,

@@ -1,6 +1,6 @@
 import { closeSync, openSync, rmSync } from 'node:fs'
 import type Sqlite from 'better-sqlite3'
-import { connectTo, toTx } from './connection'
+import { connectTo, toTx } from './tx'
 import type { Engine } from './database'
 import { PrismaClient } from './generated/sqlite/client'
 import { APPLIED_MIGRATIONS, migrationFailed, nextMigration, type Migration } from './migrations'

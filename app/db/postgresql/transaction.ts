@@ -6,7 +6,7 @@ import type {
   Transaction,
 } from '@prisma/driver-adapter-utils'
 import pLimit from 'p-limit'
-import { toQuery } from './connection'
+import { toQuery } from '../tx'
 
 /** After a query that failed, a bare COMMIT would roll back without an error. The SELECT has one. */
 const COMMIT = 'SELECT 1; COMMIT'

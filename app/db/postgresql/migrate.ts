@@ -2,7 +2,7 @@
 // connection, and whatever is left on this one goes to someone else.
 import pg from 'pg'
 import { messageOf, OperatorError } from '~/base/errors'
-import { APPLIED_MIGRATIONS, migrationFailed, nextMigration } from './migrations'
+import { APPLIED_MIGRATIONS, migrationFailed, nextMigration } from '../migrations'
 
 /** The advisory lock that `prisma migrate` takes, so the two never run together either. */
 const MIGRATION_LOCK = 72707369

@@ -2,9 +2,9 @@
 import type { SqlDriverAdapter, Transaction } from '@prisma/driver-adapter-utils'
 import pLimit from 'p-limit'
 import { HOUR } from '~/base/time'
-import { toQuery } from './connection'
-import { PrismaClient } from './generated/postgresql/client'
-import type { PostgresqlTransaction } from './postgresql-transaction'
+import { toQuery } from '../tx'
+import { PrismaClient } from '../generated/postgresql/client'
+import type { PostgresqlTransaction } from './transaction'
 
 const nothing = () => Promise.resolve()
 
