@@ -9,6 +9,12 @@ export interface Sql {
   values: unknown[]
 }
 
+export interface SqlRunner {
+  query<Row>(statement: Sql): Promise<Row[]>
+  /** Returns the number of rows that it changed. */
+  execute(statement: Sql): Promise<number>
+}
+
 function isSql(value: unknown): value is Sql {
   return typeof value === 'object' && value !== null && PIECE in value
 }

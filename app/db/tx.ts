@@ -8,13 +8,8 @@ import {
   type SqlResultSet,
 } from '@prisma/driver-adapter-utils'
 import type { Prisma } from './generated/sqlite/client'
-import type { Sql } from './sql'
-
-export interface SqlRunner {
-  query<Row>(statement: Sql): Promise<Row[]>
-  /** Returns the number of rows that it changed. */
-  execute(statement: Sql): Promise<number>
-}
+import { savepoints } from './savepoints'
+import type { SqlRunner } from './sql'
 
 export type Tx = Prisma.TransactionClient & {
   $direct: SqlRunner
@@ -67,19 +62,27 @@ export function connectTo(
   }
 }
 
+interface Members extends Pick<Tx, '$direct'>, Partial<Pick<Tx, '$lock'>> {
+  /** Throws once the transaction has ended. */
+  checkOpen?(): void
+  /** For a client whose queries take any free connection. It keeps Prisma's `$transaction`. */
+  pooled?: boolean
+}
+
 /**
  * Adds our members to Prisma's client. The clients of both engines are generated from the same
- * models; only their brands differ. `checkOpen` throws if the client may no longer be used.
+ * models; only their brands differ.
  */
-export function toTx(
-  client: object,
-  { $direct, $lock = () => Promise.resolve() }: Pick<Tx, '$direct'> & Partial<Pick<Tx, '$lock'>>,
-  checkOpen?: () => void,
-): Tx {
-  return new Proxy({ $direct, $lock } as Tx, {
-    get(own, name): unknown {
-      checkOpen?.()
-      return Reflect.get(Object.hasOwn(own, name) ? own : client, name)
-    },
-  })
+export function toTx(client: object, members: Members): Tx {
+  const { $direct, $lock = () => Promise.resolve(), checkOpen, pooled } = members
+  const extend = (own: object) =>
+    new Proxy(own, {
+      get(_own, name): unknown {
+        checkOpen?.()
+        return Reflect.get(Object.hasOwn(own, name) ? own : client, name)
+      },
+    })
+  // As its type says, the client of a nested transaction has only Prisma's members.
+  const nesting = (): object => ({ $transaction: savepoints($direct, () => extend(nesting())) })
+  return extend({ $direct, $lock, ...(!pooled && nesting()) }) as Tx
 }

@@ -2,7 +2,6 @@
 import type { SqlDriverAdapter, Transaction } from '@prisma/driver-adapter-utils'
 import pLimit from 'p-limit'
 import { HOUR } from '~/base/time'
-import { toQuery } from '../tx'
 import { PrismaClient } from '../generated/postgresql/client'
 import type { PostgresqlTransaction } from './transaction'
 
@@ -59,16 +58,12 @@ export class PostgresqlClient {
   }
 
   #asPrismas(transaction: PostgresqlTransaction): Transaction {
-    const run = async (sql: string) => void (await transaction.executeRaw(toQuery(sql)))
     return {
       provider: this.adapter.provider,
       adapterName: this.adapter.adapterName,
       options: { usePhantomQuery: true },
       queryRaw: (query) => transaction.queryRaw(query),
       executeRaw: (query) => transaction.executeRaw(query),
-      createSavepoint: (name) => run(`SAVEPOINT ${name}`),
-      rollbackToSavepoint: (name) => run(`ROLLBACK TO SAVEPOINT ${name}`),
-      releaseSavepoint: (name) => run(`RELEASE SAVEPOINT ${name}`),
       commit: nothing,
       rollback: nothing,
     }

@@ -2,7 +2,8 @@ import { PrismaPg } from '@prisma/adapter-pg'
 import pg from 'pg'
 import { isRefusal } from '~/base/outcome'
 import { MINUTE } from '~/base/time'
-import { connectTo, toQuery, toTx, type SqlRunner } from '../tx'
+import { connectTo, toQuery, toTx } from '../tx'
+import type { SqlRunner } from '../sql'
 import type { Engine, Tx, Work } from '../database'
 import { PostgresqlClient } from './client'
 import { connect, surviveLoss } from './connect'
@@ -62,7 +63,7 @@ export async function openPostgresql(url: string, connections: number): Promise<
   const adapter = await new PrismaPg(pool, options).connect()
   await names.turnOnIfSafe(pool)
   const prisma = new PostgresqlClient(adapter)
-  const plain = toTx(prisma.plain, { $direct: connectTo(adapter, numberParameters) })
+  const plain = toTx(prisma.plain, { $direct: connectTo(adapter, numberParameters), pooled: true })
 
   // Prisma names the schema in its own queries, but SQL that we write does not. PgBouncer does not keep a
   // client's search path, so it is set in each transaction.
@@ -76,12 +77,10 @@ export async function openPostgresql(url: string, connections: number): Promise<
   ): Promise<T> {
     const begun = await PostgresqlTransaction.begin(adapter)
     const $direct = connectTo(begun, numberParameters)
-    const own = { $direct, $lock: locks?.($direct) }
+    const members = { $direct, $lock: locks?.($direct), checkOpen: () => begun.checkOpen() }
     try {
       await begun.executeRaw(toQuery(searchPath + setUp))
-      const result = await prisma.join(begun, (client) =>
-        work(toTx(client, own, () => begun.checkOpen())),
-      )
+      const result = await prisma.join(begun, (client) => work(toTx(client, members)))
       await (isRefusal(result) ? begun.rollBack() : begun.commit())
       return result
     } catch (error) {

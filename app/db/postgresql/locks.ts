@@ -2,8 +2,7 @@
 // works in a serialisable transaction: one whose snapshot is older than the last holder's commit
 // fails, and is run again.
 import { createHash } from 'node:crypto'
-import type { SqlRunner } from '../tx'
-import { sql } from '../sql'
+import { sql, type SqlRunner } from '../sql'
 
 /** Keys share 65,536 rows, so the table stays small and holds no address. */
 function rowOf(key: string): number {
