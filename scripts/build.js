@@ -2,17 +2,34 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { brotliCompressSync, gzipSync } from 'node:zlib'
+import { findNotPlain } from './direct-models.js'
 import { publishBuild } from './running.js'
 import { buildIsFresh, root, runTool, stampBuild } from './steps.js'
 
 /** Built aside, so that a server that is running never misses a file. */
 const DRAFT = 'build/.draft'
 
-const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
+/** @type {(path: string) => string} */
+const read = (path) => readFileSync(join(root, path), 'utf8')
+
+const { dependencies } = JSON.parse(read('package.json'))
+
+/** @returns {void} */
+function checkSchema() {
+  const models = Object.keys(JSON.parse(read('app/db/direct-models.json')))
+  const faults = findNotPlain(read('prisma/schema.prisma'), models)
+  if (faults.length === 0) return
+  for (const fault of faults) console.error(`prisma/schema.prisma: ${fault}.`)
+  console.error(
+    `Countersign reads and writes ${models.join(', ')} without Prisma, so they can have only plain columns. ` +
+      'Put anything else in a table of your own (docs/own-routes.md).',
+  )
+  process.exit(1)
+}
 
 /** @returns {void} */
 function generateClients() {
-  const postgresql = readFileSync(join(root, 'prisma/schema.prisma'), 'utf8')
+  const postgresql = read('prisma/schema.prisma')
     .replace(/^\/\/.*/, '// Generated from ../schema.prisma. Edit that file.')
     .replace('provider = "sqlite"', 'provider = "postgresql"')
     .replace('../app/db/generated/sqlite', '../../app/db/generated/postgresql')
@@ -40,6 +57,7 @@ function compressAssets() {
 }
 
 if (!process.argv.includes('--if-stale') || !buildIsFresh()) {
+  checkSchema()
   rmSync(join(root, DRAFT), { recursive: true, force: true })
   generateClients()
   runTool('@remix-run/dev/dist/cli.js', ['vite:build', '--logLevel', 'warn'], {

@@ -1,7 +1,7 @@
 // An account's lock is that of its address. Finding the account in a transaction takes it.
 import { hashToken, newId } from '~/base/tokens'
 import type { Tx, User } from '~/db/database'
-import { findBy, updateStatement } from '~/db/direct'
+import { findBy } from '~/db/direct'
 import { sql } from '~/db/sql'
 import { rememberPassword } from './earlier-values'
 
@@ -73,10 +73,7 @@ export async function updateUser(
   { id }: { id: string },
   changes: Partial<Omit<User, 'id' | 'createdAt'>>,
 ): Promise<User> {
-  const [user] = await tx.$direct.query<User>(
-    sql`${updateStatement('User', changes, sql`id = ${id}`)} RETURNING *`,
-  )
-  if (!user) throw new Error('The account to update does not exist')
+  const user = await tx.user.update({ where: { id }, data: changes })
   await tx.$lock(user.email)
   return withLastAddress(user)
 }

@@ -10,7 +10,6 @@ import { refuse, type Outcome } from '~/base/outcome'
 import { MINUTE } from '~/base/time'
 import { hashToken } from '~/base/tokens'
 import type { Passkey, Tx, User } from '~/db/database'
-import { insert } from '~/db/direct'
 import { recentCharges } from '~/db/ledger'
 
 const CHALLENGE_LIFETIME = 10 * MINUTE
@@ -57,7 +56,7 @@ export async function spendChallenge(tx: Tx, challenge: string): Promise<boolean
   const budget = `challenge:${hashToken(challenge)}`
   if ((await recentCharges(tx, budget, CHALLENGE_LIFETIME, 1)).length > 0) return false
   // With this id, the second of two simultaneous uses fails, whichever accounts they are for.
-  await insert(tx, 'Charge', { id: budget, budget, createdAt: new Date() })
+  await tx.charge.create({ data: { id: budget, budget, createdAt: new Date() } })
   return true
 }
 

@@ -1,9 +1,12 @@
-// The commonest queries and those of an import, typed by the models but sent as SQL.
+// The commonest queries and those of an import, typed by the models but sent as SQL. That is right
+// only for plain columns, so the build checks the models that direct-models.json lists, each with
+// the reason that it is there. Use Prisma for everything else.
 import type { Tx } from './database'
+import type directModels from './direct-models.json'
 import type { Prisma } from './generated/sqlite/client'
 import { list, name, sql, type Sql } from './sql'
 
-type Models = Prisma.TypeMap['model']
+type Models = Pick<Prisma.TypeMap['model'], keyof typeof directModels>
 type Row<Model extends keyof Models> = Models[Model]['payload']['scalars']
 type NewRow<Model extends keyof Models> = Extract<
   Models[Model]['operations']['createMany']['args']['data'],
@@ -40,26 +43,17 @@ export async function insertAll<Model extends keyof Models>(
   }
 }
 
-export function updateStatement<Model extends keyof Models>(
-  model: Model,
-  changes: Partial<Row<Model>>,
-  where: Sql,
-): Sql {
-  // As in Prisma, an undefined value changes nothing.
-  const assignments = Object.entries(changes)
-    .filter(([, value]) => value !== undefined)
-    .map(([column, value]) => sql`${name(column)} = ${value}`)
-  return sql`UPDATE ${name(model)} SET ${assignments[0] ? list(assignments) : sql`id = id`} WHERE ${where}`
-}
-
-/** Returns how many rows were changed. */
+/** Returns how many rows were changed. As in Prisma, an undefined value changes nothing. */
 export function update<Model extends keyof Models>(
   tx: Tx,
   model: Model,
   changes: Partial<Row<Model>>,
   where: Sql,
 ): Promise<number> {
-  return tx.$direct.execute(updateStatement(model, changes, where))
+  const assignments = Object.entries(changes)
+    .filter(([, value]) => value !== undefined)
+    .map(([column, value]) => sql`${name(column)} = ${value}`)
+  return tx.$direct.execute(sql`UPDATE ${name(model)} SET ${list(assignments)} WHERE ${where}`)
 }
 
 export async function findBy<Model extends keyof Models>(

@@ -1,7 +1,7 @@
 import { OperatorError } from '~/base/errors'
 import type { Keyring } from '~/base/keyring'
 import type { Database } from './database'
-import { name, sql } from './sql'
+import { Prisma } from './generated/sqlite/client'
 
 const BATCH = 200
 
@@ -39,17 +39,17 @@ export async function admitKeyring(db: Database, keyring: Keyring): Promise<void
 export async function rotateKeys(db: Database, keyring: Keyring): Promise<number> {
   let resealed = 0
   for (const names of sealedColumns) {
-    const [table, column] = names.map(name)
+    const [table, column] = names.map((name) => Prisma.raw(`"${name}"`))
     for (let after: string | undefined = ''; after !== undefined;) {
       const from: string = after
       const rows = await db.write(async (tx) => {
-        const stale = await tx.$direct.query<{ id: string; sealed: string }>(sql`
+        const stale = await tx.$queryRaw<{ id: string; sealed: string }[]>`
           SELECT id, ${column} AS sealed FROM ${table}
           WHERE id > ${from} AND ${column} NOT LIKE ${`${keyring.newestId}.%`}
-          ORDER BY id LIMIT ${BATCH}`)
+          ORDER BY id LIMIT ${BATCH}`
         for (const { id, sealed } of stale) {
           const value = keyring.seal(keyring.open(sealed, id), id)
-          await tx.$direct.execute(sql`UPDATE ${table} SET ${column} = ${value} WHERE id = ${id}`)
+          await tx.$executeRaw`UPDATE ${table} SET ${column} = ${value} WHERE id = ${id}`
         }
         return stale
       })

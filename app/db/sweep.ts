@@ -1,8 +1,8 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises'
 import { ago, DAY } from '~/base/time'
-import type { Database } from './database'
+import type { Database, Tx } from './database'
 import { LEDGER_MEMORY } from './ledger'
-import { name, sql } from './sql'
+import { Prisma } from './generated/sqlite/client'
 
 const BATCH = 200
 
@@ -36,9 +36,10 @@ export async function sweep(
 
   for (const [table, column, keep] of retention) {
     if (keep === Infinity) continue
-    const statement = sql`DELETE FROM ${name(table)} WHERE id IN (
-      SELECT id FROM ${name(table)} WHERE ${name(column)} < ${ago(keep)} LIMIT ${BATCH})`
-    while (!stop?.aborted && (await db.write((tx) => tx.$direct.execute(statement))) === BATCH)
-      await yieldToRequests()
+    const [from, since] = [table, column].map((name) => Prisma.raw(`"${name}"`))
+    const deleteBatch = (tx: Tx) => tx.$executeRaw`
+      DELETE FROM ${from} WHERE id IN (
+        SELECT id FROM ${from} WHERE ${since} < ${ago(keep)} LIMIT ${BATCH})`
+    while (!stop?.aborted && (await db.write(deleteBatch)) === BATCH) await yieldToRequests()
   }
 }

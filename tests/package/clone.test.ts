@@ -58,6 +58,15 @@ test('with edited sources, neither a command nor a build takes files from the ru
   expect(assets()).toHaveLength(before.length)
 })
 
+test('the build refuses a column that direct SQL would get wrong', async () => {
+  const { edit, run } = await startInCopy('start')
+  edit('prisma/schema.prisma', 'model User {', 'model User {\n  prefs Json?')
+  expect(await run('build')).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/User\.prefs has Json[^]*a table of your own/),
+  })
+})
+
 test('npm run dev listens only on this machine, and reloads what is saved', async () => {
   const { app, edit } = await startInCopy('dev')
   const browser = await chromium.launch({ executablePath: await findChromium() })

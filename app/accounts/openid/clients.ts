@@ -2,7 +2,6 @@
 import { timingSafeEqual } from 'node:crypto'
 import { hashToken, newToken } from '~/base/tokens'
 import type { OpenIdClient, Tx } from '~/db/database'
-import { findBy } from '~/db/direct'
 import { isClientId } from '~/input/openid'
 
 export interface Client extends Omit<OpenIdClient, 'redirectUris' | 'postLogoutUris' | 'groups'> {
@@ -34,7 +33,7 @@ export function isRightSecret(secretHash: string, secret: string): boolean {
 }
 
 export async function findClient(tx: Tx, id: string): Promise<Client | undefined> {
-  const row = isClientId(id) && (await findBy(tx, 'OpenIdClient', 'id', id))
+  const row = isClientId(id) && (await tx.openIdClient.findUnique({ where: { id } }))
   return row ? toClient(row) : undefined
 }
 

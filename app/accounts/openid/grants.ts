@@ -2,7 +2,6 @@
 import { ago, HOUR, MINUTE } from '~/base/time'
 import { newId } from '~/base/tokens'
 import type { OpenIdGrant, Tx } from '~/db/database'
-import { findBy, insert } from '~/db/direct'
 
 export type { OpenIdGrant }
 
@@ -44,12 +43,12 @@ export async function createGrant(
 ): Promise<string> {
   await pruneGrants(tx, grant.userId, grant.clientId)
   const id = newId()
-  await insert(tx, 'OpenIdGrant', { ...grant, id, createdAt: new Date() })
+  await tx.openIdGrant.create({ data: { ...grant, id, createdAt: new Date() } })
   return id
 }
 
 export function findGrant(tx: Tx, id: string): Promise<OpenIdGrant | null> {
-  return findBy(tx, 'OpenIdGrant', 'id', id)
+  return tx.openIdGrant.findUnique({ where: { id } })
 }
 
 export async function deleteGrant(tx: Tx, id: string): Promise<void> {

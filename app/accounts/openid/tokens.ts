@@ -3,7 +3,6 @@ import type { Keyring } from '~/base/keyring'
 import { hasExpired } from '~/base/time'
 import { hashToken } from '~/base/tokens'
 import type { Tx } from '~/db/database'
-import { findBy, insert } from '~/db/direct'
 import { deleteGrant, findGrant } from './grants'
 
 export interface NewToken {
@@ -22,7 +21,7 @@ export class Tokens {
     if (!(await findGrant(tx, row.grantId))) return
     const id = hashToken(token)
     const sealed = this.keyring.seal(JSON.stringify(payload), id)
-    await insert(tx, 'OpenIdToken', { ...row, id, payload: sealed })
+    await tx.openIdToken.create({ data: { ...row, id, payload: sealed } })
   }
 
   async find(
@@ -30,7 +29,7 @@ export class Tokens {
     kind: string,
     token: string,
   ): Promise<{ payload: object; used: boolean } | undefined> {
-    const row = await findBy(tx, 'OpenIdToken', 'id', hashToken(token))
+    const row = await tx.openIdToken.findUnique({ where: { id: hashToken(token) } })
     if (row?.kind !== kind || hasExpired(row.expiresAt)) return undefined
     const payload = JSON.parse(this.keyring.open(row.payload, row.id)) as object
     return { payload, used: row.usedAt !== null }
@@ -38,7 +37,7 @@ export class Tokens {
 
   /** True for one caller only. A second use means that it has leaked, and ends its whole grant. */
   async spend(tx: Tx, token: string): Promise<boolean> {
-    const row = await findBy(tx, 'OpenIdToken', 'id', hashToken(token))
+    const row = await tx.openIdToken.findUnique({ where: { id: hashToken(token) } })
     if (!row) return false
     if (row.usedAt) await deleteGrant(tx, row.grantId)
     else await tx.openIdToken.updateMany({ where: { id: row.id }, data: { usedAt: new Date() } })

@@ -1,6 +1,5 @@
 import { DAY } from '~/base/time'
 import type { FunnelCount, Tx } from '~/db/database'
-import { findBy } from '~/db/direct'
 import {
   addCounts,
   ALL_DOMAINS,
@@ -29,6 +28,10 @@ function idOf(span: Span, start: number, domain: string): string {
   return `${span} ${start} ${domain}`
 }
 
+function findCount(tx: Tx, id: string): Promise<FunnelCount | null> {
+  return tx.funnelCount.findUnique({ where: { id } })
+}
+
 function toSlot(row: FunnelCount): Slot {
   const { domain, requested, sent, delivered, failed, proved } = row
   const proofTimes = JSON.parse(row.proofTimes) as Counts['proofTimes']
@@ -46,8 +49,8 @@ function toSlot(row: FunnelCount): Slot {
 
 async function hasRoomFor(tx: Tx, day: number, domain: string): Promise<boolean> {
   if (domain === ALL_DOMAINS || domain === TEXT_MESSAGES) return true
-  if (await findBy(tx, 'FunnelCount', 'id', idOf('day', day, domain))) return true
-  const dayBefore = await findBy(tx, 'FunnelCount', 'id', idOf('day', day - DAY, domain))
+  if (await findCount(tx, idOf('day', day, domain))) return true
+  const dayBefore = await findCount(tx, idOf('day', day - DAY, domain))
   const room = DOMAINS_A_DAY[(dayBefore?.requested ?? 0) >= BUSY ? 'busy' : 'any']
   return (await tx.funnelCount.count({ where: { span: 'day', start: new Date(day) } })) < room
 }
@@ -59,7 +62,7 @@ export async function storeHour(tx: Tx, hour: Slot): Promise<void> {
   for (const span of ['hour', 'day'] as const) {
     const start = startOf(span, hour.start)
     const id = idOf(span, start, domain)
-    const stored = await findBy(tx, 'FunnelCount', 'id', id)
+    const stored = await findCount(tx, id)
     const sum = addCounts(addCounts(noCounts(), hour), stored ? toSlot(stored) : noCounts())
     const data = { ...sum, proofTimes: JSON.stringify(sum.proofTimes) }
     if (stored) await tx.funnelCount.updateMany({ where: { id }, data })
