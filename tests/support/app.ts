@@ -1,9 +1,10 @@
 // The production build in this process, where a test can move its clock.
 import { setTimeout as sleep } from 'node:timers/promises'
-import { afterAll, beforeAll, inject, onTestFinished } from 'vitest'
+import { afterAll, beforeAll, expect, inject, onTestFinished } from 'vitest'
 import { startServer } from '../../build/app/start.js'
 import './clock'
 import { driver, ROOMY } from './driver'
+import { watchLocks } from './locks'
 import { freePort, tempDir } from './net'
 import { createDatabase } from './services'
 import { startTwoServers } from './two-servers'
@@ -26,14 +27,24 @@ async function launch(settings, mailbox) {
   const { env, folder } = await newInstallation({ ...mailbox?.settings, ...settings })
   const log = []
   const startAll = inject('twoServers') ? startTwoServers : startServer
-  const start = () => startAll(env, { log: { write: (line) => log.push(line) } })
+  const missingLocks = []
+  let write
+  async function start() {
+    const server = await startAll(env, { log: { write: (line) => log.push(line) } })
+    write =
+      server.settings.database.engine === 'sqlite'
+        ? await watchLocks(server, (fault) => missingLocks.push(fault))
+        : (work) => server.app.db.write(work)
+    return server
+  }
   const app = {
     ...driver(`http://localhost:${env.PORT}`, { origin: env.APP_URL, mailbox }),
     env,
     log,
+    missingLocks,
     server: await start(),
     read: (work) => app.server.app.db.read(work),
-    write: (work) => app.server.app.db.write(work),
+    write: (work) => write(work),
     async restart(changes) {
       await app.server.stop()
       Object.assign(env, changes)
@@ -44,6 +55,7 @@ async function launch(settings, mailbox) {
     async dispose() {
       await app.server.stop()
       folder.remove()
+      expect(missingLocks).toEqual([])
     },
   }
   return app
