@@ -20,6 +20,7 @@ const layers = {
   ui: [...anywhere, 'http'],
   routes: [...anywhere, 'flows', 'http', 'ui'],
   server: [...anywhere, 'db', 'verification', 'accounts', 'delivery', 'flows', 'http'],
+  cli: [...anywhere, 'db', 'verification', 'accounts', 'delivery', 'flows', 'http', 'server'],
 }
 
 const importDirection = Object.entries(layers).map(([layer, allowed]) => {

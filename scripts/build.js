@@ -68,7 +68,7 @@ if (!process.argv.includes('--if-stale') || !buildIsFresh()) {
     await import('esbuild')
   ).build({
     absWorkingDir: root,
-    entryPoints: ['app/server/cli.ts', 'app/server/start.ts'],
+    entryPoints: { cli: 'app/cli/main.ts', start: 'app/server/start.ts' },
     outdir: `${DRAFT}/app`,
     bundle: true,
     splitting: true,

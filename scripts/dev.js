@@ -10,7 +10,7 @@ await once(reloads, 'listening')
 const { address, port } = /** @type {import('node:net').AddressInfo} */ (reloads.address())
 const hmr = { server: reloads, host: address, clientPort: port }
 const vite = await (await import('vite')).createServer({ server: { middlewareMode: true, hmr } })
-const { serve } = await vite.ssrLoadModule('/app/server/commands/serve.ts')
+const { serve } = await vite.ssrLoadModule('/app/cli/commands/serve.ts')
 try {
   await serve({
     mode: 'development',

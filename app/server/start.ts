@@ -1,29 +1,19 @@
-import { destination as toFile, pino, type DestinationStream, type Logger } from 'pino'
+import type { DestinationStream } from 'pino'
 import { startBackground } from './background'
 import { createExpressApp } from './express/app'
 import { builtFrontEnd, type FrontEnd } from './express/front-end'
 import { withExpressPrototypes } from './express/prototypes'
 import { openSharedLimits } from './express/rate-limits'
 import { close, listen } from './http-server'
+import { createLogger } from './logger'
 import { parseSettings, type Environment } from './settings'
 import { wire, type Wired } from './wire'
+
+export { createLogger }
 
 export interface Running extends Wired {
   /** Finishes the requests under way, drains the outbox and closes the database. */
   stop(): Promise<void>
-}
-
-/** A full disk under the log loses lines; it must not take the server down too. */
-function standardOutput(): DestinationStream {
-  return toFile({ dest: 1, sync: true, maxLength: 1024 * 1024 }).on('error', () => {})
-}
-
-export function createLogger(level: string, destination = standardOutput()): Logger {
-  const formatters = { level: (label: string) => ({ level: label }) }
-  return pino(
-    { level, formatters, base: undefined, timestamp: pino.stdTimeFunctions.isoTime },
-    destination,
-  )
 }
 
 export async function startServer(

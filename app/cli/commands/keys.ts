@@ -4,7 +4,7 @@ import { OperatorError } from '~/base/errors'
 import { counted } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { issueKey, MAX_GRACE_HOURS, parseGraceHours, replaceKey, revokeKey } from '~/flows/api/keys'
-import { commandActor, nameArgument, print, table, withApp, type JsonOption } from './shared'
+import { commandActor, nameArgument, print, table, withApp, type JsonOption } from '../shared'
 
 const SHOWN_ONCE = 'It is shown only now. Send it as "Authorization: Bearer".'
 

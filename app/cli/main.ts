@@ -13,7 +13,7 @@ try {
   // The server starts sooner without loading the other commands.
   if ((process.argv.slice(2).join(' ') || 'serve') === 'serve')
     await (await import('./commands/serve')).serve()
-  else await (await import('./commands/program')).run(process.argv)
+  else await (await import('./program')).run(process.argv)
 } catch (error) {
   console.error(error instanceof OperatorError || isUnavailable(error) ? error.message : error)
   process.exitCode = 1

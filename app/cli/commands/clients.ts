@@ -13,7 +13,7 @@ import {
   rotateSigningKey,
   updateClient,
 } from '~/flows/openid/clients'
-import { DISCOVERY_PATH } from '../openid/paths'
+import { DISCOVERY_PATH } from '~/server/openid/paths'
 import {
   applyOptions,
   idArgument,
@@ -31,7 +31,7 @@ import {
   table,
   withApp,
   type JsonOption,
-} from './shared'
+} from '../shared'
 
 function secretLine(secret: string, supplied?: string): string[] {
   return ['Client secret', supplied ? '(as supplied)' : `${secret}  (shown only now)`]

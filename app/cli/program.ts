@@ -2,14 +2,13 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { Command } from 'commander'
 import { packageRoot } from '~/base/package-root'
-import { addClientCommands } from './clients'
-import { addDataCommands } from './data'
-import { addDoctorCommand } from './doctor'
-import { addGroupCommands } from './groups'
-import { addKeyCommands } from './keys'
-import { addOutboxCommand } from './outbox'
-import { serve } from './serve'
-import { addUserCommands } from './users'
+import { addClientCommands } from './commands/clients'
+import { addDataCommands } from './commands/data'
+import { addDoctorCommand } from './commands/doctor'
+import { addGroupCommands } from './commands/groups'
+import { addKeyCommands } from './commands/keys'
+import { addOutboxCommand } from './commands/outbox'
+import { addUserCommands } from './commands/users'
 
 export async function run(argv: string[]): Promise<void> {
   const { version } = JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')) as {
@@ -29,7 +28,8 @@ export async function run(argv: string[]): Promise<void> {
     .action(async (_options, { args }: Command) => {
       // Being the default, it is also where a mistyped command ends up.
       if (args[0]) program.error(`error: unknown command '${args[0]}'`)
-      await serve()
+      // Only now, so that the other commands start without loading Express.
+      await (await import('./commands/serve')).serve()
     })
   addDoctorCommand(program)
   addUserCommands(program)

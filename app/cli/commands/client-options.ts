@@ -4,8 +4,8 @@ import { InvalidArgumentError, Option, type Command } from 'commander'
 import { messageOf, OperatorError } from '~/base/errors'
 import type { ClientDetails } from '~/flows/openid/clients'
 import { CLIENT_ID_RULE, isClientId } from '~/input/openid'
-import { readTextFile } from '../text-file'
-import { groupArgument, type JsonOption } from './shared'
+import { readTextFile } from '~/server/text-file'
+import { groupArgument, type JsonOption } from '../shared'
 
 export interface SecretOptions extends JsonOption {
   secretFile?: string

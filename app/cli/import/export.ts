@@ -8,7 +8,7 @@ import { messageOf, OperatorError } from '~/base/errors'
 import { counted } from '~/base/time'
 import type { Services } from '~/flows/services'
 import { escapeFormula } from '~/input/import/formula'
-import { commandActor, withApp, type JsonOption } from '../commands/shared'
+import { commandActor, withApp, type JsonOption } from '../shared'
 
 export interface ExportOptions extends JsonOption {
   withHashes?: boolean

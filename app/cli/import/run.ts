@@ -6,9 +6,9 @@ import { checkRow, importRows, planRows, type RowResult } from '~/flows/import/i
 import type { Services } from '~/flows/services'
 import { orderShownBy, type DateOrder } from '~/input/import/date'
 import { parseRow, type ImportRow } from '~/input/import/row'
-import type { UsersFile } from './file'
-import { FirstLines } from './first-lines'
-import type { FileRow } from './split'
+import type { UsersFile } from '~/server/import/file'
+import { FirstLines } from '~/server/import/first-lines'
+import type { FileRow } from '~/server/import/split'
 
 const BATCH = 500
 

@@ -7,9 +7,9 @@ import { counted } from '~/base/time'
 import { copyDatabase } from '~/db/copy'
 import { openDatabase } from '~/db/open'
 import { rotateKeys } from '~/db/sealing-keys'
-import { secretFile } from '../secret'
-import { locateDatabase, type Settings } from '../settings'
-import { commandActor, existingSettings, print, table, withApp, type JsonOption } from './shared'
+import { secretFile } from '~/server/secret'
+import { locateDatabase, type Settings } from '~/server/settings'
+import { commandActor, existingSettings, print, table, withApp, type JsonOption } from '../shared'
 
 function whereSecretIs(settings: Settings): string {
   return settings.APP_SECRET ? 'APP_SECRET' : secretFile(settings)

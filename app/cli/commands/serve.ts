@@ -1,6 +1,6 @@
-import type { FrontEnd } from '../express/front-end'
-import { readEnvironment } from '../settings/env-file'
-import { startServer } from '../start'
+import type { FrontEnd } from '~/server/express/front-end'
+import { readEnvironment } from '~/server/settings/env-file'
+import { startServer } from '~/server/start'
 
 export async function serve(frontEnd?: FrontEnd): Promise<void> {
   const { app, inbox, transports, stop } = await startServer(readEnvironment(), { frontEnd })

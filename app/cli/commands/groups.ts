@@ -10,7 +10,7 @@ import {
   table,
   withApp,
   type JsonOption,
-} from './shared'
+} from '../shared'
 
 async function list(only: string | undefined, options: JsonOption): Promise<void> {
   const groups = await withApp(({ app }) => app.db.read((tx) => listGroups(tx, only)))

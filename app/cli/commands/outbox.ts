@@ -3,7 +3,7 @@ import { explainStatus, listMessages, TROUBLED_STATUSES } from '~/delivery/histo
 import { WEBHOOK_RECIPIENT } from '~/flows/events'
 import { describe } from '~/http/words'
 import { parseRecipient } from '~/input/admin/recipient'
-import { print, table, withApp, type JsonOption } from './shared'
+import { print, table, withApp, type JsonOption } from '../shared'
 
 const MOST = 100
 

@@ -22,7 +22,7 @@ import {
   table,
   withApp,
   type JsonOption,
-} from './shared'
+} from '../shared'
 
 const PAGE = 1000
 

@@ -5,7 +5,7 @@ import { checkAddressAllowed } from '~/flows/address-policy'
 import { explainToOperator, invite, revokeInvitation } from '~/flows/joining/invite'
 import { describe } from '~/http/words'
 import { findInvitation, listInvitations } from '~/verification/invitations'
-import { addressArgument, commandActor, print, table, withApp, type JsonOption } from './shared'
+import { addressArgument, commandActor, print, table, withApp, type JsonOption } from '../shared'
 
 interface SendOptions extends JsonOption {
   lang?: string
