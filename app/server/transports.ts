@@ -2,7 +2,7 @@ import { isLoopback } from '~/base/hosts'
 import type { Channel, Transport } from '~/delivery/transport'
 import type { LocalInbox } from '~/delivery/transports/local-inbox'
 import { twilioTransport } from '~/delivery/transports/twilio'
-import { WEBHOOK_PATHS } from './express/webhooks/paths'
+import { WEBHOOK_PATHS } from './paths'
 import type { Settings } from './settings'
 
 export interface Transports extends Partial<Record<Channel, Transport>> {

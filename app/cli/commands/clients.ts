@@ -13,7 +13,7 @@ import {
   rotateSigningKey,
   updateClient,
 } from '~/flows/openid/clients'
-import { DISCOVERY_PATH } from '~/server/openid/paths'
+import { DISCOVERY_PATH } from '~/server/paths'
 import {
   applyOptions,
   idArgument,

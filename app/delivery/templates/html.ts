@@ -2,7 +2,7 @@
 import { escapeHtml } from '~/base/html'
 import { footerLinks, type Palette } from '~/base/theme'
 import type { Translator } from '~/i18n/translator'
-import type { Block, Brand, Mail } from './layout'
+import type { Block, Brand, Mail } from './parts'
 
 type Colors = Omit<Palette, 'accentHover'>
 

@@ -1,38 +1,15 @@
-// What a mail is made of, and its text part.
-import { footerLinks, type Theme } from '~/base/theme'
+// Puts a mail together, and writes its text part.
+import { footerLinks } from '~/base/theme'
 import { englishFor } from '~/i18n/catalogues'
 import type { MessageKey, Translator, Values } from '~/i18n/translator'
 import type { Letter } from '../outbox'
 import { mailHtml } from './html'
+import type { Block, Brand, Mail } from './parts'
 
-export interface Brand {
-  name: string
-  url: string
-  /** The language of the message. English, if it is not set. */
-  t?: Translator
-  theme?: Theme
-  /** The reader signs in without a password, so no button leads to a reset. */
-  noPassword?: boolean
-}
+export type { Block, Brand, Mail }
 
 export function translatorOf({ t, name }: Brand): Translator {
   return t ?? englishFor(name)
-}
-
-export type Block =
-  | string
-  | { code: string }
-  | { button: string; url: string }
-  | { small: string }
-  | { warning: string }
-
-export interface Mail {
-  template: string
-  subject: string
-  /** The line that inboxes show after the subject. */
-  preheader: string
-  heading: string
-  blocks: Block[]
 }
 
 type TemplateWith<Part extends string, Key = MessageKey> = Key extends `mail.${infer Name}.${Part}`

@@ -4,7 +4,7 @@ import type { Outcome, Refusal } from '~/base/outcome'
 import { secondFactorPage } from '~/flows/joining/second-factor-policy'
 import { checkInGroup, type Session } from '~/flows/session'
 import { parseRedirect, withQuery, type Site } from '~/input/redirect'
-import { queryOf } from './gatekeeping'
+import { queryOf } from './query'
 import { handle } from './handle'
 
 /** Plain ASCII stays readable; the rest is percent-encoded UTF-8, and so is the percent sign. */

@@ -13,10 +13,6 @@ export function isRead({ method }: Request): boolean {
   return method === 'GET' || method === 'HEAD'
 }
 
-export function queryOf({ url }: Request): URLSearchParams {
-  return new URLSearchParams(url.replace(/^[^?]*/, ''))
-}
-
 export const checkRequestLine: RequestHandler = (request, response, next) => {
   if (!METHODS.includes(request.method)) {
     response.setHeader('Allow', METHODS.join(', '))

@@ -6,7 +6,7 @@ import type { Services } from '~/flows/services'
 import { chooseSessionToken } from '~/flows/session'
 import type { Translator } from '~/i18n/translator'
 import type { Cookies } from './cookies'
-import { queryOf } from './gatekeeping'
+import { queryOf } from './query'
 
 /** A browser lists a few. Each one costs a lookup. */
 const MOST_ACCEPTED = 20

@@ -3,13 +3,12 @@ import type { Request, RequestHandler, Response } from 'express'
 import { ipKeyGenerator, rateLimit, type AugmentedRequest } from 'express-rate-limit'
 import type { Logger } from 'pino'
 import { SECOND, until } from '~/base/time'
-import { DIRECT_PATHS } from '../openid/paths'
+import { DIRECT_PATHS, WEBHOOK_PATHS } from '../paths'
 import type { Settings } from '../settings'
 import { clientIp } from './client-ip'
 import { isRead } from './gatekeeping'
 import { Refused } from './refusals'
 import type { SharedLimits } from './shared-limits'
-import { WEBHOOK_PATHS } from './webhooks/paths'
 
 /** Each counts over RATE_LIMIT_WINDOW_SECONDS. An IP address means an IPv4 address or an IPv6 /56. */
 const tiers = {

@@ -5,7 +5,7 @@ import { escapeHtml } from '~/base/html'
 import type { FormReply } from '~/http/form-reply'
 import { formatSpan } from '~/i18n/formats'
 import type { MessageKey, Translator, Values } from '~/i18n/translator'
-import { DIRECT_PATHS } from '../openid/paths'
+import { DIRECT_PATHS } from '../paths'
 import type { RequestLanguage } from './language'
 import { link, plainPage, type Look } from './plain-page'
 

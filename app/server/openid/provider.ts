@@ -18,7 +18,7 @@ import type { Look } from '../express/plain-page'
 import { adapterFor } from './adapter'
 import { authorizationHooks } from './authorization'
 import { finishSignOut, showError, showNotInGroup } from './pages'
-import { ENDPOINTS } from './paths'
+import { ENDPOINTS } from '../paths'
 import { SESSION_COOKIE, visits } from './visit'
 
 const OFF = { enabled: false }

@@ -10,7 +10,7 @@ import { handle } from '../express/handle'
 import type { Look } from '../express/plain-page'
 import { Refused } from '../express/refusals'
 import type { VisitorFinder } from '../express/visitor'
-import { BROWSER_PATHS, DIRECT_PATHS } from './paths'
+import { BROWSER_PATHS, DIRECT_PATHS } from '../paths'
 import { SESSION_COOKIE, visits } from './visit'
 
 type Listener = (request: IncomingMessage, response: ServerResponse) => Promise<void>

@@ -1,9 +1,8 @@
 import { existsSync } from 'node:fs'
 import dotenv from 'dotenv'
 import { OperatorError } from '~/base/errors'
-import type { Environment } from '.'
 import { readTextFile } from '../text-file'
-import { schema } from './schema'
+import { schema, type Environment } from './schema'
 
 /** Lines that look like a setting of ours but would be passed over, or read as something else. */
 function* misreadLines(text: string, values: Environment): Generator<string> {

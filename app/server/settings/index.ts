@@ -6,9 +6,9 @@ import { OperatorError } from '~/base/errors'
 import { isLoopback } from '~/base/hosts'
 import type { DatabaseLocation } from '~/db/open'
 import { findNearMisses } from './near-misses'
-import { schema } from './schema'
+import { schema, type Environment } from './schema'
 
-export type Environment = Record<string, string | undefined>
+export type { Environment }
 
 export interface Settings extends z.output<typeof schema> {
   APP_URL: string

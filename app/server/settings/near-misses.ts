@@ -1,7 +1,6 @@
 // A misspelled setting is not read, and its default applies without a word.
 import { countTypos } from '~/base/typos'
-import type { Environment } from '.'
-import { schema } from './schema'
+import { schema, type Environment } from './schema'
 
 type Name = keyof typeof schema.shape
 

@@ -110,3 +110,5 @@ export const schema = z.object({
     .matching(/^[\w.:-]+$/, 'an address to listen on, such as 127.0.0.1')
     .default('127.0.0.1'),
 })
+
+export type Environment = Record<string, string | undefined>

@@ -4,7 +4,7 @@ import { readResendEvent } from '~/delivery/transports/resend-webhook'
 import { readBody } from '../body'
 import { handle } from '../handle'
 import { Refused } from '../refusals'
-import { WEBHOOK_PATHS } from './paths'
+import { WEBHOOK_PATHS } from '../../paths'
 import { takeProviderEvent } from './provider-events'
 
 const LIMIT = 64 * 1024

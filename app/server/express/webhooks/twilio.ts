@@ -6,7 +6,7 @@ import { isSignedByTwilio, readTwilioEvent } from '~/delivery/transports/twilio-
 import { readBody } from '../body'
 import { handle } from '../handle'
 import { Refused } from '../refusals'
-import { WEBHOOK_PATHS } from './paths'
+import { WEBHOOK_PATHS } from '../../paths'
 import { takeProviderEvent } from './provider-events'
 
 const LIMIT = 16 * 1024

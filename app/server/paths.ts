@@ -1,6 +1,7 @@
+// The paths that Express answers outside Remix, and that the rate limits treat apart.
 import { AUTHORIZATION_PATH, END_SESSION_PATH } from '~/input/openid'
 
-/** By the library's name for each. */
+/** OpenID's endpoints, by the library's name for each. */
 export const ENDPOINTS = {
   authorization: AUTHORIZATION_PATH,
   end_session: END_SESSION_PATH,
@@ -22,3 +23,5 @@ export const DIRECT_PATHS: string[] = [
   DISCOVERY_PATH,
   '/.well-known/oauth-authorization-server',
 ]
+
+export const WEBHOOK_PATHS = { resend: '/webhooks/resend', twilio: '/webhooks/twilio' }

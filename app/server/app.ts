@@ -1,22 +1,22 @@
 import express, { type Express, type RequestHandler } from 'express'
-import { openIdEndpoints } from '../openid/router'
-import type { Wired } from '../wire'
-import { Cookies } from './cookies'
-import { readForm } from './form-body'
-import type { FrontEnd } from './front-end'
-import { checkOrigin, checkRequestLine } from './gatekeeping'
-import { handle } from './handle'
-import { pagePolicy, securityHeaders } from './headers'
-import { RequestLanguage } from './language'
-import { messageScripts } from './messages'
-import { rateLimits, type LimitOptions } from './rate-limits'
-import { answerErrors } from './refusals'
-import { remixHandler } from './remix'
-import { logRequests } from './request-log'
-import { routeHandles } from './route-handles'
-import { sessionChecks } from './session-checks'
-import { serveTheme } from './theme-files'
-import { visitorFinder } from './visitor'
+import { openIdEndpoints } from './openid/router'
+import type { Wired } from './wire'
+import { Cookies } from './express/cookies'
+import { readForm } from './express/form-body'
+import type { FrontEnd } from './express/front-end'
+import { checkOrigin, checkRequestLine } from './express/gatekeeping'
+import { handle } from './express/handle'
+import { pagePolicy, securityHeaders } from './express/headers'
+import { RequestLanguage } from './express/language'
+import { messageScripts } from './express/messages'
+import { rateLimits, type LimitOptions } from './express/rate-limits'
+import { answerErrors } from './express/refusals'
+import { remixHandler } from './express/remix'
+import { logRequests } from './express/request-log'
+import { routeHandles } from './express/route-handles'
+import { sessionChecks } from './express/session-checks'
+import { serveTheme } from './express/theme-files'
+import { visitorFinder } from './express/visitor'
 
 /** A request passes these in order. Whatever comes before the rate limits is exempt or has its own. */
 export async function createExpressApp(
@@ -45,7 +45,7 @@ export async function createExpressApp(
   server.use(
     '/api/v1',
     handle(async (request, response, next) => {
-      api ??= import('../api/router').then(({ apiRouter }) => apiRouter(wired, limits))
+      api ??= import('./api/router').then(({ apiRouter }) => apiRouter(wired, limits))
       return (await api)(request, response, next)
     }),
   )
@@ -53,11 +53,11 @@ export async function createExpressApp(
   server.use(pagePolicy(settings, frontEnd.mode))
   server.use(rateLimits(settings, limits))
   if (settings.RESEND_WEBHOOK_SECRET) {
-    const { resendWebhook } = await import('./webhooks/resend')
+    const { resendWebhook } = await import('./express/webhooks/resend')
     server.use(resendWebhook(settings.RESEND_WEBHOOK_SECRET, wired.parcels))
   }
   if (settings.TWILIO_AUTH_TOKEN) {
-    const { twilioWebhook } = await import('./webhooks/twilio')
+    const { twilioWebhook } = await import('./express/webhooks/twilio')
     server.use(twilioWebhook(settings.APP_URL, settings.TWILIO_AUTH_TOKEN, wired.parcels))
   }
   // These take posts from other origins, and read their own bodies.

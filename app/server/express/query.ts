@@ -1,0 +1,5 @@
+import type { Request } from 'express'
+
+export function queryOf({ url }: Request): URLSearchParams {
+  return new URLSearchParams(url.replace(/^[^?]*/, ''))
+}

@@ -1,1 +1,0 @@
-export const WEBHOOK_PATHS = { resend: '/webhooks/resend', twilio: '/webhooks/twilio' }
