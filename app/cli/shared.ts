@@ -11,9 +11,9 @@ import { describe } from '~/http/words'
 import { parseAddress } from '~/input/address'
 import { GROUP_NAME_RULE, parseGroup } from '~/input/group'
 import { parseName } from '~/input/name'
+import { createLogger } from '~/server/logger'
 import { parseSettings, type Settings } from '~/server/settings'
 import { readEnvironment } from '~/server/settings/env-file'
-import { createLogger } from '~/server/logger'
 import { wire, type Wired } from '~/server/wire'
 
 export interface JsonOption {

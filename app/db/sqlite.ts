@@ -1,12 +1,12 @@
 import { closeSync, openSync, rmSync } from 'node:fs'
 import type Sqlite from 'better-sqlite3'
-import { connectTo, toTx } from './tx'
 import type { Engine } from './database'
 import { PrismaClient } from './generated/sqlite/client'
 import { APPLIED_MIGRATIONS, migrationFailed, nextMigration, type Migration } from './migrations'
 import { createAdapter } from './sqlite-adapter'
 import { openFile } from './sqlite-binding'
 import { SqliteGate } from './sqlite-gate'
+import { connectTo, toTx } from './tx'
 
 /** VACUUM stops every request while it runs, so it is only for a file that takes a moment. */
 const VACUUM_UP_TO_BYTES = 32 * 1024 * 1024

@@ -1,8 +1,8 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises'
 import { ago, DAY } from '~/base/time'
 import type { Database, Tx } from './database'
-import { LEDGER_MEMORY } from './ledger'
 import { Prisma } from './generated/sqlite/client'
+import { LEDGER_MEMORY } from './ledger'
 
 const BATCH = 200
 

@@ -1,31 +1,19 @@
-import { describeDevice } from '~/accounts/device'
-import { recordChange } from '~/accounts/earlier-values'
-import {
-  findPasskey,
-  listPasskeys,
-  removePasskeys,
-  storePasskey,
-  updatePasskey,
-} from '~/accounts/passkeys'
+// The options for a browser's passkey prompt, and signing in with its answer.
+import { findPasskey, listPasskeys, updatePasskey } from '~/accounts/passkeys'
 import { findUser } from '~/accounts/users'
 import { spendChallenge } from '~/accounts/webauthn'
 import { refuse, type Outcome } from '~/base/outcome'
-import { withoutIsolates } from '~/i18n/translator'
 import { openSession } from './admit'
-import { checkSecondFactorLeft, countAsPassed } from './joining/second-factor-policy'
-import { changeWayIn } from './recovery/change-way-in'
 import type { Services, Step, Visitor } from './services'
-import { asOwner, checkSignedIn } from './session'
+import { checkSignedIn } from './session'
 import { keyOf } from './ways-in/kind'
 
-const MAX_PASSKEYS = 20
+export const MAX_PASSKEYS = 20
 
 /** The browser's WebAuthn response. Only its id is read before it is verified. */
 export interface Credential {
   id: string
 }
-
-type Added = Outcome<{ sessionToken?: string }>
 
 /** `confirm` is a sign-in to the account that is signed in already, so it offers only its passkeys. */
 export async function passkeyOptions(
@@ -46,60 +34,6 @@ export async function passkeyOptions(
     ok: true,
     options: await app.webauthn.registrationOptions(owner.user, existing, visitor.browser),
   }
-}
-
-export async function addPasskey(
-  app: Services,
-  visitor: Visitor,
-  credential: Credential,
-  name: string | null,
-): Promise<Added> {
-  const asking = await app.db.read((tx) => checkSignedIn(app, tx, visitor, 'add-factor'))
-  if (!asking.ok) return asking
-  const checked = await app.webauthn.checkRegistration(credential, asking.user.id, visitor.browser)
-  if (!checked.ok) return checked
-
-  return asOwner(app, visitor, 'add-factor', async (tx, owner): Promise<Added> => {
-    const added = await changeWayIn(app, tx, owner, visitor, 'passkey-added', async () => {
-      const userId = owner.user.id
-      if ((await listPasskeys(tx, userId)).length >= MAX_PASSKEYS)
-        return refuse('passkey-limit', { count: MAX_PASSKEYS })
-      const passkey = {
-        ...checked.key,
-        userId,
-        name: name ?? withoutIsolates(describeDevice(visitor.userAgent, visitor.t)),
-      }
-      const stored =
-        (await spendChallenge(tx, checked.challenge)) && (await storePasskey(tx, passkey))
-      return stored ? { ok: true as const } : refuse('passkey-refused')
-    })
-    const key = keyOf('passkey', checked.key.id)
-    return added.ok ? { ok: true, ...(await countAsPassed(app, tx, owner.session, key)) } : added
-  })
-}
-
-export function renamePasskey(
-  app: Services,
-  visitor: Visitor,
-  id: string,
-  name: string | null,
-): Promise<Outcome> {
-  return asOwner(app, visitor, 'signed-in', async (tx, { user, session }) => {
-    const [passkey] = await listPasskeys(tx, user.id, [id])
-    const renamed = { name: name ?? visitor.t('passkey.defaultName') }
-    if (!passkey || !(await updatePasskey(tx, passkey, renamed))) return refuse('passkey-unknown')
-    await recordChange(tx, session, `passkey ${id}`, passkey.name)
-    return { ok: true }
-  })
-}
-
-export function removePasskey(app: Services, visitor: Visitor, id: string): Promise<Outcome> {
-  return asOwner(app, visitor, 'recent', (tx, owner) =>
-    changeWayIn(app, tx, owner, visitor, 'passkey-removed', async () => {
-      if (!(await removePasskeys(tx, owner.user.id, id))) return refuse('passkey-unknown')
-      return (await checkSecondFactorLeft(app, tx, owner.session)) ?? { ok: true as const }
-    }),
-  )
 }
 
 /** The device has verified its user, so a passkey is both factors. */

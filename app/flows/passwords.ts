@@ -1,20 +1,17 @@
-// Signing in with a password, and setting or changing it.
+// Signing in with a password, and hashing a new one.
 import { listHashSamples } from '~/accounts/import/hash-kinds'
 import { checkNewPassword } from '~/accounts/password-rules'
 import { countAttempt, forgetAttempts } from '~/accounts/slowdown'
 import { findUser, updateUser, type User } from '~/accounts/users'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
-import { charge, dailyWait, refund } from '~/db/ledger'
-import { admit, checkCanSignIn, replacePassword } from './admit'
+import { refund } from '~/db/ledger'
+import { admit, checkCanSignIn } from './admit'
 import { checkPasswordsOn } from './joining/password-policy'
 import { requestUnexpectedMail } from './request-code'
 import type { Services, Step, Visitor } from './services'
-import { asOwner, checkSignedIn, type Owner } from './session'
 
-const RESETS_ENDED_A_DAY = 3
-
-async function hashNewPassword(
+export async function hashNewPassword(
   app: Services,
   password: string,
   address: string,
@@ -46,7 +43,7 @@ interface Credentials {
 }
 
 /** Checks the password, then runs `work` in a transaction that confirms it has not changed since. */
-async function withRightPassword<T extends Outcome>(
+export async function withRightPassword<T extends Outcome>(
   app: Services,
   credentials: Credentials,
   work: (tx: Tx, user: User) => Promise<T>,
@@ -106,65 +103,4 @@ export async function signInWithPassword(
   if (!('unverified' in result)) return result
   const request = { purpose: 'imported-address', target: credentials.email, redirectTo } as const
   return requestUnexpectedMail(app, visitor, request)
-}
-
-/**
- * A new password ends pending resets. Someone who has only the password could use that to end each
- * of the owner's resets before it is used, so a weak session can do it only a few times a day.
- */
-async function mayEndResets(tx: Tx, { user, session }: Owner): Promise<boolean> {
-  if (session.strong) return true
-  const budget = `end-resets:${user.id}`
-  if (await dailyWait(tx, budget, RESETS_ENDED_A_DAY)) return false
-  await charge(tx, budget)
-  return true
-}
-
-export async function changePassword(
-  app: Services,
-  visitor: Visitor,
-  current: string,
-  password: string,
-  typed?: string,
-): Promise<Outcome> {
-  const asking = await app.db.read((tx) => checkSignedIn(app, tx, visitor, 'recent'))
-  if (!asking.ok) return asking
-  const { email } = asking.user
-  const refusal = await checkNewPassword(password, email, app.policy.passwords)
-  if (refusal) return refusal
-
-  // The current password comes first, so that a wrong one costs one hash and not two.
-  const checked = await withRightPassword(
-    app,
-    { email, password: current, typed },
-    (_tx, { passwordHash }) => Promise.resolve({ ok: true as const, passwordHash }),
-  )
-  if (!checked.ok)
-    return checked.reason === 'password-wrong' ? refuse('current-password-wrong') : checked
-  const hashed = await app.hasher.hash(password)
-  if (!hashed.ok) return hashed
-
-  return asOwner(app, visitor, 'recent', async (tx, { user, session }) => {
-    if (user.passwordHash !== checked.passwordHash) return refuse('current-password-wrong')
-    const spared = (await mayEndResets(tx, { user, session })) ? undefined : 'reset'
-    await replacePassword(app, tx, user, hashed.hash, visitor, session.id, spared)
-    return { ok: true }
-  })
-}
-
-/** For an account that has none. One that has a password must give it, in `changePassword`. */
-export async function setFirstPassword(
-  app: Services,
-  visitor: Visitor,
-  password: string,
-): Promise<Outcome> {
-  const asking = await app.db.read((tx) => checkSignedIn(app, tx, visitor, 'recent'))
-  if (!asking.ok) return asking
-  const hashed = await hashNewPassword(app, password, asking.user.email)
-  if (!hashed.ok) return hashed
-  return asOwner(app, visitor, 'recent', async (tx, { user, session }) => {
-    if (user.passwordHash) return refuse('current-password-wrong')
-    await replacePassword(app, tx, user, hashed.hash, visitor, session.id)
-    return { ok: true }
-  })
 }

@@ -1,6 +1,7 @@
 // The actions and loaders that several routes share.
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import * as z from 'zod'
+import { addPasskey } from '~/flows/account/passkeys'
 import { HOME } from '~/flows/admit'
 import {
   choosePasswordByGrant,
@@ -8,7 +9,7 @@ import {
   type GrantQuery,
   type GrantView,
 } from '~/flows/choose-password'
-import { addPasskey, confirmWithPasskey, signInWithPasskey } from '~/flows/passkeys'
+import { confirmWithPasskey, signInWithPasskey } from '~/flows/passkeys'
 import { signInWithPassword } from '~/flows/passwords'
 import { requestMail } from '~/flows/request-code'
 import type { PurposeName } from '~/flows/stories'

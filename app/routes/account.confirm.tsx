@@ -1,7 +1,7 @@
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
-import { viewAccount, type AccountView } from '~/flows/account'
+import { viewAccount, type AccountView } from '~/flows/account/page'
 import { askForMail, signInAgain } from '~/http/entry-actions'
 import { unwrap } from '~/http/guards'
 import { AccountCard } from '~/ui/account'

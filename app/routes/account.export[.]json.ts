@@ -1,5 +1,5 @@
 import { redirect, type ActionFunctionArgs } from '@remix-run/node'
-import { downloadData } from '~/flows/account'
+import { downloadData } from '~/flows/account/page'
 import { unwrap } from '~/http/guards'
 
 /** Where a confirmation returns to. The download itself is a POST, because it mails a notice. */

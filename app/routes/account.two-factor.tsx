@@ -8,7 +8,7 @@ import {
   turnOffAuthenticator,
   turnOnAuthenticator,
   viewAuthenticator,
-} from '~/flows/authenticator'
+} from '~/flows/account/authenticator'
 import { fields } from '~/http/fields'
 import type { FormReply } from '~/http/form-reply'
 import { queryOf, redirectToOf, unwrap } from '~/http/guards'

@@ -1,6 +1,4 @@
 import express, { type Express, type RequestHandler } from 'express'
-import { openIdEndpoints } from './openid/router'
-import type { Wired } from './wire'
 import { Cookies } from './express/cookies'
 import { readForm } from './express/form-body'
 import type { FrontEnd } from './express/front-end'
@@ -17,6 +15,8 @@ import { routeHandles } from './express/route-handles'
 import { sessionChecks } from './express/session-checks'
 import { serveTheme } from './express/theme-files'
 import { visitorFinder } from './express/visitor'
+import { openIdEndpoints } from './openid/router'
+import type { Wired } from './wire'
 
 /** A request passes these in order. Whatever comes before the rate limits is exempt or has its own. */
 export async function createExpressApp(

@@ -1,6 +1,6 @@
 import type { DestinationStream } from 'pino'
-import { startBackground } from './background'
 import { createExpressApp } from './app'
+import { startBackground } from './background'
 import { builtFrontEnd, type FrontEnd } from './express/front-end'
 import { withExpressPrototypes } from './express/prototypes'
 import { openSharedLimits } from './express/rate-limits'

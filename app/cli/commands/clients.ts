@@ -15,15 +15,6 @@ import {
 } from '~/flows/openid/clients'
 import { DISCOVERY_PATH } from '~/server/paths'
 import {
-  applyOptions,
-  idArgument,
-  readSecret,
-  withClientOptions,
-  withSecretOptions,
-  type ClientOptions,
-  type SecretOptions,
-} from './client-options'
-import {
   commandActor,
   nameArgument,
   orFail,
@@ -32,6 +23,15 @@ import {
   withApp,
   type JsonOption,
 } from '../shared'
+import {
+  applyOptions,
+  idArgument,
+  readSecret,
+  withClientOptions,
+  withSecretOptions,
+  type ClientOptions,
+  type SecretOptions,
+} from './client-options'
 
 function secretLine(secret: string, supplied?: string): string[] {
   return ['Client secret', supplied ? '(as supplied)' : `${secret}  (shown only now)`]

@@ -2,7 +2,7 @@ import type { Command } from 'commander'
 import { listUsers, stateOf, type User } from '~/accounts/users'
 import { OperatorError } from '~/base/errors'
 import { counted, utc } from '~/base/time'
-import { describeAccount, type Account } from '~/flows/account'
+import { describeAccount, type Account } from '~/flows/account/page'
 import { checkAddressAllowed } from '~/flows/address-policy'
 import {
   changeAccount,
@@ -12,8 +12,6 @@ import {
 } from '~/flows/admin/accounts'
 import { describe } from '~/http/words'
 import { english } from '~/i18n/catalogues'
-import { addImportCommands } from './import'
-import { addInvitationCommands } from './invitations'
 import {
   addressArgument,
   commandActor,
@@ -23,6 +21,8 @@ import {
   withApp,
   type JsonOption,
 } from '../shared'
+import { addImportCommands } from './import'
+import { addInvitationCommands } from './invitations'
 
 const PAGE = 1000
 

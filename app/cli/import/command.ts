@@ -5,10 +5,10 @@ import { OperatorError } from '~/base/errors'
 import { counted } from '~/base/time'
 import { describe } from '~/http/words'
 import type { DateOrder } from '~/input/import/date'
-import { ProgressBar } from '../progress-bar'
-import { commandActor, print, withApp, type JsonOption } from '../shared'
 import { isKnownEncoding } from '~/server/import/encoding'
 import { openUsersFile } from '~/server/import/file'
+import { ProgressBar } from '../progress-bar'
+import { commandActor, print, withApp, type JsonOption } from '../shared'
 import { runImport, type Totals } from './run'
 
 export interface ImportOptions extends JsonOption {

@@ -5,11 +5,11 @@ import type { User } from '~/accounts/users'
 import { refuseOperator, type Outcome } from '~/base/outcome'
 import { counted } from '~/base/time'
 import type { Tx } from '~/db/database'
-import { disableAccount, enableAccount, resetTwoFactor, signOutEverywhere } from '../administer'
 import { emitEvent } from '../events'
 import { eraseAccount } from '../recovery/erase'
-import { recoverAccount } from '../recovery/operator'
 import type { Services } from '../services'
+import { disableAccount, enableAccount, resetTwoFactor, signOutEverywhere } from './account-changes'
+import { recoverAccount } from './recover'
 
 const changes = {
   disable: disableAccount,

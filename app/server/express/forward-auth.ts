@@ -4,8 +4,8 @@ import type { Outcome, Refusal } from '~/base/outcome'
 import { secondFactorPage } from '~/flows/joining/second-factor-policy'
 import { checkInGroup, type Session } from '~/flows/session'
 import { parseRedirect, withQuery, type Site } from '~/input/redirect'
-import { queryOf } from './query'
 import { handle } from './handle'
+import { queryOf } from './query'
 
 /** Plain ASCII stays readable; the rest is percent-encoded UTF-8, and so is the percent sign. */
 function headerValue(text: string): string {

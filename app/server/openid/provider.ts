@@ -15,10 +15,10 @@ import { findClaims } from '~/flows/openid/claims'
 import type { Services } from '~/flows/services'
 import { isRegisteredUri, originOf } from '~/input/openid'
 import type { Look } from '../express/plain-page'
+import { ENDPOINTS } from '../paths'
 import { adapterFor } from './adapter'
 import { authorizationHooks } from './authorization'
 import { finishSignOut, showError, showNotInGroup } from './pages'
-import { ENDPOINTS } from '../paths'
 import { SESSION_COOKIE, visits } from './visit'
 
 const OFF = { enabled: false }

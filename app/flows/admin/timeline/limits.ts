@@ -4,8 +4,8 @@ import { fromNow, until } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { purposes } from '~/verification/purposes'
 import { checkSendAllowed } from '~/verification/send-budget'
+import { waitForText } from '../../account/phone'
 import { waitForKey } from '../../api/send'
-import { waitForText } from '../../phone'
 import { CODE_NAMES, type Facts } from './facts'
 
 export interface Limit {

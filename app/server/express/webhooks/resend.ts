@@ -1,10 +1,10 @@
 import { Router } from 'express'
 import type { Parcels } from '~/delivery/parcels'
 import { readResendEvent } from '~/delivery/transports/resend-webhook'
+import { WEBHOOK_PATHS } from '../../paths'
 import { readBody } from '../body'
 import { handle } from '../handle'
 import { Refused } from '../refusals'
-import { WEBHOOK_PATHS } from '../../paths'
 import { takeProviderEvent } from './provider-events'
 
 const LIMIT = 64 * 1024

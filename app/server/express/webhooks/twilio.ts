@@ -3,10 +3,10 @@ import { Router } from 'express'
 import { SECOND } from '~/base/time'
 import type { Parcels } from '~/delivery/parcels'
 import { isSignedByTwilio, readTwilioEvent } from '~/delivery/transports/twilio-webhook'
+import { WEBHOOK_PATHS } from '../../paths'
 import { readBody } from '../body'
 import { handle } from '../handle'
 import { Refused } from '../refusals'
-import { WEBHOOK_PATHS } from '../../paths'
 import { takeProviderEvent } from './provider-events'
 
 const LIMIT = 16 * 1024

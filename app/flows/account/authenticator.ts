@@ -8,11 +8,11 @@ import { authenticatorSlowdown, forgetAttempts } from '~/accounts/slowdown'
 import { updateUser, type User } from '~/accounts/users'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
-import { checkSecondFactorLeft, countAsPassed } from './joining/second-factor-policy'
-import { changeWayIn } from './recovery/change-way-in'
-import type { Services, Visitor } from './services'
-import { asOwner, checkSignedIn } from './session'
-import { keyOf } from './ways-in/kind'
+import { checkSecondFactorLeft, countAsPassed } from '../joining/second-factor-policy'
+import { changeWayIn } from '../recovery/change-way-in'
+import type { Services, Visitor } from '../services'
+import { asOwner, checkSignedIn } from '../session'
+import { keyOf } from '../ways-in/kind'
 
 export interface AuthenticatorPage {
   on: boolean

@@ -9,13 +9,13 @@ import { setPassword } from '../admit'
 import { describeActor, OPERATOR } from '../announce'
 import { emitEvent } from '../events'
 import { brandFor } from '../language'
+import { eraseUnlessRestorable } from '../recovery/erase'
+import { closeLinks } from '../recovery/links'
+import { moveAddress } from '../recovery/move-address'
+import { restoreSnapshot, takeSnapshot } from '../recovery/snapshot'
 import type { Services } from '../services'
 import { codeDetails } from '../story'
 import { withoutWaysIn } from '../ways-in/all'
-import { eraseUnlessRestorable } from './erase'
-import { closeLinks } from './links'
-import { moveAddress } from './move-address'
-import { restoreSnapshot, takeSnapshot } from './snapshot'
 
 /** Leaves the inbox of `email` as the only way into the account, and mails it a link to get in. */
 export async function recoverAccount(

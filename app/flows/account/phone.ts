@@ -3,11 +3,11 @@ import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { charge, dailyWait } from '~/db/ledger'
 import { phoneText } from '~/delivery/templates/codes'
-import { HOME } from './admit'
-import { changeWayIn } from './recovery/change-way-in'
-import type { Services, Visitor } from './services'
-import { asOwner, checkSignedIn } from './session'
-import type { Story } from './story'
+import { HOME } from '../admit'
+import { changeWayIn } from '../recovery/change-way-in'
+import type { Services, Visitor } from '../services'
+import { asOwner, checkSignedIn } from '../session'
+import type { Story } from '../story'
 
 /** For each account and for each number. Every text costs money, delivered or not. */
 const TEXTS_A_DAY = 5

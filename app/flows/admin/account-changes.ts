@@ -1,15 +1,15 @@
-// What an operator can do to an account. `admin/accounts.ts` adds the entry in the audit log.
+// What an operator can do to an account. `accounts.ts` adds the entry in the audit log.
 import { recordActivity } from '~/accounts/activity'
 import { updateUser, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
 import { endCodes, endGrants, endPending } from '~/verification/pending'
-import { announce, OPERATOR } from './announce'
-import { removeAuthenticator } from './authenticator'
-import { emitEvent } from './events'
-import { eraseUnlessRestorable } from './recovery/erase'
-import { takeOutOfLinks } from './recovery/snapshot'
-import type { Services } from './services'
-import { keyOf } from './ways-in/kind'
+import { removeAuthenticator } from '../account/authenticator'
+import { announce, OPERATOR } from '../announce'
+import { emitEvent } from '../events'
+import { eraseUnlessRestorable } from '../recovery/erase'
+import { takeOutOfLinks } from '../recovery/snapshot'
+import type { Services } from '../services'
+import { keyOf } from '../ways-in/kind'
 
 /** Ends sessions, and sign-ins that are half done. Returns how many sessions. */
 export async function signOutEverywhere(app: Services, tx: Tx, user: User): Promise<number> {

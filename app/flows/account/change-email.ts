@@ -3,11 +3,11 @@ import { refuse } from '~/base/outcome'
 import { charge, dailyWait } from '~/db/ledger'
 import { addressTakenMail } from '~/delivery/templates/answers'
 import { changeEmailMail } from '~/delivery/templates/codes'
-import { HOME } from './admit'
-import { changeAddress } from './recovery/move-address'
-import { composeForNewAddress } from './recovery/compose'
-import { checkSignedIn } from './session'
-import type { Story } from './story'
+import { HOME } from '../admit'
+import { composeForNewAddress } from '../recovery/compose'
+import { changeAddress } from '../recovery/move-address'
+import { checkSignedIn } from '../session'
+import type { Story } from '../story'
 
 const MAILS_A_DAY = 10
 

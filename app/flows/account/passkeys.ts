@@ -1,0 +1,69 @@
+// Adding, renaming and removing passkeys.
+import { describeDevice } from '~/accounts/device'
+import { recordChange } from '~/accounts/earlier-values'
+import { listPasskeys, removePasskeys, storePasskey, updatePasskey } from '~/accounts/passkeys'
+import { spendChallenge } from '~/accounts/webauthn'
+import { refuse, type Outcome } from '~/base/outcome'
+import { withoutIsolates } from '~/i18n/translator'
+import { checkSecondFactorLeft, countAsPassed } from '../joining/second-factor-policy'
+import { MAX_PASSKEYS, type Credential } from '../passkeys'
+import { changeWayIn } from '../recovery/change-way-in'
+import type { Services, Visitor } from '../services'
+import { asOwner, checkSignedIn } from '../session'
+import { keyOf } from '../ways-in/kind'
+
+type Added = Outcome<{ sessionToken?: string }>
+
+export async function addPasskey(
+  app: Services,
+  visitor: Visitor,
+  credential: Credential,
+  name: string | null,
+): Promise<Added> {
+  const asking = await app.db.read((tx) => checkSignedIn(app, tx, visitor, 'add-factor'))
+  if (!asking.ok) return asking
+  const checked = await app.webauthn.checkRegistration(credential, asking.user.id, visitor.browser)
+  if (!checked.ok) return checked
+
+  return asOwner(app, visitor, 'add-factor', async (tx, owner): Promise<Added> => {
+    const added = await changeWayIn(app, tx, owner, visitor, 'passkey-added', async () => {
+      const userId = owner.user.id
+      if ((await listPasskeys(tx, userId)).length >= MAX_PASSKEYS)
+        return refuse('passkey-limit', { count: MAX_PASSKEYS })
+      const passkey = {
+        ...checked.key,
+        userId,
+        name: name ?? withoutIsolates(describeDevice(visitor.userAgent, visitor.t)),
+      }
+      const stored =
+        (await spendChallenge(tx, checked.challenge)) && (await storePasskey(tx, passkey))
+      return stored ? { ok: true as const } : refuse('passkey-refused')
+    })
+    const key = keyOf('passkey', checked.key.id)
+    return added.ok ? { ok: true, ...(await countAsPassed(app, tx, owner.session, key)) } : added
+  })
+}
+
+export function renamePasskey(
+  app: Services,
+  visitor: Visitor,
+  id: string,
+  name: string | null,
+): Promise<Outcome> {
+  return asOwner(app, visitor, 'signed-in', async (tx, { user, session }) => {
+    const [passkey] = await listPasskeys(tx, user.id, [id])
+    const renamed = { name: name ?? visitor.t('passkey.defaultName') }
+    if (!passkey || !(await updatePasskey(tx, passkey, renamed))) return refuse('passkey-unknown')
+    await recordChange(tx, session, `passkey ${id}`, passkey.name)
+    return { ok: true }
+  })
+}
+
+export function removePasskey(app: Services, visitor: Visitor, id: string): Promise<Outcome> {
+  return asOwner(app, visitor, 'recent', (tx, owner) =>
+    changeWayIn(app, tx, owner, visitor, 'passkey-removed', async () => {
+      if (!(await removePasskeys(tx, owner.user.id, id))) return refuse('passkey-unknown')
+      return (await checkSecondFactorLeft(app, tx, owner.session)) ?? { ok: true as const }
+    }),
+  )
+}
