@@ -11,7 +11,7 @@ const NOTICE_LIFETIME = 3 * DAY
 
 export const PRIORITY = { code: 0, notice: 1 }
 
-export interface Letter extends Content {
+export interface NewMessage extends Content {
   /** The kind of message, as `countersign outbox` shows it. */
   template: string
   channel: Channel
@@ -55,7 +55,7 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
   async queue(
     tx: Tx,
     recipient: string,
-    { template, channel, ...content }: Letter,
+    { template, channel, ...content }: NewMessage,
     verification?: { id: string; expiresAt: Date },
     { requested = false } = {},
   ): Promise<void> {

@@ -9,7 +9,7 @@ import { list, sql, type Sql } from '~/db/sql'
 import type { MessageCounter } from './outbox'
 import { backoff, changesFor, OUT_OF_QUEUE, withAdvice } from './send-results'
 import { MAY_REPLACE, OUTCOMES, type ProviderEvent } from './statuses'
-import type { Channel, Content, Envelope, SendResult } from './transport'
+import type { Channel, Content, OutgoingMessage, SendResult } from './transport'
 
 /** Renewed during a request, so that another worker takes over only if this one has died. */
 export const LEASE = 9 * SECOND
@@ -91,7 +91,7 @@ export class Parcels {
     }, queueOf(channel))
   }
 
-  open({ id, recipient, body, createdAt, expiresAt }: Message): Envelope {
+  open({ id, recipient, body, createdAt, expiresAt }: Message): OutgoingMessage {
     const content = JSON.parse(this.keyring.open(body ?? '', id)) as Content
     return { ...content, id, to: recipient, createdAt, expiresAt }
   }

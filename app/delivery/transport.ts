@@ -10,7 +10,7 @@ export interface Content {
   html: string
 }
 
-export interface Envelope extends Content {
+export interface OutgoingMessage extends Content {
   id: string
   to: string
   createdAt: Date
@@ -34,7 +34,7 @@ export type SendResult =
     }
 
 export interface Report {
-  /** One result for all the envelopes, or one for each. */
+  /** One result for all the messages, or one for each. */
   results: SendResult | SendResult[]
   /** How long to wait before the next request to the provider. */
   pauseMs?: number
@@ -48,14 +48,14 @@ export interface Transport {
   headStartMs: number
   /** Whether an address may have letters outside ASCII before the @. */
   takesAccents: boolean
-  /** `key` and the envelopes are the same on every retry of a request that may have arrived. */
-  send(envelopes: [Envelope, ...Envelope[]], key: string): Promise<Report>
+  /** `key` and the messages are the same on every retry of a request that may have arrived. */
+  send(messages: [OutgoingMessage, ...OutgoingMessage[]], key: string): Promise<Report>
   /** Checks all it can without sending. Throws the reason for a failure, and may return a warning. */
   check?(): Promise<string | void>
   close?(): void
 }
 
 /** Gmail starts a new thread for each value of this header. */
-export function mailHeaders({ id }: Envelope): Record<string, string> {
+export function mailHeaders({ id }: OutgoingMessage): Record<string, string> {
   return { 'X-Entity-Ref-ID': id, 'Auto-Submitted': 'auto-generated' }
 }

@@ -3,7 +3,7 @@ import type { Logger } from 'pino'
 import { messageOf } from '~/base/errors'
 import { SECOND } from '~/base/time'
 import { LEASE, type Parcel, type Parcels } from './parcels'
-import type { Channel, Envelope, Report, Transport, SendResult } from './transport'
+import type { Channel, OutgoingMessage, Report, Transport, SendResult } from './transport'
 
 /** How often to look for retries, and for messages that other processes have queued. */
 const POLL = SECOND / 2
@@ -118,14 +118,14 @@ export class Worker {
   }
 
   async #send({ messages, key }: Parcel): Promise<Report> {
-    let envelopes: Envelope[]
+    let outgoing: OutgoingMessage[]
     try {
-      envelopes = messages.map((message) => this.parcels.open(message))
+      outgoing = messages.map((message) => this.parcels.open(message))
     } catch (error) {
       const unreadable = { kind: 'retry', error: messageOf(error), maybeSent: true } as const
       return { results: messages.length > 1 ? { kind: 'retry-singly' } : unreadable }
     }
-    return this.transport.send(envelopes as [Envelope], key).catch((error: unknown) => ({
+    return this.transport.send(outgoing as [OutgoingMessage], key).catch((error: unknown) => ({
       results: { kind: 'retry', error: messageOf(error), maybeSent: true },
     }))
   }

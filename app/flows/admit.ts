@@ -14,9 +14,9 @@ import type { NewGrant } from '~/verification/grants'
 import { endPending } from '~/verification/pending'
 import type { PurposeName } from '~/verification/purposes'
 import { isAllowed, notAllowed } from './address-policy'
-import { announce } from './announce'
 import { isPasskeyOfferDue, makePasskeyOffer } from './joining/passkey-offer'
 import { checkSecondFactorPassed, viaSecondFactor } from './joining/second-factor-policy'
+import { recordAndNotify } from './record-and-notify'
 import type { Services, Step, Visitor } from './services'
 
 export const HOME = '/account'
@@ -203,6 +203,6 @@ export async function replacePassword(
   const others = await listOtherWaysIn(tx, user.id)
   const isReset = keepSession === undefined
   const kind = isReset || user.passwordHash ? 'password-changed' : 'password-set'
-  await announce(app, tx, changed, kind, visitor, { ...others, always: isReset })
+  await recordAndNotify(app, tx, changed, kind, visitor, { ...others, always: isReset })
   return others.passkeys.length + others.identities.length > 0
 }

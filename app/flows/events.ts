@@ -39,6 +39,6 @@ export async function emitEvent<Type extends keyof Events>(
 ): Promise<void> {
   if (!app.policy.sendsWebhooks) return
   const text = JSON.stringify({ type, timestamp: new Date(), data })
-  const letter = { template: type, channel: 'webhook', subject: type, text, html: '' } as const
-  await app.outbox.queue(tx, WEBHOOK_RECIPIENT, letter)
+  const message = { template: type, channel: 'webhook', subject: type, text, html: '' } as const
+  await app.outbox.queue(tx, WEBHOOK_RECIPIENT, message)
 }

@@ -7,14 +7,14 @@ import { withQuery } from '~/input/redirect'
 import type { Issue } from '~/verification/issuer'
 import { listOwnRequests, listUsable } from '~/verification/pending'
 import { purposes } from '~/verification/purposes'
-import { lockFor, type Claim } from '~/verification/rows'
+import { lockFor, type CodeRequest } from '~/verification/rows'
 import { checkAddressAllowed } from './address-policy'
 import { findLinkFor } from './recovery/links'
 import type { Services, Step, Visitor } from './services'
 import { stories } from './stories'
 import { codeDetails } from './story'
 
-type Request = Pick<Claim, 'purpose' | 'target' | 'redirectTo'>
+type Request = Pick<CodeRequest, 'purpose' | 'target' | 'redirectTo'>
 
 function codePage(id: string, notice?: 'resent' | 'renewed' | 'inbox-full'): string {
   return withQuery(`/verify/${id}`, { notice })
@@ -29,11 +29,11 @@ function codePageAfter(earlierId: string | undefined, id: string): string {
 async function explainFullInbox(
   app: Services,
   tx: Tx,
-  claim: Claim,
+  codeRequest: CodeRequest,
   refusal: Refusal,
 ): Promise<Refusal> {
   if (refusal.reason !== 'inbox-full') return refusal
-  const waiting = await app.outbox.noneArrived(tx, await listUsable(tx, claim))
+  const waiting = await app.outbox.noneArrived(tx, await listUsable(tx, codeRequest))
   return waiting ? { ...refusal, reason: 'messages-on-the-way' } : refusal
 }
 
@@ -43,23 +43,23 @@ async function send(
   tx: Tx,
   { purpose, target, redirectTo }: Request,
   visitor: Visitor,
-  issue: (claim: Claim) => Promise<Issue>,
+  issue: (codeRequest: CodeRequest) => Promise<Issue>,
 ): Promise<Issue> {
   const story = stories[purpose]
   const subject = (await story.subjectOf?.(app, tx, target, visitor)) ?? null
   if (subject !== null && typeof subject !== 'string') return subject
   if (!story.compose) return refuse('unknown')
 
-  const claim = { purpose, target, subject, redirectTo, browser: visitor.browser }
-  const result = await issue(claim)
-  if (!result.ok) return explainFullInbox(app, tx, claim, result)
+  const codeRequest = { purpose, target, subject, redirectTo, browser: visitor.browser }
+  const result = await issue(codeRequest)
+  if (!result.ok) return explainFullInbox(app, tx, codeRequest, result)
   const { issued, secrets } = result
   const brand = { ...app.site, t: visitor.t }
   const takeBack = await findLinkFor(app, tx, target)
   const device = describeDevice(visitor.userAgent, visitor.t)
   const details = { ...codeDetails(app, issued, secrets), device, takeBack }
-  const letter = await story.compose(app, tx, issued, details, brand)
-  await app.outbox.queue(tx, target, letter, issued, { requested: true })
+  const message = await story.compose(app, tx, issued, details, brand)
+  await app.outbox.queue(tx, target, message, issued, { requested: true })
   return result
 }
 
@@ -69,11 +69,11 @@ async function requestCode(app: Services, visitor: Visitor, request: Request): P
   return app.db.write(async (tx) => {
     // Asking again in the same browser is a resend, so the first message stays good.
     let earlier: string | undefined
-    const sent = await send(app, tx, request, visitor, async (claim) => {
-      earlier = (await listOwnRequests(tx, claim))[0]
+    const sent = await send(app, tx, request, visitor, async (codeRequest) => {
+      earlier = (await listOwnRequests(tx, codeRequest))[0]
       return earlier
-        ? app.issuer.reissue(tx, earlier, claim, draft, { paused: false })
-        : app.issuer.issue(tx, claim, draft)
+        ? app.issuer.reissue(tx, earlier, codeRequest, draft, { paused: false })
+        : app.issuer.issue(tx, codeRequest, draft)
     })
     if (sent.ok) return { ok: true, next: codePageAfter(earlier, sent.issued.id) }
     const overBudget = sent.reason === 'inbox-full' || sent.reason === 'messages-on-the-way'
@@ -116,7 +116,10 @@ export async function resendCode(app: Services, visitor: Visitor, id: string): P
   if (!earlier) return refuse('unknown')
   const draft = await app.issuer.draft(earlier.purpose, earlier.target)
   const sent = await app.db.write(
-    (tx) => send(app, tx, earlier, visitor, (claim) => app.issuer.reissue(tx, id, claim, draft)),
+    (tx) =>
+      send(app, tx, earlier, visitor, (codeRequest) =>
+        app.issuer.reissue(tx, id, codeRequest, draft),
+      ),
     lockFor(earlier),
   )
   if (!sent.ok) return sent

@@ -12,8 +12,8 @@ import { refuse, type Outcome } from '~/base/outcome'
 import type { Grant, Tx } from '~/db/database'
 import type { Authenticator } from '~/verification/authenticators'
 import { openSession, provedUser } from './admit'
-import { announce } from './announce'
 import { findClientName } from './openid/resume'
+import { recordAndNotify } from './record-and-notify'
 import { completeTakeBack, planTakeBack, type TakeBackPlan } from './recovery/take-back'
 import { findOpenChange, type OpenChange } from './recovery/view'
 import type { Services, Step, Visitor } from './services'
@@ -134,7 +134,7 @@ function enterRecoveryCode(
     const step = await finishSignIn(app, tx, pending, passed, visitor)
     // Afterwards, since a take-back changes the address and the language, and closes its link.
     const now = step.ok && (await findUser(tx, { id: user.id }))
-    if (now) await announce(app, tx, now, 'recovery-code-used', visitor)
+    if (now) await recordAndNotify(app, tx, now, 'recovery-code-used', visitor)
     return step
   })
 }
@@ -174,7 +174,7 @@ export async function enterSecondFactor(
 
     if (attempt.startsWaits) {
       await app.db.evenIfRefused(tx, (tx) =>
-        announce(app, tx, pending.user, 'authenticator-guessed', visitor),
+        recordAndNotify(app, tx, pending.user, 'authenticator-guessed', visitor),
       )
     }
     return checked.ok ? refuse('factor-reused') : checked

@@ -1,11 +1,11 @@
-import { until } from '~/base/time'
 import type { Refusal } from '~/base/outcome'
+import { until } from '~/base/time'
 import type { Tx } from '~/db/database'
-import type { Letter } from '~/delivery/outbox'
+import type { NewMessage } from '~/delivery/outbox'
 import type { CodeDetails } from '~/delivery/templates/codes'
 import type { Brand } from '~/delivery/templates/layout'
 import type { Secrets } from '~/verification/issuer'
-import type { Claim, Issued } from '~/verification/rows'
+import type { CodeRequest, Issued } from '~/verification/rows'
 import type { Services, Step, Visitor } from './services'
 
 /** The handlers for one purpose: which mail to send, and what a right code does. See `stories.ts`. */
@@ -27,7 +27,7 @@ export interface Story {
     issued: Issued,
     details: CodeDetails,
     brand: Brand,
-  ): Promise<Letter> | Letter
+  ): Promise<NewMessage> | NewMessage
 
   /** The effect of a right code or link. It commits together with the spending. */
   accept?(app: Services, tx: Tx, issued: Issued, visitor: Visitor): Promise<Step>
@@ -50,7 +50,7 @@ export interface Story {
 
 export type Compose = NonNullable<Story['compose']>
 
-export interface Chosen extends Pick<Claim, 'target' | 'subject' | 'redirectTo'> {
+export interface Chosen extends Pick<CodeRequest, 'target' | 'subject' | 'redirectTo'> {
   /** Null where the settings let the person go without a password. */
   passwordHash: string | null
   name: string | null

@@ -17,7 +17,7 @@ declare module '@remix-run/node' {
     /** The log, with this request's id on every line. */
     log(): Services['log']
     /** What `countersign doctor` would complain of. */
-    findComplaints(): Promise<Finding[]>
+    findProblems(): Promise<Finding[]>
     setSession(token: string | null): void
     /** Sends a rendered page. As the body of a `Response` it would go through a stream, which is slow. */
     setPage(html: string): void

@@ -18,14 +18,14 @@ export const meta = titled('Overview')
 
 export async function loader(
   args: LoaderFunctionArgs,
-): Promise<Overview & { complaints: Finding[] }> {
+): Promise<Overview & { findings: Finding[] }> {
   await requireAdmin(args)
-  const complaints = await args.context.findComplaints()
-  return { ...(await viewOverview(args.context.app, queryOf(args, 'period'))), complaints }
+  const findings = await args.context.findProblems()
+  return { ...(await viewOverview(args.context.app, queryOf(args, 'period'))), findings }
 }
 
 export default function AdminOverview(): ReactElement {
-  const { period, total, domains, complaints, ...axis } = useLoaderData<typeof loader>()
+  const { period, total, domains, findings, ...axis } = useLoaderData<typeof loader>()
   const tabs = Object.entries(PERIODS).map(([name, text]) => ({
     to: `/admin?period=${name}`,
     text,
@@ -34,9 +34,9 @@ export default function AdminOverview(): ReactElement {
   const dropped = [total, ...domains].filter(({ drop }) => drop)
   return (
     <AdminPage title="Overview" aside={<Tabs label="Period" tabs={tabs} />}>
-      {complaints.length + dropped.length > 0 && (
+      {findings.length + dropped.length > 0 && (
         <ul className="admin-alerts" aria-label="Needs attention">
-          {complaints.map(({ check, status, detail }) => (
+          {findings.map(({ check, status, detail }) => (
             <li key={detail} className={`note note-${status === 'failed' ? 'bad' : 'warning'}`}>
               <strong>
                 {status === 'failed' ? 'Failed' : 'Warning'} ({check}):

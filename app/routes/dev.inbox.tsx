@@ -2,7 +2,7 @@ import type { LoaderFunctionArgs } from '@remix-run/node'
 import { Link, useLoaderData, useSearchParams } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { SECOND } from '~/base/time'
-import { listInbox, listSamples, type Envelope } from '~/flows/local-inbox'
+import { listInbox, listSamples, type OutgoingMessage } from '~/flows/local-inbox'
 import { notFound, queryOf } from '~/http/guards'
 import { withQuery } from '~/input/redirect'
 import { When } from '~/ui/account'
@@ -13,7 +13,7 @@ const LISTED = 50
 
 export const meta = titled('Local inbox')
 
-export function loader(args: LoaderFunctionArgs): Promise<Envelope[]> | Envelope[] {
+export function loader(args: LoaderFunctionArgs): Promise<OutgoingMessage[]> | OutgoingMessage[] {
   const { app, visitor, inbox = notFound() } = args.context
   return queryOf(args, 'show') ? listSamples(app, visitor) : listInbox(inbox, undefined, LISTED)
 }

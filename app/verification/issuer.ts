@@ -7,7 +7,7 @@ import { insert } from '~/db/direct'
 import { GuessBudget } from './guess-budget'
 import type { Observer } from './observer'
 import { purposes, type Lifetimes, type PurposeName } from './purposes'
-import { toIssued, type Claim, type Issued } from './rows'
+import { toIssued, type CodeRequest, type Issued } from './rows'
 import { checkSendAllowed } from './send-budget'
 import { makeCode, newSettings, type TotpSettings } from './totp'
 
@@ -49,30 +49,33 @@ export class Issuer {
     return { settings, ...(await makeCode(settings)) }
   }
 
-  async issue(tx: Tx, claim: Claim, draft: Draft): Promise<Issue> {
+  async issue(tx: Tx, request: CodeRequest, draft: Draft): Promise<Issue> {
     return (
-      (await checkSendAllowed(tx, claim)) ?? { ok: true, ...(await this.#store(tx, claim, draft)) }
+      (await checkSendAllowed(tx, request)) ?? {
+        ok: true,
+        ...(await this.#store(tx, request, draft)),
+      }
     )
   }
 
   /** A link that nobody asked for: it has no code to type, and the send budget does not apply. */
   issueLink(
     tx: Tx,
-    claim: Pick<Claim, 'purpose' | 'target' | 'subject'>,
+    request: Pick<CodeRequest, 'purpose' | 'target' | 'subject'>,
   ): Promise<{ issued: Issued; secrets: Secrets }> {
     const draft = { settings: newSettings(ALGORITHM, 0, 1), code: '', step: 0 }
-    return this.#store(tx, { ...claim, browser: '', redirectTo: null }, draft)
+    return this.#store(tx, { ...request, browser: '', redirectTo: null }, draft)
   }
 
   /**
    * Returns the same code and link again, so that a late first message still works. If they are
-   * locked or about to expire, issues the draft for `claim` instead. It refuses soon after the
+   * locked or about to expire, issues the draft for `request` instead. It refuses soon after the
    * last message, unless `paused` is false.
    */
   async reissue(
     tx: Tx,
     id: string,
-    claim: Claim,
+    request: CodeRequest,
     draft: Draft,
     { paused = true } = {},
   ): Promise<Issue> {
@@ -81,23 +84,23 @@ export class Issuer {
     if (row.state === 'spent') return refuse('used')
     const waitMs = paused ? until(row.lastSentAt) + RESEND_PAUSE : 0
     if (waitMs > 0) return refuse('resend-too-soon', { waitMs })
-    const refusal = await checkSendAllowed(tx, claim)
+    const refusal = await checkSendAllowed(tx, request)
     if (refusal) return refusal
 
-    const issued = { ...toIssued(row, this.keyring), redirectTo: claim.redirectTo }
+    const issued = { ...toIssued(row, this.keyring), redirectTo: request.redirectTo }
     const keepsRow =
       until(issued.expiresAt) >= MIN_LIFETIME_TO_RESEND &&
       row.digits === draft.settings.digits &&
       !(await GuessBudget.of(tx, issued)).checkNotLocked(row)
     if (!keepsRow) {
       await tx.verification.updateMany({ where: { id }, data: { lastSentAt: new Date() } })
-      return { ok: true, ...(await this.#store(tx, claim, draft)) }
+      return { ok: true, ...(await this.#store(tx, request, draft)) }
     }
 
     const resent = {
       lastSentAt: new Date(),
       sends: { increment: 1 },
-      redirectTo: claim.redirectTo && this.keyring.seal(claim.redirectTo, id),
+      redirectTo: request.redirectTo && this.keyring.seal(request.redirectTo, id),
     }
     if (row.copy) {
       await tx.verification.updateMany({ where: { id }, data: resent })
@@ -106,7 +109,7 @@ export class Issuer {
     // The code was ended, for instance by the owner signing in. A new row would tell a stranger
     // that, so this one gets a new code and link, and keeps its id, expiry and wrong guesses.
     const { secrets, columns } = this.#secretsFor(id, draft)
-    const reopened = { state: 'pending', subject: claim.subject }
+    const reopened = { state: 'pending', subject: request.subject }
     await tx.verification.updateMany({
       where: { id },
       data: { ...resent, ...reopened, ...columns },
@@ -178,7 +181,7 @@ export class Issuer {
 
   async #store(
     tx: Tx,
-    { purpose, target, subject, browser, redirectTo }: Claim,
+    { purpose, target, subject, browser, redirectTo }: CodeRequest,
     draft: Draft,
   ): Promise<{ issued: Issued; secrets: Secrets }> {
     const now = new Date()

@@ -5,7 +5,7 @@ import { inBatches, update } from '~/db/direct'
 import { list, sql } from '~/db/sql'
 import type { Observer } from './observer'
 import { purposeNames, purposes, TAKE_BACK, type PurposeName } from './purposes'
-import { sameTopic, type Claim, type Issued, type Topic } from './rows'
+import { sameTopic, type CodeRequest, type Issued, type Topic } from './rows'
 
 const ENDED = { state: 'ended', copy: null }
 const lasting = purposeNames.filter((name) => purposes[name].outlivesChanges)
@@ -18,7 +18,7 @@ type Whose = { target: string } | { subject: string }
  */
 export async function listOwnRequests(
   tx: Tx,
-  { purpose, target, subject, browser }: Omit<Claim, 'redirectTo'>,
+  { purpose, target, subject, browser }: Omit<CodeRequest, 'redirectTo'>,
 ): Promise<string[]> {
   const rows = await tx.$direct.query<Pick<Issued, 'id' | 'subject'>>(sql`
     SELECT id, subject FROM "Verification"

@@ -7,7 +7,7 @@ import { purposes, type PurposeName } from './purposes'
 import type { TotpSettings } from './totp'
 
 /** Who asks to prove what. */
-export interface Claim {
+export interface CodeRequest {
   purpose: PurposeName
   target: string
   /** The account it concerns, if any, or the API key that asked. */
@@ -17,8 +17,8 @@ export interface Claim {
   redirectTo: string | null
 }
 
-/** A claim for which a code or link was issued. */
-export interface Issued extends Claim {
+/** A request for which a code or link was issued. */
+export interface Issued extends CodeRequest {
   id: string
   state: string
   digits: number
@@ -28,7 +28,7 @@ export interface Issued extends Claim {
 }
 
 /** What a verification is for, whichever browser asked. */
-export type Topic = Pick<Claim, 'purpose' | 'target' | 'subject'>
+export type Topic = Pick<CodeRequest, 'purpose' | 'target' | 'subject'>
 
 /** The filter for rows on the same topic. The subject counts only where it alone can use the code. */
 export function sameTopic({ purpose, target, subject }: Topic): Sql {

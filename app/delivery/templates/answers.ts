@@ -1,7 +1,7 @@
 // Sent in place of a code. Only the inbox learns whether an address has an account.
 import { sentences, type Translator } from '~/i18n/translator'
 import { withQuery } from '~/input/redirect'
-import type { Letter } from '../outbox'
+import type { NewMessage } from '../outbox'
 import { headedBy, mail, translatorOf, type Block, type Brand } from './layout'
 import { offerBlocks, type TakeBackLink } from './take-back-link'
 
@@ -23,7 +23,7 @@ function formUrl(brand: Brand, path: string, { target, redirectTo }: Asked): str
   return brand.url + withQuery(path, { email: target, redirectTo })
 }
 
-export function accountExistsMail(brand: Brand, asked: Asked): Letter {
+export function accountExistsMail(brand: Brand, asked: Asked): NewMessage {
   const t = translatorOf(brand)
   return mail(brand, {
     ...headedBy(t, 'account-exists'),
@@ -35,7 +35,7 @@ export function accountExistsMail(brand: Brand, asked: Asked): Letter {
   })
 }
 
-export function noAccountMail(brand: Brand, asked: Asked): Letter {
+export function noAccountMail(brand: Brand, asked: Asked): NewMessage {
   const t = translatorOf(brand)
   return mail(brand, {
     ...headedBy(t, 'no-account'),
@@ -48,7 +48,7 @@ export function noAccountMail(brand: Brand, asked: Asked): Letter {
 }
 
 /** For an address that could not sign up either. */
-export function noAccountClosedMail(brand: Brand): Letter {
+export function noAccountClosedMail(brand: Brand): NewMessage {
   const t = translatorOf(brand)
   return mail(brand, {
     ...headedBy(t, 'no-account'),
@@ -57,7 +57,7 @@ export function noAccountClosedMail(brand: Brand): Letter {
   })
 }
 
-export function notInvitedMail(brand: Brand): Letter {
+export function notInvitedMail(brand: Brand): NewMessage {
   const t = translatorOf(brand)
   return mail(brand, {
     ...headedBy(t, 'not-invited'),
@@ -65,7 +65,7 @@ export function notInvitedMail(brand: Brand): Letter {
   })
 }
 
-export function addressTakenMail(brand: Brand, asked: Asked): Letter {
+export function addressTakenMail(brand: Brand, asked: Asked): NewMessage {
   const t = translatorOf(brand)
   return mail(brand, {
     ...headedBy(t, 'address-taken'),
@@ -77,7 +77,7 @@ export function addressTakenMail(brand: Brand, asked: Asked): Letter {
   })
 }
 
-export function addressHeldMail(brand: Brand, link: TakeBackLink): Letter {
+export function addressHeldMail(brand: Brand, link: TakeBackLink): NewMessage {
   const t = translatorOf(brand)
   return mail(brand, {
     ...headedBy(t, 'address-held'),
@@ -91,7 +91,7 @@ export function addressHeldMail(brand: Brand, link: TakeBackLink): Letter {
 }
 
 /** For a sign-in or a reset, when the account has left this address or was deleted. */
-export function takeBackMail(brand: Brand, link: TakeBackLink): Letter {
+export function takeBackMail(brand: Brand, link: TakeBackLink): NewMessage {
   const t = translatorOf(brand)
   return mail(brand, {
     template: 'take-back',

@@ -1,7 +1,7 @@
 // The messages that carry a code.
 import { formatSpan, formatUtc } from '~/i18n/formats'
 import { sentences, type Translator } from '~/i18n/translator'
-import type { Letter } from '../outbox'
+import type { NewMessage } from '../outbox'
 import { fitsTwoSegments, plainSms } from '../sms-length'
 import { mail, translatorOf, type Brand } from './layout'
 import { offerBlocks, type TakeBackLink } from './take-back-link'
@@ -24,7 +24,7 @@ function codeMail(
   brand: Brand,
   { code, link, lifetimeMs, device, owner, takeBack }: CodeDetails,
   template: 'signup' | 'sign-in' | 'reset' | 'change-email' | 'api',
-): Letter {
+): NewMessage {
   const t = translatorOf(brand)
   const lifetime = formatSpan(t, lifetimeMs, Math.round)
   const warningIn = (t: Translator) =>
@@ -53,23 +53,23 @@ function codeMail(
   })
 }
 
-export function signupMail(brand: Brand, details: CodeDetails): Letter {
+export function signupMail(brand: Brand, details: CodeDetails): NewMessage {
   return codeMail(brand, details, 'signup')
 }
 
-export function signInMail(brand: Brand, details: CodeDetails): Letter {
+export function signInMail(brand: Brand, details: CodeDetails): NewMessage {
   return codeMail(brand, details, 'sign-in')
 }
 
-export function resetMail(brand: Brand, details: CodeDetails): Letter {
+export function resetMail(brand: Brand, details: CodeDetails): NewMessage {
   return codeMail(brand, details, 'reset')
 }
 
-export function changeEmailMail(brand: Brand, details: CodeDetails): Letter {
+export function changeEmailMail(brand: Brand, details: CodeDetails): NewMessage {
   return codeMail(brand, details, 'change-email')
 }
 
-export function apiMail(brand: Brand, details: CodeDetails): Letter {
+export function apiMail(brand: Brand, details: CodeDetails): NewMessage {
   return codeMail(brand, details, 'api')
 }
 
@@ -81,7 +81,7 @@ function codeText(
   brand: Brand,
   { code, lifetimeMs }: CodeDetails,
   template: 'phone' | 'api-text',
-): Letter {
+): NewMessage {
   const t = translatorOf(brand)
   const values = { code, ...formatSpan(t, lifetimeMs, Math.round) }
   const binding = `@${new URL(brand.url).hostname} #${code}`
@@ -94,10 +94,10 @@ function codeText(
   return { template, channel: 'sms', subject: 'Text message', text, html: '' }
 }
 
-export function phoneText(brand: Brand, details: CodeDetails): Letter {
+export function phoneText(brand: Brand, details: CodeDetails): NewMessage {
   return codeText(brand, details, 'phone')
 }
 
-export function apiText(brand: Brand, details: CodeDetails): Letter {
+export function apiText(brand: Brand, details: CodeDetails): NewMessage {
   return codeText(brand, details, 'api-text')
 }

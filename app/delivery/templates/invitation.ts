@@ -1,10 +1,10 @@
 import { until } from '~/base/time'
 import { formatSpan } from '~/i18n/formats'
 import { sentences } from '~/i18n/translator'
-import type { Letter } from '../outbox'
+import type { NewMessage } from '../outbox'
 import { headedBy, mail, translatorOf, type Brand } from './layout'
 
-export function invitationMail(brand: Brand, url: string, expiresAt: Date): Letter {
+export function invitationMail(brand: Brand, url: string, expiresAt: Date): NewMessage {
   const t = translatorOf(brand)
   const lifetime = formatSpan(t, until(expiresAt), Math.round)
   return mail(brand, {

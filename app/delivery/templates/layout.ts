@@ -2,7 +2,7 @@
 import { footerLinks } from '~/base/theme'
 import { englishFor } from '~/i18n/catalogues'
 import type { MessageKey, Translator, Values } from '~/i18n/translator'
-import type { Letter } from '../outbox'
+import type { NewMessage } from '../outbox'
 import { mailHtml } from './html'
 import type { Block, Brand, Mail } from './parts'
 
@@ -48,7 +48,7 @@ function signature(t: Translator, { name, theme }: Brand): string {
   return `-- \n${name}\n${links.join('')}`
 }
 
-export function mail(brand: Brand, content: Mail): Letter {
+export function mail(brand: Brand, content: Mail): NewMessage {
   const t = translatorOf(brand)
   const { template, heading, blocks } = content
   const text = [heading, ...blocks.map((block) => blockText(t, block)), signature(t, brand)].join(

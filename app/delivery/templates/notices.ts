@@ -1,7 +1,7 @@
 // Mails that tell an owner what happened to their account.
 import { formatUtc } from '~/i18n/formats'
 import { sentences, type Translator } from '~/i18n/translator'
-import type { Letter } from '../outbox'
+import type { NewMessage } from '../outbox'
 import { headedBy, mail, translatorOf, type Block, type Brand } from './layout'
 import { offerBlocks, undoBlocks, type TakeBackLink } from './take-back-link'
 
@@ -90,7 +90,7 @@ export function noticeMail(
   kind: NoticeKind,
   by: string,
   { takeBack, earlierLink, passkeys, identities, lastOfKind }: NoticeDetails = {},
-): Letter {
+): NewMessage {
   const t = translatorOf(brand)
   const heading = t(`mail.${kind}.heading`)
   return mail(brand, {
@@ -115,7 +115,7 @@ export function emailChangedMail(
   by: string,
   newAddress: string,
   takeBack?: TakeBackLink,
-): Letter {
+): NewMessage {
   const t = translatorOf(brand)
   return mail(brand, {
     ...headedBy(t, 'email-changed'),
@@ -128,7 +128,7 @@ export function emailChangedMail(
   })
 }
 
-export function accountDeletedMail(brand: Brand, by: string, takeBack?: TakeBackLink): Letter {
+export function accountDeletedMail(brand: Brand, by: string, takeBack?: TakeBackLink): NewMessage {
   const t = translatorOf(brand)
   const outlook = t(takeBack ? 'mail.account-deleted.restorable' : 'mail.account-deleted.final')
   return mail(brand, {
@@ -142,7 +142,7 @@ export function accountDeletedMail(brand: Brand, by: string, takeBack?: TakeBack
   })
 }
 
-export function testMail(brand: Brand): Letter {
+export function testMail(brand: Brand): NewMessage {
   const t = translatorOf(brand)
   return mail(brand, {
     ...headedBy(t, 'test'),

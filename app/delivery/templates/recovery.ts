@@ -1,6 +1,6 @@
 // Mails to the other addresses of an account that was taken back or recovered.
 import { formatSpan } from '~/i18n/formats'
-import type { Letter } from '../outbox'
+import type { NewMessage } from '../outbox'
 import { headedBy, mail, translatorOf, type Brand } from './layout'
 import { occasion } from './notices'
 import { offerBlocks, type TakeBackLink } from './take-back-link'
@@ -11,7 +11,7 @@ export function accountReturnedMail(
   by: string,
   address: string,
   takeBack?: TakeBackLink,
-): Letter {
+): NewMessage {
   const t = translatorOf(brand)
   return mail(brand, {
     ...headedBy(t, 'account-returned'),
@@ -27,7 +27,7 @@ export function accountReturnedMail(
 export function recoveredMail(
   brand: Brand,
   { link, lifetimeMs }: { link: string; lifetimeMs: number },
-): Letter {
+): NewMessage {
   const t = translatorOf(brand)
   return mail(brand, {
     ...headedBy(t, 'recovered'),
@@ -41,7 +41,7 @@ export function recoveredMail(
 }
 
 /** Does not name the new address: this inbox may be a thief's. */
-export function recoveredElsewhereMail(brand: Brand, by: string): Letter {
+export function recoveredElsewhereMail(brand: Brand, by: string): NewMessage {
   const t = translatorOf(brand)
   return mail(brand, {
     ...headedBy(t, 'recovered-elsewhere'),

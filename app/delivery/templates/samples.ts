@@ -1,5 +1,5 @@
 import { DAY, fromNow, MINUTE } from '~/base/time'
-import type { Letter } from '../outbox'
+import type { NewMessage } from '../outbox'
 import {
   accountExistsMail,
   addressHeldMail,
@@ -42,7 +42,7 @@ function sampleLink(brand: Brand, change = 'email-changed'): TakeBackLink {
 }
 
 /** The templates in their usual form, filled with values that work nowhere, for the local inbox. */
-export function sampleLetters(brand: Brand): Letter[] {
+export function sampleLetters(brand: Brand): NewMessage[] {
   const by = sampleDevice(brand)
   const asked = { target: 'ada@example.com', redirectTo: null }
   return [
@@ -68,7 +68,7 @@ export function sampleLetters(brand: Brand): Letter[] {
 }
 
 /** What is sent only sometimes: with a take-back link or passkeys, without open signup, for the API. */
-export function sampleVariants(brand: Brand): Letter[] {
+export function sampleVariants(brand: Brand): NewMessage[] {
   const by = sampleDevice(brand)
   const passkeys = [{ name: 'YubiKey', createdAt: new Date() }]
   const identities = [{ providerName: 'Google', label: 'ada@example.org' }]

@@ -1,6 +1,6 @@
 import type { Keyring } from '~/base/keyring'
 import type { Database } from '~/db/database'
-import type { Content, Envelope, Report, Transport } from '../transport'
+import type { Content, OutgoingMessage, Report, Transport } from '../transport'
 
 /** Takes the place of a provider on a developer's machine. It keeps messages sealed, for a day. */
 export class LocalInbox implements Transport {
@@ -14,9 +14,9 @@ export class LocalInbox implements Transport {
     private readonly keyring: Keyring,
   ) {}
 
-  async send(envelopes: Envelope[]): Promise<Report> {
+  async send(messages: OutgoingMessage[]): Promise<Report> {
     await this.db.write(async (tx) => {
-      for (const { id, to, createdAt, subject, text, html } of envelopes) {
+      for (const { id, to, createdAt, subject, text, html } of messages) {
         const body = this.keyring.seal(JSON.stringify({ subject, text, html }), id)
         const create = { id, recipient: to, body, createdAt }
         await tx.inboxMessage.upsert({ where: { id }, create, update: { body } })
@@ -26,7 +26,7 @@ export class LocalInbox implements Transport {
   }
 
   /** Newest first. */
-  async read(where: { id?: string; recipient?: string }, most: number): Promise<Envelope[]> {
+  async read(where: { id?: string; recipient?: string }, most: number): Promise<OutgoingMessage[]> {
     const rows = await this.db.read((tx) =>
       tx.inboxMessage.findMany({ where, orderBy: { createdAt: 'desc' }, take: most }),
     )

@@ -3,7 +3,7 @@ import { MINUTE, SECOND } from '~/base/time'
 import { hashToken } from '~/base/tokens'
 import {
   mailHeaders,
-  type Envelope,
+  type OutgoingMessage,
   type Report,
   type Transport,
   type SendResult,
@@ -52,15 +52,15 @@ export function resendTransport(options: {
   // Resend refuses a known key with another payload, and the operator may correct these two.
   const sender = hashToken(from + (replyTo ?? '')).slice(0, 8)
 
-  const toEmail = (envelope: Envelope): CreateEmailOptions & { attachments?: never } => ({
+  const toEmail = (message: OutgoingMessage): CreateEmailOptions & { attachments?: never } => ({
     from,
     replyTo,
-    to: envelope.to,
-    subject: envelope.subject,
-    text: envelope.text,
-    html: envelope.html,
-    headers: mailHeaders(envelope),
-    tags: [{ name: MESSAGE_TAG, value: envelope.id }],
+    to: message.to,
+    subject: message.subject,
+    text: message.text,
+    html: message.html,
+    headers: mailHeaders(message),
+    tags: [{ name: MESSAGE_TAG, value: message.id }],
   })
 
   function failure(error: Problem | null, headers: Headers, batch: boolean): Report {
@@ -74,15 +74,15 @@ export function resendTransport(options: {
     headStartMs: SPACING,
     takesAccents: false,
 
-    async send(envelopes, key) {
+    async send(messages, key) {
       const request = { idempotencyKey: `${key}/${sender}`, signal: AbortSignal.timeout(TIMEOUT) }
-      if (envelopes.length === 1) {
-        const { data, error, headers } = await resend.emails.send(toEmail(envelopes[0]), request)
+      if (messages.length === 1) {
+        const { data, error, headers } = await resend.emails.send(toEmail(messages[0]), request)
         if (!data) return failure(error, headers, false)
         return { results: { kind: 'sent', providerId: data.id }, pauseMs: pauseAfter(headers) }
       }
 
-      const { data, error, headers } = await resend.batch.send(envelopes.map(toEmail), {
+      const { data, error, headers } = await resend.batch.send(messages.map(toEmail), {
         ...request,
         batchValidation: 'permissive',
       })
@@ -93,7 +93,7 @@ export function resendTransport(options: {
         (data.errors as typeof data.errors | undefined)?.map(({ index }) => index),
       )
       let accepted = 0
-      const results = envelopes.map((_, index): SendResult =>
+      const results = messages.map((_, index): SendResult =>
         rejected.has(index)
           ? { kind: 'retry-singly' }
           : { kind: 'sent', providerId: data.data[accepted++]?.id },

@@ -51,8 +51,8 @@ export function smtpTransport({
     headStartMs: 0,
     takesAccents: true,
 
-    async send([envelope]) {
-      const { id, to, subject, text, html, createdAt } = envelope
+    async send([message]) {
+      const { id, to, subject, text, html, createdAt } = message
       // The same on a retry, so that a mailbox can drop a repeat.
       const messageId = `<${id}@${domain}>`
       const stalled = new AbortController()
@@ -70,7 +70,7 @@ export function smtpTransport({
           messageId,
           date: createdAt,
           to: { name: '', address: to },
-          headers: mailHeaders(envelope),
+          headers: mailHeaders(message),
           signal: stalled.signal,
         })
         return { results: { kind: 'sent', providerId: messageId } }

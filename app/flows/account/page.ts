@@ -9,9 +9,9 @@ import type { Tx } from '~/db/database'
 import { describeActivity } from '~/i18n/descriptions'
 import type { Translator } from '~/i18n/translator'
 import { displayAddress } from '~/input/address'
-import { announce, describeActor } from '../announce'
 import { hasPassword } from '../joining/password-policy'
 import { exportSections } from '../own-data'
+import { recordAndNotify, describeActor } from '../record-and-notify'
 import { listOpenChanges, type OpenChanges } from '../recovery/view'
 import type { Services, Visitor } from '../services'
 import { asOwner, checkSignedIn, type Need } from '../session'
@@ -109,7 +109,7 @@ export function changeName(app: Services, visitor: Visitor, name: string | null)
 export function endOtherSessions(app: Services, visitor: Visitor, only?: string): Promise<Outcome> {
   return asOwner(app, visitor, 'recent', async (tx, { user, session }) => {
     const ended = await app.sessions.end(tx, user.id, { only, except: session.id })
-    if (ended > 0) await announce(app, tx, user, 'sessions-ended', visitor)
+    if (ended > 0) await recordAndNotify(app, tx, user, 'sessions-ended', visitor)
     return { ok: true }
   })
 }
@@ -128,7 +128,7 @@ export function downloadData(
   visitor: Visitor,
 ): Promise<Outcome<{ account: object }>> {
   return asOwner(app, visitor, 'recent', async (tx, { user }) => {
-    await announce(app, tx, user, 'data-downloaded', visitor)
+    await recordAndNotify(app, tx, user, 'data-downloaded', visitor)
     const own: Record<string, unknown> = {}
     for (const [name, read] of Object.entries(exportSections)) own[name] = await read(tx, user.id)
     return { ok: true, account: { ...(await describeAccount(app, tx, user, visitor.t)), ...own } }

@@ -4,8 +4,8 @@ import { updateUser, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
 import { endCodes, endGrants, endPending } from '~/verification/pending'
 import { removeAuthenticator } from '../account/authenticator'
-import { announce, OPERATOR } from '../announce'
 import { emitEvent } from '../events'
+import { recordAndNotify, OPERATOR } from '../record-and-notify'
 import { eraseUnlessRestorable } from '../recovery/erase'
 import { takeOutOfLinks } from '../recovery/snapshot'
 import type { Services } from '../services'
@@ -42,7 +42,7 @@ export async function resetTwoFactor(app: Services, tx: Tx, user: User): Promise
   await takeOutOfLinks(tx, user.id, keyOf('authenticator', key.id))
   await removeAuthenticator(app, tx, user)
   await signOutEverywhere(app, tx, user)
-  await announce(app, tx, user, 'authenticator-removed', OPERATOR)
+  await recordAndNotify(app, tx, user, 'authenticator-removed', OPERATOR)
   // Last, since it erases a deleted account whose link has just expired.
   await eraseUnlessRestorable(app, tx, user.id)
 }

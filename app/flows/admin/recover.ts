@@ -6,9 +6,9 @@ import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { recoveredElsewhereMail, recoveredMail } from '~/delivery/templates/recovery'
 import { setPassword } from '../admit'
-import { describeActor, OPERATOR } from '../announce'
 import { emitEvent } from '../events'
 import { brandFor } from '../language'
+import { describeActor, OPERATOR } from '../record-and-notify'
 import { eraseUnlessRestorable } from '../recovery/erase'
 import { closeLinks } from '../recovery/links'
 import { moveAddress } from '../recovery/move-address'
@@ -38,14 +38,14 @@ export async function recoverAccount(
 
   // `user` still has its password, which decides between a reset and a sign-in link.
   const brand = brandFor(app, { ...user, language: restored.language })
-  const claim = {
+  const request = {
     purpose: brand.noPassword ? 'sign-in' : 'reset',
     target: email,
     subject: user.id,
   } as const
-  const { issued, secrets } = await app.issuer.issueLink(tx, claim)
-  const letter = recoveredMail(brand, codeDetails(app, issued, secrets))
-  await app.outbox.queue(tx, email, letter, issued, { requested: true })
+  const { issued, secrets } = await app.issuer.issueLink(tx, request)
+  const message = recoveredMail(brand, codeDetails(app, issued, secrets))
+  await app.outbox.queue(tx, email, message, issued, { requested: true })
   if (email !== user.email) {
     await recordActivity(tx, user.id, 'email-changed', OPERATOR)
     await app.outbox.queue(

@@ -73,8 +73,8 @@ async function queueMessage(
   const brand = { ...app.site, t: app.languages.translator(language) }
   const takeBack = await findLinkFor(app, tx, issued.target)
   const details = { ...codeDetails(app, issued, secrets), takeBack }
-  const letter = (kind === 'mails' ? apiMail : apiText)(brand, details)
-  await app.outbox.queue(tx, issued.target, letter, issued, { requested: true })
+  const message = (kind === 'mails' ? apiMail : apiText)(brand, details)
+  await app.outbox.queue(tx, issued.target, message, issued, { requested: true })
   return undefined
 }
 
@@ -102,14 +102,14 @@ export async function startVerification(
           : refuse('idempotency-mismatch')
 
       // No browser has this value, so the code of one verification never approves another.
-      const claim = {
+      const codeRequest = {
         purpose: 'api',
         target,
         subject: keyId,
         browser: newId(),
         redirectTo,
       } as const
-      const result = await app.issuer.issue(tx, claim, draft)
+      const result = await app.issuer.issue(tx, codeRequest, draft)
       if (!result.ok) return result
       const { issued, secrets } = result
       const { id, createdAt } = issued

@@ -33,14 +33,14 @@ export async function invite(
   if (refusal) return refusal
 
   const earlier = await findInvitation(tx, target)
-  const claim = { purpose: 'invitation', target, subject: null } as const
-  const { id } = earlier ?? (await app.issuer.issueLink(tx, claim)).issued
+  const request = { purpose: 'invitation', target, subject: null } as const
+  const { id } = earlier ?? (await app.issuer.issueLink(tx, request)).issued
   const token = await app.issuer.tokenOf(tx, id)
   if (!token) return refuse('ended')
   const t = app.languages.translator(language ?? earlier?.language)
-  const expiresAt = await app.issuer.renewLink(tx, id, claim.purpose, t.language)
-  const letter = invitationMail({ ...app.site, t }, app.site.url + linkPath(token), expiresAt)
-  await app.outbox.queue(tx, target, letter, { id, expiresAt })
+  const expiresAt = await app.issuer.renewLink(tx, id, request.purpose, t.language)
+  const message = invitationMail({ ...app.site, t }, app.site.url + linkPath(token), expiresAt)
+  await app.outbox.queue(tx, target, message, { id, expiresAt })
   await audit(tx, actor, 'invitation.send', { email: target }, earlier ? 'again' : undefined)
   return { ok: true, expiresAt, again: earlier !== null }
 }

@@ -5,7 +5,7 @@ import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import type { NoticeKind } from '~/delivery/templates/notices'
 import { endGrantsOpenedBy } from '~/verification/pending'
-import { announce } from '../announce'
+import { recordAndNotify } from '../record-and-notify'
 import type { Services, Visitor } from '../services'
 import type { Owner } from '../session'
 import { listWaysIn, type ListedWayIn } from '../ways-in/all'
@@ -30,7 +30,7 @@ async function endWhatRemovedOnesOpened(
   }
 }
 
-/** Runs `apply` and announces it. If the session is weak, the notice carries a new take-back link. */
+/** Runs `apply` and tells the owner. If the session is weak, the notice carries a new take-back link. */
 export async function changeWayIn<T extends Outcome>(
   app: Services,
   tx: Tx,
@@ -50,7 +50,7 @@ export async function changeWayIn<T extends Outcome>(
     ? undefined
     : await openLink(app, tx, user, { change, before }, visitor)
   const identities = change === 'provider-linked' ? await listIdentities(tx, user.id) : []
-  await announce(app, tx, user, change, visitor, { takeBack, identities })
+  await recordAndNotify(app, tx, user, change, visitor, { takeBack, identities })
   await eraseUnlessRestorable(app, tx, user.id)
   return result
 }

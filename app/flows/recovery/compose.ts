@@ -1,6 +1,6 @@
 // Which mail answers a request for a code, given that its address may be held for a take-back.
 import { languageAt } from '~/accounts/users'
-import type { Letter } from '~/delivery/outbox'
+import type { NewMessage } from '~/delivery/outbox'
 import {
   addressHeldMail,
   noAccountClosedMail,
@@ -14,7 +14,7 @@ import { checkCanSignUp } from '../joining/signup-policy'
 import type { Compose } from '../story'
 import { addressStatus } from './address-status'
 
-type CodeMail = (brand: Brand, details: CodeDetails) => Letter
+type CodeMail = (brand: Brand, details: CodeDetails) => NewMessage
 
 /** For a sign-in or a reset: `codeMail` if the address has an account, else whatever is true of it. */
 export function composeForAccount(codeMail: CodeMail): Compose {
@@ -32,7 +32,7 @@ export function composeForAccount(codeMail: CodeMail): Compose {
 /** For a signup or a change of address: `codeMail` if the address is free, else why it is not. */
 export function composeForNewAddress(
   codeMail: CodeMail,
-  takenMail: (brand: Brand, issued: Issued) => Letter,
+  takenMail: (brand: Brand, issued: Issued) => NewMessage,
 ): Compose {
   return async (_app, tx, issued, details, brand) => {
     const status = await addressStatus(tx, issued.target, issued.subject)

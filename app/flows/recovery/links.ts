@@ -39,8 +39,8 @@ export async function openLink(
   { change, before }: { change: ActivityKind; before: Snapshot },
   { browser, userAgent }: Visitor,
 ): Promise<OpenLink> {
-  const claim = { purpose: TAKE_BACK, target: email, subject: userId }
-  const { issued, secrets } = await app.issuer.issueLink(tx, claim)
+  const request = { purpose: TAKE_BACK, target: email, subject: userId }
+  const { issued, secrets } = await app.issuer.issueLink(tx, request)
   const { id, createdAt, expiresAt } = issued
   const takeBack = { id, userId, email, change, browser, userAgent, createdAt, expiresAt }
   await storeTakeBack(tx, takeBack, before)
@@ -56,8 +56,8 @@ export async function copyLink(
 ): Promise<void> {
   const snapshot = await findSnapshot(tx, takeBack)
   if (!snapshot) return
-  const claim = { purpose: TAKE_BACK, target: email, subject: takeBack.userId }
-  const { id } = (await app.issuer.issueLink(tx, claim)).issued
+  const request = { purpose: TAKE_BACK, target: email, subject: takeBack.userId }
+  const { id } = (await app.issuer.issueLink(tx, request)).issued
   await app.issuer.setExpiry(tx, id, takeBack.expiresAt)
   await storeTakeBack(tx, { ...takeBack, id, email }, snapshot)
 }

@@ -13,9 +13,9 @@ import { findUserEvenIfDeleted, type User } from '~/accounts/users'
 import { refuse, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { askForSecondFactor, HOME, listOtherWaysIn, openSession, setPassword } from '../admit'
-import { announce } from '../announce'
 import { emitEvent } from '../events'
 import { needsSecondFactor } from '../joining/second-factor-policy'
+import { recordAndNotify } from '../record-and-notify'
 import type { Services, Step, Visitor } from '../services'
 import type { Story } from '../story'
 import { listWaysIn, withoutWaysIn } from '../ways-in/all'
@@ -74,7 +74,7 @@ export async function completeTakeBack(
 
   const restored = await setPassword(app, tx, user, passwordHash)
   const others = await listOtherWaysIn(tx, user.id)
-  await announce(app, tx, restored, 'taken-back', visitor, { ...others, always: true })
+  await recordAndNotify(app, tx, restored, 'taken-back', visitor, { ...others, always: true })
   await emitEvent(app, tx, 'user.taken_back', { id: user.id, email: user.email })
   return openSession(app, tx, user, visitor, {
     ...(passed

@@ -96,8 +96,8 @@ async function* sendTest(
       'No provider is set, and there is no local inbox before the first start.',
     ]
   const id = newId()
-  const letter = testMail(loadSite(settings).site)
-  const { results } = await transport.send([{ ...letter, id, to, createdAt: new Date() }], id)
+  const message = testMail(loadSite(settings).site)
+  const { results } = await transport.send([{ ...message, id, to, createdAt: new Date() }], id)
   const [result] = [results].flat()
   yield result && 'error' in result
     ? ['failed', [result.error, 'advice' in result && result.advice].filter(Boolean).join(' ')]

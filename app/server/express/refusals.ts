@@ -20,7 +20,7 @@ export class Refused {
 
 export function toRefused(error: unknown, response: Response): Refused {
   if (error instanceof Refused) return error
-  // Express's own complaints about a request, such as a range outside a file.
+  // Express's own refusals of a request, such as a range outside a file.
   const { status = 500 } = error as { status?: number }
   if (status < 500) return new Refused(status, 'request.invalid')
   response.locals.log().error({ err: error }, 'A request failed')

@@ -30,10 +30,10 @@ function contextFor(
   visitor: Visitor,
   incoming: Incoming,
   outgoing: Outgoing,
-  findComplaints: AppLoadContext['findComplaints'],
+  findProblems: AppLoadContext['findProblems'],
 ): AppLoadContext {
   return {
-    findComplaints,
+    findProblems,
     app,
     visitor,
     form: outgoing.locals.form ?? new URLSearchParams(),
@@ -76,9 +76,9 @@ export function remixHandler(
 ): RequestHandler {
   const handlerFor = handlersBySection(build, mode)
   // Loaded when the console is first opened.
-  let finder: Promise<AppLoadContext['findComplaints']> | undefined
-  async function findComplaints(): ReturnType<AppLoadContext['findComplaints']> {
-    finder ??= import('../doctor/complaints').then(({ complaintFinder }) => complaintFinder(wired))
+  let finder: Promise<AppLoadContext['findProblems']> | undefined
+  async function findProblems(): ReturnType<AppLoadContext['findProblems']> {
+    finder ??= import('../doctor/findings').then(({ problemFinder }) => problemFinder(wired))
     return (await finder)()
   }
   return handle(async (incoming, outgoing) => {
@@ -86,7 +86,7 @@ export function remixHandler(
     const request = toRequest(incoming, wired.app.site.url, body ?? form)
     const remix = handlerFor(new URL(request.url).pathname)
     const visitor = await findVisitor(incoming, outgoing)
-    const context = contextFor(wired, cookies, visitor, incoming, outgoing, findComplaints)
+    const context = contextFor(wired, cookies, visitor, incoming, outgoing, findProblems)
     const response = await remix(request, context)
     outgoing.status(response.status)
     for (const [name, value] of response.headers) {

@@ -30,7 +30,7 @@ interface Details extends Partial<OtherWaysIn> {
  * Records a change in the account's activity and mails its owner. Repeats are limited, but a notice
  * with a new take-back link, or of something that the operator did, is always sent.
  */
-export async function announce(
+export async function recordAndNotify(
   app: Services,
   tx: Tx,
   user: User,

@@ -15,7 +15,7 @@ const NO_ANSWER: Finding = {
   detail: 'A provider has not answered the check yet. Reload in a moment to see its result.',
 }
 
-export function complaintFinder(wired: Wired): () => Promise<Finding[]> {
+export function problemFinder(wired: Wired): () => Promise<Finding[]> {
   const { settings, transports, app, themeWarnings } = wired
   let asked: { at: Date; findings: Promise<Finding[]> } | undefined
   return async () => {
