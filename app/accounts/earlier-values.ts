@@ -1,14 +1,10 @@
 // Some changes open no take-back link. Say a thief sets a name, and an hour later moves the account:
 // the link must restore the name from before. So the value that a change replaces is kept a while.
-import { DAY, fromNow } from '~/base/time'
+import { ACCOUNT, LIFETIMES } from '~/base/limits'
+import { fromNow } from '~/base/time'
 import { newId } from '~/base/tokens'
 import type { Tx, User } from '~/db/database'
 
-const KEPT = 7 * DAY
-/** A link can be opened a week after the change, and used a week after that. */
-const PASSWORDS_KEPT = 14 * DAY
-/** Each costs a hash at a take-back. The first are kept, so a thief cannot push the owner's out. */
-const MOST_PASSWORDS = 10
 const PASSWORD = 'password'
 
 export type Detail = 'name' | 'language' | `passkey ${string}`
@@ -27,7 +23,7 @@ export async function recordChange(
   field: Detail,
   replaced: string | null,
 ): Promise<void> {
-  const [where, expiresAt] = [live(user.id, field), fromNow(KEPT)]
+  const [where, expiresAt] = [live(user.id, field), fromNow(LIFETIMES.earlierValue)]
   if (strong) return void (await tx.earlierValue.deleteMany({ where }))
   if ((await tx.earlierValue.updateMany({ where, data: { expiresAt } })).count > 0) return
   await tx.earlierValue.create({ data: { ...where, id: newId(), value: replaced, expiresAt } })
@@ -52,9 +48,14 @@ export async function forgetEarlierValues(tx: Tx, userId: string): Promise<void>
 /** Call it before the password is replaced or removed. */
 export async function rememberPassword(tx: Tx, { id, passwordHash }: User): Promise<void> {
   const where = live(id, PASSWORD)
-  if (!passwordHash || (await tx.earlierValue.count({ where })) >= MOST_PASSWORDS) return
+  if (!passwordHash || (await tx.earlierValue.count({ where })) >= ACCOUNT.earlierPasswords) return
   await tx.earlierValue.create({
-    data: { ...where, id: newId(), value: passwordHash, expiresAt: fromNow(PASSWORDS_KEPT) },
+    data: {
+      ...where,
+      id: newId(),
+      value: passwordHash,
+      expiresAt: fromNow(LIFETIMES.earlierPassword),
+    },
   })
 }
 

@@ -5,9 +5,6 @@ import { endGrantsOutsideGroups } from './openid/grants'
 /** Its members can use the console. */
 export const ADMIN_GROUP = 'admin'
 
-/** They all travel in one header, for which proxies have only a few kB. */
-export const MAX_GROUPS = 50
-
 interface Member {
   id: string
   email: string

@@ -1,38 +1,23 @@
+import { SLOWDOWNS } from '~/base/limits'
 import { refuse, type Outcome, type Reason } from '~/base/outcome'
-import { DAY, HOUR, MINUTE, SECOND, until } from '~/base/time'
+import { until } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { charge, clearBudget, recentCharges, type Charge } from '~/db/ledger'
 
-interface Slowdown {
-  /** Failures before the first wait. Each one after that doubles it. */
-  free: number
-  firstWait: number
-  longestWait: number
-  /** How long a failure is remembered, unless a success comes first. */
-  memory: number
-  reason: Reason
-}
-
-const AUTHENTICATOR = { free: 5, firstWait: 30 * SECOND, longestWait: 24 * HOUR, memory: 30 * DAY }
+type Slowdown = typeof SLOWDOWNS.password & { reason: Reason }
 
 const slowdowns = {
   /** Keyed by the address typed, whether or not it has an account. */
-  password: {
-    free: 10,
-    firstWait: 15 * SECOND,
-    longestWait: 15 * MINUTE,
-    memory: DAY,
-    reason: 'password-slowed',
-  },
+  password: { ...SLOWDOWNS.password, reason: 'password-slowed' },
   /** Authenticator codes that follow the password. Keyed by the account. */
-  authenticator: { ...AUTHENTICATOR, reason: 'factor-slowed-after-password' },
+  authenticator: { ...SLOWDOWNS.authenticator, reason: 'factor-slowed-after-password' },
   /**
    * Those that follow a proof of an inbox. Keyed by the account and that address, so that neither
    * someone with the password nor someone with another inbox can make the owner wait.
    */
-  'authenticator-after-inbox': { ...AUTHENTICATOR, reason: 'factor-slowed' },
+  'authenticator-after-inbox': { ...SLOWDOWNS.authenticator, reason: 'factor-slowed' },
   /** The same after a take-back link, so that someone who was given a code cannot delay that. */
-  'authenticator-after-link': { ...AUTHENTICATOR, reason: 'factor-slowed' },
+  'authenticator-after-link': { ...SLOWDOWNS.authenticator, reason: 'factor-slowed' },
 } satisfies Record<string, Slowdown>
 
 type Kind = keyof typeof slowdowns

@@ -6,15 +6,12 @@ import type {
   RegistrationResponseJSON,
 } from '@simplewebauthn/server'
 import type { Keyring } from '~/base/keyring'
+import { LIFETIMES } from '~/base/limits'
 import { refuse, type Outcome } from '~/base/outcome'
-import { MINUTE } from '~/base/time'
 import { hashToken } from '~/base/tokens'
 import type { Passkey, Tx, User } from '~/db/database'
 import { recentCharges } from '~/db/ledger'
 
-const CHALLENGE_LIFETIME = 10 * MINUTE
-/** How long the browser's prompt stays open. WebAuthn recommends five minutes or more. */
-const PROMPT_TIMEOUT = 5 * MINUTE
 const MAX_USER_HANDLE_BYTES = 64
 
 const library = () => import('@simplewebauthn/server')
@@ -54,7 +51,7 @@ async function withoutAttestation(
 /** False when a challenge has been answered before. */
 export async function spendChallenge(tx: Tx, challenge: string): Promise<boolean> {
   const budget = `challenge:${hashToken(challenge)}`
-  if ((await recentCharges(tx, budget, CHALLENGE_LIFETIME, 1)).length > 0) return false
+  if ((await recentCharges(tx, budget, LIFETIMES.passkeyChallenge, 1)).length > 0) return false
   // With this id, the second of two simultaneous uses fails, whichever accounts they are for.
   await tx.charge.create({ data: { id: budget, budget, createdAt: new Date() } })
   return true
@@ -93,7 +90,7 @@ export class WebAuthn {
       userDisplayName: user.name ?? user.email,
       challenge: this.#challenge(`${browser} ${user.id}`),
       excludeCredentials: existing.map(toDescriptor),
-      timeout: PROMPT_TIMEOUT,
+      timeout: LIFETIMES.passkeyPrompt,
       authenticatorSelection: { residentKey: 'required', userVerification: 'required' },
     })
   }
@@ -138,7 +135,7 @@ export class WebAuthn {
       challenge: this.#challenge(browser),
       allowCredentials: only?.map(toDescriptor),
       userVerification: 'required',
-      timeout: PROMPT_TIMEOUT,
+      timeout: LIFETIMES.passkeyPrompt,
     })
   }
 
@@ -164,7 +161,7 @@ export class WebAuthn {
   }
 
   #challenge(holder: string): string {
-    return this.keyring.seal(String(Date.now() + CHALLENGE_LIFETIME), `challenge ${holder}`)
+    return this.keyring.seal(String(Date.now() + LIFETIMES.passkeyChallenge), `challenge ${holder}`)
   }
 
   async #check<T extends object>(

@@ -1,13 +1,12 @@
 import { EventEmitter } from 'node:events'
 import type { Keyring } from '~/base/keyring'
+import { LIFETIMES } from '~/base/limits'
 import { ago, DAY, fromNow } from '~/base/time'
 import { newId } from '~/base/tokens'
 import type { Database, Message, Tx } from '~/db/database'
 import { insert } from '~/db/direct'
 import { sql } from '~/db/sql'
 import type { Channel, Content } from './transport'
-
-const NOTICE_LIFETIME = 3 * DAY
 
 export const PRIORITY = { code: 0, notice: 1 }
 
@@ -74,7 +73,7 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
       body: this.keyring.seal(JSON.stringify(content), id),
       createdAt: now,
       dueAt: now,
-      expiresAt: verification?.expiresAt ?? fromNow(NOTICE_LIFETIME),
+      expiresAt: verification?.expiresAt ?? fromNow(LIFETIMES.notice),
     })
     this.db.afterCommit(tx, () => this.emit(channel))
     if (requested) this.db.afterCommit(tx, () => this.counter.count('requested', recipient, now))

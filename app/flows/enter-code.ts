@@ -1,5 +1,6 @@
 // The code page: what it shows, and what a typed code does.
 import { findUser } from '~/accounts/users'
+import { SENDS } from '~/base/limits'
 import { refuse, type Refusal } from '~/base/outcome'
 import { until } from '~/base/time'
 import type { Tx } from '~/db/database'
@@ -7,7 +8,6 @@ import type { Progress } from '~/delivery/outbox'
 import { accentIn, displayAddress, suggestAddress } from '~/input/address'
 import { withQuery } from '~/input/redirect'
 import type { GrantPurpose } from '~/verification/grants'
-import { RESEND_PAUSE } from '~/verification/issuer'
 import { purposes, type PurposeName } from '~/verification/purposes'
 import { lockFor, type Issued } from '~/verification/rows'
 import type { Proof } from '~/verification/verifier'
@@ -116,7 +116,7 @@ export async function describeCode(app: Services, tx: Tx, issued: Issued): Promi
     digits: issued.digits,
     progress: await app.outbox.progress(tx, issued.id),
     expiresInMs: until(issued.expiresAt),
-    resendInMs: until(issued.lastSentAt) + RESEND_PAUSE,
+    resendInMs: until(issued.lastSentAt) + SENDS.resendPause,
     refusal: await app.verifier.checkGuessAllowed(tx, issued),
     suggestion: meant ? { address: meant } : undefined,
     accent: accentIn(issued.target),

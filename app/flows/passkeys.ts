@@ -2,13 +2,12 @@
 import { findPasskey, listPasskeys, updatePasskey } from '~/accounts/passkeys'
 import { findUser } from '~/accounts/users'
 import { spendChallenge } from '~/accounts/webauthn'
+import { ACCOUNT } from '~/base/limits'
 import { refuse, type Outcome } from '~/base/outcome'
 import { openSession } from './admit'
 import type { Services, Step, Visitor } from './services'
 import { checkSignedIn } from './session'
 import { keyOf } from './ways-in/kind'
-
-export const MAX_PASSKEYS = 20
 
 /** The browser's WebAuthn response. Only its id is read before it is verified. */
 export interface Credential {
@@ -29,7 +28,8 @@ export async function passkeyOptions(
   const existing = await app.db.read((tx) => listPasskeys(tx, owner.user.id))
   if (to === 'confirm')
     return { ok: true, options: await app.webauthn.signInOptions(visitor.browser, existing) }
-  if (existing.length >= MAX_PASSKEYS) return refuse('passkey-limit', { count: MAX_PASSKEYS })
+  if (existing.length >= ACCOUNT.passkeys)
+    return refuse('passkey-limit', { count: ACCOUNT.passkeys })
   return {
     ok: true,
     options: await app.webauthn.registrationOptions(owner.user, existing, visitor.browser),

@@ -1,6 +1,7 @@
 import { recordActivity } from '~/accounts/activity'
 import { describeDevice, type Device } from '~/accounts/device'
 import type { User } from '~/accounts/users'
+import { SENDS } from '~/base/limits'
 import { HOUR } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { charge, recentCharges } from '~/db/ledger'
@@ -9,9 +10,6 @@ import type { Translator } from '~/i18n/translator'
 import { noticeBrandFor } from './language'
 import { findLinkFor, type OpenLink } from './recovery/links'
 import type { Services } from './services'
-
-/** Per address and kind of notice. The activity list still gets every event. */
-const NOTICES_AN_HOUR = 3
 
 /** Recorded as the device for changes made from the command line. */
 export const OPERATOR: Device = { userAgent: '', ip: '' }
@@ -42,10 +40,10 @@ export async function recordAndNotify(
   let lastOfKind = false
   if (!always && !takeBack && by !== OPERATOR) {
     const budget = `notice:${kind}:${user.email}`
-    const sent = (await recentCharges(tx, budget, HOUR, NOTICES_AN_HOUR)).length
-    if (sent === NOTICES_AN_HOUR) return
+    const sent = (await recentCharges(tx, budget, HOUR, SENDS.noticesPerHour)).length
+    if (sent === SENDS.noticesPerHour) return
     await charge(tx, budget)
-    lastOfKind = sent + 1 === NOTICES_AN_HOUR
+    lastOfKind = sent + 1 === SENDS.noticesPerHour
   }
   const brand = await noticeBrandFor(app, tx, user)
   const notice = noticeMail(brand, kind, describeActor(by, brand.t), {

@@ -1,8 +1,9 @@
 // Who is signed in, and how recently they proved it.
 import type { Session } from '~/accounts/sessions'
 import { findUser, type User } from '~/accounts/users'
+import { LIFETIMES } from '~/base/limits'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
-import { ago, MINUTE } from '~/base/time'
+import { ago } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { displayAddress } from '~/input/address'
 import { isAllowed } from './address-policy'
@@ -14,8 +15,6 @@ import {
 import type { Services, Visitor } from './services'
 
 export type { Session }
-
-const RECENT = 10 * MINUTE
 
 type Bearer = Pick<Visitor, 'sessionToken'>
 
@@ -63,7 +62,7 @@ export async function chooseSessionToken(
 }
 
 export function isRecent(session: Session): boolean {
-  return session.createdAt > ago(RECENT)
+  return session.createdAt > ago(LIFETIMES.recentSignIn)
 }
 
 /** Refuses unless the account is in at least one of these groups. */

@@ -1,8 +1,8 @@
 import { domainToASCII, domainToUnicode } from 'node:url'
+import { SIZES } from '~/base/limits'
 import { refuse, type Outcome } from '~/base/outcome'
 import { correctDomain } from './domain-typos'
 
-const MAX_LENGTH = 254
 const MAX_LOCAL_BYTES = 64
 /** Room for a display name around the longest address. */
 const MAX_TYPED = 1000
@@ -25,7 +25,7 @@ function unwrap(text: string): string {
 
 /** The one spelling under which an address is stored: lower case, NFC, its domain in ASCII. */
 export function parseAddress(typed: string): Outcome<{ value: string }> {
-  if (typed.length > MAX_TYPED) return refuse('address-too-long', { count: MAX_LENGTH })
+  if (typed.length > MAX_TYPED) return refuse('address-too-long', { count: SIZES.addressBytes })
   const text = typed
     .replace(/\p{Cf}/gu, '')
     .replace(/[！-～]/g, (wide) => wide.normalize('NFKC'))
@@ -52,8 +52,8 @@ export function parseAddress(typed: string): Outcome<{ value: string }> {
   const ascii = parseDomain(domain)
   if (!ascii) return refuse('address-domain', { detail: domain })
   const value = `${local}@${ascii}`
-  if (Buffer.byteLength(local) > MAX_LOCAL_BYTES || Buffer.byteLength(value) > MAX_LENGTH) {
-    return refuse('address-too-long', { count: MAX_LENGTH })
+  if (Buffer.byteLength(local) > MAX_LOCAL_BYTES || Buffer.byteLength(value) > SIZES.addressBytes) {
+    return refuse('address-too-long', { count: SIZES.addressBytes })
   }
   return { ok: true, value }
 }

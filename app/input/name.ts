@@ -1,6 +1,5 @@
+import { SIZES } from '~/base/limits'
 import { refuse, type Outcome } from '~/base/outcome'
-
-const MAX_LENGTH = 100
 
 /** Any text on one line. Controls, and marks that would reorder the text around it, go. */
 export function parseName(typed: string): Outcome<{ value: string | null }> {
@@ -9,6 +8,6 @@ export function parseName(typed: string): Outcome<{ value: string | null }> {
     .replace(/[\p{Cc}\s]+/gu, ' ')
     .trim()
     .normalize('NFC')
-  if ([...name].length > MAX_LENGTH) return refuse('name-too-long', { count: MAX_LENGTH })
+  if ([...name].length > SIZES.name) return refuse('name-too-long', { count: SIZES.name })
   return { ok: true, value: name || null }
 }

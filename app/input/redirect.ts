@@ -1,5 +1,4 @@
-/** About what nginx takes by default. Percent-encoded in a query, it can be three times as long. */
-export const MAX_REDIRECT_LENGTH = 8000
+import { SIZES } from '~/base/limits'
 
 export interface Site {
   /** The origin of this app. */
@@ -17,7 +16,7 @@ export function parseRedirect(typed: string | null | undefined, site: Site): str
   const url = new URL(typed, site.url)
   if (url.username || url.password) return null
   for (const part of ['hash', 'search', 'pathname'] as const)
-    if (url.href.length > MAX_REDIRECT_LENGTH) url[part] = ''
+    if (url.href.length > SIZES.redirect) url[part] = ''
   if (url.origin !== site.url) return site.redirectOrigins.includes(url.origin) ? url.href : null
   // "/.//host" resolves to the path "//host", which a browser reads as another site.
   return url.pathname.startsWith('//') ? null : url.pathname + url.search + url.hash

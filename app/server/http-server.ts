@@ -9,12 +9,11 @@ import {
 } from 'node:http'
 import type { Duplex } from 'node:stream'
 import { messageOf, OperatorError } from '~/base/errors'
+import { SIZES } from '~/base/limits'
 import { SECOND } from '~/base/time'
 import type { Services } from '~/flows/services'
 
 const REQUEST_GRACE = 5 * SECOND
-/** Room for the longest return URL, percent-encoded, and for other apps' cookies on the domain. */
-const MAX_HEADER_KB = 64
 /**
  * The proxy must be the one to close an idle connection, or it may send a request into ours as it
  * closes. nginx waits 1 minute, Traefik 1.5, Caddy 2 and Google's load balancer 10.
@@ -31,11 +30,11 @@ function refuseUnparsed(code: string | undefined, socket: Duplex, app: Services)
   if (status === 431)
     app.log.warn(
       { status },
-      `The address and cookies of this request are over the limit of ${MAX_HEADER_KB} kB. Other apps on the domain may set too many.`,
+      `The address and cookies of this request are over the limit of ${SIZES.headersKB} kB. Other apps on the domain may set too many.`,
     )
   // With no header read, the language is the default one.
   const t = app.languages.translator()
-  const body = status === 431 ? `${t('request.headersTooLarge', { count: MAX_HEADER_KB })}\n` : ''
+  const body = status === 431 ? `${t('request.headersTooLarge', { count: SIZES.headersKB })}\n` : ''
   const head = [
     `HTTP/1.1 ${status} ${STATUS_CODES[status]}`,
     'Connection: close',
@@ -59,7 +58,7 @@ export async function listen(
       ...options,
       requestTimeout: 20 * SECOND,
       keepAliveTimeout: KEEP_ALIVE,
-      maxHeaderSize: MAX_HEADER_KB * 1024,
+      maxHeaderSize: SIZES.headersKB * 1024,
     },
     listener,
   )

@@ -6,6 +6,7 @@ import { Sessions } from '~/accounts/sessions'
 import { SsoSteps } from '~/accounts/sso/steps'
 import { WebAuthn } from '~/accounts/webauthn'
 import { messageOf, OperatorError } from '~/base/errors'
+import { LIFETIMES } from '~/base/limits'
 import { DAY, MINUTE } from '~/base/time'
 import { openDatabase } from '~/db/open'
 import { Outbox } from '~/delivery/outbox'
@@ -93,8 +94,8 @@ export async function wire(
   const lifetimes = {
     prove: settings.PROOF_LIFETIME_MINUTES * MINUTE,
     enter: settings.SIGN_IN_LIFETIME_MINUTES * MINUTE,
-    undo: 7 * DAY,
-    invite: 7 * DAY,
+    undo: LIFETIMES.takeBackLink,
+    invite: LIFETIMES.invitation,
   }
   const funnel = new FunnelCounter(db)
 

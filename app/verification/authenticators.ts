@@ -1,7 +1,8 @@
 import { getTOTPAuthUri } from '@epic-web/totp'
 import type { Keyring } from '~/base/keyring'
+import { LIFETIMES } from '~/base/limits'
 import { refuse, type Outcome } from '~/base/outcome'
-import { DAY, fromNow } from '~/base/time'
+import { fromNow } from '~/base/time'
 import { newId } from '~/base/tokens'
 import type { Tx, Verification } from '~/db/database'
 import { settingsOf } from './rows'
@@ -14,7 +15,6 @@ const DIGITS = 6
 const PERIOD = 30
 const DRIFT_ACCEPTED = 1
 const DRIFT_EXPLAINED = 10
-const SETUP_LIFETIME = DAY
 
 /** A verification that is never spent: each accepted code moves its step on instead. */
 export type Authenticator = Verification
@@ -66,7 +66,7 @@ export class Authenticators {
         sends: 0,
         createdAt: now,
         lastSentAt: now,
-        expiresAt: fromNow(SETUP_LIFETIME),
+        expiresAt: fromNow(LIFETIMES.authenticatorSetup),
       },
     })
   }

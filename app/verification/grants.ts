@@ -1,9 +1,8 @@
 import type { Keyring } from '~/base/keyring'
-import { fromNow, hasExpired, MINUTE } from '~/base/time'
+import { LIFETIMES } from '~/base/limits'
+import { fromNow, hasExpired } from '~/base/time'
 import { newId } from '~/base/tokens'
 import type { Grant, Tx } from '~/db/database'
-
-const LIFETIME = 10 * MINUTE
 
 /** Choosing the password after a typed code, or passing the second factor after the first. */
 export type GrantPurpose = 'signup' | 'reset' | 'second-factor'
@@ -25,7 +24,7 @@ export class Grants {
     const id = newId()
     const { purpose, target, subject, browser, passwordHash, proof, waysIn } = grant
     const redirectTo = grant.redirectTo && this.keyring.seal(grant.redirectTo, id)
-    const expiresAt = fromNow(LIFETIME)
+    const expiresAt = fromNow(LIFETIMES.grant)
     await tx.grant.create({
       data: {
         id,

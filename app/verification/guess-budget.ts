@@ -1,6 +1,6 @@
 // The limits on wrong guesses. docs/security.md has the arithmetic.
+import { GUESSES } from '~/base/limits'
 import { refuse, type Refusal } from '~/base/outcome'
-import { DAY } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { charge, recentCharges, waitFor, type Charge } from '~/db/ledger'
 import { purposes } from './purposes'
@@ -8,9 +8,6 @@ import type { Topic } from './rows'
 
 const SHORT_DIGITS = 6
 const LONG_DIGITS = 9
-const PER_CODE = 5
-const SHORT_CODES = { limit: 10, window: 30 * DAY }
-const ALL_CODES = { limit: 20, window: DAY }
 
 interface Code {
   id: string
@@ -33,7 +30,10 @@ export class GuessBudget {
   static async of(tx: Tx, { purpose, target, subject }: Topic): Promise<GuessBudget> {
     await tx.$lock(target)
     const key = purposes[purpose].forKey ? `key-guess:${subject}:${target}` : `guess:${target}`
-    return new GuessBudget(key, await recentCharges(tx, key, SHORT_CODES.window, ALL_CODES.limit))
+    return new GuessBudget(
+      key,
+      await recentCharges(tx, key, GUESSES.shortCodes.window, GUESSES.allCodes.limit),
+    )
   }
 
   /** Newest first. */
@@ -43,12 +43,12 @@ export class GuessBudget {
 
   /** How much longer codes have nine digits. */
   get longCodesMs(): number {
-    return waitFor(this.#charges, SHORT_CODES.limit, SHORT_CODES.window)
+    return waitFor(this.#charges, GUESSES.shortCodes.limit, GUESSES.shortCodes.window)
   }
 
   /** How much longer no typed code is checked. */
   get pausedMs(): number {
-    return waitFor(this.#charges, ALL_CODES.limit, ALL_CODES.window)
+    return waitFor(this.#charges, GUESSES.allCodes.limit, GUESSES.allCodes.window)
   }
 
   /** The length of a code made now. */
@@ -57,7 +57,7 @@ export class GuessBudget {
   }
 
   triesLeft(code: Code): number {
-    return PER_CODE - this.#charges.filter(({ about }) => about === code.id).length
+    return GUESSES.perCode - this.#charges.filter(({ about }) => about === code.id).length
   }
 
   /** Refuses a code that will never be checked again. A new code would be. */

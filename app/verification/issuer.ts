@@ -1,6 +1,7 @@
 import type { Keyring } from '~/base/keyring'
+import { SENDS } from '~/base/limits'
 import { refuse, type Outcome } from '~/base/outcome'
-import { fromNow, MINUTE, SECOND, until } from '~/base/time'
+import { fromNow, SECOND, until } from '~/base/time'
 import { hashToken, newId, newToken } from '~/base/tokens'
 import type { Database, Tx, Verification } from '~/db/database'
 import { insert } from '~/db/direct'
@@ -11,8 +12,6 @@ import { toIssued, type CodeRequest, type Issued } from './rows'
 import { checkSendAllowed } from './send-budget'
 import { makeCode, newSettings, type TotpSettings } from './totp'
 
-export const RESEND_PAUSE = 30 * SECOND
-const MIN_LIFETIME_TO_RESEND = 2 * MINUTE
 const ALGORITHM = 'SHA-256'
 
 /** A code that is made but not yet stored. */
@@ -82,14 +81,14 @@ export class Issuer {
     const row = await tx.verification.findUnique({ where: { id } })
     if (!row) return refuse('unknown')
     if (row.state === 'spent') return refuse('used')
-    const waitMs = paused ? until(row.lastSentAt) + RESEND_PAUSE : 0
+    const waitMs = paused ? until(row.lastSentAt) + SENDS.resendPause : 0
     if (waitMs > 0) return refuse('resend-too-soon', { waitMs })
     const refusal = await checkSendAllowed(tx, request)
     if (refusal) return refusal
 
     const issued = { ...toIssued(row, this.keyring), redirectTo: request.redirectTo }
     const keepsRow =
-      until(issued.expiresAt) >= MIN_LIFETIME_TO_RESEND &&
+      until(issued.expiresAt) >= SENDS.minLifetimeToResend &&
       row.digits === draft.settings.digits &&
       !(await GuessBudget.of(tx, issued)).checkNotLocked(row)
     if (!keepsRow) {
@@ -121,7 +120,7 @@ export class Issuer {
   /** Like `reissue`, but never makes a new code: for a caller that holds on to the id. */
   async repeat(tx: Tx, issued: Issued): Promise<Issue> {
     const { id, lastSentAt } = issued
-    const waitMs = until(lastSentAt) + RESEND_PAUSE
+    const waitMs = until(lastSentAt) + SENDS.resendPause
     if (waitMs > 0) return refuse('resend-too-soon', { waitMs })
     const refusal = await checkSendAllowed(tx, issued)
     if (refusal) return refusal

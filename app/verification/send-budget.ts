@@ -1,13 +1,11 @@
 // Keeps strangers from flooding an inbox without keeping its owner out: a request is refused
 // only while a message with a live link is already there.
+import { SENDS } from '~/base/limits'
 import { refuse, type Refusal } from '~/base/outcome'
 import { ago, DAY, until } from '~/base/time'
 import type { Tx, Verification } from '~/db/database'
 import { sql } from '~/db/sql'
 import { sameTopic, type Topic } from './rows'
-
-const UNSPENT_AT_A_TIME = 3
-const IN_A_DAY = 10
 
 type Sent = Pick<Verification, 'state' | 'sends' | 'lastSentAt' | 'expiresAt'>
 
@@ -17,7 +15,7 @@ export async function checkSendAllowed(tx: Tx, topic: Topic): Promise<Refusal | 
   const rows = await tx.$direct.query<Sent>(sql`
     SELECT state, sends, "lastSentAt", "expiresAt" FROM "Verification"
     WHERE ${sameTopic(topic)} AND "expiresAt" > ${ago(DAY)} AND sends > 0
-    ORDER BY "expiresAt" DESC LIMIT ${2 * IN_A_DAY}`)
+    ORDER BY "expiresAt" DESC LIMIT ${2 * SENDS.perDay}`)
 
   let today = 0
   let unspent = 0
@@ -28,6 +26,6 @@ export async function checkSendAllowed(tx: Tx, topic: Topic): Promise<Refusal | 
     unspent += sends
     waitMs = Math.max(waitMs, until(expiresAt))
   }
-  const limit = today >= IN_A_DAY ? 1 : UNSPENT_AT_A_TIME
+  const limit = today >= SENDS.perDay ? 1 : SENDS.unspent
   return unspent >= limit ? refuse('inbox-full', { waitMs }) : undefined
 }

@@ -1,16 +1,12 @@
 // A grant is one sign-in to a client. Its tokens work for as long as it exists.
-import { ago, HOUR, MINUTE } from '~/base/time'
+import { ACCOUNT, LIFETIMES } from '~/base/limits'
+import { ago } from '~/base/time'
 import { newId } from '~/base/tokens'
 import type { OpenIdGrant, Tx } from '~/db/database'
 
 export type { OpenIdGrant }
 
-export const CODE_LIFETIME = MINUTE
-/** Of access tokens and ID tokens. */
-export const TOKEN_LIFETIME = HOUR
 export const OFFLINE_ACCESS = 'offline_access'
-/** Of one account at one client. */
-const MAX_GRANTS = 100
 
 export interface ConnectedApp {
   id: string
@@ -24,14 +20,14 @@ async function pruneGrants(tx: Tx, userId: string, clientId: string): Promise<vo
     where: {
       userId,
       clientId,
-      createdAt: { lt: ago(CODE_LIFETIME) },
+      createdAt: { lt: ago(LIFETIMES.openIdCode) },
       tokens: { none: { expiresAt: { gt: new Date() } } },
     },
   })
   const oldest = await tx.openIdGrant.findMany({
     where: { userId, clientId },
     orderBy: { createdAt: 'desc' },
-    skip: MAX_GRANTS - 1,
+    skip: ACCOUNT.grantsPerClient - 1,
     select: { id: true },
   })
   for (const { id } of oldest) await deleteGrant(tx, id)

@@ -1,11 +1,10 @@
 // What a sign-in at an identity provider keeps between requests. Only its own browser finds it.
 import type { Keyring } from '~/base/keyring'
-import { fromNow, MINUTE } from '~/base/time'
+import { LIFETIMES } from '~/base/limits'
+import { fromNow } from '~/base/time'
 import type { Tx } from '~/db/database'
 import type { NewIdentity } from './identities'
 import type { Checks, ProviderId } from './provider'
-
-const LIFETIME = 30 * MINUTE
 
 interface Payloads {
   /** The browser is at the provider. */
@@ -33,7 +32,9 @@ export class SsoSteps {
     payload: Payloads[K],
   ): Promise<void> {
     const sealed = this.keyring.seal(JSON.stringify(payload), row.id)
-    await tx.ssoStep.create({ data: { ...row, payload: sealed, expiresAt: fromNow(LIFETIME) } })
+    await tx.ssoStep.create({
+      data: { ...row, payload: sealed, expiresAt: fromNow(LIFETIMES.providerStep) },
+    })
   }
 
   /** The browser's newest that matches. */

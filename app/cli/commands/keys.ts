@@ -1,9 +1,10 @@
 import { InvalidArgumentError, type Command } from 'commander'
 import { listKeys, SCOPES, scopesOf, type ApiKey, type Scope } from '~/accounts/api-keys'
 import { OperatorError } from '~/base/errors'
+import { LIFETIMES } from '~/base/limits'
 import { counted } from '~/base/time'
 import type { Tx } from '~/db/database'
-import { issueKey, MAX_GRACE_HOURS, parseGraceHours, replaceKey, revokeKey } from '~/flows/api/keys'
+import { issueKey, parseGraceHours, replaceKey, revokeKey } from '~/flows/api/keys'
 import { commandActor, nameArgument, print, table, withApp, type JsonOption } from '../shared'
 
 const SHOWN_ONCE = 'It is shown only now. Send it as "Authorization: Bearer".'
@@ -18,7 +19,7 @@ function scopesArgument(typed: string, earlier: Scope[] = []): Scope[] {
 function hoursArgument(typed: string): number {
   const hours = parseGraceHours(typed)
   if (hours !== undefined) return hours
-  throw new InvalidArgumentError(`Give a whole number from 0 to ${MAX_GRACE_HOURS}.`)
+  throw new InvalidArgumentError(`Give a whole number from 0 to ${LIFETIMES.keyGraceHours}.`)
 }
 
 async function findKey(tx: Tx, typed: string): Promise<ApiKey> {

@@ -1,4 +1,5 @@
 import { findUser } from '~/accounts/users'
+import { SENDS } from '~/base/limits'
 import { refuse } from '~/base/outcome'
 import { charge, dailyWait } from '~/db/ledger'
 import { addressTakenMail } from '~/delivery/templates/answers'
@@ -8,8 +9,6 @@ import { composeForNewAddress } from '../recovery/compose'
 import { changeAddress } from '../recovery/move-address'
 import { checkSignedIn } from '../session'
 import type { Story } from '../story'
-
-const MAILS_A_DAY = 10
 
 const composeMail = composeForNewAddress(changeEmailMail, addressTakenMail)
 
@@ -21,7 +20,7 @@ export const changeEmail: Story = {
     const owner = await checkSignedIn(app, tx, visitor, 'recent')
     if (!owner.ok) return owner
     if (owner.user.email === target) return refuse('address-unchanged')
-    const waitMs = await dailyWait(tx, `change-email:${owner.user.id}`, MAILS_A_DAY)
+    const waitMs = await dailyWait(tx, `change-email:${owner.user.id}`, SENDS.addressChangesPerDay)
     return waitMs ? refuse('email-change-budget', { waitMs }) : owner.user.id
   },
 

@@ -3,10 +3,11 @@ import { describeDevice } from '~/accounts/device'
 import { recordChange } from '~/accounts/earlier-values'
 import { listPasskeys, removePasskeys, storePasskey, updatePasskey } from '~/accounts/passkeys'
 import { spendChallenge } from '~/accounts/webauthn'
+import { ACCOUNT } from '~/base/limits'
 import { refuse, type Outcome } from '~/base/outcome'
 import { withoutIsolates } from '~/i18n/translator'
 import { checkSecondFactorLeft, countAsPassed } from '../joining/second-factor-policy'
-import { MAX_PASSKEYS, type Credential } from '../passkeys'
+import { type Credential } from '../passkeys'
 import { changeWayIn } from '../recovery/change-way-in'
 import type { Services, Visitor } from '../services'
 import { asOwner, checkSignedIn } from '../session'
@@ -28,8 +29,8 @@ export async function addPasskey(
   return asOwner(app, visitor, 'add-factor', async (tx, owner): Promise<Added> => {
     const added = await changeWayIn(app, tx, owner, visitor, 'passkey-added', async () => {
       const userId = owner.user.id
-      if ((await listPasskeys(tx, userId)).length >= MAX_PASSKEYS)
-        return refuse('passkey-limit', { count: MAX_PASSKEYS })
+      if ((await listPasskeys(tx, userId)).length >= ACCOUNT.passkeys)
+        return refuse('passkey-limit', { count: ACCOUNT.passkeys })
       const passkey = {
         ...checked.key,
         userId,

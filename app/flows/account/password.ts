@@ -1,5 +1,6 @@
 // Changing the password, or setting the first one.
 import { checkNewPassword } from '~/accounts/password-rules'
+import { ACCOUNT } from '~/base/limits'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { charge, dailyWait } from '~/db/ledger'
@@ -8,8 +9,6 @@ import { hashNewPassword, withRightPassword } from '../passwords'
 import type { Services, Visitor } from '../services'
 import { asOwner, checkSignedIn, type Owner } from '../session'
 
-const RESETS_ENDED_A_DAY = 3
-
 /**
  * A new password ends pending resets. Someone who has only the password could use that to end each
  * of the owner's resets before it is used, so a weak session can do it only a few times a day.
@@ -17,7 +16,7 @@ const RESETS_ENDED_A_DAY = 3
 async function mayEndResets(tx: Tx, { user, session }: Owner): Promise<boolean> {
   if (session.strong) return true
   const budget = `end-resets:${user.id}`
-  if (await dailyWait(tx, budget, RESETS_ENDED_A_DAY)) return false
+  if (await dailyWait(tx, budget, ACCOUNT.resetsEndedPerDay)) return false
   await charge(tx, budget)
   return true
 }

@@ -1,4 +1,5 @@
 import { updateUser } from '~/accounts/users'
+import { SENDS } from '~/base/limits'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { charge, dailyWait } from '~/db/ledger'
@@ -9,12 +10,9 @@ import type { Services, Visitor } from '../services'
 import { asOwner, checkSignedIn } from '../session'
 import type { Story } from '../story'
 
-/** For each account and for each number. Every text costs money, delivered or not. */
-const TEXTS_A_DAY = 5
-
 /** `key` is the id of an account, or a number. */
 export function waitForText(tx: Tx, key: string): Promise<number> {
-  return dailyWait(tx, `sms:${key}`, TEXTS_A_DAY)
+  return dailyWait(tx, `sms:${key}`, SENDS.textsPerDay)
 }
 
 /** A proved way to reach someone. It signs nobody in. */

@@ -1,7 +1,8 @@
 // Changes to an account, as the console, the command line and the API make them. Each is audited.
 import { audit, type Actor } from '~/accounts/admin/audit-log'
-import { addMember, groupsOf, MAX_GROUPS, removeMember, setGroups } from '~/accounts/groups'
+import { addMember, groupsOf, removeMember, setGroups } from '~/accounts/groups'
 import type { User } from '~/accounts/users'
+import { ACCOUNT } from '~/base/limits'
 import { refuseOperator, type Outcome } from '~/base/outcome'
 import { counted } from '~/base/time'
 import type { Tx } from '~/db/database'
@@ -67,9 +68,9 @@ export async function addToGroup(
 ): Promise<Outcome> {
   const groups = await groupsOf(tx, user.id)
   if (groups.includes(group)) return { ok: true }
-  if (groups.length >= MAX_GROUPS)
+  if (groups.length >= ACCOUNT.groups)
     return refuseOperator(
-      `An account can be in ${MAX_GROUPS} groups. Remove it from one first.`,
+      `An account can be in ${ACCOUNT.groups} groups. Remove it from one first.`,
       'group',
     )
   await addMember(tx, group, user.id)

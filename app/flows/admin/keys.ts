@@ -1,7 +1,8 @@
 import { listKeys, scopesOf, type ApiKey, type Scope } from '~/accounts/api-keys'
+import { LIFETIMES } from '~/base/limits'
 import { refuseOperator, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
-import { issueKey, MAX_GRACE_HOURS, parseGraceHours, replaceKey, revokeKey } from '../api/keys'
+import { issueKey, parseGraceHours, replaceKey, revokeKey } from '../api/keys'
 import type { Services, Visitor } from '../services'
 import { asAdmin } from './access'
 
@@ -51,7 +52,10 @@ export function rotateKeyAsAdmin(
   return asAdmin(app, visitor, async (tx, actor): Promise<Outcome<NewKey>> => {
     const hours = parseGraceHours(typedHours.trim() || '0')
     if (hours === undefined)
-      return refuseOperator(`Give a whole number from 0 to ${MAX_GRACE_HOURS}.`, 'graceHours')
+      return refuseOperator(
+        `Give a whole number from 0 to ${LIFETIMES.keyGraceHours}.`,
+        'graceHours',
+      )
     const present = await findKeyInUse(tx, id)
     return present
       ? { ok: true, name: present.name, key: await replaceKey(tx, actor, present, hours) }

@@ -1,14 +1,13 @@
 // What an operator can do about API keys.
 import { audit, type Actor } from '~/accounts/admin/audit-log'
 import { createKey, markRevoked, rotateKey, type ApiKey, type Scope } from '~/accounts/api-keys'
+import { LIFETIMES } from '~/base/limits'
 import { counted, HOUR } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { endEverything } from '~/verification/pending'
 
-export const MAX_GRACE_HOURS = 168
-
 export function parseGraceHours(typed: string): number | undefined {
-  return /^\d+$/.test(typed) && +typed <= MAX_GRACE_HOURS ? +typed : undefined
+  return /^\d+$/.test(typed) && +typed <= LIFETIMES.keyGraceHours ? +typed : undefined
 }
 
 export async function issueKey(

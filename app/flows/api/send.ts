@@ -1,5 +1,6 @@
 // Starting a verification for an API key, sending it again, and cancelling it.
 import { countMessage } from '~/accounts/api-keys'
+import { SENDS } from '~/base/limits'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import { hashToken, newId } from '~/base/tokens'
 import type { Tx } from '~/db/database'
@@ -26,9 +27,6 @@ import {
   type Viewed,
 } from './verification'
 
-/** To one recipient, from one key. Cancelling frees the usual send budget, but not this. */
-const IN_A_DAY = { mails: 30, texts: 5 }
-
 export interface StartRequest {
   to: string
   reference?: string | null
@@ -53,7 +51,7 @@ const budgetOf = (keyId: string, target: string) => `key-send:${keyId}:${target}
 
 /** How long until this key may send to this recipient again. */
 export function waitForKey(tx: Tx, keyId: string, target: string): Promise<number> {
-  return dailyWait(tx, budgetOf(keyId, target), IN_A_DAY[kindOf(target)])
+  return dailyWait(tx, budgetOf(keyId, target), SENDS.apiPerDay[kindOf(target)])
 }
 
 async function queueMessage(

@@ -1,8 +1,8 @@
 // Making accounts from the rows of another system. No account is changed, and nothing is sent.
-import { MAX_GROUPS } from '~/accounts/groups'
 import { readHash } from '~/accounts/import/hash-formats'
 import { recordHashKinds } from '~/accounts/import/hash-kinds'
 import { createImportedUsers, findExisting, type Existing } from '~/accounts/import/store'
+import { ACCOUNT } from '~/base/limits'
 import { refuseOperator, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import type { ImportRow } from '~/input/import/row'
@@ -29,8 +29,8 @@ function checkHash(app: Services, text: string): Refusal | undefined {
 export async function checkRow(app: Services, row: ImportRow): Promise<Refusal | undefined> {
   const refusal = await checkAddressAllowed(app.policy, row.email, { isNew: false })
   if (refusal) return { ...refusal, field: 'email' }
-  if (row.groups.length > MAX_GROUPS)
-    return refuseOperator(`An account can be in ${MAX_GROUPS} groups.`, 'groups')
+  if (row.groups.length > ACCOUNT.groups)
+    return refuseOperator(`An account can be in ${ACCOUNT.groups} groups.`, 'groups')
   return row.passwordHash ? checkHash(app, row.passwordHash) : undefined
 }
 

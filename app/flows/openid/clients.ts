@@ -8,9 +8,10 @@ import {
   storeClient,
   type Client,
 } from '~/accounts/openid/clients'
-import { endGrantsOfNonMembers, TOKEN_LIFETIME } from '~/accounts/openid/grants'
+import { endGrantsOfNonMembers } from '~/accounts/openid/grants'
 import { addSigningKey, generateSigningKey, listSigningKeys } from '~/accounts/openid/signing-keys'
 import { isLoopback } from '~/base/hosts'
+import { LIFETIMES } from '~/base/limits'
 import { refuseOperator, type Outcome, type Refusal } from '~/base/outcome'
 import { fromNow, HOUR } from '~/base/time'
 import { hashToken, newId } from '~/base/tokens'
@@ -146,7 +147,7 @@ export async function rotateSigningKey(
   { atOnce }: { atOnce: boolean },
 ): Promise<{ id: string; signsFrom: Date; oldKeysUntil: Date }> {
   const key = await generateSigningKey(app.keyring)
-  const overlap = Math.max(app.sessions.lifetimes.absolute, TOKEN_LIFETIME)
+  const overlap = Math.max(app.sessions.lifetimes.absolute, LIFETIMES.openIdToken)
   const signsFrom = fromNow(atOnce ? 0 : PUBLISH_AHEAD)
   const oldKeysUntil = fromNow(atOnce ? 0 : PUBLISH_AHEAD + overlap)
   await app.db.write(async (tx) => {

@@ -1,15 +1,14 @@
 // An authorization request that needs a sign-in is not stored. It becomes the sign-in's `redirectTo`,
 // which survives every way in and a change of device, and is then made again with one more parameter.
 import { findClient } from '~/accounts/openid/clients'
-import { hasExpired, HOUR } from '~/base/time'
+import { LIFETIMES } from '~/base/limits'
+import { hasExpired } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { AUTHORIZATION_PATH, authorizationIn } from '~/input/openid'
 import type { Services } from '../services'
 import type { Session } from '../session'
 
 export const RESUME_PARAMETER = 'resume'
-/** After this, the request counts as new. */
-const LIFETIME = HOUR
 
 export interface Resume {
   /** When the app asked, in milliseconds. */
@@ -39,7 +38,7 @@ export function readResume({ keyring }: Services, query: URLSearchParams): Resum
   try {
     const text = keyring.open(query.get(RESUME_PARAMETER) ?? '', `resume ${canonical(query)}`)
     const resume = JSON.parse(text) as Resume
-    return hasExpired(new Date(resume.askedAt), LIFETIME) ? undefined : resume
+    return hasExpired(new Date(resume.askedAt), LIFETIMES.openIdRequest) ? undefined : resume
   } catch {
     return undefined
   }

@@ -2,15 +2,14 @@
 import type { Device } from '~/accounts/device'
 import { listOpenTakeBacks, type TakeBack } from '~/accounts/take-backs'
 import type { User } from '~/accounts/users'
-import { DAY, fromNow } from '~/base/time'
+import { LIFETIMES } from '~/base/limits'
+import { fromNow } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { accountReturnedMail } from '~/delivery/templates/recovery'
 import { noticeBrandFor } from '../language'
 import { describeActor } from '../record-and-notify'
 import type { Services } from '../services'
 import { closeLinks, keepOpenUntil, revealLink } from './links'
-
-const TIME_TO_ANSWER = DAY
 
 /** The links that other addresses got after this one. */
 export async function listLaterLinks(
@@ -39,7 +38,7 @@ export async function settleOtherLinks(
   const links = await listOpenTakeBacks(tx, oldest.userId)
   const stillOpen = new Map<string, TakeBack>()
   for (const link of links.filter(({ ordinal }) => ordinal < oldest.ordinal)) {
-    const extended = await keepOpenUntil(app, tx, link, fromNow(TIME_TO_ANSWER))
+    const extended = await keepOpenUntil(app, tx, link, fromNow(LIFETIMES.timeToAnswer))
     if (!stillOpen.has(link.email)) stillOpen.set(link.email, extended)
   }
 

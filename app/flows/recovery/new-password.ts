@@ -1,17 +1,16 @@
 // The password chosen at a take-back must be new. The thief may know any that the account had.
 import { listPasswordHashes } from '~/accounts/earlier-values'
 import { findUserEvenIfDeleted } from '~/accounts/users'
+import { ACCOUNT } from '~/base/limits'
 import { refuse, type Refusal } from '~/base/outcome'
 import { charge, dailyWait, refund } from '~/db/ledger'
 import type { Issued } from '~/verification/rows'
 import type { Services } from '../services'
 
 /**
- * The answer would let an inbox that the authenticator stops test guesses at the password. Past this
+ * The answer would let an inbox that the authenticator stops test guesses at the password. So after
  * many misses the check is skipped. Refusing instead would let that inbox block the owner.
  */
-const MISSES_A_DAY = 20
-
 export async function checkPasswordIsNew(
   app: Services,
   { subject, target }: Issued,
@@ -19,7 +18,10 @@ export async function checkPasswordIsNew(
 ): Promise<Refusal | undefined> {
   const budget = `earlier-password:${subject}:${target}`
   const chargeId = await app.db.write(
-    async (tx) => ((await dailyWait(tx, budget, MISSES_A_DAY)) ? undefined : charge(tx, budget)),
+    async (tx) =>
+      (await dailyWait(tx, budget, ACCOUNT.passwordComparisonsPerDay))
+        ? undefined
+        : charge(tx, budget),
     { lock: target },
   )
   if (!chargeId) return undefined

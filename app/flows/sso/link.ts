@@ -7,6 +7,7 @@ import {
   storeIdentity,
   type NewIdentity,
 } from '~/accounts/sso/identities'
+import { ACCOUNT } from '~/base/limits'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { displayAddress } from '~/input/address'
@@ -14,8 +15,6 @@ import { withQuery } from '~/input/redirect'
 import { changeWayIn } from '../recovery/change-way-in'
 import type { Services, Visitor } from '../services'
 import { asOwner, checkSignedIn, type Owner } from '../session'
-
-const MAX_IDENTITIES = 20
 
 export const LINKED_PAGE = '/account/linked?done=linked'
 
@@ -42,7 +41,8 @@ export async function linkIdentity(
   const linked = await findLinkedUser(tx, identity)
   if (linked) return linked.id === id ? { ok: true } : refuse('provider-taken', { detail })
   if (((await findHolderId(tx, identity)) ?? id) !== id) return refuse('provider-held', { detail })
-  if ((await listIdentities(tx, id)).length >= MAX_IDENTITIES) return refuse('provider-limit')
+  if ((await listIdentities(tx, id)).length >= ACCOUNT.linkedAccounts)
+    return refuse('provider-limit')
   return changeWayIn(app, tx, owner, visitor, 'provider-linked', async () => {
     await storeIdentity(tx, id, identity)
     return { ok: true }

@@ -1,8 +1,9 @@
 import * as z from 'zod'
 import type { Actor } from '~/accounts/admin/audit-log'
 import { countMessage, type ApiKey } from '~/accounts/api-keys'
-import { groupsOfEach, MAX_GROUPS } from '~/accounts/groups'
+import { groupsOfEach } from '~/accounts/groups'
 import { findUserEvenIfDeleted, listUsers, type User } from '~/accounts/users'
+import { ACCOUNT } from '~/base/limits'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { checkAddressAllowed } from '~/flows/address-policy'
@@ -199,7 +200,7 @@ export const userEndpoints: AnyEndpoint[] = [
     summary: 'Replace its groups',
     method: 'put',
     path: '/users/{id}/groups',
-    input: z.strictObject({ groups: z.array(groupName).max(MAX_GROUPS) }),
+    input: z.strictObject({ groups: z.array(groupName).max(ACCOUNT.groups) }),
     run: change((app, tx, actor, found, { groups }) =>
       replaceGroups(
         app,

@@ -1,9 +1,9 @@
 // Reading the body of a request, up to a limit.
 import type { Request } from 'express'
 import readRawBody from 'raw-body'
+import { SIZES } from '~/base/limits'
 import { Refused } from './refusals'
 
-export const DEFAULT_LIMIT_KB = 16
 export const utf8 = new TextDecoder('utf-8', { fatal: true })
 
 /** Stops reading at the limit, whether or not the length was declared. */
@@ -31,7 +31,7 @@ export function parseJson(body: Buffer): unknown {
 
 /** The value, or a `Refused`. No body at all is read as an empty object. */
 export async function readJson(request: Request): Promise<unknown> {
-  const body = await readBody(request, DEFAULT_LIMIT_KB * 1024)
+  const body = await readBody(request, SIZES.bodyKB * 1024)
   if (body instanceof Refused) return body
   if (body.length === 0) return {}
   if (request.is('json') && !isCompressed(request)) return parseJson(body)

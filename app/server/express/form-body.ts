@@ -1,7 +1,8 @@
 // Checks a post to a route before Remix sees it.
 import type { Request, RequestHandler } from 'express'
+import { SIZES } from '~/base/limits'
 import type { BodyType, RouteHandle } from '~/http/route-handle'
-import { DEFAULT_LIMIT_KB, isCompressed, parseJson, readBody, utf8 } from './body'
+import { isCompressed, parseJson, readBody, utf8 } from './body'
 import { isRead } from './gatekeeping'
 import { handle } from './handle'
 import { Refused } from './refusals'
@@ -69,7 +70,7 @@ export function readForm(appUrl: string, findHandle: HandleFinder): RequestHandl
   return handle(async (request, response, next) => {
     if (isRead(request)) return next()
     const declared = await findHandle(new URL(appUrl + request.url).pathname)
-    const body = await readBody(request, (declared?.maxBodyKB ?? DEFAULT_LIMIT_KB) * 1024)
+    const body = await readBody(request, (declared?.maxBodyKB ?? SIZES.bodyKB) * 1024)
     if (body instanceof Refused) return next(body)
     const form = await parseFields(request, body, declared)
     if (form instanceof Refused) return next(form)

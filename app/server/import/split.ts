@@ -1,6 +1,7 @@
 // Splitting text into rows of cells, each with the line that it starts on.
 import { finished } from 'node:stream/promises'
 import { CsvError, parse, type Options } from 'csv-parse'
+import { SIZES } from '~/base/limits'
 import { refuseOperator, type Refusal } from '~/base/outcome'
 import type { Values } from '~/input/import/columns'
 
@@ -8,8 +9,6 @@ import type { Values } from '~/input/import/columns'
 export type FileRow = { line: number } & ({ ok: true; values: Values } | Refusal)
 
 export const LINE_BREAK = /\r\n|\r|\n/
-
-const MAX_ROW_KB = 256
 
 export const LENIENT: Options = { relax_quotes: true, relax_column_count: true, ltrim: true }
 
@@ -31,7 +30,7 @@ export async function* splitRows(
   const parser = parse({
     ...options,
     record_delimiter: ['\r\n', '\n', '\r'],
-    max_record_size: MAX_ROW_KB * 1024,
+    max_record_size: SIZES.importRowKB * 1024,
     on_record: take,
   })
   const ended = finished(parser.resume()).catch((error: unknown) => error)
@@ -46,7 +45,7 @@ export async function* splitRows(
   if (!(error instanceof CsvError)) throw error
   const cause =
     error.code === 'CSV_MAX_RECORD_SIZE'
-      ? `The row is longer than ${MAX_ROW_KB} kB, perhaps because a quote is never closed.`
+      ? `The row is longer than ${SIZES.importRowKB} kB, perhaps because a quote is never closed.`
       : 'A quote is opened and never closed.'
   yield { line, ...refuseOperator(`${cause} The rest of the file was not read.`) }
 }

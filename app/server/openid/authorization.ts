@@ -6,14 +6,14 @@ import {
   type KoaContextWithOIDC as Context,
 } from 'oidc-provider'
 import { OFFLINE_ACCESS } from '~/accounts/openid/grants'
+import { SIZES } from '~/base/limits'
 import { authorize, promptsOf, type Decision } from '~/flows/openid/authorize'
 import { RESUME_PARAMETER } from '~/flows/openid/resume'
 import type { Services } from '~/flows/services'
-import { MAX_REDIRECT_LENGTH } from '~/input/redirect'
 import { visits } from './visit'
 
 /** The request has to fit into a `redirectTo`, with room for what we add. */
-const MAX_LENGTH = MAX_REDIRECT_LENGTH - 1000
+const MAX_LENGTH = SIZES.redirect - 1000
 
 const queryOf = (ctx: Context) => new URLSearchParams(ctx.querystring)
 

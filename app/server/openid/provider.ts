@@ -7,9 +7,10 @@ import Provider, {
   type KoaContextWithOIDC as Context,
 } from 'oidc-provider'
 import { isRightSecret } from '~/accounts/openid/clients'
-import { CODE_LIFETIME, OFFLINE_ACCESS, TOKEN_LIFETIME } from '~/accounts/openid/grants'
+import { OFFLINE_ACCESS } from '~/accounts/openid/grants'
 import { openSigningKey, type SigningKey } from '~/accounts/openid/signing-keys'
 import { isUnavailable } from '~/base/errors'
+import { LIFETIMES } from '~/base/limits'
 import { SECOND } from '~/base/time'
 import { findClaims } from '~/flows/openid/claims'
 import type { Services } from '~/flows/services'
@@ -75,9 +76,9 @@ function configure(app: Services, look: Look, keys: SigningKey[]): Configuration
     // `findLiveGrant` decides that.
     expiresWithSession: () => false,
     ttl: {
-      AuthorizationCode: seconds(CODE_LIFETIME),
-      AccessToken: seconds(TOKEN_LIFETIME),
-      IdToken: seconds(TOKEN_LIFETIME),
+      AuthorizationCode: seconds(LIFETIMES.openIdCode),
+      AccessToken: seconds(LIFETIMES.openIdToken),
+      IdToken: seconds(LIFETIMES.openIdToken),
       RefreshToken: seconds(app.sessions.lifetimes.idle),
       // Neither is stored.
       Session: 60,

@@ -3,9 +3,10 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Request, RequestHandler, Response } from 'express'
 import { hasClients } from '~/accounts/openid/clients'
 import { listSigningKeys, type SigningKey } from '~/accounts/openid/signing-keys'
+import { SIZES } from '~/base/limits'
 import type { Services } from '~/flows/services'
 import { findSignedIn } from '~/flows/session'
-import { DEFAULT_LIMIT_KB, readBody } from '../express/body'
+import { readBody } from '../express/body'
 import { handle } from '../express/handle'
 import type { Look } from '../express/plain-page'
 import { Refused } from '../express/refusals'
@@ -17,7 +18,7 @@ type Listener = (request: IncomingMessage, response: ServerResponse) => Promise<
 
 /** A post from another site comes without our cookies. The GET that follows it has them. */
 async function repeatAsGet(request: Request, response: Response): Promise<void> {
-  const body = await readBody(request, DEFAULT_LIMIT_KB * 1024)
+  const body = await readBody(request, SIZES.bodyKB * 1024)
   if (body instanceof Refused) throw body
   response.redirect(303, `${request.path}?${new URLSearchParams(body.toString())}`)
 }

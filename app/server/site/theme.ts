@@ -2,13 +2,13 @@
 import { readFileSync, statSync } from 'node:fs'
 import { basename, extname } from 'node:path'
 import { OperatorError } from '~/base/errors'
+import { SIZES } from '~/base/limits'
 import type { Logo, Theme } from '~/base/theme'
 import { hashToken } from '~/base/tokens'
 import type { Settings } from '../settings'
 import { readTextFile } from '../text-file'
 import { paletteCss, paletteOf } from './palette'
 
-const MAX_FILE_MB = 5
 const GENERATED_CSS = 'app-color.css'
 const FOR_PAGES = ['svg', 'png', 'webp', 'jpg', 'jpeg', 'gif', 'avif', 'ico']
 const FOR_MAILS = ['png', 'jpg', 'jpeg', 'gif', 'webp', 'svg', 'avif']
@@ -22,8 +22,8 @@ function readFiles(paths: string[]): [name: string, bytes: Buffer][] {
     const name = basename(path).toLowerCase()
     const type = extname(name).slice(1)
     if (!SERVED.includes(type)) return []
-    if (statSync(path).size > MAX_FILE_MB * 2 ** 20)
-      throw new OperatorError(`THEME_DIR: ${path} is over the limit of ${MAX_FILE_MB} MB.`)
+    if (statSync(path).size > SIZES.themeFileMB * 2 ** 20)
+      throw new OperatorError(`THEME_DIR: ${path} is over the limit of ${SIZES.themeFileMB} MB.`)
     return [[name, type === 'css' ? Buffer.from(readTextFile(path)) : readFileSync(path)]]
   })
 }

@@ -2,14 +2,14 @@
 // arrives as /login?redirectTo=/board#/item/7, and the fragment has to be moved into `redirectTo`.
 import { useSearchParams } from '@remix-run/react'
 import type { ReactElement } from 'react'
-import { MAX_REDIRECT_LENGTH } from '~/input/redirect'
+import { SIZES } from '~/base/limits'
 import { InlineScript } from './inline-script'
 
 const MOVE_FRAGMENT = `if (location.hash) {
   const query = new URLSearchParams(location.search)
   const whole = query.get('redirectTo') + location.hash
   query.set('redirectTo', whole)
-  if (whole.length <= ${MAX_REDIRECT_LENGTH}) location.replace('?' + query)
+  if (whole.length <= ${SIZES.redirect}) location.replace('?' + query)
 }`
 
 export function KeepFragment(): ReactElement | null {

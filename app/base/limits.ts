@@ -1,0 +1,104 @@
+// The limits that a person or an app can run into, and that no setting changes. Times are in
+// milliseconds. The rate limits are settings: see server/express/rate-limits.ts.
+import { DAY, HOUR, MINUTE, SECOND } from './time'
+
+/** Wrong guesses at codes. docs/security.md has the arithmetic. */
+export const GUESSES = {
+  /** At one code. Then it is locked. */
+  perCode: 5,
+  /** At one address. Then six-digit codes are no longer checked, and new ones have nine digits. */
+  shortCodes: { limit: 10, window: 30 * DAY },
+  /** At one address. Then no typed code is checked. */
+  allCodes: { limit: 20, window: DAY },
+}
+
+/**
+ * After `free` failures there is a wait, which doubles with each further one. A failure is
+ * remembered for `memory`, unless a success comes first.
+ */
+export const SLOWDOWNS = {
+  password: { free: 10, firstWait: 15 * SECOND, longestWait: 15 * MINUTE, memory: DAY },
+  authenticator: { free: 5, firstWait: 30 * SECOND, longestWait: DAY, memory: 30 * DAY },
+}
+
+/** Mails and texts. */
+export const SENDS = {
+  /** Between two sends of one code. */
+  resendPause: 30 * SECOND,
+  /** A code with less time left is replaced instead of sent again. */
+  minLifetimeToResend: 2 * MINUTE,
+  /** For one address and purpose: unspent messages at a time. */
+  unspent: 3,
+  /** For one address and purpose. After this many in a day, only one can be unspent at a time. */
+  perDay: 10,
+  /** For one account: mails to a new address. */
+  addressChangesPerDay: 10,
+  /** For one account, and for one number. Every text costs money, delivered or not. */
+  textsPerDay: 5,
+  /** To one recipient, from one API key. Cancelling frees the usual send budget, but not this. */
+  apiPerDay: { mails: 30, texts: 5 },
+  /** For one address and kind of notice. The activity list still gets every event. */
+  noticesPerHour: 3,
+}
+
+/** What one account can have, and do. */
+export const ACCOUNT = {
+  /** They all travel in one header, for which proxies have only a few kB. */
+  groups: 50,
+  passkeys: 20,
+  linkedAccounts: 20,
+  /** OpenID grants at one client. The oldest make room. */
+  grantsPerClient: 100,
+  /** Each costs a hash at a take-back. The first are kept, so a thief cannot push the owner's out. */
+  earlierPasswords: 10,
+  /** How often a weak session's change of password also ends the pending resets. */
+  resetsEndedPerDay: 3,
+  /** For each inbox: passwords chosen at a take-back that turn out to be none of the earlier ones. */
+  passwordComparisonsPerDay: 20,
+}
+
+export const LIFETIMES = {
+  /** How long a sign-in counts as recent. */
+  recentSignIn: 10 * MINUTE,
+  /** From a right code to the chosen password or the second factor. */
+  grant: 10 * MINUTE,
+  invitation: 7 * DAY,
+  takeBackLink: 7 * DAY,
+  /** The least time that an older take-back link has left after a later one is used. */
+  timeToAnswer: DAY,
+  /** A name or a language that a weak session has replaced. */
+  earlierValue: 7 * DAY,
+  /** A link can be opened a week after the change, and used a week after that. */
+  earlierPassword: 14 * DAY,
+  /** The key on the page that sets up an authenticator. */
+  authenticatorSetup: DAY,
+  passkeyChallenge: 10 * MINUTE,
+  /** How long the browser's prompt stays open. WebAuthn recommends five minutes or more. */
+  passkeyPrompt: 5 * MINUTE,
+  /** A step of signing in at an outside provider. */
+  providerStep: 30 * MINUTE,
+  /** An OpenID request that waits for a sign-in. After this, it counts as new. */
+  openIdRequest: HOUR,
+  openIdCode: MINUTE,
+  /** Access tokens and ID tokens. */
+  openIdToken: HOUR,
+  /** A notice or a webhook that waits in the outbox. */
+  notice: 3 * DAY,
+  /** The most that an API key can go on working after it is rotated. */
+  keyGraceHours: 168,
+}
+
+/** In characters, unless the name says otherwise. */
+export const SIZES = {
+  addressBytes: 254,
+  name: 100,
+  password: 256,
+  /** About what nginx takes by default. Percent-encoded in a query, it can be three times as long. */
+  redirect: 8000,
+  /** A route can declare its own, in `handle`. */
+  bodyKB: 16,
+  /** Room for the longest return URL, percent-encoded, and for other apps' cookies on the domain. */
+  headersKB: 64,
+  importRowKB: 256,
+  themeFileMB: 5,
+}
