@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs'
+import { existsSync, statSync } from 'node:fs'
 import { userInfo } from 'node:os'
 import { InvalidArgumentError } from 'commander'
 import type { Actor } from '~/accounts/admin/audit-log'
@@ -22,8 +22,8 @@ export interface JsonOption {
 
 /** Says so if the settings name a SQLite file that does not exist. */
 export function findMissingDatabase({ database }: Settings): string | undefined {
-  if (database.engine !== 'sqlite' || statSync(database.file, { throwIfNoEntry: false })?.size)
-    return undefined
+  if (database.engine !== 'sqlite') return undefined
+  if (existsSync(database.file) && statSync(database.file).size > 0) return undefined
   return `There is no database at ${database.file}. Run this where the server runs, or set DATA_DIR.`
 }
 

@@ -57,6 +57,14 @@ test('a command in the wrong folder says so, and makes no database there', async
   })
 })
 
+test('so does one whose DATA_DIR is a file', async () => {
+  const env = { DATA_DIR: process.execPath }
+  expect(await cli(['users', 'list'], env, { cwd: '/' })).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/^There is no database.*\n$/),
+  })
+})
+
 test('no query of any flow, of the console, of the worker or of the sweep scans a table', async () => {
   const prepare = vi.spyOn(Sqlite.prototype, 'prepare')
   const providers = await startProviders()
