@@ -1,13 +1,16 @@
 // Makes build/: client (for the browser), server (the Remix routes) and app (Express and the CLI).
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { brotliCompressSync, gzipSync } from 'node:zlib'
+import { promisify } from 'node:util'
+import { brotliCompress, gzip } from 'node:zlib'
 import { findNotPlain } from './direct-models.js'
 import { publishBuild } from './running.js'
 import { buildIsFresh, root, runTool, stampBuild } from './steps.js'
 
 /** Built aside, so that a server that is running never misses a file. */
 const DRAFT = 'build/.draft'
+const ASSETS = `${DRAFT}/client/assets`
+const GENERATED_FROM = 'app/db/generated/sources.txt'
 
 /** @type {(path: string) => string} */
 const read = (path) => readFileSync(join(root, path), 'utf8')
@@ -29,6 +32,10 @@ function checkSchema() {
 
 /** @returns {void} */
 function generateClients() {
+  const sources = read('prisma/schema.prisma') + dependencies['@prisma/client']
+  if (existsSync(join(root, GENERATED_FROM)) && read(GENERATED_FROM) === sources) return
+  rmSync(join(root, GENERATED_FROM), { force: true })
+
   const postgresql = read('prisma/schema.prisma')
     .replace(/^\/\/.*/, '// Generated from ../schema.prisma. Edit that file.')
     .replace('provider = "sqlite"', 'provider = "postgresql"')
@@ -44,16 +51,15 @@ function generateClients() {
   for (const schema of ['prisma/schema.prisma', 'prisma/postgresql/schema.prisma']) {
     runTool('prisma/build/index.js', ['generate', '--no-hints', '--schema', schema], { env })
   }
+  writeFileSync(join(root, GENERATED_FROM), sources)
 }
 
-/** @returns {void} */
-function compressAssets() {
-  const assets = join(root, DRAFT, 'client/assets')
-  for (const name of readdirSync(assets)) {
-    const bytes = readFileSync(join(assets, name))
-    writeFileSync(join(assets, `${name}.gz`), gzipSync(bytes, { level: 9 }))
-    writeFileSync(join(assets, `${name}.br`), brotliCompressSync(bytes))
-  }
+/** @type {(name: string) => Promise<void>} */
+async function compressAsset(name) {
+  const file = join(root, ASSETS, name)
+  const bytes = readFileSync(file)
+  writeFileSync(`${file}.gz`, await promisify(gzip)(bytes, { level: 9 }))
+  writeFileSync(`${file}.br`, await promisify(brotliCompress)(bytes))
 }
 
 if (!process.argv.includes('--if-stale') || !buildIsFresh()) {
@@ -63,7 +69,7 @@ if (!process.argv.includes('--if-stale') || !buildIsFresh()) {
   runTool('@remix-run/dev/dist/cli.js', ['vite:build', '--logLevel', 'warn'], {
     env: { ...process.env, NODE_ENV: 'production', BUILD_DIRECTORY: DRAFT },
   })
-  compressAssets()
+  await Promise.all(readdirSync(join(root, ASSETS)).map(compressAsset))
   await (
     await import('esbuild')
   ).build({
