@@ -17,6 +17,9 @@ export default defineConfig({
     server: { deps: { external: [/\/build\//] } },
     // Most of the time goes into waiting for retries and leases.
     maxWorkers: 3,
+    // Loading the build and warming it up takes longer than most files' tests.
+    isolate: false,
+    setupFiles: 'tests/support/setup.ts',
     testTimeout: 90_000,
     hookTimeout: 90_000,
     expect: { poll: { timeout: 30_000, interval: 25 } },

@@ -1,10 +1,10 @@
 import { once } from 'node:events'
-import { setTimeout as sleep } from 'node:timers/promises'
 import { simpleParser } from 'mailparser'
 import { SMTPServer } from 'smtp-server'
 import { expect, onTestFinished, test } from 'vitest'
 import { wire } from '~/server/wire'
 import { startApp } from '../support/app'
+import { skipAhead, travel } from '../support/clock'
 import { NEW_PASSWORD, PASSWORD } from '../support/driver'
 import { freePort } from '../support/net'
 import { cli } from '../support/process'
@@ -189,15 +189,15 @@ test('a server that is slow to accept gets one copy; one that stalls before the 
     await start({
       async onData(stream, _, done) {
         slow.smtp.offered.push(await simpleParser(stream))
-        await sleep(45_000)
-        done()
+        setTimeout(done, 45_000)
       },
     }),
     await start({ onRcptTo: (_, __, done) => asked++ > 0 && done() }),
   ]
   const pages = await Promise.all([slow, stalling].map(({ shown }) => shown('ada@example.com')))
-  for (const page of pages)
-    await expect.poll(page, { timeout: 70_000, interval: 1000 }).toContain('Sent')
+  await expect.poll(() => [slow.smtp.offered.length, asked]).toEqual([1, 1])
+  skipAhead(45_000)
+  for (const page of pages) await expect.poll(page).toContain('Sent')
   expect([slow.smtp.offered.length, stalling.smtp.offered.length, asked]).toEqual([1, 1, 2])
 })
 
@@ -207,6 +207,10 @@ test('a server that never accepts does not keep ours from stopping, and the mail
   })
   await shown('ada@example.com')
   await expect.poll(() => smtp.offered).toHaveLength(1)
+  // Past the wait for the answer, and then past the lease.
+  const skipping = setInterval(() => skipAhead(30_000), 100)
+  await app.server.stop().finally(() => clearInterval(skipping))
+  travel(10_000)
   await app.restart({ SMTP_URL: '' })
   await expect.poll(() => app.read((tx) => tx.inboxMessage.count())).toBe(1)
 })

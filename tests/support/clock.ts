@@ -1,4 +1,4 @@
-// Moves Date for this process, and so for a server running in it. Timers keep to real time.
+// Moves Date for this process, and so for a server running in it. Timers keep to real time, until `skipAhead`.
 const RealDate = Date
 let offset = 0
 let frozenAt
@@ -24,4 +24,36 @@ export function freeze(at = now()) {
 export function thaw() {
   offset = Math.max(offset, now() - RealDate.now())
   frozenAt = undefined
+}
+
+/** Test files share a process, and a command that a test runs has the real time. */
+export function resetClock() {
+  offset = 0
+  frozenAt = undefined
+}
+
+const { setTimeout: realSetTimeout, clearTimeout: realClearTimeout } = globalThis
+const longTimers = new Map()
+
+globalThis.setTimeout = Object.assign((callback, ms, ...args) => {
+  if (!(ms >= 5000)) return realSetTimeout(callback, ms, ...args)
+  function fire() {
+    clearTimeout(timer)
+    callback(...args)
+  }
+  const timer = realSetTimeout(fire, ms)
+  longTimers.set(timer, { fire, dueAt: performance.now() + ms })
+  return timer
+}, realSetTimeout)
+
+globalThis.clearTimeout = (timer) => {
+  longTimers.delete(timer)
+  realClearTimeout(timer)
+}
+
+/** Fires at once, in order, the timeouts of five seconds or more that are due within `ms`. */
+export function skipAhead(ms) {
+  const until = performance.now() + ms
+  for (const [timer, { fire, dueAt }] of [...longTimers].sort(([, a], [, b]) => a.dueAt - b.dueAt))
+    if (dueAt <= until && longTimers.has(timer)) fire()
 }
