@@ -2,6 +2,9 @@ import { existsSync, readFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import { run, runTool } from './steps.js'
 
+/** The headless shell comes first, since it needs a third less CPU time. */
+const NAMES = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome']
+
 /** @type {(names: string[]) => string | undefined} */
 function onPath(names) {
   const folders = (process.env.PATH ?? '').split(delimiter)
@@ -13,7 +16,7 @@ export async function findChromium() {
   const { CHROMIUM_PATH } = process.env
   if (CHROMIUM_PATH && !existsSync(CHROMIUM_PATH))
     throw new Error(`CHROMIUM_PATH: there is no ${CHROMIUM_PATH}`)
-  const found = CHROMIUM_PATH || onPath(['chromium', 'chromium-browser', 'google-chrome'])
+  const found = CHROMIUM_PATH || onPath(NAMES)
   if (found) return found
   const cached = (await import('@playwright/test')).chromium.executablePath()
   return existsSync(cached) ? cached : undefined
@@ -29,7 +32,14 @@ export async function ensureChromium() {
     run('apt-get', ['update', '-qq'])
     run(
       'apt-get',
-      ['install', '-y', '-qq', '--no-install-recommends', 'chromium', 'fonts-liberation'],
+      [
+        'install',
+        '-y',
+        '-qq',
+        '--no-install-recommends',
+        'chromium-headless-shell',
+        'fonts-liberation',
+      ],
       { env },
     )
   } else {

@@ -1,15 +1,15 @@
 import AxeBuilder from '@axe-core/playwright'
 import { test as base, expect } from '@playwright/test'
 import { ROOMY } from '../support/driver'
-import { freePort, tempDir } from '../support/net'
+import { dataDir, freePort } from '../support/net'
 import { serve } from '../support/process'
 
 export { expect }
 
-export async function startServer(settings) {
-  const folder = tempDir()
+export async function startServer(settings, { command } = {}) {
+  const folder = dataDir()
   const env = { PORT: String(await freePort()), DATA_DIR: folder.path, ...ROOMY, ...settings }
-  const server = await serve(env)
+  const server = await serve(env, { command })
   return { ...server, env, dispose: () => server.stop().then(folder.remove) }
 }
 

@@ -1,5 +1,6 @@
 import { gzipSync } from 'node:zlib'
 import { newAddress, otherThan, PASSWORD } from '../support/driver'
+import { WITH_CLOCK } from '../support/process'
 import {
   askFor,
   expect,
@@ -35,14 +36,18 @@ test('the code page takes a paste, submits when full, and lets a wrong code be t
   await heading(page, 'Choose a password')
 })
 
-test('resend counts down, and then sends the same code', async ({ app, page }) => {
+test('resend counts down, and then sends the same code', async ({ page }) => {
+  const app = await startServer({}, { command: WITH_CLOCK })
   const email = newAddress()
-  await askFor(page, '/signup', email)
+  await askFor(page, `${app.url}/signup`, email)
   await expect(page.getByRole('button', { name: /Resend code in \d+ s/ })).toBeDisabled()
-  await page.getByRole('button', { name: 'Resend code', exact: true }).click({ timeout: 45_000 })
+  // The page learns of it at its next poll, and counts down the rest.
+  await app.travel(24_000)
+  await page.getByRole('button', { name: 'Resend code', exact: true }).click({ timeout: 15_000 })
   await expect(page.getByText('the same code again')).toBeVisible()
   await expect(page.getByRole('button', { name: /Resend code in \d+ s/ })).toBeDisabled()
   expect((await app.mail(email)).code).toBe((await app.mail(email)).code)
+  await app.dispose()
 })
 
 test('the code page moves on when the link is used in another tab, and says so for another device', async ({

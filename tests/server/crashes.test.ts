@@ -4,7 +4,7 @@ import { expect, onTestFinished, test } from 'vitest'
 import { newInstallation } from '../support/app'
 import { newAddress } from '../support/driver'
 import { freePort } from '../support/net'
-import { cli, serve } from '../support/process'
+import { cli, serve, WITH_CLOCK } from '../support/process'
 import { never, playResend } from '../support/resend'
 
 async function installation() {
@@ -16,8 +16,8 @@ async function installation() {
     resend.close()
     folder.remove()
   })
-  const start = async (changes) =>
-    running[running.push(await serve({ ...env, ...changes }, { mailbox: resend })) - 1]
+  const start = async (changes, command) =>
+    running[running.push(await serve({ ...env, ...changes }, { mailbox: resend, command })) - 1]
   const drained = () =>
     expect
       .poll(async () => (await cli(['outbox', '--json'], env)).json(), { interval: 500 })
@@ -38,7 +38,9 @@ test.each([
   await first.stop('SIGKILL')
 
   resend[moment] = undefined
-  const second = await start()
+  const second = await start({}, WITH_CLOCK)
+  // Past the lease of the first.
+  await second.travel(10_000)
   await drained()
   expect(resend.requests.map(({ key }) => key)).toEqual([0, 1].map(() => resend.requests[0].key))
   expect(resend.mails).toHaveLength(1)

@@ -4,7 +4,7 @@ import { newKey } from '../support/api'
 import { newInstallation, startApp } from '../support/app'
 import { travel } from '../support/clock'
 import { NEW_PASSWORD, newAddress, PASSWORD } from '../support/driver'
-import { cli, serve } from '../support/process'
+import { cli, serve, WITH_CLOCK } from '../support/process'
 import { never, playResend } from '../support/resend'
 import { receiver } from '../support/webhooks'
 
@@ -73,8 +73,10 @@ test('a receiver that hangs holds up no mail, and kill -9 loses no event', async
   await first.stop('SIGKILL')
 
   hook.answer = (response) => response.end()
-  const second = await serve(env)
+  const second = await serve(env, { command: WITH_CLOCK })
   onTestFinished(() => second.stop().then(folder.remove))
+  // Past the leases of the first.
+  await second.travel(10_000)
   await hook.received(7)
   expect(new Set(hook.tries.map(({ id }) => id)).size).toBe(7)
 })

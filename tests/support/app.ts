@@ -5,13 +5,13 @@ import { startServer } from '../../build/app/start.js'
 import './clock'
 import { driver, ROOMY } from './driver'
 import { watchLocks } from './locks'
-import { freePort, tempDir } from './net'
+import { dataDir, freePort } from './net'
 import { createDatabase } from './services'
 import { startTwoServers } from './two-servers'
 
 /** Settings for a new installation, on the engine that this run tests. */
 export async function newInstallation(settings = {}) {
-  const folder = tempDir()
+  const folder = dataDir()
   const postgresql = inject('postgresql')
   const env = {
     PORT: String(await freePort()),

@@ -1,4 +1,5 @@
 // Moves Date for this process, and so for a server running in it. Timers keep to real time, until `skipAhead`.
+// process.ts loads this file into a server as it is, so it must stay plain JavaScript.
 const RealDate = Date
 let offset = 0
 let frozenAt

@@ -1,5 +1,5 @@
 import { once } from 'node:events'
-import { mkdtempSync, rmSync } from 'node:fs'
+import { existsSync, mkdtempSync, rmSync, statfsSync } from 'node:fs'
 import { createServer } from 'node:http'
 import { createServer as createTcpServer } from 'node:net'
 import { tmpdir } from 'node:os'
@@ -20,9 +20,15 @@ export async function freePort() {
   }
 }
 
-export function tempDir() {
-  const path = mkdtempSync(join(tmpdir(), 'countersign-'))
+export function tempDir(parent = tmpdir()) {
+  const path = mkdtempSync(join(parent, 'countersign-'))
   return { path, remove: () => rmSync(path, { recursive: true, force: true }) }
+}
+
+/** For a database: in memory if the system has room there, where no commit waits for a disk. */
+export function dataDir() {
+  const { bavail = 0, bsize = 0 } = existsSync('/dev/shm') ? statfsSync('/dev/shm') : {}
+  return tempDir(bavail * bsize > 2 ** 31 ? '/dev/shm' : undefined)
 }
 
 /** Asks until the answer is truthy, and returns it. */

@@ -1,16 +1,28 @@
 // The production build as an operator runs it: a process of its own.
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
+import { readFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { driver } from './driver'
 import { eventually } from './net'
 
 export const CLI = fileURLToPath(new URL('../../build/app/cli.js', import.meta.url))
 
+/** As a `command` of `serve`, it gives that process the clock of clock.ts, which `travel` moves. */
+export const WITH_CLOCK = [
+  process.execPath,
+  `--import=data:text/javascript,${encodeURIComponent(
+    `${readFileSync(new URL('clock.ts', import.meta.url))}
+    process.on('message', (ms) => process.send(travel(ms) ?? 'moved'))`,
+  )}`,
+  CLI,
+]
+
 function launch(command, env, cwd) {
   const child = spawn(command[0], command.slice(1), {
     env: { PATH: process.env.PATH, HOME: process.env.HOME, ...env },
     cwd: cwd ?? env.DATA_DIR,
+    stdio: ['pipe', 'pipe', 'pipe', ...(command === WITH_CLOCK ? ['ipc'] : [])],
   })
   const output = { stdout: '', stderr: '' }
   for (const name of ['stdout', 'stderr'])
@@ -35,6 +47,7 @@ export async function serve(env, { mailbox, cwd, command = [process.execPath, CL
     ...driver(`http://localhost:${env.PORT}`, { origin: env.APP_URL, mailbox }),
     output,
     pid: child.pid,
+    travel: (ms) => child.send(ms) && once(child, 'message'),
     stop(signal = 'SIGTERM') {
       child.kill(signal)
       return closed

@@ -5,7 +5,7 @@ import { once } from 'node:events'
 import { chmodSync, chownSync, existsSync, readdirSync, writeFileSync } from 'node:fs'
 import { connect } from 'node:net'
 import pg from 'pg'
-import { eventually, freePort, tempDir } from './net'
+import { dataDir, eventually, freePort, tempDir } from './net'
 
 const PATH = `${process.env.PATH}:/usr/sbin`
 
@@ -61,7 +61,7 @@ export async function startPostgresql({ tls = false } = {}) {
   const versions = existsSync('/usr/lib/postgresql') ? readdirSync('/usr/lib/postgresql') : []
   const bin =
     versions.length > 0 ? `/usr/lib/postgresql/${Math.max(...versions.map(Number))}/bin/` : ''
-  const folder = tempDir()
+  const folder = dataDir()
   const as = asPostgres(folder)
   execFileSync(
     `${bin}initdb`,
