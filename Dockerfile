@@ -1,4 +1,4 @@
-FROM node:22-bookworm AS build
+FROM node:24-bookworm AS build
 RUN npm install --global npm@11
 WORKDIR /source
 COPY . .
@@ -7,7 +7,7 @@ WORKDIR /app
 RUN echo '{ "allowScripts": { "better-sqlite3": true } }' > package.json \
   && npm install /source/countersign-*.tgz
 
-FROM node:22-bookworm-slim
+FROM node:24-bookworm-slim
 COPY --from=build /app /app
 RUN install -d -o node /data
 USER node

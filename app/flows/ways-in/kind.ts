@@ -41,7 +41,7 @@ export function keyOf(kind: KindName, id: string): string {
   return `${kind}-${hashToken(id)}`
 }
 
-/** What a session from an earlier release has in place of a key. It stands for any of its kind. */
+/** What a session from before release 0.3.0 has in place of a key. It stands for any of its kind. */
 export function unknownKeyOf(kind: KindName): string {
   return `${kind}-unknown`
 }
