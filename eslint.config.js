@@ -72,6 +72,11 @@ export default defineConfig(
       '@typescript-eslint/no-floating-promises': 'error',
       '@typescript-eslint/no-misused-promises': 'error',
       '@typescript-eslint/await-thenable': 'error',
+      // Remix sends any other thrown value to the browser as it is. See SECURITY.md.
+      '@typescript-eslint/only-throw-error': [
+        'error',
+        { allow: [{ from: 'lib', name: 'Response' }, 'TypedResponse', 'Refused'] },
+      ],
     },
   },
   importDirection,

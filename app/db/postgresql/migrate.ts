@@ -81,7 +81,7 @@ async function step(
   if (migration && apply) {
     if (!schema.exists) await client.query(`CREATE SCHEMA ${pg.escapeIdentifier(schema.name)}`)
     await setSearchPath(client, schema.name)
-    await client.query(migration.sql).catch((error: { code?: string }) => {
+    await client.query(migration.sql).catch((error: pg.DatabaseError) => {
       const explained = error.code === LOCK_NOT_AVAILABLE || error.code === NO_PRIVILEGE
       throw explained ? error : migrationFailed(migration, error)
     })

@@ -33,7 +33,7 @@ export async function* splitRows(
     max_record_size: SIZES.importRowKB * 1024,
     on_record: take,
   })
-  const ended = finished(parser.resume()).catch((error: unknown) => error)
+  const ended = finished(parser.resume()).catch((error: Error) => error)
   for await (const piece of text) {
     if (await new Promise((resolve) => parser.write(piece, resolve))) break
     yield* rows.splice(0)
