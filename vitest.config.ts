@@ -15,7 +15,7 @@ export default defineConfig({
     env: { NODE_ENV: 'production' },
     // Tests run the production build as Node would, untransformed.
     server: { deps: { external: [/\/build\//] } },
-    // Most of the time goes into waiting for retries and leases.
+    // One more than two cores, since some tests wait for retries.
     maxWorkers: 3,
     // Loading the build and warming it up takes longer than most files' tests.
     isolate: false,
@@ -27,10 +27,10 @@ export default defineConfig({
       project('sqlite', ['tests/unit/*.test.ts', 'tests/sqlite/*.test.ts', ...serverSide]),
       project('postgresql', serverSide, { ...postgresql, exclude: racing }),
       project('two-servers', racing, { ...postgresql, provide: { twoServers: true } }),
-      project('cluster', ['tests/cluster/*.test.ts'], { fileParallelism: false }),
+      project('cluster', ['tests/cluster/*.test.ts']),
       project('package', ['tests/package/*.test.ts'], {
         testTimeout: 1_200_000,
-        fileParallelism: false,
+        maxConcurrency: 2,
       }),
     ],
   },

@@ -1,20 +1,78 @@
+// `npm test -- [-t TITLE] [NAME…]` runs the files whose path contains a name, or else all of them.
+import { readdirSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { parseArgs } from 'node:util'
 import { ensureChromium } from './browser.js'
-import { ensureBuilt, runTool } from './steps.js'
+import { ensureBuilt, root, runTool } from './steps.js'
 
-/** @type {(...args: string[]) => void} */
-const vitest = (...args) => runTool('vitest/vitest.mjs', ['run', ...args], { stdio: 'inherit' })
+const USAGE = 'Usage: npm test -- [-t TITLE] [NAME…], such as "npm test -- codes"'
+
+/** Each suite's folders of tests/, and its projects in vitest.config.ts. */
+const suites = {
+  main: { folders: ['unit', 'sqlite', 'server', 'browser'], projects: ['sqlite'] },
+  cluster: { folders: ['server', 'cluster'], projects: ['postgresql', 'two-servers', 'cluster'] },
+  package: { folders: ['package'], projects: ['package'] },
+}
+
+/** @type {(message: string) => never} */
+function fail(message) {
+  console.error(`${message}\n${USAGE}`)
+  process.exit(1)
+}
+
+/** @returns {{ values: { title?: string }, positionals: string[] }} */
+function readArguments() {
+  try {
+    return parseArgs({ allowPositionals: true, options: { title: { type: 'string', short: 't' } } })
+  } catch (error) {
+    fail(/** @type {Error} */ (error).message.replace(/\. .*/s, '.'))
+  }
+}
+
+const { values, positionals } = readArguments()
+const [first] = positionals
+const suite = first === 'cluster' || first === 'package' ? first : 'main'
+const names = positionals.slice(suite === 'main' ? 0 : 1)
+const { folders, projects } = suites[suite]
+
+const all = folders
+  .flatMap((folder) => readdirSync(join(root, 'tests', folder)).map((f) => `tests/${folder}/${f}`))
+  .filter((file) => /\.(test|spec)\.ts$/.test(file))
+
+/** @type {(name: string) => string[]} */
+function filesMatching(name) {
+  const files = all.filter((file) => file.includes(name.toLowerCase().replace(/^\.\//, '')))
+  if (files.length === 0) fail(`No test file in tests/{${folders}} matches "${name}".`)
+  return files
+}
+
+/** @type {(file: string) => boolean} */
+function runsByDefault(file) {
+  const list = readFileSync(join(root, 'tests/same-on-both-engines.json'), 'utf8')
+  const same = Object.values(JSON.parse(list)).flat()
+  return suite !== 'cluster' || !same.some((name) => file === `tests/server/${name}.test.ts`)
+}
+
+const chosen = names.length > 0 ? names.flatMap(filesMatching) : all.filter(runsByDefault)
+
+/**
+ * Runs the tool on the chosen files that have this ending, if there are any.
+ * @type {(ending: string, script: string, args: string[]) => Promise<void>}
+ */
+async function runFiles(ending, script, args) {
+  const files = chosen.filter((file) => file.endsWith(ending))
+  if (files.length === 0) return
+  if (ending === '.spec.ts' || suite !== 'main') await ensureChromium()
+  runTool(script, [...args, ...files], { stdio: 'inherit' })
+}
 
 ensureBuilt()
-const suite = process.argv[2]
-if (suite === 'package') {
-  await ensureChromium()
-  vitest('--project', 'package')
-} else if (suite === 'cluster') {
-  await ensureChromium()
-  vitest('--project', 'postgresql', '--project', 'two-servers')
-  vitest('--project', 'cluster')
-} else {
-  vitest('--project', 'sqlite')
-  await ensureChromium()
-  runTool('@playwright/test/cli.js', ['test'], { stdio: 'inherit' })
-}
+await runFiles('.test.ts', 'vitest/vitest.mjs', [
+  'run',
+  ...projects.map((name) => `--project=${name}`),
+  ...(values.title ? [`--testNamePattern=${values.title}`] : []),
+])
+await runFiles('.spec.ts', '@playwright/test/cli.js', [
+  'test',
+  ...(values.title ? [`--grep=${values.title}`, '--pass-with-no-tests'] : []),
+])
