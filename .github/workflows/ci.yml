@@ -7,12 +7,16 @@ permissions:
 
 jobs:
   ci:
+    name: ${{ matrix.part }} on Node ${{ matrix.node }}
     runs-on: ubuntu-latest
-    timeout-minutes: 90
+    timeout-minutes: 30
     strategy:
       fail-fast: false
       matrix:
         node: [20, 24]
+        part: [checks, test, cluster, package]
+        exclude:
+          - { node: 20, part: checks }
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
@@ -21,4 +25,4 @@ jobs:
           cache: npm
       # Earlier releases ignore allowScripts in package.json.
       - run: npm install --global npm@11
-      - run: bash .ci/run
+      - run: bash .ci/run ${{ matrix.part }}
