@@ -143,7 +143,7 @@ export async function openSession(
   await recordActivity(tx, user.id, way, visitor)
 
   const strong = STRONG_WAYS.includes(way)
-  // An account from before languages takes its owner's. A password alone may be a thief's.
+  // An account without a language gets this browser's, but not after just a password, which may be stolen.
   if (!user.language && proof !== 'password' && proof !== 'provider') {
     await recordChange(tx, { user, strong }, 'language', null)
     await updateUser(tx, user, { language: visitor.t.language })

@@ -41,7 +41,7 @@ function inputNeeded(issued: Issued, visitor: Visitor): Needs {
   return purposes[issued.purpose].forAccount ? 'button' : 'address'
 }
 
-/** A password form stops a scanner because something has to be typed. That must hold without one. */
+/** A link scanner cannot type a password. A form that needs none must ask for the address instead. */
 function inputInsteadOfPassword(
   app: Services,
   issued: Issued,

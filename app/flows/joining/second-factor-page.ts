@@ -1,4 +1,4 @@
-// What the page shows that holds a session until it has passed a required second factor.
+// The page that a session is kept on until it has passed a required second factor.
 import { listPasskeys } from '~/accounts/passkeys'
 import { refuse, type Outcome } from '~/base/outcome'
 import { displayAddress } from '~/input/address'

@@ -62,7 +62,7 @@ export async function checkSecondFactorLeft(
   return user && !(await hasSecondFactor(tx, user)) ? refuse('last-second-factor') : undefined
 }
 
-/** Setting up a factor takes passing it. A session that this lets in gets a new token. */
+/** Setting up a factor counts as passing it. If the session was waiting for one, it gets a new token. */
 export async function countAsPassed(
   app: Services,
   tx: Tx,

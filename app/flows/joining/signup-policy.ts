@@ -9,7 +9,7 @@ export function checkSignupNotClosed({ policy }: Services): Refusal | undefined 
   return policy.signup === 'closed' ? refuse('signup-closed') : undefined
 }
 
-/** Tells who is invited, so the answer is only for that inbox, or for someone who has proved it. */
+/** The answer reveals who is invited. Mail it to that address, or show it after the address is proved. */
 export async function checkCanSignUp(
   app: Services,
   tx: Tx,

@@ -54,7 +54,8 @@ export async function changeAddress(
   const returnsTo = await findOldestTakeBack(tx, email)
   let link: OpenLink | undefined
   if (returnsTo) {
-    // The later links end, but their changes are not undone. They keep their week, at this address.
+    // Say a thief moves the account from A to B and adds a passkey, and the owner changes it back to A.
+    // B's link ends, but the passkey is still there, so A gets a link that removes it.
     for (const later of await listLaterLinks(tx, returnsTo)) {
       await copyLink(app, tx, later, email)
     }

@@ -8,8 +8,8 @@ import type { Issued } from '~/verification/rows'
 import type { Services } from '../services'
 
 /**
- * The answer would let an inbox that the authenticator stops test guesses at the password. So after
- * many misses the check is skipped. Refusing instead would let that inbox block the owner.
+ * A thief who has the inbox, but not the authenticator, could use this check to test guesses at the
+ * password. So after many misses it is skipped. Refusing instead would let the thief block the owner.
  */
 export async function checkPasswordIsNew(
   app: Services,

@@ -16,7 +16,7 @@ async function closeLinksAfterReturn(tx: Tx, email: string): Promise<void> {
   if (oldest) await closeLinks(tx, await listLaterLinks(tx, oldest))
 }
 
-/** What is older than the link. If the authenticator of that time is gone, its successor stands in. */
+/** The ways in that are older than the link. If the authenticator was replaced since, it has the new one. */
 async function snapshotAt(app: Services, tx: Tx, user: User, moment: Date): Promise<Snapshot> {
   const now = await takeSnapshot(app, tx, user)
   const then = await withoutWaysIn(tx, user.id, now, ({ since }) => !!since && since >= moment)

@@ -6,7 +6,7 @@ import type { Tx } from '~/db/database'
 import type { Services } from '../services'
 import { restoreWaysIn, snapshotWaysIn, withoutWaysIn } from '../ways-in/all'
 
-/** The account as it is now, but without the names and the language that a thief may just have set. */
+/** The account as it is now. If a weak session has changed a name or the language, it has the earlier one. */
 export async function takeSnapshot(app: Services, tx: Tx, user: User): Promise<Snapshot> {
   return {
     name: await findEarlierValue(tx, user.id, 'name', user.name),

@@ -24,7 +24,7 @@ export interface LinkQuestion {
   waiting?: { id: string; providerName: string; label: string }
 }
 
-/** The page that asks whether to link the identity that waits in this browser. */
+/** This browser has signed in at a provider. The page asks whether to link that identity. */
 export function confirmLinkPage(next: string | null): string {
   return withQuery('/sso/link', { redirectTo: next })
 }
