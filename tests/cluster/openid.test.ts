@@ -72,6 +72,8 @@ test("Apache's mod_auth_openidc signs in, reads groups and signs out", async () 
     OIDCCryptoPassphrase ${'p'.repeat(32)}
     OIDCScope "openid email profile"
     Header set Content-Type text/html
+    # Or the browser may show the page from its cache after the sign-out.
+    Header set Cache-Control no-store
     Header set X-Email %{OIDC_CLAIM_email}e
     <LocationMatch "^/(callback|private)">
       AuthType openid-connect
