@@ -16,6 +16,7 @@ async function mailProvider(settings: Settings): Promise<Transport | undefined> 
     SMTP_URL: url,
     MAIL_FROM: from = '',
     SUPPORT_EMAIL: replyTo,
+    APP_URL: appUrl,
   } = settings
   if (apiKey)
     return (await import('~/delivery/transports/resend')).resendTransport({
@@ -24,7 +25,13 @@ async function mailProvider(settings: Settings): Promise<Transport | undefined> 
       from,
       replyTo,
     })
-  if (url) return (await import('~/delivery/transports/smtp')).smtpTransport({ url, from, replyTo })
+  if (url)
+    return (await import('~/delivery/transports/smtp')).smtpTransport({
+      url,
+      appUrl,
+      from,
+      replyTo,
+    })
   return undefined
 }
 

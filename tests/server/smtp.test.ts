@@ -1,7 +1,8 @@
 import { once } from 'node:events'
+import os from 'node:os'
 import { simpleParser } from 'mailparser'
 import { SMTPServer } from 'smtp-server'
-import { expect, onTestFinished, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { wire } from '~/server/wire'
 import { startApp } from '../support/app'
 import { skipAhead, travel } from '../support/clock'
@@ -39,12 +40,13 @@ async function start({
     onAuth: ({ username, password }, _, done) =>
       password === 'p@ss' ? done(null, { user: username }) : done(reply(535, 'No')),
     onRcptTo: ({ address }, _, done) => done(smtp.refuse?.(address)),
-    async onData(stream, { envelope, secure, user }, done) {
+    async onData(stream, { envelope, secure, user, hostNameAppearsAs }, done) {
       const mail = {
         ...(await simpleParser(stream)),
         to: envelope.rcptTo[0].address,
         secure,
         user,
+        greeted: hostNameAppearsAs,
         utf8: envelope.smtpUtf8,
       }
       const refusal = smtp.defer?.()
@@ -263,4 +265,28 @@ test('a mail in Arabic arrives whole, with SUPPORT_EMAIL as its Reply-To', async
   await app.client().fill('/signup', { email: 'ada@example.com' })
   const { replyTo, subject, code } = await app.mail('ada@example.com', /\p{Script=Arabic}/u)
   expect([replyTo.text, subject]).toEqual(['help@example.org', expect.stringContaining(code)])
+})
+
+test.each([
+  ['3f2a9c', 'https://auth.example.com', '', 'auth.example.com'],
+  ['3f2a9c', 'https://bücher.example:8443', '', 'xn--bcher-kva.example'],
+  ['3f2a9c', 'http://192.0.2.7:3000', '', '[192.0.2.7]'],
+  ['3f2a9c', 'http://[2001:db8::7]', '', '[ipv6:2001:db8::7]'],
+  ['web1.example.net', 'https://auth.example.com', '', 'web1.example.net'],
+  ['3f2a9c', 'https://auth.example.com', '&name=mail.example.com', 'mail.example.com'],
+])('the machine %s at %s%s greets the server as %s', async (machine, APP_URL, option, name) => {
+  const hostname = vi.spyOn(os, 'hostname').mockReturnValue(machine)
+  onTestFinished(() => hostname.mockRestore())
+  const settings = { APP_URL: new URL(APP_URL).origin }
+  const { smtp, app } = await start({ settings, query: TRUSTING + option })
+  await app.client().post('/signup', { email: 'ada@example.com' })
+  await expect.poll(() => smtp.mails[0]?.greeted).toBe(name)
+})
+
+test('the Message-ID is in ASCII, though the domain of MAIL_FROM is not', async () => {
+  const { smtp, shown } = await start({ settings: { MAIL_FROM: 'Café <login@bücher.example>' } })
+  await shown('ada@example.com')
+  await expect.poll(() => smtp.mails).toHaveLength(1)
+  const { line } = smtp.mails[0].headerLines.find(({ key }) => key === 'message-id')
+  expect(/^Message-ID:\s+<[\w-]+@(.*)>$/.exec(line)?.[1]).toBe('xn--bcher-kva.example')
 })

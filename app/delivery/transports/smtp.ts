@@ -1,6 +1,9 @@
+import { isIPv4 } from 'node:net'
+import os from 'node:os'
 import { createTransport } from 'nodemailer'
 import { isLoopback } from '~/base/hosts'
 import { MINUTE, SECOND } from '~/base/time'
+import { domainOf, parseAddress } from '~/input/address'
 import { mailHeaders, type Transport } from '../transport'
 import { adviceFor, classify, type SmtpError } from './smtp-replies'
 
@@ -10,17 +13,26 @@ const HANDOVER_TIMEOUT = 40 * SECOND
 const ACCEPT_TIMEOUT = 10 * MINUTE
 const STALLED = 'The server stopped answering'
 
+/** For EHLO. Some servers refuse a name without a dot, as a container has, and nodemailer's `[127.0.0.1]`. */
+function greetingName(appUrl: string): string {
+  const name = os.hostname().includes('.') ? os.hostname() : new URL(appUrl).hostname
+  return isIPv4(name) ? `[${name}]` : name.replace('[', '[IPv6:')
+}
+
 export function smtpTransport({
   url,
+  appUrl,
   from,
   replyTo,
 }: {
   url: string
+  appUrl: string
   from: string
   replyTo?: string
 }): Transport {
   const connection = {
     url,
+    name: greetingName(appUrl),
     // Codes cross no network in the clear, unless the URL says ?requireTLS=false.
     requireTLS: !isLoopback(new URL(url).hostname),
     connectionTimeout: 8 * SECOND,
@@ -43,7 +55,9 @@ export function smtpTransport({
     )
     done()
   })
-  const domain = /@([^\s>]+)/.exec(from)?.[1] ?? 'localhost'
+  // In ASCII, as a Message-ID must be.
+  const sender = parseAddress(from)
+  const domain = sender.ok ? domainOf(sender.value) : 'localhost'
 
   return {
     name: 'SMTP',
