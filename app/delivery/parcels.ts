@@ -119,7 +119,7 @@ export class Parcels {
         )
         if (!count || !changes.status) continue
         this.#count(tx, message, changes.status)
-        if (changes.status === 'failed') await this.#giveUp(tx, message)
+        if (result.kind === 'refused') await this.#giveUp(tx, message)
       }
     }, queueOf(parcel.messages[0]?.channel))
   }

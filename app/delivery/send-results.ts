@@ -35,7 +35,11 @@ export function changesFor(
         error: null,
       }
     case 'refused':
-      return { ...OUT_OF_QUEUE, status: 'failed', error: result.error }
+      return {
+        ...OUT_OF_QUEUE,
+        status: result.mailboxFull ? 'bounced' : 'failed',
+        error: result.error,
+      }
     case 'retry-singly':
       return { lease: null, dueAt: new Date(), parcel: hashToken(message.id) }
     case 'retry':

@@ -20,8 +20,8 @@ export interface OutgoingMessage extends Content {
 
 export type SendResult =
   | { kind: 'sent'; providerId?: string }
-  /** This recipient will never get it. */
-  | { kind: 'refused'; error: string }
+  /** This recipient will never get it. With `mailboxFull`, the address is right. */
+  | { kind: 'refused'; error: string; mailboxFull?: boolean }
   /** Something in a batch was refused: send this message in a request of its own. */
   | { kind: 'retry-singly' }
   | {

@@ -145,6 +145,8 @@ test.each([
   ['DATA', 454, 'Throttling failure: Daily message quota exceeded', 'quota'],
   ['DATA', 554, '5.2.2 mailbox full; STOREDRV.Submission.Exception:QuotaExceeded', 'MAIL_FROM'],
   ['RCPT', 550, 'relay not permitted', 'MAIL_FROM'],
+  ['RCPT', 550, 'Sender is over quota', 'MAIL_FROM'],
+  ['DATA', 550, 'Account is over quota', 'MAIL_FROM'],
   ['RCPT', 550, 'Sender verify failed', 'MAIL_FROM'],
   ['RCPT', 530, '5.7.0 Authentication required', 'password'],
 ])(
@@ -172,17 +174,33 @@ test.each([
   ['RCPT', 550, '<relay@example.com> is not here'],
   ['RCPT', 550, 'sender@relay.example.com... is not here'],
   ['RCPT', 550, '<5.7.1@example.com> "sender": no route to relay.example.com'],
-  ['RCPT', 552, '5.2.2 The mailbox is over its daily quota'],
   ['RCPT', 550, '5.4.1 Recipient address rejected: Access denied'],
   ['DATA', 550, '5.1.1 No such mailbox'],
   ['RCPT', 550, '5.7.1 No such user!'],
   ['DATA', 550, 'User unknown'],
-  ['DATA', 552, '5.2.2 Mailbox full'],
 ])("at %s, %i %s is the recipient's, and final", async (stage, code, text) => {
   const { smtp, app, shown } = await start()
   smtp[stage === 'DATA' ? 'defer' : 'refuse'] = () => reply(code, text)
   await expect.poll(await shown('ada@example.com')).toContain('could not deliver')
   expect(app.log.filter((line) => JSON.parse(line).level === 'error')).toEqual([])
+})
+
+test.each([
+  ['RCPT', 552, '5.2.2 The mailbox is over its daily quota'],
+  ['DATA', 552, '5.2.2 Mailbox full'],
+  ['DATA', 552, 'Mailbox is full'],
+  ['RCPT', 552, 'Requested mail action aborted: exceeded storage allocation'],
+  ['RCPT', 550, '5.0.0 User is over quota'],
+])('at %s, %i %s is a full mailbox, and costs no send', async (stage, code, text) => {
+  const { smtp, app, shown } = await start()
+  smtp[stage === 'DATA' ? 'defer' : 'refuse'] = () => reply(code, text)
+  for (let i = 0; i < 3; i++) {
+    const page = await shown('ada@example.com')
+    await expect.poll(page).toContain('If your mailbox is full')
+    expect(await page()).not.toContain('could not deliver')
+  }
+  smtp.defer = smtp.refuse = undefined
+  await app.signUp({ email: 'ada@example.com' })
 })
 
 test('a server that is slow to accept gets one copy; one that stalls before the message is asked again', async () => {

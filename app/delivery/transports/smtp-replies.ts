@@ -13,10 +13,12 @@ export interface SmtpError extends Error {
 const BAD_RECIPIENT = /^5\.(1\.([1-46]|10)|2\.1|6\.7)$/
 /** The sender's address, its right to send as it, our mail system, its quota, or its security policy. */
 const NOT_THE_RECIPIENT = /^5\.(1\.([78]|90)|2\.25\d|3\.[1-5]|4\.5|7\.\d+)$/
-const MAILBOX_FULL = '5.2.2'
 
 const UNKNOWN_USER =
   /(user|recipient|mailbox) (is )?unknown|(unknown|no such) (user|recipient|mailbox)/i
+const MAILBOX_FULL = /mailbox (is )?full/i
+/** This may be said of the sender too. */
+const OUT_OF_ROOM = /over quota|storage allocation/i
 const ABOUT_SENDER = /sender|relay|authenticat|not verified|client host|rate limit/i
 const SENDING_QUOTA = /(sending|daily|hourly|monthly)( \w+)? (quota|limit)/i
 
@@ -32,6 +34,12 @@ function readReply(response = ''): { status: string; words: string } {
   }
 }
 
+/** For a reply that is the recipient's fault. */
+function isMailboxFull(response?: string): boolean {
+  const { status, words } = readReply(response)
+  return status === '5.2.2' || MAILBOX_FULL.test(words) || OUT_OF_ROOM.test(words)
+}
+
 /** For a reply of 5xx. */
 function isRecipientsFault({ command, response }: SmtpError): boolean {
   if (command !== 'RCPT TO' && command !== 'DATA') return false
@@ -43,7 +51,8 @@ function isRecipientsFault({ command, response }: SmtpError): boolean {
   if (status === '5.7.1' && UNKNOWN_USER.test(words)) return true
   if (NOT_THE_RECIPIENT.test(status)) return false
   // Microsoft 365 also says this of the sender's own mailbox.
-  if (status === MAILBOX_FULL) return !response?.includes('STOREDRV.Submission')
+  if (status === '5.2.2' || MAILBOX_FULL.test(words))
+    return !response?.includes('STOREDRV.Submission')
   if (UNKNOWN_USER.test(words)) return true
   // By DATA the recipient has been accepted, and the rest of the message is ours.
   return command === 'RCPT TO' && !ABOUT_SENDER.test(words) && !SENDING_QUOTA.test(words)
@@ -78,6 +87,6 @@ export function classify(failure: SmtpError): SendResult {
   const error = `SMTP: ${failure.message.replace(/\b(\d{6}|\d{9}|[a-z2-7]{32})\b/g, '…')}`
   const { responseCode = 0 } = failure
   if (responseCode >= 500 && responseCode !== 530 && isRecipientsFault(failure))
-    return { kind: 'refused', error }
+    return { kind: 'refused', error, mailboxFull: isMailboxFull(failure.response) }
   return { kind: 'retry', error, advice: adviceFor(failure), maybeSent: !responseCode }
 }
