@@ -45,7 +45,7 @@ export function changesFor(
     case 'retry':
       return {
         lease: null,
-        dueAt: retryAt,
+        dueAt: result.notBefore && result.notBefore > retryAt ? result.notBefore : retryAt,
         error: withAdvice(result.error, result.advice),
         // A message that the provider certainly did not accept may join a later batch.
         parcel: parcel.fresh && !result.maybeSent ? null : parcel.key,

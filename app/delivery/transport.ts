@@ -31,6 +31,8 @@ export type SendResult =
       maybeSent: boolean
       /** What the operator must do, when trying again cannot help by itself. */
       advice?: string
+      /** The time that the receiver has asked us to wait for. */
+      notBefore?: Date
     }
 
 export interface Report {

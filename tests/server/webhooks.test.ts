@@ -4,6 +4,7 @@ import { newKey } from '../support/api'
 import { newInstallation, startApp } from '../support/app'
 import { travel } from '../support/clock'
 import { NEW_PASSWORD, newAddress, PASSWORD } from '../support/driver'
+import { eventually } from '../support/net'
 import { cli, serve, WITH_CLOCK } from '../support/process'
 import { never, playResend } from '../support/resend'
 import { receiver } from '../support/webhooks'
@@ -111,4 +112,39 @@ test.each([
   [{ WEBHOOK_URL: 'https://a:b@example.com/' }, 'without a user name'],
 ])('%j stops the start', async (settings, words) => {
   await expect(startApp(settings)).rejects.toThrow(words)
+})
+
+test.each([
+  [429, 'seconds', () => '120', 2],
+  [503, 'a date', () => new Date(Date.now() + 10 * MINUTE).toUTCString(), 10],
+  [429, 'a year', () => '31536000', 60],
+  [429, 'nonsense', () => 'soon', 0],
+])('after %i with Retry-After in %s, the event waits for that', async (status, _, value, wait) => {
+  const hook = await receiver()
+  hook.answer = (response) => response.writeHead(status, { 'retry-after': value() }).end()
+  const app = await startApp(hook.settings)
+  await app.signUp()
+  const where = { channel: 'webhook', attempts: { gt: 0 } }
+  const { dueAt, statusAt } = await eventually('a try', () =>
+    app.read((tx) => tx.message.findFirst({ where })),
+  )
+  expect(Math.round((dueAt - statusAt) / MINUTE)).toBe(wait)
+
+  hook.answer = (response) => response.end()
+  await app.server.stop()
+  travel(wait * MINUTE)
+  await app.restart()
+  await hook.received(1)
+})
+
+test('Retry-After holds back later events too, and no mail', async () => {
+  const hook = await receiver()
+  hook.answer = (response) => response.writeHead(429, { 'retry-after': '120' }).end()
+  const app = await startApp(hook.settings)
+  await app.signUp()
+  await expect.poll(() => app.log.join()).toContain('answered 429')
+  await app.signUp()
+  // A server that stops sends whatever it may.
+  await app.server.stop()
+  expect(hook.tries).toHaveLength(1)
 })

@@ -1,19 +1,31 @@
 // Posts events in the format of https://www.standardwebhooks.com.
 import { Webhook } from 'standardwebhooks'
 import { messageOf } from '~/base/errors'
-import { SECOND } from '~/base/time'
-import type { SendResult, Transport } from '../transport'
+import { fromNow, HOUR, SECOND } from '~/base/time'
+import type { Report, Transport } from '../transport'
 
 const TIMEOUT = 15 * SECOND
+/** A mistake in the header must not use up an event's three days. */
+const LONGEST_PAUSE = HOUR
+
+/** Retry-After has a number of seconds, or a date. */
+function pauseAskedFor(headers: Headers): number {
+  const value = headers.get('retry-after') ?? ''
+  const ms = /^\d+$/.test(value) ? Number(value) * SECOND : Date.parse(value) - Date.now()
+  return ms > 0 ? Math.min(ms, LONGEST_PAUSE) : 0
+}
 
 /** Any failure is tried again: a 404 or 401 is usually a deploy or a secret that is being fixed. */
-function resultOf({ ok, status }: Response): SendResult {
-  if (ok) return { kind: 'sent' }
+function reportOf({ ok, status, headers }: Response): Report {
+  if (ok) return { results: { kind: 'sent' } }
   const redirects = status >= 300 && status < 400
   const advice = redirects
     ? 'Redirects are not followed: set WEBHOOK_URL to the final URL.'
     : undefined
-  return { kind: 'retry', error: `WEBHOOK_URL answered ${status}.`, advice, maybeSent: true }
+  const error = `WEBHOOK_URL answered ${status}.`
+  const pauseMs = pauseAskedFor(headers)
+  const notBefore = fromNow(pauseMs)
+  return { results: { kind: 'retry', error, advice, maybeSent: true, notBefore }, pauseMs }
 }
 
 export function webhookTransport({ url, secret }: { url: string; secret: string }): Transport {
@@ -43,7 +55,7 @@ export function webhookTransport({ url, secret }: { url: string; secret: string 
           },
         })
         await response.body?.cancel()
-        return { results: resultOf(response) }
+        return reportOf(response)
       } catch (error) {
         const cause = messageOf((error as Error).cause ?? error)
         return {
