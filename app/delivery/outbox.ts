@@ -14,6 +14,7 @@ export interface NewMessage extends Content {
   /** The kind of message, as `countersign outbox` shows it. */
   template: string
   channel: Channel
+  hasCode?: boolean
 }
 
 /** `failed` is the fault of the address, and `unsent` is ours. */
@@ -54,7 +55,7 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
   async queue(
     tx: Tx,
     recipient: string,
-    { template, channel, ...content }: NewMessage,
+    { template, channel, subject, text, html }: NewMessage,
     verification?: { id: string; expiresAt: Date },
     { requested = false } = {},
   ): Promise<void> {
@@ -70,7 +71,7 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
       requested,
       priority: verification ? PRIORITY.code : PRIORITY.notice,
       verificationId: verification?.id,
-      body: this.keyring.seal(JSON.stringify(content), id),
+      body: this.keyring.seal(JSON.stringify({ subject, text, html }), id),
       createdAt: now,
       dueAt: now,
       expiresAt: verification?.expiresAt ?? fromNow(LIFETIMES.notice),

@@ -59,7 +59,8 @@ async function send(
   const device = describeDevice(visitor.userAgent, visitor.t)
   const details = { ...codeDetails(app, issued, secrets), device, takeBack }
   const message = await story.compose(app, tx, issued, details, brand)
-  await app.outbox.queue(tx, target, message, issued, { requested: true })
+  // A mail such as "no account here" can never be proved, so it would spoil its domain's share.
+  await app.outbox.queue(tx, target, message, issued, { requested: message.hasCode })
   return result
 }
 

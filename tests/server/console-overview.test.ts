@@ -111,6 +111,20 @@ test('a domain that stopped proving on Tuesday is named at the top', async () =>
   expect(domains.map(([name]) => name)).toEqual(['outlook.com', 'gmail.com'])
 })
 
+test('mails without a code do not count, and raise no alert', async () => {
+  const { app, overview, prove } = await start()
+  const { email } = await app.signUp()
+  for (let i = 0; i < 7; i++) await prove(await app.ask('/signup', newAddress()))
+  const stranger = newAddress('nobody.example')
+  for (const path of ['/magic-link', '/forgot-password'])
+    for (let i = 0; i < 3; i++) await app.ask(path, stranger)
+  await app.ask('/signup', email)
+  const { figures, alerts, domains } = await overview('day')
+  expect(figures.slice(0, 4)).toEqual(['8', '8', '–', '8'])
+  expect(alerts.filter((text) => text.includes('proved'))).toEqual([])
+  expect(domains.map(([name]) => name)).toEqual(['example.com'])
+})
+
 test('requests at made-up domains cannot fill the database, and still count', async () => {
   const { app, overview } = await start()
   for (let i = 0; i < 260; i++)

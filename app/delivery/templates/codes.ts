@@ -31,7 +31,7 @@ function codeMail(
     sentences(t(`mail.${template}.risk`), t('mail.code.keepSecret'))
   const warnings = new Set([warningIn(owner ?? t), warningIn(t)])
   const date = formatUtc(t, new Date())
-  return mail(brand, {
+  const message = mail(brand, {
     template,
     subject: t(`mail.${template}.subject`, { code }),
     preheader: sentences((owner ?? t)(`mail.${template}.risk`), t('mail.code.preheader', lifetime)),
@@ -51,6 +51,7 @@ function codeMail(
       ...(takeBack ? offerBlocks(t, takeBack) : []),
     ],
   })
+  return { ...message, hasCode: true }
 }
 
 export function signupMail(brand: Brand, details: CodeDetails): NewMessage {
@@ -91,7 +92,7 @@ function codeText(
     code,
   ].map((words) => `${plainSms(words)}\n\n${binding}`)
   const text = texts.find(fitsTwoSegments) ?? binding
-  return { template, channel: 'sms', subject: 'Text message', text, html: '' }
+  return { template, channel: 'sms', subject: 'Text message', text, html: '', hasCode: true }
 }
 
 export function phoneText(brand: Brand, details: CodeDetails): NewMessage {
