@@ -157,6 +157,36 @@ describe('a verification', () => {
     expect((await api.check(first.id, first.code)).status).toBe(200)
   })
 
+  test.each([
+    ['+447400123401', undefined, /\.\n\n@localhost #\d{6}$/],
+    ['+447400123402', 'Shop.Bücher.example', /\.\n\n@shop\.xn--bcher-kva\.example #\d{6}$/],
+    ['+447400123403', null, /^\d{6} is [^@#]*it\.$/],
+  ])(
+    'by text to %s is bound to the smsHost %s, also when sent again',
+    async (to, smsHost, text) => {
+      const { id } = (await api.start({ to, smsHost })).body
+      const first = await app.mail(to)
+      travel(MINUTE)
+      await api.call('POST', `/verifications/${id}/resend`, {})
+      for (const message of [first, await app.mail(to)]) expect(message.text).toMatch(text)
+      expect((await api.check(id, first.text.slice(0, 6))).status).toBe(200)
+    },
+  )
+
+  test.each(['', 'https://a.example', 'a.example:8443', 'a.example/x', 'a.example\n@b', 'a b #1'])(
+    'is refused with the smsHost %j',
+    async (smsHost) => {
+      const { status, body } = await api.start({ to: '+447400123404', smsHost })
+      expect([status, JSON.stringify(body)]).toEqual([400, expect.stringContaining('a host name')])
+    },
+  )
+
+  test('is not repeated for the same Idempotency-Key with another smsHost', async () => {
+    const [to, headers] = ['+447400123405', { 'idempotency-key': 'host' }]
+    await api.start({ to }, headers)
+    expect((await api.start({ to, smsHost: null }, headers)).body.code).toBe('idempotency-mismatch')
+  })
+
   test('goes to a phone number as people type it', async () => {
     const { id, to, channel, code } = await start({ to: '+44 (0)7400 123-456' })
     expect([to, channel, (await api.check(id, code)).status]).toEqual(['+447400123456', 'sms', 200])

@@ -17,6 +17,8 @@ export interface CodeDetails {
   owner?: Translator
   /** Set while this address can take an account back. */
   takeBack?: TakeBackLink
+  /** The host that a text binds its code to, if not ours. Empty for none. */
+  smsHost?: string | null
 }
 
 /** The warning comes before the code, for a reader who has a caller waiting for it. */
@@ -75,22 +77,23 @@ export function apiMail(brand: Brand, details: CodeDetails): NewMessage {
 }
 
 /**
- * The last line binds the code to this site, so that phones offer it here and nowhere else.
+ * The last line binds the code to a site, so that phones offer it there and nowhere else.
  * With a long name or host, the text gets shorter until it fits.
  */
 function codeText(
   brand: Brand,
-  { code, lifetimeMs }: CodeDetails,
+  { code, lifetimeMs, smsHost }: CodeDetails,
   template: 'phone' | 'api-text',
 ): NewMessage {
   const t = translatorOf(brand)
   const values = { code, ...formatSpan(t, lifetimeMs, Math.round) }
-  const binding = `@${new URL(brand.url).hostname} #${code}`
+  const host = smsHost ?? new URL(brand.url).hostname
+  const binding = host && `@${host} #${code}`
   const texts = [
     t(template === 'phone' ? 'sms.code' : 'sms.api', values),
     t('sms.short', values),
     code,
-  ].map((words) => `${plainSms(words)}\n\n${binding}`)
+  ].map((words) => `${plainSms(words)}\n\n${binding}`.trimEnd())
   const text = texts.find(fitsTwoSegments) ?? binding
   return { template, channel: 'sms', subject: 'Text message', text, html: '', hasCode: true }
 }

@@ -32,6 +32,8 @@ export interface StartRequest {
   reference?: string | null
   language?: string | null
   redirectUrl?: string | null
+  /** The host that a text binds its code to, if not ours. Null for none. */
+  smsHost?: string | null
   idempotencyKey?: string
 }
 
@@ -57,7 +59,7 @@ export function waitForKey(tx: Tx, keyId: string, target: string): Promise<numbe
 async function queueMessage(
   app: Services,
   tx: Tx,
-  { issued, request: { keyId, language } }: Found,
+  { issued, request: { keyId, language, smsHost } }: Found,
   secrets: Secrets,
 ): Promise<Refusal | undefined> {
   const kind = kindOf(issued.target)
@@ -70,7 +72,7 @@ async function queueMessage(
   await charge(tx, budgetOf(keyId, issued.target))
   const brand = { ...app.site, t: app.languages.translator(language) }
   const takeBack = await findLinkFor(app, tx, issued.target)
-  const details = { ...codeDetails(app, issued, secrets), takeBack }
+  const details = { ...codeDetails(app, issued, secrets), takeBack, smsHost }
   const message = (kind === 'mails' ? apiMail : apiText)(brand, details)
   await app.outbox.queue(tx, issued.target, message, issued, { requested: true })
   return undefined
@@ -80,15 +82,19 @@ async function queueMessage(
 export async function startVerification(
   app: Services,
   keyId: string,
-  { to, reference = null, language = null, redirectUrl, idempotencyKey: header }: StartRequest,
+  start: StartRequest,
 ): Promise<Viewed> {
+  const { to, reference = null, language = null, redirectUrl, idempotencyKey: header } = start
   const recipient = await parseRecipient(app, to)
   if (!recipient.ok) return recipient
   const target = recipient.value
   const redirectTo = parseRedirect(redirectUrl, app.site)
   if (redirectUrl && !redirectTo) return refuse('redirect-not-allowed')
   const idempotencyKey = header ? hashToken(`${keyId} ${header}`) : null
-  const bodyHash = hashToken(JSON.stringify([target, reference, language, redirectTo]))
+  const smsHost = start.smsHost === undefined ? null : (start.smsHost ?? '')
+  // A request without `smsHost` has the same hash as in release 0.2.0.
+  const body = [target, reference, language, redirectTo, ...(smsHost === null ? [] : [smsHost])]
+  const bodyHash = hashToken(JSON.stringify(body))
   const draft = await app.issuer.draft('api', target, keyId)
 
   return app.db.write(
@@ -116,6 +122,7 @@ export async function startVerification(
         keyId,
         reference,
         language,
+        smsHost,
         idempotencyKey,
         bodyHash,
         createdAt,

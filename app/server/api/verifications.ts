@@ -2,6 +2,7 @@ import * as z from 'zod'
 import { checkVerification } from '~/flows/api/approve'
 import { cancelVerification, resendVerification, startVerification } from '~/flows/api/send'
 import { findVerification, STATUSES, viewVerification } from '~/flows/api/verification'
+import { parseDomain } from '~/input/address'
 import { tidyCode } from '~/input/code'
 import { endpoint, type AnyEndpoint, type Call } from './endpoint'
 import { language, moment, text } from './fields'
@@ -10,6 +11,16 @@ const clientIp = z
   .union([z.ipv4(), z.ipv6()], 'Must be an IPv4 or IPv6 address')
   .nullish()
   .meta({ description: "The end user's IP address, to limit by." })
+
+const smsHost = text(253)
+  // `parseDomain` would drop a path, and line breaks.
+  .refine(
+    (typed) => !/[\s/\\?#]/.test(typed) && parseDomain(typed),
+    'Must be a host name such as shop.example.com, without https://, a port or a path',
+  )
+  .overwrite((typed) => parseDomain(typed) ?? typed)
+  .nullish()
+  .meta({ description: 'The site where phones offer the code of a text. Null for any site.' })
 
 const verification = z
   .object({
@@ -48,6 +59,7 @@ export const verificationEndpoints: AnyEndpoint[] = [
       redirectUrl: text(2000)
         .nullish()
         .meta({ description: 'Where the link and the hosted page lead afterwards.' }),
+      smsHost,
       clientIp,
     }),
     output: verification,

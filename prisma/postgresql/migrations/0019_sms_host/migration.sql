@@ -1,0 +1,1 @@
+ALTER TABLE "ApiRequest" ADD COLUMN "smsHost" TEXT;
