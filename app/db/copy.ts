@@ -2,6 +2,7 @@
 import { messageOf, OperatorError } from '~/base/errors'
 import type { Database, Tx } from './database'
 import { Prisma } from './generated/sqlite/client'
+import { identifier, quote } from './identifier'
 
 const MAX_ROWS = 1000
 /** PostgreSQL takes 32,767 in one statement. */
@@ -13,9 +14,6 @@ const clientName = (table: string) => table.replace(/^./, (first) => first.toLow
 export const tables: string[] = Object.values(Prisma.ModelName).map(clientName)
 
 type Progress = (table: string, done: number, total: number) => void
-
-const quote = (name: string) => `"${name.replaceAll('"', '""')}"`
-const identifier = (name: string) => Prisma.raw(quote(name))
 
 /** Parents before their children. */
 async function listTables(from: Tx): Promise<string[]> {

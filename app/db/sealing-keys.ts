@@ -1,7 +1,7 @@
 import { OperatorError } from '~/base/errors'
 import type { Keyring } from '~/base/keyring'
 import type { Database } from './database'
-import { Prisma } from './generated/sqlite/client'
+import { identifier } from './identifier'
 
 const BATCH = 200
 
@@ -39,7 +39,7 @@ export async function admitKeyring(db: Database, keyring: Keyring): Promise<void
 export async function rotateKeys(db: Database, keyring: Keyring): Promise<number> {
   let resealed = 0
   for (const names of sealedColumns) {
-    const [table, column] = names.map((name) => Prisma.raw(`"${name}"`))
+    const [table, column] = names.map(identifier)
     for (let after: string | undefined = ''; after !== undefined;) {
       const from: string = after
       const rows = await db.write(async (tx) => {

@@ -1,7 +1,7 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises'
 import { ago, DAY } from '~/base/time'
 import type { Database, Tx } from './database'
-import { Prisma } from './generated/sqlite/client'
+import { identifier } from './identifier'
 import { LEDGER_MEMORY } from './ledger'
 
 const BATCH = 200
@@ -36,7 +36,7 @@ export async function sweep(
 
   for (const [table, column, keep] of retention) {
     if (keep === Infinity) continue
-    const [from, since] = [table, column].map((name) => Prisma.raw(`"${name}"`))
+    const [from, since] = [table, column].map(identifier)
     const deleteBatch = (tx: Tx) => tx.$executeRaw`
       DELETE FROM ${from} WHERE id IN (
         SELECT id FROM ${from} WHERE ${since} < ${ago(keep)} LIMIT ${BATCH})`
