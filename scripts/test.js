@@ -46,14 +46,15 @@ function filesMatching(name) {
   return files
 }
 
-/** @type {(file: string) => boolean} */
-function runsByDefault(file) {
+/** @returns {string[]} */
+function defaultFiles() {
+  if (suite !== 'cluster') return all
   const list = readFileSync(join(root, 'tests/same-on-both-engines.json'), 'utf8')
   const same = Object.values(JSON.parse(list)).flat()
-  return suite !== 'cluster' || !same.some((name) => file === `tests/server/${name}.test.ts`)
+  return all.filter((file) => !same.some((name) => file === `tests/server/${name}.test.ts`))
 }
 
-const chosen = names.length > 0 ? names.flatMap(filesMatching) : all.filter(runsByDefault)
+const chosen = names.length > 0 ? names.flatMap(filesMatching) : defaultFiles()
 
 /**
  * Runs the tool on the chosen files that have this ending, if there are any.
