@@ -5,10 +5,14 @@ import { ago, DAY, fromNow } from '~/base/time'
 import { newId } from '~/base/tokens'
 import type { Database, Message, Tx } from '~/db/database'
 import { insert } from '~/db/direct'
-import { sql } from '~/db/sql'
+import { list, sql } from '~/db/sql'
+import { LANES, retryLaneOf } from './lanes'
+import { shownProgressOf, type Delivery, type Progress } from './progress'
+import type { ChannelProviders } from './providers'
 import type { Channel, Content } from './transport'
 
 export const PRIORITY = { code: 0, notice: 1 }
+const CROWDED_AT = 10
 
 export interface NewMessage extends Content {
   /** The kind of message, as `countersign outbox` shows it. */
@@ -17,8 +21,14 @@ export interface NewMessage extends Content {
   hasCode?: boolean
 }
 
-/** `failed` is the fault of the address, and `unsent` is ours. */
-export type Progress = 'sending' | 'sent' | 'delayed' | 'bounced' | 'failed' | 'unsent'
+export interface QueueOptions {
+  /** It has a code that was asked for, and so counts in the funnel. */
+  requested?: boolean
+  /** By default that of accounts for a message with a verification, and otherwise that of notices. */
+  lane?: string
+  /** Pages must not show what becomes of it. */
+  masked?: boolean
+}
 
 /** Told what becomes of each message that answers a request for a code, once that is committed. */
 export interface MessageCounter {
@@ -30,34 +40,24 @@ export interface MessageCounter {
   ): void
 }
 
-const ARRIVED = ['sent', 'delivered', 'complained']
-
-function progressOf({ status, attempts }: Pick<Message, 'status' | 'attempts'>): Progress {
-  if (status === 'queued') return attempts > 0 ? 'delayed' : 'sending'
-  if (status === 'delayed' || status === 'bounced' || status === 'failed') return status
-  return ARRIVED.includes(status) ? 'sent' : 'unsent'
-}
-
 /** Queues messages. Emits the name of a channel once a message for it is committed. */
 export class Outbox extends EventEmitter<Record<Channel, []>> {
   constructor(
     private readonly db: Database,
     private readonly keyring: Keyring,
     private readonly counter: MessageCounter,
+    private readonly providers: ChannelProviders,
   ) {
     super()
   }
 
-  /**
-   * A message with a verification has priority, and is sent only while that is still usable.
-   * One that is `requested` counts in the funnel.
-   */
+  /** A message with a verification is sent only while that is still usable. */
   async queue(
     tx: Tx,
     recipient: string,
     { template, channel, subject, text, html }: NewMessage,
     verification?: { id: string; expiresAt: Date },
-    { requested = false } = {},
+    { requested = false, lane, masked }: QueueOptions = {},
   ): Promise<void> {
     const id = newId()
     const now = new Date()
@@ -70,6 +70,8 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
       attempts: 0,
       requested,
       priority: verification ? PRIORITY.code : PRIORITY.notice,
+      lane: lane ?? (verification ? LANES.accounts : LANES.notices),
+      masked,
       verificationId: verification?.id,
       body: this.keyring.seal(JSON.stringify({ subject, text, html }), id),
       createdAt: now,
@@ -80,21 +82,26 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
     if (requested) this.db.afterCommit(tx, () => this.counter.count('requested', recipient, now))
   }
 
-  /** The delivery status of the newest message of a verification. */
-  async progress(tx: Tx, verificationId: string): Promise<Progress> {
-    const [message] = await tx.$direct.query<Pick<Message, 'status' | 'attempts'>>(sql`
-      SELECT status, attempts FROM "Message" WHERE "verificationId" = ${verificationId}
-      ORDER BY "createdAt" DESC LIMIT 1`)
-    return message ? progressOf(message) : 'sent'
+  /** What became of the messages of these verifications, newest first. */
+  listDeliveries(tx: Tx, verificationIds: string[]): Promise<Delivery[]> {
+    if (verificationIds.length === 0) return Promise.resolve([])
+    return tx.$direct.query<Delivery>(sql`
+      SELECT status, attempts, masked, error FROM "Message"
+      WHERE "verificationId" IN (${list(verificationIds)}) ORDER BY "createdAt" DESC`)
   }
 
-  /** True if these verifications have messages and, as far as we know, none has arrived. */
-  async noneArrived(tx: Tx, verificationIds: string[]): Promise<boolean> {
-    const messages = await tx.message.findMany({
-      where: { verificationId: { in: verificationIds } },
-      select: { status: true },
-    })
-    return messages.length > 0 && !messages.some(({ status }) => ARRIVED.includes(status))
+  /** What a page may say of a message. */
+  shownProgress(delivery: Delivery): Progress {
+    return shownProgressOf(delivery, !!this.providers.email?.isOutage)
+  }
+
+  /** True if the lane of accounts has so many mails that one more would make an owner wait. */
+  async isCrowded(tx: Tx): Promise<boolean> {
+    const lanes = [LANES.accounts, retryLaneOf(LANES.accounts)]
+    const last = await tx.$direct.query(sql`
+      SELECT lane FROM "Message" WHERE status = 'queued' AND channel = 'email'
+        AND lane IN (${list(lanes)}) LIMIT 1 OFFSET ${CROWDED_AT - 1}`)
+    return last.length > 0
   }
 
   /** The newest message of the last day that the provider took and then did not send. */
@@ -108,7 +115,7 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
 
   async backlog(tx: Tx): Promise<{ waiting: number; oldest: Date | null }> {
     const { _count, _min } = await tx.message.aggregate({
-      where: { dueAt: { gt: new Date(0) } },
+      where: { status: 'queued' },
       _count: true,
       _min: { createdAt: true },
     })

@@ -6,6 +6,8 @@ import { hashToken, newId } from '~/base/tokens'
 import type { Database, Message, Tx } from '~/db/database'
 import { inBatches, update } from '~/db/direct'
 import { list, sql, type Sql } from '~/db/sql'
+import { Turns } from './lanes'
+import { chooseBatch, listDueLanes } from './next-batch'
 import type { MessageCounter } from './outbox'
 import { backoff, changesFor, OUT_OF_QUEUE, withAdvice } from './send-results'
 import { MAY_REPLACE, OUTCOMES, type ProviderEvent } from './statuses'
@@ -25,13 +27,17 @@ export interface Codes {
 export interface Parcel {
   key: string
   lease: string
+  /** The lane whose turn it was. */
+  lane: string
   messages: Message[]
   /** True when no earlier attempt can have reached the provider. */
   fresh: boolean
 }
 
-function fromDue(channel: Channel): Sql {
-  return sql`FROM "Message" WHERE channel = ${channel} AND "dueAt" <= ${new Date()}`
+export interface Claimed {
+  parcel?: Parcel
+  /** Whether to ask again at once. */
+  more: boolean
 }
 
 /** Workers take turns to change a channel's queue. Requests add to it without waiting. */
@@ -54,6 +60,8 @@ async function updateAll(
 }
 
 export class Parcels {
+  readonly #turns = { email: new Turns(), sms: new Turns(), webhook: new Turns() }
+
   constructor(
     private readonly db: Database,
     private readonly keyring: Keyring,
@@ -62,32 +70,24 @@ export class Parcels {
   ) {}
 
   /** For a worker that is only polling: unlike `claim`, it writes nothing, not even a lock. */
-  async isAnyDue(channel: Channel): Promise<boolean> {
-    const due = sql`SELECT id ${fromDue(channel)} LIMIT 1`
-    return (await this.db.read((tx) => tx.$direct.query(due))).length > 0
+  async isAnyDue(channel: Channel, skip: string[]): Promise<boolean> {
+    return (await this.db.read((tx) => listDueLanes(tx, channel, skip))).length > 0
   }
 
-  /** Leases the next parcel that is due, if any. `more` says whether to ask again at once. */
-  claim(channel: Channel, batchSize: number): Promise<{ parcel?: Parcel; more: boolean }> {
+  /** Leases the next parcel that is due, if any, from another lane than those to `skip`. */
+  claim(channel: Channel, batchSize: number, skip: string[] = []): Promise<Claimed> {
     return this.db.write(async (tx) => {
-      const allDue = sql`SELECT * ${fromDue(channel)}`
-      const due = await tx.$direct.query<Message>(
-        sql`${allDue} ORDER BY priority, "dueAt" LIMIT ${batchSize}`,
-      )
-      if (!due[0]) return { more: false }
-      const earlierKey = due[0].parcel
-      const candidates = earlierKey
-        ? await tx.$direct.query<Message>(sql`${allDue} AND parcel = ${earlierKey}`)
-        : due.filter((message) => !message.parcel)
-
-      const messages = await this.#dropUnneeded(tx, candidates, earlierKey !== null)
+      const batch = await chooseBatch(tx, channel, batchSize, this.#turns[channel], skip)
+      if (!batch) return { more: false }
+      const earlierKey = batch.messages[0]?.parcel
+      const messages = await this.#dropUnneeded(tx, batch.messages, !!earlierKey)
       if (messages.length === 0) return { more: true }
       messages.sort((a, b) => +a.createdAt - +b.createdAt || (a.id < b.id ? -1 : 1))
       const key = earlierKey ?? hashToken(idsOf(messages).join())
       const lease = newId()
       await updateAll(tx, messages, { parcel: key, lease, dueAt: fromNow(LEASE) })
-      const more = !!earlierKey || due.length === batchSize || due.length > candidates.length
-      return { parcel: { key, lease, messages, fresh: !earlierKey }, more }
+      const { lane, more } = batch
+      return { parcel: { key, lease, lane, messages, fresh: !earlierKey }, more }
     }, queueOf(channel))
   }
 
@@ -194,9 +194,10 @@ export class Parcels {
     })
   }
 
-  async #giveUp(tx: Tx, { verificationId }: Message, wasWanted = true): Promise<void> {
+  async #giveUp(tx: Tx, { verificationId, masked }: Message, wasWanted = true): Promise<void> {
     if (!verificationId) return
-    await this.codes.refundSend(tx, verificationId)
+    // The next request would show a refund, and so what became of a masked message.
+    if (!masked) await this.codes.refundSend(tx, verificationId)
     if (wasWanted) await this.codes.onUndeliverable(tx, verificationId)
   }
 }

@@ -2,11 +2,12 @@
 import { MINUTE, SECOND } from '~/base/time'
 import { hashToken } from '~/base/tokens'
 import type { Message } from '~/db/database'
+import { retryLaneOf } from './lanes'
 import { PRIORITY } from './outbox'
 import type { SendResult } from './transport'
 
 const LONGEST_BACKOFF = { code: 10 * SECOND, notice: 5 * MINUTE }
-export const OUT_OF_QUEUE = { body: null, dueAt: null, lease: null }
+export const OUT_OF_QUEUE = { body: null, dueAt: null, lease: null, parcel: null }
 
 export function backoff(messages: Message[]): number {
   const hasCode = messages.some(({ priority }) => priority === PRIORITY.code)
@@ -25,6 +26,7 @@ export function changesFor(
   parcel: { key: string; fresh: boolean },
   retryAt: Date,
 ): Partial<Message> {
+  const waiting = { lease: null, lane: retryLaneOf(message.lane) }
   switch (result.kind) {
     case 'sent':
       return {
@@ -41,10 +43,10 @@ export function changesFor(
         error: result.error,
       }
     case 'retry-singly':
-      return { lease: null, dueAt: new Date(), parcel: hashToken(message.id) }
+      return { ...waiting, dueAt: new Date(), parcel: hashToken(message.id) }
     case 'retry':
       return {
-        lease: null,
+        ...waiting,
         dueAt: result.notBefore && result.notBefore > retryAt ? result.notBefore : retryAt,
         error: withAdvice(result.error, result.advice),
         // A message that the provider certainly did not accept may join a later batch.

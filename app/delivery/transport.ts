@@ -31,6 +31,8 @@ export type SendResult =
       maybeSent: boolean
       /** What the operator must do, when trying again cannot help by itself. */
       advice?: string
+      /** The provider is not at fault: it has put off this one recipient, or we are too fast. */
+      providerWorks?: boolean
       /** The time that the receiver has asked us to wait for. */
       notBefore?: Date
     }
@@ -50,8 +52,15 @@ export interface Transport {
   headStartMs: number
   /** Whether an address may have letters outside ASCII before the @. */
   takesAccents: boolean
-  /** `key` and the messages are the same on every retry of a request that may have arrived. */
-  send(messages: [OutgoingMessage, ...OutgoingMessage[]], key: string): Promise<Report>
+  /**
+   * `key` and the messages are the same on every retry of a request that may have arrived.
+   * A transport that waits only seconds for an answer can ignore `giveUp`.
+   */
+  send(
+    messages: [OutgoingMessage, ...OutgoingMessage[]],
+    key: string,
+    giveUp?: AbortSignal,
+  ): Promise<Report>
   /** Checks all it can without sending. Throws the reason for a failure, and may return a warning. */
   check?(): Promise<string | void>
   close?(): void

@@ -2,28 +2,33 @@ import { setImmediate as afterResponses, setTimeout as sleep } from 'node:timers
 import type { Logger } from 'pino'
 import { messageOf } from '~/base/errors'
 import { SECOND } from '~/base/time'
-import { LEASE, type Parcel, type Parcels } from './parcels'
+import { InFlight } from './in-flight'
+import { LEASE, type Claimed, type Parcel, type Parcels } from './parcels'
+import type { Providers } from './providers'
 import type { Channel, OutgoingMessage, Report, Transport, SendResult } from './transport'
 
-/** How often to look for retries, and for messages that other processes have queued. */
+/** How often to look for retries, for messages that other processes have queued, and for hangs. */
 const POLL = SECOND / 2
-const MAX_IN_FLIGHT = 5
 const DRAIN_LIMIT = 10 * SECOND
 /** An SMTP server may take minutes to answer, which no service manager waits for. */
 const STOP_LIMIT = 30 * SECOND
 
-/** Sends one channel's messages through one transport. Any number may share a database. */
+function detailsOf({ key, messages }: Parcel, { name }: Transport): object {
+  return { transport: name, parcel: key, messages: messages.length }
+}
+
+/** Sends one channel's messages. Any number may share a database. */
 export class Worker {
-  readonly #inFlight = new Map<string, Promise<void>>()
+  readonly #inFlight = new InFlight()
   #running?: Promise<void>
   #stopAt = Infinity
-  #pausedUntil = 0
   #woken = false
   #interrupt?: () => void
+  #onRoom?: () => void
 
   constructor(
     private readonly channel: Channel,
-    private readonly transport: Transport,
+    private readonly providers: Providers,
     private readonly parcels: Parcels,
     private readonly log: Logger,
   ) {}
@@ -41,22 +46,22 @@ export class Worker {
   async stop(): Promise<void> {
     this.#stopAt = performance.now() + DRAIN_LIMIT
     this.wake()
-    const drained = Promise.resolve(this.#running).then(() => Promise.all(this.#inFlight.values()))
+    const drained = Promise.resolve(this.#running).then(() => this.#inFlight.allDone())
     await this.#wait(STOP_LIMIT, (done) => void drained.then(done))
-    this.transport.close?.()
+    for (const transport of this.providers.transports) transport.close?.()
   }
 
   async #run(): Promise<void> {
-    while (Math.max(performance.now(), this.#pausedUntil) < this.#stopAt) {
-      const pause = this.#pausedUntil - performance.now()
-      if (pause > 0) {
-        await sleep(Math.min(pause, POLL))
-        continue
-      }
-      const wasWoken = this.#woken
-      this.#woken = false
-      const more = await this.#sendNext(wasWoken)
-      if (!more && !this.#woken) {
+    for (;;) {
+      for (const { parcel, transport } of this.#inFlight.takeHanging())
+        this.log.warn(detailsOf(parcel, transport), 'A send hangs: the provider has not answered')
+      this.#inFlight.giveUpOverdue((transport) => this.providers.canReplace(transport))
+      const transport = this.providers.choose()
+      const pause = this.providers.pauseOf(transport)
+      if (performance.now() + pause >= this.#stopAt) return
+      if (pause > 0) await sleep(Math.min(pause, POLL))
+      else if (!this.#inFlight.hasRoom) await this.#wait(POLL, (done) => (this.#onRoom = done))
+      else if (!(await this.#sendNext(transport)) && !this.#woken) {
         if (this.#stopAt < Infinity) return
         await this.#wait(POLL, (done) => (this.#interrupt = done))
       }
@@ -64,24 +69,27 @@ export class Worker {
     }
   }
 
-  async #claim(wasWoken: boolean): Promise<{ parcel?: Parcel; more: boolean }> {
-    if (!wasWoken && !(await this.parcels.isAnyDue(this.channel))) return { more: false }
-    return this.parcels.claim(this.channel, this.transport.batchSize)
+  async #claim({ batchSize }: Transport): Promise<Claimed> {
+    const [wasWoken, skip] = [this.#woken, this.#inFlight.fullLanes]
+    this.#woken = false
+    if (!wasWoken && !(await this.parcels.isAnyDue(this.channel, skip))) return { more: false }
+    return this.parcels.claim(this.channel, batchSize, skip)
   }
 
-  async #sendNext(wasWoken: boolean): Promise<boolean> {
-    const { parcel, more } = await this.#claim(wasWoken).catch((error: unknown) => {
+  /** Returns whether more may be due. */
+  async #sendNext(transport: Transport): Promise<boolean> {
+    const { parcel, more } = await this.#claim(transport).catch((error: unknown): Claimed => {
       this.log.error({ error: messageOf(error) }, 'The outbox could not be read')
-      return { parcel: undefined, more: false }
+      return { more: false }
     })
     // If the database refused writes for a while, our own lease may have expired. Do not send twice.
-    if (!parcel || this.#inFlight.has(parcel.key)) return more
+    if (!parcel || this.#inFlight.has(parcel)) return more
 
-    const delivery = this.#deliver(parcel).finally(() => this.#inFlight.delete(parcel.key))
-    this.#inFlight.set(parcel.key, delivery)
+    const giveUp = new AbortController()
+    const done = this.#deliver(parcel, transport, giveUp.signal).finally(() => this.#onRoom?.())
+    this.#inFlight.add({ parcel, transport, giveUp, done })
     // Wait briefly, so that new messages form one batch. A request that hangs delays no other.
-    await this.#wait(this.transport.headStartMs, (done) => void delivery.then(done))
-    if (this.#inFlight.size >= MAX_IN_FLIGHT) await Promise.race(this.#inFlight.values())
+    await this.#wait(transport.headStartMs, (end) => void done.then(end))
     return more
   }
 
@@ -95,18 +103,17 @@ export class Worker {
     })
   }
 
-  async #deliver(parcel: Parcel): Promise<void> {
+  async #deliver(parcel: Parcel, transport: Transport, signal: AbortSignal): Promise<void> {
     const renew = () => void this.parcels.renew(parcel).catch(() => undefined)
     const heartbeat = setInterval(renew, LEASE / 3)
-    const { results, pauseMs = 0 } = await this.#send(parcel)
-    this.#pausedUntil = Math.max(this.#pausedUntil, performance.now() + pauseMs)
-    const all = [results].flat()
-    for (const result of all) this.#logFailure(result, parcel)
+    const all = [(await this.#send(parcel, transport, signal)).results].flat()
+    for (const result of all) this.#logFailure(result, detailsOf(parcel, transport))
+    const resultOf = (index: number) => all[index] ?? (all[0] as SendResult)
 
     // Keep trying: an unrecorded message is sent again, and not every provider drops duplicates.
     do {
       try {
-        await this.parcels.record(parcel, (index) => all[index] ?? (all[0] as SendResult))
+        await this.parcels.record(parcel, resultOf)
         break
       } catch (error) {
         this.log.error({ error: messageOf(error) }, 'A delivery could not be recorded yet')
@@ -114,26 +121,30 @@ export class Worker {
       }
     } while (performance.now() < this.#stopAt)
     clearInterval(heartbeat)
-    if (all.some(({ kind }) => kind === 'retry-singly')) this.wake()
+    const hasWaiting = this.#inFlight.fullLanes.includes(parcel.lane)
+    if (hasWaiting || all.some(({ kind }) => kind === 'retry-singly')) this.wake()
   }
 
-  async #send({ messages, key }: Parcel): Promise<Report> {
-    let outgoing: OutgoingMessage[]
-    try {
-      outgoing = messages.map((message) => this.parcels.open(message))
-    } catch (error) {
-      const unreadable = { kind: 'retry', error: messageOf(error), maybeSent: true } as const
-      return { results: messages.length > 1 ? { kind: 'retry-singly' } : unreadable }
-    }
-    return this.transport.send(outgoing as [OutgoingMessage], key).catch((error: unknown) => ({
+  async #send(
+    { messages, key }: Parcel,
+    transport: Transport,
+    signal: AbortSignal,
+  ): Promise<Report> {
+    const failure = (error: unknown): Report => ({
       results: { kind: 'retry', error: messageOf(error), maybeSent: true },
-    }))
+    })
+    let outgoing: [OutgoingMessage]
+    try {
+      outgoing = messages.map((message) => this.parcels.open(message)) as [OutgoingMessage]
+    } catch (error) {
+      return messages.length > 1 ? { results: { kind: 'retry-singly' } } : failure(error)
+    }
+    return this.providers.use(transport, () => transport.send(outgoing, key, signal).catch(failure))
   }
 
-  #logFailure(result: SendResult, { key, messages }: Parcel): void {
+  #logFailure(result: SendResult, about: object): void {
     if (result.kind === 'sent' || result.kind === 'retry-singly') return
-    const { name: transport } = this.transport
-    const details = { transport, parcel: key, messages: messages.length, error: result.error }
+    const details = { ...about, error: result.error }
     if (result.kind === 'refused') this.log.warn(details, 'A recipient was refused')
     else if (result.advice) this.log.error(details, `Messages are waiting. ${result.advice}`)
     else this.log.warn(details, 'Sending failed and will be tried again')

@@ -4,7 +4,7 @@ import { SENDS } from '~/base/limits'
 import { refuse, type Refusal } from '~/base/outcome'
 import { until } from '~/base/time'
 import type { Tx } from '~/db/database'
-import type { Progress } from '~/delivery/outbox'
+import type { Progress } from '~/delivery/progress'
 import { accentIn, displayAddress, suggestAddress } from '~/input/address'
 import { withQuery } from '~/input/redirect'
 import type { GrantPurpose } from '~/verification/grants'
@@ -110,11 +110,12 @@ async function findNextPage(
 /** What a code page shows, whoever asked for the code. */
 export async function describeCode(app: Services, tx: Tx, issued: Issued): Promise<CodePage> {
   const meant = suggestAddress(issued.target)
+  const [delivery] = await app.outbox.listDeliveries(tx, [issued.id])
   return {
     purpose: issued.purpose,
     target: displayAddress(issued.target),
     digits: issued.digits,
-    progress: await app.outbox.progress(tx, issued.id),
+    progress: delivery ? app.outbox.shownProgress(delivery) : 'sent',
     expiresInMs: until(issued.expiresAt),
     resendInMs: until(issued.lastSentAt) + SENDS.resendPause,
     refusal: await app.verifier.checkGuessAllowed(tx, issued),

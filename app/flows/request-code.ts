@@ -9,6 +9,7 @@ import { listOwnRequests, listUsable } from '~/verification/pending'
 import { purposes } from '~/verification/purposes'
 import { lockFor, type CodeRequest } from '~/verification/rows'
 import { checkAddressAllowed } from './address-policy'
+import { chooseLane } from './choose-lane'
 import { findLinkFor } from './recovery/links'
 import type { Services, Step, Visitor } from './services'
 import { stories } from './stories'
@@ -33,7 +34,9 @@ async function explainFullInbox(
   refusal: Refusal,
 ): Promise<Refusal> {
   if (refusal.reason !== 'inbox-full') return refusal
-  const waiting = await app.outbox.noneArrived(tx, await listUsable(tx, codeRequest))
+  const deliveries = await app.outbox.listDeliveries(tx, await listUsable(tx, codeRequest))
+  const shown = deliveries.map((delivery) => app.outbox.shownProgress(delivery))
+  const waiting = shown.length > 0 && !shown.includes('sent')
   return waiting ? { ...refusal, reason: 'messages-on-the-way' } : refusal
 }
 
@@ -60,7 +63,8 @@ async function send(
   const details = { ...codeDetails(app, issued, secrets), device, takeBack }
   const message = await story.compose(app, tx, issued, details, brand)
   // A mail such as "no account here" can never be proved, so it would spoil its domain's share.
-  await app.outbox.queue(tx, target, message, issued, { requested: message.hasCode })
+  const options = { ...(await chooseLane(app, tx, purpose, message)), requested: message.hasCode }
+  await app.outbox.queue(tx, target, message, issued, options)
   return result
 }
 

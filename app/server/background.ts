@@ -12,13 +12,12 @@ const STORE_COUNTS_EVERY = 5 * SECOND
 
 /** Returns the function that stops it all, once the outbox has drained. */
 export function startBackground(
-  { app, parcels, settings, transports }: Wired,
+  { app, parcels, settings, providers }: Wired,
   observe: Observer,
 ): () => Promise<void> {
   const workers = (['email', 'sms', 'webhook'] as const).flatMap((channel) => {
-    const transport = transports[channel]
-    if (!transport) return []
-    const worker = new Worker(channel, transport, parcels, app.log)
+    if (!providers[channel]) return []
+    const worker = new Worker(channel, providers[channel], parcels, app.log)
     app.outbox.on(channel, () => worker.wake())
     worker.start()
     return worker

@@ -1,4 +1,6 @@
+import type { Logger } from 'pino'
 import { isLoopback } from '~/base/hosts'
+import { Providers, type ChannelProviders } from '~/delivery/providers'
 import type { Channel, Transport } from '~/delivery/transport'
 import type { LocalInbox } from '~/delivery/transports/local-inbox'
 import { twilioTransport } from '~/delivery/transports/twilio'
@@ -71,5 +73,13 @@ export async function chooseTransports(settings: Settings, inbox: LocalInbox): P
     email: email ?? inbox,
     sms: sms ?? (email ? undefined : inbox),
     webhook: await webhook(settings),
+  }
+}
+
+export function providersOf({ email, sms, webhook }: Transports, log: Logger): ChannelProviders {
+  return {
+    email: new Providers([email], log),
+    sms: sms && new Providers([sms], log),
+    webhook: webhook && new Providers([webhook], log),
   }
 }

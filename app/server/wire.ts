@@ -11,6 +11,7 @@ import { DAY, MINUTE } from '~/base/time'
 import { openDatabase } from '~/db/open'
 import { Outbox } from '~/delivery/outbox'
 import { Parcels, type Codes } from '~/delivery/parcels'
+import type { ChannelProviders } from '~/delivery/providers'
 import { LocalInbox } from '~/delivery/transports/local-inbox'
 import { reportUndeliverable } from '~/flows/api/events'
 import { adoptOlderLinks } from '~/flows/recovery/older-links'
@@ -27,13 +28,14 @@ import { openKeyring } from './secret'
 import type { Settings } from './settings'
 import { loadSite } from './site'
 import type { ThemeFiles } from './site/theme'
-import { chooseTransports, type Transports } from './transports'
+import { chooseTransports, providersOf, type Transports } from './transports'
 
 export interface Wired {
   settings: Settings
   app: Services
   parcels: Parcels
   transports: Transports
+  providers: ChannelProviders
   themeFiles: ThemeFiles
   themeWarnings: string[]
   /** Only when it is the mail transport. */
@@ -91,6 +93,7 @@ export async function wire(
   const keyring = await openKeyring(settings, db).catch(closeAndThrow)
   const inbox = new LocalInbox(db, keyring)
   const transports = await chooseTransports(settings, inbox)
+  const providers = providersOf(transports, log)
   const lifetimes = {
     prove: settings.PROOF_LIFETIME_MINUTES * MINUTE,
     enter: settings.SIGN_IN_LIFETIME_MINUTES * MINUTE,
@@ -124,7 +127,7 @@ export async function wire(
     webauthn: new WebAuthn(keyring, site),
     providers: await chooseIdentityProviders(settings, log),
     ssoSteps: new SsoSteps(keyring),
-    outbox: new Outbox(db, keyring, funnel),
+    outbox: new Outbox(db, keyring, funnel, providers),
     funnel,
   }
   await adoptOlderLinks(app).catch(closeAndThrow)
@@ -139,6 +142,7 @@ export async function wire(
     app,
     parcels,
     transports,
+    providers,
     themeFiles,
     themeWarnings,
     inbox: transports.email === inbox ? inbox : undefined,

@@ -30,7 +30,8 @@ function classify(answer: Partial<Problem> | null, batch: boolean): SendResult {
   if (name === 'invalid_idempotent_request') return { kind: 'sent' }
   if (statusCode === 400 || statusCode === 422)
     return batch ? { kind: 'retry-singly' } : { kind: 'refused', error }
-  return { kind: 'retry', error, maybeSent: statusCode !== 429 }
+  const providerWorks = statusCode === 429 || statusCode === 409
+  return { kind: 'retry', error, maybeSent: statusCode !== 429, providerWorks }
 }
 
 function pauseAfter(headers: Headers, result?: SendResult): number {

@@ -58,6 +58,13 @@ function isRecipientsFault({ command, response }: SmtpError): boolean {
   return command === 'RCPT TO' && !ABOUT_SENDER.test(words) && !SENDING_QUOTA.test(words)
 }
 
+/** Greylisting, or a mailbox that is busy or full for now. */
+function isRecipientPutOff({ command, response, responseCode }: SmtpError): boolean {
+  const { status, words } = readReply(response)
+  if (/gr[ae]ylist/i.test(words)) return true
+  return command === 'RCPT TO' && (status ? /^4\.[12]\./.test(status) : responseCode === 450)
+}
+
 /** What the operator must do about a failure that is not the recipient's, if anything. */
 export function adviceFor({
   code,
@@ -88,5 +95,7 @@ export function classify(failure: SmtpError): SendResult {
   const { responseCode = 0 } = failure
   if (responseCode >= 500 && responseCode !== 530 && isRecipientsFault(failure))
     return { kind: 'refused', error, mailboxFull: isMailboxFull(failure.response) }
-  return { kind: 'retry', error, advice: adviceFor(failure), maybeSent: !responseCode }
+  const advice = adviceFor(failure)
+  const providerWorks = !advice && isRecipientPutOff(failure)
+  return { kind: 'retry', error, advice, maybeSent: !responseCode, providerWorks }
 }

@@ -41,7 +41,8 @@ export function smtpTransport({
   const mailer = createTransport({
     ...connection,
     pool: true,
-    // The outbox does the retrying.
+    // The outbox limits how many sends are under way, and does the retrying.
+    maxConnections: Infinity,
     maxRequeues: 0,
     socketTimeout: ACCEPT_TIMEOUT,
     // Firewalls drop a connection that is idle for long, without telling either end.
@@ -65,11 +66,12 @@ export function smtpTransport({
     headStartMs: 0,
     takesAccents: true,
 
-    async send([message]) {
+    async send([message], _key, giveUp) {
       const { id, to, subject, text, html, createdAt } = message
       // The same on a retry, so that a mailbox can drop a repeat.
       const messageId = `<${id}@${domain}>`
       const stalled = new AbortController()
+      giveUp?.addEventListener('abort', () => stalled.abort())
       handoverTimers.set(
         messageId,
         setTimeout(() => stalled.abort(), HANDOVER_TIMEOUT),

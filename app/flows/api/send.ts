@@ -5,6 +5,7 @@ import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import { hashToken, newId } from '~/base/tokens'
 import type { Tx } from '~/db/database'
 import { charge, dailyWait } from '~/db/ledger'
+import { laneOfKey } from '~/delivery/lanes'
 import { apiMail, apiText } from '~/delivery/templates/codes'
 import { parseAddress } from '~/input/address'
 import { parsePhone } from '~/input/phone'
@@ -74,7 +75,10 @@ async function queueMessage(
   const takeBack = await findLinkFor(app, tx, issued.target)
   const details = { ...codeDetails(app, issued, secrets), takeBack, smsHost }
   const message = (kind === 'mails' ? apiMail : apiText)(brand, details)
-  await app.outbox.queue(tx, issued.target, message, issued, { requested: true })
+  await app.outbox.queue(tx, issued.target, message, issued, {
+    requested: true,
+    lane: laneOfKey(keyId),
+  })
   return undefined
 }
 

@@ -2,7 +2,7 @@
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import { hasExpired } from '~/base/time'
 import type { Tx } from '~/db/database'
-import type { Progress } from '~/delivery/outbox'
+import { progressOf, type Progress } from '~/delivery/progress'
 import { suggestAddress } from '~/input/address'
 import { withQuery } from '~/input/redirect'
 import { findApiRequest, type ApiRequest } from '~/verification/api-requests'
@@ -74,6 +74,7 @@ export async function describeVerification(
   { issued, request }: Found,
 ): Promise<VerificationView> {
   const { id, target, digits, expiresAt } = issued
+  const [delivery] = await app.outbox.listDeliveries(tx, [id])
   return {
     id,
     to: target,
@@ -81,7 +82,7 @@ export async function describeVerification(
     status: await statusOf(tx, issued),
     digits,
     expiresAt,
-    delivery: await app.outbox.progress(tx, id),
+    delivery: delivery ? progressOf(delivery) : 'sent',
     url: app.site.url + hostedPath(request),
     reference: request.reference,
     approvedBy: request.approvedBy ?? undefined,

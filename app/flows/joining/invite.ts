@@ -2,6 +2,7 @@
 import { audit, type Actor } from '~/accounts/admin/audit-log'
 import { refuse, refuseOperator, type Outcome, type Reason, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
+import { LANES } from '~/delivery/lanes'
 import { invitationMail } from '~/delivery/templates/invitation'
 import { findInvitation } from '~/verification/invitations'
 import { endPending } from '~/verification/pending'
@@ -40,7 +41,7 @@ export async function invite(
   const t = app.languages.translator(language ?? earlier?.language)
   const expiresAt = await app.issuer.renewLink(tx, id, request.purpose, t.language)
   const message = invitationMail({ ...app.site, t }, app.site.url + linkPath(token), expiresAt)
-  await app.outbox.queue(tx, target, message, { id, expiresAt })
+  await app.outbox.queue(tx, target, message, { id, expiresAt }, { lane: LANES.invitations })
   await audit(tx, actor, 'invitation.send', { email: target }, earlier ? 'again' : undefined)
   return { ok: true, expiresAt, again: earlier !== null }
 }

@@ -1,0 +1,69 @@
+// Each sender's messages wait in a lane of their own, and the lanes take turns.
+
+export const LANES = {
+  /** Codes and links for accounts that exist. */
+  accounts: 'accounts',
+  signups: 'signups',
+  /** "No account here", when the lane of accounts is crowded. */
+  noAccount: 'no-account',
+  invitations: 'invitations',
+  /** Also webhooks. */
+  notices: 'notices',
+}
+
+const KEY = 'key '
+const RETRY = 'retry '
+
+export function laneOfKey(keyId: string): string {
+  return KEY + keyId
+}
+
+function senderOf(lane: string): string {
+  return lane.startsWith(RETRY) ? lane.slice(RETRY.length) : lane
+}
+
+/** Where a message of this lane waits after a failed try. */
+export function retryLaneOf(lane: string): string {
+  return RETRY + senderOf(lane)
+}
+
+/** Anyone can add to these, with no key and no account. */
+function isPublic(lane: string): boolean {
+  return [LANES.accounts, LANES.signups].includes(senderOf(lane))
+}
+
+/** How many rounds pass from one turn of a lane to its next. */
+function intervalOf(lane: string): number {
+  if (!isPublic(lane) && !senderOf(lane).startsWith(KEY)) return 10
+  return lane.startsWith(RETRY) ? 8 : 1
+}
+
+/** Whose turn it is in one channel, by weighted fair queueing. Each server keeps its own. */
+export class Turns {
+  #round = 0
+  #lanes = new Map<string, { nextRound: number; taken: number }>()
+
+  /** Sorts the lanes that have a message due. The first has the turn. */
+  order(waiting: string[]): string[] {
+    const joining = (lane: string) => ({ nextRound: this.#round + intervalOf(lane), taken: 0 })
+    this.#lanes = new Map(waiting.map((lane) => [lane, this.#lanes.get(lane) ?? joining(lane)]))
+    return [...this.#lanes].sort(([, a], [, b]) => a.nextRound - b.nextRound).map(([lane]) => lane)
+  }
+
+  /** `served` begins with the lane that had the turn. The others shared its batch. */
+  take(served: string[]): void {
+    this.#round = this.#lanes.get(served[0] ?? '')?.nextRound ?? this.#round
+    for (const lane of served) {
+      const taken = (this.#lanes.get(lane)?.taken ?? 0) + 1
+      this.#lanes.set(lane, { nextRound: this.#round + intervalOf(lane), taken })
+    }
+  }
+
+  /**
+   * A person who comes after a burst of bots shares their lane. So every other turn of a public
+   * lane with a backlog goes to its newest messages, and the oldest still move.
+   */
+  isNewestsTurn(lane: string): boolean {
+    return isPublic(lane) && (this.#lanes.get(lane)?.taken ?? 0) % 2 === 1
+  }
+}
