@@ -14,6 +14,7 @@ import { parseName } from '~/input/name'
 import { createLogger } from '~/server/logger'
 import { parseSettings, type Settings } from '~/server/settings'
 import { readEnvironment } from '~/server/settings/env-file'
+import { closeTransports } from '~/server/transports'
 import { wire, type Wired } from '~/server/wire'
 
 export interface JsonOption {
@@ -44,7 +45,7 @@ export async function withApp<T>(
   try {
     return await work(wired)
   } finally {
-    wired.transports.email.close?.()
+    closeTransports(wired.transports)
     await wired.app.funnel.flush()
     await wired.app.db.close()
   }

@@ -50,9 +50,17 @@ async function readLane(
     : oldest
 }
 
-/** A request that may have arrived can only be repeated unchanged. */
-function isInParcel(message: Message): boolean {
-  return message.parcel !== null
+/** A request that may have arrived can only be repeated unchanged, and a batch has one provider. */
+function joinsNoBatch({ parcel, avoidProvider }: Message): boolean {
+  return parcel !== null || avoidProvider !== null
+}
+
+async function withItsParcel(tx: Tx, message: Message): Promise<Message[]> {
+  if (!message.parcel) return [message]
+  const all = await tx.$direct.query<Message>(
+    sql`SELECT * FROM "Message" WHERE parcel = ${message.parcel}`,
+  )
+  return all.filter(({ status }) => status === 'queued')
 }
 
 /** The lane with the turn decides. If there is room, the other lanes get equal shares of it. */
@@ -66,22 +74,19 @@ export async function chooseBatch(
   const [lane, ...others] = turns.order(await listDueLanes(tx, channel, skip))
   if (!lane) return undefined
   const own = await readLane(tx, channel, lane, size, turns)
-  if (own[0] && isInParcel(own[0])) {
+  if (own[0] && joinsNoBatch(own[0])) {
     turns.take([lane])
-    const parcel = await tx.$direct.query<Message>(
-      sql`SELECT * FROM "Message" WHERE parcel = ${own[0].parcel}`,
-    )
-    return { lane, messages: parcel.filter(({ status }) => status === 'queued'), more: true }
+    return { lane, messages: await withItsParcel(tx, own[0]), more: true }
   }
 
   const heads = [own]
   for (const other of others.slice(0, size - 1))
     heads.push(await readLane(tx, channel, other, size, turns))
   const messages = heads
-    .flatMap((head) => [...head.filter((message) => !isInParcel(message)).entries()])
+    .flatMap((head) => [...head.filter((message) => !joinsNoBatch(message)).entries()])
     .sort(([placeOfA], [placeOfB]) => placeOfA - placeOfB)
     .slice(0, size)
     .map(([, message]) => message)
   turns.take([...new Set([lane, ...messages.map((message) => message.lane)])])
-  return { lane, messages, more: messages.length === size || heads.flat().some(isInParcel) }
+  return { lane, messages, more: messages.length === size || heads.flat().some(joinsNoBatch) }
 }

@@ -28,7 +28,11 @@ export interface QueueOptions {
   lane?: string
   /** Pages must not show what becomes of it. */
   masked?: boolean
+  /** The id of a verification whose message has not helped. This one goes by the other provider. */
+  resends?: string
 }
+
+type SentMail = Pick<Message, 'provider' | 'avoidProvider' | 'sentAt'>
 
 /** Told what becomes of each message that answers a request for a code, once that is committed. */
 export interface MessageCounter {
@@ -57,7 +61,7 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
     recipient: string,
     { template, channel, subject, text, html }: NewMessage,
     verification?: { id: string; expiresAt: Date },
-    { requested = false, lane, masked }: QueueOptions = {},
+    { requested = false, lane, masked, resends }: QueueOptions = {},
   ): Promise<void> {
     const id = newId()
     const now = new Date()
@@ -72,6 +76,7 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
       priority: verification ? PRIORITY.code : PRIORITY.notice,
       lane: lane ?? (verification ? LANES.accounts : LANES.notices),
       masked,
+      avoidProvider: resends && (await this.#providerToAvoid(tx, channel, resends)),
       verificationId: verification?.id,
       body: this.keyring.seal(JSON.stringify({ subject, text, html }), id),
       createdAt: now,
@@ -113,6 +118,19 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
     })
   }
 
+  /** The newest mails that a provider took, out of the last `most` messages. */
+  async listNewestSent(tx: Tx, most: number): Promise<SentMail[]> {
+    const newest = await tx.message.findMany({
+      where: { createdAt: { gt: ago(DAY) } },
+      select: { channel: true, provider: true, avoidProvider: true, sentAt: true },
+      orderBy: { createdAt: 'desc' },
+      take: most,
+    })
+    return newest.filter(
+      ({ channel, provider, sentAt }) => channel === 'email' && provider && sentAt,
+    )
+  }
+
   async backlog(tx: Tx): Promise<{ waiting: number; oldest: Date | null }> {
     const { _count, _min } = await tx.message.aggregate({
       where: { status: 'queued' },
@@ -120,5 +138,13 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
       _min: { createdAt: true },
     })
     return { waiting: _count, oldest: _min.createdAt }
+  }
+
+  async #providerToAvoid(tx: Tx, channel: Channel, verificationId: string): Promise<string | null> {
+    if (!this.providers[channel]?.hasFallback) return null
+    const [last] = await tx.$direct.query<Pick<Message, 'provider'>>(sql`
+      SELECT provider FROM "Message" WHERE "verificationId" = ${verificationId}
+      ORDER BY "createdAt" DESC LIMIT 1`)
+    return last?.provider ?? null
   }
 }

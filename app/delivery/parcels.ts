@@ -103,7 +103,11 @@ export class Parcels {
     )
   }
 
-  record(parcel: Parcel, resultOf: (index: number) => SendResult): Promise<void> {
+  record(
+    parcel: Parcel,
+    resultOf: (index: number) => SendResult,
+    provider?: string,
+  ): Promise<void> {
     const retryAt = fromNow(backoff(parcel.messages))
     return this.db.write(async (tx) => {
       for (const [index, message] of parcel.messages.entries()) {
@@ -114,7 +118,7 @@ export class Parcels {
         const count = await update(
           tx,
           'Message',
-          { ...changes, attempts: message.attempts + 1, statusAt: new Date() },
+          { ...changes, provider, attempts: message.attempts + 1, statusAt: new Date() },
           sql`id = ${message.id} AND status = 'queued' ${leased}`,
         )
         if (!count || !changes.status) continue

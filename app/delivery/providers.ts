@@ -96,6 +96,11 @@ export class Providers extends EventEmitter<{ sent: [provider: string, messages:
     return report
   }
 
+  noteSent({ name }: Transport, ids: string[]): void {
+    this.log[this.hasFallback ? 'info' : 'debug']({ transport: name, ids }, `Handed to ${name}`)
+    this.emit('sent', name, ids.length)
+  }
+
   markDown(transport: Transport): void {
     const provider = this.#of(transport)
     if (!this.isDown(transport) && this.canReplace(transport))

@@ -77,14 +77,16 @@ export class Worker {
   }
 
   /** Returns whether more may be due. */
-  async #sendNext(transport: Transport): Promise<boolean> {
-    const { parcel, more } = await this.#claim(transport).catch((error: unknown): Claimed => {
+  async #sendNext(preferred: Transport): Promise<boolean> {
+    const { parcel, more } = await this.#claim(preferred).catch((error: unknown): Claimed => {
       this.log.error({ error: messageOf(error) }, 'The outbox could not be read')
       return { more: false }
     })
     // If the database refused writes for a while, our own lease may have expired. Do not send twice.
     if (!parcel || this.#inFlight.has(parcel)) return more
 
+    const avoid = parcel.messages[0]?.avoidProvider
+    const transport = avoid ? this.providers.choose(avoid) : preferred
     const giveUp = new AbortController()
     const done = this.#deliver(parcel, transport, giveUp.signal).finally(() => this.#onRoom?.())
     this.#inFlight.add({ parcel, transport, giveUp, done })
@@ -109,11 +111,17 @@ export class Worker {
     const all = [(await this.#send(parcel, transport, signal)).results].flat()
     for (const result of all) this.#logFailure(result, detailsOf(parcel, transport))
     const resultOf = (index: number) => all[index] ?? (all[0] as SendResult)
+    const sent = parcel.messages.filter((_, index) => resultOf(index).kind === 'sent')
+    if (sent.length > 0)
+      this.providers.noteSent(
+        transport,
+        sent.map(({ id }) => id),
+      )
 
     // Keep trying: an unrecorded message is sent again, and not every provider drops duplicates.
     do {
       try {
-        await this.parcels.record(parcel, resultOf)
+        await this.parcels.record(parcel, resultOf, transport.name)
         break
       } catch (error) {
         this.log.error({ error: messageOf(error) }, 'A delivery could not be recorded yet')
@@ -130,6 +138,8 @@ export class Worker {
     transport: Transport,
     signal: AbortSignal,
   ): Promise<Report> {
+    // A batch that the other provider has left.
+    if (messages.length > transport.batchSize) return { results: { kind: 'retry-singly' } }
     const failure = (error: unknown): Report => ({
       results: { kind: 'retry', error: messageOf(error), maybeSent: true },
     })

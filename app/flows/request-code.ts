@@ -4,7 +4,7 @@ import { refuse, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { parsePhone } from '~/input/phone'
 import { withQuery } from '~/input/redirect'
-import type { Issue } from '~/verification/issuer'
+import type { Draft, Issue } from '~/verification/issuer'
 import { listOwnRequests, listUsable } from '~/verification/pending'
 import { purposes } from '~/verification/purposes'
 import { lockFor, type CodeRequest } from '~/verification/rows'
@@ -40,46 +40,50 @@ async function explainFullInbox(
   return waiting ? { ...refusal, reason: 'messages-on-the-way' } : refusal
 }
 
-/** Issues and queues in one transaction: no code without its message, no message without its code. */
+/**
+ * Issues and queues in one transaction: no code without its message, no message without its code.
+ * `resendOf` is the request on whose page "Resend" was pressed. Asking again in the same browser is
+ * a resend too, so that the first message stays good.
+ */
 async function send(
   app: Services,
   tx: Tx,
   { purpose, target, redirectTo }: Request,
   visitor: Visitor,
-  issue: (codeRequest: CodeRequest) => Promise<Issue>,
-): Promise<Issue> {
+  draft: Draft,
+  resendOf?: string,
+): Promise<Issue & { earlier?: string }> {
   const story = stories[purpose]
   const subject = (await story.subjectOf?.(app, tx, target, visitor)) ?? null
   if (subject !== null && typeof subject !== 'string') return subject
   if (!story.compose) return refuse('unknown')
 
   const codeRequest = { purpose, target, subject, redirectTo, browser: visitor.browser }
-  const result = await issue(codeRequest)
-  if (!result.ok) return explainFullInbox(app, tx, codeRequest, result)
+  const earlier = resendOf ?? (await listOwnRequests(tx, codeRequest))[0]
+  const result = earlier
+    ? await app.issuer.reissue(tx, earlier, codeRequest, draft, { paused: !!resendOf })
+    : await app.issuer.issue(tx, codeRequest, draft)
+  if (!result.ok) return { ...(await explainFullInbox(app, tx, codeRequest, result)), earlier }
   const { issued, secrets } = result
   const brand = { ...app.site, t: visitor.t }
   const takeBack = await findLinkFor(app, tx, target)
   const device = describeDevice(visitor.userAgent, visitor.t)
   const details = { ...codeDetails(app, issued, secrets), device, takeBack }
   const message = await story.compose(app, tx, issued, details, brand)
-  // A mail such as "no account here" can never be proved, so it would spoil its domain's share.
-  const options = { ...(await chooseLane(app, tx, purpose, message)), requested: message.hasCode }
-  await app.outbox.queue(tx, target, message, issued, options)
-  return result
+  await app.outbox.queue(tx, target, message, issued, {
+    ...(await chooseLane(app, tx, purpose, message)),
+    // A mail such as "no account here" can never be proved, so it would spoil its domain's share.
+    requested: message.hasCode,
+    resends: earlier,
+  })
+  return { ...result, earlier }
 }
 
 async function requestCode(app: Services, visitor: Visitor, request: Request): Promise<Step> {
   const { purpose, target } = request
   const draft = await app.issuer.draft(purpose, target)
   return app.db.write(async (tx) => {
-    // Asking again in the same browser is a resend, so the first message stays good.
-    let earlier: string | undefined
-    const sent = await send(app, tx, request, visitor, async (codeRequest) => {
-      earlier = (await listOwnRequests(tx, codeRequest))[0]
-      return earlier
-        ? app.issuer.reissue(tx, earlier, codeRequest, draft, { paused: false })
-        : app.issuer.issue(tx, codeRequest, draft)
-    })
+    const { earlier, ...sent } = await send(app, tx, request, visitor, draft)
     if (sent.ok) return { ok: true, next: codePageAfter(earlier, sent.issued.id) }
     const overBudget = sent.reason === 'inbox-full' || sent.reason === 'messages-on-the-way'
     if (!earlier || !overBudget || purposes[purpose].forAccount) return sent
@@ -121,10 +125,7 @@ export async function resendCode(app: Services, visitor: Visitor, id: string): P
   if (!earlier) return refuse('unknown')
   const draft = await app.issuer.draft(earlier.purpose, earlier.target)
   const sent = await app.db.write(
-    (tx) =>
-      send(app, tx, earlier, visitor, (codeRequest) =>
-        app.issuer.reissue(tx, id, codeRequest, draft),
-      ),
+    (tx) => send(app, tx, earlier, visitor, draft, id),
     lockFor(earlier),
   )
   if (!sent.ok) return sent

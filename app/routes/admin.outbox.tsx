@@ -36,7 +36,7 @@ export default function Outbox(): ReactElement {
     { to: '/admin/outbox?show=all', text: 'All', current: all },
   ]
   const rows = items.map(
-    ({ id, channel, recipient, template, status, attempts, why, createdAt }) => ({
+    ({ id, channel, recipient, template, status, attempts, takenBy, why, createdAt }) => ({
       key: id,
       cells: [
         <>
@@ -53,7 +53,10 @@ export default function Outbox(): ReactElement {
           <Badge tone={TONES[status] ?? 'bad'}>{status}</Badge>
           <div className="soft small">{why}</div>
         </>,
-        String(attempts),
+        <>
+          {attempts}
+          {takenBy && <div className="soft small">taken by {takenBy}</div>}
+        </>,
         <Moment at={createdAt} />,
       ],
     }),

@@ -1,15 +1,15 @@
 import type { RequestListener } from 'node:http'
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client'
 import { SECOND, until } from '~/base/time'
-import type { Services } from '~/flows/services'
 import type { Observer } from '~/verification/observer'
 import { purposeNames } from '~/verification/purposes'
+import type { Wired } from './wire'
 
 export interface Metrics {
   observe: Observer
   limited(tier: string): void
-  /** Answers a scrape. */
-  listener(app: Services): RequestListener
+  /** Starts to count what the services do, and returns the function that answers a scrape. */
+  watch(wired: Wired): RequestListener
 }
 
 export function createMetrics(): Metrics {
@@ -36,6 +36,14 @@ export function createMetrics(): Metrics {
   const age = new Gauge(
     named('outbox_oldest_age_seconds', 'How long the oldest of them has waited.'),
   )
+  const sent = new Counter({
+    ...named('messages_sent_total', 'Messages that a provider took from this server.'),
+    labelNames: ['channel', 'provider'],
+  })
+  const down = new Gauge({
+    ...named('provider_down', '1 if it has failed this server, and has not worked since.'),
+    labelNames: ['channel', 'provider'],
+  })
   collectDefaultMetrics({ register: registry })
   // A series must exist at zero for its first rise to show as a rate.
   for (const purpose of purposeNames) {
@@ -43,7 +51,17 @@ export function createMetrics(): Metrics {
       verifications.inc({ purpose, event }, 0)
   }
 
-  async function scrape({ db, outbox }: Services): Promise<string> {
+  function countSends({ providers }: Wired): void {
+    for (const [channel, all] of Object.entries(providers)) {
+      for (const { name } of all.transports) sent.inc({ channel, provider: name }, 0)
+      all.on('sent', (provider, messages) => sent.inc({ channel, provider }, messages))
+    }
+  }
+
+  async function scrape({ app: { db, outbox }, providers }: Wired): Promise<string> {
+    for (const [channel, all] of Object.entries(providers))
+      for (const one of all.transports)
+        down.set({ channel, provider: one.name }, Number(all.isDown(one)))
     const backlog = await db.read((tx) => outbox.backlog(tx))
     waiting.set(backlog.waiting)
     age.set(backlog.oldest ? -until(backlog.oldest) / SECOND : 0)
@@ -56,12 +74,15 @@ export function createMetrics(): Metrics {
       if (event === 'verified') timeToProof.observe({ purpose }, -until(createdAt) / SECOND)
     },
     limited: (tier) => limited.inc({ tier }),
-    listener: (app) => (request, response) => {
-      if (request.url?.split('?')[0] !== '/metrics') return void response.writeHead(404).end()
-      scrape(app).then(
-        (text) => response.writeHead(200, { 'Content-Type': registry.contentType }).end(text),
-        () => response.writeHead(503).end(),
-      )
+    watch(wired) {
+      countSends(wired)
+      return (request, response) => {
+        if (request.url?.split('?')[0] !== '/metrics') return void response.writeHead(404).end()
+        scrape(wired).then(
+          (text) => response.writeHead(200, { 'Content-Type': registry.contentType }).end(text),
+          () => response.writeHead(503).end(),
+        )
+      }
     },
   }
 }

@@ -26,6 +26,7 @@ export async function startServer(
   const metrics = settings.METRICS_PORT ? (await import('./metrics')).createMetrics() : undefined
   const observe = metrics?.observe ?? (() => {})
   const wired = await wire(settings, log, observe)
+  const scrape = metrics?.watch(wired)
   for (const message of wired.themeWarnings) log.warn(message)
 
   // Undone in reverse, whether by `stop` or by a start that fails halfway.
@@ -51,13 +52,13 @@ export async function startServer(
       startBackground(wired, observe),
       async () => void (await Promise.all(servers.map(close))),
     )
-    if (metrics && METRICS_PORT) {
+    if (scrape && METRICS_PORT) {
       const where = {
         host: METRICS_HOST,
         port: METRICS_PORT,
         settings: 'METRICS_HOST, METRICS_PORT',
       }
-      servers.push(await listen(metrics.listener(wired.app), where, wired.app))
+      servers.push(await listen(scrape, where, wired.app))
     }
   } catch (error) {
     await stop()

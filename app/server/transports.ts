@@ -3,38 +3,34 @@ import { isLoopback } from '~/base/hosts'
 import { Providers, type ChannelProviders } from '~/delivery/providers'
 import type { Channel, Transport } from '~/delivery/transport'
 import type { LocalInbox } from '~/delivery/transports/local-inbox'
+import type { SmtpSetting } from '~/delivery/transports/smtp-replies'
 import { twilioTransport } from '~/delivery/transports/twilio'
 import { WEBHOOK_PATHS } from './paths'
 import type { Settings } from './settings'
 
 export interface Transports extends Partial<Record<Channel, Transport>> {
   email: Transport
+  /** The second mail provider. */
+  fallback?: Transport
 }
 
-async function mailProvider(settings: Settings): Promise<Transport | undefined> {
+async function smtp(settings: Settings, setting: SmtpSetting): Promise<Transport | undefined> {
+  const { [setting]: url, MAIL_FROM: from = '', SUPPORT_EMAIL: replyTo, APP_URL: appUrl } = settings
+  if (!url) return undefined
+  const { smtpTransport } = await import('~/delivery/transports/smtp')
+  return smtpTransport({ setting, url, appUrl, from, replyTo })
+}
+
+async function resend(settings: Settings): Promise<Transport | undefined> {
   const {
     RESEND_API_KEY: apiKey,
     RESEND_BASE_URL: baseUrl,
-    SMTP_URL: url,
     MAIL_FROM: from = '',
     SUPPORT_EMAIL: replyTo,
-    APP_URL: appUrl,
   } = settings
-  if (apiKey)
-    return (await import('~/delivery/transports/resend')).resendTransport({
-      apiKey,
-      baseUrl,
-      from,
-      replyTo,
-    })
-  if (url)
-    return (await import('~/delivery/transports/smtp')).smtpTransport({
-      url,
-      appUrl,
-      from,
-      replyTo,
-    })
-  return undefined
+  if (!apiKey) return undefined
+  const { resendTransport } = await import('~/delivery/transports/resend')
+  return resendTransport({ apiKey, baseUrl, from, replyTo })
 }
 
 function textProvider(settings: Settings): Transport | undefined {
@@ -63,23 +59,36 @@ async function webhook({
 
 /** The providers that the settings name. */
 export async function chooseProviders(settings: Settings): Promise<Partial<Transports>> {
-  return { email: await mailProvider(settings), sms: textProvider(settings) }
+  return {
+    email: (await resend(settings)) ?? (await smtp(settings, 'SMTP_URL')),
+    fallback: await smtp(settings, 'SMTP_FALLBACK_URL'),
+    sms: textProvider(settings),
+  }
 }
 
 /** The local inbox takes mail when no provider is set, and then also texts that Twilio does not. */
 export async function chooseTransports(settings: Settings, inbox: LocalInbox): Promise<Transports> {
-  const { email, sms } = await chooseProviders(settings)
+  const { email, fallback, sms } = await chooseProviders(settings)
   return {
     email: email ?? inbox,
+    fallback,
     sms: sms ?? (email ? undefined : inbox),
     webhook: await webhook(settings),
   }
 }
 
-export function providersOf({ email, sms, webhook }: Transports, log: Logger): ChannelProviders {
+export function providersOf(
+  { email, fallback, sms, webhook }: Transports,
+  log: Logger,
+): ChannelProviders {
   return {
-    email: new Providers([email], log),
-    sms: sms && new Providers([sms], log),
-    webhook: webhook && new Providers([webhook], log),
+    email: new Providers(fallback ? [email, fallback] : [email], log),
+    ...(sms && { sms: new Providers([sms], log) }),
+    ...(webhook && { webhook: new Providers([webhook], log) }),
   }
+}
+
+export function closeTransports({ email, fallback }: Partial<Transports>): void {
+  email?.close?.()
+  fallback?.close?.()
 }

@@ -8,7 +8,7 @@ import { createLogger } from '~/server/logger'
 import { parseSettings, type Environment, type Settings } from '~/server/settings'
 import { readEnvironment } from '~/server/settings/env-file'
 import { loadSite } from '~/server/site'
-import { chooseProviders, type Transports } from '~/server/transports'
+import { chooseProviders, closeTransports, type Transports } from '~/server/transports'
 import type { Wired } from '~/server/wire'
 import { addressArgument, findMissingDatabase, print, withApp, type JsonOption } from '../shared'
 
@@ -45,7 +45,7 @@ async function examine(sendTo?: string): Promise<Finding[]> {
     else noteDatabase('failed', missing)
     const transports = await chooseProviders(settings)
     await checkProviders(transports)
-    transports.email?.close?.()
+    closeTransports(transports)
     return findings
   }
 

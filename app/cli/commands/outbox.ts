@@ -31,7 +31,8 @@ export function addOutboxCommand(program: Command): void {
         ),
       )
       const messages = found.map((message) => {
-        const { id, createdAt, recipient, template, status, attempts, providerId } = message
+        const { id, createdAt, recipient, template, status, attempts, provider, providerId } =
+          message
         return {
           id,
           createdAt,
@@ -39,6 +40,7 @@ export function addOutboxCommand(program: Command): void {
           template,
           status,
           attempts,
+          provider,
           providerId,
           why: explainStatus(message),
         }
@@ -49,6 +51,7 @@ export function addOutboxCommand(program: Command): void {
         m.template,
         m.status,
         m.attempts,
+        m.provider ?? '-',
         m.why,
       ])
       const nothing = recipient
@@ -56,7 +59,7 @@ export function addOutboxCommand(program: Command): void {
         : 'Nothing is waiting and nothing has failed.'
       const text =
         rows.length > 0
-          ? table([['QUEUED', 'TO', 'TEMPLATE', 'STATUS', 'TRIES', 'WHY'], ...rows])
+          ? table([['QUEUED', 'TO', 'TEMPLATE', 'STATUS', 'TRIES', 'PROVIDER', 'WHY'], ...rows])
           : nothing
       print(
         options,

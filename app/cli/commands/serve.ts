@@ -8,7 +8,7 @@ export async function serve(frontEnd?: FrontEnd): Promise<void> {
     `${app.site.name} is running at ${app.site.url} `,
     inbox
       ? `Mail goes to the local inbox at ${app.site.url}/dev/inbox `
-      : `Mail goes through ${transports.email.name} `,
+      : `Mail goes through ${transports.email.name}${transports.fallback ? ', or else SMTP_FALLBACK_URL' : ''} `,
   ]
   // For a person at a terminal; anything else that reads the output gets JSON on every line.
   if (process.stdout.isTTY) console.log(`\n  ${lines.join('\n  ')}\n`)

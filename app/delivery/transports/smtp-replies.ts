@@ -2,6 +2,8 @@
 // give the general codes for either side's fault, and only then is the wording looked at.
 import type { SendResult } from '../transport'
 
+export type SmtpSetting = 'SMTP_URL' | 'SMTP_FALLBACK_URL'
+
 export interface SmtpError extends Error {
   code?: string
   command?: string
@@ -66,36 +68,34 @@ function isRecipientPutOff({ command, response, responseCode }: SmtpError): bool
 }
 
 /** What the operator must do about a failure that is not the recipient's, if anything. */
-export function adviceFor({
-  code,
-  command,
-  response,
-  responseCode = 0,
-  message,
-}: SmtpError): string | undefined {
+export function adviceFor(
+  { code, command, response, responseCode = 0, message }: SmtpError,
+  setting: SmtpSetting,
+): string | undefined {
   const { status, words } = readReply(response)
   if (status === '5.4.5' || SENDING_QUOTA.test(words))
-    return 'Raise the sending quota of the account in SMTP_URL, or wait for it to renew.'
+    return `Raise the sending quota of the account in ${setting}, or wait for it to renew.`
   if (responseCode >= 400 && responseCode < 500) return undefined
   if (code === 'EAUTH' || code === 'ENOAUTH' || responseCode === 530) {
-    return 'Check the user name and password in SMTP_URL.'
+    return `Check the user name and password in ${setting}.`
   }
   if (code === 'ETLS' || /certificate|SSL|TLS/.test(responseCode ? '' : message)) {
-    return 'Check the scheme and port in SMTP_URL, and that the certificate of the server is trusted.'
+    return `Check the scheme and port in ${setting}, and that the certificate of the server is trusted.`
   }
   if (!responseCode) return undefined
   return ['MAIL FROM', 'RCPT TO', 'DATA'].includes(command ?? '')
-    ? 'The SMTP server does not let MAIL_FROM send this. Check that it is verified there, and the account in SMTP_URL.'
-    : 'The SMTP server refuses this machine. Check the host and port in SMTP_URL.'
+    ? `The SMTP server does not let MAIL_FROM send this. Check that it is verified there, and the account in ${setting}.`
+    : `The SMTP server refuses this machine. Check the host and port in ${setting}.`
 }
 
-export function classify(failure: SmtpError): SendResult {
+export function classify(failure: SmtpError, setting: SmtpSetting): SendResult {
   // A server may quote what it refuses, and a code or link must not reach the log that way.
-  const error = `SMTP: ${failure.message.replace(/\b(\d{6}|\d{9}|[a-z2-7]{32})\b/g, '…')}`
+  const words = failure.message.replace(/\b(\d{6}|\d{9}|[a-z2-7]{32})\b/g, '…')
+  const error = `${setting === 'SMTP_URL' ? 'SMTP' : 'SMTP fallback'}: ${words}`
   const { responseCode = 0 } = failure
   if (responseCode >= 500 && responseCode !== 530 && isRecipientsFault(failure))
     return { kind: 'refused', error, mailboxFull: isMailboxFull(failure.response) }
-  const advice = adviceFor(failure)
+  const advice = adviceFor(failure, setting)
   const providerWorks = !advice && isRecipientPutOff(failure)
   return { kind: 'retry', error, advice, maybeSent: !responseCode, providerWorks }
 }

@@ -5,7 +5,7 @@ import { isLoopback } from '~/base/hosts'
 import { MINUTE, SECOND } from '~/base/time'
 import { domainOf, parseAddress } from '~/input/address'
 import { mailHeaders, type Transport } from '../transport'
-import { adviceFor, classify, type SmtpError } from './smtp-replies'
+import { adviceFor, classify, type SmtpError, type SmtpSetting } from './smtp-replies'
 
 /** Until the message is handed over, giving up and trying again can double nothing. */
 const HANDOVER_TIMEOUT = 40 * SECOND
@@ -20,11 +20,13 @@ function greetingName(appUrl: string): string {
 }
 
 export function smtpTransport({
+  setting,
   url,
   appUrl,
   from,
   replyTo,
 }: {
+  setting: SmtpSetting
   url: string
   appUrl: string
   from: string
@@ -61,7 +63,7 @@ export function smtpTransport({
   const domain = sender.ok ? domainOf(sender.value) : 'localhost'
 
   return {
-    name: 'SMTP',
+    name: setting === 'SMTP_URL' ? 'SMTP' : 'the SMTP fallback',
     batchSize: 1,
     headStartMs: 0,
     takesAccents: true,
@@ -92,7 +94,10 @@ export function smtpTransport({
         return { results: { kind: 'sent', providerId: messageId } }
       } catch (error) {
         return {
-          results: classify(stalled.signal.aborted ? new Error(STALLED) : (error as SmtpError)),
+          results: classify(
+            stalled.signal.aborted ? new Error(STALLED) : (error as SmtpError),
+            setting,
+          ),
         }
       } finally {
         clearTimeout(handoverTimers.get(messageId))
@@ -105,7 +110,7 @@ export function smtpTransport({
         .verify()
         .catch((error: SmtpError) => {
           throw new Error(
-            `${error.message} ${adviceFor(error) ?? 'Check the host and port in SMTP_URL.'}`,
+            `${error.message} ${adviceFor(error, setting) ?? `Check the host and port in ${setting}.`}`,
           )
         })
     },

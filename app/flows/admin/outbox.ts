@@ -12,6 +12,8 @@ export interface OutboxItem {
   template: string
   status: string
   attempts: number
+  /** The provider that took it. */
+  takenBy: string | null
   why: string
 }
 
@@ -28,7 +30,7 @@ export async function viewOutbox(
     await app.db.read((tx) => listMessages(tx, query)),
     (last) => toCursor(+last.createdAt, last.id),
     (message) => {
-      const { id, createdAt, channel, template, status, attempts } = message
+      const { id, createdAt, channel, template, status, attempts, provider, sentAt } = message
       const recipient = displayAddress(message.recipient)
       return {
         id,
@@ -38,6 +40,7 @@ export async function viewOutbox(
         template,
         status,
         attempts,
+        takenBy: sentAt && provider,
         why: explainStatus(message),
       }
     },

@@ -62,6 +62,7 @@ async function queueMessage(
   tx: Tx,
   { issued, request: { keyId, language, smsHost } }: Found,
   secrets: Secrets,
+  resends?: string,
 ): Promise<Refusal | undefined> {
   const kind = kindOf(issued.target)
   const waitMs = await waitForKey(tx, keyId, issued.target)
@@ -78,6 +79,7 @@ async function queueMessage(
   await app.outbox.queue(tx, issued.target, message, issued, {
     requested: true,
     lane: laneOfKey(keyId),
+    resends,
   })
   return undefined
 }
@@ -148,7 +150,7 @@ export function resendVerification(app: Services, id: string, keyId?: string): P
     const closed = checkOpen(found.issued) ?? (await checkNotLocked(tx, found.issued))
     const result = closed ?? (await app.issuer.repeat(tx, found.issued))
     if (!result.ok) return result
-    return (await queueMessage(app, tx, found, result.secrets)) ?? viewVerification(app, tx, id)
+    return (await queueMessage(app, tx, found, result.secrets, id)) ?? viewVerification(app, tx, id)
   })
 }
 

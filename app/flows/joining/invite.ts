@@ -41,7 +41,13 @@ export async function invite(
   const t = app.languages.translator(language ?? earlier?.language)
   const expiresAt = await app.issuer.renewLink(tx, id, request.purpose, t.language)
   const message = invitationMail({ ...app.site, t }, app.site.url + linkPath(token), expiresAt)
-  await app.outbox.queue(tx, target, message, { id, expiresAt }, { lane: LANES.invitations })
+  await app.outbox.queue(
+    tx,
+    target,
+    message,
+    { id, expiresAt },
+    { lane: LANES.invitations, resends: earlier?.id },
+  )
   await audit(tx, actor, 'invitation.send', { email: target }, earlier ? 'again' : undefined)
   return { ok: true, expiresAt, again: earlier !== null }
 }

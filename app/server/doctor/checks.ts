@@ -16,6 +16,8 @@ import { loadSite } from '../site'
 import type { Transports } from '../transports'
 import type { Wired } from '../wire'
 
+const NEWEST_LOOKED_AT = 100
+
 type Result = [status: Finding['status'], detail: string]
 
 function* checkSettings({
@@ -52,6 +54,23 @@ async function* checkOutbox({ app }: Wired): AsyncGenerator<Result> {
     yield [
       'warning',
       `A message of ${utc(rejected.createdAt)} was not sent. ${withoutSecrets(rejected.error ?? '')}`,
+    ]
+}
+
+/** Other servers and this command keep no record of a provider's health, but the messages show it. */
+async function* checkWhoSends({ app, transports }: Wired): AsyncGenerator<Result> {
+  const { email, fallback } = transports
+  const mails = await app.db.read((tx) => app.outbox.listNewestSent(tx, NEWEST_LOOKED_AT))
+  if (!fallback || mails.length === 0) return
+  const shares = [email, fallback].map(
+    ({ name }) => `${name} took ${mails.filter(({ provider }) => provider === name).length}`,
+  )
+  yield ['ok', `Of the newest ${counted(mails.length, 'mail')}, ${shares.join(' and ')}`]
+  const newest = mails.find(({ avoidProvider }) => !avoidProvider)
+  if (newest?.provider === fallback.name)
+    yield [
+      'warning',
+      `The newest mail went through ${fallback.name}, because ${email.name} had failed. The log says why.`,
     ]
 }
 
@@ -134,18 +153,22 @@ export async function examineDatabase(wired: Wired): Promise<Finding[]> {
     ...(await run('database', results)),
     ...(await run('groups', checkGroups(wired))),
     ...(await run('outbox', checkOutbox(wired))),
+    ...(await run('outbox', checkWhoSends(wired))),
   ]
 }
 
 /** These make requests to the providers. */
 export async function examineProviders(
   settings: Settings,
-  { email, sms }: Partial<Transports>,
+  { email, fallback, sms }: Partial<Transports>,
   identityProviders: IdentityProvider[],
   sendTo?: string,
 ): Promise<Finding[]> {
+  const checkMail = (transport?: Transport) =>
+    sendTo ? sendTest(settings, sendTo, transport) : checkProvider(transport)
   const findings = await Promise.all([
-    run('mail', sendTo ? sendTest(settings, sendTo, email) : checkProvider(email)),
+    run('mail', checkMail(email)),
+    fallback ? run('fallback', checkMail(fallback)) : [],
     sms?.check ? run('texts', checkProvider(sms)) : [],
     ...identityProviders.map((provider) => run('sign-in', checkIdentityProvider(provider))),
   ])

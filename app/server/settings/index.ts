@@ -36,6 +36,8 @@ function* conflicts(s: Settings): Generator<string> {
   if (s.RESEND_API_KEY && s.SMTP_URL)
     yield 'RESEND_API_KEY, SMTP_URL: set one of the two, not both.'
   if (hasProvider && !s.MAIL_FROM) yield 'MAIL_FROM: set it to the address that mail is sent from.'
+  if (s.SMTP_FALLBACK_URL && !hasProvider)
+    yield 'RESEND_API_KEY, SMTP_URL: SMTP_FALLBACK_URL is the second provider, so set one of these too.'
   if (!hasProvider && !(isLoopback(s.HOST) && isLoopback(host))) {
     yield (
       `${isLoopback(host) ? 'HOST' : 'APP_URL'} is public, and the local inbox would show everybody's codes. ` +

@@ -6,6 +6,7 @@ import * as is from './values'
 
 const web = (example: string) => is.url(['http', 'https'], example)
 const name = is.matching(/^[^\p{Cc}\ufffd]{1,60}$/u, 'a name of at most 60 characters, in UTF-8')
+const smtp = is.url(['smtp', 'smtps'], 'smtps://user:password@mail.example.com').optional()
 const credential = is.matching(/^[!-~]+$/, 'the value as the provider shows it').optional()
 
 export const schema = z.object({
@@ -42,7 +43,8 @@ export const schema = z.object({
   RESEND_WEBHOOK_SECRET: is
     .matching(/^whsec_[\w+/=]+$/, 'the signing secret, which starts with whsec_')
     .optional(),
-  SMTP_URL: is.url(['smtp', 'smtps'], 'smtps://user:password@mail.example.com').optional(),
+  SMTP_URL: smtp,
+  SMTP_FALLBACK_URL: smtp,
 
   TWILIO_ACCOUNT_SID: is.matching(/^AC\w+$/, 'the account SID, which starts with AC').optional(),
   TWILIO_AUTH_TOKEN: z.string().optional(),

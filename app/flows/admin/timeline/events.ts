@@ -48,7 +48,7 @@ export function isAboutCode({ template }: MessageRecord): boolean {
 }
 
 function* eventsOfMessage(message: MessageRecord, isResend: boolean): Generator<TimelineEvent> {
-  const { template, status, attempts, createdAt, sentAt, statusAt, error } = message
+  const { template, status, attempts, createdAt, sentAt, statusAt, error, provider } = message
   const [code, answer] = [CODES[template], ANSWERS[template]]
   const it = `The ${code ?? (answer ? 'mail' : `notice “${template.replaceAll('-', ' ')}”`)}`
   const again = isResend ? ' again' : ''
@@ -63,7 +63,8 @@ function* eventsOfMessage(message: MessageRecord, isResend: boolean): Generator<
 
   // Earlier releases did not record these two times.
   const sent = sentAt ?? (status === 'sent' && createdAt)
-  if (sent) yield { at: sent, text: `${it} was sent` }
+  if (sent)
+    yield { at: sent, text: `${it} was sent`, detail: provider ? `By ${provider}.` : undefined }
   const ending = { at: statusAt ?? createdAt, detail: error ? withoutSecrets(error) : undefined }
   const [words, tone] = ENDINGS[status] ?? []
   if (words) yield { ...ending, text: `${it} ${words}`, tone }

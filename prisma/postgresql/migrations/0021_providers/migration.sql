@@ -1,0 +1,2 @@
+ALTER TABLE "Message" ADD COLUMN "provider" TEXT;
+ALTER TABLE "Message" ADD COLUMN "avoidProvider" TEXT;
