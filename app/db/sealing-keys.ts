@@ -11,6 +11,7 @@ const sealedColumns = [
   ['Verification', 'redirectTo'],
   ['Grant', 'redirectTo'],
   ['Message', 'body'],
+  ['MessageCopy', 'body'],
   ['InboxMessage', 'body'],
   ['OpenIdToken', 'payload'],
   ['SigningKey', 'privateKey'],

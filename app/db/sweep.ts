@@ -28,6 +28,7 @@ export async function sweep(
     ['Charge', 'createdAt', LEDGER_MEMORY],
     // Longer than any message waits.
     ['Message', 'createdAt', 8 * DAY],
+    ['MessageCopy', 'expiresAt', 0],
     ['InboxMessage', 'createdAt', DAY],
     ['Activity', 'createdAt', 90 * DAY],
     ['FunnelCount', 'start', 90 * DAY],

@@ -9,6 +9,8 @@ import { list, sql, type Sql } from '~/db/sql'
 import { Turns } from './lanes'
 import { chooseBatch, listDueLanes } from './next-batch'
 import type { MessageCounter } from './outbox'
+import type { ChannelProviders } from './providers'
+import { dropCopy, keepCopies, queueRepeat } from './repeats'
 import { backoff, changesFor, OUT_OF_QUEUE, withAdvice } from './send-results'
 import { MAY_REPLACE, OUTCOMES, type ProviderEvent } from './statuses'
 import type { Channel, Content, OutgoingMessage, SendResult } from './transport'
@@ -67,6 +69,7 @@ export class Parcels {
     private readonly keyring: Keyring,
     private readonly codes: Codes,
     private readonly counter: MessageCounter,
+    private readonly providers: ChannelProviders,
   ) {}
 
   /** For a worker that is only polling: unlike `claim`, it writes nothing, not even a lock. */
@@ -110,6 +113,7 @@ export class Parcels {
   ): Promise<void> {
     const retryAt = fromNow(backoff(parcel.messages))
     return this.db.write(async (tx) => {
+      const mayFailLater: Message[] = []
       for (const [index, message] of parcel.messages.entries()) {
         const result = resultOf(index)
         // Record a successful send even if our lease has expired.
@@ -124,7 +128,9 @@ export class Parcels {
         if (!count || !changes.status) continue
         this.#count(tx, message, changes.status)
         if (result.kind === 'refused') await this.#giveUp(tx, message)
+        if (result.kind === 'sent' && result.mayFailLater) mayFailLater.push(message)
       }
+      await keepCopies(tx, mayFailLater)
     }, queueOf(parcel.messages[0]?.channel))
   }
 
@@ -149,7 +155,9 @@ export class Parcels {
         }
         await tx.message.updateMany({ where: { id: message.id }, data })
         this.#count(tx, message, status)
-        if (status === 'failed' || status === 'rejected') await this.#giveUp(tx, message)
+        if (status === 'failed') await this.#giveUp(tx, message)
+        if (status === 'rejected') await this.#sendAgain(tx, message, data.error)
+        if (status !== 'delayed') await dropCopy(tx, message)
         return 'applied'
       },
       { lock: `message ${providerId}` },
@@ -180,6 +188,15 @@ export class Parcels {
       await this.#giveUp(tx, message, status === 'expired')
     }
     return live
+  }
+
+  async #sendAgain(tx: Tx, message: Message, error: string | null): Promise<void> {
+    const providers = this.providers[message.channel as Channel]
+    const failed = providers?.transports.find(({ name }) => name === message.provider)
+    if (failed) this.db.afterCommit(tx, () => providers?.markDown(failed))
+    const avoidProvider = providers?.hasFallback ? message.provider : null
+    const isRepeated = await queueRepeat(tx, this.keyring, message, { error, avoidProvider })
+    if (!isRepeated) await this.#giveUp(tx, message)
   }
 
   /** `message` still has its earlier status. */

@@ -19,7 +19,8 @@ export interface OutgoingMessage extends Content {
 }
 
 export type SendResult =
-  | { kind: 'sent'; providerId?: string }
+  /** With `mayFailLater`, the provider will tell us if it does not send the message after all. */
+  | { kind: 'sent'; providerId?: string; mayFailLater?: boolean }
   /** This recipient will never get it. With `mailboxFull`, the address is right. */
   | { kind: 'refused'; error: string; mailboxFull?: boolean }
   /** Something in a batch was refused: send this message in a request of its own. */

@@ -30,7 +30,13 @@ async function resend(settings: Settings): Promise<Transport | undefined> {
   } = settings
   if (!apiKey) return undefined
   const { resendTransport } = await import('~/delivery/transports/resend')
-  return resendTransport({ apiKey, baseUrl, from, replyTo })
+  return resendTransport({
+    apiKey,
+    baseUrl,
+    from,
+    replyTo,
+    hasWebhook: !!settings.RESEND_WEBHOOK_SECRET,
+  })
 }
 
 function textProvider(settings: Settings): Transport | undefined {

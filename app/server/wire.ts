@@ -136,7 +136,7 @@ export async function wire(
     refundSend: (tx, id) => app.issuer.refundSend(tx, id),
     onUndeliverable: (tx, id) => reportUndeliverable(app, tx, id),
   }
-  const parcels = new Parcels(db, keyring, codes, funnel)
+  const parcels = new Parcels(db, keyring, codes, funnel, providers)
   return {
     settings,
     app,

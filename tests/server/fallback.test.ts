@@ -89,6 +89,19 @@ test('a batch that Resend has failed goes by the fallback, each mail once', asyn
   expect(second.mails.map(({ to }) => to).sort()).toEqual(emails)
 })
 
+test('a mail that Resend takes and then does not send goes by the fallback, and so does the next', async () => {
+  const { first, app, recorded, wentBy, route } = await start()
+  const { id, page } = await app.ask('/signup', 'ada@example.com')
+  await recorded()
+  await first.tell(app.url, 'email.failed', {
+    email_id: id,
+    failed: { reason: 'reached_daily_quota' },
+  })
+  const again = await app.mail('ada@example.com')
+  expect([wentBy(again), await route()]).toEqual(['second', 'second'])
+  expect((await page.submit({ code: again.code })).path).toBe('/onboarding')
+})
+
 test('when both are down the mail waits, each gets its own advice, and either can end the wait', async () => {
   const { first, second, app, wentBy } = await start()
   first.before = () => failure(401, 'missing_api_key')

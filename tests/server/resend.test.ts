@@ -295,12 +295,57 @@ describe('the webhook', () => {
     ['domain_not_verified', 'MAIL_FROM'],
     ['invalid_api_key', 'RESEND_API_KEY'],
     ['something_new', 'resend.com/emails'],
-  ])('takes the failure %s for ours, and tells the operator once', async (reason, advice) => {
-    const { app, text, sends, errors } = await sentAndTold('email.failed', { failed: { reason } })
-    expect(text).toContain('The fault is on our side')
-    expect([text.includes('Correct the address'), sends]).toEqual([false, 0])
-    expect(errors).toMatchObject([{ msg: expect.stringContaining(advice) }])
-    expect((await cli(['doctor'], app.env)).stdout).toContain(`was not sent. Resend: ${reason}`)
+  ])(
+    'takes the failure %s for ours, tells the operator once, and sends again',
+    async (reason, advice) => {
+      const { app, resend, drained, text, sends, errors } = await sentAndTold('email.failed', {
+        failed: { reason },
+      })
+      expect([text.includes('Correct the address'), sends]).toEqual([false, 1])
+      await drained()
+      expect(resend.mails.map(({ text }) => text)).toEqual([0, 1].map(() => resend.mails[0].text))
+      expect(errors).toMatchObject([{ msg: expect.stringContaining(advice) }])
+      expect((await cli(['doctor'], app.env)).stdout).toContain(`was not sent. Resend: ${reason}`)
+    },
+  )
+
+  test('a mail that is never sent is repeated ever more slowly, until its code expires', async () => {
+    const { app, resend, ask, shown, drained } = await start()
+    const page = await ask('ada@example.com')
+    const fail = () =>
+      resend.tell(app.url, 'email.failed', {
+        email_id: resend.mails.at(-1).id,
+        failed: { reason: 'quota' },
+      })
+    for (const wait of [1000, 2000, 4000, 8000]) {
+      await drained()
+      await fail()
+      const [newest] = await app.read((tx) =>
+        tx.message.findMany({ orderBy: { createdAt: 'desc' } }),
+      )
+      expect(
+        newest.status === 'sent' || Math.abs(newest.dueAt - newest.createdAt - wait) < 100,
+      ).toBe(true)
+      travel(wait)
+    }
+    await drained()
+    travel(HOUR)
+    await fail()
+    await shown(page).toContain('The fault is on our side')
+    expect([resend.mails.length, await app.read((tx) => tx.messageCopy.count())]).toEqual([5, 0])
+  })
+
+  test('the copy of a mail goes at its delivery or expiry, and none is kept without a webhook', async () => {
+    const { app, resend, ask, drained } = await start()
+    const copies = () => drained().then(() => app.read((tx) => tx.messageCopy.count()))
+    await Promise.all([ask(), ask()])
+    expect(await copies()).toBe(2)
+    await resend.tell(app.url, 'email.delivered', { email_id: resend.mails[0].id })
+    expect(await copies()).toBe(1)
+    travel(31 * MINUTE)
+    await app.restart({ RESEND_WEBHOOK_SECRET: '' })
+    await ask()
+    await expect.poll(copies).toBe(0)
   })
 
   test("takes a failure about the recipient for the address's fault", async () => {

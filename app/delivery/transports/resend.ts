@@ -47,8 +47,9 @@ export function resendTransport(options: {
   baseUrl?: string
   from: string
   replyTo?: string
+  hasWebhook: boolean
 }): Transport {
-  const { apiKey, baseUrl, from, replyTo } = options
+  const { apiKey, baseUrl, from, replyTo, hasWebhook } = options
   const resend = new Resend(apiKey, { baseUrl })
   // Resend refuses a known key with another payload, and the operator may correct these two.
   const sender = hashToken(from + (replyTo ?? '')).slice(0, 8)
@@ -62,6 +63,12 @@ export function resendTransport(options: {
     html: message.html,
     headers: mailHeaders(message),
     tags: [{ name: MESSAGE_TAG, value: message.id }],
+  })
+
+  const sent = (providerId?: string): SendResult => ({
+    kind: 'sent',
+    providerId,
+    mayFailLater: hasWebhook,
   })
 
   function failure(error: Problem | null, headers: Headers, batch: boolean): Report {
@@ -80,7 +87,7 @@ export function resendTransport(options: {
       if (messages.length === 1) {
         const { data, error, headers } = await resend.emails.send(toEmail(messages[0]), request)
         if (!data) return failure(error, headers, false)
-        return { results: { kind: 'sent', providerId: data.id }, pauseMs: pauseAfter(headers) }
+        return { results: sent(data.id), pauseMs: pauseAfter(headers) }
       }
 
       const { data, error, headers } = await resend.batch.send(messages.map(toEmail), {
@@ -95,9 +102,7 @@ export function resendTransport(options: {
       )
       let accepted = 0
       const results = messages.map((_, index): SendResult =>
-        rejected.has(index)
-          ? { kind: 'retry-singly' }
-          : { kind: 'sent', providerId: data.data[accepted++]?.id },
+        rejected.has(index) ? { kind: 'retry-singly' } : sent(data.data[accepted++]?.id),
       )
       return { results, pauseMs: pauseAfter(headers) }
     },

@@ -52,7 +52,8 @@ function* eventsOfMessage(message: MessageRecord, isResend: boolean): Generator<
   const [code, answer] = [CODES[template], ANSWERS[template]]
   const it = `The ${code ?? (answer ? 'mail' : `notice “${template.replaceAll('-', ' ')}”`)}`
   const again = isResend ? ' again' : ''
-  if (template === 'invitation') yield { at: createdAt, text: `Invited${again}` }
+  if (message.repeatOf) yield { at: createdAt, text: `${it} was queued again` }
+  else if (template === 'invitation') yield { at: createdAt, text: `Invited${again}` }
   else if (code) yield { at: createdAt, text: `Asked${again} for a ${code}` }
   else if (answer)
     yield {
