@@ -44,6 +44,8 @@ export default defineConfig(({ command, isSsrBuild }) => ({
       'fastest-levenshtein',
       'intl-messageformat',
       PARSER,
+      'altcha-lib',
+      'altcha-lib/algorithms/web/pbkdf2',
       'bowser',
       'uqr',
       'zod',

@@ -8,7 +8,7 @@ interface Key {
   bytes: Buffer
 }
 
-function derive(secret: string, use: string, length: number): Buffer {
+function derive(secret: string | Buffer, use: string, length: number): Buffer {
   return Buffer.from(hkdfSync('sha256', secret, 'countersign', use, length))
 }
 
@@ -32,6 +32,11 @@ export class Keyring {
 
   has(id: string): boolean {
     return this.#keys.some((key) => key.id === id)
+  }
+
+  /** A secret for another purpose than sealing, such as a library's signatures. */
+  secretFor(use: string): string {
+    return derive(this.#newest.bytes, use, 32).toString('hex')
   }
 
   /** `owner` is the id of the row, so that a sealed value cannot be moved to another one. */

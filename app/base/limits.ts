@@ -75,6 +75,8 @@ export const LIFETIMES = {
   passkeyChallenge: 10 * MINUTE,
   /** How long the browser's prompt stays open. WebAuthn recommends five minutes or more. */
   passkeyPrompt: 5 * MINUTE,
+  /** A proof of work, for a signup while bots are at work. */
+  challenge: 10 * MINUTE,
   /** A step of signing in at an outside provider. */
   providerStep: 30 * MINUTE,
   /** An OpenID request that waits for a sign-in. After this, it counts as new. */

@@ -1,3 +1,5 @@
+import type { Challenge } from './challenge'
+
 /** Everything a person can be refused for. Each but `operator` has a `refusal.` message in `locales/`. */
 export type Reason =
   | 'address-empty'
@@ -70,6 +72,10 @@ export type Reason =
   | 'inbox-full'
   | 'messages-on-the-way'
   | 'email-change-budget'
+  | 'challenge-needed'
+  | 'challenge-failed'
+  | 'challenge-down'
+  | 'signups-paused'
   | 'signup-closed'
   | 'not-invited'
   | 'not-in-group'
@@ -101,6 +107,8 @@ export interface Refusal {
   waitMs?: number
   /** The form field that it is about, where the reason does not tell. */
   field?: string
+  /** To be solved, and sent with the same form again. */
+  challenge?: Challenge
 }
 
 export type Outcome<T = object> = ({ ok: true } & T) | Refusal

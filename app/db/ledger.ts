@@ -41,6 +41,19 @@ export async function charge(tx: Tx, budget: string, about?: string): Promise<st
   return id
 }
 
+/** For something that works once. False if `id` has been charged before. */
+export async function chargeOnce(
+  tx: Tx,
+  id: string,
+  budget: string,
+  about: string,
+): Promise<boolean> {
+  const count = await tx.$direct.execute(sql`
+    INSERT INTO "Charge" (id, budget, about, "createdAt") VALUES (${id}, ${budget}, ${about}, ${new Date()})
+    ON CONFLICT DO NOTHING`)
+  return count > 0
+}
+
 export async function refund(tx: Tx, id: string): Promise<void> {
   await tx.$direct.execute(sql`DELETE FROM "Charge" WHERE id = ${id}`)
 }

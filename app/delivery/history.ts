@@ -14,11 +14,12 @@ const meanings: Record<string, string> = {
   failed: 'It could not be delivered.',
   expired: 'It expired before it could be sent.',
   cancelled: 'Its code was used or ended before it was sent.',
+  withheld: 'The address has no account, and bots were at work.',
 }
 
 export const STATUSES = Object.keys(meanings)
 export const TROUBLED_STATUSES = STATUSES.filter(
-  (status) => !['sent', 'delivered', 'cancelled'].includes(status),
+  (status) => !['sent', 'delivered', 'cancelled', 'withheld'].includes(status),
 )
 
 /** A mail server's refusal can quote the subject, which has the code, or a link that it dislikes. */

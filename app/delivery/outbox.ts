@@ -28,6 +28,8 @@ export interface QueueOptions {
   lane?: string
   /** Pages must not show what becomes of it. */
   masked?: boolean
+  /** It is only put on record, and never sent. */
+  withheld?: boolean
   /** The id of a verification whose message has not helped. This one goes by the other provider. */
   resends?: string
 }
@@ -61,7 +63,7 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
     recipient: string,
     { template, channel, subject, text, html }: NewMessage,
     verification?: { id: string; expiresAt: Date },
-    { requested = false, lane, masked, resends }: QueueOptions = {},
+    { requested = false, lane, masked, withheld, resends }: QueueOptions = {},
   ): Promise<void> {
     const id = newId()
     const now = new Date()
@@ -82,6 +84,7 @@ export class Outbox extends EventEmitter<Record<Channel, []>> {
       createdAt: now,
       dueAt: now,
       expiresAt: verification?.expiresAt ?? fromNow(LIFETIMES.notice),
+      ...(withheld && { status: 'withheld', body: null, dueAt: null }),
     })
     this.db.afterCommit(tx, () => this.emit(channel))
     if (requested) this.db.afterCommit(tx, () => this.counter.count('requested', recipient, now))

@@ -9,13 +9,25 @@ import { listOwnRequests, listUsable } from '~/verification/pending'
 import { purposes } from '~/verification/purposes'
 import { lockFor, type CodeRequest } from '~/verification/rows'
 import { checkAddressAllowed } from './address-policy'
+import { withChallenge } from './challenge'
 import { chooseLane } from './choose-lane'
 import { findLinkFor } from './recovery/links'
 import type { Services, Step, Visitor } from './services'
 import { stories } from './stories'
 import { codeDetails } from './story'
 
-type Request = Pick<CodeRequest, 'purpose' | 'target' | 'redirectTo'>
+interface Request extends Pick<CodeRequest, 'purpose' | 'target' | 'redirectTo'> {
+  /** The browser's answer to a challenge. */
+  solution?: string
+}
+
+interface Prepared {
+  draft: Draft
+  /** Stands for a right solution. */
+  solved?: string
+  /** The request on whose page "Resend" was pressed. */
+  resendOf?: string
+}
 
 function codePage(id: string, notice?: 'resent' | 'renewed' | 'inbox-full'): string {
   return withQuery(`/verify/${id}`, { notice })
@@ -42,21 +54,22 @@ async function explainFullInbox(
 
 /**
  * Issues and queues in one transaction: no code without its message, no message without its code.
- * `resendOf` is the request on whose page "Resend" was pressed. Asking again in the same browser is
- * a resend too, so that the first message stays good.
+ * Asking again in the same browser is a resend too, so that the first message stays good.
  */
 async function send(
   app: Services,
   tx: Tx,
   { purpose, target, redirectTo }: Request,
   visitor: Visitor,
-  draft: Draft,
-  resendOf?: string,
+  { draft, solved, resendOf }: Prepared,
 ): Promise<Issue & { earlier?: string }> {
   const story = stories[purpose]
   const subject = (await story.subjectOf?.(app, tx, target, visitor)) ?? null
   if (subject !== null && typeof subject !== 'string') return subject
   if (!story.compose) return refuse('unknown')
+
+  const isFlood = await app.bots.isFlood(tx)
+  if (isFlood && purpose === 'signup' && !solved) return refuse('challenge-needed')
 
   const codeRequest = { purpose, target, subject, redirectTo, browser: visitor.browser }
   const earlier = resendOf ?? (await listOwnRequests(tx, codeRequest))[0]
@@ -65,13 +78,16 @@ async function send(
     : await app.issuer.issue(tx, codeRequest, draft)
   if (!result.ok) return { ...(await explainFullInbox(app, tx, codeRequest, result)), earlier }
   const { issued, secrets } = result
+  const refusal = solved && (await app.bots.spend(tx, solved, issued.id, visitor.ip))
+  if (refusal) return refusal
+
   const brand = { ...app.site, t: visitor.t }
   const takeBack = await findLinkFor(app, tx, target)
   const device = describeDevice(visitor.userAgent, visitor.t)
   const details = { ...codeDetails(app, issued, secrets), device, takeBack }
   const message = await story.compose(app, tx, issued, details, brand)
   await app.outbox.queue(tx, target, message, issued, {
-    ...(await chooseLane(app, tx, purpose, message)),
+    ...(await chooseLane(app, tx, purpose, message, isFlood)),
     // A mail such as "no account here" can never be proved, so it would spoil its domain's share.
     requested: message.hasCode,
     resends: earlier,
@@ -79,16 +95,27 @@ async function send(
   return { ...result, earlier }
 }
 
-async function requestCode(app: Services, visitor: Visitor, request: Request): Promise<Step> {
-  const { purpose, target } = request
+async function requestCode(
+  app: Services,
+  visitor: Visitor,
+  request: Request,
+  resendOf?: string,
+): Promise<Step> {
+  const { purpose, target, solution } = request
   const draft = await app.issuer.draft(purpose, target)
-  return app.db.write(async (tx) => {
-    const { earlier, ...sent } = await send(app, tx, request, visitor, draft)
-    if (sent.ok) return { ok: true, next: codePageAfter(earlier, sent.issued.id) }
-    const overBudget = sent.reason === 'inbox-full' || sent.reason === 'messages-on-the-way'
-    if (!earlier || !overBudget || purposes[purpose].forAccount) return sent
-    return { ok: true, next: codePage(earlier, 'inbox-full') }
-  }, lockFor(request))
+  return withChallenge(app, visitor, target, solution, (solved) =>
+    app.db.write(async (tx): Promise<Step> => {
+      const { earlier, ...sent } = await send(app, tx, request, visitor, {
+        draft,
+        solved,
+        resendOf,
+      })
+      if (sent.ok) return { ok: true, next: codePageAfter(earlier, sent.issued.id) }
+      const overBudget = sent.reason === 'inbox-full' || sent.reason === 'messages-on-the-way'
+      if (!earlier || resendOf || !overBudget || purposes[purpose].forAccount) return sent
+      return { ok: true, next: codePage(earlier, 'inbox-full') }
+    }, lockFor(request)),
+  )
 }
 
 /** A code by mail, to an address that the operator's rules allow. */
@@ -120,14 +147,12 @@ export async function requestText(app: Services, visitor: Visitor, typed: string
   return requestCode(app, visitor, { purpose: 'phone', target: number.value, redirectTo: null })
 }
 
-export async function resendCode(app: Services, visitor: Visitor, id: string): Promise<Step> {
+export async function resendCode(
+  app: Services,
+  visitor: Visitor,
+  id: string,
+  solution?: string,
+): Promise<Step> {
   const earlier = await app.db.read((tx) => app.verifier.find(tx, id, visitor.browser))
-  if (!earlier) return refuse('unknown')
-  const draft = await app.issuer.draft(earlier.purpose, earlier.target)
-  const sent = await app.db.write(
-    (tx) => send(app, tx, earlier, visitor, draft, id),
-    lockFor(earlier),
-  )
-  if (!sent.ok) return sent
-  return { ok: true, next: codePageAfter(id, sent.issued.id) }
+  return earlier ? requestCode(app, visitor, { ...earlier, solution }, id) : refuse('unknown')
 }

@@ -16,6 +16,7 @@ import type { Languages } from '~/i18n/languages'
 import type { Translator } from '~/i18n/translator'
 import type { Site } from '~/input/redirect'
 import type { Authenticators } from '~/verification/authenticators'
+import type { BotGuard } from '~/verification/bots/guard'
 import type { FunnelCounter } from '~/verification/funnel/counter'
 import type { Grants } from '~/verification/grants'
 import type { Issuer } from '~/verification/issuer'
@@ -60,6 +61,7 @@ export interface Services {
   ssoSteps: SsoSteps
   outbox: Outbox
   funnel: FunnelCounter
+  bots: BotGuard
 }
 
 export interface Visitor extends Device {

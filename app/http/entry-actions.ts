@@ -17,15 +17,15 @@ import { fields } from './fields'
 import { queryOf, redirectToOf } from './guards'
 import { submit, submitAndGoOn } from './submit'
 
-const addressSchema = z.object({ email: fields.email })
+const addressSchema = z.object({ email: fields.email, solution: fields.text })
 const passwordSchema = z.object({ email: fields.email, password: fields.password })
 const newAccountSchema = z.object({ password: fields.optionalPassword, name: fields.name })
 const passkeySchema = z.object({ credential: fields.credential })
 
 export function askForMail(args: ActionFunctionArgs, purpose: PurposeName): Promise<Response> {
   const { app, visitor } = args.context
-  return submit(args, addressSchema, ({ email }) =>
-    requestMail(app, visitor, { purpose, target: email, redirectTo: redirectToOf(args) }),
+  return submit(args, addressSchema, ({ email, solution }) =>
+    requestMail(app, visitor, { purpose, target: email, solution, redirectTo: redirectToOf(args) }),
   )
 }
 

@@ -1,5 +1,6 @@
 // What a form and its action agree on. The browser imports this file too.
 import type { SubmissionResult } from '@conform-to/react'
+import type { Challenge } from '~/base/challenge'
 
 /** Hidden from people and from password managers, so only a program fills it in. */
 export const HONEYPOT = 'leave_blank'
@@ -9,6 +10,8 @@ export interface FormReply<Done = unknown> {
   formId?: string
   /** A refusal that is about no one field. */
   message?: string
+  /** The form solves this, and posts itself again. `message` is then for a browser that cannot. */
+  challenge?: Challenge
   result?: SubmissionResult
   done?: Done
 }

@@ -11,7 +11,7 @@ import { formIdOf, HONEYPOT, type FormReply } from './form-reply'
 import { detourFor } from './guards'
 import { describe } from './words'
 
-const NEVER_ECHOED = ['password', 'currentPassword', 'code', 'credential']
+const NEVER_ECHOED = ['password', 'currentPassword', 'code', 'credential', 'solution']
 
 function checkPost({
   form,
@@ -49,13 +49,17 @@ export async function submit<Schema extends z.ZodObject>(
     formatError: (issues: z.core.$ZodIssue[]) => issues.map((issue) => describeIssue(issue, t)),
   })
   const formId = formIdOf(context.form.get('intent'), context.form.get('id'))
-  const reply = (status: number, message?: string, fieldErrors?: Record<string, string[]>) => {
+  const reply = (
+    status: number,
+    about: Pick<FormReply, 'message' | 'challenge'> = {},
+    fieldErrors?: Record<string, string[]>,
+  ) => {
     const result = submission.reply({ fieldErrors, hideFields: NEVER_ECHOED })
-    return Response.json({ formId, message, result } satisfies FormReply, { status })
+    return Response.json({ formId, ...about, result } satisfies FormReply, { status })
   }
 
   const refusal = checkPost(context)
-  if (refusal) return reply(400, t(refusal))
+  if (refusal) return reply(400, { message: t(refusal) })
   if (submission.status !== 'success') return reply(400)
 
   let outcome
@@ -65,7 +69,7 @@ export async function submit<Schema extends z.ZodObject>(
     if (!isUnavailable(error)) throw error
     context.log().error(error.message)
     context.setRetryAfter(5 * SECOND)
-    return reply(503, t('request.unavailable'))
+    return reply(503, { message: t('request.unavailable') })
   }
 
   if (outcome.ok) {
@@ -83,8 +87,8 @@ export async function submit<Schema extends z.ZodObject>(
   if (outcome.waitMs && (status === 429 || status === 503)) context.setRetryAfter(outcome.waitMs)
   // A form that did not post the field does not show it either.
   return field && field in schema.shape && context.form.has(field)
-    ? reply(status, undefined, { [field]: [text] })
-    : reply(status, text)
+    ? reply(status, {}, { [field]: [text] })
+    : reply(status, { message: text, challenge: outcome.challenge })
 }
 
 /** Gives a flow that only succeeds or fails a page to go to. */

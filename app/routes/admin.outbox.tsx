@@ -17,6 +17,7 @@ const TONES: Record<string, 'good' | 'plain' | 'warning'> = {
   delivered: 'good',
   sent: 'plain',
   cancelled: 'plain',
+  withheld: 'plain',
   queued: 'warning',
   delayed: 'warning',
 }

@@ -11,7 +11,7 @@ import { DeadEnd } from '~/ui/card'
 import { CodePage } from '~/ui/code-page'
 import { titled, useTranslator } from '~/ui/site'
 
-const schema = z.object({ code: fields.code })
+const schema = z.object({ code: fields.code, solution: fields.text })
 
 export const meta = titled('title.code')
 
@@ -23,9 +23,9 @@ export async function loader(args: LoaderFunctionArgs): Promise<Response> {
 export function action(args: ActionFunctionArgs): Promise<Response> {
   const { app, visitor, form } = args.context
   const id = args.params.id ?? ''
-  return submit(args, schema, ({ code }) =>
+  return submit(args, schema, ({ code, solution }) =>
     form.get('intent') === 'resend'
-      ? resendCode(app, visitor, id)
+      ? resendCode(app, visitor, id, solution)
       : enterCode(app, visitor, id, code),
   )
 }

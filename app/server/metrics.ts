@@ -1,6 +1,7 @@
 import type { RequestListener } from 'node:http'
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client'
 import { SECOND, until } from '~/base/time'
+import { BOT_EVENTS } from '~/verification/bots/guard'
 import type { Observer } from '~/verification/observer'
 import { purposeNames } from '~/verification/purposes'
 import type { Wired } from './wire'
@@ -44,6 +45,16 @@ export function createMetrics(): Metrics {
     ...named('provider_down', '1 if it has failed this server, and has not worked since.'),
     labelNames: ['channel', 'provider'],
   })
+  const unproved = new Gauge(
+    named('unproved_requests', 'Mails asked for in the last hour, and not proved.'),
+  )
+  const flood = new Gauge(
+    named('bot_flood', '1 while those are at UNPROVED_MAILS_PER_HOUR or above.'),
+  )
+  const botEvents = new Counter({
+    ...named('bot_events_total', 'What was done about requests during a flood.'),
+    labelNames: ['event'],
+  })
   collectDefaultMetrics({ register: registry })
   // A series must exist at zero for its first rise to show as a rate.
   for (const purpose of purposeNames) {
@@ -51,20 +62,25 @@ export function createMetrics(): Metrics {
       verifications.inc({ purpose, event }, 0)
   }
 
-  function countSends({ providers }: Wired): void {
+  function countEvents({ app, providers }: Wired): void {
+    for (const event of BOT_EVENTS) botEvents.inc({ event }, 0)
+    app.bots.on('event', (event) => botEvents.inc({ event }))
     for (const [channel, all] of Object.entries(providers)) {
       for (const { name } of all.transports) sent.inc({ channel, provider: name }, 0)
       all.on('sent', (provider, messages) => sent.inc({ channel, provider }, messages))
     }
   }
 
-  async function scrape({ app: { db, outbox }, providers }: Wired): Promise<string> {
+  async function scrape({ app: { db, outbox, bots }, providers }: Wired): Promise<string> {
     for (const [channel, all] of Object.entries(providers))
       for (const one of all.transports)
         down.set({ channel, provider: one.name }, Number(all.isDown(one)))
     const backlog = await db.read((tx) => outbox.backlog(tx))
     waiting.set(backlog.waiting)
     age.set(backlog.oldest ? -until(backlog.oldest) / SECOND : 0)
+    const count = await db.read((tx) => bots.countUnproved(tx))
+    unproved.set(count)
+    flood.set(Number(count >= bots.options.unprovedPerHour))
     return registry.metrics()
   }
 
@@ -75,7 +91,7 @@ export function createMetrics(): Metrics {
     },
     limited: (tier) => limited.inc({ tier }),
     watch(wired) {
-      countSends(wired)
+      countEvents(wired)
       return (request, response) => {
         if (request.url?.split('?')[0] !== '/metrics') return void response.writeHead(404).end()
         scrape(wired).then(

@@ -17,12 +17,14 @@ import { reportUndeliverable } from '~/flows/api/events'
 import { adoptOlderLinks } from '~/flows/recovery/older-links'
 import type { Policy, Services } from '~/flows/services'
 import { Authenticators } from '~/verification/authenticators'
+import { BotGuard } from '~/verification/bots/guard'
 import { FunnelCounter } from '~/verification/funnel/counter'
 import { Grants } from '~/verification/grants'
 import { Issuer } from '~/verification/issuer'
 import type { Observer } from '~/verification/observer'
 import { stillPending } from '~/verification/pending'
 import { Verifier } from '~/verification/verifier'
+import { botOptions } from './bots'
 import { chooseIdentityProviders } from './identity-providers'
 import { openKeyring } from './secret'
 import type { Settings } from './settings'
@@ -129,6 +131,7 @@ export async function wire(
     ssoSteps: new SsoSteps(keyring),
     outbox: new Outbox(db, keyring, funnel, providers),
     funnel,
+    bots: new BotGuard(botOptions(settings, keyring), log),
   }
   await adoptOlderLinks(app).catch(closeAndThrow)
   const codes: Codes = {

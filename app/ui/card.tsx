@@ -54,7 +54,7 @@ export function PageAlert(): ReactElement | null {
   const reply = useActionData<FormReply>()
   const alert = useRef<HTMLParagraphElement>(null)
   useEffect(() => alert.current?.focus(), [reply])
-  if (!reply?.message) return null
+  if (!reply?.message || reply.challenge) return null
   return (
     <p className="note note-bad" role="alert" tabIndex={-1} ref={alert}>
       {reply.message}

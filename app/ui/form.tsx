@@ -2,6 +2,7 @@ import { FormProvider, useForm } from '@conform-to/react'
 import { Form, useActionData, useNavigation, useSearchParams } from '@remix-run/react'
 import { createContext, useContext, type ReactElement, type ReactNode } from 'react'
 import { formIdOf, HONEYPOT, type FormReply } from '~/http/form-reply'
+import { ChallengeField } from './challenge/challenge'
 
 const PendingContext = createContext(false)
 
@@ -56,6 +57,9 @@ export function ActionForm({
         {intent && <input type="hidden" name="intent" value={intent} />}
         {id && <input type="hidden" name="id" value={id} />}
         {redirectTo && <input type="hidden" name="redirectTo" value={redirectTo} />}
+        {reply?.formId === formId && reply.challenge && (
+          <ChallengeField challenge={reply.challenge} withoutScript={reply.message} />
+        )}
         <PendingContext.Provider value={pending}>{children}</PendingContext.Provider>
         <input
           type="text"

@@ -1,4 +1,4 @@
-import { useEffect, useState } from 'react'
+import { useEffect, useState, useSyncExternalStore } from 'react'
 
 /** Counts down from a span the server gave, so the device's clock does not matter. */
 export function useCountdown(ms: number): number {
@@ -11,10 +11,15 @@ export function useCountdown(ms: number): number {
   return Math.max(0, ticked.from === ms ? ticked.left : ms)
 }
 
+const neverChanges = () => () => {}
+
+/** False on the server, and until React has taken over the page that it rendered. */
 export function useHydrated(): boolean {
-  const [hydrated, setHydrated] = useState(false)
-  useEffect(() => setHydrated(true), [])
-  return hydrated
+  return useSyncExternalStore(
+    neverChanges,
+    () => true,
+    () => false,
+  )
 }
 
 /**

@@ -31,6 +31,11 @@ type CodeColumns = TotpSettings & Pick<Verification, 'step' | 'linkHash' | 'copy
 
 export type Issue = Outcome<{ issued: Issued; secrets: Secrets }>
 
+/** For a mail that someone asks for on our forms. Until it is proved, it counts as a sign of bots. */
+function askedNow({ purpose, target, browser }: CodeRequest): Date | null {
+  return browser && target.includes('@') && !purposes[purpose].forKey ? new Date() : null
+}
+
 /** Makes codes and links. The caller queues the message in the same transaction. */
 export class Issuer {
   constructor(
@@ -99,6 +104,8 @@ export class Issuer {
     const resent = {
       lastSentAt: new Date(),
       sends: { increment: 1 },
+      askedAt: askedNow(request),
+      asks: { increment: 1 },
       redirectTo: request.redirectTo && this.keyring.seal(request.redirectTo, id),
     }
     if (row.copy) {
@@ -203,6 +210,7 @@ export class Issuer {
       ...columns,
       redirectTo: redirectTo && this.keyring.seal(redirectTo, issued.id),
       sends: 1,
+      askedAt: askedNow(issued),
     })
     this.db.afterCommit(tx, () => this.observe('issued', issued))
     return { issued, secrets }

@@ -151,7 +151,7 @@ export class Verifier {
     const count = await update(
       tx,
       'Verification',
-      { state: 'spent', copy: null, spentAt: now },
+      { state: 'spent', copy: null, spentAt: now, askedAt: null },
       sql`id = ${issued.id} AND state = 'pending' AND "expiresAt" > ${now} ${sameSecrets}`,
     )
     if (count === 0) {

@@ -3,7 +3,7 @@ import { ADMIN_GROUP, hasMembers, listActiveMembers } from '~/accounts/groups'
 import type { IdentityProvider } from '~/accounts/sso/provider'
 import { messageOf } from '~/base/errors'
 import { isLoopback } from '~/base/hosts'
-import { ago, counted, MINUTE, utc } from '~/base/time'
+import { ago, counted, fromNow, MINUTE, utc } from '~/base/time'
 import { newId } from '~/base/tokens'
 import { withoutSecrets } from '~/delivery/history'
 import { testMail } from '~/delivery/templates/notices'
@@ -11,6 +11,7 @@ import type { Transport } from '~/delivery/transport'
 import { ADMINS_LOOKED_AT } from '~/flows/admin/access'
 import { hasSecondFactor } from '~/flows/joining/second-factor-policy'
 import type { Finding } from '~/http/admin/findings'
+import { loadTurnstile } from '../bots'
 import type { Settings } from '../settings'
 import { loadSite } from '../site'
 import type { Transports } from '../transports'
@@ -72,6 +73,28 @@ async function* checkWhoSends({ app, transports }: Wired): AsyncGenerator<Result
       'warning',
       `The newest mail went through ${fallback.name}, because ${email.name} had failed. The log says why.`,
     ]
+}
+
+async function* checkBots({ app: { db, bots } }: Wired): AsyncGenerator<Result> {
+  const count = await db.read((tx) => bots.countUnproved(tx))
+  if (count < bots.options.unprovedPerHour) return
+  yield [
+    'warning',
+    `${counted(count, 'request')} of the last hour went unproved, which reaches UNPROVED_MAILS_PER_HOUR. ` +
+      'Signup asks for a challenge, and "no account" mails are not sent. Accounts are not affected.',
+  ]
+  const waitMs = await db.read((tx) => bots.waitForCeiling(tx))
+  if (waitMs)
+    yield [
+      'failed',
+      `Signups by mail are refused until ${utc(fromNow(waitMs))}: bots have used up SOLVED_CHALLENGES_PER_HOUR. Invitations still work.`,
+    ]
+}
+
+async function* checkTurnstile(settings: Settings): AsyncGenerator<Result> {
+  const turnstile = await loadTurnstile(settings)
+  await turnstile?.check?.()
+  if (turnstile) yield ['ok', 'Turnstile answers, and does not object to the secret key']
 }
 
 /** A mistyped group would leave its members without the requirement. */
@@ -154,6 +177,7 @@ export async function examineDatabase(wired: Wired): Promise<Finding[]> {
     ...(await run('groups', checkGroups(wired))),
     ...(await run('outbox', checkOutbox(wired))),
     ...(await run('outbox', checkWhoSends(wired))),
+    ...(await run('bots', checkBots(wired))),
   ]
 }
 
@@ -170,6 +194,7 @@ export async function examineProviders(
     run('mail', checkMail(email)),
     fallback ? run('fallback', checkMail(fallback)) : [],
     sms?.check ? run('texts', checkProvider(sms)) : [],
+    run('bots', checkTurnstile(settings)),
     ...identityProviders.map((provider) => run('sign-in', checkIdentityProvider(provider))),
   ])
   return findings.flat()

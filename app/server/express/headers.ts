@@ -13,9 +13,9 @@ export function securityHeaders({ APP_URL }: Settings): RequestHandler {
   })
 }
 
-/** Pages load nothing from another host, run only our scripts, and are never cached. */
+/** By default, pages load nothing from another host and run only our scripts. They are never cached. */
 export function pagePolicy(
-  { ALLOWED_REDIRECT_ORIGINS, CSP_ADDITIONS }: Settings,
+  { ALLOWED_REDIRECT_ORIGINS, CSP_ADDITIONS, TURNSTILE_SITE_KEY, TURNSTILE_BASE_URL }: Settings,
   mode: FrontEnd['mode'],
 ): RequestHandler {
   const directives: Record<string, string[]> = {
@@ -33,6 +33,8 @@ export function pagePolicy(
   const add = (name: string, sources: string[]) =>
     (directives[name] = [...(directives[name] ?? []), ...sources])
   for (const [name, sources] of CSP_ADDITIONS) add(name, sources)
+  if (TURNSTILE_SITE_KEY)
+    for (const name of ['script-src', 'frame-src']) add(name, [TURNSTILE_BASE_URL])
   if (mode === 'development') {
     // Vite opens a socket and injects <style> elements. A style attribute is refused as in production.
     add('connect-src', ['ws:'])

@@ -17,12 +17,13 @@ export interface Settings extends z.output<typeof schema> {
   misspelled: string[]
 }
 
-/** An identity provider takes all of its settings, or none. */
+/** A provider takes all of its settings, or none. */
 const PROVIDER_SETTINGS = [
   ['GOOGLE_CLIENT_ID', 'GOOGLE_CLIENT_SECRET'],
   ['GITHUB_CLIENT_ID', 'GITHUB_CLIENT_SECRET'],
   ['MICROSOFT_CLIENT_ID', 'MICROSOFT_CLIENT_SECRET'],
   ['OIDC_ISSUER', 'OIDC_CLIENT_ID', 'OIDC_CLIENT_SECRET'],
+  ['TURNSTILE_SITE_KEY', 'TURNSTILE_SECRET_KEY'],
 ] as const
 
 function isWithin(host: string, domain: string): boolean {

@@ -91,6 +91,12 @@ export const schema = z.object({
   ALLOWED_EMAIL_DOMAINS: is.domains.default([]),
   BLOCK_THROWAWAY_DOMAINS: is.flag.default(false),
 
+  UNPROVED_MAILS_PER_HOUR: is.whole(0, 1e9).default(1000),
+  SOLVED_CHALLENGES_PER_HOUR: is.whole(1, 1e9).default(1000),
+  TURNSTILE_SITE_KEY: credential,
+  TURNSTILE_SECRET_KEY: credential,
+  TURNSTILE_BASE_URL: is.origin.default('https://challenges.cloudflare.com'),
+
   RATE_LIMIT_FORMS: is.whole(1, 1e9).default(100),
   RATE_LIMIT_PAGES: is.whole(1, 1e9).default(1000),
   RATE_LIMIT_WINDOW_SECONDS: is.whole(1, 86400).default(60),

@@ -40,6 +40,7 @@ const ENDINGS: Record<string, [words: string, tone?: TimelineEvent['tone']]> = {
   rejected: ['was not sent: the provider rejected it', 'bad'],
   expired: ['was never sent: it expired in the outbox', 'bad'],
   cancelled: ['was not sent: its code had been used or ended'],
+  withheld: ['was not sent: bots were at work'],
 }
 
 /** False for a notice. */

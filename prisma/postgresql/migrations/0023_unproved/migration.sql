@@ -1,0 +1,3 @@
+ALTER TABLE "Verification" ADD COLUMN "askedAt" TIMESTAMP(3);
+ALTER TABLE "Verification" ADD COLUMN "asks" INTEGER NOT NULL DEFAULT 1;
+CREATE INDEX "Verification_askedAt_asks_idx" ON "Verification"("askedAt", "asks");
