@@ -71,6 +71,7 @@ export type Reason =
   | 'resend-too-soon'
   | 'inbox-full'
   | 'messages-on-the-way'
+  | 'messages-bounced'
   | 'email-change-budget'
   | 'challenge-needed'
   | 'challenge-failed'

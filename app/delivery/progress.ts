@@ -22,3 +22,8 @@ export function shownProgressOf(delivery: Delivery, isOutage: boolean): Progress
   if (delivery.masked) return isOutage ? 'delayed' : 'sent'
   return delivery.status === 'cancelled' ? 'sent' : progressOf(delivery)
 }
+
+/** For a message that bounced: whether the report is of a full mailbox, and not of a filter. */
+export function isMailboxFull({ error }: Pick<Delivery, 'error'>): boolean {
+  return /full\b|5\.2\.2|quota|storage/i.test(error?.replace(/\S*@\S*/g, '') ?? '')
+}

@@ -4,7 +4,6 @@ import { SENDS } from '~/base/limits'
 import { refuse, type Refusal } from '~/base/outcome'
 import { until } from '~/base/time'
 import type { Tx } from '~/db/database'
-import type { Progress } from '~/delivery/progress'
 import { accentIn, displayAddress, suggestAddress } from '~/input/address'
 import { withQuery } from '~/input/redirect'
 import type { GrantPurpose } from '~/verification/grants'
@@ -12,21 +11,19 @@ import { purposes, type PurposeName } from '~/verification/purposes'
 import { lockFor, type Issued } from '~/verification/rows'
 import type { Proof } from '~/verification/verifier'
 import { HOME, SECOND_FACTOR_PAGE } from './admit'
+import { assess, type Assessment } from './assessment'
 import { checkSecondFactorPassed, viaSecondFactor } from './joining/second-factor-policy'
 import { findClientName } from './openid/resume'
 import type { Services, Step, Visitor } from './services'
 import { checkSignedIn, findSession } from './session'
 import { stories } from './stories'
 
-export interface CodePage {
+export interface CodePage extends Assessment {
   purpose: PurposeName
   target: string
   digits: number
-  progress: Progress
   expiresInMs: number
   resendInMs: number
-  /** Why no code can be typed now. */
-  refusal?: Refusal
   /** The form that made the request, filled in. There is none if another app made it. */
   startOver?: string
   suggestion?: { address: string; url?: string }
@@ -110,15 +107,13 @@ async function findNextPage(
 /** What a code page shows, whoever asked for the code. */
 export async function describeCode(app: Services, tx: Tx, issued: Issued): Promise<CodePage> {
   const meant = suggestAddress(issued.target)
-  const [delivery] = await app.outbox.listDeliveries(tx, [issued.id])
   return {
+    ...(await assess(app, tx, issued, issued.browser)),
     purpose: issued.purpose,
     target: displayAddress(issued.target),
     digits: issued.digits,
-    progress: delivery ? app.outbox.shownProgress(delivery) : 'sent',
     expiresInMs: until(issued.expiresAt),
     resendInMs: until(issued.lastSentAt) + SENDS.resendPause,
-    refusal: await app.verifier.checkGuessAllowed(tx, issued),
     suggestion: meant ? { address: meant } : undefined,
     accent: accentIn(issued.target),
   }

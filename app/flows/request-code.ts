@@ -38,7 +38,7 @@ function codePageAfter(earlierId: string | undefined, id: string): string {
   return codePage(id, id === earlierId ? 'resent' : 'renewed')
 }
 
-/** During an outage the send budget is used up by messages that have reached no inbox. */
+/** After an outage or bounces, the send budget is used up by messages that have reached no inbox. */
 async function explainFullInbox(
   app: Services,
   tx: Tx,
@@ -48,8 +48,9 @@ async function explainFullInbox(
   if (refusal.reason !== 'inbox-full') return refusal
   const deliveries = await app.outbox.listDeliveries(tx, await listUsable(tx, codeRequest))
   const shown = deliveries.map((delivery) => app.outbox.shownProgress(delivery))
-  const waiting = shown.length > 0 && !shown.includes('sent')
-  return waiting ? { ...refusal, reason: 'messages-on-the-way' } : refusal
+  if (shown.length === 0 || shown.includes('sent')) return refusal
+  const isComing = shown.includes('sending') || shown.includes('delayed')
+  return { ...refusal, reason: isComing ? 'messages-on-the-way' : 'messages-bounced' }
 }
 
 /**

@@ -1,11 +1,14 @@
 import type { LoaderFunctionArgs } from '@remix-run/node'
 import { viewHostedPage } from '~/flows/api/hosted-page'
 import { viewCodePage, type CodePage } from '~/flows/enter-code'
+import { formatSpan } from '~/i18n/formats'
 import type { Translator } from '~/i18n/translator'
 import { describe } from './words'
 
 export interface CodeView extends Omit<CodePage, 'refusal'> {
   refusal?: { reason: string; text: string }
+  /** `askAgainInMs` in words: "in 9 minutes". */
+  askAgainWait: string
 }
 
 function toView(page: CodePage | undefined, t: Translator): CodeView | null {
@@ -13,6 +16,7 @@ function toView(page: CodePage | undefined, t: Translator): CodeView | null {
   const { refusal } = page
   return {
     ...page,
+    askAgainWait: formatSpan(t, page.askAgainInMs).wait,
     refusal: refusal && { reason: refusal.reason, text: describe(refusal, t).text },
   }
 }

@@ -66,6 +66,7 @@ const statuses: Partial<Record<Reason, number>> = {
   'resend-too-soon': 429,
   'inbox-full': 429,
   'messages-on-the-way': 429,
+  'messages-bounced': 429,
   'email-change-budget': 429,
   'passwords-off': 403,
   'challenge-needed': 403,

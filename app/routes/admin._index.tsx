@@ -64,9 +64,9 @@ export default function AdminOverview(): ReactElement {
         </>
       )}
       <p className="soft small">
-        Hours and days are in UTC. A resend counts as another request, and so does a mail that only
-        says “no account here”. One that failed was not sent, or bounced. Deliveries are known only
-        from a provider’s webhook.
+        Hours and days are in UTC. A resend counts as another request. A mail without a code, such
+        as “no account here”, does not count. One that failed was not sent, or bounced. Deliveries
+        are known only from a provider’s webhook.
       </p>
     </AdminPage>
   )

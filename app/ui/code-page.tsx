@@ -1,24 +1,17 @@
-import { Link, useActionData, useLocation, useNavigation, useSearchParams } from '@remix-run/react'
+import { useActionData, useLocation, useNavigation } from '@remix-run/react'
 import { useEffect, type ReactElement } from 'react'
 import { SECOND } from '~/base/time'
 import type { CodeView } from '~/http/code-page'
 import type { FormReply } from '~/http/form-reply'
 import type { MessageKey } from '~/i18n/translator'
 import { authorizationIn } from '~/input/openid'
-import { DeadEnd, Note, Page, Verbatim } from './card'
+import { DeadEnd, Page, Verbatim } from './card'
 import { CodeField } from './code-field'
+import { isStuck, Notes } from './code-notes'
 import { ActionForm, Button } from './form'
 import { useCountdown, useHydrated, usePolled } from './hooks'
 import { Message } from './message'
 import { useSite, useTranslator } from './site'
-
-const notices: Record<string, MessageKey> = {
-  resent: 'code.resent',
-  renewed: 'code.renewed',
-  'inbox-full': 'code.inboxFull',
-  provider: 'code.afterProvider',
-  'imported-address': 'code.afterImport',
-}
 
 const progressWords: Record<CodeView['progress'], MessageKey> = {
   sending: 'code.sending',
@@ -28,8 +21,6 @@ const progressWords: Record<CodeView['progress'], MessageKey> = {
   failed: 'code.notDelivered',
   unsent: 'code.notSent',
 }
-
-type Channel = 'mail' | 'text'
 
 function clock(ms: number): string {
   const seconds = Math.ceil(ms / SECOND)
@@ -41,8 +32,8 @@ function Ticking({ children }: { children: string | number }): ReactElement {
   return <span translate="no">{children}</span>
 }
 
-function pollPause({ progress, expiresInMs }: CodeView): number | null {
-  if (expiresInMs <= 0) return null
+function pollPause({ progress, expiresInMs, askAgainInMs }: CodeView): number | null {
+  if (expiresInMs <= 0 && !askAgainInMs) return null
   return progress === 'sending' ? SECOND : 3 * SECOND
 }
 
@@ -50,13 +41,14 @@ function Resend({ view, action }: { view: CodeView; action: string }): ReactElem
   const t = useTranslator()
   const wait = useCountdown(view.resendInMs)
   // Without scripts nothing would enable it again; the server then says how long to wait.
-  const waiting = useHydrated() && wait > 0
+  const hydrated = useHydrated()
+  const waiting = hydrated && wait > 0
   const isNew = view.refusal && view.refusal.reason !== 'codes-paused'
   const label = isNew ? 'code.sendNew' : 'code.resend'
   return (
     <ActionForm intent="resend" action={action} className="resend">
-      <Button look="link" disabled={waiting}>
-        {waiting ? (
+      <Button look="link" disabled={waiting || (hydrated && isStuck(view))}>
+        {waiting && !isStuck(view) ? (
           <Message
             id={`${label}In`}
             values={{ seconds: <Ticking>{Math.ceil(wait / SECOND)}</Ticking> }}
@@ -66,60 +58,6 @@ function Resend({ view, action }: { view: CodeView; action: string }): ReactElem
         )}
       </Button>
     </ActionForm>
-  )
-}
-
-function Notes({ view, channel }: { view: CodeView; channel: Channel }): ReactElement {
-  const t = useTranslator()
-  const { refusal, progress, suggestion, accent, target, startOver } = view
-  const notice = useSearchParams()[0].get('notice') ?? ''
-  const reply = useActionData<FormReply>()
-  const noticeKey = Object.hasOwn(notices, notice) && notices[notice]
-  return (
-    <>
-      {!reply && !refusal && noticeKey && (
-        <Note tone="plain">
-          {t(notice === 'inbox-full' && progress !== 'sent' ? 'code.onTheWay' : noticeKey)}
-        </Note>
-      )}
-      {progress === 'failed' && (
-        <Note tone="bad">
-          {startOver ? (
-            <Message
-              id={accent ? 'code.mailFailedAccent' : `code.${channel}Failed`}
-              values={{ letter: accent ?? '' }}
-              to={startOver}
-            />
-          ) : (
-            t('api.undelivered', { target })
-          )}
-        </Note>
-      )}
-      {progress === 'bounced' && <Note tone="bad">{t('code.mailBounced')}</Note>}
-      {progress === 'unsent' && <Note tone="bad">{t(`code.${channel}Unsent`)}</Note>}
-      {suggestion && (
-        <Note tone="plain">
-          <Message
-            id="code.didYouMean"
-            values={{
-              email: suggestion.url ? (
-                <Link to={suggestion.url} translate="no" dir="ltr">
-                  {suggestion.address}
-                </Link>
-              ) : (
-                <Verbatim>{suggestion.address}</Verbatim>
-              ),
-            }}
-          />
-        </Note>
-      )}
-      {refusal?.reason === 'expired' && <Note tone="bad">{t('code.hasExpired')}</Note>}
-      {refusal && refusal.reason !== 'expired' && (
-        <Note tone="bad">
-          {refusal.text} {channel === 'mail' && <strong>{t('code.linkWorks')}</strong>}
-        </Note>
-      )}
-    </>
   )
 }
 
@@ -178,7 +116,7 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
       lead={
         <Message id={`code.${channel}Lead`} values={{ target: <Verbatim>{target}</Verbatim> }} />
       }
-      quiet={!!refusal && reply?.formId === 'form'}
+      quiet={reply?.formId === 'form' ? !!refusal : isStuck(view)}
       footer={
         <>
           {startOver && <Message id={`code.${channel}Wrong`} to={startOver} />}

@@ -70,11 +70,14 @@ export function settingsOf(row: Verification, keyring: Keyring): TotpSettings {
  * The check that is safe to show to anyone. That a code was ended, because the owner signed in some
  * other way, would tell a stranger that there is an account. Only a right code or link learns that.
  */
-export function checkNotUsedOrExpired({ state, expiresAt }: Issued): Refusal | undefined {
+export function checkNotUsedOrExpired({
+  state,
+  expiresAt,
+}: Pick<Issued, 'state' | 'expiresAt'>): Refusal | undefined {
   if (state === 'spent') return refuse('used')
   return hasExpired(expiresAt) ? refuse('expired') : undefined
 }
 
-export function checkUsable(issued: Issued): Refusal | undefined {
+export function checkUsable(issued: Pick<Issued, 'state' | 'expiresAt'>): Refusal | undefined {
   return checkNotUsedOrExpired(issued) ?? (issued.state === 'pending' ? undefined : refuse('ended'))
 }

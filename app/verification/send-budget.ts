@@ -7,22 +7,31 @@ import type { Tx, Verification } from '~/db/database'
 import { sql } from '~/db/sql'
 import { sameTopic, type Topic } from './rows'
 
-type Sent = Pick<Verification, 'state' | 'sends' | 'lastSentAt' | 'expiresAt'>
+type Sent = Pick<Verification, 'state' | 'browser' | 'sends' | 'lastSentAt' | 'expiresAt'>
 
-export async function checkSendAllowed(tx: Tx, topic: Topic): Promise<Refusal | undefined> {
+/**
+ * With `seenBy`, it says only what that browser's own requests imply, as if none had been ended.
+ * A page can show that, since it does not change when the owner signs in.
+ */
+export async function checkSendAllowed(
+  tx: Tx,
+  topic: Topic,
+  seenBy?: string,
+): Promise<Refusal | undefined> {
   await tx.$lock(topic.target)
   // Unexpired rows come first. This many rows are always enough to reach the daily limit.
   const rows = await tx.$direct.query<Sent>(sql`
-    SELECT state, sends, "lastSentAt", "expiresAt" FROM "Verification"
+    SELECT state, browser, sends, "lastSentAt", "expiresAt" FROM "Verification"
     WHERE ${sameTopic(topic)} AND "expiresAt" > ${ago(DAY)} AND sends > 0
     ORDER BY "expiresAt" DESC LIMIT ${2 * SENDS.perDay}`)
 
   let today = 0
   let unspent = 0
   let waitMs = 0
-  for (const { state, sends, lastSentAt, expiresAt } of rows) {
+  for (const { state, browser, sends, lastSentAt, expiresAt } of rows) {
     if (until(lastSentAt) > -DAY) today += sends
-    if (state !== 'pending' || !expiresAt || until(expiresAt) <= 0) continue
+    const counts = seenBy ? browser === seenBy && state !== 'spent' : state === 'pending'
+    if (!counts || !expiresAt || until(expiresAt) <= 0) continue
     unspent += sends
     waitMs = Math.max(waitMs, until(expiresAt))
   }

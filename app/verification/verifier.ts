@@ -59,13 +59,6 @@ export class Verifier {
     return row?.purpose === 'api' ? toIssued(row, this.keyring) : undefined
   }
 
-  /** Refuses if a code typed now would not be checked. */
-  async checkGuessAllowed(tx: Tx, issued: Issued): Promise<Refusal | undefined> {
-    return (
-      checkNotUsedOrExpired(issued) ?? (await GuessBudget.of(tx, issued)).checkGuessAllowed(issued)
-    )
-  }
-
   /** Finds this browser's request `id`, and continues with `checkCodeFor`. */
   async checkCode({ id, browser, code }: Guess, precheck?: Precheck): Promise<Outcome<Proof>> {
     const issued = await this.db.read((tx) => this.find(tx, id, browser))

@@ -70,7 +70,8 @@ export function readResendEvent(
   if (!parsed || !meaningOf) return { signed: true }
   const { email_id, tags, bounce, failed, suppressed } = parsed.data
   const why = bounce ?? failed ?? suppressed
-  const error = why && `Resend: ${why.message ?? why.reason ?? parsed.type}`
+  const kind = why?.subType ? ` (${why.subType})` : ''
+  const error = why && `Resend: ${why.message ?? why.reason ?? parsed.type}${kind}`
   return {
     signed: true,
     event: { providerId: email_id, messageId: tags?.[MESSAGE_TAG], ...meaningOf(why), error },

@@ -1,10 +1,11 @@
 import type { Tx, Verification } from '~/db/database'
 import { purposeNames } from '../purposes'
-import type { Topic } from '../rows'
+import type { Issued, Topic } from '../rows'
 
 /** A verification without its secrets. */
 export type VerificationRecord = Topic &
-  Pick<Verification, 'id' | 'state' | 'digits' | 'createdAt' | 'spentAt' | 'expiresAt'>
+  Pick<Issued, 'id' | 'state' | 'digits' | 'createdAt' | 'expiresAt'> &
+  Pick<Verification, 'spentAt'>
 
 /** Newest first. */
 export function listVerifications(

@@ -18,6 +18,7 @@ const CODES: Record<string, string> = {
   ...CODE_NAMES,
   'api-text': CODE_NAMES.api,
   'take-back': 'code to take the account back',
+  recovered: 'link after the recovery',
 }
 
 /** By template: what is mailed in place of a code. */
@@ -55,6 +56,7 @@ function* eventsOfMessage(message: MessageRecord, isResend: boolean): Generator<
   const again = isResend ? ' again' : ''
   if (message.repeatOf) yield { at: createdAt, text: `${it} was queued again` }
   else if (template === 'invitation') yield { at: createdAt, text: `Invited${again}` }
+  else if (template === 'recovered') yield { at: createdAt, text: 'A link to get in was queued' }
   else if (code) yield { at: createdAt, text: `Asked${again} for a ${code}` }
   else if (answer)
     yield {
@@ -68,6 +70,7 @@ function* eventsOfMessage(message: MessageRecord, isResend: boolean): Generator<
   if (sent)
     yield { at: sent, text: `${it} was sent`, detail: provider ? `By ${provider}.` : undefined }
   const ending = { at: statusAt ?? createdAt, detail: error ? withoutSecrets(error) : undefined }
+  if (status === 'sent' && error) yield { ...ending, text: `${it} got an answer` }
   const [words, tone] = ENDINGS[status] ?? []
   if (words) yield { ...ending, text: `${it} ${words}`, tone }
   if (status !== 'queued') return
@@ -98,8 +101,7 @@ function* allEvents({
   for (const { id, purpose, state, spentAt, expiresAt } of verifications) {
     const it = `The ${CODE_NAMES[purpose]}`
     if (spentAt) yield { at: spentAt, text: `${it} was used: the address is proved`, tone: 'good' }
-    const ranOut =
-      expiresAt && hasExpired(expiresAt) && (state === 'pending' || state === 'expired')
+    const ranOut = hasExpired(expiresAt) && (state === 'pending' || state === 'expired')
     if (ranOut && !withoutCode.includes(id)) yield { at: expiresAt, text: `${it} expired unused` }
   }
   for (const { createdAt: at } of budgets.flatMap(({ budget }) => budget.wrongGuesses))

@@ -8,7 +8,7 @@ import { listMessages, type MessageRecord } from '~/delivery/history'
 import { listVerifications, type VerificationRecord } from '~/verification/admin/history'
 import { GuessBudget } from '~/verification/guess-budget'
 import { purposes, type PurposeName } from '~/verification/purposes'
-import { sameTopic, type Topic } from '~/verification/rows'
+import { sameTopic } from '~/verification/rows'
 
 const MOST = 40
 
@@ -20,8 +20,8 @@ export interface Facts {
   messages: MessageRecord[]
   verifications: VerificationRecord[]
   activity: Activity[]
-  /** What codes were asked for, each once. */
-  topics: Topic[]
+  /** The newest request for each thing that codes were asked for. */
+  topics: VerificationRecord[]
   /** That of our own pages, and then that of each API key. */
   budgets: { keyId: string | null; budget: GuessBudget }[]
   password: { failures: Charge[]; waitMs: number }
@@ -44,7 +44,9 @@ export async function gatherFacts(tx: Tx, recipient: string): Promise<Facts> {
   const user = await findUser(tx, { email: recipient })
   const verifications = await listVerifications(tx, recipient, MOST)
   const asked = verifications.filter(({ digits }) => digits > 0)
-  const topics = [...new Map(asked.map((row) => [JSON.stringify(sameTopic(row)), row])).values()]
+  const topics = [
+    ...new Map(asked.toReversed().map((row) => [JSON.stringify(sameTopic(row)), row])).values(),
+  ]
   const own = { purpose: 'sign-in', target: recipient, subject: null } as const
   const budgets: Facts['budgets'] = []
   for (const topic of [own, ...topics.filter(({ purpose }) => purposes[purpose].forKey)])

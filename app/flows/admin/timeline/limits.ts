@@ -1,11 +1,13 @@
 // The limits that are in force for one recipient.
-import { authenticatorSlowdown, findSlowdown } from '~/accounts/slowdown'
+import { authenticatorSlowdown, findSlowdown, takeBackSlowdown } from '~/accounts/slowdown'
 import { fromNow, until } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { purposes } from '~/verification/purposes'
 import { checkSendAllowed } from '~/verification/send-budget'
 import { waitForText } from '../../account/phone'
 import { waitForKey } from '../../api/send'
+import { assess, type NextStep } from '../../assessment'
+import type { Services } from '../../services'
 import { CODE_NAMES, type Facts } from './facts'
 
 export interface Limit {
@@ -13,16 +15,28 @@ export interface Limit {
   until: Date
   /** What still works meanwhile. */
   advice: string
+  /** True if it stops a step other than the code, and so belongs in the advice too. */
+  isBesideCode: boolean
 }
 
-const USE_THE_LINK = 'The link in the mail still works.'
+const USE_THE_LINK = 'The link in a mail works all the same.'
 
-export async function listLimits(tx: Tx, facts: Facts): Promise<Limit[]> {
+const WHILE_NONE_IS_SENT: Partial<Record<NextStep, string>> = {
+  'wait-for-message': 'They are still on their way.',
+  'wait-to-ask': 'None of them can be used, so only waiting helps.',
+}
+
+export async function listLimits(app: Services, tx: Tx, facts: Facts): Promise<Limit[]> {
   const { recipient, user, verifications, topics, budgets, password } = facts
   const limits = new Map<string, Limit>()
-  function note(waitMs: number | undefined, text: string, advice: string): void {
+  function note(
+    waitMs: number | undefined,
+    text: string,
+    advice: string,
+    isBesideCode = false,
+  ): void {
     if (waitMs && waitMs > 0 && !limits.has(text))
-      limits.set(text, { text, until: fromNow(waitMs), advice })
+      limits.set(text, { text, until: fromNow(waitMs), advice, isBesideCode })
   }
 
   for (const { keyId, budget } of budgets) {
@@ -39,20 +53,21 @@ export async function listLimits(tx: Tx, facts: Facts): Promise<Limit[]> {
     )
     for (const row of verifications) {
       const isLocked = row.state === 'pending' && budget.triesLeft(row) <= 0
-      if (isLocked && row.expiresAt)
+      if (isLocked)
         note(
           until(row.expiresAt),
           `The ${CODE_NAMES[row.purpose]} is locked by wrong guesses`,
-          `${USE_THE_LINK} Asking again gives a new code.`,
+          USE_THE_LINK,
         )
     }
   }
   for (const topic of topics) {
     const refusal = await checkSendAllowed(tx, topic)
+    const step = refusal && (await assess(app, tx, topic)).step
     note(
       refusal?.waitMs,
       `No further ${CODE_NAMES[topic.purpose]} is sent, since earlier ones are unused`,
-      'The newest message still works.',
+      (step && WHILE_NONE_IS_SENT[step]) ?? 'One of those still works.',
     )
     if (topic.subject && purposes[topic.purpose].forKey)
       note(
@@ -70,18 +85,21 @@ export async function listLimits(tx: Tx, facts: Facts): Promise<Limit[]> {
     password.waitMs,
     'Passwords are not checked, after many wrong ones',
     'A sign-in by mail, a reset and a passkey still work.',
+    true,
   )
-  for (const [provedEmail, after] of [
-    [undefined, 'the password'],
-    [recipient, 'a mailed code'],
-  ] as const) {
-    const slowdown =
-      user && (await findSlowdown(tx, ...authenticatorSlowdown(user.id, provedEmail)))
+  const slowdowns =
+    user &&
+    ([
+      ['the password', authenticatorSlowdown(user.id)],
+      ['a mailed code', authenticatorSlowdown(user.id, recipient)],
+      ['a take-back link', takeBackSlowdown(user.id, recipient)],
+    ] as const)
+  for (const [after, [kind, key]] of slowdowns ?? [])
     note(
-      slowdown?.waitMs,
+      (await findSlowdown(tx, kind, key)).waitMs,
       `Authenticator codes are not checked after ${after}`,
-      'A recovery code and a passkey still work.',
+      'A recovery code works all the same.',
+      true,
     )
-  }
   return [...limits.values()]
 }

@@ -1,15 +1,18 @@
 // "I never got my code": one timeline for an address or a number, with or without an account.
 import { findUserEvenIfDeleted, stateOf } from '~/accounts/users'
+import type { Tx } from '~/db/database'
 import { listSimilarRecipients } from '~/delivery/history'
 import { displayAddress, suggestAddress } from '~/input/address'
 import { checkAddressAllowed } from '../../address-policy'
+import { assess } from '../../assessment'
 import { checkCanSignUp } from '../../joining/signup-policy'
 import { addressStatus } from '../../recovery/address-status'
 import type { Services } from '../../services'
 import { listAdvice } from './advice'
-import { listEvents, type TimelineEvent } from './events'
-import { gatherFacts } from './facts'
+import { isAboutCode, listEvents, type TimelineEvent } from './events'
+import { gatherFacts, type Facts } from './facts'
 import { listLimits, type Limit } from './limits'
+import type { Newest } from './request-advice'
 
 const SIMILAR_SHOWN = 5
 
@@ -21,6 +24,12 @@ export interface Timeline {
   events: TimelineEvent[]
   /** Addresses that may be the one that was meant, or the one that they typed. */
   similar: string[]
+}
+
+async function assessNewest(app: Services, tx: Tx, facts: Facts): Promise<Newest | undefined> {
+  const message = facts.messages.find(isAboutCode)
+  const row = facts.verifications.find(({ id }) => id === message?.verificationId)
+  return message && { message, request: row && { ...row, assessment: await assess(app, tx, row) } }
 }
 
 export async function viewTimeline(app: Services, recipient: string): Promise<Timeline> {
@@ -39,11 +48,16 @@ export async function viewTimeline(app: Services, recipient: string): Promise<Ti
       ...(meant ? [meant] : []),
       ...(await listSimilarRecipients(tx, recipient, SIMILAR_SHOWN)),
     ]
+    const bots = (await app.bots.isFlood(tx))
+      ? { waitMs: await app.bots.waitForCeiling(tx) }
+      : undefined
+    const standing = { address, notAllowed, cannotSignUp, bots }
+    const limits = await listLimits(app, tx, facts)
     return {
       recipient: displayAddress(recipient),
       account: account ? { id: account.id, state: stateOf(account) } : undefined,
-      advice: listAdvice(app.policy, facts, { address, notAllowed, cannotSignUp }),
-      limits: await listLimits(tx, facts),
+      advice: listAdvice(app.policy, facts, standing, await assessNewest(app, tx, facts), limits),
+      limits,
       events: listEvents(facts),
       similar: [...new Set(similar)].map(displayAddress),
     }
