@@ -1,11 +1,11 @@
 // What runs beside the requests: a worker for each channel, the sweeper, and the funnel's counts.
 import { messageOf } from '~/base/errors'
-import { ago, DAY, MINUTE, SECOND } from '~/base/time'
+import { ago, DAY, HOUR, MINUTE, SECOND } from '~/base/time'
 import { sweep } from '~/db/sweep'
 import { Worker } from '~/delivery/worker'
 import { sweepExpiredLinks } from '~/flows/recovery/erase'
+import { closeExpired } from '~/verification/expired'
 import type { Observer } from '~/verification/observer'
-import { markExpired } from '~/verification/pending'
 import type { Wired } from './wire'
 
 const STORE_COUNTS_EVERY = 5 * SECOND
@@ -27,8 +27,12 @@ export function startBackground(
   const stopping = new AbortController()
   let sweeping: Promise<void> | undefined
   let wipedAt = new Date(0)
+  let closedUpTo = new Date(0)
   async function cleanUp(): Promise<void> {
-    await markExpired(app.db, observe)
+    // The hour allows for a transaction that commits late, and for another server's clock.
+    const next = ago(HOUR)
+    await closeExpired(app.db, observe, closedUpTo < next ? closedUpTo : next, stopping.signal)
+    closedUpTo = next
     await sweepExpiredLinks(app, stopping.signal)
     await sweep(app.db, app.sessions.lifetimes.idle, stopping.signal, auditLogMs)
     if (wipedAt > ago(DAY)) return

@@ -1,9 +1,7 @@
 // Looking up and ending what is still pending.
-import { ago, HOUR } from '~/base/time'
-import type { Database, Tx } from '~/db/database'
+import type { Tx } from '~/db/database'
 import { inBatches, update } from '~/db/direct'
 import { list, sql } from '~/db/sql'
-import type { Observer } from './observer'
 import { purposeNames, purposes, TAKE_BACK, type PurposeName } from './purposes'
 import { sameTopic, type CodeRequest, type Issued, type Topic } from './rows'
 
@@ -99,26 +97,4 @@ export async function endPending(tx: Tx, whose: Whose, spared?: PurposeName): Pr
 export async function endEverything(tx: Tx, subject: string): Promise<void> {
   await tx.verification.updateMany({ where: { subject, state: 'pending' }, data: ENDED })
   await tx.grant.deleteMany({ where: { subject } })
-}
-
-/** Marks expired rows, so that the metrics count each once. Expiry itself does not depend on it. */
-export async function markExpired(db: Database, observe: Observer): Promise<void> {
-  for (;;) {
-    const rows = await db.write(async (tx) => {
-      const expired = await tx.verification.findMany({
-        where: { expiresAt: { gt: ago(HOUR), lte: new Date() }, state: 'pending' },
-        select: { id: true, purpose: true, target: true, createdAt: true },
-        take: 200,
-      })
-      if (expired.length === 0) return expired
-      await tx.verification.updateMany({
-        where: { id: { in: expired.map(({ id }) => id) } },
-        data: { state: 'expired', copy: null },
-      })
-      return expired
-    })
-    if (rows.length === 0) return
-    for (const row of rows) observe('expired', row)
-    await new Promise(setImmediate)
-  }
 }

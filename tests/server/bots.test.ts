@@ -206,3 +206,19 @@ test('the console says that bots are at work', async () => {
   await post(app, '/signup')
   expect((await client.get('/admin')).text).toContain('1 request of the last hour went unproved')
 })
+
+test('an unused request keeps little once it has expired, however long ago', async () => {
+  const app = await startApp()
+  const ask = (redirectTo) =>
+    app.client().fill(`/signup?redirectTo=${redirectTo}`, { email: newAddress() })
+  const ordinary = await ask('/reports/2027')
+  await Promise.all(Array.from({ length: 60 }, () => ask(`/${'a'.repeat(7900)}`)))
+  travel(5 * HOUR)
+  await app.restart()
+  const rows = () => app.read((tx) => tx.verification.findMany())
+  await expect
+    .poll(async () => Math.max(...(await rows()).map((row) => JSON.stringify(row).length)))
+    .toBeLessThan(1000)
+  expect(new Set((await rows()).map(({ state }) => state))).toEqual(new Set(['expired']))
+  expect((await ordinary.client.get(ordinary.path)).html).toContain('redirectTo=%2Freports%2F2027')
+})

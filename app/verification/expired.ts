@@ -1,0 +1,50 @@
+import { setImmediate as yieldToRequests } from 'node:timers/promises'
+import type { Database, Tx } from '~/db/database'
+import { update } from '~/db/direct'
+import { list, sql } from '~/db/sql'
+import type { Observer } from './observer'
+import type { Issued } from './rows'
+
+type Expired = Pick<Issued, 'id' | 'purpose' | 'target' | 'state' | 'createdAt' | 'expiresAt'>
+
+const BATCH = 50
+/**
+ * Anyone can ask with a long destination, and the row stays for two days. An ordinary one is kept,
+ * for "Send a new code": sealed, this length is about 1,100 characters.
+ */
+const IS_BULKY = sql`(length("redirectTo") > 1500 AND purpose <> 'api')`
+
+async function closeBatch(tx: Tx, since: Date): Promise<Expired[]> {
+  const rows = await tx.$direct.query<Expired>(sql`
+    SELECT id, purpose, target, state, "createdAt", "expiresAt" FROM "Verification"
+    WHERE "expiresAt" >= ${since} AND "expiresAt" <= ${new Date()} AND (state = 'pending' OR ${IS_BULKY})
+    ORDER BY "expiresAt" LIMIT ${BATCH}`)
+  if (rows.length === 0) return rows
+  const these = sql`id IN (${list(rows.map(({ id }) => id))})`
+  await update(
+    tx,
+    'Verification',
+    { state: 'expired', copy: null },
+    sql`${these} AND state = 'pending'`,
+  )
+  await update(tx, 'Verification', { redirectTo: null }, sql`${these} AND ${IS_BULKY}`)
+  return rows
+}
+
+/**
+ * Marks the rows that have expired after `since`, so that the metrics count each once, and erases
+ * what they no longer need. Expiry itself does not depend on this.
+ */
+export async function closeExpired(
+  db: Database,
+  observe: Observer,
+  since: Date,
+  stop: AbortSignal,
+): Promise<void> {
+  for (let from: Date | undefined = since; from && !stop.aborted; await yieldToRequests()) {
+    const start: Date = from
+    const rows = await db.write((tx) => closeBatch(tx, start))
+    for (const row of rows) if (row.state === 'pending') observe('expired', row)
+    from = rows[BATCH - 1]?.expiresAt
+  }
+}
