@@ -12,6 +12,7 @@ import { addressOf, ours, postForm, works } from './work'
 
 export { consolePages } from './console'
 export { importAMillion, importedAgainstUnknown } from './import'
+export { claimCost, mailQueue } from './mail-queue'
 
 /** Two at a time, as the server hashes on two cores. */
 export async function bareHash({ plan }: Setup): Promise<Lines> {
@@ -104,25 +105,31 @@ export async function scale({ sink, plan }: Setup): Promise<Lines> {
 }
 
 /** One request at a time, each for an address not used before, in pairs whose order alternates. */
-export async function knownAgainstUnknown({ sink }: Setup): Promise<Lines> {
-  return using((await installOurs(sink, 10_000))(), async (server) => {
+async function timeKnownAndUnknown(
+  { sink }: Setup,
+  paths: string[],
+  isFlood: boolean,
+): Promise<Lines> {
+  const settings = isFlood ? { UNPROVED_MAILS_PER_HOUR: '0' } : {}
+  return using((await installOurs(sink, 10_000))(settings), async (server) => {
     const lines: Lines = {}
     let index = 0
-    for (const path of ['/signup', '/magic-link', '/forgot-password', '/login']) {
+    for (const path of paths) {
       const times = { known: [] as number[], unknown: [] as number[] }
       for (let pair = 0; pair < 1100; pair++, index++) {
         for (const kind of pair % 2
           ? (['known', 'unknown'] as const)
           : (['unknown', 'known'] as const)) {
           const email = kind === 'known' ? addressOf(index) : `user${index}@example.net`
-          const mail = path === '/login' || sink.next(email)
+          const isMailed = path !== '/login' && (kind === 'known' || !isFlood)
+          const mail = isMailed && sink.next(email)
           const ask = async () =>
             expectAnswer(
               await postForm(server, path, { email, password: 'not the password' }),
-              mail === true ? 400 : 303,
+              path === '/login' ? 400 : 303,
             )
           times[kind].push(await timed(ask))
-          await mail
+          await Promise.all([mail, sleep(isFlood ? 30 : 0)])
           await sleep(3)
         }
       }
@@ -130,9 +137,17 @@ export async function knownAgainstUnknown({ sink }: Setup): Promise<Lines> {
         percentile(times.known.slice(100), 0.5),
         percentile(times.unknown.slice(100), 0.5),
       ]
-      lines[`${path}, median ms known / unknown`] =
+      lines[`${path}${isFlood ? ' in a flood' : ''}, median ms known / unknown`] =
         `${known.toFixed(2)} / ${unknown.toFixed(2)} (${((known / unknown - 1) * 100).toFixed(1)}%)`
     }
     return lines
   })
+}
+
+export async function knownAgainstUnknown(setup: Setup): Promise<Lines> {
+  const paths = ['/signup', '/magic-link', '/forgot-password', '/login']
+  return {
+    ...(await timeKnownAndUnknown(setup, paths, false)),
+    ...(await timeKnownAndUnknown(setup, ['/magic-link'], true)),
+  }
 }

@@ -43,7 +43,7 @@ export function expectAnswer(answer: Answer, status: number, containing = ''): A
   )
 }
 
-async function portOf(server: Server): Promise<number> {
+export async function portOf(server: Server): Promise<number> {
   await once(server.listen(0, '127.0.0.1'), 'listening')
   return (server.address() as AddressInfo).port
 }

@@ -132,7 +132,13 @@ export async function installOurs(
   { postgresql, seedMore }: { postgresql?: string; seedMore?: Seeder } = {},
 ): Promise<(settings?: object) => Promise<Server>> {
   const DATA_DIR = mkdtempSync(join(scratch, 'ours-'))
-  const limits = ['RATE_LIMIT_FORMS', 'RATE_LIMIT_PAGES', 'RATE_LIMIT_API', 'API_MAILS_PER_DAY']
+  const limits = [
+    'RATE_LIMIT_FORMS',
+    'RATE_LIMIT_PAGES',
+    'RATE_LIMIT_API',
+    'API_MAILS_PER_DAY',
+    'UNPROVED_MAILS_PER_HOUR',
+  ]
   const high = Object.fromEntries(limits.map((name) => [name, '1000000000']))
   const start = (settings = {}) =>
     launch(CLI, '/signup', accounts, {
