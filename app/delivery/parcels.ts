@@ -123,7 +123,8 @@ export class Parcels {
           tx,
           'Message',
           { ...changes, provider, attempts: message.attempts + 1, statusAt: new Date() },
-          sql`id = ${message.id} AND status = 'queued' ${leased}`,
+          // Not by `status`, or PostgreSQL may read the whole queue through that index.
+          sql`id = ${message.id} AND "dueAt" IS NOT NULL ${leased}`,
         )
         if (!count || !changes.status) continue
         this.#count(tx, message, changes.status)

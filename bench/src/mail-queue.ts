@@ -8,6 +8,7 @@ import { wire } from '~/server/wire'
 import { call, expectAnswer, freePort } from './http'
 import { BOTS, slowSmtp, strictResend, type StandIn } from './mail-providers'
 import type { Lines, Setup } from './measure'
+import { inSchema } from './postgresql'
 import { figure } from './report'
 import { CLIENTS, percentile, timed } from './rounds'
 import { installOurs, scratch, type Server } from './servers'
@@ -128,7 +129,7 @@ export async function mailQueue(setup: Setup): Promise<Lines> {
 }
 
 /** Taking one message from the outbox and recording it as sent, with no provider and no server. */
-export async function claimCost({ postgresql }: Setup): Promise<Lines> {
+async function timeClaims(postgresql?: string): Promise<Lines> {
   const environment = { DATA_DIR: mkdtempSync(join(scratch, 'claims-')), DATABASE_URL: postgresql }
   const { app, parcels } = await wire(parseSettings(environment), pino({ level: 'silent' }))
   const mail = {
@@ -157,11 +158,14 @@ export async function claimCost({ postgresql }: Setup): Promise<Lines> {
           await parcels.record(parcel, () => ({ kind: 'sent' }))
         }),
       )
-    lines[`claiming and recording a mail with ${length} waiting, median ms`] = figure(
-      percentile(times, 0.5),
-    )
+    lines[
+      `claiming and recording a mail with ${length} waiting${postgresql ? ', on PostgreSQL' : ''}, median ms`
+    ] = figure(percentile(times, 0.5))
   }
-  await app.db.write((tx) => tx.message.deleteMany())
   await app.db.close()
   return lines
+}
+
+export async function claimCost({ postgresql }: Setup): Promise<Lines> {
+  return { ...(await timeClaims()), ...(postgresql && (await inSchema(postgresql, timeClaims))) }
 }

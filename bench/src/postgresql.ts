@@ -11,7 +11,7 @@ import { accountPicker, ours, theirs } from './work'
 const TICK_MS = 10
 
 /** Runs `work` in a schema of its own, so that the database is empty again for the next run. */
-async function inSchema<T>(
+export async function inSchema<T>(
   url: string,
   work: (url: string, client: pg.Client) => Promise<T>,
 ): Promise<T> {
