@@ -29,7 +29,7 @@ export interface Assessment {
   mailboxFull: boolean
   /** Why no code can be typed now. */
   refusal?: Refusal
-  /** How long until asking again sends something. */
+  /** How long until asking again sends something. Zero while there is no reason to. */
   askAgainInMs: number
 }
 
@@ -61,7 +61,8 @@ export async function assess(
   const over = (browser ? checkNotUsedOrExpired : checkUsable)(request)
   const budget = await GuessBudget.of(tx, request)
   const refusal = over ?? (request.digits > 0 ? budget.checkGuessAllowed(request) : undefined)
-  const askAgainInMs = await waitToAsk(tx, request, browser)
+  const isGoingWell = !refusal && (told[0] === 'sending' || told[0] === 'sent')
+  const askAgainInMs = isGoingWell ? 0 : await waitToAsk(tx, request, browser)
   const hasLink = request.target.includes('@')
 
   async function hasOtherArrived(): Promise<boolean> {
