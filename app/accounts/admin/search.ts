@@ -1,5 +1,7 @@
 // Searching accounts at a cost that does not grow with their number.
 import type { Tx, User } from '~/db/database'
+import { sql } from '~/db/sql'
+import { fold } from '~/input/admin/fold'
 import { withLastAddress } from '../users'
 
 /** How many accounts one page looks through for a match that no index can find. */
@@ -14,6 +16,8 @@ interface Found {
   after?: string[]
 }
 
+type Searched = Pick<User, 'id' | 'email' | 'name' | 'deletedAt' | 'deletedEmail'>
+
 type Pass = (tx: Tx, text: string, after: string[], most: number) => Promise<Found>
 
 function capitalised(text: string): string {
@@ -22,14 +26,13 @@ function capitalised(text: string): string {
 
 /** PostgreSQL may sort without regard to case and accents. */
 function startsAlike(value: string | null, start: string): boolean {
-  const fold = (text: string) => text.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase()
   return fold(value ?? '').startsWith(fold(start))
 }
 
 /** The address of a deleted account is in no order here, so only the last pass finds it. */
-const addressStarts = ({ email, deletedAt }: User, text: string) =>
+const addressStarts = ({ email, deletedAt }: Searched, text: string) =>
   !deletedAt && email.startsWith(text.toLowerCase())
-const nameStarts = ({ name }: User, text: string) => !!name?.startsWith(capitalised(text))
+const nameStarts = ({ name }: Searched, text: string) => !!name?.startsWith(capitalised(text))
 
 const byStartOfAddress: Pass = async (tx, text, [after], most) => {
   const email = after ? { gt: after } : { gte: text.toLowerCase() }
@@ -51,23 +54,27 @@ const byStartOfName: Pass = async (tx, text, [name = capitalised(text), id = '']
   }
 }
 
+/** Neither engine can compare without accents by itself, so this pass does that here. */
 const byAnyPart: Pass = async (tx, text, [after = ''], most) => {
-  const [window] = await tx.$queryRaw<{ last: string | null; size: bigint }[]>`
-    SELECT max(email) AS last, count(*) AS size FROM (
-      SELECT email FROM "User" WHERE email > ${after} ORDER BY email LIMIT ${SCANNED_PER_PAGE}) sub`
-  if (!window?.last) return { users: [] }
-  const escaped = (part: string) => part.replace(/[!%_]/g, '!$&')
-  const [lower, capital] = [escaped(text.toLowerCase()), capitalised(text)]
-  // SQLite knows the case of ASCII letters only. The last two lines leave out what the other passes found.
-  const users = await tx.$queryRaw<User[]>`
-    SELECT * FROM "User" WHERE email > ${after} AND email <= ${window.last}
-      AND (coalesce("deletedEmail", email) LIKE ${`%${lower}%`} ESCAPE '!' OR lower(name) LIKE ${`%${lower}%`} ESCAPE '!'
-        OR name LIKE ${`%${escaped(capital)}%`} ESCAPE '!')
-      AND ("deletedEmail" IS NOT NULL OR email NOT LIKE ${`${lower}%`} ESCAPE '!')
-      AND substr(coalesce(name, ''), 1, length(${capital})) <> ${capital}
-    ORDER BY email LIMIT ${most}`
-  const end = users[most - 1]?.email ?? (Number(window.size) === SCANNED_PER_PAGE && window.last)
-  return { users, after: end ? [end] : undefined }
+  const window = await tx.$direct.query<Searched>(sql`
+    SELECT id, email, name, "deletedAt", "deletedEmail" FROM "User"
+    WHERE email > ${after} ORDER BY email LIMIT ${SCANNED_PER_PAGE}`)
+  const wanted = fold(text)
+  const matches = window
+    .filter((user) =>
+      [user.deletedEmail ?? user.email, user.name ?? ''].some((value) =>
+        fold(value).includes(wanted),
+      ),
+    )
+    // The other passes have found these.
+    .filter((user) => !addressStarts(user, text) && !nameStarts(user, text))
+    .slice(0, most)
+  const where = { id: { in: matches.map(({ id }) => id) } }
+  const end = (matches[most - 1] ?? window[SCANNED_PER_PAGE - 1])?.email
+  return {
+    users: matches[0] ? await tx.user.findMany({ where, orderBy: { email: 'asc' } }) : [],
+    after: end ? [end] : undefined,
+  }
 }
 
 const PASSES = [byStartOfAddress, byStartOfName, byAnyPart]
