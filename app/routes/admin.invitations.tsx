@@ -37,15 +37,18 @@ export async function loader(args: LoaderFunctionArgs): Promise<ListPage<Invitat
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
   const { app, visitor, form } = args.context
-  const send = (email: string, language = '') =>
-    andThen('/admin/invitations?done=sent', sendInvitation(app, visitor, email, language))
+  const send = (email: string, language: string, onlyIfOpen = false) =>
+    andThen(
+      '/admin/invitations?done=sent',
+      sendInvitation(app, visitor, email, language, { onlyIfOpen }),
+    )
   switch (form.get('intent')) {
     case 'revoke':
       return submitAsAdmin(args, openSchema, ({ id }) =>
         andThen('/admin/invitations?done=revoked', withdrawInvitation(app, visitor, id)),
       )
     case 'resend':
-      return submitAsAdmin(args, openSchema, ({ id }) => send(id))
+      return submitAsAdmin(args, openSchema, ({ id }) => send(id, '', true))
     default:
       return submitAsAdmin(args, newSchema, ({ email, language }) => send(email, language))
   }

@@ -27,6 +27,9 @@ const CONFIRMATIONS = {
   'remove-group': 'The account is no longer in the group.',
 }
 
+const RECOVERED_DISABLED =
+  'The account is recovered, and still disabled. The link that we mail works only once you enable it.'
+
 export const meta = titled('Account')
 
 export async function loader(args: LoaderFunctionArgs): Promise<UserPage> {
@@ -63,7 +66,9 @@ export default function User(): ReactElement {
           Mail and codes
         </Link>
       }
-      confirmations={CONFIRMATIONS}
+      confirmations={
+        account.disabledAt ? { ...CONFIRMATIONS, recover: RECOVERED_DISABLED } : CONFIRMATIONS
+      }
     >
       {account.deletedAt && (
         <p className="note">

@@ -18,7 +18,6 @@ export async function signOutEverywhere(app: Services, tx: Tx, user: User): Prom
 }
 
 export async function disableAccount(app: Services, tx: Tx, user: User): Promise<void> {
-  if (user.disabledAt) return
   await updateUser(tx, user, { disabledAt: new Date() })
   await app.sessions.end(tx, user.id)
   // Its grants stay until it is enabled, so that a half-done sign-in says "disabled", not "expired".
@@ -28,7 +27,6 @@ export async function disableAccount(app: Services, tx: Tx, user: User): Promise
 }
 
 export async function enableAccount(app: Services, tx: Tx, user: User): Promise<void> {
-  if (!user.disabledAt) return
   await updateUser(tx, user, { disabledAt: null })
   await endGrants(tx, { subject: user.id })
   await recordActivity(tx, user.id, 'enabled', OPERATOR)

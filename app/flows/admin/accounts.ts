@@ -22,6 +22,13 @@ const changes = {
 
 export type AccountChange = keyof typeof changes
 
+/** A repeat from a stale page or a retried call changes nothing, so it leaves no entry. */
+const isDoneAlready: Partial<Record<AccountChange, (user: User) => boolean>> = {
+  disable: (user) => !!user.disabledAt,
+  enable: (user) => !user.disabledAt,
+  'reset-two-factor': (user) => !user.authenticatorSince,
+}
+
 export function isAccountChange(name: string): name is AccountChange {
   return Object.hasOwn(changes, name)
 }
@@ -33,6 +40,7 @@ export async function changeAccount(
   user: User,
   change: AccountChange,
 ): Promise<Outcome> {
+  if (isDoneAlready[change]?.(user)) return { ok: true }
   await changes[change](app, tx, user)
   await audit(tx, actor, `user.${change}`, user)
   return { ok: true }

@@ -1,7 +1,7 @@
 import { refuseOperator, type Outcome } from '~/base/outcome'
 import { displayAddress } from '~/input/address'
 import { fromTimeCursor, toCursor } from '~/input/admin/cursor'
-import { listNewestInvitations, type Invitation } from '~/verification/invitations'
+import { findInvitation, listNewestInvitations, type Invitation } from '~/verification/invitations'
 import { checkAddressAllowed } from '../address-policy'
 import { explainToOperator, invite, revokeInvitation } from '../joining/invite'
 import type { Services, Visitor } from '../services'
@@ -9,6 +9,8 @@ import { asAdmin } from './access'
 import { PAGE_SIZE, toPage, type ListPage } from './page'
 
 export type { Invitation }
+
+const noneOpen = (email: string) => refuseOperator(`${email} has no open invitation.`)
 
 export async function viewInvitations(
   app: Services,
@@ -27,11 +29,14 @@ export async function sendInvitation(
   visitor: Visitor,
   email: string,
   language: string,
+  { onlyIfOpen = false } = {},
 ): Promise<Outcome> {
   const sent =
     (await checkAddressAllowed(app.policy, email, { isNew: true })) ??
-    (await asAdmin(app, visitor, (tx, actor) =>
-      invite(app, tx, actor, email, app.languages.match(language)),
+    (await asAdmin(app, visitor, async (tx, actor): Promise<Outcome> =>
+      onlyIfOpen && !(await findInvitation(tx, email))
+        ? noneOpen(email)
+        : invite(app, tx, actor, email, app.languages.match(language)),
     ))
   return sent.ok ? sent : explainToOperator(sent)
 }
@@ -42,8 +47,6 @@ export function withdrawInvitation(
   email: string,
 ): Promise<Outcome> {
   return asAdmin(app, visitor, async (tx, actor): Promise<Outcome> =>
-    (await revokeInvitation(tx, actor, email))
-      ? { ok: true }
-      : refuseOperator(`${email} has no open invitation.`),
+    (await revokeInvitation(tx, actor, email)) ? { ok: true } : noneOpen(email),
   )
 }

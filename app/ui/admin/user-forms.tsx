@@ -82,7 +82,7 @@ export function Actions({
         <ConfirmForm
           intent="delete"
           summary="Delete the account"
-          warning="Erases it at once and for good. Only its entries in the audit log stay."
+          warning="Erases it at once and for good. Its entries in the audit log stay, and for up to 30 days so do the records of its address's mails and wrong guesses."
         >
           <PlainField name="email" label="Type its address to confirm" inputMode="email" required />
           <Button look="danger">Delete account</Button>
