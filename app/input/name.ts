@@ -9,5 +9,6 @@ export function parseName(typed: string): Outcome<{ value: string | null }> {
     .trim()
     .normalize('NFC')
   if ([...name].length > SIZES.name) return refuse('name-too-long', { count: SIZES.name })
-  return { ok: true, value: name || null }
+  // Joiners belong in some names, but a name of only invisible characters is none.
+  return { ok: true, value: /[^\p{DI}\p{Cf}\p{M}\s\u2800]/u.test(name) ? name : null }
 }
