@@ -8,7 +8,7 @@
 import os
 import secrets
 
-from authlib.integrations.flask_client import OAuth
+from authlib.integrations.flask_client import OAuth, OAuthError
 from flask import Flask, redirect, session, url_for
 from markupsafe import escape
 
@@ -33,7 +33,13 @@ def home():
 
 @app.route("/callback")
 def callback():
-    token = countersign.authorize_access_token()
+    try:
+        token = countersign.authorize_access_token()
+    except OAuthError as error:
+        # A refusal, or an answer that came twice or to another browser.
+        if "email" in session:
+            return redirect("/")
+        return f"<h1>Not signed in</h1> <p>{escape(error.description or error.error)}</p> <a href='/'>Try again</a>", 400
     # Key your own data on token["userinfo"]["sub"], since an address can change.
     session.update(email=token["userinfo"]["email"], id_token=token["id_token"])
     return redirect("/")
