@@ -75,6 +75,19 @@ test("a stranger's code page does not change when the owner signs in", async () 
   expect(await status()).toBe(before)
 })
 
+test("nor does what it says about asking again, once the stranger's code is locked", async () => {
+  const { email, client } = await app.signUp()
+  freeze()
+  const stranger = await app.ask('/magic-link', email)
+  for (let i = 0; i < 2; i++) await app.ask('/magic-link', email, stranger.client)
+  for (let i = 0; i < 5; i++) await stranger.page.submit({ code: '000000' })
+  const status = async () => (await stranger.client.get(`${stranger.page.path}/status`)).html
+  await expect.poll(status).toContain('"progress":"sent"')
+  const before = await status()
+  await client.fill('/account/password', { currentPassword: PASSWORD, password: NEW_PASSWORD })
+  expect([before, await status()]).toEqual([expect.stringContaining('in 10 minutes'), before])
+})
+
 test.each([
   ['signed in by mail', '/magic-link', ({ link }, email) => app.client().post(link, { email })],
   [
