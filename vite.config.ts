@@ -16,7 +16,8 @@ const withoutMessageParser: Plugin = {
 }
 
 /** What nearly every page loads. As one file it is smaller than as a dozen. */
-const SHARED = /\/app\/(ui\/(card|error-page|field|form|hooks|message|site)\.|i18n\/translator)/
+const SHARED =
+  /\/app\/(ui\/(card|carried-over|error-page|field|form|hooks|journey|message|site)\.|i18n\/translator)/
 
 /** A route without a page is empty in the browser, and zod has comments that look like annotations. */
 const HARMLESS = ['EMPTY_BUNDLE', 'INVALID_ANNOTATION']

@@ -3,11 +3,13 @@ import { startTransition } from 'react'
 import { hydrateRoot } from 'react-dom/client'
 import type { SiteFacts } from '~/http/site'
 import { createTranslator, type Compiled, type MessageKey } from '~/i18n/translator'
+import { surviveLostConnection } from '~/ui/browser/connection'
 import { AfterHydration, watchFields } from '~/ui/browser/keep-typed'
 import { surviveTranslation } from '~/ui/browser/translation'
 import { SITE_FACTS_ID, SiteContext } from '~/ui/site'
 
 surviveTranslation()
+surviveLostConnection()
 const keepTyped = watchFields()
 const facts = JSON.parse(document.getElementById(SITE_FACTS_ID)?.textContent ?? '') as SiteFacts
 

@@ -9,9 +9,13 @@ import {
   type ShouldRevalidateFunctionArgs,
 } from '@remix-run/react'
 import { useContext, type ReactElement, type ReactNode } from 'react'
+import { resultIn } from '~/input/result'
+import { ConnectionAlert } from '~/ui/browser/connection'
 import { KeepFragment } from '~/ui/browser/keep-fragment'
 import { rememberNextPage, ResumeNavigation } from '~/ui/browser/resume-navigation'
+import type { CarriedOver } from '~/ui/carried-over'
 import { errorTitle } from '~/ui/error-page'
+import { TypedAddressProvider } from '~/ui/journey'
 import { NonceContext } from '~/ui/nonce'
 import { SITE_FACTS_ID, useSite, useTranslator, type Titles } from '~/ui/site'
 import { SiteFooter } from '~/ui/site-footer'
@@ -26,13 +30,15 @@ export { ErrorPage as ErrorBoundary } from '~/ui/error-page'
 export const meta: MetaFunction<typeof loader> = ({ data, error }) =>
   data && !error ? [{ title: data.appName }] : []
 
-export function loader({ context: { app, visitor } }: LoaderFunctionArgs): Titles {
-  return { appName: app.site.name, titles: app.languages.titles(visitor.t.language) }
+export function loader({ context }: LoaderFunctionArgs): Titles & CarriedOver {
+  const { app, visitor, waitingForm } = context
+  const titles = app.languages.titles(visitor.t.language)
+  return { appName: app.site.name, titles, result: context.takeResult(), waitingForm }
 }
 
-export function shouldRevalidate({ nextUrl }: ShouldRevalidateFunctionArgs): boolean {
+export function shouldRevalidate({ currentUrl, nextUrl }: ShouldRevalidateFunctionArgs): boolean {
   rememberNextPage(nextUrl)
-  return false
+  return [currentUrl, nextUrl].some((url) => resultIn(url.searchParams))
 }
 
 export function Layout({ children }: { children: ReactNode }): ReactElement {
@@ -63,8 +69,11 @@ export function Layout({ children }: { children: ReactNode }): ReactElement {
         {site.theme.stylesheets.map((href) => (
           <link key={href} rel="stylesheet" href={href} />
         ))}
-        {children}
-        <SiteFooter />
+        <ConnectionAlert />
+        <TypedAddressProvider>
+          {children}
+          <SiteFooter />
+        </TypedAddressProvider>
         <script
           id={SITE_FACTS_ID}
           type="application/json"

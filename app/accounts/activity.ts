@@ -35,3 +35,14 @@ export async function hadAuthenticator(tx: Tx, userId: string, before: Date): Pr
   })
   return last?.kind === 'authenticator-added'
 }
+
+export async function hasActivitySince(
+  tx: Tx,
+  userId: string,
+  kind: ActivityKind,
+  since: Date,
+): Promise<boolean> {
+  return (
+    (await tx.activity.findFirst({ where: { userId, kind, createdAt: { gte: since } } })) !== null
+  )
+}

@@ -1,9 +1,9 @@
 // Only a key's hash is stored. Its id stays the same through a rotation.
 import { refuse, type Refusal } from '~/base/outcome'
-import { DAY, fromNow, hasExpired } from '~/base/time'
+import { DAY, fromNow, hasExpired, MINUTE } from '~/base/time'
 import { hashToken, newId, newToken } from '~/base/tokens'
 import type { ApiKey, Tx } from '~/db/database'
-import { findBy } from '~/db/direct'
+import { findBy, update } from '~/db/direct'
 import { name, sql } from '~/db/sql'
 
 export type { ApiKey }
@@ -56,13 +56,28 @@ export function listKeys(tx: Tx): Promise<ApiKey[]> {
   return tx.apiKey.findMany({ orderBy: { createdAt: 'asc' } })
 }
 
+export async function findKeyName(tx: Tx, id: string): Promise<string | undefined> {
+  return (await findBy(tx, 'ApiKey', 'id', id))?.name
+}
+
+export function isInGrace({ previousHash, previousUntil }: ApiKey): boolean {
+  return !!previousHash && !!previousUntil && !hasExpired(previousUntil)
+}
+
+export function isUseRecorded({ lastUsedAt }: ApiKey): boolean {
+  return !!lastUsedAt && !hasExpired(lastUsedAt, MINUTE)
+}
+
+export async function recordUse(tx: Tx, { id }: ApiKey): Promise<void> {
+  await update(tx, 'ApiKey', { lastUsedAt: new Date() }, sql`id = ${id}`)
+}
+
 export async function authenticateKey(tx: Tx, key: string): Promise<ApiKey | undefined> {
   const hash = hashToken(key)
   const found =
     (await findBy(tx, 'ApiKey', 'hash', hash)) ?? (await findBy(tx, 'ApiKey', 'previousHash', hash))
   if (!found || found.revokedAt) return undefined
-  const inGrace = found.previousUntil && !hasExpired(found.previousUntil)
-  return found.hash === hash || inGrace ? found : undefined
+  return found.hash === hash || isInGrace(found) ? found : undefined
 }
 
 /** Counts a message against the key's limit for this UTC day. */

@@ -79,6 +79,12 @@ export const LIFETIMES = {
   challenge: 10 * MINUTE,
   /** A step of signing in at an outside provider. */
   providerStep: 30 * MINUTE,
+  /** Where that sign-in was to lead, so that a second try leads there too. */
+  providerJourney: DAY,
+  /** A form that waits while its sender confirms who they are, and a result that waits to be shown. */
+  carriedOver: 15 * MINUTE,
+  /** The language that a link brings to another browser. */
+  journeyLanguage: HOUR,
   /** An OpenID request that waits for a sign-in. After this, it counts as new. */
   openIdRequest: HOUR,
   openIdCode: MINUTE,
@@ -97,6 +103,8 @@ export const SIZES = {
   password: 256,
   /** About what nginx takes by default. Percent-encoded in a query, it can be three times as long. */
   redirect: 8000,
+  /** Anyone can give a destination. A longer one is not kept past the end of its step. */
+  keptRedirect: 1100,
   /** A route can declare its own, in `handle`. */
   bodyKB: 16,
   /** Room for the longest return URL, percent-encoded, and for other apps' cookies on the domain. */

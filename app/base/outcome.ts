@@ -84,6 +84,7 @@ export type Reason =
   | 'other-account'
   | 'signed-out'
   | 'confirm-first'
+  | 'sent-twice'
   | 'busy'
   | 'cancelled'
   | 'not-found'

@@ -46,7 +46,7 @@ export async function chargeOnce(
   tx: Tx,
   id: string,
   budget: string,
-  about: string,
+  about?: string,
 ): Promise<boolean> {
   const count = await tx.$direct.execute(sql`
     INSERT INTO "Charge" (id, budget, about, "createdAt") VALUES (${id}, ${budget}, ${about}, ${new Date()})

@@ -9,6 +9,7 @@ const sealedColumns = [
   ['Verification', 'secret'],
   ['Verification', 'copy'],
   ['Verification', 'redirectTo'],
+  ['Verification', 'linkRedirectTo'],
   ['Grant', 'redirectTo'],
   ['Message', 'body'],
   ['MessageCopy', 'body'],

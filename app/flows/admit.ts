@@ -16,11 +16,9 @@ import type { PurposeName } from '~/verification/purposes'
 import { isAllowed, notAllowed } from './address-policy'
 import { isPasskeyOfferDue, makePasskeyOffer } from './joining/passkey-offer'
 import { checkSecondFactorPassed, viaSecondFactor } from './joining/second-factor-policy'
+import { grantPage, HOME, SECOND_FACTOR_PAGE } from './journey/pages'
 import { recordAndNotify } from './record-and-notify'
 import type { Services, Step, Visitor } from './services'
-
-export const HOME = '/account'
-export const SECOND_FACTOR_PAGE = '/two-factor'
 
 /** What each way in proves. Any other counts as a password, the weakest. */
 const proofs: Partial<Record<ActivityKind, SessionProof>> = {
@@ -96,8 +94,8 @@ export async function askForSecondFactor(
   const refusal = checkCanSignIn(app, user)
   if (refusal) return refusal
   const whose = { target: user.email, subject: user.id, browser }
-  await app.grants.give(tx, { ...pending, ...whose, purpose: 'second-factor' })
-  return { ok: true, next: SECOND_FACTOR_PAGE }
+  const grant = await app.grants.give(tx, { ...pending, ...whose, purpose: 'second-factor' })
+  return { ok: true, next: grantPage(SECOND_FACTOR_PAGE, grant) }
 }
 
 async function lacksSecondFactor(app: Services, tx: Tx, sessionToken: string): Promise<boolean> {
@@ -159,7 +157,8 @@ export async function openSession(
   if (visitor.sessionToken)
     await app.sessions.replace(tx, visitor.sessionToken, sessionToken, user.id)
   // A reset does not lock out a thief's passkey or linked account, so the owner is shown them first.
-  const review = hasOtherWaysIn && withQuery(HOME, { done: 'reset', redirectTo })
+  const showsAccount = hasOtherWaysIn || (passwordHash && !redirectTo)
+  const review = showsAccount && withQuery(HOME, { done: 'reset', redirectTo })
   const next = review || (redirectTo ?? HOME)
   if (await lacksSecondFactor(app, tx, sessionToken))
     return { ok: true, next: viaSecondFactor(next), sessionToken }

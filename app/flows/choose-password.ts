@@ -1,6 +1,9 @@
 // The password form that follows a typed signup or reset code.
-import { refuse, type Outcome } from '~/base/outcome'
+import { refuse } from '~/base/outcome'
 import { displayAddress } from '~/input/address'
+import type { Journey } from '~/input/journey'
+import { findProgress, findStanding, type Standing } from './journey/standing'
+import { findInTab } from './journey/tab'
 import { findClientName } from './openid/resume'
 import { hashChosenPassword } from './passwords'
 import { findOpenChange, type OpenChange } from './recovery/view'
@@ -19,17 +22,33 @@ export interface GrantView {
   clientName?: string
 }
 
+export interface GrantPage {
+  grant?: GrantView
+  /** Without either, the page has expired. */
+  standing?: Standing
+}
+
 export function viewGrant(
   app: Services,
-  { browser, t }: Visitor,
+  visitor: Visitor,
   query: GrantQuery,
-): Promise<Outcome<GrantView>> {
+  journey: Journey,
+): Promise<GrantPage> {
+  const { browser, t } = visitor
   return app.db.read(async (tx) => {
     const grant = await app.grants.find(tx, { ...query, browser })
-    if (!grant) return refuse('expired')
-    const openChange = await findOpenChange(tx, grant.target, t)
-    const clientName = await findClientName(tx, grant.redirectTo)
-    return { ok: true, id: grant.id, target: displayAddress(grant.target), openChange, clientName }
+    if (grant) {
+      const openChange = await findOpenChange(tx, grant.target, t)
+      const clientName = await findClientName(tx, grant.redirectTo)
+      return {
+        grant: { id: grant.id, target: displayAddress(grant.target), openChange, clientName },
+      }
+    }
+    const issued = query.id && (await findInTab(app, tx, visitor, { ...journey, id: query.id }))
+    const standing = issued
+      ? await findStanding(app, tx, visitor, issued)
+      : await findProgress(app, tx, visitor, journey)
+    return { standing: standing?.state === 'unfinished' ? undefined : standing }
   })
 }
 

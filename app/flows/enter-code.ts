@@ -5,17 +5,17 @@ import { refuse, type Refusal } from '~/base/outcome'
 import { until } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { accentIn, displayAddress, suggestAddress } from '~/input/address'
-import { withQuery } from '~/input/redirect'
 import type { GrantPurpose } from '~/verification/grants'
 import { purposes, type PurposeName } from '~/verification/purposes'
 import { lockFor, type Issued } from '~/verification/rows'
 import type { Proof } from '~/verification/verifier'
-import { HOME, SECOND_FACTOR_PAGE } from './admit'
 import { assess, type Assessment } from './assessment'
-import { checkSecondFactorPassed, viaSecondFactor } from './joining/second-factor-policy'
+import { grantPage, journeyOf } from './journey/pages'
+import { findStanding, startOver, type Standing } from './journey/standing'
+import { findInTab, type Tab } from './journey/tab'
 import { findClientName } from './openid/resume'
 import type { Services, Step, Visitor } from './services'
-import { checkSignedIn, findSession } from './session'
+import { checkSignedIn } from './session'
 import { stories } from './stories'
 
 export interface CodePage extends Assessment {
@@ -28,13 +28,11 @@ export interface CodePage extends Assessment {
   startOver?: string
   suggestion?: { address: string; url?: string }
   accent?: string
-  /** Where to go, if this browser has already continued in another tab. */
-  nextPage?: string
+  /** Set once the request has been used, or this browser has gone on without it. */
+  standing?: Standing
   clientName?: string
-}
-
-export function startOver({ purpose, redirectTo }: Issued, email?: string): string {
-  return withQuery(stories[purpose].startsAt ?? '/login', { email, redirectTo })
+  /** The way back to the app that asked through the API. */
+  returnUrl?: string
 }
 
 /** A code that a signed-in account asked for works only in a session of that account. */
@@ -67,41 +65,27 @@ export async function redeem(app: Services, tx: Tx, proof: Proof, visitor: Visit
   if (!story.withPassword?.page) return refuse('unknown')
   const refusal = await story.withPassword.checkAllowed?.(app, tx, issued.target)
   if (refusal) return refusal
-  await app.grants.give(tx, { ...issued, purpose: issued.purpose as GrantPurpose })
-  return { ok: true, next: story.withPassword.page }
+  const grant = await app.grants.give(tx, { ...issued, purpose: issued.purpose as GrantPurpose })
+  return { ok: true, next: grantPage(story.withPassword.page, grant) }
 }
 
 export async function enterCode(
   app: Services,
   visitor: Visitor,
-  id: string,
+  tab: Tab,
   code: string,
 ): Promise<Step> {
-  const proof = await app.verifier.checkCode({ id, code, browser: visitor.browser }, (tx, issued) =>
+  const guess = { id: tab.id, code, browser: visitor.browser }
+  const proof = await app.verifier.checkCode(guess, (tx, issued) =>
     checkSameAccount(app, tx, issued, visitor),
   )
-  return proof.ok
-    ? app.db.write((tx) => redeem(app, tx, proof, visitor), lockFor(proof.issued))
-    : proof
-}
-
-async function findNextPage(
-  app: Services,
-  tx: Tx,
-  issued: Issued,
-  visitor: Visitor,
-): Promise<string | undefined> {
-  const { purpose, target, state, createdAt, redirectTo } = issued
-  if (state === 'pending') return undefined
-  if (purposes[purpose].forAccount) return state === 'spent' ? HOME : undefined
-  const session = await findSession(app, tx, visitor)
-  if (session?.user.email === target && session.createdAt >= createdAt)
-    return checkSecondFactorPassed(app, session)
-      ? viaSecondFactor(redirectTo)
-      : (redirectTo ?? HOME)
-  const grant = await app.grants.find(tx, { browser: visitor.browser, target })
-  if (grant?.purpose === 'second-factor') return SECOND_FACTOR_PAGE
-  return grant?.purpose === purpose ? stories[purpose].withPassword?.page : undefined
+  if (!proof.ok) return proof
+  return app.db.write(async (tx) => {
+    // The code may be that of another tab's request. The destination is this tab's.
+    const own = proof.issued.id === tab.id ? proof.issued : await findInTab(app, tx, visitor, tab)
+    const issued = { ...proof.issued, redirectTo: tab.redirectTo ?? own?.redirectTo ?? null }
+    return redeem(app, tx, { ...proof, issued }, visitor)
+  }, lockFor(proof.issued))
 }
 
 /** What a code page shows, whoever asked for the code. */
@@ -119,22 +103,24 @@ export async function describeCode(app: Services, tx: Tx, issued: Issued): Promi
   }
 }
 
-/** Undefined in any browser but the one that asked. */
 export function viewCodePage(
   app: Services,
   visitor: Visitor,
-  id: string,
+  tab: Tab,
 ): Promise<CodePage | undefined> {
   return app.db.read(async (tx) => {
-    const issued = await app.verifier.find(tx, id, visitor.browser)
+    const issued = await findInTab(app, tx, visitor, tab)
     if (!issued) return undefined
     const page = await describeCode(app, tx, issued)
-    const meant = page.suggestion?.address
+    const journey = journeyOf(issued)
+    const email = page.suggestion?.address
     return {
       ...page,
-      startOver: startOver(issued, page.target.includes('@') ? page.target : undefined),
-      suggestion: meant ? { address: meant, url: startOver(issued, meant) } : undefined,
-      nextPage: await findNextPage(app, tx, issued, visitor),
+      startOver: startOver(issued, journey),
+      suggestion: email
+        ? { address: email, url: startOver(issued, { ...journey, email }) }
+        : undefined,
+      standing: await findStanding(app, tx, visitor, issued),
       clientName: await findClientName(tx, issued.redirectTo),
     }
   })

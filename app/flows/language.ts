@@ -5,6 +5,8 @@ import { updateUser, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
 import type { Brand } from '~/delivery/templates/layout'
 import type { Translator } from '~/i18n/translator'
+import { tokenIn } from '~/input/link'
+import { findApiRequest } from '~/verification/api-requests'
 import { goesWithoutPassword } from './joining/password-policy'
 import type { Services, Visitor } from './services'
 import { asOwner, findSignedIn } from './session'
@@ -13,6 +15,20 @@ type Bearer = Pick<Visitor, 'sessionToken'>
 
 export async function findAccountLanguage(app: Services, bearer: Bearer): Promise<string | null> {
   return (await findSignedIn(app, bearer))?.language ?? null
+}
+
+/** The language of a mailed link or of the API's hosted page. `isApps` if an app chose it. */
+export async function findLanguageOfPage(
+  app: Services,
+  path: string,
+): Promise<{ language?: string | null; isApps: boolean } | undefined> {
+  const [token, id] = [tokenIn(path), /^\/check\/([\w-]+)/.exec(path)?.[1]]
+  if (id) {
+    const request = await app.db.read((tx) => findApiRequest(tx, 'id', id))
+    return { language: request?.language, isApps: true }
+  }
+  const link = token ? await app.db.read((tx) => app.verifier.checkLink(tx, token)) : undefined
+  return link?.issued && { language: link.issued.language, isApps: link.issued.purpose === 'api' }
 }
 
 export async function saveAccountLanguage(

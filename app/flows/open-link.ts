@@ -2,15 +2,19 @@
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { displayAddress } from '~/input/address'
+import { tokenIn } from '~/input/link'
 import { purposes, TAKE_BACK, type PurposeName } from '~/verification/purposes'
 import { lockFor, type Issued } from '~/verification/rows'
 import type { Proof } from '~/verification/verifier'
 import { checkTypedAddress } from './address-policy'
-import { checkSameAccount, explainEnded, redeem, startOver } from './enter-code'
-import { findClientName } from './openid/resume'
+import { checkSameAccount, explainEnded, redeem } from './enter-code'
+import { findAskingApp } from './journey/asking-app'
+import { journeyOf } from './journey/pages'
+import { findStanding, startOver, type Standing } from './journey/standing'
 import { hashChosenPassword } from './passwords'
 import { findOpenChange, viewTakeBack, type OpenChange, type TakeBackPage } from './recovery/view'
 import type { Services, Step, Visitor } from './services'
+import { findSession } from './session'
 import { stories } from './stories'
 
 /**
@@ -20,6 +24,15 @@ import { stories } from './stories'
 type Needs = 'password' | 'address' | 'button' | 'nothing'
 
 type Instead = 'name' | 'address'
+
+export interface DeadLink extends Refusal {
+  purpose?: PurposeName
+  startOver?: string
+  standing?: Standing
+  clientName?: string
+  /** The way back to the app that asked through the API. */
+  returnUrl?: string
+}
 
 export type LinkPage =
   | {
@@ -32,8 +45,10 @@ export type LinkPage =
       openChange?: OpenChange
       takeBack?: TakeBackPage
       clientName?: string
+      /** The account that going on would sign this browser out of. */
+      replaces?: string
     }
-  | (Refusal & { startOver?: string; purpose?: PurposeName })
+  | DeadLink
 
 function inputNeeded(issued: Issued, visitor: Visitor): Needs {
   if (stories[issued.purpose].withPassword) return 'password'
@@ -68,31 +83,66 @@ async function checkLink(
   )
 }
 
+async function describeDeadLink(
+  app: Services,
+  tx: Tx,
+  visitor: Visitor,
+  { reason }: Refusal,
+  issued?: Issued,
+): Promise<DeadLink> {
+  if (!issued) return refuse(reason)
+  const { purpose, browser, redirectTo } = issued
+  const journey = browser === visitor.browser ? journeyOf(issued) : { redirectTo }
+  return {
+    ...refuse(reason),
+    purpose,
+    startOver: stories[purpose].startsAt && startOver(issued, journey),
+    standing: reason === 'disabled' ? undefined : await findStanding(app, tx, visitor, issued),
+    clientName: await findAskingApp(tx, issued),
+    returnUrl: (purposes[purpose].forKey && redirectTo) || undefined,
+  }
+}
+
+async function findReplaced(
+  app: Services,
+  tx: Tx,
+  visitor: Visitor,
+  issued: Issued,
+): Promise<string | undefined> {
+  const { forAccount, forKey, outlivesChanges } = purposes[issued.purpose]
+  const session =
+    !(forAccount || forKey || outlivesChanges) && (await findSession(app, tx, visitor))
+  return session && session.user.email !== issued.target
+    ? displayAddress(session.user.email)
+    : undefined
+}
+
 export function viewLink(app: Services, visitor: Visitor, token: string): Promise<LinkPage> {
   return app.db.read(async (tx) => {
     const link = await checkLink(app, tx, token, visitor)
-    if (!link.ok) {
-      const { reason, issued } = link
-      return {
-        ...refuse(reason),
-        startOver: issued && stories[issued.purpose].startsAt && startOver(issued),
-        purpose: issued?.purpose,
-      }
-    }
-    const { id, purpose, target, redirectTo } = link.issued
+    if (!link.ok) return describeDeadLink(app, tx, visitor, link, link.issued)
+    const { id, purpose, target } = link.issued
     const needs = inputNeeded(link.issued, visitor)
-    const clientName = await findClientName(tx, redirectTo)
-    if (needs === 'address') return { ok: true, purpose, needs, clientName }
+    const clientName = await findAskingApp(tx, link.issued)
+    const replaces = await findReplaced(app, tx, visitor, link.issued)
+    if (needs === 'address') return { ok: true, purpose, needs, clientName, replaces }
     const instead =
       needs === 'password' ? inputInsteadOfPassword(app, link.issued, visitor) : undefined
     const shown = instead === 'address' ? undefined : displayAddress(target)
-    const page = { ok: true as const, purpose, needs, instead, target: shown, clientName }
+    const page = { ok: true as const, purpose, needs, instead, target: shown, clientName, replaces }
     if (needs !== 'password') return page
     if (purpose !== TAKE_BACK)
       return { ...page, openChange: await findOpenChange(tx, target, visitor.t) }
     const takeBack = await viewTakeBack(tx, id, visitor)
     return takeBack ? { ...page, takeBack } : refuse('ended')
   })
+}
+
+/** Whether this path is a link that proves a new address, for which one signs in with the old. */
+export async function isLinkForNewAddress(app: Services, path: string): Promise<boolean> {
+  const token = tokenIn(path)
+  const link = token && (await app.db.read((tx) => app.verifier.checkLink(tx, token)))
+  return !!link && link.ok && link.issued.purpose === 'change-email'
 }
 
 /** What was typed on a link's page. */

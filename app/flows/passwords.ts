@@ -8,7 +8,7 @@ import type { Tx } from '~/db/database'
 import { refund } from '~/db/ledger'
 import { admit, checkCanSignIn } from './admit'
 import { checkPasswordsOn } from './joining/password-policy'
-import { requestUnexpectedMail } from './request-code'
+import { requestMail } from './request-code'
 import type { Services, Step, Visitor } from './services'
 
 export async function hashNewPassword(
@@ -102,5 +102,5 @@ export async function signInWithPassword(
   )
   if (!('unverified' in result)) return result
   const request = { purpose: 'imported-address', target: credentials.email, redirectTo } as const
-  return requestUnexpectedMail(app, visitor, request)
+  return requestMail(app, visitor, request)
 }

@@ -7,10 +7,12 @@ import { withQuery } from '~/input/redirect'
 import type { Draft, Issue } from '~/verification/issuer'
 import { listOwnRequests, listUsable } from '~/verification/pending'
 import { purposes } from '~/verification/purposes'
-import { lockFor, type CodeRequest } from '~/verification/rows'
+import { lockFor, type CodeRequest, type Issued } from '~/verification/rows'
 import { checkAddressAllowed } from './address-policy'
 import { withChallenge } from './challenge'
 import { chooseLane } from './choose-lane'
+import { HOME } from './journey/pages'
+import { findInTab, type Tab } from './journey/tab'
 import { findLinkFor } from './recovery/links'
 import type { Services, Step, Visitor } from './services'
 import { stories } from './stories'
@@ -29,13 +31,12 @@ interface Prepared {
   resendOf?: string
 }
 
-function codePage(id: string, notice?: 'resent' | 'renewed' | 'inbox-full'): string {
-  return withQuery(`/verify/${id}`, { notice })
-}
+type Notice = 'resent' | 'renewed' | 'inbox-full'
 
-function codePageAfter(earlierId: string | undefined, id: string): string {
-  if (!earlierId) return codePage(id)
-  return codePage(id, id === earlierId ? 'resent' : 'renewed')
+/** Tabs that ask for the same address share a request. One that has another destination keeps that in its URL. */
+function codePage(issued: Issued, { redirectTo }: Request, notice?: Notice): string {
+  const own = redirectTo === issued.redirectTo ? null : (redirectTo ?? HOME)
+  return withQuery(`/verify/${issued.id}`, { notice, redirectTo: own })
 }
 
 /** After an outage or bounces, the send budget is used up by messages that have reached no inbox. */
@@ -72,7 +73,14 @@ async function send(
   const isFlood = await app.bots.isFlood(tx)
   if (isFlood && purpose === 'signup' && !solved) return refuse('challenge-needed')
 
-  const codeRequest = { purpose, target, subject, redirectTo, browser: visitor.browser }
+  const codeRequest = {
+    purpose,
+    target,
+    subject,
+    redirectTo,
+    browser: visitor.browser,
+    language: visitor.t.language,
+  }
   const earlier = resendOf ?? (await listOwnRequests(tx, codeRequest))[0]
   const result = earlier
     ? await app.issuer.reissue(tx, earlier, codeRequest, draft, { paused: !!resendOf })
@@ -86,7 +94,7 @@ async function send(
   const takeBack = await findLinkFor(app, tx, target)
   const device = describeDevice(visitor.userAgent, visitor.t)
   const details = { ...codeDetails(app, issued, secrets), device, takeBack }
-  const message = await story.compose(app, tx, issued, details, brand)
+  const message = await story.compose(app, tx, { ...issued, ...codeRequest }, details, brand)
   await app.outbox.queue(tx, target, message, issued, {
     ...(await chooseLane(app, tx, purpose, message, isFlood)),
     // A mail such as "no account here" can never be proved, so it would spoil its domain's share.
@@ -111,10 +119,14 @@ async function requestCode(
         solved,
         resendOf,
       })
-      if (sent.ok) return { ok: true, next: codePageAfter(earlier, sent.issued.id) }
+      if (sent.ok) {
+        const notice = earlier && (earlier === sent.issued.id ? 'resent' : 'renewed')
+        return { ok: true, next: codePage(sent.issued, request, notice || undefined) }
+      }
       const overBudget = sent.reason === 'inbox-full' || sent.reason === 'messages-on-the-way'
       if (!earlier || resendOf || !overBudget || purposes[purpose].forAccount) return sent
-      return { ok: true, next: codePage(earlier, 'inbox-full') }
+      const waiting = await app.verifier.find(tx, earlier, visitor.browser)
+      return waiting ? { ok: true, next: codePage(waiting, request, 'inbox-full') } : sent
     }, lockFor(request)),
   )
 }
@@ -130,17 +142,6 @@ export async function requestMail(
   return refusal ?? requestCode(app, visitor, request)
 }
 
-/** For a code that the person did not ask for. The code page has a notice for the purpose, which says why. */
-export async function requestUnexpectedMail(
-  app: Services,
-  visitor: Visitor,
-  request: Request,
-): Promise<Step> {
-  const sent = await requestMail(app, visitor, request)
-  if (!sent.ok || sent.next.includes('?')) return sent
-  return { ok: true, next: withQuery(sent.next, { notice: request.purpose }) }
-}
-
 export async function requestText(app: Services, visitor: Visitor, typed: string): Promise<Step> {
   if (!app.policy.smsCountries) return refuse('unknown')
   const number = await parsePhone(typed, app.policy.smsCountries)
@@ -151,9 +152,9 @@ export async function requestText(app: Services, visitor: Visitor, typed: string
 export async function resendCode(
   app: Services,
   visitor: Visitor,
-  id: string,
+  tab: Tab,
   solution?: string,
 ): Promise<Step> {
-  const earlier = await app.db.read((tx) => app.verifier.find(tx, id, visitor.browser))
-  return earlier ? requestCode(app, visitor, { ...earlier, solution }, id) : refuse('unknown')
+  const earlier = await app.db.read((tx) => findInTab(app, tx, visitor, tab))
+  return earlier ? requestCode(app, visitor, { ...earlier, solution }, tab.id) : refuse('unknown')
 }

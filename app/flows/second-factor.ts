@@ -1,5 +1,10 @@
 // The page between a first factor and the session.
-import { isRecoveryCode, setIdOf, spendRecoveryCode } from '~/accounts/recovery-codes'
+import {
+  countRecoveryCodes,
+  isRecoveryCode,
+  setIdOf,
+  spendRecoveryCode,
+} from '~/accounts/recovery-codes'
 import type { FirstFactor } from '~/accounts/sessions'
 import {
   authenticatorSlowdown,
@@ -10,8 +15,11 @@ import {
 import { findUser, type User } from '~/accounts/users'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Grant, Tx } from '~/db/database'
+import type { Journey } from '~/input/journey'
+import { withQuery } from '~/input/redirect'
 import type { Authenticator } from '~/verification/authenticators'
 import { openSession, provedUser } from './admit'
+import { findProgress, type Standing } from './journey/standing'
 import { findClientName } from './openid/resume'
 import { recordAndNotify } from './record-and-notify'
 import { completeTakeBack, planTakeBack, type TakeBackPlan } from './recovery/take-back'
@@ -101,11 +109,12 @@ async function finishSignIn(
 export function viewSecondFactor(
   app: Services,
   visitor: Visitor,
+  journey: Journey,
   id?: string,
-): Promise<Outcome<SecondFactorPage>> {
+): Promise<Outcome<SecondFactorPage> & { standing?: Standing }> {
   return app.db.read(async (tx) => {
     const pending = await findPendingSignIn(app, tx, visitor, id)
-    if (!pending.ok) return pending
+    if (!pending.ok) return { ...pending, standing: await findProgress(app, tx, visitor, journey) }
     const { grant, plan } = pending
     return {
       ok: true,
@@ -135,7 +144,8 @@ function enterRecoveryCode(
     // Afterwards, since a take-back changes the address and the language, and closes its link.
     const now = step.ok && (await findUser(tx, { id: user.id }))
     if (now) await recordAndNotify(app, tx, now, 'recovery-code-used', visitor)
-    return step
+    if (!step.ok || plan || (await countRecoveryCodes(tx, user.id)) > 0) return step
+    return { ...step, next: withQuery('/account/two-factor', { redirectTo: step.next }) }
   })
 }
 

@@ -118,6 +118,9 @@ export function asOwner<T extends Outcome>(
 }
 
 /** Ends every session that the browser has a token for, so that no other takes over. */
-export async function signOut(app: Services, { sessionTokens }: Visitor): Promise<void> {
+export async function signOut(app: Services, { sessionTokens, browser }: Visitor): Promise<void> {
+  // Or the next person in this browser would be offered to link it.
+  if (app.providers.length > 0)
+    await app.db.write((tx) => app.ssoSteps.forgetIdentities(tx, browser))
   for (const token of sessionTokens) await app.db.write((tx) => app.sessions.endByToken(tx, token))
 }

@@ -12,6 +12,8 @@ import type { Services, Step, Visitor } from './services'
 export interface Story {
   /** The page where one asks for a new code, if one can. */
   startsAt?: string
+  /** Set if an outside identity waits in the browser that asks, to be linked afterwards. */
+  linksIdentity?: boolean
 
   /** Runs before each message. Returns the id of the account concerned, or refuses. */
   subjectOf?(

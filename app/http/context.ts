@@ -1,6 +1,7 @@
 import type { LocalInbox } from '~/flows/local-inbox'
 import type { Services, Visitor } from '~/flows/services'
 import type { Finding } from './admin/findings'
+import type { WaitingForm } from './form-reply'
 
 declare module '@remix-run/node' {
   /** What every loader and action gets as `context`. `app/server/express/remix.ts` fills it in. */
@@ -18,6 +19,11 @@ declare module '@remix-run/node' {
     log(): Services['log']
     /** What `countersign doctor` would complain of. */
     findProblems(): Promise<Finding[]>
+    /** The result that this page's URL names, if it has only just happened. */
+    takeResult(): string | undefined
+    /** Keeps a form while its sender confirms who they are. Its page then gets it as `waitingForm`. */
+    keepForm(form: WaitingForm): Promise<void>
+    waitingForm?: WaitingForm
     setSession(token: string | null): void
     /** Sends a rendered page. As the body of a `Response` it would go through a stream, which is slow. */
     setPage(html: string): void

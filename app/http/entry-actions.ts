@@ -1,20 +1,22 @@
 // The actions and loaders that several routes share.
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import * as z from 'zod'
+import { refuse } from '~/base/outcome'
 import { addPasskey } from '~/flows/account/passkeys'
-import { HOME } from '~/flows/admit'
 import {
   choosePasswordByGrant,
   viewGrant,
   type GrantQuery,
   type GrantView,
 } from '~/flows/choose-password'
+import { HOME } from '~/flows/journey/pages'
 import { confirmWithPasskey, signInWithPasskey } from '~/flows/passkeys'
 import { signInWithPassword } from '~/flows/passwords'
 import { requestMail } from '~/flows/request-code'
 import type { PurposeName } from '~/flows/stories'
 import { fields } from './fields'
-import { queryOf, redirectToOf } from './guards'
+import { journeyIn, queryOf, redirectToOf } from './guards'
+import { toStandingView, type StandingView } from './standing'
 import { submit, submitAndGoOn } from './submit'
 
 const addressSchema = z.object({ email: fields.email, solution: fields.text })
@@ -31,7 +33,7 @@ export function askForMail(args: ActionFunctionArgs, purpose: PurposeName): Prom
 
 export function signIn(
   args: ActionFunctionArgs,
-  withPasskey: typeof signInWithPasskey = signInWithPasskey,
+  { withPasskey = signInWithPasskey, withPassword = signInWithPassword } = {},
 ): Promise<Response> {
   const { app, visitor, form } = args.context
   const redirectTo = redirectToOf(args)
@@ -42,7 +44,7 @@ export function signIn(
         withPasskey(app, visitor, credential, redirectTo),
       )
     : submit(args, passwordSchema, (values) =>
-        signInWithPassword(app, visitor, {
+        withPassword(app, visitor, {
           ...values,
           typed: form.get('password') ?? undefined,
           redirectTo,
@@ -50,9 +52,16 @@ export function signIn(
       )
 }
 
+/** The address cannot be the mistake here. */
+const confirmWithPassword: typeof signInWithPassword = async (...args) => {
+  const step = await signInWithPassword(...args)
+  const isWrong = !step.ok && step.reason === 'password-wrong'
+  return isWrong ? refuse('current-password-wrong', { field: 'password' }) : step
+}
+
 /** For a page that is about the account that is signed in. */
 export function signInAgain(args: ActionFunctionArgs): Promise<Response> {
-  return signIn(args, confirmWithPasskey)
+  return signIn(args, { withPasskey: confirmWithPasskey, withPassword: confirmWithPassword })
 }
 
 /** Adds a passkey on the way from a sign-in to its destination. */
@@ -66,17 +75,17 @@ export function addPasskeyAndGoOn(args: ActionFunctionArgs): Promise<Response> {
 
 export interface GrantPage {
   grant: GrantView | null
+  standing?: StandingView
 }
 
 export async function loadGrant(
   args: LoaderFunctionArgs,
   purpose: GrantQuery['purpose'],
 ): Promise<GrantPage> {
-  const grant = await viewGrant(args.context.app, args.context.visitor, {
-    purpose,
-    id: queryOf(args, 'grant'),
-  })
-  return { grant: grant.ok ? grant : null }
+  const { app, visitor } = args.context
+  const query = { purpose, id: queryOf(args, 'grant') }
+  const { grant = null, standing } = await viewGrant(app, visitor, query, journeyIn(args))
+  return { grant, standing: toStandingView(standing, visitor.t) }
 }
 
 export function submitPassword(

@@ -1,9 +1,13 @@
 import { redirect, type LoaderFunctionArgs } from '@remix-run/node'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import { secondFactorPage } from '~/flows/joining/second-factor-policy'
+import { HOME } from '~/flows/journey/pages'
+import { noteRefused } from '~/flows/journey/refused'
 import { checkInGroup, checkSession, isRecent, type Session } from '~/flows/session'
 import { displayAddress } from '~/input/address'
+import type { Journey } from '~/input/journey'
 import { parseRedirect, withQuery } from '~/input/redirect'
+import { RESULT_PARAMETERS } from '~/input/result'
 import { describe } from './words'
 
 export function queryOf({ request }: LoaderFunctionArgs, name: string): string | undefined {
@@ -16,12 +20,28 @@ export function redirectToOf(args: LoaderFunctionArgs): string | null {
   return parseRedirect(form.get('redirectTo') ?? queryOf(args, 'redirectTo'), app.site)
 }
 
+/** The journey that this request is on, as its URL or its form has it. */
+export function journeyIn(args: LoaderFunctionArgs): Journey {
+  return { email: queryOf(args, 'email'), redirectTo: redirectToOf(args) }
+}
+
+function wayBackTo(url: URL): string {
+  const query = url.searchParams
+  const [done, redirectTo] = [query.get('done'), query.get('redirectTo')]
+  // The account page was only a stop on the way.
+  if (url.pathname === HOME && redirectTo && query.size === 1) return redirectTo
+  // Coming back is no new result. `after` keeps what a page shows besides the message.
+  if (done) query.set('after', done)
+  for (const name of RESULT_PARAMETERS) if (query.has(name)) query.delete(name)
+  return url.href
+}
+
 /** The way through sign-in and back to this page, for a refusal that signing in would resolve. */
 export function detourFor(
   { reason }: Refusal,
   { request, context }: LoaderFunctionArgs,
 ): Response | undefined {
-  const redirectTo = parseRedirect(request.url, context.app.site)
+  const redirectTo = parseRedirect(wayBackTo(new URL(request.url)), context.app.site)
   if (reason === 'second-factor-required') return redirect(secondFactorPage(redirectTo), 303)
   if (reason !== 'signed-out' && reason !== 'confirm-first') return undefined
   const page = reason === 'signed-out' ? '/login' : '/account/confirm'
@@ -49,7 +69,10 @@ export async function requireSession(
 ): Promise<Session> {
   const { session } = unwrap(args, await checkSession(args.context.app, args.context.visitor))
   const refusal = group === undefined ? undefined : checkInGroup(session, [group].flat())
-  if (refusal) return unwrap<never>(args, refusal)
+  if (refusal) {
+    await noteRefused(args.context.app, session, new URL(args.request.url).pathname)
+    return unwrap<never>(args, refusal)
+  }
   return recent && !isRecent(session) ? unwrap<never>(args, refuse('confirm-first')) : session
 }
 

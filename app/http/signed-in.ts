@@ -1,14 +1,19 @@
 import type { LoaderFunctionArgs } from '@remix-run/node'
 import { ignoreOutage } from '~/base/errors'
-import { HOME } from '~/flows/admit'
 import { checkSecondFactorPassed, viaSecondFactor } from '~/flows/joining/second-factor-policy'
+import { HOME } from '~/flows/journey/pages'
+import { wasRefused } from '~/flows/journey/refused'
+import { isLinkForNewAddress } from '~/flows/open-link'
 import { isTooOldFor, viewClientName } from '~/flows/openid/resume'
 import { findSignedIn } from '~/flows/session'
 import { displayAddress } from '~/input/address'
 import { redirectToOf } from './guards'
 
 export interface SignedInPage {
-  signedIn: { email: string; next: string } | null
+  /** Without `next`, the destination has just refused this account. */
+  signedIn: { email: string; next?: string } | null
+  /** The person has opened the link for a new address, and must sign in with the old. */
+  changesAddress: boolean
   clientName?: string
 }
 
@@ -18,9 +23,10 @@ async function findAlreadySignedIn(args: LoaderFunctionArgs): Promise<SignedInPa
   const session = await findSignedIn(app, visitor).catch(ignoreOutage)
   const next = redirectToOf(args) ?? HOME
   if (!session || !visitor.sessionToken || isTooOldFor(app, next, session)) return null
+  const email = displayAddress(session.user.email)
+  if (await wasRefused(app, session, next).catch(ignoreOutage)) return { email }
   // The other app may have sent them here because their cookie is from before COOKIE_DOMAIN was widened.
   if (!next.startsWith('/')) setSession(visitor.sessionToken)
-  const email = displayAddress(session.user.email)
   return { email, next: checkSecondFactorPassed(app, session) ? viaSecondFactor(next) : next }
 }
 
@@ -30,5 +36,10 @@ export function loadClientName(args: LoaderFunctionArgs): Promise<string | undef
 
 /** The loader of the entry forms, for a visitor who has signed in meanwhile, as in another tab. */
 export async function loadSignedIn(args: LoaderFunctionArgs): Promise<SignedInPage> {
-  return { signedIn: await findAlreadySignedIn(args), clientName: await loadClientName(args) }
+  const isNewAddress = isLinkForNewAddress(args.context.app, redirectToOf(args) ?? '')
+  return {
+    changesAddress: !!(await isNewAddress.catch(ignoreOutage)),
+    signedIn: await findAlreadySignedIn(args),
+    clientName: await loadClientName(args),
+  }
 }

@@ -4,14 +4,16 @@ import type { z } from 'zod'
 import { isUnavailable } from '~/base/errors'
 import type { Outcome } from '~/base/outcome'
 import { SECOND } from '~/base/time'
+import { runOnce } from '~/flows/once'
 import { sentences, type MessageKey, type Translator } from '~/i18n/translator'
 import { suggestAddress } from '~/input/address'
 import { describeIssue } from './fields'
-import { formIdOf, HONEYPOT, type FormReply } from './form-reply'
+import { formIdOf, HONEYPOT, ONCE, type FormReply } from './form-reply'
 import { detourFor } from './guards'
 import { describe } from './words'
 
 const NEVER_ECHOED = ['password', 'currentPassword', 'code', 'credential', 'solution']
+const NOT_TYPED = ['intent', 'id', 'redirectTo', HONEYPOT, ONCE]
 
 function checkPost({
   form,
@@ -64,7 +66,9 @@ export async function submit<Schema extends z.ZodObject>(
 
   let outcome
   try {
-    outcome = await flow(submission.value)
+    const once = context.visitor.sessionToken && context.form.get(ONCE)
+    const run = () => flow(submission.value)
+    outcome = await (once ? runOnce(context.app, once, run) : run())
   } catch (error) {
     if (!isUnavailable(error)) throw error
     context.log().error(error.message)
@@ -81,6 +85,14 @@ export async function submit<Schema extends z.ZodObject>(
   }
 
   const detour = detourFor(outcome, args)
+  if (outcome.reason === 'confirm-first') {
+    const isJustAButton = [...context.form.keys()].every((name) => NOT_TYPED.includes(name))
+    await context.keepForm({
+      formId,
+      result: submission.reply({ hideFields: NEVER_ECHOED }),
+      isJustAButton,
+    })
+  }
   if (detour) return detour
   const { field, text: sentence, status } = describe(outcome, t)
   const text = withHint(t, sentence, submission.value.email)

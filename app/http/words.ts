@@ -81,6 +81,7 @@ const statuses: Partial<Record<Reason, number>> = {
   'signed-out': 401,
   'confirm-first': 401,
   'second-factor-required': 401,
+  'sent-twice': 409,
   busy: 503,
   cancelled: 410,
   'not-found': 404,

@@ -9,9 +9,11 @@ import { fields } from '~/http/fields'
 import { queryOf, redirectToOf, unwrap } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
 import { formatList } from '~/i18n/formats'
+import type { MessageKey } from '~/i18n/translator'
 import { withQuery } from '~/input/redirect'
 import { ActivityRow, Row, RowLink, Section, SessionRow } from '~/ui/account'
 import { Note, PageAlert } from '~/ui/card'
+import { useResult } from '~/ui/carried-over'
 import { ConnectedApps } from '~/ui/openid/connected-apps'
 import { OpenChanges } from '~/ui/recovery/open-changes'
 import { PasskeyReview } from '~/ui/recovery/passkey-review'
@@ -23,20 +25,24 @@ const AFTER_NEW_PASSWORD = ['password', 'reset', 'taken-back']
 
 const schema = z.object({ id: fields.text })
 
-/** What `?done=` can confirm. */
-const CONFIRMATIONS = [
-  'name',
-  'email',
-  'phone',
-  'phone-removed',
-  'password',
-  'password-set',
-  'reset',
-  'taken-back',
-  'confirmed',
-  'authenticator-off',
-  'disconnected',
-] as const
+/** By result. */
+const CONFIRMATIONS: Record<string, MessageKey> = {
+  name: 'done.name',
+  email: 'done.email',
+  phone: 'done.phone',
+  'phone-changed': 'done.phone-changed',
+  'phone-removed': 'done.phone-removed',
+  password: 'done.password',
+  'password-set': 'done.password-set',
+  reset: 'done.reset',
+  'taken-back': 'done.taken-back',
+  confirmed: 'done.confirmed',
+  'confirmed-some': 'takeBack.confirmedAnother',
+  'authenticator-off': 'done.authenticator-off',
+  disconnected: 'done.disconnected',
+  'passkey-removed': 'passkey.removed',
+  unlinked: 'sso.unlinked',
+}
 
 export const meta = titled('title.account')
 
@@ -54,11 +60,13 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
       andThen('/account?done=disconnected', disconnectApp(app, visitor, id)),
     )
   // Removes a way in from the lists that follow a new password, and returns to them.
+  const unlinks = form.get('intent') === 'unlink'
   const here = withQuery('/account', {
-    done: queryOf(args, 'done'),
+    after: queryOf(args, 'after') ?? queryOf(args, 'done'),
+    done: unlinks ? 'unlinked' : 'passkey-removed',
     redirectTo: redirectToOf(args),
   })
-  const remove = form.get('intent') === 'unlink' ? unlinkIdentity : removePasskey
+  const remove = unlinks ? unlinkIdentity : removePasskey
   return submit(args, schema, ({ id }) => andThen(here, remove(app, visitor, id)))
 }
 
@@ -69,30 +77,29 @@ export default function Account(): ReactElement {
   const hasPasskeys = passkeys.length > 0
   const linked = [...new Set(account.linkedAccounts.map(({ providerName }) => providerName))]
   const site = useSite()
-  const done = useSearchParams()[0].get('done') ?? ''
-  const confirmation = CONFIRMATIONS.find((known) => known === done)
+  const done = useResult() ?? ''
+  const confirmation = Object.hasOwn(CONFIRMATIONS, done) && CONFIRMATIONS[done]
+  const [query] = useSearchParams()
 
   return (
     <main className="page page-inner page-wide">
       <h1>{t('title.account')}</h1>
       {confirmation && (
         <Note tone="good">
-          {t(
-            done === 'taken-back' && !hasPassword
-              ? 'done.taken-back.noPassword'
-              : `done.${confirmation}`,
-          )}
+          {t(done === 'taken-back' && !hasPassword ? 'done.taken-back.noPassword' : confirmation)}
         </Note>
       )}
-      {done === 'confirmed-some' && <Note tone="good">{t('takeBack.confirmedAnother')}</Note>}
+      {authenticatorSince && recoveryCodesLeft === 0 && (
+        <p className="note note-warning">{t('recoveryCodes.noneLeft')}</p>
+      )}
       <PageAlert />
-      {AFTER_NEW_PASSWORD.includes(done) && (
+      {AFTER_NEW_PASSWORD.includes(query.get('after') ?? query.get('done') ?? '') && (
         <>
           <PasskeyReview passkeys={passkeys} />
           <LinkedAccountReview accounts={account.linkedAccounts} />
         </>
       )}
-      {done === 'reset' && redirectTo && (
+      {redirectTo && (
         <a href={redirectTo} className="button">
           {t('common.continue')}
         </a>

@@ -1,5 +1,5 @@
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
-import { useLoaderData, useSearchParams } from '@remix-run/react'
+import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import * as z from 'zod'
 import { viewAccount, type Account } from '~/flows/account/page'
@@ -10,6 +10,7 @@ import { unwrap } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
 import { AccountCard } from '~/ui/account'
 import { Note } from '~/ui/card'
+import { useResult } from '~/ui/carried-over'
 import { titled, useSite, useTranslator } from '~/ui/site'
 import { LinkedAccounts } from '~/ui/sso/linked-accounts'
 import { ProviderForm } from '~/ui/sso/provider-buttons'
@@ -37,8 +38,8 @@ export default function Linked(): ReactElement {
   const t = useTranslator()
   const { linkedAccounts } = useLoaderData<typeof loader>()
   const { providers } = useSite()
-  const [query] = useSearchParams()
-  const done = (['linked', 'unlinked'] as const).find((step) => step === query.get('done'))
+  const result = useResult()
+  const done = (['linked', 'unlinked'] as const).find((step) => step === result)
   return (
     <AccountCard title={t('title.linked')} lead={t('sso.lead')}>
       {done && <Note tone="good">{t(`sso.${done}`)}</Note>}

@@ -1,5 +1,5 @@
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
-import { useLoaderData, useSearchParams } from '@remix-run/react'
+import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import * as z from 'zod'
 import { viewAccount, type Account } from '~/flows/account/page'
@@ -8,7 +8,9 @@ import { fields } from '~/http/fields'
 import { unwrap } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
 import { AccountCard, When } from '~/ui/account'
+import { AskFirst } from '~/ui/ask-first'
 import { Note } from '~/ui/card'
+import { useResult } from '~/ui/carried-over'
 import { Field } from '~/ui/field'
 import { ActionForm, Button } from '~/ui/form'
 import { Message } from '~/ui/message'
@@ -45,8 +47,8 @@ export default function Passkeys(): ReactElement {
   const t = useTranslator()
   const { passkeys } = useLoaderData<typeof loader>()
   const site = useSite()
-  const [query] = useSearchParams()
-  const done = (['added', 'renamed', 'removed'] as const).find((step) => step === query.get('done'))
+  const result = useResult()
+  const done = (['added', 'renamed', 'removed'] as const).find((step) => step === result)
   return (
     <AccountCard title={t('title.passkeys')} lead={t('passkey.lead')}>
       {done && <Note tone="good">{t(`passkey.${done}`)}</Note>}
@@ -67,9 +69,13 @@ export default function Passkeys(): ReactElement {
                     values={{ date: <When at={lastUsedAt ?? createdAt} /> }}
                   />
                 </span>
-                <Button look="link" label={t('passkey.removeNamed', { name })}>
+                <AskFirst
+                  look="link"
+                  label={t('passkey.removeNamed', { name })}
+                  question={t('passkey.removeQuestion', { name })}
+                >
                   {t('passkey.remove')}
-                </Button>
+                </AskFirst>
               </ActionForm>
             </li>
           ))}

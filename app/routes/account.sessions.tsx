@@ -2,11 +2,13 @@ import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import * as z from 'zod'
-import { endOtherSessions, viewAccount, type Account } from '~/flows/account/page'
+import { endOtherSessions, viewAccount, type Account, type AccountView } from '~/flows/account/page'
 import { fields } from '~/http/fields'
 import { unwrap } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
 import { AccountCard, SessionRow } from '~/ui/account'
+import { Note } from '~/ui/card'
+import { useResult } from '~/ui/carried-over'
 import { ActionForm, Button } from '~/ui/form'
 import { titled, useTranslator } from '~/ui/site'
 
@@ -17,9 +19,10 @@ export const meta = titled('title.sessions')
 export async function loader(
   args: LoaderFunctionArgs,
 ): Promise<
-  Pick<Account, 'sessions'> & { sessionId: string; hasPassword: boolean; hasTokens: boolean }
+  Pick<Account, 'sessions'> &
+    Pick<AccountView, 'sessionId' | 'hasPassword' | 'hasMoreSessions'> & { hasTokens: boolean }
 > {
-  const { account, sessionId, hasPassword } = unwrap(
+  const { account, sessionId, hasPassword, hasMoreSessions } = unwrap(
     args,
     await viewAccount(args.context.app, args.context.visitor, 'recent'),
   )
@@ -27,27 +30,34 @@ export async function loader(
     sessions: account.sessions,
     sessionId,
     hasPassword,
+    hasMoreSessions,
     hasTokens: account.connectedApps.length > 0,
   }
 }
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
   const { app, visitor, form } = args.context
+  const endsAll = form.get('intent') === 'all'
   return submit(args, schema, ({ id }) =>
     andThen(
-      '/account/sessions',
-      endOtherSessions(app, visitor, form.get('intent') === 'all' ? undefined : id),
+      `/account/sessions?done=${endsAll ? 'ended-all' : 'ended'}`,
+      endOtherSessions(app, visitor, endsAll ? undefined : id),
     ),
   )
 }
 
 export default function Sessions(): ReactElement {
   const t = useTranslator()
-  const { sessions, sessionId, hasPassword, hasTokens } = useLoaderData<typeof loader>()
+  const { sessions, sessionId, hasPassword, hasTokens, hasMoreSessions } =
+    useLoaderData<typeof loader>()
+  const done = useResult()
   const others = sessions.length > 1
   const advice = hasPassword ? 'sessions.lead' : 'sessions.lead.noPassword'
   return (
     <AccountCard title={t('title.sessions')} lead={t(others ? advice : 'sessions.onlyThis')}>
+      {done && (
+        <Note tone="good">{t(done === 'ended' ? 'sessions.ended' : 'sessions.endedAll')}</Note>
+      )}
       <ul className="rows">
         {sessions.map((session) => (
           <SessionRow key={session.id} session={session} current={session.id === sessionId}>
@@ -61,6 +71,7 @@ export default function Sessions(): ReactElement {
           </SessionRow>
         ))}
       </ul>
+      {hasMoreSessions && <p className="soft small">{t('sessions.newestOnly')}</p>}
       {(others || hasTokens) && (
         <ActionForm intent="all">
           {hasTokens && <p className="soft small">{t('sessions.endsApps')}</p>}

@@ -8,14 +8,16 @@ import {
   turnOffAuthenticator,
   turnOnAuthenticator,
   viewAuthenticator,
+  type AuthenticatorPage,
 } from '~/flows/account/authenticator'
 import { fields } from '~/http/fields'
 import type { FormReply } from '~/http/form-reply'
 import { queryOf, redirectToOf, unwrap } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
 import { AccountCard } from '~/ui/account'
+import { AskFirst } from '~/ui/ask-first'
 import { AuthenticatorSetup, RecoveryCodes, type Setup } from '~/ui/authenticator'
-import { ActionForm, Button } from '~/ui/form'
+import { ActionForm } from '~/ui/form'
 import { titled, useTranslator } from '~/ui/site'
 
 const schema = z.object({ code: fields.code })
@@ -24,13 +26,13 @@ export const meta = titled('title.authenticator')
 
 export async function loader(
   args: LoaderFunctionArgs,
-): Promise<{ on: boolean; recoveryCodesLeft: number; next: string; setup?: Setup }> {
+): Promise<Omit<AuthenticatorPage, 'setup'> & { next: string | null; setup?: Setup }> {
   const replace = queryOf(args, 'replace') !== undefined
   const { setup, ...page } = unwrap(
     args,
     await viewAuthenticator(args.context.app, args.context.visitor, replace),
   )
-  const next = redirectToOf(args) ?? '/account'
+  const next = redirectToOf(args)
   if (!setup) return { ...page, next }
   const image = `data:image/svg+xml;base64,${btoa(renderSVG(setup.uri, { border: 4, pixelSize: 1 }).replace('<svg', '<svg shape-rendering="crispEdges"'))}`
   return { ...page, next, setup: { ...setup, image } }
@@ -52,24 +54,40 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 
 export default function TwoFactorSettings(): ReactElement {
   const t = useTranslator()
-  const { on, recoveryCodesLeft, next, setup } = useLoaderData<typeof loader>()
+  const { on, email, recoveryCodesLeft, areCodesNew, next, setup } = useLoaderData<typeof loader>()
   const codes = useActionData<FormReply<{ recoveryCodes: string[] }>>()?.done?.recoveryCodes
-  if (codes) return <RecoveryCodes codes={codes} next={next} />
+  if (codes) return <RecoveryCodes codes={codes} email={email} next={next ?? '/account'} />
   if (setup) return <AuthenticatorSetup setup={setup} replacing={on} />
   return (
     <AccountCard
       title={t('authenticator.onTitle')}
       lead={t('authenticator.onLead', { count: recoveryCodesLeft })}
     >
+      {recoveryCodesLeft === 0 && (
+        <p className="note note-warning">{t('recoveryCodes.noneLeft')}</p>
+      )}
+      {areCodesNew && <p className="note note-warning">{t('recoveryCodes.justMade')}</p>}
       <div className="choices">
-        <ActionForm intent="renew">
-          <Button look="secondary">{t('authenticator.renew')}</Button>
+        {next && (
+          <a href={next} className="button">
+            {t('common.continue')}
+          </a>
+        )}
+        <ActionForm intent="renew" once>
+          <AskFirst look="secondary" question={t('authenticator.renewQuestion')}>
+            {t('authenticator.renew')}
+          </AskFirst>
         </ActionForm>
-        <Link to="?replace" className="button button-secondary">
+        <Link
+          to={`?replace${next ? `&${new URLSearchParams({ redirectTo: next })}` : ''}`}
+          className="button button-secondary"
+        >
           {t('authenticator.move')}
         </Link>
         <ActionForm intent="off">
-          <Button look="danger">{t('authenticator.turnOff')}</Button>
+          <AskFirst look="danger" question={t('authenticator.turnOffQuestion')}>
+            {t('authenticator.turnOff')}
+          </AskFirst>
         </ActionForm>
       </div>
     </AccountCard>

@@ -60,7 +60,7 @@ export default function Client(): ReactElement {
           <code translate="no">{client.id}</code>
         </>
       }
-      confirmations={reply ? {} : { saved: 'The client is updated.' }}
+      confirmations={{ saved: 'The client is updated.' }}
     >
       {reply?.done && <ClientCredentials {...reply.done} />}
       {warnings.map((warning) => (
@@ -80,6 +80,7 @@ export default function Client(): ReactElement {
             <li className="row">
               <ConfirmForm
                 intent="rotate"
+                once
                 summary="Replace the secret"
                 warning="The old secret stops working at once."
               >

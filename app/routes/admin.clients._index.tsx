@@ -38,7 +38,7 @@ export default function Clients(): ReactElement {
     <AdminPage
       title="OpenID clients"
       lead="The apps that sign people in with these accounts."
-      confirmations={made ? {} : { removed: 'The client is removed, and its tokens have ended.' }}
+      confirmations={{ removed: 'The client is removed, and its tokens have ended.' }}
     >
       {made && <ClientCredentials {...made} />}
       <div className="admin-columns" key={made?.clientId}>
@@ -60,7 +60,7 @@ export default function Clients(): ReactElement {
           ))}
         </Section>
         <Panel title="New client">
-          <ActionForm className="admin-form">
+          <ActionForm className="admin-form" once>
             <ClientFields />
             <Checkbox
               name="public"

@@ -55,7 +55,8 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
   })
 }
 
-function KeyRow({ id, name, scopes, createdAt, revokedAt }: SerializeFrom<KeyItem>): ReactElement {
+function KeyRow(key: SerializeFrom<KeyItem>): ReactElement {
+  const { id, name, scopes, createdAt, revokedAt, lastUsedAt, previousUntil } = key
   return (
     <li className="row row-form">
       <div>
@@ -63,13 +64,29 @@ function KeyRow({ id, name, scopes, createdAt, revokedAt }: SerializeFrom<KeyIte
           <bdi>{name}</bdi> {revokedAt && <Badge tone="plain">revoked</Badge>}
         </div>
         <div className="soft small">
-          {scopes.join(', ')} · created <Moment at={createdAt} />
+          {scopes.join(', ')} · created <Moment at={createdAt} /> ·{' '}
+          {lastUsedAt ? (
+            <>
+              last used <Moment at={lastUsedAt} />
+            </>
+          ) : (
+            'no use on record'
+          )}
         </div>
+        <div className="soft small">
+          Id <code translate="no">{id}</code>
+        </div>
+        {previousUntil && (
+          <div className="small">
+            The key from before the rotation works until <Moment at={previousUntil} />.
+          </div>
+        )}
       </div>
       {!revokedAt && (
         <>
           <ConfirmForm
             intent="rotate"
+            once
             id={id}
             summary="Rotate"
             warning="Makes a new key, which keeps this one's verifications and limits."
@@ -107,7 +124,7 @@ export default function Keys(): ReactElement {
     <AdminPage
       title="API keys"
       lead="Other apps send one as “Authorization: Bearer”."
-      confirmations={made ? {} : { revoked: 'The key is revoked.' }}
+      confirmations={{ revoked: 'The key is revoked.' }}
     >
       {made && (
         <ShownOnce
@@ -124,7 +141,7 @@ export default function Keys(): ReactElement {
           ))}
         </Section>
         <Panel title="New key">
-          <ActionForm className="admin-form">
+          <ActionForm className="admin-form" once>
             <Field name="name" label="Name" autoComplete="off" required />
             <Checkbox name="verify" label="verify" hint="Send and check codes." defaultChecked />
             <Checkbox

@@ -7,8 +7,11 @@ import { findReturnUrl } from '~/flows/api/hosted-page'
 import { resendVerification } from '~/flows/api/send'
 import { loadHostedView, type CodeView } from '~/http/code-page'
 import { fields } from '~/http/fields'
+import { queryOf } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
-import { CodePage, HostedEnd } from '~/ui/code-page'
+import { withQuery } from '~/input/redirect'
+import { CodePage } from '~/ui/code-page'
+import { HostedEnd } from '~/ui/hosted-end'
 import { titled } from '~/ui/site'
 
 const schema = z.object({ code: fields.code })
@@ -23,15 +26,16 @@ export async function loader(args: LoaderFunctionArgs): Promise<Response> {
 export function action(args: ActionFunctionArgs): Promise<Response> {
   const { app, form } = args.context
   const id = args.params.id ?? ''
-  const here = `/check/${encodeURIComponent(id)}`
+  const here = (notice?: string) =>
+    withQuery(`/check/${encodeURIComponent(id)}`, { notice, lang: queryOf(args, 'lang') })
   return submit(args, schema, async ({ code }) =>
     form.get('intent') === 'resend'
-      ? andThen(`${here}?notice=resent`, resendVerification(app, id))
-      : andThen((await findReturnUrl(app, id)) ?? here, checkVerification(app, id, code)),
+      ? andThen(here('resent'), resendVerification(app, id))
+      : andThen((await findReturnUrl(app, id)) ?? here(), checkVerification(app, id, code)),
   )
 }
 
 export default function Check(): ReactElement {
   const { view } = useLoaderData<{ view: CodeView | null }>()
-  return view ? <CodePage loaded={view} /> : <HostedEnd approved={false} />
+  return view ? <CodePage loaded={view} /> : <HostedEnd />
 }

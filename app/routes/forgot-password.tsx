@@ -1,11 +1,12 @@
 import { redirect, type ActionFunctionArgs, type LoaderFunctionArgs } from '@remix-run/node'
-import { Link, useLoaderData } from '@remix-run/react'
+import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { askForMail } from '~/http/entry-actions'
 import { loadClientName } from '~/http/signed-in'
 import { AddressForm } from '~/ui/address-form'
 import { Page } from '~/ui/card'
-import { titled, useKeepRedirect, useTranslator } from '~/ui/site'
+import { JourneyLink } from '~/ui/journey'
+import { titled, useTranslator } from '~/ui/site'
 
 export const meta = titled('title.reset')
 
@@ -22,14 +23,13 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 
 export default function ForgotPassword(): ReactElement {
   const t = useTranslator()
-  const keep = useKeepRedirect()
   const { clientName } = useLoaderData<typeof loader>()
   return (
     <Page
       clientName={clientName}
       title={t('title.reset')}
       lead={t('reset.lead')}
-      footer={<Link to={keep('/login')}>{t('reset.back')}</Link>}
+      footer={<JourneyLink to="/login">{t('reset.back')}</JourneyLink>}
     >
       <AddressForm button={t('reset.button')} />
     </Page>

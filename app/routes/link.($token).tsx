@@ -1,4 +1,4 @@
-import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
+import { redirect, type ActionFunctionArgs, type LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import * as z from 'zod'
@@ -7,9 +7,10 @@ import { confirmChange, confirmDeletion } from '~/flows/recovery/confirm'
 import { fields } from '~/http/fields'
 import { detourFor } from '~/http/guards'
 import { LEAVE_OUT, listTicked } from '~/http/recovery'
+import { toStandingView } from '~/http/standing'
 import { submit } from '~/http/submit'
 import { describe } from '~/http/words'
-import { DeadLink, LinkForm } from '~/ui/link-page'
+import { DeadLink, LinkForm, type DeadLinkView } from '~/ui/link-page'
 import { PasswordPage } from '~/ui/password-page'
 import { TakeBackPage } from '~/ui/recovery/take-back-page'
 import { titled } from '~/ui/site'
@@ -25,8 +26,13 @@ export const meta = titled('title.link')
 export async function loader(args: LoaderFunctionArgs): Promise<Response> {
   const page = await viewLink(args.context.app, args.context.visitor, args.params.token ?? '')
   if (page.ok) return Response.json(page)
-  const { text, status } = describe(page, args.context.visitor.t)
-  return detourFor(page, args) ?? Response.json({ ...page, text }, { status })
+  // The code was typed in this browser, and the step after it is still open.
+  if (page.standing?.state === 'waiting' && page.reason === 'used')
+    return redirect(page.standing.next, 303)
+  const { t } = args.context.visitor
+  const { text, status } = describe(page, t)
+  const view: DeadLinkView = { ...page, text, standing: toStandingView(page.standing, t) }
+  return detourFor(page, args) ?? Response.json(view, { status })
 }
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
@@ -49,7 +55,7 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 }
 
 export default function MailedLink(): ReactElement {
-  const page = useLoaderData<LinkPage & { text: string }>()
+  const page = useLoaderData<Extract<LinkPage, { ok: true }> | DeadLinkView>()
   if (!page.ok) return <DeadLink {...page} />
   if (page.needs !== 'password') return <LinkForm {...page} />
   const { purpose, target, instead, openChange, takeBack } = page
@@ -61,6 +67,7 @@ export default function MailedLink(): ReactElement {
       needsName={instead === 'name'}
       openChange={openChange}
       clientName={page.clientName}
+      replaces={page.replaces}
     />
   )
 }

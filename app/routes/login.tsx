@@ -1,17 +1,18 @@
 import type { ActionFunctionArgs } from '@remix-run/node'
-import { Link, useActionData, useLoaderData, useSearchParams } from '@remix-run/react'
-import { useState, type ReactElement } from 'react'
+import { useLoaderData, useSearchParams } from '@remix-run/react'
+import { type ReactElement } from 'react'
 import { signIn } from '~/http/entry-actions'
-import type { FormReply } from '~/http/form-reply'
 import type { SignedInPage } from '~/http/signed-in'
 import { AlreadySignedIn } from '~/ui/already-signed-in'
 import { Note, Page } from '~/ui/card'
+import { useResult } from '~/ui/carried-over'
 import { EmailField } from '~/ui/field'
 import { ActionForm, Button } from '~/ui/form'
+import { JourneyLink } from '~/ui/journey'
 import { Message } from '~/ui/message'
 import { PasskeySignIn } from '~/ui/passkey'
 import { PasswordField } from '~/ui/password-field'
-import { titled, useKeepRedirect, useSite, useTranslator } from '~/ui/site'
+import { titled, useSite, useTranslator } from '~/ui/site'
 import { ProviderButtons } from '~/ui/sso/provider-buttons'
 import { TermsNote } from '~/ui/terms-note'
 
@@ -28,11 +29,9 @@ export default function Login(): ReactElement {
   const { passkeys, signup, passwordMode, providers } = useSite()
   const passwords = passwordMode !== 'off'
   const worksWithoutScript = passwords || providers.length > 0
-  const keep = useKeepRedirect()
   const { clientName } = useLoaderData<SignedInPage>()
   const [query] = useSearchParams()
-  const posted = useActionData<FormReply>()?.result?.initialValue?.email as string | undefined
-  const [email, setEmail] = useState(posted ?? query.get('email') ?? undefined)
+  const result = useResult()
 
   return (
     <Page
@@ -41,14 +40,11 @@ export default function Login(): ReactElement {
       lead={t('login.lead')}
       footer={
         signup !== 'closed' && (
-          <Message
-            id={signup === 'invite' ? 'login.invited' : 'login.noAccount'}
-            to={keep('/signup', email)}
-          />
+          <Message id={signup === 'invite' ? 'login.invited' : 'login.noAccount'} to="/signup" />
         )
       }
     >
-      {query.get('done') === 'deleted' && (
+      {result === 'deleted' && (
         <Note tone="good">
           {t(query.has('restorable') ? 'login.deletedRestorable' : 'login.deleted')}
         </Note>
@@ -58,12 +54,11 @@ export default function Login(): ReactElement {
         <EmailField
           autoComplete="username webauthn"
           defaultValue={query.get('email') ?? undefined}
-          onChange={(event) => setEmail(event.target.value)}
           autoFocus
         />
         {passwords && (
           <PasswordField
-            aside={<Link to={keep('/forgot-password', email)}>{t('login.forgot')}</Link>}
+            aside={<JourneyLink to="/forgot-password">{t('login.forgot')}</JourneyLink>}
           />
         )}
         <Button>{t(passwords ? 'common.signIn' : 'login.byMail')}</Button>
@@ -73,9 +68,9 @@ export default function Login(): ReactElement {
       )}
       <div className="choices">
         {passwords && (
-          <Link to={keep('/magic-link', email)} className="button button-secondary">
+          <JourneyLink to="/magic-link" className="button button-secondary">
             {t('login.byMail')}
-          </Link>
+          </JourneyLink>
         )}
         {passkeys && <PasskeySignIn autofill>{t('passkey.use')}</PasskeySignIn>}
         <ProviderButtons />

@@ -1,12 +1,13 @@
 import type { ActionFunctionArgs } from '@remix-run/node'
-import { Link, useLoaderData } from '@remix-run/react'
+import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { askForMail } from '~/http/entry-actions'
 import type { SignedInPage } from '~/http/signed-in'
 import { AddressForm } from '~/ui/address-form'
 import { AlreadySignedIn } from '~/ui/already-signed-in'
 import { Page } from '~/ui/card'
-import { titled, useKeepRedirect, useTranslator } from '~/ui/site'
+import { JourneyLink } from '~/ui/journey'
+import { titled, useTranslator } from '~/ui/site'
 
 export { loadSignedIn as loader } from '~/http/signed-in'
 
@@ -18,14 +19,13 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 
 export default function MagicLink(): ReactElement {
   const t = useTranslator()
-  const keep = useKeepRedirect()
   const { clientName } = useLoaderData<SignedInPage>()
   return (
     <Page
       clientName={clientName}
       title={t('title.magicLink')}
       lead={t('magicLink.lead')}
-      footer={<Link to={keep('/login')}>{t('magicLink.otherWay')}</Link>}
+      footer={<JourneyLink to="/login">{t('magicLink.otherWay')}</JourneyLink>}
     >
       <AlreadySignedIn />
       <AddressForm button={t('magicLink.button')} />

@@ -5,6 +5,7 @@ import { loadGrant, submitPassword, type GrantPage } from '~/http/entry-actions'
 import { DeadEnd } from '~/ui/card'
 import { PasswordPage } from '~/ui/password-page'
 import { titled, useTranslator } from '~/ui/site'
+import { StandingPage } from '~/ui/standing-page'
 
 export const meta = titled('title.finishSignup')
 
@@ -18,16 +19,17 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 
 export default function Onboarding(): ReactElement {
   const t = useTranslator()
-  const { grant } = useLoaderData<typeof loader>()
+  const { grant, standing } = useLoaderData<typeof loader>()
   if (grant)
     return (
       <PasswordPage
         purpose="signup"
         target={grant.target}
         clientName={grant.clientName}
-        action={`/onboarding?grant=${grant.id}`}
+        grantId={grant.id}
       />
     )
+  if (standing) return <StandingPage standing={standing} />
   const lead = t('onboarding.expiredLead')
   return (
     <DeadEnd

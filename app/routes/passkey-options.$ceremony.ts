@@ -11,5 +11,5 @@ export async function loader({
   const outcome = await passkeyOptions(context.app, context.visitor, ceremony)
   if (outcome.ok) return Response.json(outcome)
   const { text, status } = describe(outcome, context.visitor.t)
-  return Response.json({ message: text }, { status })
+  return Response.json({ message: text, reason: outcome.reason }, { status })
 }

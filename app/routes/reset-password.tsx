@@ -5,6 +5,7 @@ import { loadGrant, submitPassword, type GrantPage } from '~/http/entry-actions'
 import { DeadEnd } from '~/ui/card'
 import { PasswordPage } from '~/ui/password-page'
 import { titled, useTranslator } from '~/ui/site'
+import { StandingPage } from '~/ui/standing-page'
 
 export const meta = titled('title.newPassword')
 
@@ -19,7 +20,7 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 
 export default function ResetPassword(): ReactElement {
   const t = useTranslator()
-  const { grant } = useLoaderData<typeof loader>()
+  const { grant, standing } = useLoaderData<typeof loader>()
   if (grant)
     return (
       <PasswordPage
@@ -27,9 +28,10 @@ export default function ResetPassword(): ReactElement {
         target={grant.target}
         openChange={grant.openChange}
         clientName={grant.clientName}
-        action={`/reset-password?grant=${grant.id}`}
+        grantId={grant.id}
       />
     )
+  if (standing) return <StandingPage standing={standing} />
   const lead = t('reset.expiredLead')
   return (
     <DeadEnd

@@ -1,15 +1,16 @@
 import { redirectDocument, type ActionFunctionArgs, type LoaderFunctionArgs } from '@remix-run/node'
-import { Link, useLoaderData } from '@remix-run/react'
+import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { viewRequiredFactor, type RequiredFactorPage } from '~/flows/joining/second-factor-page'
 import { addPasskeyAndGoOn, signInAgain } from '~/http/entry-actions'
 import { redirectToOf, unwrap } from '~/http/guards'
 import { loadClientName } from '~/http/signed-in'
 import { Page, Verbatim } from '~/ui/card'
+import { JourneyLink, useJourneyUrl } from '~/ui/journey'
 import { Message } from '~/ui/message'
 import { AddPasskey, PasskeySignIn } from '~/ui/passkey'
 import { OpenChangeNote } from '~/ui/recovery/open-change-note'
-import { titled, useKeepRedirect, useSite, useTranslator } from '~/ui/site'
+import { titled, useSite, useTranslator } from '~/ui/site'
 
 export const meta = titled('title.secondFactor')
 
@@ -27,13 +28,13 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 
 function SetUpChoices(): ReactElement {
   const t = useTranslator()
-  const keep = useKeepRedirect()
+  const keep = useJourneyUrl()
   const { passkeys } = useSite()
   return (
     <div className="choices">
-      <Link to={keep('/account/two-factor')} className="button">
+      <JourneyLink to="/account/two-factor" className="button">
         {t('authenticator.setUpTitle')}
-      </Link>
+      </JourneyLink>
       {passkeys && <AddPasskey look="secondary" />}
     </div>
   )
@@ -41,7 +42,7 @@ function SetUpChoices(): ReactElement {
 
 function PassChoices(): ReactElement {
   const t = useTranslator()
-  const keep = useKeepRedirect()
+  const keep = useJourneyUrl()
   const { email, hasAuthenticator, hasPasskey } = useLoaderData<typeof loader>()
   return (
     <>
@@ -52,12 +53,12 @@ function PassChoices(): ReactElement {
           </PasskeySignIn>
         )}
         {hasAuthenticator && (
-          <Link
-            to={keep('/account/confirm')}
+          <JourneyLink
+            to="/account/confirm"
             className={hasPasskey ? 'button button-secondary' : 'button'}
           >
             {t('twoFactor.useApp')}
-          </Link>
+          </JourneyLink>
         )}
         {hasPasskey && (
           <noscript>
@@ -91,7 +92,7 @@ export default function SecondFactorRequired(): ReactElement {
           values={{ email: <Verbatim>{email}</Verbatim> }}
         />
       }
-      footer={<Link to="/logout">{t('common.signOut')}</Link>}
+      footer={<JourneyLink to="/logout">{t('common.signOut')}</JourneyLink>}
     >
       {openChange && <OpenChangeNote change={openChange} />}
       {hasOne ? <PassChoices /> : <SetUpChoices />}

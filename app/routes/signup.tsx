@@ -7,7 +7,7 @@ import { AddressForm } from '~/ui/address-form'
 import { AlreadySignedIn } from '~/ui/already-signed-in'
 import { DeadEnd, Page } from '~/ui/card'
 import { Message } from '~/ui/message'
-import { titled, useKeepRedirect, useSite, useTranslator } from '~/ui/site'
+import { titled, useSite, useTranslator } from '~/ui/site'
 import { ProviderButtons } from '~/ui/sso/provider-buttons'
 import { TermsNote } from '~/ui/terms-note'
 
@@ -21,7 +21,6 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 
 export default function Signup(): ReactElement {
   const t = useTranslator()
-  const keep = useKeepRedirect()
   const { clientName } = useLoaderData<SignedInPage>()
   const { signup, providers } = useSite()
   if (signup === 'closed')
@@ -29,7 +28,7 @@ export default function Signup(): ReactElement {
       <DeadEnd
         title={t('signup.closedTitle')}
         lead={t('signup.closedLead')}
-        to={keep('/login')}
+        to="/login"
         label={t('link.toSignIn')}
       />
     )
@@ -38,7 +37,7 @@ export default function Signup(): ReactElement {
       clientName={clientName}
       title={t('title.signup')}
       lead={t(signup === 'invite' ? 'signup.inviteLead' : 'signup.lead')}
-      footer={<Message id="signup.haveAccount" to={keep('/login')} />}
+      footer={<Message id="signup.haveAccount" to="/login" />}
     >
       <AlreadySignedIn />
       <AddressForm button={t('common.continue')} />

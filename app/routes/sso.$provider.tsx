@@ -1,12 +1,13 @@
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
-import { Link, useLoaderData } from '@remix-run/react'
+import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import * as z from 'zod'
 import { findProvider, startAtProvider } from '~/flows/sso/start'
 import { notFound, redirectToOf } from '~/http/guards'
 import { submit } from '~/http/submit'
 import { Page } from '~/ui/card'
-import { titled, useKeepRedirect, useTranslator } from '~/ui/site'
+import { JourneyLink, useJourneyUrl } from '~/ui/journey'
+import { titled, useTranslator } from '~/ui/site'
 import { ProviderForm } from '~/ui/sso/provider-buttons'
 
 export const meta = titled('title.signIn')
@@ -26,7 +27,7 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 /** Seen when the provider is down, or by following a link here, which signs nobody in by itself. */
 export default function Provider(): ReactElement {
   const t = useTranslator()
-  const keep = useKeepRedirect()
+  const keep = useJourneyUrl()
   const { id, name } = useLoaderData<typeof loader>()
   return (
     <Page title={t('title.signIn')}>
@@ -34,9 +35,9 @@ export default function Provider(): ReactElement {
         <ProviderForm id={id} action={keep(`/sso/${id}`)} look="primary">
           {t('sso.continueWith', { provider: name })}
         </ProviderForm>
-        <Link to={keep('/login')} className="button button-secondary">
+        <JourneyLink to="/login" className="button button-secondary">
           {t('magicLink.otherWay')}
-        </Link>
+        </JourneyLink>
       </div>
     </Page>
   )

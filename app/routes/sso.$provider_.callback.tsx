@@ -1,5 +1,5 @@
 import { redirect, type LoaderFunctionArgs } from '@remix-run/node'
-import { Link, useLoaderData } from '@remix-run/react'
+import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import type { Reason } from '~/base/outcome'
 import { returnFromProvider, type Setback } from '~/flows/sso/callback'
@@ -7,8 +7,9 @@ import { findProvider } from '~/flows/sso/start'
 import { notFound } from '~/http/guards'
 import { describe } from '~/http/words'
 import type { MessageKey } from '~/i18n/translator'
-import { withQuery } from '~/input/redirect'
+import type { Journey } from '~/input/journey'
 import { DeadEnd, Page } from '~/ui/card'
+import { JourneyLink, useJourneyUrl } from '~/ui/journey'
 import { titled, useSite, useTranslator } from '~/ui/site'
 import { ProviderForm } from '~/ui/sso/provider-buttons'
 
@@ -31,40 +32,42 @@ export async function loader({ context, params, request }: LoaderFunctionArgs): 
     return redirect(result.next, 303)
   }
   const { text, status } = describe(result, visitor.t)
-  return Response.json({ ...result, text, id: provider.id, name: provider.name }, { status })
+  const journey: Journey = { email: result.email, redirectTo: result.redirectTo ?? null }
+  return Response.json(
+    { ...result, journey, text, id: provider.id, name: provider.name },
+    { status },
+  )
 }
 
 export default function Callback(): ReactElement {
   const t = useTranslator()
   const { signup } = useSite()
-  const { reason, text, id, name, redirectTo, email, linking } = useLoaderData<
+  const toUrl = useJourneyUrl()
+  const { reason, text, id, name, linking } = useLoaderData<
     Setback & { text: string; id: string; name: string }
   >()
   const title = t(titles[reason] ?? 'error.refusedTitle')
-  const login = withQuery('/login', { email, redirectTo })
   if (linking) return <DeadEnd title={title} lead={text} to="/account" label={t('account.back')} />
-  if (reason === 'provider-held') {
-    const byMail = withQuery('/magic-link', { redirectTo })
-    return <DeadEnd title={title} lead={text} to={byMail} label={t('login.byMail')} />
-  }
+  if (reason === 'provider-held')
+    return <DeadEnd title={title} lead={text} to="/magic-link" label={t('login.byMail')} />
   if (reason === 'provider-not-linked')
-    return <DeadEnd title={title} lead={text} to={login} label={t('common.signIn')} />
+    return <DeadEnd title={title} lead={text} to="/login" label={t('common.signIn')} />
 
   return (
     <Page title={title} lead={text}>
       <div className="choices">
-        <Link to={login} className="button">
+        <JourneyLink to="/login" className="button">
           {t('magicLink.otherWay')}
-        </Link>
+        </JourneyLink>
         {reason !== 'provider-no-address' ? (
-          <ProviderForm id={id} action={withQuery(`/sso/${id}`, { redirectTo })}>
+          <ProviderForm id={id} action={toUrl(`/sso/${id}`)}>
             {t('sso.again', { provider: name })}
           </ProviderForm>
         ) : (
           signup !== 'closed' && (
-            <Link to={withQuery('/signup', { redirectTo })} className="button button-secondary">
+            <JourneyLink to="/signup" className="button button-secondary">
               {t('common.signUp')}
-            </Link>
+            </JourneyLink>
           )
         )}
       </div>

@@ -2,8 +2,14 @@ import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import * as z from 'zod'
-import { HOME } from '~/flows/admit'
-import { confirmLink, LINKED_PAGE, viewLinkQuestion, type LinkQuestion } from '~/flows/sso/link'
+import { HOME } from '~/flows/journey/pages'
+import {
+  confirmLink,
+  declineLink,
+  LINKED_PAGE,
+  viewLinkQuestion,
+  type LinkQuestion,
+} from '~/flows/sso/link'
 import { fields } from '~/http/fields'
 import { redirectToOf, unwrap } from '~/http/guards'
 import { submitAndGoOn } from '~/http/submit'
@@ -23,6 +29,8 @@ export async function loader(args: LoaderFunctionArgs): Promise<LinkQuestion & {
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
   const { app, visitor } = args.context
+  if (args.context.form.get('intent') === 'decline')
+    return submitAndGoOn(args, schema, redirectToOf(args) ?? HOME, () => declineLink(app, visitor))
   const next = redirectToOf(args) ?? LINKED_PAGE
   return submitAndGoOn(args, schema, next, ({ id }) => confirmLink(app, visitor, id))
 }
@@ -50,9 +58,9 @@ export default function ConfirmLink(): ReactElement {
         <ActionForm id={waiting.id}>
           <Button>{t('sso.link', { provider })}</Button>
         </ActionForm>
-        <a href={next} className="button button-secondary">
-          {t('passkey.notNow')}
-        </a>
+        <ActionForm intent="decline">
+          <Button look="secondary">{t('passkey.notNow')}</Button>
+        </ActionForm>
       </div>
     </Page>
   )

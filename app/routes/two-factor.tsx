@@ -4,24 +4,31 @@ import type { ReactElement } from 'react'
 import * as z from 'zod'
 import { enterSecondFactor, viewSecondFactor } from '~/flows/second-factor'
 import { fields } from '~/http/fields'
-import { queryOf } from '~/http/guards'
+import { journeyIn, queryOf } from '~/http/guards'
 import { submit } from '~/http/submit'
 import { sentences } from '~/i18n/translator'
-import { withQuery } from '~/input/redirect'
+import { journeyUrl } from '~/input/journey'
 import { DeadEnd, Page } from '~/ui/card'
 import { CodeField } from '~/ui/code-field'
 import { Field } from '~/ui/field'
 import { ActionForm, Button } from '~/ui/form'
+import { useJourney } from '~/ui/journey'
 import { LostAuthenticator } from '~/ui/recovery/lost-authenticator'
 import { OpenChangeNote } from '~/ui/recovery/open-change-note'
 import { titled, useTranslator } from '~/ui/site'
+import { StandingPage } from '~/ui/standing-page'
 
 const schema = z.object({ code: fields.code })
 
 export const meta = titled('title.twoFactor')
 
 export function loader(args: LoaderFunctionArgs): ReturnType<typeof viewSecondFactor> {
-  return viewSecondFactor(args.context.app, args.context.visitor, queryOf(args, 'grant'))
+  return viewSecondFactor(
+    args.context.app,
+    args.context.visitor,
+    journeyIn(args),
+    queryOf(args, 'grant'),
+  )
 }
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
@@ -34,8 +41,15 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 export default function TwoFactor(): ReactElement {
   const t = useTranslator()
   const waiting = useLoaderData<typeof loader>()
-  const recovering = useSearchParams()[0].has('use')
+  const [[query], journey] = [useSearchParams(), useJourney()]
+  const recovering = query.has('use')
   if (!waiting.ok) {
+    // Only its mail has a take-back's link, so no button can lead there.
+    if (query.get('for') === 'take-back')
+      return (
+        <Page title={t('onboarding.expiredTitle')} lead={t('twoFactor.takeBackExpired')} quiet />
+      )
+    if (waiting.standing) return <StandingPage standing={waiting.standing} />
     const lead = t('twoFactor.expiredLead')
     return (
       <DeadEnd
@@ -48,7 +62,11 @@ export default function TwoFactor(): ReactElement {
   }
 
   const page = (recovery: boolean) =>
-    withQuery('/two-factor', { grant: waiting.id, use: recovery ? 'recovery' : null })
+    journeyUrl('/two-factor', journey, {
+      grant: waiting.id,
+      for: waiting.takesBack ? 'take-back' : null,
+      use: recovery ? 'recovery' : null,
+    })
   const lead = sentences(
     t(recovering ? 'twoFactor.enterRecoveryCode' : 'twoFactor.enterCode'),
     waiting.takesBack

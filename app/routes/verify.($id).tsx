@@ -4,7 +4,7 @@ import type { ReactElement } from 'react'
 import * as z from 'zod'
 import { enterCode } from '~/flows/enter-code'
 import { resendCode } from '~/flows/request-code'
-import { loadCodeView, type CodeView } from '~/http/code-page'
+import { loadCodeView, tabOf, type CodeView } from '~/http/code-page'
 import { fields } from '~/http/fields'
 import { submit } from '~/http/submit'
 import { DeadEnd } from '~/ui/card'
@@ -22,11 +22,11 @@ export async function loader(args: LoaderFunctionArgs): Promise<Response> {
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
   const { app, visitor, form } = args.context
-  const id = args.params.id ?? ''
+  const tab = tabOf(args)
   return submit(args, schema, ({ code, solution }) =>
     form.get('intent') === 'resend'
-      ? resendCode(app, visitor, id, solution)
-      : enterCode(app, visitor, id, code),
+      ? resendCode(app, visitor, tab, solution)
+      : enterCode(app, visitor, tab, code),
   )
 }
 

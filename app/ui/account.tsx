@@ -1,18 +1,28 @@
 // The pieces that the account pages are made of.
-import { Link } from '@remix-run/react'
+import { Link, useLocation } from '@remix-run/react'
 import type { ComponentProps, ReactElement, ReactNode } from 'react'
 import { formatUtc } from '~/i18n/formats'
 import type { MessageKey, Translator } from '~/i18n/translator'
+import { withQuery } from '~/input/redirect'
 import { Card } from './card'
 import { useHydrated } from './hooks'
+import { useJourney } from './journey'
 import { Message } from './message'
 import { useTranslator } from './site'
 
 export function AccountCard(props: ComponentProps<typeof Card>): ReactElement {
   const t = useTranslator()
+  const { redirectTo } = useJourney()
+  // Leaving a confirmation gives up the change that needed it, but no journey to another app.
+  const givesUp =
+    useLocation().pathname === '/account/confirm' && /^\/(account|admin)\b/.test(redirectTo ?? '')
+  const onward = givesUp ? null : redirectTo
   return (
     <main className="page page-inner">
-      <Card {...props} footer={<Link to="/account">{t('account.back')}</Link>} />
+      <Card
+        {...props}
+        footer={<Link to={withQuery('/account', { redirectTo: onward })}>{t('account.back')}</Link>}
+      />
     </main>
   )
 }

@@ -8,12 +8,19 @@ import { useTranslator } from './site'
 /** Stands above an entry form whose loader is `loadSignedIn`. */
 export function AlreadySignedIn(): ReactElement | null {
   const t = useTranslator()
-  const { signedIn } = useLoaderData<SignedInPage>()
-  if (!signedIn) return null
+  const { signedIn, changesAddress } = useLoaderData<SignedInPage>()
+  if (!signedIn) return changesAddress ? <Note tone="plain">{t('login.useOldAddress')}</Note> : null
+  const values = { email: <Verbatim>{signedIn.email}</Verbatim> }
+  if (!signedIn.next)
+    return (
+      <Note tone="plain">
+        <Message id="login.refused" values={values} />
+      </Note>
+    )
   return (
     <>
       <Note tone="good">
-        <Message id="login.already" values={{ email: <Verbatim>{signedIn.email}</Verbatim> }} />
+        <Message id="login.already" values={values} />
       </Note>
       <a href={signedIn.next} className="button">
         {t('common.continue')}

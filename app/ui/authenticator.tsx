@@ -1,6 +1,6 @@
 import { Link } from '@remix-run/react'
 import { useState, type ReactElement } from 'react'
-import { sentences, type MessageKey } from '~/i18n/translator'
+import { sentences, withoutIsolates, type MessageKey } from '~/i18n/translator'
 import { AccountCard } from './account'
 import { CodeField } from './code-field'
 import { ActionForm, Button } from './form'
@@ -36,7 +36,7 @@ export function AuthenticatorSetup({
           {setup.key.replace(/(.{4})(?=.)/g, '$1 ')}
         </code>
       </div>
-      <ActionForm>
+      <ActionForm once>
         <CodeField digits={6} />
         <Button>{t('authenticator.turnOn')}</Button>
       </ActionForm>
@@ -44,10 +44,19 @@ export function AuthenticatorSetup({
   )
 }
 
-export function RecoveryCodes({ codes, next }: { codes: string[]; next: string }): ReactElement {
+export function RecoveryCodes({
+  codes,
+  email,
+  next,
+}: {
+  codes: string[]
+  email: string
+  next: string
+}): ReactElement {
   const t = useTranslator()
   const [copy, setCopy] = useState<MessageKey>('recoveryCodes.copy')
-  const text = `${t('recoveryCodes.file')}\n\n${codes.join('\n')}\n`
+  const account = withoutIsolates(t('recoveryCodes.fileAccount', { email }))
+  const text = `${t('recoveryCodes.file')}\n${account}\n\n${codes.join('\n')}\n`
   const copyAll = async () => navigator.clipboard.writeText(text)
 
   return (

@@ -1,8 +1,11 @@
 import { Link, useActionData } from '@remix-run/react'
 import { useEffect, useRef, type ReactElement, type ReactNode } from 'react'
 import type { FormReply } from '~/http/form-reply'
+import { useWaitingForm } from './carried-over'
+import { useHydrated } from './hooks'
+import { useOnJourney } from './journey'
 import { Message } from './message'
-import { useSite } from './site'
+import { useSite, useTranslator } from './site'
 
 export function Brand(): ReactElement {
   const { name, theme } = useSite()
@@ -12,7 +15,11 @@ export function Brand(): ReactElement {
       {logo ? (
         <picture>
           {logo.dark && <source srcSet={logo.dark} media="(prefers-color-scheme: dark)" />}
-          <img className="brand-logo" src={logo.light} alt={name} />
+          <img
+            className={logo.dark ? 'brand-logo' : 'brand-logo brand-logo-only'}
+            src={logo.light}
+            alt={name}
+          />
         </picture>
       ) : (
         <>
@@ -54,6 +61,10 @@ export function PageAlert(): ReactElement | null {
   const reply = useActionData<FormReply>()
   const alert = useRef<HTMLParagraphElement>(null)
   useEffect(() => alert.current?.focus(), [reply])
+  const t = useTranslator()
+  const [waiting, hydrated] = [useWaitingForm(), useHydrated()]
+  if (waiting && !(waiting.isJustAButton && hydrated))
+    return <Note tone="plain">{t('confirm.sendAgain')}</Note>
   if (!reply?.message || reply.challenge) return null
   return (
     <p className="note note-bad" role="alert" tabIndex={-1} ref={alert}>
@@ -117,15 +128,17 @@ export function DeadEnd({
   lead,
   to,
   label,
+  clientName,
 }: {
   title: string
   lead: string
   to: string
   label: string
+  clientName?: string
 }): ReactElement {
   return (
-    <Page title={title} lead={lead} quiet>
-      <Link to={to} className="button">
+    <Page title={title} lead={lead} clientName={clientName} quiet>
+      <Link to={useOnJourney(to)} className="button">
         {label}
       </Link>
     </Page>

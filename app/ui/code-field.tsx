@@ -1,4 +1,4 @@
-import type { ChangeEvent, ReactElement } from 'react'
+import { useEffect, useRef, type ChangeEvent, type ReactElement } from 'react'
 import { tidyCode } from '~/input/code'
 import { Field, type FieldProps } from './field'
 import { useTranslator } from './site'
@@ -9,7 +9,25 @@ export function CodeField({
   ...props
 }: { digits: number } & Partial<FieldProps>): ReactElement {
   const t = useTranslator()
+  const edited = useRef<HTMLInputElement>()
+  const isSent = useRef(false)
+  useEffect(() => {
+    // Someone who did not notice that it submits itself would spend a second try on the same code.
+    function holdRepeat(event: SubmitEvent): void {
+      const input = edited.current
+      if (!input || event.target !== input.form) return
+      if (isSent.current && input.hasAttribute('aria-invalid')) {
+        event.preventDefault()
+        input.select()
+      }
+      isSent.current = true
+    }
+    addEventListener('submit', holdRepeat, true)
+    return () => removeEventListener('submit', holdRepeat, true)
+  }, [])
   function submitWhenFull({ target }: ChangeEvent<HTMLInputElement>): void {
+    edited.current = target
+    isSent.current = false
     if (new RegExp(`^\\d{${digits}}$`).test(tidyCode(target.value))) target.form?.requestSubmit()
   }
   return (

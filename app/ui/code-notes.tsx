@@ -1,10 +1,11 @@
 // What the code page says about the state of its request.
-import { Link, useActionData, useSearchParams } from '@remix-run/react'
+import { Link, useActionData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import type { CodeView } from '~/http/code-page'
 import type { FormReply } from '~/http/form-reply'
 import { type MessageKey, type Translator } from '~/i18n/translator'
 import { Note, Verbatim } from './card'
+import { useResult } from './carried-over'
 import { Message } from './message'
 import { useTranslator } from './site'
 
@@ -45,7 +46,8 @@ export function Notes({
 }): ReactElement {
   const t = useTranslator()
   const { refusal, progress, suggestion, accent, target, startOver } = view
-  const notice = useSearchParams()[0].get('notice') ?? ''
+  // Without a result to show, a code that the person did not ask for is explained.
+  const notice = useResult() ?? view.purpose
   const reply = useActionData<FormReply>()
   const noticeKey = Object.hasOwn(notices, notice) && notices[notice]
   const link = linkThatWorks(view)

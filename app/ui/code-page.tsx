@@ -1,17 +1,20 @@
-import { useActionData, useLocation, useNavigation } from '@remix-run/react'
+import { useActionData, useLocation, useNavigation, useSearchParams } from '@remix-run/react'
 import { useEffect, type ReactElement } from 'react'
 import { SECOND } from '~/base/time'
 import type { CodeView } from '~/http/code-page'
 import type { FormReply } from '~/http/form-reply'
 import type { MessageKey } from '~/i18n/translator'
 import { authorizationIn } from '~/input/openid'
-import { DeadEnd, Page, Verbatim } from './card'
+import { withQuery } from '~/input/redirect'
+import { Page, Verbatim } from './card'
 import { CodeField } from './code-field'
 import { isStuck, Notes } from './code-notes'
 import { ActionForm, Button } from './form'
 import { useCountdown, useHydrated, usePolled } from './hooks'
+import { BackToApp, HostedEnd } from './hosted-end'
 import { Message } from './message'
 import { useSite, useTranslator } from './site'
+import { isInThisBrowser, StandingPage } from './standing-page'
 
 const progressWords: Record<CodeView['progress'], MessageKey> = {
   sending: 'code.sending',
@@ -61,52 +64,34 @@ function Resend({ view, action }: { view: CodeView; action: string }): ReactElem
   )
 }
 
-/** The last page of a verification that another app asked for, and that names no page to return to. */
-export function HostedEnd({ approved }: { approved: boolean }): ReactElement {
-  const t = useTranslator()
-  return approved ? (
-    <Page title={t('api.doneTitle')} lead={t('api.doneLead')} quiet />
-  ) : (
-    <Page title={t('onboarding.expiredTitle')} lead={t('api.startAgain')} quiet />
-  )
-}
-
 export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
   const t = useTranslator()
   const { pathname } = useLocation()
-  const view = usePolled(`${pathname}/status`, loaded, pollPause)
+  const [query] = useSearchParams()
+  // The API's page keeps a language that was picked for it in its URL.
+  const own = {
+    redirectTo: query.get('redirectTo'),
+    lang: loaded.startOver ? null : query.get('lang'),
+  }
+  const action = withQuery(pathname, own)
+  const view = usePolled(withQuery(`${pathname}/status`, own), loaded, pollPause)
   const left = useCountdown(view.expiresInMs)
   const reply = useActionData<FormReply>()
   const { localInbox } = useSite()
   const idle = useNavigation().state === 'idle'
-  const { nextPage, refusal, target, progress, startOver } = view
+  const { standing, refusal, target, progress, startOver } = view
 
+  const nextPage = standing && isInThisBrowser(standing) ? standing.next : undefined
   useEffect(() => {
     // An OpenID client takes one answer to its request, and the other tab is bringing that.
     if (nextPage && idle && !authorizationIn(nextPage)) location.replace(nextPage)
   }, [nextPage, idle])
 
-  if (nextPage)
-    return (
-      <Page title={t('code.doneTitle')} lead={t('code.doneLead')} quiet>
-        <a href={nextPage} className="button">
-          {t('common.continue')}
-        </a>
-      </Page>
-    )
-  if (!startOver && ['used', 'expired', 'cancelled'].includes(refusal?.reason ?? ''))
-    return <HostedEnd approved={refusal?.reason === 'used'} />
-  if (startOver && refusal?.reason === 'used') {
-    const lead = t('code.usedLead')
-    return (
-      <DeadEnd
-        title={t('code.usedTitle')}
-        lead={lead}
-        to={startOver}
-        label={t('code.usedButton')}
-      />
-    )
-  }
+  if (standing) return <StandingPage standing={standing} clientName={view.clientName} />
+  if (!startOver && refusal?.reason === 'cancelled')
+    return <HostedEnd {...view} title="api.cancelledTitle" />
+  if (!startOver && (refusal?.reason === 'used' || refusal?.reason === 'expired'))
+    return <HostedEnd {...view} approved={refusal.reason === 'used'} />
 
   const channel = target.includes('@') ? 'mail' : 'text'
   return (
@@ -130,7 +115,7 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
       }
     >
       <Notes view={view} channel={channel} />
-      <ActionForm action={pathname}>
+      <ActionForm action={action}>
         <CodeField
           digits={view.digits}
           autoFocus
@@ -155,7 +140,8 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
         <Button>{t('common.continue')}</Button>
       </ActionForm>
       {/* Only the app that asked can replace a locked code. */}
-      {(startOver || !refusal) && <Resend view={view} action={pathname} />}
+      {(startOver || !refusal) && <Resend view={view} action={action} />}
+      {!startOver && (refusal || progress === 'failed') && <BackToApp {...view} />}
     </Page>
   )
 }

@@ -7,6 +7,7 @@ import {
   type ReactElement,
   type ReactNode,
 } from 'react'
+import type { FormReply } from '~/http/form-reply'
 import { useTranslator } from './site'
 
 export interface FieldProps extends InputHTMLAttributes<HTMLInputElement> {
@@ -29,9 +30,10 @@ export function Field({
   ...input
 }: FieldProps): ReactElement {
   const [field, form] = useField<string>(input.name)
-  const reply = useActionData()
+  const reply = useActionData<FormReply>()
   const element = useRef<HTMLInputElement>(null)
-  const error = field.errors?.[0]
+  // Conform keeps an error until this form's next refusal, also after a success.
+  const error = reply?.formId === form.id ? field.errors?.[0] : undefined
   const hintId = `${field.id}-hint`
 
   // On every reply, since the same error twice in a row changes nothing else.

@@ -1,7 +1,16 @@
 import { FormProvider, useForm } from '@conform-to/react'
-import { Form, useActionData, useNavigation, useSearchParams } from '@remix-run/react'
-import { createContext, useContext, type ReactElement, type ReactNode } from 'react'
-import { formIdOf, HONEYPOT, type FormReply } from '~/http/form-reply'
+import { Form, useActionData, useLocation, useNavigation, useSearchParams } from '@remix-run/react'
+import {
+  createContext,
+  useContext,
+  useEffect,
+  useState,
+  type ReactElement,
+  type ReactNode,
+} from 'react'
+import { formIdOf, HONEYPOT, ONCE, type FormReply } from '~/http/form-reply'
+import { useConnectionFailed } from './browser/connection'
+import { useWaitingForm } from './carried-over'
 import { ChallengeField } from './challenge/challenge'
 
 const PendingContext = createContext(false)
@@ -14,7 +23,14 @@ interface ActionFormProps {
   className?: string
   /** For a form with a file. Its route must accept `multipart`. */
   encType?: 'multipart/form-data'
+  /** For an action that a reload must not repeat. It needs a session. */
+  once?: boolean
   children: ReactNode
+}
+
+function OnceField(): ReactElement {
+  const [value] = useState(() => crypto.getRandomValues(new Uint32Array(4)).join('-'))
+  return <input type="hidden" name={ONCE} value={value} suppressHydrationWarning />
 }
 
 /** A plain form that works without JavaScript. Only the server judges what is typed into it. */
@@ -24,15 +40,24 @@ export function ActionForm({
   action,
   className = 'stack',
   encType,
+  once,
   children,
 }: ActionFormProps): ReactElement {
   const formId = formIdOf(intent, id)
   const reply = useActionData<FormReply>()
+  const waiting = useWaitingForm()
+  const answer = reply ?? waiting
   const [form] = useForm({
     id: formId,
-    lastResult: reply?.formId === formId ? reply.result : undefined,
+    lastResult: answer?.formId === formId ? answer.result : undefined,
   })
-  const { formData, formAction, location, state } = useNavigation()
+  const postsItself = waiting?.formId === formId && waiting.isJustAButton
+  useEffect(() => {
+    if (postsItself) document.forms.namedItem(formId)?.requestSubmit()
+  }, [postsItself, formId])
+  const { formAction, location, state, ...navigation } = useNavigation()
+  const formData = useConnectionFailed() ? undefined : navigation.formData
+  const { key } = useLocation()
   // Once a refusal is shown, only the page's data is still being loaded again.
   const answered = state === 'loading' && formAction === location.pathname + location.search
   const pending =
@@ -56,6 +81,7 @@ export function ActionForm({
       >
         {intent && <input type="hidden" name="intent" value={intent} />}
         {id && <input type="hidden" name="id" value={id} />}
+        {once && <OnceField key={key} />}
         {redirectTo && <input type="hidden" name="redirectTo" value={redirectTo} />}
         {reply?.formId === formId && reply.challenge && (
           <ChallengeField challenge={reply.challenge} withoutScript={reply.message} />
@@ -101,7 +127,8 @@ export function Button({
       disabled={disabled}
       aria-busy={pending || undefined}
       aria-label={label}
-      onClick={onClick}
+      // By the second click of a double click, another row's button can be in this place.
+      onClick={(event) => (event.detail > 1 ? event.preventDefault() : onClick?.())}
     >
       {children}
     </button>

@@ -1,13 +1,18 @@
-import { Link, useActionData } from '@remix-run/react'
+import { useActionData, useLocation } from '@remix-run/react'
 import { useEffect, type ReactElement } from 'react'
-import type { Reason } from '~/base/outcome'
+import type { DeadLink as DeadLinkPage } from '~/flows/open-link'
 import { formIdOf } from '~/http/form-reply'
+import type { StandingView } from '~/http/standing'
 import type { MessageKey } from '~/i18n/translator'
-import { DeadEnd, Page, Verbatim } from './card'
+import { withQuery } from '~/input/redirect'
+import { DeadEnd, Note, Page, Verbatim } from './card'
 import { EmailField } from './field'
 import { ActionForm, Button } from './form'
+import { HostedEnd } from './hosted-end'
+import { JourneyLink } from './journey'
 import { Message } from './message'
 import { useSite, useTranslator } from './site'
+import { StandingPage } from './standing-page'
 
 /** By purpose: what to do about a link that one cannot ask for again. */
 const NO_NEW_LINK: Record<string, MessageKey> = {
@@ -15,23 +20,38 @@ const NO_NEW_LINK: Record<string, MessageKey> = {
   invitation: 'link.invitationEnded',
 }
 
+export interface DeadLinkView extends Omit<DeadLinkPage, 'standing'> {
+  standing?: StandingView
+  /** The sentence for the reason. */
+  text: string
+}
+
+/** For a link that would sign this browser in to another account than its present one. */
+export function ReplacesNote({ email }: { email?: string }): ReactElement | null {
+  if (!email) return null
+  return (
+    <Note tone="plain">
+      <Message id="link.replaces" values={{ email: <Verbatim>{email}</Verbatim> }} />
+    </Note>
+  )
+}
+
 export function DeadLink({
   reason,
   startOver,
   purpose,
   text,
-}: {
-  reason: Reason
-  startOver?: string
-  purpose?: string
-  /** The sentence for the reason. */
-  text: string
-}): ReactElement {
+  standing,
+  ...app
+}: DeadLinkView): ReactElement {
   const t = useTranslator()
   const { signup, passwordMode } = useSite()
+  const { pathname } = useLocation()
   if (reason === 'expired' || reason === 'used' || reason === 'ended') {
-    if (purpose === 'api')
-      return <Page title={t(`link.${reason}Title`)} lead={t('api.startAgain')} quiet />
+    const title = `link.${reason}Title` as const
+    if (purpose === 'api') return <HostedEnd {...app} title={title} approved={reason === 'used'} />
+    if (standing && standing.state !== 'elsewhere')
+      return <StandingPage standing={standing} clientName={app.clientName} title={t(title)} />
     const label = startOver ? t('link.getNew') : t('link.toSignIn')
     const lead = t(NO_NEW_LINK[purpose ?? ''] ?? `link.${reason}Lead`)
     return (
@@ -40,6 +60,7 @@ export function DeadLink({
         lead={lead}
         to={startOver ?? '/login'}
         label={label}
+        clientName={app.clientName}
       />
     )
   }
@@ -52,8 +73,8 @@ export function DeadLink({
       <DeadEnd
         title={t('link.otherAccountTitle')}
         lead={lead}
-        to="/account"
-        label={t('link.toAccount')}
+        to={withQuery('/logout', { redirectTo: pathname })}
+        label={t('common.signOut')}
       />
     )
   }
@@ -64,18 +85,18 @@ export function DeadLink({
   return (
     <Page title={t('link.unknownTitle')} lead={t('link.unknownLead')} quiet>
       <div className="choices">
-        <Link to="/magic-link" className="button">
+        <JourneyLink to="/magic-link" className="button">
           {t('link.newSignInLink')}
-        </Link>
+        </JourneyLink>
         {passwordMode !== 'off' && (
-          <Link to="/forgot-password" className="button button-secondary">
+          <JourneyLink to="/forgot-password" className="button button-secondary">
             {t('title.reset')}
-          </Link>
+          </JourneyLink>
         )}
         {signup !== 'closed' && (
-          <Link to="/signup" className="button button-secondary">
+          <JourneyLink to="/signup" className="button button-secondary">
             {t('common.signUp')}
-          </Link>
+          </JourneyLink>
         )}
       </div>
     </Page>
@@ -87,14 +108,16 @@ export function LinkForm({
   needs,
   target,
   clientName,
+  replaces,
 }: {
   purpose: string
   needs: string
   target?: string
   clientName?: string
+  replaces?: string
 }): ReactElement {
   const t = useTranslator()
-  const postsItself = !useActionData() && needs === 'nothing'
+  const postsItself = !useActionData() && needs === 'nothing' && !replaces
   useEffect(() => {
     if (postsItself) document.forms.namedItem(formIdOf())?.requestSubmit()
   }, [postsItself])
@@ -106,6 +129,7 @@ export function LinkForm({
         title={t('link.addressTitle')}
         lead={t(purpose === 'api' ? 'api.linkLead' : 'link.addressLead')}
       >
+        <ReplacesNote email={replaces} />
         <ActionForm>
           <EmailField autoFocus />
           <Button>{t('common.continue')}</Button>
@@ -125,6 +149,7 @@ export function LinkForm({
         />
       }
     >
+      <ReplacesNote email={replaces} />
       <ActionForm>
         <Button>{t('common.continue')}</Button>
       </ActionForm>

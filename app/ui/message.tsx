@@ -1,6 +1,7 @@
 import { Link } from '@remix-run/react'
 import { createElement, Fragment, type ReactElement, type ReactNode } from 'react'
 import type { MessageKey, Values } from '~/i18n/translator'
+import { useOnJourney } from './journey'
 import { useTranslator } from './site'
 
 interface MessageProps {
@@ -15,13 +16,13 @@ function inOrder(children: ReactNode[]): ReactElement {
   return createElement(Fragment, null, ...children)
 }
 
+function MessageLink({ to, children }: { to: string; children: ReactNode }): ReactElement {
+  const url = useOnJourney(to)
+  return url.startsWith('/') ? <Link to={url}>{children}</Link> : <a href={url}>{children}</a>
+}
+
 /** A message with elements in it. For one that is only text, call the translator. */
 export function Message({ id, values, to = '' }: MessageProps): ReactElement {
-  const link = (children: ReactNode[]) =>
-    to.startsWith('/') ? (
-      <Link to={to}>{inOrder(children)}</Link>
-    ) : (
-      <a href={to}>{inOrder(children)}</a>
-    )
+  const link = (children: ReactNode[]) => <MessageLink to={to}>{inOrder(children)}</MessageLink>
   return inOrder(useTranslator().parts<ReactElement>(id, { link, ...values }))
 }

@@ -3,6 +3,7 @@ import { useActionData, useLocation } from '@remix-run/react'
 import { useEffect, useRef, useState, type ReactElement, type ReactNode } from 'react'
 import { MINUTE } from '~/base/time'
 import type { Translator } from '~/i18n/translator'
+import { withQuery } from '~/input/redirect'
 import { Note } from './card'
 import { ActionForm, Button } from './form'
 import { Message } from './message'
@@ -18,7 +19,12 @@ type SignIn = 'sign-in' | 'confirm'
 
 async function optionsTo<Options>(ceremony: 'add' | SignIn): Promise<Options> {
   const response = await fetch(`/passkey-options/${ceremony}`)
-  const body = (await response.json()) as { options: Options; message?: string }
+  const body = (await response.json()) as { options: Options; message?: string; reason?: string }
+  if (body.reason === 'confirm-first') {
+    const redirectTo = location.pathname + location.search
+    // The prompt needs a press of its button, so it cannot open by itself afterwards.
+    return new Promise(() => location.assign(withQuery('/account/confirm', { redirectTo })))
+  }
   if (!response.ok) throw Object.assign(new Error(body.message), { name: 'Refused' })
   return body.options
 }
@@ -35,6 +41,7 @@ async function register(): Promise<object> {
 
 function explain({ name, message }: Error, t: Translator): string {
   if (name === 'Refused' && message) return message
+  if (name === 'TypeError' && !navigator.onLine) return t('error.connection')
   if (name === 'InvalidStateError') return t('passkey.exists')
   if (name === 'NotAllowedError' || name === 'AbortError') return t('passkey.closed')
   if (name === 'NotSupportedError' || name === 'ConstraintError' || !window.PublicKeyCredential)

@@ -1,8 +1,12 @@
+import { useLocation } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import type { OpenChangeView } from '~/http/recovery'
+import { journeyUrl } from '~/input/journey'
 import { Page, Verbatim } from './card'
 import { Field } from './field'
 import { ActionForm, Button } from './form'
+import { useJourney } from './journey'
+import { ReplacesNote } from './link-page'
 import { Message } from './message'
 import { NewPasswordField, Username } from './password-field'
 import { OpenChangeNote } from './recovery/open-change-note'
@@ -17,14 +21,17 @@ const wording = {
 export function PasswordPage({
   purpose,
   target,
-  action,
+  grantId,
+  replaces,
   openChange,
   needsName,
   clientName,
 }: {
   purpose: keyof typeof wording
   target: string
-  action?: string
+  /** Set after a typed code. */
+  grantId?: string
+  replaces?: string
   openChange?: OpenChangeView
   /** Whether the name has to be typed if no password is. */
   needsName?: boolean
@@ -34,6 +41,8 @@ export function PasswordPage({
   const { title, lead, button } = wording[purpose]
   const isNew = purpose === 'signup'
   const { passwordMode } = useSite()
+  const [{ pathname }, journey] = [useLocation(), useJourney()]
+  const action = grantId && journeyUrl(pathname, journey, { grant: grantId })
   const mode = isNew ? passwordMode : 'required'
   return (
     <Page
@@ -42,6 +51,7 @@ export function PasswordPage({
       lead={<Message id={lead} values={{ email: <Verbatim>{target}</Verbatim> }} />}
     >
       {openChange && <OpenChangeNote change={openChange} />}
+      <ReplacesNote email={replaces} />
       <ActionForm action={action}>
         {isNew && (
           <Field

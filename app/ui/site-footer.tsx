@@ -1,6 +1,7 @@
 import { useLocation } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { footerLinks } from '~/base/theme'
+import { isEntryForm, useJourney } from './journey'
 import { useSite, useTranslator } from './site'
 
 /** Plain links, so that it works without JavaScript and the next page loads its own messages. */
@@ -8,11 +9,13 @@ function LanguagePicker(): ReactElement | null {
   const { language, languages } = useSite()
   const t = useTranslator()
   const { pathname, search } = useLocation()
+  const { email } = useJourney()
   if (languages.length === 1) return null
 
   function withLanguage(tag: string): string {
     const query = new URLSearchParams(search)
     query.set('lang', tag)
+    if (email && isEntryForm(pathname)) query.set('email', email)
     // "//host" would be read as another site.
     return `${pathname.replace(/^\/+/, '/')}?${query}`
   }

@@ -1,9 +1,7 @@
 import type { MetaFunction } from '@remix-run/node'
-import { useSearchParams } from '@remix-run/react'
 import { createContext, useContext } from 'react'
 import type { SiteFacts } from '~/http/site'
 import type { MessageKey, Translator } from '~/i18n/translator'
-import { withQuery } from '~/input/redirect'
 
 /** The id of the element in which the server hands `SiteFacts` to the browser. */
 export const SITE_FACTS_ID = 'site-facts'
@@ -43,8 +41,5 @@ export function titled(title: MessageKey | (string & {})): MetaFunction {
   }
 }
 
-/** Makes links to the other entry forms that keep the place to return to. */
-export function useKeepRedirect(): (path: string, email?: string) => string {
-  const [query] = useSearchParams()
-  return (path, email) => withQuery(path, { email, redirectTo: query.get('redirectTo') })
-}
+// Its name in release 0.2.0, which a team's own pages may import.
+export { useJourneyUrl as useKeepRedirect } from './journey'

@@ -1,4 +1,5 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises'
+import { SIZES } from '~/base/limits'
 import type { Database, Tx } from '~/db/database'
 import { update } from '~/db/direct'
 import { list, sql } from '~/db/sql'
@@ -8,11 +9,10 @@ import type { Issued } from './rows'
 type Expired = Pick<Issued, 'id' | 'purpose' | 'target' | 'state' | 'createdAt' | 'expiresAt'>
 
 const BATCH = 50
-/**
- * Anyone can ask with a long destination, and the row stays for two days. An ordinary one is kept,
- * for "Send a new code": sealed, this length is about 1,100 characters.
- */
-const IS_BULKY = sql`(length("redirectTo") > 1500 AND purpose <> 'api')`
+/** Sealing makes a text a third longer. An ordinary destination is kept, for "Send a new code". */
+const SEALED_LENGTH = Math.ceil(SIZES.keptRedirect * 1.4)
+const IS_BULKY = sql`(purpose <> 'api'
+  AND (length("redirectTo") > ${SEALED_LENGTH} OR length("linkRedirectTo") > ${SEALED_LENGTH}))`
 
 async function closeBatch(tx: Tx, since: Date): Promise<Expired[]> {
   const rows = await tx.$direct.query<Expired>(sql`
@@ -27,7 +27,12 @@ async function closeBatch(tx: Tx, since: Date): Promise<Expired[]> {
     { state: 'expired', copy: null },
     sql`${these} AND state = 'pending'`,
   )
-  await update(tx, 'Verification', { redirectTo: null }, sql`${these} AND ${IS_BULKY}`)
+  await update(
+    tx,
+    'Verification',
+    { redirectTo: null, linkRedirectTo: null },
+    sql`${these} AND ${IS_BULKY}`,
+  )
   return rows
 }
 

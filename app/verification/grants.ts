@@ -8,6 +8,8 @@ import type { Grant, Tx } from '~/db/database'
 export type GrantPurpose = 'signup' | 'reset' | 'second-factor'
 
 export interface NewGrant extends Pick<Grant, 'target' | 'subject' | 'browser' | 'redirectTo'> {
+  /** That of the verification that it follows, which outlives it and tells what became of it. */
+  id?: string
   purpose: GrantPurpose
   passwordHash?: string
   proof?: 'password' | 'provider' | 'inbox'
@@ -16,47 +18,57 @@ export interface NewGrant extends Pick<Grant, 'target' | 'subject' | 'browser' |
   leftOut?: string
 }
 
+interface Match {
+  browser: string
+  purpose?: GrantPurpose
+  id?: string
+}
+
+const MOST_LISTED = 20
+
 /** A grant lets the browser that gave a proof use the next page, once and within ten minutes. */
 export class Grants {
   constructor(private readonly keyring: Keyring) {}
 
-  async give(tx: Tx, grant: NewGrant): Promise<void> {
-    const id = newId()
-    const { purpose, target, subject, browser, passwordHash, proof, waysIn } = grant
-    const redirectTo = grant.redirectTo && this.keyring.seal(grant.redirectTo, id)
-    const expiresAt = fromNow(LIFETIMES.grant)
-    await tx.grant.create({
+  async give(tx: Tx, grant: NewGrant): Promise<Grant> {
+    const { id = newId(), purpose, target, subject, browser, redirectTo } = grant
+    const { passwordHash, proof, waysIn, takeBackId, leftOut } = grant
+    const stored = await tx.grant.create({
       data: {
         id,
         purpose,
         target,
         subject,
         browser,
-        redirectTo,
+        redirectTo: redirectTo && this.keyring.seal(redirectTo, id),
         passwordHash,
         proof,
         waysIn,
-        takeBackId: grant.takeBackId,
-        leftOut: grant.leftOut,
-        expiresAt,
+        takeBackId,
+        leftOut,
+        expiresAt: fromNow(LIFETIMES.grant),
       },
     })
+    return { ...stored, redirectTo }
   }
 
-  /** The browser's newest live grant that matches. An `id` tells two tabs apart. */
-  async find(
-    tx: Tx,
-    match: { browser: string; purpose?: GrantPurpose; id?: string; target?: string },
-  ): Promise<Grant | undefined> {
-    const grant = await tx.grant.findFirst({
+  /** The browser's live grants that match, newest first. An `id` tells two tabs apart. */
+  async list(tx: Tx, match: Match, most = MOST_LISTED): Promise<Grant[]> {
+    const grants = await tx.grant.findMany({
       where: { ...match, expiresAt: { gt: new Date() } },
       orderBy: { expiresAt: 'desc' },
+      take: most,
     })
-    if (!grant || hasExpired(grant.expiresAt)) return undefined
-    return {
-      ...grant,
-      redirectTo: grant.redirectTo && this.keyring.open(grant.redirectTo, grant.id),
-    }
+    return grants
+      .filter(({ expiresAt }) => !hasExpired(expiresAt))
+      .map((grant) => ({
+        ...grant,
+        redirectTo: grant.redirectTo && this.keyring.open(grant.redirectTo, grant.id),
+      }))
+  }
+
+  async find(tx: Tx, match: Match): Promise<Grant | undefined> {
+    return (await this.list(tx, match, 1))[0]
   }
 
   async spend(tx: Tx, { id }: Grant): Promise<boolean> {

@@ -1,6 +1,6 @@
 // An invitation is a verification with a link and no code. It is open while that is pending.
 import type { Tx, Verification } from '~/db/database'
-import { findAllBy } from '~/db/direct'
+import { sql } from '~/db/sql'
 
 export type Invitation = Pick<
   Verification,
@@ -47,10 +47,10 @@ export function listNewestInvitations(
   })
 }
 
-/** The ids of the open invitations of these addresses. */
-export async function listInvitationsOf(tx: Tx, targets: string[]): Promise<string[]> {
-  const rows = await findAllBy(tx, 'Verification', 'target', targets)
-  return rows
-    .filter(({ purpose, state }) => purpose === 'invitation' && state === 'pending')
-    .map(({ id }) => id)
+/** For every request of a sign-in code, so it skips Prisma's client. */
+export async function hasInvitation(tx: Tx, target: string): Promise<boolean> {
+  const rows = await tx.$direct.query(sql`
+    SELECT id FROM "Verification" WHERE target = ${target} AND purpose = 'invitation'
+      AND "expiresAt" > ${new Date()} AND state = 'pending'`)
+  return rows.length > 0
 }

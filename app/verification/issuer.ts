@@ -91,7 +91,7 @@ export class Issuer {
     const refusal = await checkSendAllowed(tx, request)
     if (refusal) return refusal
 
-    const issued = { ...toIssued(row, this.keyring), redirectTo: request.redirectTo }
+    const issued = toIssued(row, this.keyring)
     const keepsRow =
       until(issued.expiresAt) >= SENDS.minLifetimeToResend &&
       row.digits === draft.settings.digits &&
@@ -106,14 +106,16 @@ export class Issuer {
       sends: { increment: 1 },
       askedAt: askedNow(request),
       asks: { increment: 1 },
-      redirectTo: request.redirectTo && this.keyring.seal(request.redirectTo, id),
+      linkRedirectTo: this.keyring.seal(request.redirectTo ?? '', id),
+      language: request.language,
     }
-    if (row.copy) {
+    if (row.copy && row.subject === request.subject) {
       await tx.verification.updateMany({ where: { id }, data: resent })
       return { ok: true, issued, secrets: this.#openCopy(row.copy, id) }
     }
-    // The code was ended, for instance by the owner signing in. A new row would tell a stranger
-    // that, so this one gets a new code and link, and keeps its id, expiry and wrong guesses.
+    // The code was ended, for instance by the owner signing in, or the address has got an account.
+    // A new row would tell a stranger that, so this one gets a new code and link, and keeps its id,
+    // expiry and wrong guesses.
     const { secrets, columns } = this.#secretsFor(id, draft)
     const reopened = { state: 'pending', subject: request.subject }
     await tx.verification.updateMany({
@@ -187,7 +189,7 @@ export class Issuer {
 
   async #store(
     tx: Tx,
-    { purpose, target, subject, browser, redirectTo }: CodeRequest,
+    { purpose, target, subject, browser, redirectTo, language = null }: CodeRequest,
     draft: Draft,
   ): Promise<{ issued: Issued; secrets: Secrets }> {
     const now = new Date()
@@ -198,6 +200,7 @@ export class Issuer {
       subject,
       browser,
       redirectTo,
+      language,
       state: 'pending',
       digits: draft.settings.digits,
       createdAt: now,

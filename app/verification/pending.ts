@@ -1,6 +1,6 @@
 // Looking up and ending what is still pending.
-import type { Tx } from '~/db/database'
-import { inBatches, update } from '~/db/direct'
+import type { Tx, Verification } from '~/db/database'
+import { findAllBy, inBatches, update } from '~/db/direct'
 import { list, sql } from '~/db/sql'
 import { purposeNames, purposes, TAKE_BACK, type PurposeName } from './purposes'
 import { sameTopic, type CodeRequest, type Issued, type Topic } from './rows'
@@ -97,4 +97,12 @@ export async function endPending(tx: Tx, whose: Whose, spared?: PurposeName): Pr
 export async function endEverything(tx: Tx, subject: string): Promise<void> {
   await tx.verification.updateMany({ where: { subject, state: 'pending' }, data: ENDED })
   await tx.grant.deleteMany({ where: { subject } })
+}
+
+/** The ids of what is pending for these addresses, except what outlives changes. */
+export async function listPendingOf(tx: Tx, targets: string[]): Promise<string[]> {
+  const rows = await findAllBy(tx, 'Verification', 'target', targets)
+  const endsNow = ({ state, purpose }: Verification) =>
+    state === 'pending' && !(lasting as string[]).includes(purpose)
+  return rows.filter(endsNow).map(({ id }) => id)
 }

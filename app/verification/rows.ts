@@ -15,6 +15,8 @@ export interface CodeRequest {
   /** The only browser in which the typed code works. */
   browser: string
   redirectTo: string | null
+  /** Of the page that asked. */
+  language?: string | null
 }
 
 /** A request for which a code or link was issued. */
@@ -53,6 +55,7 @@ export function toIssued(row: Verification, keyring: Keyring): Issued {
     subject: row.subject,
     browser: row.browser,
     redirectTo: row.redirectTo && keyring.open(row.redirectTo, row.id),
+    language: row.language,
     state: row.state,
     digits: row.digits,
     createdAt: row.createdAt,

@@ -128,6 +128,8 @@ export class Verifier {
     const row = await findBy(tx, 'Verification', 'linkHash', hashToken(token))
     if (!row) return refuse('unknown')
     const issued = toIssued(row, this.keyring)
+    if (row.linkRedirectTo)
+      issued.redirectTo = this.keyring.open(row.linkRedirectTo, row.id) || null
     return { ...(checkUsable(issued) ?? { ok: true }), issued, linkHash: row.linkHash }
   }
 

@@ -107,6 +107,7 @@ test('a passkey is added, named, offered by autofill, used by its button and rem
 
   await follow(page, 'Manage passkeys')
   await press(page, 'Remove Laptop')
+  await press(page, 'Yes, do it')
   await expect(page.getByText('Passkey removed.')).toBeVisible()
   await press(page, 'Sign out')
   await heading(page, 'Sign in')

@@ -105,6 +105,7 @@ for (const javaScriptEnabled of [true, false]) {
       await expect(page.getByRole('heading', { name: 'Passkeys that still sign in' })).toBeVisible()
       await check(page)
       await press(page, 'Remove Unknown browser')
+      await press(page, 'Yes, do it')
       await expect(page.getByText('Passkey removed').first()).toBeVisible()
       await follow(page, 'Continue')
       await heading(page, 'Your name')

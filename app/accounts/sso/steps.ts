@@ -10,7 +10,10 @@ interface Payloads {
   /** The browser is at the provider. */
   redirect: {
     providerId: ProviderId
-    checks: Checks
+    /** Removed when the browser comes back, since they work once. */
+    checks?: Checks
+    /** In milliseconds. Release 0.2.0 did not store it. */
+    startedAt?: number
     redirectTo: string | null
     /** The account to link to, if this is no sign-in. */
     linkTo?: string
@@ -30,10 +33,11 @@ export class SsoSteps {
     tx: Tx,
     row: { id: string; kind: K; browser: string },
     payload: Payloads[K],
+    lifetime = LIFETIMES.providerStep,
   ): Promise<void> {
     const sealed = this.keyring.seal(JSON.stringify(payload), row.id)
     await tx.ssoStep.create({
-      data: { ...row, payload: sealed, expiresAt: fromNow(LIFETIMES.providerStep) },
+      data: { ...row, payload: sealed, expiresAt: fromNow(lifetime) },
     })
   }
 
@@ -48,6 +52,15 @@ export class SsoSteps {
     })
     if (!row) return undefined
     return { ...(JSON.parse(this.keyring.open(row.payload, row.id)) as Payloads[K]), id: row.id }
+  }
+
+  async update(tx: Tx, { id, ...payload }: Payloads[Kind] & { id: string }): Promise<void> {
+    const data = { payload: this.keyring.seal(JSON.stringify(payload), id) }
+    await tx.ssoStep.updateMany({ where: { id }, data })
+  }
+
+  async forgetIdentities(tx: Tx, browser: string): Promise<void> {
+    await tx.ssoStep.deleteMany({ where: { browser, kind: 'identity' } })
   }
 
   async delete(tx: Tx, { id }: { id: string }): Promise<void> {

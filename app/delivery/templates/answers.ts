@@ -1,6 +1,6 @@
 // Sent in place of a code. Only the inbox learns whether an address has an account.
 import { sentences, type Translator } from '~/i18n/translator'
-import { withQuery } from '~/input/redirect'
+import { journeyUrl } from '~/input/journey'
 import type { NewMessage } from '../outbox'
 import { headedBy, mail, translatorOf, type Block, type Brand } from './layout'
 import { offerBlocks, type TakeBackLink } from './take-back-link'
@@ -8,6 +8,7 @@ import { offerBlocks, type TakeBackLink } from './take-back-link'
 interface Asked {
   target: string
   redirectTo: string | null
+  language?: string | null
 }
 
 function ignore(t: Translator): Block {
@@ -19,8 +20,12 @@ function askingChangesNothing(t: Translator): Block {
   return { small: sentences(t('mail.ignore'), t('mail.take-back.ifNotYou')) }
 }
 
-function formUrl(brand: Brand, path: string, { target, redirectTo }: Asked): string {
-  return brand.url + withQuery(path, { email: target, redirectTo })
+function formUrl(brand: Brand, path: string, { target, redirectTo, language }: Asked): string {
+  // A link in English stays as short as it can be.
+  return (
+    brand.url +
+    journeyUrl(path, { email: target, redirectTo, language: language === 'en' ? null : language })
+  )
 }
 
 export function accountExistsMail(brand: Brand, asked: Asked): NewMessage {
@@ -35,12 +40,15 @@ export function accountExistsMail(brand: Brand, asked: Asked): NewMessage {
   })
 }
 
-export function noAccountMail(brand: Brand, asked: Asked): NewMessage {
+export function noAccountMail(brand: Brand, asked: Asked, isInvited = false): NewMessage {
   const t = translatorOf(brand)
   return mail(brand, {
     ...headedBy(t, 'no-account'),
     blocks: [
-      sentences(t('mail.no-account.body'), t('mail.no-account.signUp')),
+      sentences(
+        t('mail.no-account.body'),
+        t(isInvited ? 'mail.no-account.invited' : 'mail.no-account.signUp'),
+      ),
       { button: t('common.signUp'), url: formUrl(brand, '/signup', asked) },
       ignore(t),
     ],

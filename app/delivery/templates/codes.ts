@@ -13,6 +13,8 @@ export interface CodeDetails {
   lifetimeMs: number
   /** The browser that asked, such as "Firefox on Linux". There is none if an app asked. */
   device?: string
+  /** The name of the API key that asked. */
+  client?: string
   /** Speaks the account's language. Whoever asks chooses the mail's, so the warning is in both. */
   owner?: Translator
   /** Set while this address can take an account back. */
@@ -24,7 +26,7 @@ export interface CodeDetails {
 /** The warning comes before the code, for a reader who has a caller waiting for it. */
 function codeMail(
   brand: Brand,
-  { code, link, lifetimeMs, device, owner, takeBack }: CodeDetails,
+  { code, link, lifetimeMs, device, client, owner, takeBack }: CodeDetails,
   template: 'signup' | 'sign-in' | 'reset' | 'change-email' | 'api',
 ): NewMessage {
   const t = translatorOf(brand)
@@ -42,7 +44,7 @@ function codeMail(
       ...[...warnings].map((warning) => ({ warning })),
       device ? t('mail.code.askedIn', { device, date }) : t('mail.code.askedByApp', { date }),
       sentences(
-        t(`mail.${template}.why`),
+        client ? t('mail.api.whyNamed', { client }) : t(`mail.${template}.why`),
         t(template === 'api' ? 'mail.api.enter' : 'mail.code.enter'),
       ),
       { code },

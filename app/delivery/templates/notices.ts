@@ -10,6 +10,7 @@ export const noticeKinds = [
   'password-changed',
   'password-set',
   'phone-added',
+  'phone-changed',
   'phone-removed',
   'authenticator-added',
   'authenticator-removed',

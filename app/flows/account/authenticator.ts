@@ -1,13 +1,15 @@
 // Setting up an authenticator app, turning it off, and its recovery codes.
 import {
-  countRecoveryCodes,
+  listRecoveryCodes,
   removeRecoveryCodes,
   renewRecoveryCodes,
 } from '~/accounts/recovery-codes'
 import { authenticatorSlowdown, forgetAttempts } from '~/accounts/slowdown'
 import { updateUser, type User } from '~/accounts/users'
 import { refuse, type Outcome } from '~/base/outcome'
+import { hasExpired, HOUR } from '~/base/time'
 import type { Tx } from '~/db/database'
+import { displayAddress } from '~/input/address'
 import { checkSecondFactorLeft, countAsPassed } from '../joining/second-factor-policy'
 import { changeWayIn } from '../recovery/change-way-in'
 import type { Services, Visitor } from '../services'
@@ -16,7 +18,10 @@ import { keyOf } from '../ways-in/kind'
 
 export interface AuthenticatorPage {
   on: boolean
+  email: string
   recoveryCodesLeft: number
+  /** The page that showed them may have been reloaded or left too soon. */
+  areCodesNew: boolean
   setup?: { key: string; uri: string }
 }
 
@@ -28,7 +33,14 @@ export function viewAuthenticator(
 ): Promise<Outcome<AuthenticatorPage>> {
   return asOwner(app, visitor, 'add-factor', async (tx, { user }) => {
     const on = user.authenticatorSince !== null
-    const page = { ok: true as const, on, recoveryCodesLeft: await countRecoveryCodes(tx, user.id) }
+    const codes = await listRecoveryCodes(tx, user.id)
+    const page = {
+      ok: true as const,
+      on,
+      email: displayAddress(user.email),
+      recoveryCodesLeft: codes.length,
+      areCodesNew: !!codes[0] && !hasExpired(codes[0].createdAt, HOUR),
+    }
     if (on && !replace) return page
     const pending = await app.authenticators.begin(tx, user.id, visitor.browser)
     return { ...page, setup: app.authenticators.describe(pending, app.site.name, user.email) }

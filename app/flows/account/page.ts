@@ -18,6 +18,7 @@ import { asOwner, checkSignedIn, type Need } from '../session'
 import { exportWaysIn, type ExportedWaysIn } from '../ways-in/all'
 
 const ACTIVITY_SHOWN = 10
+const SESSIONS_SHOWN = 50
 
 /** All that is kept about a person, except hashes and keys. */
 export interface Account
@@ -72,6 +73,8 @@ export interface AccountView {
   account: Account
   /** Which of the sessions is the visitor's. */
   sessionId: string
+  /** The account lists only those that were used last. */
+  hasMoreSessions: boolean
   strongSession: boolean
   hasPassword: boolean
 }
@@ -84,13 +87,22 @@ export function viewAccount(
   return app.db.read(async (tx) => {
     const owner = await checkSignedIn(app, tx, visitor, need)
     if (!owner.ok) return owner
-    const account = await describeAccount(app, tx, owner.user, visitor.t, ACTIVITY_SHOWN)
+    const account = await describeAccount(
+      app,
+      tx,
+      owner.user,
+      visitor.t,
+      ACTIVITY_SHOWN,
+      SESSIONS_SHOWN + 1,
+    )
+    const hasMoreSessions = account.sessions.splice(SESSIONS_SHOWN).length > 0
     account.sessions.sort((a, b) => +(b.id === owner.session.id) - +(a.id === owner.session.id))
     for (const open of account.openChanges) open.email = displayAddress(open.email)
     return {
       ok: true,
       account: { ...account, email: displayAddress(account.email) },
       sessionId: owner.session.id,
+      hasMoreSessions,
       strongSession: owner.session.strong,
       hasPassword: hasPassword(app, owner.user),
     }

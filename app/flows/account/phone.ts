@@ -4,7 +4,7 @@ import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { charge, dailyWait } from '~/db/ledger'
 import { phoneText } from '~/delivery/templates/codes'
-import { HOME } from '../admit'
+import { HOME } from '../journey/pages'
 import { changeWayIn } from '../recovery/change-way-in'
 import type { Services, Visitor } from '../services'
 import { asOwner, checkSignedIn } from '../session'
@@ -35,10 +35,18 @@ export const phone: Story = {
   async accept(app, tx, { target }, visitor) {
     const owner = await checkSignedIn(app, tx, visitor, 'signed-in')
     if (!owner.ok) return owner
-    return changeWayIn(app, tx, owner, visitor, 'phone-added', async () => {
-      await updateUser(tx, owner.user, { phone: target, phoneSince: new Date() })
-      return { ok: true as const, next: `${HOME}?done=phone` }
-    })
+    const isChange = owner.user.phone !== null
+    return changeWayIn(
+      app,
+      tx,
+      owner,
+      visitor,
+      isChange ? 'phone-changed' : 'phone-added',
+      async () => {
+        await updateUser(tx, owner.user, { phone: target, phoneSince: new Date() })
+        return { ok: true as const, next: `${HOME}?done=${isChange ? 'phone-changed' : 'phone'}` }
+      },
+    )
   },
 }
 

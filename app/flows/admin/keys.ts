@@ -1,4 +1,4 @@
-import { listKeys, scopesOf, type ApiKey, type Scope } from '~/accounts/api-keys'
+import { isInGrace, listKeys, scopesOf, type ApiKey, type Scope } from '~/accounts/api-keys'
 import { LIFETIMES } from '~/base/limits'
 import { refuseOperator, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
@@ -6,8 +6,13 @@ import { issueKey, parseGraceHours, replaceKey, revokeKey } from '../api/keys'
 import type { Services, Visitor } from '../services'
 import { asAdmin } from './access'
 
-export interface KeyItem extends Pick<ApiKey, 'id' | 'name' | 'createdAt' | 'revokedAt'> {
+export interface KeyItem extends Pick<
+  ApiKey,
+  'id' | 'name' | 'createdAt' | 'revokedAt' | 'lastUsedAt'
+> {
   scopes: Scope[]
+  /** Set while the key from before a rotation still works. */
+  previousUntil: Date | null
 }
 
 /** A key that was just made. Only its hash is stored. */
@@ -25,8 +30,9 @@ async function findKeyInUse(tx: Tx, id: string): Promise<ApiKey | undefined> {
 /** Newest first. */
 export async function viewKeys(app: Services): Promise<KeyItem[]> {
   return (await app.db.read(listKeys)).toReversed().map((key) => {
-    const { id, name, createdAt, revokedAt } = key
-    return { id, name, scopes: scopesOf(key), createdAt, revokedAt }
+    const { id, name, createdAt, revokedAt, lastUsedAt } = key
+    const previousUntil = !revokedAt && isInGrace(key) ? key.previousUntil : null
+    return { id, name, scopes: scopesOf(key), createdAt, revokedAt, lastUsedAt, previousUntil }
   })
 }
 

@@ -1,5 +1,6 @@
 // The code page for an app that builds no form. It works in any browser that has its URL.
 import { describeCode, type CodePage } from '../enter-code'
+import { findAskingApp } from '../journey/asking-app'
 import type { Services } from '../services'
 import { checkOpen, findVerification } from './verification'
 
@@ -9,8 +10,15 @@ export function viewHostedPage(app: Services, id: string): Promise<CodePage | un
     if (!found.ok) return undefined
     const { issued } = found
     const page = await describeCode(app, tx, issued)
-    const nextPage = (issued.state === 'spent' && issued.redirectTo) || undefined
-    return { ...page, refusal: checkOpen(issued) ?? page.refusal, nextPage }
+    const returnUrl = issued.redirectTo ?? undefined
+    return {
+      ...page,
+      refusal: checkOpen(issued) ?? page.refusal,
+      standing:
+        issued.state === 'spent' && returnUrl ? { state: 'done', next: returnUrl } : undefined,
+      clientName: await findAskingApp(tx, issued),
+      returnUrl,
+    }
   })
 }
 

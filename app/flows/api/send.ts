@@ -1,5 +1,5 @@
 // Starting a verification for an API key, sending it again, and cancelling it.
-import { countMessage } from '~/accounts/api-keys'
+import { countMessage, findKeyName } from '~/accounts/api-keys'
 import { SENDS } from '~/base/limits'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import { hashToken, newId } from '~/base/tokens'
@@ -74,7 +74,12 @@ async function queueMessage(
   await charge(tx, budgetOf(keyId, issued.target))
   const brand = { ...app.site, t: app.languages.translator(language) }
   const takeBack = await findLinkFor(app, tx, issued.target)
-  const details = { ...codeDetails(app, issued, secrets), takeBack, smsHost }
+  const details = {
+    ...codeDetails(app, issued, secrets),
+    takeBack,
+    smsHost,
+    client: await findKeyName(tx, keyId),
+  }
   const message = (kind === 'mails' ? apiMail : apiText)(brand, details)
   await app.outbox.queue(tx, issued.target, message, issued, {
     requested: true,
@@ -118,6 +123,7 @@ export async function startVerification(
         subject: keyId,
         browser: newId(),
         redirectTo,
+        language,
       } as const
       const result = await app.issuer.issue(tx, codeRequest, draft)
       if (!result.ok) return result

@@ -6,8 +6,7 @@ import { ACCOUNT } from '~/base/limits'
 import { refuseOperator, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import type { ImportRow } from '~/input/import/row'
-import { listInvitationsOf } from '~/verification/invitations'
-import { endVerification } from '~/verification/pending'
+import { endVerification, listPendingOf } from '~/verification/pending'
 import { checkAddressAllowed } from '../address-policy'
 import type { Services } from '../services'
 
@@ -66,10 +65,11 @@ export async function importRows(tx: Tx, rows: ImportRow[]): Promise<RowResult[]
     tx,
     fresh.flatMap(({ passwordHash }) => readHash(passwordHash ?? '') ?? []),
   )
-  const invited = await listInvitationsOf(
+  // Ends invitations. And mails that said "no account here" must not use up the owner's allowance.
+  const pending = await listPendingOf(
     tx,
     fresh.map(({ email }) => email),
   )
-  for (const id of invited) await endVerification(tx, id)
+  for (const id of pending) await endVerification(tx, id)
   return results
 }

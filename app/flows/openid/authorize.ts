@@ -3,12 +3,13 @@ import { findClient, type Client } from '~/accounts/openid/clients'
 import { createGrant } from '~/accounts/openid/grants'
 import { fromNow, hasExpired, SECOND } from '~/base/time'
 import { parseAddress } from '~/input/address'
+import { isWebUri, originOf } from '~/input/openid'
 import { withQuery } from '~/input/redirect'
 import { checkSecondFactorPassed, secondFactorPage } from '../joining/second-factor-policy'
 import type { Services, Visitor } from '../services'
 import { checkInGroup, findSession, type Session } from '../session'
 import { methodsOf } from './claims'
-import { readResume, resumePath, type Resume } from './resume'
+import { readResume, resumePath, spendRequest, type Resume } from './resume'
 
 export interface Authorization {
   clientId: string
@@ -26,6 +27,8 @@ export type Decision =
   /** They have had their turn to sign in, and are not who the app asked for. */
   | { kind: 'other-account' }
   | { kind: 'not-in-group'; client: Client; email: string; loginUrl: string }
+  /** The app has had its answer to this request. `appUrl` is its site, if it has one. */
+  | { kind: 'answered'; client: Client; email: string; appUrl?: string }
 
 export function promptsOf(query: URLSearchParams): string[] {
   return query.get('prompt')?.split(' ') ?? []
@@ -102,6 +105,12 @@ export function authorize(
     }
     if (client.loginUri && browser !== visitor.browser)
       return detour(restartAtApp(app, client.loginUri))
+    if (!(await spendRequest(app, tx, query))) {
+      if (client.loginUri) return detour(restartAtApp(app, client.loginUri))
+      const uri = query.get('redirect_uri') ?? ''
+      const appUrl = isWebUri(uri) ? originOf(uri) : undefined
+      return { kind: 'answered', client, email: session.user.email, appUrl }
+    }
 
     const grantId = await createGrant(tx, {
       userId: session.user.id,

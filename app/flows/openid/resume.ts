@@ -3,7 +3,9 @@
 import { findClient } from '~/accounts/openid/clients'
 import { LIFETIMES } from '~/base/limits'
 import { hasExpired } from '~/base/time'
+import { hashToken } from '~/base/tokens'
 import type { Tx } from '~/db/database'
+import { chargeOnce } from '~/db/ledger'
 import { AUTHORIZATION_PATH, authorizationIn } from '~/input/openid'
 import type { Services } from '../services'
 import type { Session } from '../session'
@@ -33,15 +35,36 @@ export function resumePath({ keyring }: Services, query: URLSearchParams, resume
   return `${AUTHORIZATION_PATH}?${request}&${RESUME_PARAMETER}=${sealed}`
 }
 
-/** Nothing, if the parameter is missing, old, forged or from another request. */
-export function readResume({ keyring }: Services, query: URLSearchParams): Resume | undefined {
+function openResume({ keyring }: Services, query: URLSearchParams): Resume | undefined {
   try {
     const text = keyring.open(query.get(RESUME_PARAMETER) ?? '', `resume ${canonical(query)}`)
-    const resume = JSON.parse(text) as Resume
-    return hasExpired(new Date(resume.askedAt), LIFETIMES.openIdRequest) ? undefined : resume
+    return JSON.parse(text) as Resume
   } catch {
     return undefined
   }
+}
+
+/** Nothing, if the parameter is missing, old, forged or from another request. */
+export function readResume(app: Services, query: URLSearchParams): Resume | undefined {
+  const resume = openResume(app, query)
+  return resume && !hasExpired(new Date(resume.askedAt), LIFETIMES.openIdRequest)
+    ? resume
+    : undefined
+}
+
+/**
+ * Records that a request which went through our pages gets its answer. False if it has had one: Back
+ * or a second tab has made it again, and the app would fail on a second answer.
+ */
+export async function spendRequest(
+  app: Services,
+  tx: Tx,
+  query: URLSearchParams,
+): Promise<boolean> {
+  const resume = openResume(app, query)
+  if (!resume) return true
+  const id = hashToken(`${resume.askedAt} ${resume.browser} ${canonical(query)}`)
+  return chargeOnce(tx, id, 'openid-request')
 }
 
 /** Whether the app that a sign-in returns to would send this session back to sign in again. */

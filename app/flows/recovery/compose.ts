@@ -9,6 +9,7 @@ import {
 } from '~/delivery/templates/answers'
 import type { CodeDetails } from '~/delivery/templates/codes'
 import type { Brand } from '~/delivery/templates/layout'
+import { hasInvitation } from '~/verification/invitations'
 import type { Issued } from '~/verification/rows'
 import { checkCanSignUp } from '../joining/signup-policy'
 import type { Compose } from '../story'
@@ -21,7 +22,8 @@ export function composeForAccount(codeMail: CodeMail): Compose {
   return async (app, tx, issued, details, brand) => {
     // Every address gets these queries and both emails, so the time taken does not reveal an account.
     const closed = await checkCanSignUp(app, tx, issued.target)
-    const noAccount = closed ? noAccountClosedMail(brand) : noAccountMail(brand, issued)
+    const isInvited = await hasInvitation(tx, issued.target)
+    const noAccount = closed ? noAccountClosedMail(brand) : noAccountMail(brand, issued, isInvited)
     const language = (await languageAt(tx, issued.target)) ?? brand.t?.language
     const withCode = codeMail(brand, { ...details, owner: app.languages.translator(language) })
     if (issued.subject) return withCode

@@ -6,11 +6,11 @@ import type { Tx } from '~/db/database'
 import type { Issued } from '~/verification/rows'
 import { admit } from '../admit'
 import { checkSignupNotClosed } from '../joining/signup-policy'
+import { confirmLinkPage } from '../journey/pages'
 import { composeSignIn, signInByMail } from '../magic-link'
 import type { Services, Step, Visitor } from '../services'
 import { composeSignup } from '../signup'
 import type { Story } from '../story'
-import { confirmLinkPage } from './link'
 import { registerAfterProvider } from './sign-up'
 
 /**
@@ -19,13 +19,15 @@ import { registerAfterProvider } from './sign-up'
  */
 async function signUp(app: Services, tx: Tx, issued: Issued, visitor: Visitor): Promise<Step> {
   const { target: email, redirectTo } = issued
-  const found = await app.ssoSteps.find(tx, { kind: 'identity', browser: visitor.browser })
+  const found = await app.ssoSteps.find(tx, { kind: 'identity', browser: issued.browser })
+  const name = found?.email === email ? found.name : null
   const isOwn =
+    issued.browser === visitor.browser &&
     found?.email === email &&
     !(await findLinkedUser(tx, found.identity)) &&
     !(await findHolderId(tx, found.identity))
   const waiting = isOwn ? found : undefined
-  const created = await registerAfterProvider(app, tx, { name: null, ...waiting, email }, visitor)
+  const created = await registerAfterProvider(app, tx, { ...waiting, name, email }, visitor)
   if (!created.ok) return created
   if (waiting) await app.ssoSteps.delete(tx, waiting)
   const next = waiting ? redirectTo : confirmLinkPage(redirectTo)
@@ -33,7 +35,9 @@ async function signUp(app: Services, tx: Tx, issued: Issued, visitor: Visitor): 
 }
 
 export const providerAddress: Story = {
-  startsAt: '/login',
+  // For another address than the provider gave.
+  startsAt: '/signup',
+  linksIdentity: true,
 
   subjectOf: (_app, tx, target) => userIdOf(tx, target),
 

@@ -3,18 +3,21 @@ import { findHolderId, findLinkedUser, toIdentity } from '~/accounts/sso/identit
 import type { IdentityProvider, Profile } from '~/accounts/sso/provider'
 import type { UnlinkedIdentity } from '~/accounts/sso/steps'
 import { findOldestTakeBack } from '~/accounts/take-backs'
+import { LIFETIMES } from '~/base/limits'
 import { refuse, type Refusal } from '~/base/outcome'
+import { hasExpired } from '~/base/time'
 import { hashToken, newId } from '~/base/tokens'
 import { displayAddress, parseAddress } from '~/input/address'
 import { parseName } from '~/input/name'
 import { checkAddressAllowed } from '../address-policy'
 import { admit } from '../admit'
+import { confirmLinkPage } from '../journey/pages'
 import { addressStatus } from '../recovery/address-status'
-import { requestUnexpectedMail } from '../request-code'
+import { requestMail } from '../request-code'
 import type { Services, Step, Visitor } from '../services'
 import { asOwner } from '../session'
 import { keyOf } from '../ways-in/kind'
-import { confirmLinkPage, LINKED_PAGE, linkIdentity } from './link'
+import { LINKED_PAGE, linkIdentity } from './link'
 import { registerAfterProvider } from './sign-up'
 
 /** A refusal, with what its page needs to offer another way in. */
@@ -74,7 +77,7 @@ async function signIn(
   if (!email) return { ...refuse('provider-no-address'), ...linkLater }
   if (result.hasAccount)
     return { ...refuse('provider-not-linked'), ...linkLater, email: displayAddress(email) }
-  return requestUnexpectedMail(app, visitor, { purpose: 'provider', target: email, redirectTo })
+  return requestMail(app, visitor, { purpose: 'provider', target: email, redirectTo })
 }
 
 export async function returnFromProvider(
@@ -86,13 +89,17 @@ export async function returnFromProvider(
   const id = hashToken(query.get('state') ?? '')
   const step = await app.db.write(async (tx) => {
     const found = await app.ssoSteps.find(tx, { id, kind: 'redirect', browser: visitor.browser })
-    if (found) await app.ssoSteps.delete(tx, found)
+    if (found) await app.ssoSteps.update(tx, { ...found, checks: undefined })
     return found
   })
-  if (step?.providerId !== provider.id) return refuse('provider-stale', { detail: provider.name })
-
-  const { checks, redirectTo, linkTo } = step
+  const { checks, providerId, redirectTo = null, linkTo, startedAt = Date.now() } = step ?? {}
   const context = { redirectTo, linking: linkTo !== undefined }
+  if (
+    !checks ||
+    providerId !== provider.id ||
+    hasExpired(new Date(startedAt), LIFETIMES.providerStep)
+  )
+    return { ...context, ...refuse('provider-stale', { detail: provider.name }) }
   const finished = await provider.finish(query, checks)
   if (!finished.ok) return { ...context, ...finished }
   const who = tidy(provider, finished.profile)

@@ -11,7 +11,6 @@ import { ACCOUNT } from '~/base/limits'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { displayAddress } from '~/input/address'
-import { withQuery } from '~/input/redirect'
 import { changeWayIn } from '../recovery/change-way-in'
 import type { Services, Visitor } from '../services'
 import { asOwner, checkSignedIn, type Owner } from '../session'
@@ -22,11 +21,6 @@ export interface LinkQuestion {
   email: string
   /** Missing if no identity waits in this browser. */
   waiting?: { id: string; providerName: string; label: string }
-}
-
-/** This browser has signed in at a provider. The page asks whether to link that identity. */
-export function confirmLinkPage(next: string | null): string {
-  return withQuery('/sso/link', { redirectTo: next })
 }
 
 export async function linkIdentity(
@@ -70,6 +64,12 @@ export function confirmLink(app: Services, visitor: Visitor, id: string): Promis
     await app.ssoSteps.delete(tx, step)
     return linkIdentity(app, tx, owner, visitor, step.identity)
   })
+}
+
+/** "Not now". */
+export async function declineLink(app: Services, { browser }: Visitor): Promise<Outcome> {
+  await app.db.write((tx) => app.ssoSteps.forgetIdentities(tx, browser))
+  return { ok: true }
 }
 
 /** The last one can go too: every account can sign in by mail. */

@@ -1,5 +1,6 @@
 // Sending the browser to an identity provider, to sign in or to link an account.
 import type { IdentityProvider } from '~/accounts/sso/provider'
+import { LIFETIMES, SIZES } from '~/base/limits'
 import { refuse } from '~/base/outcome'
 import { hashToken, newToken } from '~/base/tokens'
 import type { Services, Step, Visitor } from '../services'
@@ -22,9 +23,10 @@ export async function startAtProvider(
   const begun = await provider.begin(checks)
   if (!begun.ok) return begun
   const step = { id: hashToken(checks.state), kind: 'redirect', browser } as const
-  await app.db.write((tx) =>
-    app.ssoSteps.store(tx, step, { ...purpose, providerId: provider.id, checks }),
-  )
+  const payload = { ...purpose, providerId: provider.id, checks, startedAt: Date.now() }
+  const isBulky = (purpose.redirectTo?.length ?? 0) > SIZES.keptRedirect
+  const kept = isBulky ? LIFETIMES.providerStep : LIFETIMES.providerJourney
+  await app.db.write((tx) => app.ssoSteps.store(tx, step, payload, kept))
   return { ok: true, next: begun.url }
 }
 

@@ -7,7 +7,14 @@ import {
   type Response,
 } from 'express'
 import * as z from 'zod'
-import { authenticateKey, scopesOf, type ApiKey } from '~/accounts/api-keys'
+import {
+  authenticateKey,
+  isUseRecorded,
+  recordUse,
+  scopesOf,
+  type ApiKey,
+} from '~/accounts/api-keys'
+import { ignoreOutage } from '~/base/errors'
 import { refuse, type Refusal } from '~/base/outcome'
 import type { Translator } from '~/i18n/translator'
 import { readJson } from '../express/body'
@@ -70,6 +77,8 @@ export function apiRouter({ app, settings }: Wired, limits: LimitOptions): Route
         limited ? next(limited) : deny(request, response, refuse('key-invalid')),
       )
     progressOf(response).key = key
+    if (!isUseRecorded(key))
+      await app.db.write((tx) => recordUse(tx, key), { lock: `key ${key.id}` }).catch(ignoreOutage)
     return limitKey(request, response, next)
   })
 

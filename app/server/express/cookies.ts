@@ -1,5 +1,6 @@
 import { parse, serialize } from 'cookie'
 import type { Request, Response } from 'express'
+import { LIFETIMES } from '~/base/limits'
 import { DAY, SECOND } from '~/base/time'
 import { isToken } from '~/base/tokens'
 import type { Settings } from '../settings'
@@ -13,9 +14,9 @@ interface Cookie {
   domain?: string
 }
 
-type CookieKind = 'browser' | 'session' | 'language'
+type CookieKind = 'browser' | 'session' | 'language' | 'journeyLanguage' | 'result' | 'form'
 
-/** Each cookie holds a random token or a language tag, so there is nothing in them to forge. */
+/** Each holds a random token, a sealed form, or a word that only changes what its own browser shows. */
 export class Cookies {
   readonly #secure: boolean
   readonly #cookies: Record<CookieKind, Cookie>
@@ -27,6 +28,12 @@ export class Cookies {
     this.#cookies = {
       browser: { name: `${prefix()}countersign_browser`, lifetime: 365 * DAY },
       language: { name: `${prefix()}countersign_language`, lifetime: 365 * DAY },
+      journeyLanguage: {
+        name: `${prefix()}countersign_journey`,
+        lifetime: LIFETIMES.journeyLanguage,
+      },
+      result: { name: `${prefix()}countersign_result`, lifetime: LIFETIMES.carriedOver },
+      form: { name: `${prefix()}countersign_form`, lifetime: LIFETIMES.carriedOver },
       session: {
         name: `${prefix(COOKIE_DOMAIN)}countersign_session`,
         lifetime: SESSION_MAX_DAYS * DAY,
@@ -36,16 +43,22 @@ export class Cookies {
   }
 
   /** A browser sends one cookie for each domain it was set for, as after a change of COOKIE_DOMAIN. */
-  read({ headers }: Request): { browser?: string; sessions: string[]; language?: string } {
-    const pairs = (headers.cookie ?? '').split(';')
-    const values = ({ name }: Cookie) =>
-      pairs.filter((pair) => pair.includes(name)).map((pair) => parse(pair)[name])
+  read(request: Request): { browser?: string; sessions: string[] } {
     return {
-      browser: values(this.#cookies.browser).find(isToken),
+      browser: this.#values(request, 'browser').find(isToken),
       // Browsers list the oldest first.
-      sessions: values(this.#cookies.session).filter(isToken).slice(-MAX_SESSION_COOKIES),
-      language: values(this.#cookies.language)[0],
+      sessions: this.#values(request, 'session').filter(isToken).slice(-MAX_SESSION_COOKIES),
     }
+  }
+
+  readOne(request: Request, which: CookieKind): string | undefined {
+    return this.#values(request, which)[0]
+  }
+
+  #values({ headers }: Request, which: CookieKind): (string | undefined)[] {
+    const { name } = this.#cookies[which]
+    const pairs = (headers.cookie ?? '').split(';').filter((pair) => pair.includes(name))
+    return pairs.map((pair) => parse(pair)[name])
   }
 
   /** Null removes the cookie. */

@@ -58,6 +58,7 @@ interface ForwardAuthOptions {
   site: Site
   allowPreflight: boolean
   check(request: Request): Promise<Outcome<{ session: Session }>>
+  noteRefused(session: Session, destination: string): Promise<void>
   /** Answers 403. `login` is where to sign in as someone else. */
   forbid(request: Request, response: Response, refusal: Refusal, login: string): Promise<void>
 }
@@ -66,6 +67,7 @@ export function forwardAuth({
   site,
   allowPreflight,
   check,
+  noteRefused,
   forbid,
 }: ForwardAuthOptions): RequestHandler {
   function pageFor(request: Request, { reason }: Refusal): string {
@@ -85,7 +87,9 @@ export function forwardAuth({
       return response.status(query.has('redirect') ? 302 : 401).end()
     }
     const refusal = checkGroups(outcome.session, query)
-    if (refusal) return forbid(request, response, refusal, pageFor(request, refusal))
-    letThrough(response, outcome.session)
+    if (!refusal) return letThrough(response, outcome.session)
+    const destination = parseRedirect(originalUrl(request), site)
+    if (destination) await noteRefused(outcome.session, destination)
+    return forbid(request, response, refusal, pageFor(request, refusal))
   })
 }

@@ -1,7 +1,7 @@
-// The language of a request: the visitor's choice, the account's, the browser's, the default.
+// The language of a request: the visitor's choice, the journey's, the account's, the browser's, the default.
 import type { Request, Response } from 'express'
 import { ignoreOutage } from '~/base/errors'
-import { findAccountLanguage, saveAccountLanguage } from '~/flows/language'
+import { findAccountLanguage, findLanguageOfPage, saveAccountLanguage } from '~/flows/language'
 import type { Services } from '~/flows/services'
 import { chooseSessionToken } from '~/flows/session'
 import type { Translator } from '~/i18n/translator'
@@ -31,13 +31,33 @@ export class RequestLanguage {
     return app.languages.translator(language)
   }
 
-  /** Keeps the choice of `?lang=` for this browser, and for the account unless another site made it. */
-  async remember(request: Request, response: Response, sessionToken?: string): Promise<void> {
-    const language = this.#inQuery(request)
-    if (!language) return
-    this.cookies.write(response, 'language', language)
-    if (request.get('sec-fetch-site')?.endsWith('-site')) return
-    await saveAccountLanguage(this.app, { sessionToken }, language).catch(ignoreOutage)
+  /** For a page. Also keeps what later pages need, in cookies and in the account. */
+  async findAndRemember(
+    request: Request,
+    response: Response,
+    sessionToken?: string,
+  ): Promise<Translator> {
+    const { app, cookies } = this
+    const picked = this.#inQuery(request)
+    const page = await findLanguageOfPage(app, request.path).catch(ignoreOutage)
+    const ofJourney = app.languages.match(page?.language ?? queryOf(request).get('language'))
+    // What another app asks for holds on its own pages, and changes nothing else.
+    const forApp = page?.isApps && (picked ?? ofJourney)
+    if (forApp) return app.languages.translator(forApp)
+
+    if (picked) {
+      cookies.write(response, 'language', picked)
+      if (!request.get('sec-fetch-site')?.endsWith('-site'))
+        await saveAccountLanguage(app, { sessionToken }, picked).catch(ignoreOutage)
+    }
+    const usual = app.languages.translator(this.#accepted(request)).language
+    if (!ofJourney || ofJourney === usual) return this.find(request)
+    cookies.write(response, 'journeyLanguage', ofJourney)
+    return app.languages.translator(picked ?? this.#inCookie(request, 'language') ?? ofJourney)
+  }
+
+  #inCookie(request: Request, kind: 'language' | 'journeyLanguage'): string | undefined {
+    return this.app.languages.match(this.cookies.readOne(request, kind))
   }
 
   #inQuery(request: Request): string | undefined {
@@ -45,7 +65,11 @@ export class RequestLanguage {
   }
 
   #chosen(request: Request): string | undefined {
-    return this.#inQuery(request) ?? this.app.languages.match(this.cookies.read(request).language)
+    return (
+      this.#inQuery(request) ??
+      this.#inCookie(request, 'language') ??
+      this.#inCookie(request, 'journeyLanguage')
+    )
   }
 
   #accepted(request: Request): string | undefined {

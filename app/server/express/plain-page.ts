@@ -16,6 +16,7 @@ interface PlainPage {
   lead: string
   /** A technical message, which is not translated. */
   detail?: string
+  button?: { href: string; text: string }
   /** The last two are HTML. */
   footer: string
   head?: string
@@ -31,13 +32,13 @@ function brandHtml({ appName, theme: { logo }, origin = '' }: Look): string {
   const dark = logo.dark
     ? `<source srcset="${origin}${logo.dark}" media="(prefers-color-scheme: dark)">`
     : ''
-  return `<picture>${dark}<img class="brand-logo" src="${origin}${logo.light}" alt="${name}"></picture>`
+  return `<picture>${dark}<img class="brand-logo${logo.dark ? '' : ' brand-logo-only'}" src="${origin}${logo.light}" alt="${name}"></picture>`
 }
 
 export function plainPage(
   look: Look,
   t: Translator,
-  { title, lead, detail, footer, head = '' }: PlainPage,
+  { title, lead, detail, button, footer, head = '' }: PlainPage,
 ): string {
   const { appName, theme, stylesheets, origin = '' } = look
   const styles = [...stylesheets, ...theme.stylesheets].map(
@@ -47,11 +48,14 @@ export function plainPage(
   const note = detail
     ? `<p class="note note-plain" lang="en" dir="ltr" translate="no">${escapeHtml(detail)}</p>`
     : ''
+  const step = button
+    ? `<a class="button" href="${escapeHtml(button.href)}">${escapeHtml(button.text)}</a>`
+    : ''
   return `<!doctype html><html lang="${t.language}" dir="${t.direction}"><head><meta charset="utf-8">${head}
 <meta name="viewport" content="width=device-width, initial-scale=1"><title>${escapeHtml(`${title} · ${appName}`)}</title>
 <link rel="icon" href="${origin}${theme.favicon ?? '/favicon.svg'}">${styles.join('')}</head>
 <body><main class="page"><a class="brand" href="${origin}/" translate="no">${brandHtml(look)}</a>
-<div class="card"><div class="card-head"><h1>${escapeHtml(title)}</h1><p class="soft">${escapeHtml(lead)}</p></div>${note}</div>
+<div class="card"><div class="card-head"><h1>${escapeHtml(title)}</h1><p class="soft">${escapeHtml(lead)}</p></div>${note}${step}</div>
 <p class="card-footer">${footer}</p></main><footer class="site-footer">${links.join('')}</footer></body></html>`
 }
 

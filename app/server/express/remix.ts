@@ -6,6 +6,7 @@ import { SECOND } from '~/base/time'
 import type { Visitor } from '~/flows/services'
 import { BROWSER_PATHS } from '../paths'
 import type { Wired } from '../wire'
+import { CarryOver } from './carry-over'
 import type { Cookies } from './cookies'
 import type { FrontEnd } from './front-end'
 import { isDirectAndLocal, isRead } from './gatekeeping'
@@ -30,10 +31,10 @@ function contextFor(
   visitor: Visitor,
   incoming: Incoming,
   outgoing: Outgoing,
-  findProblems: AppLoadContext['findProblems'],
+  more: Pick<AppLoadContext, 'findProblems' | 'takeResult' | 'keepForm' | 'waitingForm'>,
 ): AppLoadContext {
   return {
-    findProblems,
+    ...more,
     app,
     visitor,
     form: outgoing.locals.form ?? new URLSearchParams(),
@@ -86,8 +87,18 @@ export function remixHandler(
     const request = toRequest(incoming, wired.app.site.url, body ?? form)
     const remix = handlerFor(new URL(request.url).pathname)
     const visitor = await findVisitor(incoming, outgoing)
-    const context = contextFor(wired, cookies, visitor, incoming, outgoing, findProblems)
+    const carryOver = new CarryOver(wired.app, cookies, visitor, incoming, outgoing)
+    const context = contextFor(wired, cookies, visitor, incoming, outgoing, {
+      findProblems,
+      takeResult: () => carryOver.takeResult(),
+      keepForm: (form) => carryOver.keepForm(form),
+      waitingForm: await carryOver.takeForm(),
+    })
+    const { sessionToken } = visitor
     const response = await remix(request, context)
+    const next = response.headers.get('location') ?? response.headers.get('x-remix-redirect')
+    if (next && URL.canParse(next, request.url))
+      carryOver.beforeRedirect(new URL(next, request.url), visitor.sessionToken !== sessionToken)
     outgoing.status(response.status)
     for (const [name, value] of response.headers) {
       if (name === 'set-cookie') outgoing.append(name, value)

@@ -1,5 +1,6 @@
 // Asked for on every request to a guarded app, so they skip Remix and the rate limits.
 import { Router, type Request } from 'express'
+import { noteRefused } from '~/flows/journey/refused'
 import { chooseSessionToken, checkSession } from '~/flows/session'
 import type { Wired } from '../wire'
 import type { Cookies } from './cookies'
@@ -49,6 +50,7 @@ export function sessionChecks(
       site: app.site,
       allowPreflight: settings.FORWARD_AUTH_PREFLIGHT,
       check,
+      noteRefused: (session, destination) => noteRefused(app, session, destination),
       forbid: async (request, response, refusal, login) =>
         sendForbidden(response, look, await language.find(request), refusal, new URL(login)),
     }),

@@ -22,14 +22,13 @@ export function visitorFinder(
     if (!sent.browser) cookies.write(response, 'browser', browser)
     response.locals.cookieCameBack = sent.browser !== undefined
     const sessionToken = await chooseSessionToken(app, sent.sessions)
-    await language.remember(request, response, sessionToken)
     return {
       browser: hashToken(browser),
       sessionToken,
       sessionTokens: sent.sessions,
       ip: clientIp(request),
       userAgent: request.get('user-agent')?.slice(0, KEPT_OF_USER_AGENT) ?? '',
-      t: await language.find(request),
+      t: await language.findAndRemember(request, response, sessionToken),
     }
   }
 }

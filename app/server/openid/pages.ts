@@ -61,6 +61,22 @@ export function showNotInGroup(
   send(ctx, 403, page)
 }
 
+export function showAnswered(
+  look: Look,
+  ctx: Context,
+  t: Translator,
+  { client, email, appUrl }: Extract<Decision, { kind: 'answered' }>,
+): void {
+  const values = { client: client.name, email: displayAddress(email) }
+  const page = plainPage(look, t, {
+    title: t('sso.nothingTitle'),
+    lead: t('request.openIdAnswered', values),
+    button: appUrl ? { href: appUrl, text: t('request.openIdBack', values) } : undefined,
+    footer: link('/account', t('link.toAccount')),
+  })
+  send(ctx, 200, page)
+}
+
 /**
  * Answers a request to sign out, which the library has validated. Any site could plant one, so our
  * sign-out page asks first, unless it comes with an ID token of this very session.

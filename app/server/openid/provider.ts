@@ -12,6 +12,7 @@ import { openSigningKey, type SigningKey } from '~/accounts/openid/signing-keys'
 import { isUnavailable } from '~/base/errors'
 import { LIFETIMES } from '~/base/limits'
 import { SECOND } from '~/base/time'
+import { noteRefused } from '~/flows/journey/refused'
 import { findClaims } from '~/flows/openid/claims'
 import type { Services } from '~/flows/services'
 import { isRegisteredUri, originOf } from '~/input/openid'
@@ -19,7 +20,7 @@ import type { Look } from '../express/plain-page'
 import { ENDPOINTS } from '../paths'
 import { adapterFor } from './adapter'
 import { authorizationHooks } from './authorization'
-import { finishSignOut, showError, showNotInGroup } from './pages'
+import { finishSignOut, showAnswered, showError, showNotInGroup } from './pages'
 import { SESSION_COOKIE, visits } from './visit'
 
 const OFF = { enabled: false }
@@ -123,8 +124,13 @@ export function createProvider(app: Services, look: Look, keys: SigningKey[]): P
     const visit = visits.get(ctx.req)
     if (!visit || ctx.status >= 400) return
     if (ctx.path === ENDPOINTS.end_session) return finishSignOut(app, ctx, visit)
-    if (visit.decision?.kind === 'not-in-group' && ctx.response.get('Location') === '/')
-      showNotInGroup(look, ctx, visit.visitor.t, visit.decision)
+    if (ctx.response.get('Location') !== '/') return
+    const { decision, visitor } = visit
+    if (decision?.kind === 'not-in-group') {
+      if (visit.session) await noteRefused(app, visit.session, ctx.url)
+      showNotInGroup(look, ctx, visitor.t, decision)
+    }
+    if (decision?.kind === 'answered') showAnswered(look, ctx, visitor.t, decision)
   })
   return provider
 }

@@ -2,6 +2,7 @@ import { useField } from '@conform-to/react'
 import { Form, useActionData, useSearchParams } from '@remix-run/react'
 import type { ReactElement, ReactNode } from 'react'
 import { formIdOf, type FormReply } from '~/http/form-reply'
+import { useWaitingForm } from '../carried-over'
 import { Field, type FieldProps } from '../field'
 import { ActionForm } from '../form'
 
@@ -110,6 +111,7 @@ interface ConfirmFormProps {
   summary: string
   /** What it will do. */
   warning: string
+  once?: boolean
   children: ReactNode
 }
 
@@ -119,14 +121,16 @@ export function ConfirmForm({
   id,
   summary,
   warning,
+  once,
   children,
 }: ConfirmFormProps): ReactElement {
   const reply = useActionData<FormReply>()
-  const wasRefused = reply?.formId === formIdOf(intent, id) && !reply.done
+  const waiting = useWaitingForm()
+  const wasRefused = (reply ?? waiting)?.formId === formIdOf(intent, id) && !reply?.done
   return (
     <details className="admin-confirm" open={wasRefused || undefined}>
       <summary>{summary}</summary>
-      <ActionForm intent={intent} id={id} className="admin-form">
+      <ActionForm intent={intent} id={id} once={once} className="admin-form">
         <p className="soft small">{warning}</p>
         {children}
       </ActionForm>

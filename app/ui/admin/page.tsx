@@ -1,8 +1,9 @@
 // The pieces that the console's pages are made of. They are in English, whatever the visitor's language.
-import { Link, useSearchParams } from '@remix-run/react'
+import { Link } from '@remix-run/react'
 import type { ReactElement, ReactNode } from 'react'
 import { Time } from '../account'
 import { Note, PageAlert } from '../card'
+import { useResult } from '../carried-over'
 
 const ENGLISH = { language: 'en', locale: 'en' }
 
@@ -15,7 +16,7 @@ interface AdminPageProps {
   lead?: ReactNode
   /** Shown beside the title. */
   aside?: ReactNode
-  /** What each value of `?done=` confirms. */
+  /** What each result confirms. */
   confirmations?: Record<string, string>
   children: ReactNode
 }
@@ -27,7 +28,7 @@ export function AdminPage({
   confirmations = {},
   children,
 }: AdminPageProps): ReactElement {
-  const done = useSearchParams()[0].get('done') ?? ''
+  const done = useResult() ?? ''
   return (
     <>
       <div className="admin-head">

@@ -1,6 +1,7 @@
 import type { ReactElement } from 'react'
 import { Row, When } from '../account'
-import { ActionForm, Button } from '../form'
+import { AskFirst } from '../ask-first'
+import { ActionForm } from '../form'
 import { Message } from '../message'
 import { useTranslator } from '../site'
 
@@ -26,9 +27,13 @@ export function PasskeyReview({ passkeys }: { passkeys: Passkey[] }): ReactEleme
             detail={<Message id="passkey.addedAt" values={{ date: <When at={createdAt} /> }} />}
           >
             <ActionForm intent="remove" id={id}>
-              <Button look="secondary" label={t('passkey.removeNamed', { name })}>
+              <AskFirst
+                look="secondary"
+                label={t('passkey.removeNamed', { name })}
+                question={t('passkey.removeQuestion', { name })}
+              >
                 {t('passkey.remove')}
-              </Button>
+              </AskFirst>
             </ActionForm>
           </Row>
         ))}

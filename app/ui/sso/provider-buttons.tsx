@@ -1,5 +1,8 @@
-import type { ReactElement } from 'react'
-import { useKeepRedirect, useSite, useTranslator } from '../site'
+import type { ReactElement, ReactNode } from 'react'
+import { useJourneyUrl } from '../journey'
+import { useSite, useTranslator } from '../site'
+
+const WITH_LOGO = ['google', 'github', 'microsoft']
 
 /** A plain form: after Remix's own, the Back button would find the page still waiting for its answer. */
 export function ProviderForm({
@@ -11,23 +14,46 @@ export function ProviderForm({
   action: string
   id: string
   look?: 'primary' | 'secondary'
-  children: string
+  children: ReactNode
 }): ReactElement {
   return (
     <form method="post" action={action} className="stack">
       <input type="hidden" name="intent" value={id} />
-      <button className={`button button-${look}`}>{children}</button>
+      <button className={`button button-${look}`}>
+        {WITH_LOGO.includes(id) && look === 'secondary' && (
+          <img src={`/logos/${id}.svg`} alt="" className={`logo logo-${id}`} />
+        )}
+        {children}
+      </button>
     </form>
   )
 }
 
-/** One for each identity provider that is set. */
-export function ProviderButtons(): ReactElement[] {
+/** One for each identity provider that is set. Several share a row, and show only their names. */
+export function ProviderButtons(): ReactElement | null {
   const t = useTranslator()
-  const keep = useKeepRedirect()
-  return useSite().providers.map(({ id, name }) => (
-    <ProviderForm key={id} id={id} action={keep(`/sso/${id}`)}>
-      {t('sso.continueWith', { provider: name })}
-    </ProviderForm>
-  ))
+  const toUrl = useJourneyUrl()
+  const { providers } = useSite()
+  if (providers.length === 0) return null
+  return (
+    <div className="providers">
+      {providers.map(({ id, name }) => {
+        const words = t('sso.continueWith', { provider: name })
+        return (
+          <ProviderForm key={id} id={id} action={toUrl(`/sso/${id}`)}>
+            {providers.length === 1 ? (
+              words
+            ) : (
+              <>
+                <span className="unseen">{words}</span>{' '}
+                <span aria-hidden="true" translate="no">
+                  {name}
+                </span>
+              </>
+            )}
+          </ProviderForm>
+        )
+      })}
+    </div>
+  )
 }

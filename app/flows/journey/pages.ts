@@ -1,0 +1,26 @@
+// The pages that a journey is sent to.
+import type { Grant } from '~/db/database'
+import { displayAddress } from '~/input/address'
+import { journeyUrl, type Journey } from '~/input/journey'
+import { withQuery } from '~/input/redirect'
+
+export const HOME = '/account'
+export const SECOND_FACTOR_PAGE = '/two-factor'
+
+/** Of a verification or a grant. */
+export function journeyOf({ target, redirectTo }: Pick<Grant, 'target' | 'redirectTo'>): Journey {
+  return { email: target.includes('@') ? displayAddress(target) : undefined, redirectTo }
+}
+
+/** The URL names the grant, which tells two tabs apart, and has the journey for when it has ended. */
+export function grantPage(path: string, grant: Grant): string {
+  if (grant.takeBackId) return withQuery(path, { grant: grant.id, for: 'take-back' })
+  // A provider's word alone does not earn the account's address.
+  const email = grant.proof === 'provider' ? undefined : journeyOf(grant).email
+  return journeyUrl(path, { ...journeyOf(grant), email }, { grant: grant.id })
+}
+
+/** This browser has signed in at a provider. The page asks whether to link that identity. */
+export function confirmLinkPage(next: string | null): string {
+  return withQuery('/sso/link', { redirectTo: next })
+}

@@ -1,0 +1,43 @@
+// "Use another account" leads to the sign-in page, which must not offer to continue with this one.
+import { ignoreOutage } from '~/base/errors'
+import { MINUTE } from '~/base/time'
+import { hashToken } from '~/base/tokens'
+import { charge, recentCharges } from '~/db/ledger'
+import { authorizationIn } from '~/input/openid'
+import type { Services } from '../services'
+import type { Session } from '../session'
+
+const MEMORY = 10 * MINUTE
+const MOST_PLACES = 20
+
+/** An OpenID client, a guarded site, or a page of ours. */
+function placeOf(destination: string): string {
+  const client = authorizationIn(destination)?.get('client_id')
+  if (client) return hashToken(client)
+  return hashToken(
+    URL.canParse(destination) ? new URL(destination).origin : destination.replace(/[?#].*/, ''),
+  )
+}
+
+async function listPlaces({ db }: Services, { id }: Session): Promise<(string | null)[]> {
+  const charges = await db.read((tx) => recentCharges(tx, `refused:${id}`, MEMORY, MOST_PLACES))
+  return charges.map(({ about }) => about)
+}
+
+export async function noteRefused(
+  app: Services,
+  session: Session,
+  destination: string,
+): Promise<void> {
+  const [places, place] = [await listPlaces(app, session), placeOf(destination)]
+  if (places.length >= MOST_PLACES || places.includes(place)) return
+  await app.db.write((tx) => charge(tx, `refused:${session.id}`, place)).catch(ignoreOutage)
+}
+
+export async function wasRefused(
+  app: Services,
+  session: Session,
+  destination: string,
+): Promise<boolean> {
+  return (await listPlaces(app, session)).includes(placeOf(destination))
+}

@@ -1,0 +1,17 @@
+import type { Standing } from '~/flows/journey/standing'
+import type { Translator } from '~/i18n/translator'
+import { describe } from './words'
+
+export interface StandingView extends Omit<Standing, 'refusal'> {
+  /** The sentence for the state `refused`. */
+  text?: string
+}
+
+export function toStandingView(
+  standing: Standing | undefined,
+  t: Translator,
+): StandingView | undefined {
+  if (!standing) return undefined
+  const { refusal, ...view } = standing
+  return { ...view, text: refusal && describe(refusal, t).text }
+}

@@ -1,0 +1,80 @@
+// What one request hands to a later one of the same browser, in cookies that are used once.
+import type { Request, Response } from 'express'
+import { ignoreOutage } from '~/base/errors'
+import type { Services, Visitor } from '~/flows/services'
+import { findSignedIn } from '~/flows/session'
+import type { WaitingForm } from '~/http/form-reply'
+import { resultIn } from '~/input/result'
+import type { Cookies } from './cookies'
+import { queryOf } from './query'
+
+/** Browsers drop a larger cookie. */
+const LONGEST_COOKIE = 3900
+
+interface Kept {
+  path: string
+  userId: string
+  keptAt: number
+  form: WaitingForm
+}
+
+export class CarryOver {
+  constructor(
+    private readonly app: Services,
+    private readonly cookies: Cookies,
+    private readonly visitor: Visitor,
+    private readonly request: Request,
+    private readonly response: Response,
+  ) {}
+
+  /**
+   * A URL says which result a page is to show, and so to which tab it belongs. The cookie says that
+   * it has only just happened. So a reload, Back or a bookmark shows nothing.
+   */
+  takeResult(): string | undefined {
+    const result = resultIn(queryOf(this.request))
+    if (!result || this.cookies.readOne(this.request, 'result') !== result) return undefined
+    this.cookies.write(this.response, 'result', null)
+    return result
+  }
+
+  /** For a form whose sender must first confirm who they are. */
+  async keepForm(form: WaitingForm): Promise<void> {
+    const userId = (await findSignedIn(this.app, this.visitor))?.user.id ?? ''
+    const kept: Kept = { path: this.request.path, userId, keptAt: Date.now(), form }
+    const sealed = this.app.keyring.seal(JSON.stringify(kept), this.#owner)
+    this.cookies.write(this.response, 'form', sealed.length <= LONGEST_COOKIE ? sealed : null)
+  }
+
+  /** Any visit to the form's page uses it up. Only the same account gets it, after signing in again. */
+  async takeForm(): Promise<WaitingForm | undefined> {
+    const kept = this.#readForm()
+    if (this.request.method !== 'GET' || kept?.path !== this.request.path) return undefined
+    this.cookies.write(this.response, 'form', null)
+    const session = await findSignedIn(this.app, this.visitor).catch(ignoreOutage)
+    const isConfirmed = session?.user.id === kept.userId && +session.createdAt >= kept.keptAt
+    return isConfirmed ? kept.form : undefined
+  }
+
+  /** Call it for a response that redirects. */
+  beforeRedirect(to: URL, hasSignedIn: boolean): void {
+    const result = to.origin === this.app.site.url && resultIn(to.searchParams)
+    if (result) this.cookies.write(this.response, 'result', result)
+    // The person has given that form up, and confirmed for something else.
+    const path = hasSignedIn && this.#readForm()?.path
+    if (path && path !== to.pathname) this.cookies.write(this.response, 'form', null)
+  }
+
+  get #owner(): string {
+    return `form ${this.visitor.browser}`
+  }
+
+  #readForm(): Kept | undefined {
+    const sealed = this.cookies.readOne(this.request, 'form')
+    try {
+      return sealed ? (JSON.parse(this.app.keyring.open(sealed, this.#owner)) as Kept) : undefined
+    } catch {
+      return undefined
+    }
+  }
+}
