@@ -12,6 +12,7 @@ const suites = {
   main: { folders: ['unit', 'sqlite', 'server', 'browser'], projects: ['sqlite'] },
   cluster: { folders: ['server', 'cluster'], projects: ['postgresql', 'two-servers', 'cluster'] },
   package: { folders: ['package'], projects: ['package'] },
+  browsers: { folders: ['other-browsers'], projects: ['other-browsers'] },
 }
 
 /** @type {(message: string) => never} */
@@ -31,7 +32,7 @@ function readArguments() {
 
 const { values, positionals } = readArguments()
 const [first] = positionals
-const suite = first === 'cluster' || first === 'package' ? first : 'main'
+const suite = first === 'cluster' || first === 'package' || first === 'browsers' ? first : 'main'
 const names = positionals.slice(suite === 'main' ? 0 : 1)
 const { folders, projects } = suites[suite]
 

@@ -9,8 +9,7 @@ import type { Proof } from '~/verification/verifier'
 import { checkTypedAddress } from './address-policy'
 import { checkSameAccount, explainEnded, redeem } from './enter-code'
 import { findAskingApp } from './journey/asking-app'
-import { journeyOf } from './journey/pages'
-import { findStanding, startOver, type Standing } from './journey/standing'
+import { findStanding, startOver, visibleJourneyOf, type Standing } from './journey/standing'
 import { hashChosenPassword } from './passwords'
 import { findOpenChange, viewTakeBack, type OpenChange, type TakeBackPage } from './recovery/view'
 import type { Services, Step, Visitor } from './services'
@@ -91,12 +90,11 @@ async function describeDeadLink(
   issued?: Issued,
 ): Promise<DeadLink> {
   if (!issued) return refuse(reason)
-  const { purpose, browser, redirectTo } = issued
-  const journey = browser === visitor.browser ? journeyOf(issued) : { redirectTo }
+  const { purpose, redirectTo } = issued
   return {
     ...refuse(reason),
     purpose,
-    startOver: stories[purpose].startsAt && startOver(issued, journey),
+    startOver: stories[purpose].startsAt && startOver(issued, visibleJourneyOf(issued, visitor)),
     standing: reason === 'disabled' ? undefined : await findStanding(app, tx, visitor, issued),
     clientName: await findAskingApp(tx, issued),
     returnUrl: (purposes[purpose].forKey && redirectTo) || undefined,

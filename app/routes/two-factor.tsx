@@ -50,6 +50,15 @@ export default function TwoFactor(): ReactElement {
         <Page title={t('onboarding.expiredTitle')} lead={t('twoFactor.takeBackExpired')} quiet />
       )
     if (waiting.standing) return <StandingPage standing={waiting.standing} />
+    if (query.get('for') === 'reset')
+      return (
+        <DeadEnd
+          title={t('onboarding.expiredTitle')}
+          lead={t('twoFactor.resetExpired')}
+          to="/forgot-password"
+          label={t('onboarding.newCode')}
+        />
+      )
     const lead = t('twoFactor.expiredLead')
     return (
       <DeadEnd
@@ -64,7 +73,7 @@ export default function TwoFactor(): ReactElement {
   const page = (recovery: boolean) =>
     journeyUrl('/two-factor', journey, {
       grant: waiting.id,
-      for: waiting.takesBack ? 'take-back' : null,
+      for: waiting.takesBack ? 'take-back' : waiting.setsPassword ? 'reset' : null,
       use: recovery ? 'recovery' : null,
     })
   const lead = sentences(

@@ -13,9 +13,16 @@ export function useResult(): string | undefined {
   return useActionData() ? undefined : result
 }
 
+/** Of the location at which this document was loaded. The server has none. */
+const firstKey =
+  typeof history === 'undefined'
+    ? undefined
+    : ((history.state as { key?: string } | null)?.key ?? 'default')
+
 /** Only until the next navigation, since the root loader does not run for each. */
 export function useWaitingForm(): WaitingForm | undefined {
-  const isFirstLocation = useLocation().key === 'default'
+  const { key } = useLocation()
+  const isFirstLocation = firstKey === undefined || key === firstKey
   const form = useRouteLoaderData<CarriedOver>('root')?.waitingForm as WaitingForm | undefined
   return isFirstLocation ? form : undefined
 }

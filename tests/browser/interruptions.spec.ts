@@ -80,7 +80,8 @@ test('the typed address goes along to another form and another language', async 
   await open(page, '/magic-link?redirectTo=/account/name')
   await fill(page, 'Email address', 'ada+shop@example.com')
   await follow(page, 'Sign in another way')
-  await heading(page, 'Sign in')
+  await expect(page.getByLabel('Password', { exact: true })).toBeVisible()
+  await expect(page.getByLabel('Email address')).toHaveValue('ada+shop@example.com')
   await fill(page, 'Email address', 'ada+home@example.com')
   await page.click('.languages summary')
   await follow(page, 'Deutsch')
@@ -104,7 +105,8 @@ for (const javaScriptEnabled of [true, false])
       if (javaScriptEnabled) await expectAccessible(page)
       await press(page, 'Cancel')
       await remove.first().click()
-      await page.getByRole('button', { name: 'Yes, do it' }).dblclick({ delay: 150 })
+      const yes = page.getByRole('button', { name: 'Yes, do it' })
+      await (javaScriptEnabled ? yes.dblclick({ delay: 150 }) : yes.click())
       await expect(page.getByText('Passkey removed.')).toBeVisible()
       await page.reload()
       await expect(remove).toHaveCount(2)
@@ -151,9 +153,11 @@ test('after a confirmation, a form has its text again and a button need not be p
   await expect(page.getByText('Passkey removed.')).toBeVisible()
 })
 
-test('new recovery codes and turning the app off ask first', async ({ app, page }) => {
+test('new recovery codes and turning the app off ask first', async ({ page }) => {
+  // One whose clock has not been moved, for the authenticator.
+  const app = await startServer()
   await asOwner(app, page, turnOnAuthenticator)
-  await open(page, '/account/two-factor')
+  await open(page, `${app.url}/account/two-factor`)
   await press(page, 'Make new recovery codes')
   await press(page, 'Yes, do it')
   await heading(page, 'Save your recovery codes')
@@ -161,6 +165,7 @@ test('new recovery codes and turning the app off ask first', async ({ app, page 
   await press(page, 'Turn off')
   await press(page, 'Yes, do it')
   await expect(page.getByText('The authenticator app is turned off.')).toBeVisible()
+  await app.dispose()
 })
 
 test('the passkey offer asks for a confirmation once it has grown old, and comes back', async ({

@@ -107,7 +107,9 @@ describe('the password page of a signup', () => {
     expect((await client.get(link)).path).toBe('/onboarding')
     const elsewhere = await app.client().get(link)
     expect(elsewhere.text).toContain('was not finished')
-    expect(elsewhere.html).not.toContain(email.split('@')[0])
+    expect(mainButton(elsewhere)).toBe(
+      `/signup?${new URLSearchParams({ email, redirectTo: '/account/name' })}`,
+    )
   })
 
   test('says "done" after Back, and "sign in" if the reply was lost', async () => {

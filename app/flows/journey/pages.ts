@@ -17,7 +17,11 @@ export function grantPage(path: string, grant: Grant): string {
   if (grant.takeBackId) return withQuery(path, { grant: grant.id, for: 'take-back' })
   // A provider's word alone does not earn the account's address.
   const email = grant.proof === 'provider' ? undefined : journeyOf(grant).email
-  return journeyUrl(path, { ...journeyOf(grant), email }, { grant: grant.id })
+  return journeyUrl(
+    path,
+    { ...journeyOf(grant), email },
+    { grant: grant.id, for: grant.passwordHash && 'reset' },
+  )
 }
 
 /** This browser has signed in at a provider. The page asks whether to link that identity. */

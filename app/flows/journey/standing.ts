@@ -65,14 +65,22 @@ export async function findProgress(
   return grant && page ? { state: 'waiting', next: grantPage(page, grant) } : undefined
 }
 
-/** For a request that was spent, and left this browser with nothing. `journey` is what its page may show. */
+/** In another browser, a dead link does not tell its address, except after a form that showed it. */
+export function visibleJourneyOf(issued: Issued, { browser }: Visitor): Journey {
+  const showsAddress =
+    issued.browser === browser ||
+    (issued.state === 'spent' && !!stories[issued.purpose].withPassword)
+  return showsAddress ? journeyOf(issued) : { redirectTo: issued.redirectTo }
+}
+
+/** For a request that was spent, and left this browser with nothing. */
 async function findOutcome(
   app: Services,
   tx: Tx,
   visitor: Visitor,
   issued: Issued,
-  journey: Journey,
 ): Promise<Standing> {
+  const journey = visibleJourneyOf(issued, visitor)
   const { purpose, target, createdAt } = issued
   const { withPassword, linksIdentity } = stories[purpose]
   const signIn = journeyUrl('/login', journey)
@@ -103,10 +111,7 @@ export async function findStanding(
   const { forAccount, forKey, outlivesChanges } = purposes[issued.purpose]
   if (issued.state === 'pending' || forKey || outlivesChanges) return undefined
   if (forAccount) return issued.state === 'spent' ? { state: 'done', next: HOME } : undefined
-  const journey = journeyOf(issued)
-  const progress = await findProgress(app, tx, visitor, journey, issued.createdAt)
+  const progress = await findProgress(app, tx, visitor, journeyOf(issued), issued.createdAt)
   if (progress || issued.state !== 'spent') return progress
-  // A link does not give its address away to another browser.
-  const email = issued.browser === visitor.browser ? journey.email : undefined
-  return findOutcome(app, tx, visitor, issued, { ...journey, email })
+  return findOutcome(app, tx, visitor, issued)
 }
