@@ -1,10 +1,17 @@
 import type { Standing } from '~/flows/journey/standing'
+import type { DeadLink } from '~/flows/open-link'
 import type { Translator } from '~/i18n/translator'
 import { describe } from './words'
 
 export interface StandingView extends Omit<Standing, 'refusal'> {
   /** The sentence for the state `refused`. */
   text?: string
+}
+
+export interface DeadLinkView extends Omit<DeadLink, 'standing'> {
+  standing?: StandingView
+  /** The sentence for the reason. */
+  text: string
 }
 
 export function toStandingView(

@@ -1,6 +1,6 @@
 import type { ActionFunctionArgs } from '@remix-run/node'
 import { useLoaderData, useSearchParams } from '@remix-run/react'
-import { type ReactElement } from 'react'
+import type { ReactElement } from 'react'
 import { signIn } from '~/http/entry-actions'
 import type { SignedInPage } from '~/http/signed-in'
 import { AlreadySignedIn } from '~/ui/already-signed-in'

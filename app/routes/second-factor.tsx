@@ -28,7 +28,6 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 
 function SetUpChoices(): ReactElement {
   const t = useTranslator()
-  const keep = useJourneyUrl()
   const { passkeys } = useSite()
   return (
     <div className="choices">

@@ -1,5 +1,6 @@
 // What an earlier request has left for this page. The root loader brings it.
 import { useActionData, useLocation, useRouteLoaderData } from '@remix-run/react'
+import { useEffect } from 'react'
 import type { WaitingForm } from '~/http/form-reply'
 
 export interface CarriedOver {
@@ -25,4 +26,13 @@ export function useWaitingForm(): WaitingForm | undefined {
   const isFirstLocation = firstKey === undefined || key === firstKey
   const form = useRouteLoaderData<CarriedOver>('root')?.waitingForm as WaitingForm | undefined
   return isFirstLocation ? form : undefined
+}
+
+/** Posts the form with this id, if its button was pressed just before a confirmation. */
+export function useResumedPost(formId: string): void {
+  const waiting = useWaitingForm()
+  const isDue = waiting?.formId === formId && waiting.isJustAButton
+  useEffect(() => {
+    if (isDue) document.forms.namedItem(formId)?.requestSubmit()
+  }, [isDue, formId])
 }

@@ -1,16 +1,9 @@
 import { FormProvider, useForm } from '@conform-to/react'
 import { Form, useActionData, useLocation, useNavigation, useSearchParams } from '@remix-run/react'
-import {
-  createContext,
-  useContext,
-  useEffect,
-  useState,
-  type ReactElement,
-  type ReactNode,
-} from 'react'
+import { createContext, useContext, useState, type ReactElement, type ReactNode } from 'react'
 import { formIdOf, HONEYPOT, ONCE, type FormReply } from '~/http/form-reply'
 import { useConnectionFailed } from './browser/connection'
-import { useWaitingForm } from './carried-over'
+import { useResumedPost, useWaitingForm } from './carried-over'
 import { ChallengeField } from './challenge/challenge'
 
 const PendingContext = createContext(false)
@@ -51,10 +44,7 @@ export function ActionForm({
     id: formId,
     lastResult: answer?.formId === formId ? answer.result : undefined,
   })
-  const postsItself = waiting?.formId === formId && waiting.isJustAButton
-  useEffect(() => {
-    if (postsItself) document.forms.namedItem(formId)?.requestSubmit()
-  }, [postsItself, formId])
+  useResumedPost(formId)
   const { formAction, location, state, ...navigation } = useNavigation()
   const formData = useConnectionFailed() ? undefined : navigation.formData
   const { key } = useLocation()

@@ -1,8 +1,7 @@
 import { useActionData, useLocation } from '@remix-run/react'
 import { useEffect, type ReactElement } from 'react'
-import type { DeadLink as DeadLinkPage } from '~/flows/open-link'
 import { formIdOf } from '~/http/form-reply'
-import type { StandingView } from '~/http/standing'
+import type { DeadLinkView } from '~/http/standing'
 import type { MessageKey } from '~/i18n/translator'
 import { withQuery } from '~/input/redirect'
 import { DeadEnd, Note, Page, Verbatim } from './card'
@@ -18,12 +17,6 @@ import { StandingPage } from './standing-page'
 const NO_NEW_LINK: Record<string, MessageKey> = {
   'undo-email-change': 'link.takeBackEnded',
   invitation: 'link.invitationEnded',
-}
-
-export interface DeadLinkView extends Omit<DeadLinkPage, 'standing'> {
-  standing?: StandingView
-  /** The sentence for the reason. */
-  text: string
 }
 
 /** For a link that would sign this browser in to another account than its present one. */
@@ -51,7 +44,13 @@ export function DeadLink({
     const title = `link.${reason}Title` as const
     if (purpose === 'api') return <HostedEnd {...app} title={title} approved={reason === 'used'} />
     if (standing && standing.state !== 'elsewhere')
-      return <StandingPage standing={standing} clientName={app.clientName} title={t(title)} />
+      return (
+        <StandingPage
+          standing={standing}
+          clientName={app.clientName}
+          title={standing.state === 'unfinished' ? undefined : t(title)}
+        />
+      )
     const label = startOver ? t('link.getNew') : t('link.toSignIn')
     const lead = t(NO_NEW_LINK[purpose ?? ''] ?? `link.${reason}Lead`)
     return (

@@ -1,4 +1,5 @@
 // The pages that a journey is sent to.
+import { SIZES } from '~/base/limits'
 import type { Grant } from '~/db/database'
 import { displayAddress } from '~/input/address'
 import { journeyUrl, type Journey } from '~/input/journey'
@@ -17,9 +18,11 @@ export function grantPage(path: string, grant: Grant): string {
   if (grant.takeBackId) return withQuery(path, { grant: grant.id, for: 'take-back' })
   // A provider's word alone does not earn the account's address.
   const email = grant.proof === 'provider' ? undefined : journeyOf(grant).email
+  // A proxy has only a few kB for the header that redirects here.
+  const redirectTo = (grant.redirectTo?.length ?? 0) > SIZES.keptRedirect ? null : grant.redirectTo
   return journeyUrl(
     path,
-    { ...journeyOf(grant), email },
+    { email, redirectTo },
     { grant: grant.id, for: grant.passwordHash && 'reset' },
   )
 }

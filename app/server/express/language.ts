@@ -10,6 +10,8 @@ import { queryOf } from './query'
 
 /** A browser lists a few. Each one costs a lookup. */
 const MOST_ACCEPTED = 20
+/** A mail without a code leads to these, with its language in the URL. */
+const MAILED_FORMS = ['/login', '/signup']
 
 export class RequestLanguage {
   constructor(
@@ -40,7 +42,10 @@ export class RequestLanguage {
     const { app, cookies } = this
     const picked = this.#inQuery(request)
     const page = await findLanguageOfPage(app, request.path).catch(ignoreOutage)
-    const ofJourney = app.languages.match(page?.language ?? queryOf(request).get('language'))
+    const inMailedUrl = MAILED_FORMS.includes(request.path)
+      ? queryOf(request).get('language')
+      : null
+    const ofJourney = app.languages.match(page?.language ?? inMailedUrl)
     // What another app asks for holds on its own pages, and changes nothing else.
     const forApp = page?.isApps && (picked ?? ofJourney)
     if (forApp) return app.languages.translator(forApp)

@@ -1,4 +1,6 @@
 import type { ReactElement, ReactNode } from 'react'
+import { formIdOf } from '~/http/form-reply'
+import { useResumedPost } from '../carried-over'
 import { useJourneyUrl } from '../journey'
 import { useSite, useTranslator } from '../site'
 
@@ -16,8 +18,9 @@ export function ProviderForm({
   look?: 'primary' | 'secondary'
   children: ReactNode
 }): ReactElement {
+  useResumedPost(formIdOf(id))
   return (
-    <form method="post" action={action} className="stack">
+    <form id={formIdOf(id)} method="post" action={action} className="stack">
       <input type="hidden" name="intent" value={id} />
       <button className={`button button-${look}`}>
         {WITH_LOGO.includes(id) && look === 'secondary' && (
