@@ -1,4 +1,6 @@
 // A person who reads no words and knows no URL. They fill in what a page asks for, or else press its main button.
+import { setTimeout as sleep } from 'node:timers/promises'
+import { isDeepStrictEqual } from 'node:util'
 import { expect } from '@playwright/test'
 import { NEW_PASSWORD, PASSWORD } from './driver'
 import { eventually } from './net'
@@ -35,9 +37,13 @@ export class Traveller {
 
   look(hasChanged = () => true) {
     let last
+    const read = () => this.page.evaluate(readPage).catch(() => undefined)
     const settled = async () => {
-      last = await this.page.evaluate(readPage).catch(() => undefined)
-      return last?.isReady && !last.isBusy && last.words && hasChanged(last) && last
+      last = await read()
+      if (!last?.isReady || last.isBusy || !last.words || !hasChanged(last)) return false
+      // Remix changes the URL a moment before it paints the next page.
+      await sleep(150)
+      return isDeepStrictEqual(last, await read()) && last
     }
     return eventually('a page', settled, 15_000).catch(() => {
       throw new Error(`Stuck at ${JSON.stringify(last)}`)

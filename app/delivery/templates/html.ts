@@ -20,7 +20,7 @@ const TABLE = 'table role="presentation" cellpadding="0" cellspacing="0" border=
 const darkMode = ({ darkLink }: Colors) => `@media (prefers-color-scheme:dark){
 .page{background:#0e0f12!important}.card{background:#17181d!important;border-color:#2b2d35!important}
 .ink{color:#ededf0!important}.soft{color:#a4a7b4!important}.code{background:#22242b!important}.warning{background:#33280f!important}.link{color:${darkLink}!important}
-.by-day{display:none!important}.by-night{display:inline!important}}`
+.logo{background:#f6f7f9!important;padding:4px 8px;border-radius:6px}.by-day{display:none!important}.by-night{display:inline!important}}`
 
 function row(content: string, kind: 'ink' | 'soft', style: string): string {
   const color = kind === 'ink' ? '#17181d' : '#5c6070'
