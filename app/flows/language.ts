@@ -28,7 +28,11 @@ export async function findLanguageOfPage(
     return { language: request?.language, isApps: true }
   }
   const link = token ? await app.db.read((tx) => app.verifier.checkLink(tx, token)) : undefined
-  return link?.issued && { language: link.issued.language, isApps: link.issued.purpose === 'api' }
+  if (!link?.issued) return undefined
+  const { language, purpose } = link.issued
+  // Whoever invites seldom knows the person's language, and their browser does.
+  const isGuess = purpose === 'invitation' && language === app.languages.translator().language
+  return { language: isGuess ? null : language, isApps: purpose === 'api' }
 }
 
 export async function saveAccountLanguage(

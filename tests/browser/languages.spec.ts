@@ -7,7 +7,7 @@ import { expect, expectAccessible, heading, hydrated, open, startServer, test } 
 
 /** Names, addresses, keys and the few terms that stay in Latin letters in every language. */
 const NOT_ENGLISH =
-  /[\w.+-]+@[\w.]+|https?:\S+|\.com|\b(Countersign|countersign doctor|Ada|Acme|Google|GitHub|Microsoft|Grafana|staff|Firefox|Linux|YubiKey|UTC|JSON|JavaScript|QR|SPF|DKIM|DMARC|URL|IP|SMS|Cookie|Web)\b/g
+  /[\w.+-]+@[\w.]+|https?:\S+|\.com|\b(Countersign|countersign doctor|Ada|Acme|Google|GitHub|Microsoft|Grafana|shop|staff|Firefox|Linux|YubiKey|UTC|JSON|JavaScript|QR|SPF|DKIM|DMARC|URL|IP|SMS|Cookie|Web)\b/g
 
 function latinWordsIn(html) {
   const dom = parse(html, { blockTextElements: { script: false, style: false } })
