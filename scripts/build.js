@@ -5,7 +5,8 @@ import { promisify } from 'node:util'
 import { brotliCompress, gzip } from 'node:zlib'
 import { findNotPlain } from './direct-models.js'
 import { publishBuild } from './running.js'
-import { buildIsFresh, root, runTool, stampBuild } from './steps.js'
+import { readSchema, writeSchema } from './schema.js'
+import { buildIsFresh, CONFIG_FILES, root, runTool, stampBuild } from './steps.js'
 
 /** Built aside, so that a server that is running never misses a file. */
 const DRAFT = 'build/.draft'
@@ -32,15 +33,9 @@ function checkSchema() {
 
 /** @returns {void} */
 function generateClients() {
-  const sources = read('prisma/schema.prisma') + dependencies['@prisma/client']
+  const sources = readSchema() + dependencies['@prisma/client']
   if (existsSync(join(root, GENERATED_FROM)) && read(GENERATED_FROM) === sources) return
   rmSync(join(root, GENERATED_FROM), { force: true })
-
-  const postgresql = read('prisma/schema.prisma')
-    .replace(/^\/\/.*/, '// Generated from ../schema.prisma. Edit that file.')
-    .replace('provider = "sqlite"', 'provider = "postgresql"')
-    .replace('../app/db/generated/sqlite', '../../app/db/generated/postgresql')
-  writeFileSync(join(root, 'prisma/postgresql/schema.prisma'), postgresql)
 
   // Generating needs no schema engine, but the CLI downloads one unless it is given some executable.
   const env = {
@@ -48,10 +43,21 @@ function generateClients() {
     PRISMA_SCHEMA_ENGINE_BINARY: process.execPath,
     CHECKPOINT_DISABLE: '1',
   }
-  for (const schema of ['prisma/schema.prisma', 'prisma/postgresql/schema.prisma']) {
+  for (const schema of [writeSchema('sqlite'), writeSchema('postgresql')]) {
     runTool('prisma/build/index.js', ['generate', '--no-hints', '--schema', schema], { env })
   }
   writeFileSync(join(root, GENERATED_FROM), sources)
+}
+
+/**
+ * A team's configuration module, if there is one. `app/server/config/load.ts` looks for its bundle.
+ * @returns {{ config?: string }}
+ */
+function configEntry() {
+  const [config, second] = CONFIG_FILES.filter((file) => existsSync(join(root, file)))
+  if (!second) return config ? { config } : {}
+  console.error(`There are two configurations, ${config} and ${second}. Remove one.`)
+  process.exit(1)
 }
 
 /** @type {(name: string) => Promise<void>} */
@@ -72,18 +78,21 @@ if (!process.argv.includes('--if-stale') || !buildIsFresh()) {
   await Promise.all(readdirSync(join(root, ASSETS)).map(compressAsset))
   await (
     await import('esbuild')
-  ).build({
-    absWorkingDir: root,
-    entryPoints: { cli: 'app/cli/main.ts', start: 'app/server/start.ts' },
-    outdir: `${DRAFT}/app`,
-    bundle: true,
-    splitting: true,
-    // Node takes longer to load zod's hundred files than one.
-    external: Object.keys(dependencies).filter((name) => name !== 'zod'),
-    platform: 'node',
-    format: 'esm',
-    target: 'node20',
-  })
+  )
+    .build({
+      absWorkingDir: root,
+      entryPoints: { cli: 'app/cli/main.ts', start: 'app/server/start.ts', ...configEntry() },
+      outdir: `${DRAFT}/app`,
+      bundle: true,
+      splitting: true,
+      // Node takes longer to load zod's hundred files than one.
+      external: Object.keys(dependencies).filter((name) => name !== 'zod'),
+      platform: 'node',
+      format: 'esm',
+      target: 'node20',
+    })
+    // It has printed the mistake, with its file and line.
+    .catch(() => process.exit(1))
   publishBuild(join(root, DRAFT))
   stampBuild()
 }

@@ -83,11 +83,15 @@ export function ensureInstalled(folder = root) {
   run('npm', ['ci', '--include=dev', '--no-audit', '--no-fund'], { cwd: folder })
 }
 
+export const CONFIG_FILES = ['ts', 'js', 'mjs'].map((ending) => `countersign.config.${ending}`)
+
 const STAMP = join(root, 'build/sources.sha256')
 const SOURCES = [
   'app',
   'public',
   'prisma/schema.prisma',
+  'prisma/models',
+  ...CONFIG_FILES,
   'scripts/build.js',
   'package-lock.json',
   'remix.config.js',

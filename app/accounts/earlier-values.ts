@@ -7,7 +7,7 @@ import type { Tx, User } from '~/db/database'
 
 const PASSWORD = 'password'
 
-export type Detail = 'name' | 'language' | `passkey ${string}`
+export type Detail = 'name' | 'language' | `passkey ${string}` | `field ${string}`
 
 function live(userId: string, field: string): { userId: string; field: string; expiresAt: object } {
   return { userId, field, expiresAt: { gt: new Date() } }

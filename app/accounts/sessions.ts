@@ -1,8 +1,10 @@
+import type { FieldValues, UserFields } from '~/base/config'
 import { ago, hasExpired, MINUTE } from '~/base/time'
 import { hashToken, newToken } from '~/base/tokens'
 import type { Database, Tx } from '~/db/database'
 import { insert, update } from '~/db/direct'
 import { sql } from '~/db/sql'
+import { isEmpty, missingFields, valuesOf } from '~/input/fields/values'
 import type { Device } from './device'
 
 /** Last use is recorded this coarsely, so that nearly every check is a single read. */
@@ -38,7 +40,9 @@ export interface Session {
   language: string | null
   /** The account's groups, in order of name. */
   groups: string[]
-  user: { id: string; email: string; name: string | null }
+  /** True until the person has given the fields that the account lacked at this sign-in. */
+  lacksFields: boolean
+  user: { id: string; email: string; name: string | null; fields: FieldValues }
 }
 
 export interface SessionLifetimes {
@@ -47,8 +51,13 @@ export interface SessionLifetimes {
 }
 
 type Listed = Device & Pick<Session, 'id' | 'createdAt' | 'lastUsedAt'>
-type Joined = Omit<Session, 'user' | 'strong' | 'waysIn' | 'passedSecondFactor' | 'groups'> &
-  Omit<Session['user'], 'id'> & {
+type Joined = Omit<
+  Session,
+  'user' | 'strong' | 'waysIn' | 'passedSecondFactor' | 'groups' | 'lacksFields'
+> &
+  Omit<Session['user'], 'id' | 'fields'> & {
+    fieldValues: string | null
+    askedFields: boolean | null
     userId: string
     strong: boolean | null
     waysIn: string | null
@@ -61,6 +70,7 @@ export class Sessions {
 
   constructor(
     private readonly db: Database,
+    private readonly fields: UserFields,
     readonly lifetimes: SessionLifetimes,
   ) {}
 
@@ -69,7 +79,9 @@ export class Sessions {
     tx: Tx,
     userId: string,
     { userAgent, ip }: Device,
-    proved?: Pick<Session, 'proof' | 'firstFactor' | 'provedEmail' | 'strong' | 'waysIn'>,
+    proved?: Pick<Session, 'proof' | 'firstFactor' | 'provedEmail' | 'strong' | 'waysIn'> & {
+      askedFields?: boolean
+    },
   ): Promise<string> {
     const token = newToken()
     const now = new Date()
@@ -89,7 +101,8 @@ export class Sessions {
   async find(tx: Tx, token: string): Promise<Session | undefined> {
     const [row] = await tx.$direct.query<Joined>(sql`
       SELECT s.id, s."createdAt", s."lastUsedAt", s.proof, s."firstFactor", s."provedEmail",
-        s.strong, s."waysIn", s."factorAdded", s."factorAddedAt", s."userId", u.email, u.name, u.language,
+        s.strong, s."waysIn", s."factorAdded", s."factorAddedAt", s."askedFields", s."userId",
+        u.email, u.name, u.language, u."fieldValues",
         (SELECT string_agg("groupName", ',') FROM "Membership" WHERE "userId" = u.id) AS "groupNames"
       FROM "Session" s JOIN "User" u ON u.id = s."userId"
       WHERE s.id = ${hashToken(token)} AND u."disabledAt" IS NULL`)
@@ -99,7 +112,7 @@ export class Sessions {
     const { idle, absolute } = this.lifetimes
     if (hasExpired(lastUsedAt, idle) || hasExpired(createdAt, absolute)) return undefined
     const passedSecondFactor = SECOND_FACTOR_PROOFS.includes(proof) || !!row.factorAddedAt
-    const user = { id: userId, email, name }
+    const user = { id: userId, email, name, fields: valuesOf(this.fields, row.fieldValues) }
     const groups = row.groupNames?.split(',').sort() ?? []
     return {
       id,
@@ -114,6 +127,7 @@ export class Sessions {
       provedEmail,
       language,
       groups,
+      lacksFields: !!row.askedFields && !isEmpty(missingFields(this.fields, user.fields)),
       user,
     }
   }
@@ -126,6 +140,14 @@ export class Sessions {
       waysIn: letsIn ? [...session.waysIn, key].join(' ') : undefined,
     }
     await tx.session.updateMany({ where: { id: session.id }, data })
+  }
+
+  /** So that a later change of the configuration waits for their next sign-in too. */
+  async recordFieldsGiven(tx: Tx, userId: string): Promise<void> {
+    await tx.session.updateMany({
+      where: { userId, askedFields: true },
+      data: { askedFields: null },
+    })
   }
 
   /** Returns a new token for the session. The old one stops working. */

@@ -1,4 +1,5 @@
 // The rows behind take-back links. The rules are in `flows/recovery/`.
+import type { FieldValues } from '~/base/config'
 import type { TakeBack as Row, Tx } from '~/db/database'
 import { sql } from '~/db/sql'
 
@@ -7,6 +8,8 @@ export interface Snapshot {
   name: string | null
   /** Missing from a snapshot that was taken before accounts had one. */
   language?: string | null
+  /** Missing from a snapshot that was taken before accounts had any. */
+  fields?: FieldValues
   phone: { number: string; since: string | null } | null
   authenticator: { id: string; since: string } | null
   recoveryCodeIds: string[]
@@ -63,11 +66,12 @@ export async function hasOpenTakeBack(tx: Tx, userId: string): Promise<boolean> 
   return (await tx.takeBack.findFirst({ where, select: { id: true } })) !== null
 }
 
-export function listExpiredTakeBacks(tx: Tx, most: number): Promise<TakeBack[]> {
+export function listExpiredTakeBacks(tx: Tx, most: number, skip = 0): Promise<TakeBack[]> {
   return tx.takeBack.findMany({
     where: { expiresAt: { lte: new Date() } },
     orderBy: { expiresAt: 'asc' },
     take: most,
+    skip,
     omit,
   })
 }

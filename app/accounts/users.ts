@@ -63,7 +63,7 @@ export async function languageAt(tx: Tx, email: string): Promise<string | null> 
 
 export function createUser(
   tx: Tx,
-  details: Pick<User, 'email' | 'name' | 'passwordHash' | 'language'>,
+  details: Pick<User, 'email' | 'name' | 'passwordHash' | 'language' | 'fieldValues'>,
 ): Promise<User> {
   return tx.user.create({ data: { ...details, id: newId(), createdAt: new Date() } })
 }

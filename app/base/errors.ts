@@ -10,6 +10,15 @@ export class UnavailableError extends Error {
   override name = 'UnavailableError'
 }
 
+/** A hook of the configuration threw, or took too long. Its step has changed nothing. */
+export class HookError extends Error {
+  override name = 'HookError'
+}
+
+export function isHookError(error: unknown): error is HookError {
+  return error instanceof Error && error.name === 'HookError'
+}
+
 export function isUnavailable(error: unknown): error is UnavailableError {
   return error instanceof Error && error.name === 'UnavailableError'
 }

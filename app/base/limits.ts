@@ -45,6 +45,7 @@ export const SENDS = {
 export const ACCOUNT = {
   /** They all travel in one header, for which proxies have only a few kB. */
   groups: 50,
+  fields: 50,
   passkeys: 20,
   linkedAccounts: 20,
   /** OpenID grants at one client. The oldest make room. */
@@ -90,6 +91,8 @@ export const LIFETIMES = {
   openIdCode: MINUTE,
   /** Access tokens and ID tokens. */
   openIdToken: HOUR,
+  /** A hook of the configuration. */
+  hook: 5 * SECOND,
   /** A notice or a webhook that waits in the outbox. */
   notice: 3 * DAY,
   /** The most that an API key can go on working after it is rotated. */
@@ -100,6 +103,8 @@ export const LIFETIMES = {
 export const SIZES = {
   addressBytes: 254,
   name: 100,
+  /** Unless the field has its own `maxLength`. */
+  textField: 200,
   password: 256,
   /** About what nginx takes by default. Percent-encoded in a query, it can be three times as long. */
   redirect: 8000,

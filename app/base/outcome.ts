@@ -1,6 +1,6 @@
 import type { Challenge } from './challenge'
 
-/** Everything a person can be refused for. Each but `operator` has a `refusal.` message in `locales/`. */
+/** Everything a person can be refused for. Each but `hook` and `operator` has a `refusal.` message in `locales/`. */
 export type Reason =
   | 'address-empty'
   | 'address-several'
@@ -22,6 +22,13 @@ export type Reason =
   | 'address-taken'
   | 'name-empty'
   | 'name-too-long'
+  | 'field-empty'
+  | 'field-unchosen'
+  | 'field-unticked'
+  | 'field-too-long'
+  | 'field-choice'
+  | 'field-new-version'
+  | 'fields-required'
   | 'phone-invalid'
   | 'phone-needs-country'
   | 'phone-country'
@@ -95,6 +102,7 @@ export type Reason =
   | 'idempotency-mismatch'
   | 'key-invalid'
   | 'key-scope'
+  | 'hook'
   | 'operator'
 
 export interface Refusal {
@@ -109,6 +117,8 @@ export interface Refusal {
   waitMs?: number
   /** The form field that it is about, where the reason does not tell. */
   field?: string
+  /** Where several fields are wrong, the refusal of each. */
+  errors?: Refusal[]
   /** To be solved, and sent with the same form again. */
   challenge?: Challenge
 }

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 // Sets up the process before anything reads its mode or compiles WebAssembly.
 import { setFlagsFromString } from 'node:v8'
-import { isUnavailable, OperatorError } from '~/base/errors'
+import { isHookError, isUnavailable, OperatorError } from '~/base/errors'
 
 process.env.NODE_ENV = 'production'
 // Prisma's WebAssembly plans each kind of query once. Optimising it costs memory and gains nothing.
@@ -15,6 +15,7 @@ try {
     await (await import('./commands/serve')).serve()
   else await (await import('./program')).run(process.argv)
 } catch (error) {
-  console.error(error instanceof OperatorError || isUnavailable(error) ? error.message : error)
+  const isExplained = error instanceof OperatorError || isUnavailable(error) || isHookError(error)
+  console.error(isExplained ? error.message : error)
   process.exitCode = 1
 }

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { UnavailableError } from '~/base/errors'
+import { isHookError, UnavailableError } from '~/base/errors'
 import { isRefusal } from '~/base/outcome'
 import { SECOND } from '~/base/time'
-import type { Tx } from './tx'
+import { lendTx, type Tx } from './tx'
 
 export type {
   ApiKey,
@@ -45,6 +45,20 @@ export interface Engine {
 interface Hooks {
   afterCommit: (() => void)[]
   afterRefusal: Work<unknown>[]
+  /** What `outside` has found in earlier runs, by key. */
+  answers: Map<string, unknown>
+}
+
+/** Ends a run of a transaction for the sake of `outside`. As a refusal, it is rolled back. */
+class Interruption extends Error {
+  readonly ok = false
+
+  constructor(
+    readonly key: string,
+    readonly ask: () => Promise<unknown>,
+  ) {
+    super()
+  }
 }
 
 const PATIENCE_MS = 5 * SECOND
@@ -94,19 +108,54 @@ export class Database {
    * again as a serialisable one.
    */
   async write<T>(work: Work<T>, { lock }: { lock?: string } = {}): Promise<T> {
-    let hooks: Hooks = { afterCommit: [], afterRefusal: [] }
-    const tries = () =>
-      this.#persist(() =>
-        this.#engine.write((tx) => {
-          this.#hooks.set(tx, (hooks = { afterCommit: [], afterRefusal: [] }))
-          return work(tx)
-        }, lock),
-      )
-    const result = await (this.#engine.inTurn?.(tries, lock) ?? tries())
-    if (isRefusal(result))
+    const answers = new Map<string, unknown>()
+    let hooks: Hooks = { afterCommit: [], afterRefusal: [], answers }
+    const run = async (tx: Tx): Promise<T | Interruption> => {
+      this.#hooks.set(tx, (hooks = { afterCommit: [], afterRefusal: [], answers }))
+      try {
+        return await work(tx)
+      } catch (error) {
+        if (error instanceof Interruption) return error
+        throw error
+      }
+    }
+    const tries = () => this.#persist(() => this.#engine.write(run, lock))
+    const countAnyway = async () => {
       for (const counted of hooks.afterRefusal) await this.write(counted, { lock })
+    }
+
+    let result: T | Interruption
+    try {
+      while (
+        (result = await (this.#engine.inTurn?.(tries, lock) ?? tries())) instanceof Interruption
+      )
+        answers.set(result.key, await result.ask())
+    } catch (error) {
+      if (isHookError(error)) await countAnyway()
+      throw error
+    }
+    if (isRefusal(result)) await countAnyway()
     else for (const effect of hooks.afterCommit) effect()
     return result
+  }
+
+  /**
+   * For a decision that may wait for another service. The transaction is rolled back, `ask` runs
+   * outside it, and the transaction runs again. This call then returns the answer for its `key`.
+   */
+  outside<T>(tx: Tx, key: string, ask: () => Promise<T>): T {
+    const answers = this.#hooks.get(tx)?.answers
+    if (!answers?.has(key)) throw new Interruption(key, ask)
+    return answers.get(key) as T
+  }
+
+  /** For code that may go on after `work` has ended. The transaction that it got then throws. */
+  lend<T>(tx: Tx, work: Work<T>): Promise<T> {
+    const hooks = this.#hooks.get(tx)
+    return lendTx(tx, (lent) => {
+      if (hooks) this.#hooks.set(lent, hooks)
+      return work(lent)
+    })
   }
 
   afterCommit(tx: Tx, effect: () => void): void {
@@ -145,7 +194,7 @@ export class Database {
           continue
         }
         const outage = conflict ?? codes.find((code) => this.#engine.outage.test(code))
-        if (!outage) throw error
+        if (!outage || isHookError(error)) throw error
         throw new UnavailableError(`The database is not available (${outage.trim()})`)
       }
     }

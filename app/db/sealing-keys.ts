@@ -10,6 +10,7 @@ const sealedColumns = [
   ['Verification', 'copy'],
   ['Verification', 'redirectTo'],
   ['Verification', 'linkRedirectTo'],
+  ['Verification', 'details'],
   ['Grant', 'redirectTo'],
   ['Message', 'body'],
   ['MessageCopy', 'body'],

@@ -86,3 +86,27 @@ export function toTx(client: object, members: Members): Tx {
   const nesting = (): object => ({ $transaction: savepoints($direct, () => extend(nesting())) })
   return extend({ $direct, $lock, ...(!pooled && nesting()) }) as Tx
 }
+
+/** On SQLite all transactions share one client, so a late query would join someone else's. */
+export async function lendTx<T>(tx: Tx, work: (lent: Tx) => Promise<T>): Promise<T> {
+  let isOpen = true
+  function checkOpen(): void {
+    if (!isOpen) throw new Error('The transaction has already ended')
+  }
+  function guard<Target extends object>(target: Target, depth: number): Target {
+    return new Proxy(target, {
+      get(_target, name): unknown {
+        checkOpen()
+        const member: unknown = Reflect.get(target, name)
+        const isModel = depth > 0 && /^[a-z]/.test(String(name)) && typeof member === 'object'
+        return isModel && member ? guard(member, depth - 1) : member
+      },
+    })
+  }
+  try {
+    const members = { $direct: guard(tx.$direct, 0), $lock: tx.$lock, checkOpen }
+    return await work(toTx(guard(tx, 1), members))
+  } finally {
+    isOpen = false
+  }
+}

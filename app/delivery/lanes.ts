@@ -7,6 +7,8 @@ export const LANES = {
   /** "No account here", when the lane of accounts is crowded. */
   noAccount: 'no-account',
   invitations: 'invitations',
+  /** What the team's own code sends. */
+  own: 'own',
   /** Also webhooks. */
   notices: 'notices',
 }

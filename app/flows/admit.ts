@@ -9,14 +9,17 @@ import { findUser, updateUser, type User } from '~/accounts/users'
 import { refuse, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import type { OtherWaysIn } from '~/delivery/templates/notices'
+import { isEmpty, missingFields } from '~/input/fields/values'
 import { withQuery } from '~/input/redirect'
 import type { NewGrant } from '~/verification/grants'
 import { endPending } from '~/verification/pending'
 import type { PurposeName } from '~/verification/purposes'
 import { isAllowed, notAllowed } from './address-policy'
+import { fieldsOf } from './fields/store'
+import { checkHookAllows, toHookUser } from './hooks'
 import { isPasskeyOfferDue, makePasskeyOffer } from './joining/passkey-offer'
-import { checkSecondFactorPassed, viaSecondFactor } from './joining/second-factor-policy'
 import { grantPage, HOME, SECOND_FACTOR_PAGE } from './journey/pages'
+import { checkStepsDone, viaRequiredSteps } from './journey/required-steps'
 import { recordAndNotify } from './record-and-notify'
 import type { Services, Step, Visitor } from './services'
 
@@ -30,8 +33,10 @@ const proofs: Partial<Record<ActivityKind, SessionProof>> = {
   'signed-in-two-factor': 'second-factor',
 }
 
+const SIGNUPS: ActivityKind[] = ['signed-up', 'signed-up-provider']
+
 /** Every other way takes only what can be typed, or a provider's word, and opens a weak session. */
-const STRONG_WAYS: ActivityKind[] = ['signed-in-passkey', 'signed-up', 'signed-up-provider']
+const STRONG_WAYS: ActivityKind[] = ['signed-in-passkey', ...SIGNUPS]
 
 interface Entry {
   way: ActivityKind
@@ -98,12 +103,6 @@ export async function askForSecondFactor(
   return { ok: true, next: grantPage(SECOND_FACTOR_PAGE, grant) }
 }
 
-async function lacksSecondFactor(app: Services, tx: Tx, sessionToken: string): Promise<boolean> {
-  const requiredOfNobody = app.policy.secondFactorFor.length === 0
-  const session = !requiredOfNobody && (await app.sessions.find(tx, sessionToken))
-  return !!session && !!checkSecondFactorPassed(app, session)
-}
-
 /** In the other system, anyone could have chosen a password for an address that it never verified. */
 async function markVerified(
   app: Services,
@@ -118,6 +117,19 @@ async function markVerified(
   await recordActivity(tx, user.id, 'imported-password-dropped', visitor)
 }
 
+async function askHook(
+  app: Services,
+  tx: Tx,
+  user: User,
+  first: SessionProof,
+  visitor: Visitor,
+): Promise<Refusal | undefined> {
+  if (!app.config.hooks.beforeSignIn) return undefined
+  const method = first === 'inbox' ? 'email' : first === 'second-factor' ? 'password' : first
+  const input = { user: await toHookUser(app, tx, user), method } as const
+  return checkHookAllows(app, tx, 'beforeSignIn', input, visitor)
+}
+
 /** After all factors. The browser's earlier session, if it had one, ends. */
 export async function openSession(
   app: Services,
@@ -130,6 +142,8 @@ export async function openSession(
   if (refusal) return refusal
   const proof = proofs[way] ?? 'password'
   const first = firstFactor ?? proof
+  const refusedByHook = !SIGNUPS.includes(way) && (await askHook(app, tx, user, first, visitor))
+  if (refusedByHook) return refusedByHook
   if (user.unverifiedSince) {
     if (first !== 'inbox') return refuse('signed-out')
     await markVerified(app, tx, user, visitor, gavePassword || !!passwordHash)
@@ -147,21 +161,25 @@ export async function openSession(
     await updateUser(tx, user, { language: visitor.t.language })
   }
   const provedEmail = first === 'inbox' ? user.email : null
+  const askedFields = !isEmpty(missingFields(app.config.fields, fieldsOf(app, user)))
   const sessionToken = await app.sessions.start(tx, user.id, visitor, {
     proof,
     firstFactor: firstFactor ?? null,
     provedEmail,
     strong,
     waysIn,
+    askedFields,
   })
   if (visitor.sessionToken)
     await app.sessions.replace(tx, visitor.sessionToken, sessionToken, user.id)
   // A reset does not lock out a thief's passkey or linked account, so the owner is shown them first.
   const showsAccount = hasOtherWaysIn || (passwordHash && !redirectTo)
   const review = showsAccount && withQuery(HOME, { done: 'reset', redirectTo })
-  const next = review || (redirectTo ?? HOME)
-  if (await lacksSecondFactor(app, tx, sessionToken))
-    return { ok: true, next: viaSecondFactor(next), sessionToken }
+  const next = review || (redirectTo ?? app.config.home)
+  const mayHaveSteps = askedFields || app.policy.secondFactorFor.length > 0
+  const session = mayHaveSteps && (await app.sessions.find(tx, sessionToken))
+  if (session && checkStepsDone(app, session))
+    return { ok: true, next: viaRequiredSteps(app, session, next), sessionToken }
   return { ok: true, next: offerDue ? await makePasskeyOffer(tx, user, next) : next, sessionToken }
 }
 

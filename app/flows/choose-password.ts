@@ -1,13 +1,17 @@
-// The password form that follows a typed signup or reset code.
+// The form that follows a typed signup or reset code, or a signup at an identity provider.
 import { refuse } from '~/base/outcome'
 import { displayAddress } from '~/input/address'
+import type { Typed } from '~/input/fields/parse'
 import type { Journey } from '~/input/journey'
+import { parseSignupFields } from './fields/own'
+import { isAfterProvider } from './journey/pages'
 import { findProgress, findStanding, type Standing } from './journey/standing'
 import { findInTab } from './journey/tab'
 import { findClientName } from './openid/resume'
 import { hashChosenPassword } from './passwords'
 import { findOpenChange, type OpenChange } from './recovery/view'
 import type { Services, Step, Visitor } from './services'
+import { findWaitingIdentity, finishSignup } from './sso/sign-up'
 import { stories } from './stories'
 
 export interface GrantQuery {
@@ -20,6 +24,8 @@ export interface GrantView {
   target: string
   openChange?: OpenChange
   clientName?: string
+  /** Set after an identity provider, which may have given a name. */
+  fromProvider?: { name: string | null }
 }
 
 export interface GrantPage {
@@ -40,9 +46,10 @@ export function viewGrant(
     if (grant) {
       const openChange = await findOpenChange(tx, grant.target, t)
       const clientName = await findClientName(tx, grant.redirectTo)
-      return {
-        grant: { id: grant.id, target: displayAddress(grant.target), openChange, clientName },
-      }
+      const view = { id: grant.id, target: displayAddress(grant.target), openChange, clientName }
+      if (!isAfterProvider(grant)) return { grant: view }
+      const name = (await findWaitingIdentity(app, tx, grant, visitor))?.name ?? null
+      return { grant: { ...view, fromProvider: { name } } }
     }
     const issued = query.id && (await findInTab(app, tx, visitor, { ...journey, id: query.id }))
     const standing = issued
@@ -56,13 +63,22 @@ export async function choosePasswordByGrant(
   app: Services,
   visitor: Visitor,
   query: GrantQuery,
-  { password, name }: { password?: string; name: string | null },
+  { password, name, typed }: { password?: string; name: string | null; typed: Typed },
 ): Promise<Step> {
   const grant = await app.db.read((tx) =>
     app.grants.find(tx, { ...query, browser: visitor.browser }),
   )
   const { withPassword } = stories[query.purpose]
   if (!grant || !withPassword) return refuse('expired')
+  const parsed = parseSignupFields(app, withPassword, typed)
+  if (!parsed.ok) return parsed
+  const fields = parsed.values
+  if (isAfterProvider(grant))
+    return app.db.write(async (tx) =>
+      (await app.grants.spend(tx, grant))
+        ? finishSignup(app, tx, grant, { name, fields }, visitor)
+        : refuse('expired'),
+    )
   const hashed = await hashChosenPassword(app, password, grant.target, withPassword)
   if (!hashed.ok) return hashed
 
@@ -72,7 +88,7 @@ export async function choosePasswordByGrant(
       if (refusal) return refusal
       if (!(await app.grants.spend(tx, grant))) return refuse('expired')
       const { id, target, subject, redirectTo } = grant
-      const chosen = { id, target, subject, redirectTo, passwordHash: hashed.hash, name }
+      const chosen = { id, target, subject, redirectTo, passwordHash: hashed.hash, name, fields }
       return withPassword.accept(app, tx, chosen, visitor)
     },
     { lock: grant.target },

@@ -1,4 +1,5 @@
 // What the operator's webhook is told. An event is queued in the transaction of its cause.
+import type { FieldValues } from '~/base/config'
 import type { Tx } from '~/db/database'
 import type { Services } from './services'
 
@@ -22,7 +23,8 @@ export interface VerificationData {
 interface Events {
   'verification.approved': VerificationData & { approvedBy: string }
   'verification.undeliverable': VerificationData
-  'user.created': UserData & { name: string | null }
+  'user.created': UserData & { name: string | null; fields?: FieldValues }
+  'user.updated': UserData & { name: string | null; fields: FieldValues }
   'user.email_changed': UserData & { previousEmail: string }
   'user.taken_back': UserData
   'user.groups_changed': UserData & { groups: string[] }

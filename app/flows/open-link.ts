@@ -2,12 +2,14 @@
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { displayAddress } from '~/input/address'
+import type { Typed } from '~/input/fields/parse'
 import { tokenIn } from '~/input/link'
 import { purposes, TAKE_BACK, type PurposeName } from '~/verification/purposes'
 import { lockFor, type Issued } from '~/verification/rows'
 import type { Proof } from '~/verification/verifier'
 import { checkTypedAddress } from './address-policy'
 import { checkSameAccount, explainEnded, redeem } from './enter-code'
+import { parseSignupFields } from './fields/own'
 import { findAskingApp } from './journey/asking-app'
 import { findStanding, startOver, visibleJourneyOf, type Standing } from './journey/standing'
 import { hashChosenPassword } from './passwords'
@@ -149,6 +151,8 @@ export interface LinkInput {
   password?: string
   name?: string | null
   leftOut?: string[]
+  /** The whole form, for its user fields. */
+  typed?: Typed
 }
 
 export async function submitLink(
@@ -171,7 +175,7 @@ async function choosePassword(
   app: Services,
   visitor: Visitor,
   link: Proof,
-  { email, password, name = null, leftOut }: LinkInput,
+  { email, password, name = null, leftOut, typed }: LinkInput,
 ): Promise<Step> {
   const { issued } = link
   const { withPassword } = stories[issued.purpose]
@@ -180,6 +184,8 @@ async function choosePassword(
   if (instead === 'name' && !name) return refuse('name-empty')
   const mismatch = instead === 'address' ? checkTypedAddress(issued.target, email) : undefined
   if (mismatch) return mismatch
+  const parsed = parseSignupFields(app, withPassword, typed)
+  if (!parsed.ok) return parsed
   const hashed = await hashChosenPassword(app, password, issued.target, withPassword)
   if (!hashed.ok) return hashed
   const unfit = password && (await withPassword.checkPassword?.(app, issued, password))
@@ -192,7 +198,7 @@ async function choosePassword(
       const spent = await app.verifier.spend(tx, link)
       if (!spent.ok) return spent
     }
-    const chosen = { ...issued, passwordHash: hashed.hash, name, leftOut }
+    const chosen = { ...issued, passwordHash: hashed.hash, name, fields: parsed.values, leftOut }
     return withPassword.accept(app, tx, chosen, visitor)
   }, lockFor(issued))
 }

@@ -2,5 +2,5 @@ import type { Tx } from '~/db/database'
 
 type Section = (tx: Tx, userId: string) => Promise<unknown>
 
-/** What your own tables add to "Download your data", by name. See docs/own-routes.md. */
+/** More sections for "Download your data". A clone may have filled it in; the hook `exportData` needs no edit. */
 export const exportSections: Record<string, Section> = {}

@@ -11,7 +11,6 @@ import { lockFor, type CodeRequest, type Issued } from '~/verification/rows'
 import { checkAddressAllowed } from './address-policy'
 import { withChallenge } from './challenge'
 import { chooseLane } from './choose-lane'
-import { HOME } from './journey/pages'
 import { findInTab, type Tab } from './journey/tab'
 import { findLinkFor } from './recovery/links'
 import type { Services, Step, Visitor } from './services'
@@ -34,8 +33,8 @@ interface Prepared {
 type Notice = 'resent' | 'renewed' | 'inbox-full'
 
 /** Tabs that ask for the same address share a request. One that has another destination keeps that in its URL. */
-function codePage(issued: Issued, { redirectTo }: Request, notice?: Notice): string {
-  const own = redirectTo === issued.redirectTo ? null : (redirectTo ?? HOME)
+function codePage(app: Services, issued: Issued, { redirectTo }: Request, notice?: Notice): string {
+  const own = redirectTo === issued.redirectTo ? null : (redirectTo ?? app.config.home)
   return withQuery(`/verify/${issued.id}`, { notice, redirectTo: own })
 }
 
@@ -121,12 +120,12 @@ async function requestCode(
       })
       if (sent.ok) {
         const notice = earlier && (earlier === sent.issued.id ? 'resent' : 'renewed')
-        return { ok: true, next: codePage(sent.issued, request, notice || undefined) }
+        return { ok: true, next: codePage(app, sent.issued, request, notice || undefined) }
       }
       const overBudget = sent.reason === 'inbox-full' || sent.reason === 'messages-on-the-way'
       if (!earlier || resendOf || !overBudget || purposes[purpose].forAccount) return sent
       const waiting = await app.verifier.find(tx, earlier, visitor.browser)
-      return waiting ? { ok: true, next: codePage(waiting, request, 'inbox-full') } : sent
+      return waiting ? { ok: true, next: codePage(app, waiting, request, 'inbox-full') } : sent
     }, lockFor(request)),
   )
 }

@@ -6,10 +6,11 @@ import type { Sessions } from '~/accounts/sessions'
 import type { IdentityProvider } from '~/accounts/sso/provider'
 import type { SsoSteps } from '~/accounts/sso/steps'
 import type { WebAuthn } from '~/accounts/webauthn'
+import type { Config, UserFields } from '~/base/config'
 import type { Keyring } from '~/base/keyring'
 import type { Outcome } from '~/base/outcome'
 import type { Theme } from '~/base/theme'
-import type { Database } from '~/db/database'
+import type { Database, Tx } from '~/db/database'
 import type { Outbox } from '~/delivery/outbox'
 import type { Brand } from '~/delivery/templates/layout'
 import type { Languages } from '~/i18n/languages'
@@ -47,6 +48,8 @@ export interface Services {
   site: Site & Brand & { theme: Theme }
   languages: Languages
   policy: Policy
+  /** The team's configuration module, or the defaults. */
+  config: Required<Config<UserFields, Tx>>
   log: Logger
   db: Database
   keyring: Keyring

@@ -12,6 +12,7 @@ import {
   checkSecondFactorPassed,
   hasSecondFactor,
 } from './joining/second-factor-policy'
+import { checkStepsDone } from './journey/required-steps'
 import type { Services, Visitor } from './services'
 
 export type { Session }
@@ -36,7 +37,7 @@ export async function checkSession(
   const session = bearer.sessionToken && (await app.db.read((tx) => findSession(app, tx, bearer)))
   if (!session) return refuse('signed-out')
   app.sessions.touch(session)
-  return checkSecondFactorPassed(app, session) ?? { ok: true, session }
+  return checkStepsDone(app, session) ?? { ok: true, session }
 }
 
 /** Whose session this browser has, if only by its first factor. It is for showing, not for access. */

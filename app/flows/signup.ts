@@ -1,12 +1,17 @@
 import { createUser, type User } from '~/accounts/users'
+import type { FieldValues } from '~/base/config'
 import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { accountExistsMail, notInvitedMail } from '~/delivery/templates/answers'
 import { signupMail } from '~/delivery/templates/codes'
+import { asProperty, toStored } from '~/input/fields/values'
 import { endPending } from '~/verification/pending'
 import { openSession } from './admit'
 import { emitEvent } from './events'
+import { fieldsOf } from './fields/store'
+import { checkHookAllows, runInTransaction } from './hooks'
 import { checkCanSignUp, checkSignupNotClosed } from './joining/signup-policy'
+import { ONBOARDING_PAGE } from './journey/pages'
 import { checkAddressFree } from './recovery/address-status'
 import { composeForNewAddress } from './recovery/compose'
 import type { Services, Step, Visitor } from './services'
@@ -20,30 +25,39 @@ export const composeSignup: Compose = async (app, tx, issued, details, brand) =>
   return (uninvited ? composeForUninvited : composeForWelcome)(app, tx, issued, details, brand)
 }
 
+export interface NewAccount extends Pick<User, 'email' | 'name' | 'passwordHash'> {
+  fields: FieldValues
+}
+
 /** For an address that is proved, and that the rules for joining admit. */
 export async function registerAccount(
   app: Services,
   tx: Tx,
-  details: Pick<User, 'email' | 'name' | 'passwordHash'>,
+  { email, name, passwordHash, fields: given }: NewAccount,
   visitor: Visitor,
 ): Promise<Outcome<{ user: User }>> {
-  const { email, name } = details
-  const refusal = await checkAddressFree(tx, email)
+  const fieldValues = toStored(given)
+  const fields = fieldsOf(app, { fieldValues })
+  const refusal =
+    (await checkAddressFree(tx, email)) ??
+    checkHookAllows(app, tx, 'beforeSignup', { email, name, fields }, visitor)
   if (refusal) return refusal
-  const user = await createUser(tx, { ...details, language: visitor.t.language })
-  await emitEvent(app, tx, 'user.created', { id: user.id, email, name })
+  const language = visitor.t.language
+  const user = await createUser(tx, { email, name, passwordHash, language, fieldValues })
+  await emitEvent(app, tx, 'user.created', { id: user.id, email, name, ...asProperty(fields) })
   // Ends its invitation. And mails that said "no account here" must not use up the owner's allowance.
   await endPending(tx, { target: email })
+  await runInTransaction(app, tx, 'afterSignup', user)
   return { ok: true, user }
 }
 
 async function createAccount(
   app: Services,
   tx: Tx,
-  { target: email, name, passwordHash, redirectTo }: Chosen,
+  { target: email, redirectTo, ...chosen }: Chosen,
   visitor: Visitor,
 ): Promise<Step> {
-  const created = await registerAccount(app, tx, { email, name, passwordHash }, visitor)
+  const created = await registerAccount(app, tx, { ...chosen, email }, visitor)
   if (!created.ok) return created
   return openSession(app, tx, created.user, visitor, { way: 'signed-up', redirectTo })
 }
@@ -56,12 +70,18 @@ export const signup: Story = {
 
   compose: composeSignup,
 
-  withPassword: { page: '/onboarding', checkAllowed: checkCanSignUp, accept: createAccount },
+  withPassword: {
+    page: ONBOARDING_PAGE,
+    makesAccount: true,
+    checkAllowed: checkCanSignUp,
+    accept: createAccount,
+  },
 }
 
 /** The same last step, reached by the link that an operator had mailed. */
 export const invitation: Story = {
   withPassword: {
+    makesAccount: true,
     checkAllowed: (app) => Promise.resolve(checkSignupNotClosed(app)),
     accept: createAccount,
   },

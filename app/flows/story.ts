@@ -1,3 +1,4 @@
+import type { FieldValues } from '~/base/config'
 import type { Refusal } from '~/base/outcome'
 import { until } from '~/base/time'
 import type { Tx } from '~/db/database'
@@ -38,6 +39,8 @@ export interface Story {
   withPassword?: {
     /** Where a typed code leads. A link shows the form itself. */
     page?: string
+    /** Set if the form has the user fields too. */
+    makesAccount?: boolean
     /** Set if setting a password is the whole purpose, so that it cannot be skipped. */
     neverSkipped?: boolean
     /** Set if `accept` decides when the link is spent. Otherwise it is spent just before. */
@@ -56,6 +59,7 @@ export interface Chosen extends Pick<CodeRequest, 'target' | 'subject' | 'redire
   /** Null where the settings let the person go without a password. */
   passwordHash: string | null
   name: string | null
+  fields: FieldValues
   /** The keys of the ways in that a take-back is not to restore. */
   leftOut?: string[]
   /** Of the link, or after a typed code of the grant. */

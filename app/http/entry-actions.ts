@@ -9,7 +9,6 @@ import {
   type GrantQuery,
   type GrantView,
 } from '~/flows/choose-password'
-import { HOME } from '~/flows/journey/pages'
 import { confirmWithPasskey, signInWithPasskey } from '~/flows/passkeys'
 import { signInWithPassword } from '~/flows/passwords'
 import { requestMail } from '~/flows/request-code'
@@ -18,6 +17,7 @@ import { fields } from './fields'
 import { journeyIn, queryOf, redirectToOf } from './guards'
 import { toStandingView, type StandingView } from './standing'
 import { submit, submitAndGoOn } from './submit'
+import { fieldInputsOf, signupFieldsOf, type FieldView } from './user-fields'
 
 const addressSchema = z.object({ email: fields.email, solution: fields.text })
 const passwordSchema = z.object({ email: fields.email, password: fields.password })
@@ -67,7 +67,7 @@ export function signInAgain(args: ActionFunctionArgs): Promise<Response> {
 /** Adds a passkey on the way from a sign-in to its destination. */
 export function addPasskeyAndGoOn(args: ActionFunctionArgs): Promise<Response> {
   const { app, visitor } = args.context
-  const next = redirectToOf(args) ?? HOME
+  const next = redirectToOf(args) ?? app.config.home
   return submitAndGoOn(args, passkeySchema, next, ({ credential }) =>
     addPasskey(app, visitor, credential, null),
   )
@@ -75,6 +75,7 @@ export function addPasskeyAndGoOn(args: ActionFunctionArgs): Promise<Response> {
 
 export interface GrantPage {
   grant: GrantView | null
+  fields: FieldView[]
   standing?: StandingView
 }
 
@@ -85,15 +86,18 @@ export async function loadGrant(
   const { app, visitor } = args.context
   const query = { purpose, id: queryOf(args, 'grant') }
   const { grant = null, standing } = await viewGrant(app, visitor, query, journeyIn(args))
-  return { grant, standing: toStandingView(standing, visitor.t) }
+  const fields = purpose === 'signup' ? signupFieldsOf(args.context) : []
+  return { grant, fields, standing: toStandingView(standing, visitor.t) }
 }
 
 export function submitPassword(
   args: ActionFunctionArgs,
   purpose: GrantQuery['purpose'],
 ): Promise<Response> {
-  const { app, visitor } = args.context
-  return submit(args, newAccountSchema, (values) =>
-    choosePasswordByGrant(app, visitor, { purpose, id: queryOf(args, 'grant') }, values),
+  const { app, visitor, form } = args.context
+  const schema = z.object({ ...fieldInputsOf(args.context), ...newAccountSchema.shape })
+  const query = { purpose, id: queryOf(args, 'grant') }
+  return submit(args, schema, (values) =>
+    choosePasswordByGrant(app, visitor, query, { ...values, typed: Object.fromEntries(form) }),
   )
 }

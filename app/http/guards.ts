@@ -1,9 +1,9 @@
 import { redirect, type LoaderFunctionArgs } from '@remix-run/node'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
-import { secondFactorPage } from '~/flows/joining/second-factor-policy'
 import { HOME } from '~/flows/journey/pages'
 import { noteRefused } from '~/flows/journey/refused'
-import { checkInGroup, checkSession, isRecent, type Session } from '~/flows/session'
+import { stepPageFor } from '~/flows/journey/required-steps'
+import { checkInGroup, checkSession, checkSignedIn, isRecent, type Session } from '~/flows/session'
 import { displayAddress } from '~/input/address'
 import type { Journey } from '~/input/journey'
 import { parseRedirect, withQuery } from '~/input/redirect'
@@ -38,11 +38,13 @@ function wayBackTo(url: URL): string {
 
 /** The way through sign-in and back to this page, for a refusal that signing in would resolve. */
 export function detourFor(
-  { reason }: Refusal,
+  refusal: Refusal,
   { request, context }: LoaderFunctionArgs,
 ): Response | undefined {
   const redirectTo = parseRedirect(wayBackTo(new URL(request.url)), context.app.site)
-  if (reason === 'second-factor-required') return redirect(secondFactorPage(redirectTo), 303)
+  const step = stepPageFor(refusal, redirectTo)
+  if (step) return redirect(step, 303)
+  const { reason } = refusal
   if (reason !== 'signed-out' && reason !== 'confirm-first') return undefined
   const page = reason === 'signed-out' ? '/login' : '/account/confirm'
   return redirect(withQuery(page, { redirectTo }), 303)
@@ -78,7 +80,9 @@ export async function requireSession(
 
 /** The loader of a sensitive page that shows no more than the address. */
 export async function requireRecentAddress(args: LoaderFunctionArgs): Promise<{ email: string }> {
-  return { email: displayAddress((await requireSession(args, { recent: true })).user.email) }
+  const { app, visitor } = args.context
+  const owner = await app.db.read((tx) => checkSignedIn(app, tx, visitor, 'recent'))
+  return { email: displayAddress(unwrap(args, owner).user.email) }
 }
 
 export function notFound(): never {

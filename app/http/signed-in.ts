@@ -1,8 +1,7 @@
 import type { LoaderFunctionArgs } from '@remix-run/node'
 import { ignoreOutage } from '~/base/errors'
-import { checkSecondFactorPassed, viaSecondFactor } from '~/flows/joining/second-factor-policy'
-import { HOME } from '~/flows/journey/pages'
 import { wasRefused } from '~/flows/journey/refused'
+import { viaRequiredSteps } from '~/flows/journey/required-steps'
 import { isLinkForNewAddress } from '~/flows/open-link'
 import { isTooOldFor, viewClientName } from '~/flows/openid/resume'
 import { findSignedIn } from '~/flows/session'
@@ -21,13 +20,13 @@ async function findAlreadySignedIn(args: LoaderFunctionArgs): Promise<SignedInPa
   const { app, visitor, setSession } = args.context
   // The form must stay, with what was typed, while the database is away.
   const session = await findSignedIn(app, visitor).catch(ignoreOutage)
-  const next = redirectToOf(args) ?? HOME
+  const next = redirectToOf(args) ?? app.config.home
   if (!session || !visitor.sessionToken || isTooOldFor(app, next, session)) return null
   const email = displayAddress(session.user.email)
   if (await wasRefused(app, session, next).catch(ignoreOutage)) return { email }
   // The other app may have sent them here because their cookie is from before COOKIE_DOMAIN was widened.
   if (!next.startsWith('/')) setSession(visitor.sessionToken)
-  return { email, next: checkSecondFactorPassed(app, session) ? viaSecondFactor(next) : next }
+  return { email, next: viaRequiredSteps(app, session, next) }
 }
 
 export function loadClientName(args: LoaderFunctionArgs): Promise<string | undefined> {

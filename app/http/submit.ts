@@ -1,7 +1,7 @@
 import { parseWithZod } from '@conform-to/zod/v4'
 import { redirect, redirectDocument, type ActionFunctionArgs } from '@remix-run/node'
 import type { z } from 'zod'
-import { isUnavailable } from '~/base/errors'
+import { isHookError, isUnavailable } from '~/base/errors'
 import type { Outcome } from '~/base/outcome'
 import { SECOND } from '~/base/time'
 import { runOnce } from '~/flows/once'
@@ -70,6 +70,10 @@ export async function submit<Schema extends z.ZodObject>(
     const run = () => flow(submission.value)
     outcome = await (once ? runOnce(context.app, once, run) : run())
   } catch (error) {
+    if (isHookError(error)) {
+      context.log().error({ err: error.cause }, error.message)
+      return reply(500, { message: t('request.ourFault') })
+    }
     if (!isUnavailable(error)) throw error
     context.log().error(error.message)
     context.setRetryAfter(5 * SECOND)
@@ -94,6 +98,10 @@ export async function submit<Schema extends z.ZodObject>(
     })
   }
   if (detour) return detour
+  if (outcome.errors) {
+    const texts = outcome.errors.map((error) => [error.field, [describe(error, t).text]])
+    return reply(400, {}, Object.fromEntries(texts) as Record<string, string[]>)
+  }
   const { field, text: sentence, status } = describe(outcome, t)
   const text = withHint(t, sentence, submission.value.email)
   if (outcome.waitMs && (status === 429 || status === 503)) context.setRetryAfter(outcome.waitMs)

@@ -81,6 +81,7 @@ const statuses: Partial<Record<Reason, number>> = {
   'signed-out': 401,
   'confirm-first': 401,
   'second-factor-required': 401,
+  'fields-required': 401,
   'sent-twice': 409,
   busy: 503,
   cancelled: 410,
@@ -96,6 +97,7 @@ export function describe(
   { reason, count = 0, detail = '', items = [], waitMs = 0, field }: Refusal,
   t: Translator = english,
 ): { field: string | null; text: string; status: number } {
+  if (reason === 'hook') return { field: null, text: detail, status: 403 }
   if (reason === 'operator') return { field: field ?? null, text: detail, status: 400 }
   const text = t(`refusal.${reason}`, {
     count,

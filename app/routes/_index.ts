@@ -1,5 +1,5 @@
-import { redirect } from '@remix-run/node'
+import { redirect, type LoaderFunctionArgs } from '@remix-run/node'
 
-export function loader(): Response {
-  return redirect('/account')
+export function loader({ context }: LoaderFunctionArgs): Response {
+  return redirect(context.app.config.home)
 }

@@ -4,16 +4,19 @@ import type { ReactElement } from 'react'
 import * as z from 'zod'
 import { disconnectApp, viewAccount, type AccountView } from '~/flows/account/page'
 import { removePasskey } from '~/flows/account/passkeys'
+import { checkFieldsGiven } from '~/flows/journey/required-steps'
 import { unlinkIdentity } from '~/flows/sso/link'
 import { fields } from '~/http/fields'
 import { queryOf, redirectToOf, unwrap } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
+import { toFieldViews, type FieldView } from '~/http/user-fields'
 import { formatList } from '~/i18n/formats'
 import type { MessageKey } from '~/i18n/translator'
 import { withQuery } from '~/input/redirect'
 import { ActivityRow, Row, RowLink, Section, SessionRow } from '~/ui/account'
 import { Note, PageAlert } from '~/ui/card'
 import { useResult } from '~/ui/carried-over'
+import { FieldRows } from '~/ui/field-rows'
 import { ConnectedApps } from '~/ui/openid/connected-apps'
 import { OpenChanges } from '~/ui/recovery/open-changes'
 import { PasskeyReview } from '~/ui/recovery/passkey-review'
@@ -28,6 +31,7 @@ const schema = z.object({ id: fields.text })
 /** By result. */
 const CONFIRMATIONS: Record<string, MessageKey> = {
   name: 'done.name',
+  details: 'done.details',
   email: 'done.email',
   phone: 'done.phone',
   'phone-changed': 'done.phone-changed',
@@ -48,9 +52,12 @@ export const meta = titled('title.account')
 
 export async function loader(
   args: LoaderFunctionArgs,
-): Promise<AccountView & { redirectTo: string | null }> {
-  const view = unwrap(args, await viewAccount(args.context.app, args.context.visitor))
-  return { ...view, redirectTo: redirectToOf(args) }
+): Promise<AccountView & { redirectTo: string | null; fields: FieldView[] }> {
+  const { app, visitor } = args.context
+  const view = unwrap(args, await viewAccount(app, visitor))
+  unwrap(args, checkFieldsGiven(view) ?? { ok: true })
+  const fields = toFieldViews(app.config.fields, visitor.t.language, view.account.fields)
+  return { ...view, fields, redirectTo: redirectToOf(args) }
 }
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
@@ -72,7 +79,7 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 
 export default function Account(): ReactElement {
   const t = useTranslator()
-  const { account, sessionId, hasPassword, redirectTo } = useLoaderData<typeof loader>()
+  const { account, sessionId, hasPassword, redirectTo, fields } = useLoaderData<typeof loader>()
   const { name, email, phone, authenticatorSince, recoveryCodesLeft, passkeys } = account
   const hasPasskeys = passkeys.length > 0
   const linked = [...new Set(account.linkedAccounts.map(({ providerName }) => providerName))]
@@ -149,6 +156,8 @@ export default function Account(): ReactElement {
           </Row>
         )}
       </Section>
+
+      <FieldRows fields={fields} />
 
       <Section title={t('account.signingIn')}>
         {site.passwordMode !== 'off' && (

@@ -8,14 +8,15 @@ import { viewUser, type UserPage } from '~/flows/admin/view-users'
 import { requireAdmin, submitAsAdmin } from '~/http/admin/guards'
 import { fields } from '~/http/fields'
 import { notFound } from '~/http/guards'
+import { fieldInputsOf, toFieldViews, type FieldView } from '~/http/user-fields'
 import { withQuery } from '~/input/redirect'
 import { AuditTable } from '~/ui/admin/audit-table'
 import { AdminPage, Moment, Panel, StateBadge } from '~/ui/admin/page'
 import { Activity, Factors, Profile, Sessions } from '~/ui/admin/user-details'
-import { Actions, Groups } from '~/ui/admin/user-forms'
+import { Actions, Fields, Groups } from '~/ui/admin/user-forms'
 import { titled } from '~/ui/site'
 
-const schema = z.object({ id: fields.text, group: fields.text, email: fields.optionalEmail })
+const inputs = { id: fields.text, group: fields.text, email: fields.optionalEmail }
 
 const CONFIRMATIONS = {
   'sign-out': 'The account is signed out everywhere.',
@@ -23,6 +24,7 @@ const CONFIRMATIONS = {
   enable: 'The account is enabled.',
   'reset-two-factor': 'The authenticator is removed, and the owner is told.',
   recover: 'The account is recovered. A link to get in is on its way to this address.',
+  fields: 'The fields are saved.',
   'add-group': 'The account is in the group.',
   'remove-group': 'The account is no longer in the group.',
 }
@@ -32,16 +34,27 @@ const RECOVERED_DISABLED =
 
 export const meta = titled('Account')
 
-export async function loader(args: LoaderFunctionArgs): Promise<UserPage> {
+export async function loader(
+  args: LoaderFunctionArgs,
+): Promise<UserPage & { userFields: FieldView[] }> {
   await requireAdmin(args)
-  return (await viewUser(args.context.app, args.params.id ?? '')) ?? notFound()
+  const { app } = args.context
+  const page = (await viewUser(app, args.params.id ?? '')) ?? notFound()
+  return { ...page, userFields: toFieldViews(app.config.fields, 'en', page.account.fields) }
 }
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
   const { app, visitor, form } = args.context
   const [userId, intent] = [args.params.id ?? '', form.get('intent') ?? '']
+  const schema = z.object({ ...fieldInputsOf(args.context), ...inputs })
+  const typed = Object.fromEntries(form)
   return submitAsAdmin(args, schema, async ({ id, group, email }) => {
-    const changed = await changeUser(app, visitor, userId, { intent, email, group: group || id })
+    const changed = await changeUser(app, visitor, userId, {
+      intent,
+      email,
+      group: group || id,
+      typed,
+    })
     if (!changed.ok) return changed
     // Administrators who changed their own account may have no console to return to.
     if (!(await checkAdmin(app, visitor)).ok) return { ok: true, next: '/account' }
@@ -51,7 +64,7 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 }
 
 export default function User(): ReactElement {
-  const { account, state, password, auditLog } = useLoaderData<typeof loader>()
+  const { account, state, password, auditLog, userFields } = useLoaderData<typeof loader>()
   return (
     <AdminPage
       key={account.id}
@@ -86,6 +99,7 @@ export default function User(): ReactElement {
           <Panel title="Profile">
             <Profile account={account} />
           </Panel>
+          <Fields fields={userFields} />
           <Factors account={account} password={password} />
           <Sessions account={account} />
           <Activity account={account} />

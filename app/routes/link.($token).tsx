@@ -9,11 +9,14 @@ import { detourFor } from '~/http/guards'
 import { LEAVE_OUT, listTicked } from '~/http/recovery'
 import { toStandingView, type DeadLinkView } from '~/http/standing'
 import { submit } from '~/http/submit'
+import { fieldInputsOf, signupFieldsOf, type FieldView } from '~/http/user-fields'
 import { describe } from '~/http/words'
 import { DeadLink, LinkForm } from '~/ui/link-page'
 import { PasswordPage } from '~/ui/password-page'
 import { TakeBackPage } from '~/ui/recovery/take-back-page'
 import { titled } from '~/ui/site'
+
+type LiveLink = Extract<LinkPage, { ok: true }> & { fields: FieldView[] }
 
 const schema = z.object({
   email: fields.optionalEmail,
@@ -25,7 +28,7 @@ export const meta = titled('title.link')
 
 export async function loader(args: LoaderFunctionArgs): Promise<Response> {
   const page = await viewLink(args.context.app, args.context.visitor, args.params.token ?? '')
-  if (page.ok) return Response.json(page)
+  if (page.ok) return Response.json({ ...page, fields: signupFieldsOf(args.context) })
   // The code was typed in this browser, and the step after it is still open.
   if (page.standing?.state === 'waiting' && page.reason === 'used')
     return redirect(page.standing.next, 303)
@@ -42,20 +45,28 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
   const leftOut = ticked.map((name) => name.slice(LEAVE_OUT.length))
   // As fields of the schema, the boxes are still ticked after a refusal.
   const boxes: object = Object.fromEntries(ticked.map((name) => [name, fields.text]))
-  return submit(args, z.object({ ...boxes, ...schema.shape }), (input) => {
-    switch (form.get('intent')) {
-      case 'confirm':
-        return confirmChange(app, visitor, token)
-      case 'erase':
-        return confirmDeletion(app, token, input.email)
-      default:
-        return submitLink(app, visitor, token, { ...input, leftOut })
-    }
-  })
+  return submit(
+    args,
+    z.object({ ...boxes, ...fieldInputsOf(args.context), ...schema.shape }),
+    (input) => {
+      switch (form.get('intent')) {
+        case 'confirm':
+          return confirmChange(app, visitor, token)
+        case 'erase':
+          return confirmDeletion(app, token, input.email)
+        default:
+          return submitLink(app, visitor, token, {
+            ...input,
+            leftOut,
+            typed: Object.fromEntries(form),
+          })
+      }
+    },
+  )
 }
 
 export default function MailedLink(): ReactElement {
-  const page = useLoaderData<Extract<LinkPage, { ok: true }> | DeadLinkView>()
+  const page = useLoaderData<LiveLink | DeadLinkView>()
   if (!page.ok) return <DeadLink {...page} />
   if (page.needs !== 'password') return <LinkForm {...page} />
   const { purpose, target, instead, openChange, takeBack } = page
@@ -65,6 +76,7 @@ export default function MailedLink(): ReactElement {
       purpose={purpose === 'reset' ? 'reset' : 'signup'}
       target={target ?? ''}
       needsName={instead === 'name'}
+      fields={page.fields}
       openChange={openChange}
       clientName={page.clientName}
       replaces={page.replaces}

@@ -1,5 +1,5 @@
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
-import { useLoaderData } from '@remix-run/react'
+import { useLoaderData, useSearchParams } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { loadGrant, submitPassword, type GrantPage } from '~/http/entry-actions'
 import { DeadEnd } from '~/ui/card'
@@ -19,7 +19,8 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 
 export default function Onboarding(): ReactElement {
   const t = useTranslator()
-  const { grant, standing } = useLoaderData<typeof loader>()
+  const { grant, fields, standing } = useLoaderData<GrantPage>()
+  const [query] = useSearchParams()
   if (grant)
     return (
       <PasswordPage
@@ -27,9 +28,20 @@ export default function Onboarding(): ReactElement {
         target={grant.target}
         clientName={grant.clientName}
         grantId={grant.id}
+        fields={fields}
+        fromProvider={grant.fromProvider}
       />
     )
   if (standing) return <StandingPage standing={standing} />
+  if (query.get('for') === 'provider')
+    return (
+      <DeadEnd
+        title={t('onboarding.expiredTitle')}
+        lead={t('onboarding.providerExpiredLead')}
+        to="/login"
+        label={t('link.toSignIn')}
+      />
+    )
   const lead = t('onboarding.expiredLead')
   return (
     <DeadEnd

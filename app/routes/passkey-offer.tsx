@@ -12,14 +12,14 @@ export const meta = titled('title.passkeyOffer')
 
 export async function loader(args: LoaderFunctionArgs): Promise<{ next: string }> {
   await requireSession(args)
-  return { next: redirectToOf(args) ?? '/account' }
+  return { next: redirectToOf(args) ?? args.context.app.config.home }
 }
 
 export async function action(args: ActionFunctionArgs): Promise<Response> {
   const { app, visitor, form } = args.context
   if (form.get('intent') !== 'unsupported') return addPasskeyAndGoOn(args)
   await postponePasskeyOffer(app, visitor)
-  return redirectDocument(redirectToOf(args) ?? '/account', 303)
+  return redirectDocument(redirectToOf(args) ?? args.context.app.config.home, 303)
 }
 
 async function canHoldPasskey(): Promise<boolean> {

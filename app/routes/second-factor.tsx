@@ -18,7 +18,7 @@ export async function loader(
   args: LoaderFunctionArgs,
 ): Promise<RequiredFactorPage & { clientName?: string }> {
   const { page } = unwrap(args, await viewRequiredFactor(args.context.app, args.context.visitor))
-  if (!page) throw redirectDocument(redirectToOf(args) ?? '/account')
+  if (!page) throw redirectDocument(redirectToOf(args) ?? args.context.app.config.home)
   return { ...page, clientName: await loadClientName(args) }
 }
 

@@ -2,7 +2,6 @@ import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import * as z from 'zod'
-import { HOME } from '~/flows/journey/pages'
 import {
   confirmLink,
   declineLink,
@@ -24,13 +23,15 @@ export const meta = titled('title.linked')
 
 export async function loader(args: LoaderFunctionArgs): Promise<LinkQuestion & { next: string }> {
   const question = unwrap(args, await viewLinkQuestion(args.context.app, args.context.visitor))
-  return { ...question, next: redirectToOf(args) ?? HOME }
+  return { ...question, next: redirectToOf(args) ?? args.context.app.config.home }
 }
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
   const { app, visitor } = args.context
   if (args.context.form.get('intent') === 'decline')
-    return submitAndGoOn(args, schema, redirectToOf(args) ?? HOME, () => declineLink(app, visitor))
+    return submitAndGoOn(args, schema, redirectToOf(args) ?? app.config.home, () =>
+      declineLink(app, visitor),
+    )
   const next = redirectToOf(args) ?? LINKED_PAGE
   return submitAndGoOn(args, schema, next, ({ id }) => confirmLink(app, visitor, id))
 }

@@ -25,6 +25,7 @@ import type { Observer } from '~/verification/observer'
 import { stillPending } from '~/verification/pending'
 import { Verifier } from '~/verification/verifier'
 import { botOptions } from './bots'
+import { loadConfig } from './config/load'
 import { chooseIdentityProviders } from './identity-providers'
 import { openKeyring } from './secret'
 import type { Settings } from './settings'
@@ -85,6 +86,7 @@ export async function wire(
 ): Promise<Wired> {
   const { site, languages, themeFiles, warnings: themeWarnings } = loadSite(settings)
   for (const message of settings.misspelled) log.warn(message)
+  const config = await loadConfig(settings.CONFIG_FILE)
   makeDataDir(settings)
   const db = await openDatabase(settings.database)
   if (db.warning) log.warn(db.warning)
@@ -108,6 +110,7 @@ export async function wire(
     site,
     languages,
     policy: policyOf(settings, transports, log),
+    config,
     log,
     db,
     keyring,
@@ -118,7 +121,7 @@ export async function wire(
     }),
     grants: new Grants(keyring),
     authenticators: new Authenticators(keyring),
-    sessions: new Sessions(db, {
+    sessions: new Sessions(db, config.fields, {
       idle: settings.SESSION_IDLE_DAYS * DAY,
       absolute: settings.SESSION_MAX_DAYS * DAY,
     }),

@@ -1,6 +1,7 @@
 import { useLocation } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import type { OpenChangeView } from '~/http/recovery'
+import type { FieldView } from '~/http/user-fields'
 import { journeyUrl } from '~/input/journey'
 import { Page, Verbatim } from './card'
 import { Field } from './field'
@@ -12,6 +13,7 @@ import { NewPasswordField, Username } from './password-field'
 import { OpenChangeNote } from './recovery/open-change-note'
 import { useSite, useTranslator } from './site'
 import { TermsNote } from './terms-note'
+import { isBox, UserFields } from './user-fields'
 
 const wording = {
   signup: { title: 'title.choosePassword', lead: 'onboarding.lead', button: 'onboarding.button' },
@@ -26,6 +28,8 @@ export function PasswordPage({
   openChange,
   needsName,
   clientName,
+  fields = [],
+  fromProvider,
 }: {
   purpose: keyof typeof wording
   target: string
@@ -36,18 +40,22 @@ export function PasswordPage({
   /** Whether the name has to be typed if no password is. */
   needsName?: boolean
   clientName?: string
+  fields?: FieldView[]
+  /** Set for a signup that began at an identity provider, and so has no password. */
+  fromProvider?: { name: string | null }
 }): ReactElement {
   const t = useTranslator()
   const { title, lead, button } = wording[purpose]
   const isNew = purpose === 'signup'
   const { passwordMode } = useSite()
   const [{ pathname }, journey] = [useLocation(), useJourney()]
-  const action = grantId && journeyUrl(pathname, journey, { grant: grantId })
-  const mode = isNew ? passwordMode : 'required'
+  const action =
+    grantId && journeyUrl(pathname, journey, { grant: grantId, for: fromProvider && 'provider' })
+  const mode = fromProvider ? 'off' : isNew ? passwordMode : 'required'
   return (
     <Page
       clientName={clientName}
-      title={t(mode === 'required' ? title : 'title.finishSignup')}
+      title={t(mode === 'required' && !(isNew && fields.length > 0) ? title : 'title.finishSignup')}
       lead={<Message id={lead} values={{ email: <Verbatim>{target}</Verbatim> }} />}
     >
       {openChange && <OpenChangeNote change={openChange} />}
@@ -58,9 +66,11 @@ export function PasswordPage({
             name="name"
             label={t(needsName ? 'field.name' : 'field.nameOptional')}
             autoComplete="name"
+            defaultValue={fromProvider?.name ?? undefined}
             autoFocus
           />
         )}
+        {isNew && <UserFields fields={fields.filter((field) => !isBox(field))} />}
         {mode !== 'off' && <Username address={target} />}
         {mode === 'required' && (
           <NewPasswordField
@@ -74,9 +84,10 @@ export function PasswordPage({
             <p className="soft small">{t('onboarding.passwordOptional')}</p>
           </>
         )}
+        {isNew && <UserFields fields={fields.filter(isBox)} />}
         <Button>{t(button)}</Button>
       </ActionForm>
-      {isNew && <TermsNote />}
+      {isNew && !fields.some(({ type }) => type === 'consent') && <TermsNote />}
     </Page>
   )
 }

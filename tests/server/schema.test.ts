@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto'
 import { readdirSync, readFileSync } from 'node:fs'
 import { expect, inject, test } from 'vitest'
 import { tables } from '~/db/copy'
+import { readSchema } from '../../scripts/schema.js'
 import { startApp, useApp } from '../support/app'
 import { cli } from '../support/process'
 
@@ -47,9 +48,7 @@ const CASCADES = postgresql
 
 test('the migrations make exactly what schema.prisma describes', async () => {
   const expected = { columns: [], indexes: [], cascades: [], tables: [] }
-  for (const [, model, body] of readFileSync('prisma/schema.prisma', 'utf8').matchAll(
-    /^model (\w+) \{([^}]*)\}/gm,
-  )) {
+  for (const [, model, body] of readSchema().matchAll(/^model (\w+) \{([^}]*)\}/gm)) {
     expected.tables.push(model[0].toLowerCase() + model.slice(1))
     for (const [, name, type, optional, rest] of body.matchAll(/^ +(\w+) +(\w+)(\??)(.*)/gm)) {
       if (types[type]) expected.columns.push(`${model}.${name} ${types[type]}${optional}`)

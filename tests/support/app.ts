@@ -6,6 +6,7 @@ import './clock'
 import { driver, ROOMY } from './driver'
 import { watchLocks } from './locks'
 import { dataDir, freePort } from './net'
+import { NO_CONFIG } from './process'
 import { createDatabase } from './services'
 import { startTwoServers } from './two-servers'
 
@@ -18,6 +19,7 @@ export async function newInstallation(settings = {}) {
     DATA_DIR: folder.path,
     ...(postgresql && { DATABASE_URL: await createDatabase(postgresql) }),
     ...ROOMY,
+    ...NO_CONFIG,
     ...settings,
   }
   return { env, folder }

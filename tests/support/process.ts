@@ -8,6 +8,8 @@ import { eventually } from './net'
 
 export const CLI = fileURLToPath(new URL('../../build/app/cli.js', import.meta.url))
 
+export const NO_CONFIG = { CONFIG_FILE: fileURLToPath(new URL('no-config.mjs', import.meta.url)) }
+
 /** As a `command` of `serve`, it gives that process the clock of clock.ts, which `travel` moves. */
 export const WITH_CLOCK = [
   process.execPath,
@@ -20,7 +22,7 @@ export const WITH_CLOCK = [
 
 function launch(command, env, cwd) {
   const child = spawn(command[0], command.slice(1), {
-    env: { PATH: process.env.PATH, HOME: process.env.HOME, ...env },
+    env: { PATH: process.env.PATH, HOME: process.env.HOME, ...NO_CONFIG, ...env },
     cwd: cwd ?? env.DATA_DIR,
     stdio: ['pipe', 'pipe', 'pipe', ...(command === WITH_CLOCK ? ['ipc'] : [])],
   })

@@ -3,6 +3,7 @@ import { hasExpired } from '~/base/time'
 import { hashToken, newId } from '~/base/tokens'
 import type { Tx, User } from '~/db/database'
 import { findAllBy, insertAll } from '~/db/direct'
+import { toStored } from '~/input/fields/values'
 import type { ImportRow } from '~/input/import/row'
 import { addFirstGroups } from '../groups'
 
@@ -45,7 +46,7 @@ export async function createImportedUsers(tx: Tx, rows: ImportRow[]): Promise<vo
   await insertAll(
     tx,
     'User',
-    users.map(({ id, email, name, passwordHash, createdAt = now, verified, disabled }) => ({
+    users.map(({ id, email, name, passwordHash, createdAt = now, verified, disabled, fields }) => ({
       id,
       email,
       name,
@@ -54,6 +55,7 @@ export async function createImportedUsers(tx: Tx, rows: ImportRow[]): Promise<vo
       importedAt: now,
       unverifiedSince: verified ? null : now,
       disabledAt: disabled ? now : null,
+      fieldValues: fields ? toStored(fields) : null,
     })),
   )
   await addFirstGroups(tx, users)

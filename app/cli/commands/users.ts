@@ -12,6 +12,7 @@ import {
 } from '~/flows/admin/accounts'
 import { describe } from '~/http/words'
 import { english } from '~/i18n/catalogues'
+import { isConsent } from '~/input/fields/values'
 import {
   addressArgument,
   commandActor,
@@ -74,6 +75,12 @@ function accountText(account: Account): string {
     ['Language', account.language],
     ['Phone', account.phone],
     ['Groups', account.groups.join(', ') || null],
+    ...Object.entries(account.fields ?? {}).map(([name, value]) => [
+      name,
+      isConsent(value)
+        ? `${value.version}, accepted ${value.acceptedAt}`
+        : (value?.toString() ?? null),
+    ]),
     ['State', account.deletedAt && account.disabledAt ? 'deleted, disabled' : stateOf(account)],
     ['Created', account.createdAt],
     ...(account.deletedAt ? [['Deleted', account.deletedAt]] : []),

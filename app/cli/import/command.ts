@@ -46,7 +46,12 @@ export async function importUsers(path: string, options: ImportOptions): Promise
   const rejections: { line: number; column: string | null; reason: string }[] = []
 
   const totals = await withApp(async ({ app }) => {
-    const file = await openUsersFile(path, encoding, (text) => bar.print(text))
+    const file = await openUsersFile(
+      path,
+      encoding,
+      (text) => bar.print(text),
+      Object.keys(app.config.fields),
+    )
     const record = async (action: AuditAction, detail: string) =>
       dryRun || app.db.write((tx) => audit(tx, commandActor(), action, undefined, detail))
 

@@ -4,9 +4,12 @@ import { pipeline } from 'node:stream/promises'
 import { audit } from '~/accounts/admin/audit-log'
 import { groupsOfEach } from '~/accounts/groups'
 import { hasDisabledUsers, listUsers } from '~/accounts/users'
+import type { FieldValue, FieldValues } from '~/base/config'
 import { messageOf, OperatorError } from '~/base/errors'
 import { counted } from '~/base/time'
+import { fieldsOf } from '~/flows/fields/store'
 import type { Services } from '~/flows/services'
+import { asProperty, isConsent } from '~/input/fields/values'
 import { escapeFormula } from '~/input/import/formula'
 import { commandActor, withApp, type JsonOption } from '../shared'
 
@@ -27,7 +30,8 @@ const COLUMNS = [
 ] as const
 
 type Column = (typeof COLUMNS)[number]
-type Row = Record<Column, string | string[] | boolean | null>
+type Cell = FieldValue | string[] | undefined
+type Row = Record<Column, Cell> & { fields: FieldValues }
 
 async function* pagesOfRows(app: Services): AsyncGenerator<Row[]> {
   for (let after: string | undefined = ''; after !== undefined;) {
@@ -48,13 +52,14 @@ async function* pagesOfRows(app: Services): AsyncGenerator<Row[]> {
       groups: groups.get(user.id) ?? [],
       created_at: user.createdAt.toISOString(),
       disabled: !!user.disabledAt,
+      fields: fieldsOf(app, user),
     }))
     after = users.at(-1)?.email
   }
 }
 
-function toCsvCell(value: Row[Column]): string {
-  const text = escapeFormula(String(value ?? ''))
+function toCsvCell(value: Cell): string {
+  const text = escapeFormula(isConsent(value) ? JSON.stringify(value) : String(value ?? ''))
   return /[",;\s]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text
 }
 
@@ -80,14 +85,16 @@ export async function exportUsers(file: string | undefined, options: ExportOptio
       disabled: await app.db.read(hasDisabledUsers),
     }
     const columns = COLUMNS.filter((name) => wanted[name as keyof typeof wanted] !== false)
-    const toLine = (row: Row) =>
-      asJson
-        ? `${JSON.stringify(row, columns)}\n`
-        : `${columns.map((name) => toCsvCell(row[name])).join()}\n`
+    const header = [...columns, ...Object.keys(app.config.fields).map((name) => `fields.${name}`)]
+    function toLine(row: Row): string {
+      const ours = Object.fromEntries(columns.map((name) => [name, row[name]]))
+      if (asJson) return `${JSON.stringify({ ...ours, ...asProperty(row.fields) })}\n`
+      return `${[...Object.values(ours), ...Object.values(row.fields)].map(toCsvCell).join()}\n`
+    }
 
     async function* text(): AsyncGenerator<string> {
       // Excel reads a file as UTF-8 only if it starts with a byte-order mark.
-      if (!asJson) yield `${file ? '\ufeff' : ''}${columns.join()}\n`
+      if (!asJson) yield `${file ? '\ufeff' : ''}${header.join()}\n`
       for await (const rows of pagesOfRows(app)) {
         total += rows.length
         yield rows.map(toLine).join('')

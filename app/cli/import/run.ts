@@ -69,7 +69,7 @@ export async function runImport(
     if (!found.ok) return found
     const needsOrder = orderShownBy(found.values.created_at ?? '') === null
     const order = options.dateOrder ?? (needsOrder ? await file.findDateOrder() : undefined)
-    const parsed = parseRow(found.values, order)
+    const parsed = parseRow(found.values, order, app.config.fields)
     if (!parsed.ok) return parsed
     const refusal = await checkRow(app, parsed.row)
     if (refusal) return refusal

@@ -1,5 +1,6 @@
 import { PrismaPg } from '@prisma/adapter-pg'
 import pg from 'pg'
+import { isHookError } from '~/base/errors'
 import { isRefusal } from '~/base/outcome'
 import { MINUTE } from '~/base/time'
 import type { Engine, Tx, Work } from '../database'
@@ -96,7 +97,7 @@ export async function openPostgresql(url: string, connections: number): Promise<
         onlyLock(lock),
       )
     } catch (error) {
-      if (!(error instanceof NeedsSerializable)) throw error
+      if (!((isHookError(error) ? error.cause : error) instanceof NeedsSerializable)) throw error
       return write(async (tx) => {
         await tx.$lock(lock)
         return work(tx)

@@ -4,11 +4,15 @@ import { recordChange } from '~/accounts/earlier-values'
 import { groupsOf } from '~/accounts/groups'
 import { disconnectClient, listConnectedApps, type ConnectedApp } from '~/accounts/openid/grants'
 import { updateUser, type User } from '~/accounts/users'
+import type { FieldValues } from '~/base/config'
 import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { describeActivity } from '~/i18n/descriptions'
 import type { Translator } from '~/i18n/translator'
 import { displayAddress } from '~/input/address'
+import { asProperty, fromStored } from '~/input/fields/values'
+import { fieldsOf } from '../fields/store'
+import { runInTransaction } from '../hooks'
 import { hasPassword } from '../joining/password-policy'
 import { exportSections } from '../own-data'
 import { recordAndNotify, describeActor } from '../record-and-notify'
@@ -26,6 +30,7 @@ export interface Account
     Pick<User, 'id' | 'email' | 'name' | 'language' | 'createdAt' | 'importedAt'>,
     Pick<User, 'deletedAt' | 'disabledAt' | 'unverifiedSince'>,
     ExportedWaysIn {
+  fields?: FieldValues
   groups: string[]
   connectedApps: ConnectedApp[]
   sessions: { id: string; device: string; ip: string; createdAt: Date; lastUsedAt: Date }[]
@@ -55,6 +60,7 @@ export async function describeAccount(
     deletedAt: user.deletedAt,
     importedAt: user.importedAt,
     unverifiedSince: user.unverifiedSince,
+    ...asProperty(fieldsOf(app, user)),
     groups: await groupsOf(tx, id),
     ...(await exportWaysIn(tx, user)),
     connectedApps: await listConnectedApps(tx, id),
@@ -76,6 +82,7 @@ export interface AccountView {
   /** The account lists only those that were used last. */
   hasMoreSessions: boolean
   strongSession: boolean
+  lacksFields: boolean
   hasPassword: boolean
 }
 
@@ -104,6 +111,7 @@ export function viewAccount(
       sessionId: owner.session.id,
       hasMoreSessions,
       strongSession: owner.session.strong,
+      lacksFields: owner.session.lacksFields,
       hasPassword: hasPassword(app, owner.user),
     }
   })
@@ -143,6 +151,10 @@ export function downloadData(
     await recordAndNotify(app, tx, user, 'data-downloaded', visitor)
     const own: Record<string, unknown> = {}
     for (const [name, read] of Object.entries(exportSections)) own[name] = await read(tx, user.id)
-    return { ok: true, account: { ...(await describeAccount(app, tx, user, visitor.t)), ...own } }
+    const added = (await runInTransaction(app, tx, 'exportData', user)) as object | undefined
+    const account = await describeAccount(app, tx, user, visitor.t)
+    // Also those that are no longer declared, since they are still kept.
+    const fields = asProperty({ ...account.fields, ...fromStored(user.fieldValues) })
+    return { ok: true, account: { ...account, ...fields, ...own, ...added } }
   })
 }

@@ -1,8 +1,10 @@
 // The forms on the console's page about an account.
 import { findUserEvenIfDeleted } from '~/accounts/users'
 import { refuse, refuseOperator, type Outcome } from '~/base/outcome'
+import type { Typed } from '~/input/fields/parse'
 import { GROUP_NAME_RULE, parseGroup } from '~/input/group'
 import { checkAddressAllowed } from '../address-policy'
+import { changeFieldsByForm } from '../fields/operator'
 import type { Services, Visitor } from '../services'
 import { asAdmin } from './access'
 import { addToGroup, changeAccount, isAccountChange, recover, removeFromGroup } from './accounts'
@@ -12,13 +14,15 @@ export interface UserChange {
   /** The new address for `recover`, and the present one to confirm `delete`. */
   email?: string
   group: string
+  /** The whole form, for its user fields. */
+  typed: Typed
 }
 
 export async function changeUser(
   app: Services,
   visitor: Visitor,
   id: string,
-  { intent, email, group: typedGroup }: UserChange,
+  { intent, email, group: typedGroup, typed }: UserChange,
 ): Promise<Outcome> {
   const movesTo = intent === 'recover' && email
   const notAllowed = movesTo && (await checkAddressAllowed(app.policy, movesTo, { isNew: true }))
@@ -30,6 +34,7 @@ export async function changeUser(
     if (intent === 'delete' && email !== user.email)
       return refuseOperator("Type the account's address to confirm.", 'email')
     if (isAccountChange(intent)) return changeAccount(app, tx, actor, user, intent)
+    if (intent === 'fields') return changeFieldsByForm(app, tx, actor, user, typed)
     if (intent === 'recover') return recover(app, tx, actor, user, email)
     if (intent !== 'add-group' && intent !== 'remove-group') return refuse('not-found')
     const group = parseGroup(typedGroup)

@@ -6,11 +6,17 @@ import { journeyUrl, type Journey } from '~/input/journey'
 import { withQuery } from '~/input/redirect'
 
 export const HOME = '/account'
+export const ONBOARDING_PAGE = '/onboarding'
 export const SECOND_FACTOR_PAGE = '/two-factor'
 
 /** Of a verification or a grant. */
 export function journeyOf({ target, redirectTo }: Pick<Grant, 'target' | 'redirectTo'>): Journey {
   return { email: target.includes('@') ? displayAddress(target) : undefined, redirectTo }
+}
+
+/** The last step of a signup that began at an identity provider. It takes no password. */
+export function isAfterProvider({ purpose, proof }: Grant): boolean {
+  return purpose === 'signup' && proof !== null
 }
 
 /** The URL names the grant, which tells two tabs apart, and has the journey for when it has ended. */
@@ -20,11 +26,8 @@ export function grantPage(path: string, grant: Grant): string {
   const email = grant.proof === 'provider' ? undefined : journeyOf(grant).email
   // A proxy has only a few kB for the header that redirects here.
   const redirectTo = (grant.redirectTo?.length ?? 0) > SIZES.keptRedirect ? null : grant.redirectTo
-  return journeyUrl(
-    path,
-    { email, redirectTo },
-    { grant: grant.id, for: grant.passwordHash && 'reset' },
-  )
+  const follows = isAfterProvider(grant) ? 'provider' : grant.passwordHash && 'reset'
+  return journeyUrl(path, { email, redirectTo }, { grant: grant.id, for: follows })
 }
 
 /** This browser has signed in at a provider. The page asks whether to link that identity. */

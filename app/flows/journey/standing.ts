@@ -7,11 +7,11 @@ import { displayAddress } from '~/input/address'
 import { journeyUrl, type Journey } from '~/input/journey'
 import { purposes } from '~/verification/purposes'
 import type { Issued } from '~/verification/rows'
-import { checkSecondFactorPassed, viaSecondFactor } from '../joining/second-factor-policy'
 import type { Services, Visitor } from '../services'
 import { findSession } from '../session'
 import { stories } from '../stories'
 import { confirmLinkPage, grantPage, HOME, journeyOf, SECOND_FACTOR_PAGE } from './pages'
+import { viaRequiredSteps } from './required-steps'
 
 export interface Standing {
   state:
@@ -52,10 +52,8 @@ export async function findProgress(
 ): Promise<Standing | undefined> {
   const isTheirs = (address: string) => !email || displayAddress(address) === email
   const session = await findSession(app, tx, visitor)
-  if (session && isTheirs(session.user.email) && session.createdAt >= since) {
-    const next = checkSecondFactorPassed(app, session) ? viaSecondFactor(redirectTo) : redirectTo
-    return { state: 'done', next: next ?? HOME }
-  }
+  if (session && isTheirs(session.user.email) && session.createdAt >= since)
+    return { state: 'done', next: viaRequiredSteps(app, session, redirectTo) }
   const grants = await app.grants.list(tx, { browser: visitor.browser })
   const grant = email ? grants.find(({ target }) => isTheirs(target)) : undefined
   const page =

@@ -5,7 +5,7 @@ import { fromNow, hasExpired, SECOND } from '~/base/time'
 import { parseAddress } from '~/input/address'
 import { isWebUri, originOf } from '~/input/openid'
 import { withQuery } from '~/input/redirect'
-import { checkSecondFactorPassed, secondFactorPage } from '../joining/second-factor-policy'
+import { checkStepsDone, viaRequiredSteps } from '../journey/required-steps'
 import type { Services, Visitor } from '../services'
 import { checkInGroup, findSession, type Session } from '../session'
 import { methodsOf } from './claims'
@@ -98,7 +98,7 @@ export function authorize(
     if (hintedUserId && hintedUserId !== session.user.id)
       return +session.createdAt >= askedAt ? { kind: 'other-account' } : signIn(true)
     if (!resume && needsChoice(session, query)) return signIn()
-    if (checkSecondFactorPassed(app, session)) return detour(secondFactorPage(back()))
+    if (checkStepsDone(app, session)) return detour(viaRequiredSteps(app, session, back()))
     if (client.groups.length > 0 && checkInGroup(session, client.groups)) {
       const loginUrl = withQuery('/login', { redirectTo: back() })
       return { kind: 'not-in-group', client, email: session.user.email, loginUrl }

@@ -3,9 +3,13 @@ import { groupsOf } from '~/accounts/groups'
 import { findGrant, OFFLINE_ACCESS, type OpenIdGrant } from '~/accounts/openid/grants'
 import type { SessionProof } from '~/accounts/sessions'
 import { findUser } from '~/accounts/users'
+import { HookError } from '~/base/errors'
 import { hasExpired } from '~/base/time'
 import type { Tx } from '~/db/database'
+import { STANDARD_CLAIMS } from '~/input/fields/claims'
+import { filterFields, isEmpty } from '~/input/fields/values'
 import { checkCanSignIn } from '../admit'
+import { runOutside, toHookUser } from '../hooks'
 import { checkSecondFactorPassed } from '../joining/second-factor-policy'
 import type { Services } from '../services'
 import type { Session } from '../session'
@@ -46,6 +50,26 @@ export async function findClaims(app: Services, tx: Tx, id: string): Promise<Cla
     name: name ?? undefined,
     groups: await groupsOf(tx, id),
   }
+}
+
+/** The fields that are marked as claims, and what the hook `claims` adds. */
+export async function findOwnClaims(app: Services, id: string, clientId: string): Promise<object> {
+  const fields = filterFields(app.config.fields, ({ claim }) => claim)
+  if (isEmpty(fields) && !app.config.hooks.claims) return {}
+  const user = await app.db.read(async (tx) => {
+    const found = await findUser(tx, { id })
+    return found && toHookUser(app, tx, found)
+  })
+  if (!user) return {}
+  const fromFields = Object.keys(fields).map((name) => [name, user.fields[name]] as const)
+  const added = (await runOutside(app, 'claims', { user, clientId })) ?? {}
+  if (typeof added !== 'object' || Array.isArray(added))
+    throw new HookError('The hook claims must return an object, or nothing')
+  const claims = new Map<string, unknown>([...fromFields, ...Object.entries(added)])
+  for (const name of STANDARD_CLAIMS)
+    if (claims.delete(name))
+      app.log.warn(`The hook claims returned the standard claim "${name}", which was ignored`)
+  return Object.fromEntries([...claims].filter(([, value]) => value !== null))
 }
 
 /** Asked at every use of a token, so that a rule that came after the sign-in applies too. */

@@ -1,11 +1,19 @@
 // Erasing for good. While an account has an open link, its removed ways in are kept, and so is the
 // account itself if it was deleted.
-import { setImmediate as yieldToRequests } from 'node:timers/promises'
-import { deleteTakeBack, hasOpenTakeBack, listExpiredTakeBacks } from '~/accounts/take-backs'
+import {
+  deleteTakeBack,
+  hasOpenTakeBack,
+  listExpiredTakeBacks,
+  type TakeBack,
+} from '~/accounts/take-backs'
 import { deleteUser, findUserEvenIfDeleted, type User } from '~/accounts/users'
+import { isHookError } from '~/base/errors'
+import { HOUR } from '~/base/time'
 import type { Tx } from '~/db/database'
+import { charge, recentCharges } from '~/db/ledger'
 import { endEverything, endPending } from '~/verification/pending'
 import { emitEvent } from '../events'
+import { runInTransaction } from '../hooks'
 import type { Services } from '../services'
 import { eraseRemovedWaysIn, removeAllWaysIn } from '../ways-in/all'
 
@@ -13,6 +21,7 @@ const BATCH = 20
 
 /** At once, whatever links are open. */
 export async function eraseAccount(app: Services, tx: Tx, user: User): Promise<void> {
+  await runInTransaction(app, tx, 'beforeErase', user)
   // Not every kind has rows that go with the account's.
   await removeAllWaysIn(app, tx, user)
   await eraseRemovedWaysIn(app, tx, user.id)
@@ -31,16 +40,32 @@ export async function eraseUnlessRestorable(app: Services, tx: Tx, userId: strin
   await eraseRemovedWaysIn(app, tx, userId)
 }
 
+/** False if the hook `beforeErase` has failed for its account in the last hour. */
+async function closeExpiredLink(app: Services, takeBack: TakeBack): Promise<boolean> {
+  const failures = `erase:${takeBack.userId}`
+  try {
+    return await app.db.write(async (tx) => {
+      if ((await recentCharges(tx, failures, HOUR, 1)).length > 0) return false
+      await deleteTakeBack(tx, takeBack)
+      await eraseUnlessRestorable(app, tx, takeBack.userId)
+      return true
+    })
+  } catch (error) {
+    if (!isHookError(error)) throw error
+    app.log.error({ err: error.cause, userId: takeBack.userId }, error.message)
+    await app.db.write((tx) => charge(tx, failures))
+    return false
+  }
+}
+
 /** Erases what was kept for links that have now expired. */
 export async function sweepExpiredLinks(app: Services, stop: AbortSignal): Promise<void> {
-  for (let count = BATCH; count === BATCH && !stop.aborted; await yieldToRequests()) {
-    count = await app.db.write(async (tx) => {
-      const expired = await listExpiredTakeBacks(tx, BATCH)
-      for (const takeBack of expired) {
-        await deleteTakeBack(tx, takeBack)
-        await eraseUnlessRestorable(app, tx, takeBack.userId)
-      }
-      return expired.length
-    })
+  for (let postponed = 0, count = BATCH; count === BATCH;) {
+    const expired = await app.db.read((tx) => listExpiredTakeBacks(tx, BATCH, postponed))
+    count = expired.length
+    for (const takeBack of expired) {
+      if (stop.aborted) return
+      if (!(await closeExpiredLink(app, takeBack))) postponed++
+    }
   }
 }

@@ -3,14 +3,16 @@ import { findEarlierValue, forgetEarlierValues } from '~/accounts/earlier-values
 import { listSnapshots, writeSnapshot, type Snapshot } from '~/accounts/take-backs'
 import { updateUser, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
+import { restoreFields, snapshotFields } from '../fields/store'
 import type { Services } from '../services'
 import { restoreWaysIn, snapshotWaysIn, withoutWaysIn } from '../ways-in/all'
 
-/** The account as it is now. If a weak session has changed a name or the language, it has the earlier one. */
+/** The account as it is now. If a weak session has changed a detail such as the name, it has the earlier one. */
 export async function takeSnapshot(app: Services, tx: Tx, user: User): Promise<Snapshot> {
   return {
     name: await findEarlierValue(tx, user.id, 'name', user.name),
     language: await findEarlierValue(tx, user.id, 'language', user.language),
+    fields: await snapshotFields(app, tx, user),
     ...(await snapshotWaysIn(app, tx, user)),
   }
 }
@@ -23,8 +25,8 @@ export async function restoreSnapshot(
 ): Promise<User> {
   await restoreWaysIn(app, tx, user, snapshot)
   await forgetEarlierValues(tx, user.id)
-  const { name, language } = snapshot
-  return updateUser(tx, user, { name, language })
+  const { name, language, fields } = snapshot
+  return restoreFields(app, tx, await updateUser(tx, user, { name, language }), fields)
 }
 
 /** For a way in that the operator removes. No open link asks for it any more, or brings it back. */

@@ -1,37 +1,27 @@
 // An identity provider has named an address that it does not run, so we send our own code. Whether
 // that signs in or signs up, only the mail tells.
-import { findHolderId, findLinkedUser } from '~/accounts/sso/identities'
 import { userIdOf } from '~/accounts/users'
 import type { Tx } from '~/db/database'
 import type { Issued } from '~/verification/rows'
-import { admit } from '../admit'
 import { checkSignupNotClosed } from '../joining/signup-policy'
 import { confirmLinkPage } from '../journey/pages'
 import { composeSignIn, signInByMail } from '../magic-link'
 import type { Services, Step, Visitor } from '../services'
 import { composeSignup } from '../signup'
 import type { Story } from '../story'
-import { registerAfterProvider } from './sign-up'
+import { beginSignup } from './sign-up'
 
 /**
  * The identity is linked only in the browser that signed in with it. Anyone can claim an address
  * at some provider, and must not get into the account that its owner makes by opening our link.
  */
 async function signUp(app: Services, tx: Tx, issued: Issued, visitor: Visitor): Promise<Step> {
-  const { target: email, redirectTo } = issued
+  const { id, target, redirectTo } = issued
   const found = await app.ssoSteps.find(tx, { kind: 'identity', browser: issued.browser })
-  const name = found?.email === email ? found.name : null
-  const isOwn =
-    issued.browser === visitor.browser &&
-    found?.email === email &&
-    !(await findLinkedUser(tx, found.identity)) &&
-    !(await findHolderId(tx, found.identity))
-  const waiting = isOwn ? found : undefined
-  const created = await registerAfterProvider(app, tx, { ...waiting, name, email }, visitor)
-  if (!created.ok) return created
-  if (waiting) await app.ssoSteps.delete(tx, waiting)
-  const next = waiting ? redirectTo : confirmLinkPage(redirectTo)
-  return admit(app, tx, created.user, visitor, { way: 'signed-up', redirectTo: next })
+  const named = found?.email === target ? found : undefined
+  const waysIn = named && issued.browser === visitor.browser ? named.id : null
+  const proved = { id, target, redirectTo, proof: 'inbox', waysIn } as const
+  return beginSignup(app, tx, proved, named?.name ?? null, visitor)
 }
 
 export const providerAddress: Story = {

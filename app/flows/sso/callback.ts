@@ -18,7 +18,7 @@ import type { Services, Step, Visitor } from '../services'
 import { asOwner } from '../session'
 import { keyOf } from '../ways-in/kind'
 import { LINKED_PAGE, linkIdentity } from './link'
-import { registerAfterProvider } from './sign-up'
+import { beginSignup } from './sign-up'
 
 /** A refusal, with what its page needs to offer another way in. */
 export interface Setback extends Refusal {
@@ -50,11 +50,12 @@ async function signIn(
 ): Promise<Result> {
   const { identity, email } = who
   const notAllowed = email && (await checkAddressAllowed(app.policy, email, { isNew: true }))
-  const entry = { waysIn: [keyOf('linked-account', identity.id)], redirectTo }
+  const waysIn = [keyOf('linked-account', identity.id)]
 
   const result = await app.db.write(async (tx) => {
     const user = await findLinkedUser(tx, identity)
-    if (user) return admit(app, tx, user, visitor, { ...entry, way: 'signed-in-provider' })
+    if (user)
+      return admit(app, tx, user, visitor, { way: 'signed-in-provider', waysIn, redirectTo })
     // If the holder has a link at this very address, the steps below lead to a mail with that link.
     const holderId = await findHolderId(tx, identity)
     if (holderId && holderId !== (await findOldestTakeBack(tx, email ?? ''))?.userId)
@@ -62,13 +63,13 @@ async function signIn(
     if (notAllowed) return notAllowed
     // Only someone who has proved the address may learn whether it has an account.
     const status = email && ownsEmail ? await addressStatus(tx, email) : undefined
+    const id = newId()
+    await app.ssoSteps.store(tx, { id, kind: 'identity', browser: visitor.browser }, who)
     if (email && status === 'free') {
-      const created = await registerAfterProvider(app, tx, { ...who, email }, visitor)
-      if (!created.ok) return created
-      return admit(app, tx, created.user, visitor, { ...entry, way: 'signed-up-provider' })
+      const proved = { target: email, redirectTo, proof: 'provider', waysIn: id } as const
+      return beginSignup(app, tx, proved, who.name, visitor)
     }
     // An account that has the address is never linked for that alone.
-    await app.ssoSteps.store(tx, { id: newId(), kind: 'identity', browser: visitor.browser }, who)
     return { hasAccount: status === 'taken' }
   })
   if ('ok' in result) return result

@@ -1,21 +1,76 @@
-import { storeIdentity, type NewIdentity } from '~/accounts/sso/identities'
-import type { User } from '~/accounts/users'
-import type { Outcome } from '~/base/outcome'
-import type { Tx } from '~/db/database'
+// Making an account without a password, for an address that a provider or our own mail has proved.
+import { findHolderId, findLinkedUser, storeIdentity } from '~/accounts/sso/identities'
+import type { Grant, Tx } from '~/db/database'
+import { isEmpty, personsFields } from '~/input/fields/values'
+import { admit } from '../admit'
 import { checkCanSignUp } from '../joining/signup-policy'
-import type { Services, Visitor } from '../services'
-import { registerAccount } from '../signup'
+import { confirmLinkPage, grantPage, ONBOARDING_PAGE } from '../journey/pages'
+import type { Services, Step, Visitor } from '../services'
+import { registerAccount, type NewAccount } from '../signup'
+import { keyOf } from '../ways-in/kind'
 
-/** Makes an account without a password for a proved address, and links the identity if one is given. */
-export async function registerAfterProvider(
+/** `waysIn` is the id of the step that holds the identity, if that is to be linked. */
+type Proved = Pick<Grant, 'target' | 'redirectTo' | 'proof' | 'waysIn'>
+
+/** Only in the browser that signed in with it. */
+export function findWaitingIdentity(
   app: Services,
   tx: Tx,
-  { email, name, identity }: { email: string; name: string | null; identity?: NewIdentity },
+  { waysIn }: Proved,
+  { browser }: Visitor,
+): ReturnType<typeof app.ssoSteps.find<'identity'>> {
+  return app.ssoSteps.find(tx, { id: waysIn ?? '', kind: 'identity', browser })
+}
+
+export async function finishSignup(
+  app: Services,
+  tx: Tx,
+  proved: Proved,
+  { name, fields }: Pick<NewAccount, 'name' | 'fields'>,
   visitor: Visitor,
-): Promise<Outcome<{ user: User }>> {
+): Promise<Step> {
+  const { target: email, redirectTo, proof } = proved
   const created =
     (await checkCanSignUp(app, tx, email)) ??
-    (await registerAccount(app, tx, { email, name, passwordHash: null }, visitor))
-  if (created.ok && identity) await storeIdentity(tx, created.user.id, identity)
-  return created
+    (await registerAccount(app, tx, { email, name, fields, passwordHash: null }, visitor))
+  if (!created.ok) return created
+  const { user } = created
+  const waiting = await findWaitingIdentity(app, tx, proved, visitor)
+  if (
+    !waiting ||
+    (await findLinkedUser(tx, waiting.identity)) ||
+    (await findHolderId(tx, waiting.identity))
+  )
+    return admit(app, tx, user, visitor, {
+      way: 'signed-up',
+      redirectTo: confirmLinkPage(redirectTo),
+    })
+
+  await storeIdentity(tx, user.id, waiting.identity)
+  await app.ssoSteps.delete(tx, waiting)
+  if (proof === 'inbox') return admit(app, tx, user, visitor, { way: 'signed-up', redirectTo })
+  const waysIn = [keyOf('linked-account', waiting.identity.id)]
+  return admit(app, tx, user, visitor, { way: 'signed-up-provider', waysIn, redirectTo })
+}
+
+/** Makes the account at once, or first leads to the form with the user fields if there are any. */
+export async function beginSignup(
+  app: Services,
+  tx: Tx,
+  proved: Proved & { id?: string; proof: 'provider' | 'inbox' },
+  name: string | null,
+  visitor: Visitor,
+): Promise<Step> {
+  if (isEmpty(personsFields(app.config.fields)))
+    return finishSignup(app, tx, proved, { name, fields: {} }, visitor)
+  const refusal = await checkCanSignUp(app, tx, proved.target)
+  if (refusal) return refusal
+  const grant = await app.grants.give(tx, {
+    ...proved,
+    waysIn: proved.waysIn ?? undefined,
+    purpose: 'signup',
+    subject: null,
+    browser: visitor.browser,
+  })
+  return { ok: true, next: grantPage(ONBOARDING_PAGE, grant) }
 }

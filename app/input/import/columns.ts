@@ -20,10 +20,17 @@ const HEADERS = {
   is_active: 'isactive active enabled',
 }
 
-export type Field = keyof typeof HEADERS
+/** One of ours, or a user field of the configuration. */
+export type Field = keyof typeof HEADERS | `fields.${string}`
 
 /** A row's cells, by field. */
 export type Values = Partial<Record<Field, string>>
+
+interface Match {
+  field: Field
+  /** The lower, the better. */
+  rank: number
+}
 
 const spellings = Object.entries(HEADERS).flatMap(([field, headers]) =>
   headers.split(' ').map((spelling, rank) => ({ field: field as Field, spelling, rank })),
@@ -32,11 +39,15 @@ const spellings = Object.entries(HEADERS).flatMap(([field, headers]) =>
 /** Shorter ones are a typo away from other words. */
 const LONG_ENOUGH_FOR_TYPOS = 9
 
-function findSpelling(header: string): (typeof spellings)[number] | undefined {
-  const plain = header
+function plainOf(header: string): string {
+  return header
     .normalize('NFKD')
     .toLowerCase()
-    .replace(/\(.*?\)|[^a-z]/g, '')
+    .replace(/\(.*?\)|[^a-z0-9]/g, '')
+}
+
+function findSpelling(header: string): Match | undefined {
+  const plain = plainOf(header).replace(/\d/g, '')
   return (
     spellings.find(({ spelling }) => spelling === plain) ??
     spellings.find(
@@ -44,6 +55,17 @@ function findSpelling(header: string): (typeof spellings)[number] | undefined {
         rank === 0 && spelling.length >= LONG_ENOUGH_FOR_TYPOS && countTypos(plain, spelling) <= 1,
     )
   )
+}
+
+/** `fields.company`, or `company` where that is none of ours: a column `active` must go on disabling. */
+function findUserField(header: string, names: string[]): Match | undefined {
+  const spelled = (name: string) => [`fields.${name}`, ...(findSpelling(header) ? [] : [name])]
+  for (const read of [(text: string) => text.trim(), plainOf])
+    for (const name of names) {
+      const rank = spelled(name).map(read).indexOf(read(header))
+      if (rank >= 0) return { field: `fields.${name}`, rank }
+    }
+  return undefined
 }
 
 export interface Columns {
@@ -54,11 +76,12 @@ export interface Columns {
   repeated?: string
 }
 
-export function matchColumns(headers: string[]): Columns {
+export function matchColumns(headers: string[], userFields: string[] = []): Columns {
   const columns: Columns = { positions: new Map(), ignored: [] }
   const ranks = new Map<Field, number>()
   headers.forEach((header, position) => {
-    const found = header.length < 100 ? findSpelling(header) : undefined
+    const found =
+      header.length < 100 ? (findUserField(header, userFields) ?? findSpelling(header)) : undefined
     if (!found) return
     const earlier = ranks.get(found.field) ?? Infinity
     if (found.rank === earlier) columns.repeated = header.trim()

@@ -1,7 +1,10 @@
 // One row of an imported file, from its cells to the values of an account.
+import type { FieldValues, UserFields } from '~/base/config'
 import { isRefusal, refuseOperator, type Outcome, type Refusal } from '~/base/outcome'
 import { DAY, fromNow } from '~/base/time'
 import { parseAddress } from '../address'
+import { parseFieldValues, type ParsedFields } from '../fields/parse'
+import { asProperty } from '../fields/values'
 import { GROUP_NAME_RULE, parseGroup } from '../group'
 import { parseName } from '../name'
 import type { Field, Values } from './columns'
@@ -17,6 +20,7 @@ export interface ImportRow {
   disabled: boolean
   groups: string[]
   createdAt?: Date
+  fields?: FieldValues
 }
 
 /** An id travels in URLs, in headers and in OpenID tokens. */
@@ -35,6 +39,11 @@ export function quote(text: string): string {
 /** The cell, unless it is one of the ways in which a database writes "no value". */
 function given(cell = ''): string | undefined {
   return NOTHING.test(cell) ? undefined : cell
+}
+
+/** "Null" and "None" are also names. */
+function textOf(cell = ''): string {
+  return /^(NULL|\\N)$/.test(cell) ? '' : cell
 }
 
 /** A date counts as yes, as in a column `confirmed_at`. */
@@ -74,8 +83,34 @@ function readCreatedAt(cell: string | undefined, order?: DateOrder): Date | unde
   return refuseOperator(`${quote(cell)} ${problem}.`, 'created_at')
 }
 
+/** A consent is JSON, as the export writes it. A bare "true" would have no version and no time. */
+function readConsent(cell = ''): unknown {
+  if (!given(cell) || NO.test(cell)) return null
+  try {
+    return JSON.parse(cell)
+  } catch {
+    return cell
+  }
+}
+
+function readFields(values: Values, fields: UserFields): ParsedFields {
+  const read: Record<string, unknown> = {}
+  for (const [name, { type }] of Object.entries(fields)) {
+    const column = `fields.${name}` as const
+    const flag = type === 'checkbox' && readFlag(values, column)
+    if (isRefusal(flag)) return flag
+    if (type === 'checkbox') read[name] = flag
+    else read[name] = (type === 'consent' ? readConsent : textOf)(values[column])
+  }
+  return parseFieldValues(fields, read)
+}
+
 /** A refusal's `field` is the column at fault. */
-export function parseRow(values: Values, order?: DateOrder): Outcome<{ row: ImportRow }> {
+export function parseRow(
+  values: Values,
+  order?: DateOrder,
+  userFields: UserFields = {},
+): Outcome<{ row: ImportRow }> {
   const email = parseAddress(values.email ?? '')
   if (!email.ok && email.reason === 'address-empty') return refuseOperator('It is empty.', 'email')
   if (!email.ok) return { ...email, field: 'email' }
@@ -90,9 +125,8 @@ export function parseRow(values: Values, order?: DateOrder): Outcome<{ row: Impo
       'id',
     )
 
-  // "Null" and "None" are also names.
   const typedName = values.name || `${values.first_name ?? ''} ${values.last_name ?? ''}`
-  const name = parseName(/^(NULL|\\N)$/.test(typedName) ? '' : typedName)
+  const name = parseName(textOf(typedName))
   if (!name.ok) return { ...name, field: 'name' }
   if (name.value?.includes('\ufffd'))
     return refuseOperator(
@@ -111,6 +145,9 @@ export function parseRow(values: Values, order?: DateOrder): Outcome<{ row: Impo
   const createdAt = readCreatedAt(given(values.created_at), order)
   if (isRefusal(createdAt)) return createdAt
 
+  const fields = readFields(values, userFields)
+  if (!fields.ok) return fields
+
   const hash = given(values.password_hash)
   const row = {
     email: email.value,
@@ -122,6 +159,7 @@ export function parseRow(values: Values, order?: DateOrder): Outcome<{ row: Impo
     disabled: disabled === true || active === false,
     groups,
     createdAt,
+    ...asProperty(fields.values),
   }
   return { ok: true, row }
 }

@@ -20,7 +20,7 @@ export interface Endpoint<Input = never> {
   /** The name of its method in a generated client. */
   name: string
   summary: string
-  method: 'get' | 'post' | 'put' | 'delete'
+  method: 'get' | 'post' | 'put' | 'patch' | 'delete'
   path: string
   scope: Scope
   input?: z.ZodType<Input> & z.ZodObject

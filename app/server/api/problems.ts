@@ -47,7 +47,14 @@ const requestCodes: Partial<Record<MessageKey, string>> = {
 }
 
 export function fromRefusal(refusal: Refusal, t: Translator): Problem {
-  const { reason, count, waitMs } = refusal
+  const { reason, count, waitMs, errors } = refusal
+  if (errors) {
+    const issues = errors.map((one) => ({
+      path: ['fields', one.field ?? ''],
+      message: describe(one).text,
+    }))
+    return fromIssues(issues, t)
+  }
   const { text, status: usual } = describe(refusal, t)
   const [code, status] = renamed[reason] ?? [reason, usual]
   const triesLeft = code === 'code-wrong' ? count : code === 'code-locked' ? 0 : undefined
@@ -60,7 +67,10 @@ export function fromRefused({ status, key, values }: Refused, t: Translator): Pr
   return { status, code: requestCodes[key] ?? 'invalid-request', detail: t(key, values), waitMs }
 }
 
-export function fromIssues(issues: z.core.$ZodIssue[], t: Translator): Problem {
+export function fromIssues(
+  issues: Pick<z.core.$ZodIssue, 'path' | 'message'>[],
+  t: Translator,
+): Problem {
   const errors = issues.map(({ path, message }) => ({ field: path.join('.'), message }))
   return { status: 400, code: 'invalid-request', detail: t('request.invalid'), errors }
 }

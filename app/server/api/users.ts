@@ -4,18 +4,31 @@ import { countMessage, type ApiKey } from '~/accounts/api-keys'
 import { groupsOfEach } from '~/accounts/groups'
 import { findUserEvenIfDeleted, listUsers, type User } from '~/accounts/users'
 import { ACCOUNT } from '~/base/limits'
-import { refuse, type Outcome } from '~/base/outcome'
+import { isRefusal, refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { checkAddressAllowed } from '~/flows/address-policy'
 import { changeAccount, replaceGroups, type AccountChange } from '~/flows/admin/accounts'
+import { changeFields } from '~/flows/fields/operator'
+import { fieldsOf } from '~/flows/fields/store'
 import { invite } from '~/flows/joining/invite'
 import type { Services } from '~/flows/services'
 import { parseAddress } from '~/input/address'
+import { asProperty } from '~/input/fields/values'
 import { GROUP_NAME_RULE, parseGroup } from '~/input/group'
 import { endpoint, type AnyEndpoint, type Call } from './endpoint'
 import { language, moment, text } from './fields'
 
 type Answer = Promise<Outcome<{ view: object }>>
+
+const fieldValues = z.record(
+  text(100),
+  z.union([
+    z.string(),
+    z.boolean(),
+    z.strictObject({ version: z.string(), acceptedAt: moment }),
+    z.null(),
+  ]),
+)
 
 const user = z
   .object({
@@ -28,6 +41,9 @@ const user = z
     phone: z.string().nullable(),
     language: z.string().nullable(),
     groups: z.array(z.string()),
+    fields: fieldValues
+      .optional()
+      .meta({ description: 'Those that the configuration declares, if any.' }),
     disabled: z.boolean(),
     deleted: z
       .boolean()
@@ -52,13 +68,24 @@ const listQuery = z.strictObject({
 
 const groupName = text(100).refine(parseGroup, `A group's name has ${GROUP_NAME_RULE}`)
 
-async function describeUsers(tx: Tx, users: User[]): Promise<object[]> {
+async function describeUsers(app: Services, tx: Tx, users: User[]): Promise<object[]> {
   const groups = await groupsOfEach(
     tx,
     users.map(({ id }) => id),
   )
   return users.map(
-    ({ id, email, name, phone, language, disabledAt, deletedAt, createdAt, unverifiedSince }) => {
+    ({
+      id,
+      email,
+      name,
+      phone,
+      language,
+      disabledAt,
+      deletedAt,
+      createdAt,
+      unverifiedSince,
+      fieldValues,
+    }) => {
       return {
         id,
         email,
@@ -67,6 +94,7 @@ async function describeUsers(tx: Tx, users: User[]): Promise<object[]> {
         phone,
         language,
         groups: groups.get(id),
+        ...asProperty(fieldsOf(app, { fieldValues })),
         disabled: !!disabledAt,
         deleted: !!deletedAt,
         createdAt,
@@ -75,13 +103,14 @@ async function describeUsers(tx: Tx, users: User[]): Promise<object[]> {
   )
 }
 
-async function viewUser(tx: Tx, id: string): Answer {
+async function viewUser(app: Services, tx: Tx, id: string): Answer {
   const found = await findUserEvenIfDeleted(tx, { id })
-  const [view] = found ? await describeUsers(tx, [found]) : []
+  const [view] = found ? await describeUsers(app, tx, [found]) : []
   return view ? { ok: true, view } : refuse('not-found')
 }
 
 async function list(
+  app: Services,
   tx: Tx,
   { email, deleted, cursor = '', limit }: z.output<typeof listQuery>,
 ): Answer {
@@ -92,14 +121,17 @@ async function list(
     const found = await findUserEvenIfDeleted(tx, { email: address.value })
     return {
       ok: true,
-      view: { users: await describeUsers(tx, found ? [found] : []), nextCursor: null },
+      view: { users: await describeUsers(app, tx, found ? [found] : []), nextCursor: null },
     }
   }
   const after = Buffer.from(cursor, 'base64url').toString().replaceAll('\0', '')
   const found = await listUsers(tx, after, limit + 1, { deleted: deleted === 'true' })
   const last = found.length > limit ? found[limit - 1] : undefined
   const nextCursor = last ? Buffer.from(last.email).toString('base64url') : null
-  return { ok: true, view: { users: await describeUsers(tx, found.slice(0, limit)), nextCursor } }
+  return {
+    ok: true,
+    view: { users: await describeUsers(app, tx, found.slice(0, limit)), nextCursor },
+  }
 }
 
 function actorOf({ id, name }: ApiKey): Actor {
@@ -126,10 +158,11 @@ function change<Input>(
 ): (call: Call<Input>) => Answer {
   return ({ app, key, id, input }) =>
     app.db.write(async (tx) => {
-      const [found, before] = [await findUserEvenIfDeleted(tx, { id }), await viewUser(tx, id)]
+      const [found, before] = [await findUserEvenIfDeleted(tx, { id }), await viewUser(app, tx, id)]
       if (!found) return before
-      await apply(app, tx, actorOf(key), found, input)
-      const after = await viewUser(tx, id)
+      const applied = await apply(app, tx, actorOf(key), found, input)
+      if (isRefusal(applied)) return applied
+      const after = await viewUser(app, tx, id)
       return after.ok ? after : before
     })
 }
@@ -149,7 +182,7 @@ export const userEndpoints: AnyEndpoint[] = [
     scope: 'users',
     input: listQuery,
     output: z.object({ users: z.array(user), nextCursor: z.string().nullable() }),
-    run: ({ app, input }) => app.db.read((tx) => list(tx, input)),
+    run: ({ app, input }) => app.db.read((tx) => list(app, tx, input)),
   }),
   endpoint({
     name: 'inviteUser',
@@ -168,7 +201,16 @@ export const userEndpoints: AnyEndpoint[] = [
     summary: 'Get an account',
     method: 'get',
     path: '/users/{id}',
-    run: ({ app, id }) => app.db.read((tx) => viewUser(tx, id)),
+    run: ({ app, id }) => app.db.read((tx) => viewUser(app, tx, id)),
+  }),
+  endpoint<{ fields: Record<string, unknown> }>({
+    ...aboutOne,
+    name: 'updateUser',
+    summary: 'Set some of its fields. Null clears one',
+    method: 'patch',
+    path: '/users/{id}',
+    input: z.strictObject({ fields: fieldValues }),
+    run: change((app, tx, actor, found, { fields }) => changeFields(app, tx, actor, found, fields)),
   }),
   endpoint({
     ...aboutOne,

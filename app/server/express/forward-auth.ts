@@ -1,7 +1,7 @@
 // A proxy's question about a request to a guarded app.
 import type { Request, RequestHandler, Response } from 'express'
 import type { Outcome, Refusal } from '~/base/outcome'
-import { secondFactorPage } from '~/flows/joining/second-factor-policy'
+import { stepPageFor } from '~/flows/journey/required-steps'
 import { checkInGroup, type Session } from '~/flows/session'
 import { parseRedirect, withQuery, type Site } from '~/input/redirect'
 import { handle } from './handle'
@@ -70,10 +70,9 @@ export function forwardAuth({
   noteRefused,
   forbid,
 }: ForwardAuthOptions): RequestHandler {
-  function pageFor(request: Request, { reason }: Refusal): string {
+  function pageFor(request: Request, refusal: Refusal): string {
     const redirectTo = parseRedirect(originalUrl(request), site)
-    if (reason === 'second-factor-required') return site.url + secondFactorPage(redirectTo)
-    return site.url + withQuery('/login', { redirectTo })
+    return site.url + (stepPageFor(refusal, redirectTo) ?? withQuery('/login', { redirectTo }))
   }
 
   return handle(async (request, response) => {

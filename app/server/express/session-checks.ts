@@ -1,7 +1,9 @@
 // Asked for on every request to a guarded app, so they skip Remix and the rate limits.
 import { Router, type Request } from 'express'
+import type { Reason } from '~/base/outcome'
 import { noteRefused } from '~/flows/journey/refused'
-import { chooseSessionToken, checkSession } from '~/flows/session'
+import { chooseSessionToken, checkSession, type Session } from '~/flows/session'
+import { asProperty } from '~/input/fields/values'
 import type { Wired } from '../wire'
 import type { Cookies } from './cookies'
 import { sendForbidden } from './forbidden'
@@ -16,6 +18,15 @@ const JSON_HEADERS = Object.entries({
   'Cross-Origin-Resource-Policy': 'same-origin',
   'Cache-Control': 'no-store',
 })
+
+const ERRORS: Partial<Record<Reason, string>> = {
+  'second-factor-required': 'A second factor is required',
+  'fields-required': 'A required field is missing',
+}
+
+function describeSession({ user: { fields, ...user }, groups }: Session): object {
+  return { user: { ...user, ...asProperty(fields) }, groups }
+}
 
 export function sessionChecks(
   { app, settings }: Wired,
@@ -34,11 +45,8 @@ export function sessionChecks(
     handle(async (request, response) => {
       const outcome = await check(request)
       const body = outcome.ok
-        ? { user: outcome.session.user, groups: outcome.session.groups }
-        : {
-            error:
-              outcome.reason === 'signed-out' ? 'Not signed in' : 'A second factor is required',
-          }
+        ? describeSession(outcome.session)
+        : { error: ERRORS[outcome.reason] ?? 'Not signed in' }
       for (const [name, value] of JSON_HEADERS) response.setHeader(name, value)
       response.status(outcome.ok ? 200 : 401).end(JSON.stringify(body))
     }),

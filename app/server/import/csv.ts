@@ -27,13 +27,13 @@ function cellsOf(line: string, delimiter: string): string[] {
 }
 
 /** The line near the top that names the most known columns, `email` among them. */
-export function findHeader(start: string): Header {
+export function findHeader(start: string, userFields?: string[]): Header {
   let best: Header | undefined
   const lines = [...start.matchAll(/([^\r\n]*)(?:\r\n|\r|\n|$)/g)].slice(0, HEADER_WITHIN_LINES)
   for (const [index, match] of lines.entries()) {
     for (const delimiter of SEPARATORS) {
       const cells = cellsOf(match[1] ?? '', delimiter)
-      const columns = matchColumns(cells)
+      const columns = matchColumns(cells, userFields)
       const isBetter = columns.positions.size > (best?.positions.size ?? 0)
       if (!isBetter || !columns.positions.has('email') || cells.some((cell) => cell.includes('@')))
         continue

@@ -42,6 +42,7 @@ export async function openUsersFile(
   file: string,
   givenEncoding: string | undefined,
   note: (text: string) => void,
+  userFields?: string[],
 ): Promise<UsersFile> {
   const size = sizeOf(file)
   const encoding = givenEncoding ?? (await detectEncoding(file, note))
@@ -60,12 +61,12 @@ export async function openUsersFile(
   }
   const isJson =
     /^\s*(\[\s*)?\{/.test(start) || (/\.(jsonl|ndjson)$/i.test(file) && /^\{/m.test(start))
-  const header = isJson ? undefined : findHeader(start)
+  const header = isJson ? undefined : findHeader(start, userFields)
   if (header) noteIgnored(header)
 
   const rows: UsersFile['rows'] = (onRead) => {
     const text = readText(file, encoding, onRead)
-    return header ? readCsv(text, header) : readJsonLines(text, noteIgnored)
+    return header ? readCsv(text, header) : readJsonLines(text, noteIgnored, userFields)
   }
   async function readDateOrder(): Promise<DateOrder | undefined> {
     const orders = new Set<DateOrder>()

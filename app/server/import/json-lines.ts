@@ -15,6 +15,14 @@ function parseObject(text: string): object | undefined {
   }
 }
 
+/** `{ fields: { company } }` becomes the column `fields.company`. */
+function withFlatFields(object: { fields?: unknown }): object {
+  if (typeof object.fields !== 'object' || !object.fields) return object
+  const { fields, ...rest } = object
+  const flat = Object.entries(fields).map(([name, value]) => [`fields.${name}`, value])
+  return { ...rest, ...Object.fromEntries(flat) }
+}
+
 function toCell(value: unknown): string {
   if (typeof value === 'string') return value.trim()
   // JSON.parse has rounded it. In this form the row is rejected for that.
@@ -25,6 +33,7 @@ function toCell(value: unknown): string {
 export function readJsonLines(
   text: AsyncIterable<string>,
   onColumns: (columns: Columns) => void,
+  userFields?: string[],
 ): AsyncGenerator<FileRow> {
   let last: { keys: string; columns: Columns } | undefined
   return splitRows(text, WHOLE_LINES, 1, (cells, line) => {
@@ -34,12 +43,13 @@ export function readJsonLines(
       .trim()
       .replace(/^\[|[,\]]$/g, '')
     if (!json) return undefined
-    const object = parseObject(json)
-    if (!object) return { line, ...refuseOperator('The line is not one whole JSON object.') }
+    const whole = parseObject(json)
+    if (!whole) return { line, ...refuseOperator('The line is not one whole JSON object.') }
 
+    const object = withFlatFields(whole)
     const keys = Object.keys(object)
     if (keys.join() !== last?.keys) {
-      last = { keys: keys.join(), columns: matchColumns(keys) }
+      last = { keys: keys.join(), columns: matchColumns(keys, userFields) }
       onColumns(last.columns)
     }
     const found: unknown[] = Object.values(object)

@@ -9,11 +9,11 @@ import Provider, {
 import { isRightSecret } from '~/accounts/openid/clients'
 import { OFFLINE_ACCESS } from '~/accounts/openid/grants'
 import { openSigningKey, type SigningKey } from '~/accounts/openid/signing-keys'
-import { isUnavailable } from '~/base/errors'
+import { isHookError, isUnavailable } from '~/base/errors'
 import { LIFETIMES } from '~/base/limits'
 import { SECOND } from '~/base/time'
 import { noteRefused } from '~/flows/journey/refused'
-import { findClaims } from '~/flows/openid/claims'
+import { findClaims, findOwnClaims } from '~/flows/openid/claims'
 import type { Services } from '~/flows/services'
 import { isRegisteredUri, originOf } from '~/input/openid'
 import type { Look } from '../express/plain-page'
@@ -24,6 +24,9 @@ import { finishSignOut, showAnswered, showError, showNotInGroup } from './pages'
 import { SESSION_COOKIE, visits } from './visit'
 
 const OFF = { enabled: false }
+
+/** By request. */
+const ownClaims = new WeakMap<Context, object>()
 
 const isPublic = (client: Client) => client.clientAuthMethod === 'none'
 const seconds = (ms: number) => Math.ceil(ms / SECOND)
@@ -68,8 +71,11 @@ function configure(app: Services, look: Look, keys: SigningKey[]): Configuration
     },
     // Or the ID token would have none of them.
     conformIdTokenClaims: false,
-    async findAccount(_ctx, accountId) {
+    async findAccount(ctx, accountId, token) {
       const claims = await app.db.read((tx) => findClaims(app, tx, accountId))
+      // Here, since a refresh token is not yet used up if the hook fails.
+      if (claims && token)
+        ownClaims.set(ctx, await findOwnClaims(app, accountId, token.clientId ?? ''))
       return claims && { accountId, claims: () => claims }
     },
 
@@ -101,10 +107,25 @@ function overrideClientChecks({ Client: { prototype } }: Provider): void {
   }
 }
 
+/** The library passes on only the claims that it was set up with, and a hook can return any. */
+function addOwnClaims(provider: Provider): void {
+  const { prototype } = provider.IdToken
+  const standard = prototype.payload
+  prototype.payload = async function (this: typeof prototype) {
+    return { ...ownClaims.get(this.ctx), ...(await standard.call(this)) }
+  }
+  provider.use(async (ctx, next) => {
+    await next()
+    if (ctx.path === ENDPOINTS.userinfo && ctx.status === 200)
+      ctx.body = { ...ownClaims.get(ctx as Context), ...(ctx.body as object) }
+  })
+}
+
 export function createProvider(app: Services, look: Look, keys: SigningKey[]): Provider {
   const provider = new Provider(app.site.url, configure(app, look, keys))
   provider.proxy = true
   overrideClientChecks(provider)
+  addOwnClaims(provider)
 
   const logFault = (error: unknown) => app.log.error({ err: error }, 'An OpenID request failed')
   // Koa's own event, which it would otherwise print.
@@ -113,7 +134,7 @@ export function createProvider(app: Services, look: Look, keys: SigningKey[]): P
   provider.on('server_error', (ctx, error) => {
     logFault(error)
     // On a 5xx other than 500, a client keeps its tokens and tries again.
-    if (isUnavailable(error)) ctx.status = 503
+    if (isUnavailable(error) || isHookError(error)) ctx.status = 503
   })
 
   provider.use(async (koa, next) => {

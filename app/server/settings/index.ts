@@ -104,6 +104,7 @@ export function parseSettings(environment: Environment): Settings {
     misspelled,
     APP_URL: data.APP_URL ?? new URL(`http://localhost:${data.PORT}`).origin,
     DATA_DIR,
+    CONFIG_FILE: data.CONFIG_FILE && resolvePath(data.CONFIG_FILE),
     THEME_DIR: data.THEME_DIR && resolvePath(data.THEME_DIR),
     database: locateDatabase(
       data.DATABASE_URL ?? `file:${DATA_DIR}/countersign.db`,

@@ -17,6 +17,7 @@ export const schema = z.object({
   APP_URL: is.origin.optional(),
   APP_NAME: name.default('Countersign'),
   TRUST_PROXY: is.whole(0, 10).default(0),
+  CONFIG_FILE: z.string().optional(),
   CSP_ADDITIONS: is.policyAdditions.default([]),
 
   APP_COLOR: is.color.optional(),

@@ -1,10 +1,11 @@
-import { useField } from '@conform-to/react'
 import { Form, useActionData, useSearchParams } from '@remix-run/react'
 import type { ReactElement, ReactNode } from 'react'
 import { formIdOf, type FormReply } from '~/http/form-reply'
 import { useWaitingForm } from '../carried-over'
 import { Field, type FieldProps } from '../field'
 import { ActionForm } from '../form'
+
+export { Checkbox, Select } from '../choice-fields'
 
 /** For an address, an id or a URL, which the browser must neither fill in nor correct. */
 const VERBATIM = {
@@ -51,57 +52,6 @@ export function SearchForm({
       </div>
       <button className="button">{button}</button>
     </Form>
-  )
-}
-
-export function Checkbox({
-  name,
-  label,
-  hint,
-  defaultChecked,
-}: {
-  name: string
-  label: string
-  hint: string
-  defaultChecked?: boolean
-}): ReactElement {
-  const [field, form] = useField<string>(name)
-  return (
-    <label className="check">
-      <input
-        type="checkbox"
-        name={name}
-        defaultChecked={form.status ? !!field.initialValue : defaultChecked}
-      />
-      <span>
-        {label}
-        <span className="soft small">{hint}</span>
-      </span>
-    </label>
-  )
-}
-
-export function Select({
-  name,
-  label,
-  options,
-}: {
-  name: string
-  label: string
-  options: [value: string, text: string][]
-}): ReactElement {
-  const [field] = useField<string>(name)
-  return (
-    <div className="field">
-      <label htmlFor={field.id}>{label}</label>
-      <select id={field.id} name={name} defaultValue={field.initialValue}>
-        {options.map(([value, text]) => (
-          <option key={value} value={value}>
-            {text}
-          </option>
-        ))}
-      </select>
-    </div>
   )
 }
 

@@ -1,8 +1,45 @@
 // What the console can do to one account.
 import type { ReactElement } from 'react'
+import type { FieldView } from '~/http/user-fields'
+import { isConsent } from '~/input/fields/values'
 import { Row, Section } from '../account'
 import { ActionForm, Button } from '../form'
+import { UserFields } from '../user-fields'
 import { ConfirmForm, PlainField } from './forms'
+import { Moment } from './page'
+
+export function Fields({ fields }: { fields: FieldView[] }): ReactElement | null {
+  if (fields.length === 0) return null
+  const consents = fields.filter(({ type }) => type === 'consent')
+  const others = fields.filter(({ type }) => type !== 'consent')
+  return (
+    <Section title="Fields">
+      {consents.map(({ name, label, value }) => (
+        <Row
+          key={name}
+          title={label}
+          detail={
+            isConsent(value) ? (
+              <>
+                Version {value.version}, accepted <Moment at={value.acceptedAt} />
+              </>
+            ) : (
+              'Not accepted'
+            )
+          }
+        />
+      ))}
+      {others.length > 0 && (
+        <li className="row">
+          <ActionForm intent="fields" className="admin-form admin-fields">
+            <UserFields fields={others} marksOptional={false} />
+            <Button look="secondary">Save fields</Button>
+          </ActionForm>
+        </li>
+      )}
+    </Section>
+  )
+}
 
 export function Groups({ groups }: { groups: string[] }): ReactElement {
   return (

@@ -1,0 +1,166 @@
+// The shape of a team's configuration module. An installed package has this file as its types, so
+// it imports nothing. docs/own-routes.md is the guide.
+
+/** The same in every language, or by language: `{ en: 'Company', de: 'Firma' }`. */
+export type Text = string | Readonly<Record<string, string>>
+
+interface AnyField {
+  label: Text
+  /** Shown under it. */
+  hint?: Text
+  /** A checkbox or a consent must then be ticked. */
+  required?: boolean
+  /** Puts it into ID tokens and userinfo, under its name. */
+  claim?: boolean
+}
+
+interface PlainField extends AnyField {
+  /** With `operator`, the person sees it and cannot change it. The default is `person`. */
+  setBy?: 'person' | 'operator'
+}
+
+export interface TextField extends PlainField {
+  type: 'text'
+  /** The default is 200 characters, and the most is 1,000. */
+  maxLength?: number
+}
+
+export interface ChoiceField extends PlainField {
+  type: 'choice'
+  /** The values, or each value with its label. */
+  options: readonly string[] | Readonly<Record<string, Text>>
+}
+
+export interface CheckboxField extends PlainField {
+  type: 'checkbox'
+}
+
+export interface ConsentField extends AnyField {
+  type: 'consent'
+  /** Change it, and everybody is asked again at their next sign-in. */
+  version: string
+  /** The page with what is consented to. */
+  url?: Text
+  setBy?: 'person'
+}
+
+export type UserField = TextField | ChoiceField | CheckboxField | ConsentField
+export type UserFields = Readonly<Record<string, UserField>>
+
+export interface Consent {
+  version: string
+  /** In ISO 8601. */
+  acceptedAt: string
+}
+
+interface ValueByType {
+  text: string | null
+  choice: string | null
+  checkbox: boolean
+  consent: Consent | null
+}
+
+export type FieldValue = ValueByType[UserField['type']]
+
+export type FieldValues<Fields extends UserFields = UserFields> = {
+  -readonly [Name in keyof Fields]: ValueByType[Fields[Name]['type']]
+}
+
+export interface HookUser<Fields extends UserFields = UserFields> {
+  id: string
+  email: string
+  name: string | null
+  language: string | null
+  groups: string[]
+  fields: FieldValues<Fields>
+}
+
+export interface OwnMail {
+  /** An email address. */
+  to: string
+  subject: Text
+  /** The default is the subject. */
+  heading?: Text
+  /** Paragraphs of plain text. */
+  body: Text | Text[]
+  /** Follows the paragraphs. `url` can be a path on this site. */
+  button?: { label: Text; url: string }
+  /** The default is that of the account with this address, or else the site's. */
+  language?: string | null
+}
+
+/** What a hook gets that runs outside any transaction. It may await anything. */
+export interface OutsideTransaction<Tx> {
+  db: {
+    read<T>(work: (tx: Tx) => Promise<T>): Promise<T>
+    write<T>(work: (tx: Tx) => Promise<T>): Promise<T>
+  }
+}
+
+/** What a hook gets that runs in a transaction. It may await nothing else, and can run twice. */
+export interface InTransaction<Fields extends UserFields, Tx> {
+  tx: Tx
+  sendMail(mail: OwnMail): Promise<void>
+  /** Sets fields of `user`, as the operator. */
+  setFields(values: Partial<FieldValues<Fields>>): Promise<void>
+  /** For a call to another service. It runs once, and only if the transaction commits. */
+  afterCommit(work: () => unknown): void
+}
+
+type Returns<T> = T | void | Promise<T | void>
+
+/** Stops the step. The person reads the sentence. */
+export interface HookRefusal {
+  refuse: Text
+}
+
+interface Visit {
+  /** That of the page. */
+  language: string
+  ip: string
+  userAgent: string
+}
+
+interface Invited {
+  /** Set if the person came by the link of an invitation. `data` is what was passed to `invite`. */
+  invitation?: { data: unknown }
+}
+
+/** Each has five seconds. If it throws or takes longer, its step fails and changes nothing. */
+export interface Hooks<Fields extends UserFields, Tx> {
+  /** After the address is proved and the last form is filled in. */
+  beforeSignup?(
+    input: OutsideTransaction<Tx> &
+      Visit &
+      Invited & { email: string; name: string | null; fields: FieldValues<Fields> },
+  ): Returns<HookRefusal>
+  afterSignup?(input: InTransaction<Fields, Tx> & Invited & { user: HookUser<Fields> }): unknown
+  /** After every factor is passed. It does not run for the session that a signup opens. */
+  beforeSignIn?(
+    input: OutsideTransaction<Tx> &
+      Visit & { user: HookUser<Fields>; method: 'password' | 'email' | 'provider' | 'passkey' },
+  ): Returns<HookRefusal>
+  /** When an invitation of yours is accepted, by a new account or by one that exists. */
+  afterInvitation?(
+    input: InTransaction<Fields, Tx> & { user: HookUser<Fields>; data: unknown },
+  ): unknown
+  /** Before an account is erased for good, which can be a week after it was deleted. */
+  beforeErase?(input: InTransaction<Fields, Tx> & { user: HookUser<Fields> }): unknown
+  /** More claims for ID tokens and userinfo. */
+  claims?(
+    input: OutsideTransaction<Tx> & { user: HookUser<Fields>; clientId: string },
+  ): Returns<Record<string, unknown>>
+  /** More sections for "Download your data", by name. */
+  exportData?(
+    input: InTransaction<Fields, Tx> & { user: HookUser<Fields> },
+  ): Returns<Record<string, unknown>>
+}
+
+/** In a clone, `defineConfig` gives `tx` the type of your Prisma client. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- an installed package has no such type
+export interface Config<Fields extends UserFields = UserFields, Tx = any> {
+  fields?: Fields
+  hooks?: Hooks<Fields, Tx>
+  /** The path that `/` leads to, and a sign-in that has no destination. The default is `/account`. */
+  home?: string
+}

@@ -1,0 +1,44 @@
+// Loads the team's configuration module: CONFIG_FILE, or else the one that a clone's build bundled.
+import { existsSync } from 'node:fs'
+import { join } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { messageOf, OperatorError } from '~/base/errors'
+import { packageRoot } from '~/base/package-root'
+import { HOME } from '~/flows/journey/pages'
+import type { Services } from '~/flows/services'
+
+const BUNDLED = join(packageRoot, 'build/app/config.js')
+const DEFAULTS: Services['config'] = { fields: {}, hooks: {}, home: HOME }
+
+async function importDefault(file: string, name: string): Promise<unknown> {
+  if (!existsSync(file)) throw new OperatorError(`${name}: there is no such file.`)
+  try {
+    const module = (await import(/* @vite-ignore */ pathToFileURL(file).href)) as {
+      default?: unknown
+    }
+    return module.default
+  } catch (error) {
+    const isFormat = /Unexpected token 'export'|outside a module|file extension/.test(
+      messageOf(error),
+    )
+    const advice = isFormat ? '. Write it in JavaScript, in a file that ends in .mjs.' : ''
+    throw new OperatorError(`${name} could not be loaded: ${messageOf(error)}${advice}`)
+  }
+}
+
+export async function loadConfig(file?: string): Promise<Services['config']> {
+  if (!file && !existsSync(BUNDLED)) return DEFAULTS
+  const name = file ? `CONFIG_FILE (${file})` : 'countersign.config'
+  const exported = await importDefault(file ?? BUNDLED, name)
+  if (typeof exported !== 'object' || !exported)
+    throw new OperatorError(`${name} must export an object: export default { fields, hooks }.`)
+  const { error } = (await import('./schema')).configSchema.safeParse(exported)
+  if (error) {
+    const problems = error.issues.map(({ path, message }) =>
+      path.length > 0 ? `${path.join('.')}: ${message}` : message,
+    )
+    throw new OperatorError([`${name} is not valid:`, ...problems].join('\n  '))
+  }
+  const { fields = {}, hooks = {}, home = HOME } = exported as Partial<Services['config']>
+  return { fields, hooks, home }
+}
