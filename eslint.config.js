@@ -18,7 +18,8 @@ const layers = {
   flows: [...anywhere, 'db', 'verification', 'accounts', 'delivery'],
   http: [...anywhere, 'flows'],
   ui: [...anywhere, 'http'],
-  routes: [...anywhere, 'flows', 'http', 'ui'],
+  countersign: [...anywhere, 'db', 'accounts', 'flows', 'http', 'ui', 'server'],
+  routes: [...anywhere, 'flows', 'http', 'ui', 'countersign'],
   server: [...anywhere, 'db', 'verification', 'accounts', 'delivery', 'flows', 'http'],
   cli: [...anywhere, 'db', 'verification', 'accounts', 'delivery', 'flows', 'http', 'server'],
 }

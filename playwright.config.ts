@@ -2,7 +2,8 @@ import { defineConfig } from '@playwright/test'
 import { findChromium } from './scripts/browser.js'
 
 export default defineConfig({
-  testDir: 'tests/browser',
+  testDir: 'tests',
+  testMatch: /tests[\\/](browser|own)[\\/].*\.spec\.ts$/,
   fullyParallel: true,
   workers: 2,
   timeout: 90_000,

@@ -15,6 +15,16 @@ const withoutMessageParser: Plugin = {
   },
 }
 
+/** `~/countersign` has server code too, which must stay out of a page's scripts. */
+const publicModuleForBrowser: Plugin = {
+  name: 'public-module-for-browser',
+  enforce: 'pre',
+  load: (id, options) =>
+    !options?.ssr && /\/app\/countersign\/index\.ts($|\?)/.test(id)
+      ? "export * from './browser'"
+      : null,
+}
+
 /** What nearly every page loads. As one file it is smaller than as a dozen. */
 const SHARED =
   /\/app\/(ui\/(card|carried-over|error-page|field|form|hooks|journey|message|site)\.|i18n\/translator)/
@@ -23,7 +33,7 @@ const SHARED =
 const HARMLESS = ['EMPTY_BUNDLE', 'INVALID_ANNOTATION']
 
 export default defineConfig(({ command, isSsrBuild }) => ({
-  plugins: [withoutMessageParser, remix(remixConfig)],
+  plugins: [withoutMessageParser, publicModuleForBrowser, remix(remixConfig)],
   resolve: { alias: { '~': fileURLToPath(new URL('./app', import.meta.url)) } },
   // Node takes longer to load their many small files than one, and most of their code is not used.
   ssr: { noExternal: command === 'build' ? ['zod', 'uqr', /^@conform-to\//] : [] },

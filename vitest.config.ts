@@ -25,6 +25,7 @@ export default defineConfig({
     expect: { poll: { timeout: 30_000, interval: 25 } },
     projects: [
       project('sqlite', ['tests/unit/*.test.ts', 'tests/sqlite/*.test.ts', ...serverSide]),
+      project('own', ['tests/own/*.test.ts']),
       project('postgresql', serverSide, { ...postgresql, exclude: racing }),
       project('two-servers', racing, { ...postgresql, provide: { twoServers: true } }),
       project('cluster', ['tests/cluster/*.test.ts']),

@@ -21,12 +21,12 @@ const { dependencies } = JSON.parse(read('package.json'))
 /** @returns {void} */
 function checkSchema() {
   const models = Object.keys(JSON.parse(read('app/db/direct-models.json')))
-  const faults = findNotPlain(read('prisma/schema.prisma'), models)
+  const faults = findNotPlain(readSchema(), models)
   if (faults.length === 0) return
   for (const fault of faults) console.error(`prisma/schema.prisma: ${fault}.`)
   console.error(
     `Countersign reads and writes ${models.join(', ')} without Prisma, so they can have only plain columns. ` +
-      'Put anything else in a table of your own (docs/own-routes.md).',
+      'Put anything else in a table of your own (docs/recipes/table.md).',
   )
   process.exit(1)
 }

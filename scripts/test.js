@@ -1,5 +1,5 @@
 // `npm test -- [-t TITLE] [NAME…]` runs the files whose path contains a name, or else all of them.
-import { readdirSync, readFileSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { parseArgs } from 'node:util'
 import { ensureChromium } from './browser.js'
@@ -9,7 +9,7 @@ const USAGE = 'Usage: npm test -- [-t TITLE] [NAME…], such as "npm test -- cod
 
 /** Each suite's folders of tests/, and its projects in vitest.config.ts. */
 const suites = {
-  main: { folders: ['unit', 'sqlite', 'server', 'browser'], projects: ['sqlite'] },
+  main: { folders: ['unit', 'sqlite', 'server', 'browser', 'own'], projects: ['sqlite', 'own'] },
   cluster: { folders: ['server', 'cluster'], projects: ['postgresql', 'two-servers', 'cluster'] },
   package: { folders: ['package'], projects: ['package'] },
   browsers: { folders: ['other-browsers'], projects: ['other-browsers'] },
@@ -36,7 +36,9 @@ const suite = first === 'cluster' || first === 'package' || first === 'browsers'
 const names = positionals.slice(suite === 'main' ? 0 : 1)
 const { folders, projects } = suites[suite]
 
+// A team's own tests are in tests/own/.
 const all = folders
+  .filter((folder) => existsSync(join(root, 'tests', folder)))
   .flatMap((folder) => readdirSync(join(root, 'tests', folder)).map((f) => `tests/${folder}/${f}`))
   .filter((file) => /\.(test|spec)\.ts$/.test(file))
 

@@ -33,6 +33,10 @@ export const SENDS = {
   perDay: 10,
   /** For one account: mails to a new address. */
   addressChangesPerDay: 10,
+  /** For one account: mails that verify another address for the team's own route. */
+  otherAddressesPerDay: 10,
+  /** A team's own invitations: from one account, and from one account to one address. */
+  invitationsPerDay: { byAccount: 100, toAddress: 5 },
   /** For one account, and for one number. Every text costs money, delivered or not. */
   textsPerDay: 5,
   /** To one recipient, from one API key. Cancelling frees the usual send budget, but not this. */
@@ -105,6 +109,9 @@ export const SIZES = {
   name: 100,
   /** Unless the field has its own `maxLength`. */
   textField: 200,
+  /** What a code confirms. More is cut off. */
+  action: 200,
+  invitationData: 4000,
   password: 256,
   /** About what nginx takes by default. Percent-encoded in a query, it can be three times as long. */
   redirect: 8000,

@@ -31,6 +31,8 @@ export interface CodePage extends Assessment {
   /** Set once the request has been used, or this browser has gone on without it. */
   standing?: Standing
   clientName?: string
+  /** What the code confirms, in the team's words. */
+  action?: string
   /** The way back to the app that asked through the API. */
   returnUrl?: string
 }
@@ -42,6 +44,8 @@ export async function checkSameAccount(
   issued: Issued,
   visitor: Visitor,
 ): Promise<Refusal | undefined> {
+  const { checkVisitor } = stories[issued.purpose]
+  if (checkVisitor) return checkVisitor(app, tx, issued, visitor)
   if (!purposes[issued.purpose].forAccount) return undefined
   const owner = await checkSignedIn(app, tx, visitor, 'signed-in')
   if (!owner.ok) return owner
@@ -50,7 +54,7 @@ export async function checkSameAccount(
 
 /** Disabling an account ends its codes. Whoever has the right code or link is told the cause. */
 export async function explainEnded(tx: Tx, refusal: Refusal, issued?: Issued): Promise<Refusal> {
-  if (refusal.reason !== 'ended' || !issued) return refusal
+  if (refusal.reason !== 'ended' || !issued || issued.purpose === 'invitation') return refusal
   return (await findUser(tx, { id: issued.subject }))?.disabledAt ? refuse('disabled') : refusal
 }
 
@@ -117,8 +121,12 @@ export function viewCodePage(
     return {
       ...page,
       startOver: startOver(issued, journey),
+      action: stories[issued.purpose].wordsOf?.(issued, visitor.t.language),
       suggestion: email
-        ? { address: email, url: startOver(issued, { ...journey, email }) }
+        ? {
+            address: email,
+            url: issued.scope ? undefined : startOver(issued, { ...journey, email }),
+          }
         : undefined,
       standing: await findStanding(app, tx, visitor, issued),
       clientName: await findClientName(tx, issued.redirectTo),

@@ -10,6 +10,7 @@ import type { Proof } from '~/verification/verifier'
 import { checkTypedAddress } from './address-policy'
 import { checkSameAccount, explainEnded, redeem } from './enter-code'
 import { parseSignupFields } from './fields/own'
+import { asInvitationOfAccount } from './joining/accept-invitation'
 import { findAskingApp } from './journey/asking-app'
 import { findStanding, startOver, visibleJourneyOf, type Standing } from './journey/standing'
 import { hashChosenPassword } from './passwords'
@@ -46,6 +47,8 @@ export type LinkPage =
       openChange?: OpenChange
       takeBack?: TakeBackPage
       clientName?: string
+      /** What it is for, in the team's words. */
+      about?: string
       /** The account that going on would sign this browser out of. */
       replaces?: string
     }
@@ -54,7 +57,8 @@ export type LinkPage =
 function inputNeeded(issued: Issued, visitor: Visitor): Needs {
   if (stories[issued.purpose].withPassword) return 'password'
   if (issued.browser === visitor.browser) return 'nothing'
-  return purposes[issued.purpose].forAccount ? 'button' : 'address'
+  const { forAccount, linkForAnyone } = purposes[issued.purpose]
+  return forAccount && !linkForAnyone ? 'button' : 'address'
 }
 
 /** A link scanner cannot type a password. A form that needs none must ask for the address instead. */
@@ -76,11 +80,13 @@ async function checkLink(
 ): Promise<Outcome<Proof> & Partial<Proof>> {
   const link = await app.verifier.checkLink(tx, token)
   if (!link.ok) return { ...(await explainEnded(tx, link, link.issued)), issued: link.issued }
-  const { purpose, target } = link.issued
+  const issued = await asInvitationOfAccount(tx, link.issued)
   return (
-    (await checkSameAccount(app, tx, link.issued, visitor)) ??
-    (await stories[purpose].withPassword?.checkAllowed?.(app, tx, target)) ??
-    link
+    (await checkSameAccount(app, tx, issued, visitor)) ??
+    (await stories[issued.purpose].withPassword?.checkAllowed?.(app, tx, issued.target)) ?? {
+      ...link,
+      issued,
+    }
   )
 }
 
@@ -88,15 +94,16 @@ async function describeDeadLink(
   app: Services,
   tx: Tx,
   visitor: Visitor,
-  { reason }: Refusal,
+  { reason, detail }: Refusal,
   issued?: Issued,
 ): Promise<DeadLink> {
-  if (!issued) return refuse(reason)
-  const { purpose, redirectTo } = issued
+  if (!issued) return refuse(reason, { detail })
+  const { purpose, redirectTo, scope, browser } = issued
+  const canAskAgain = stories[purpose].startsAt ?? (scope && browser === visitor.browser)
   return {
     ...refuse(reason),
     purpose,
-    startOver: stories[purpose].startsAt && startOver(issued, visibleJourneyOf(issued, visitor)),
+    startOver: canAskAgain ? startOver(issued, visibleJourneyOf(issued, visitor)) : undefined,
     standing: reason === 'disabled' ? undefined : await findStanding(app, tx, visitor, issued),
     clientName: await findAskingApp(tx, issued),
     returnUrl: (purposes[purpose].forKey && redirectTo) || undefined,
@@ -125,11 +132,13 @@ export function viewLink(app: Services, visitor: Visitor, token: string): Promis
     const needs = inputNeeded(link.issued, visitor)
     const clientName = await findAskingApp(tx, link.issued)
     const replaces = await findReplaced(app, tx, visitor, link.issued)
-    if (needs === 'address') return { ok: true, purpose, needs, clientName, replaces }
+    const about = stories[purpose].wordsOf?.(link.issued, visitor.t.language)
+    const common = { ok: true as const, purpose, needs, clientName, replaces, about }
+    if (needs === 'address') return common
     const instead =
       needs === 'password' ? inputInsteadOfPassword(app, link.issued, visitor) : undefined
     const shown = instead === 'address' ? undefined : displayAddress(target)
-    const page = { ok: true as const, purpose, needs, instead, target: shown, clientName, replaces }
+    const page = { ...common, instead, target: shown }
     if (needs !== 'password') return page
     if (purpose !== TAKE_BACK)
       return { ...page, openChange: await findOpenChange(tx, target, visitor.t) }

@@ -17,7 +17,10 @@ import type { Services, Step, Visitor } from './services'
 import { stories } from './stories'
 import { codeDetails } from './story'
 
-interface Request extends Pick<CodeRequest, 'purpose' | 'target' | 'redirectTo'> {
+interface Request extends Pick<
+  CodeRequest,
+  'purpose' | 'target' | 'redirectTo' | 'scope' | 'details'
+> {
   /** The browser's answer to a challenge. */
   solution?: string
 }
@@ -60,7 +63,7 @@ async function explainFullInbox(
 async function send(
   app: Services,
   tx: Tx,
-  { purpose, target, redirectTo }: Request,
+  { purpose, target, redirectTo, scope, details: about }: Request,
   visitor: Visitor,
   { draft, solved, resendOf }: Prepared,
 ): Promise<Issue & { earlier?: string }> {
@@ -79,6 +82,8 @@ async function send(
     redirectTo,
     browser: visitor.browser,
     language: visitor.t.language,
+    scope,
+    details: about,
   }
   const earlier = resendOf ?? (await listOwnRequests(tx, codeRequest))[0]
   const result = earlier
@@ -103,7 +108,7 @@ async function send(
   return { ...result, earlier }
 }
 
-async function requestCode(
+export async function requestCode(
   app: Services,
   visitor: Visitor,
   request: Request,
@@ -123,7 +128,10 @@ async function requestCode(
         return { ok: true, next: codePage(app, sent.issued, request, notice || undefined) }
       }
       const overBudget = sent.reason === 'inbox-full' || sent.reason === 'messages-on-the-way'
-      if (!earlier || resendOf || !overBudget || purposes[purpose].forAccount) return sent
+      // The earlier messages are about other things, so they are of no use here.
+      if (overBudget && request.scope && !earlier) return { ...sent, reason: 'codes-unused' }
+      const staysOnForm = purposes[purpose].forAccount && !request.scope
+      if (!earlier || resendOf || !overBudget || staysOnForm) return sent
       const waiting = await app.verifier.find(tx, earlier, visitor.browser)
       return waiting ? { ok: true, next: codePage(app, waiting, request, 'inbox-full') } : sent
     }, lockFor(request)),

@@ -78,4 +78,10 @@ export interface Visitor extends Device {
 }
 
 /** Where a flow sends the person next, and the session it started on the way. */
-export type Step = Outcome<{ next: string; sessionToken?: string }>
+export type Step = Outcome<{
+  /** Empty to stay on the page. */
+  next: string
+  sessionToken?: string
+  /** Set if the browser must load `next` as a whole page. */
+  reload?: boolean
+}>

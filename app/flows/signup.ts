@@ -10,6 +10,12 @@ import { openSession } from './admit'
 import { emitEvent } from './events'
 import { fieldsOf } from './fields/store'
 import { checkHookAllows, runInTransaction } from './hooks'
+import {
+  applyInvitation,
+  invitationIn,
+  messageIn,
+  type InvitationDetails,
+} from './joining/accept-invitation'
 import { checkCanSignUp, checkSignupNotClosed } from './joining/signup-policy'
 import { ONBOARDING_PAGE } from './journey/pages'
 import { checkAddressFree } from './recovery/address-status'
@@ -27,28 +33,30 @@ export const composeSignup: Compose = async (app, tx, issued, details, brand) =>
 
 export interface NewAccount extends Pick<User, 'email' | 'name' | 'passwordHash'> {
   fields: FieldValues
+  invitation?: InvitationDetails
 }
 
 /** For an address that is proved, and that the rules for joining admit. */
 export async function registerAccount(
   app: Services,
   tx: Tx,
-  { email, name, passwordHash, fields: given }: NewAccount,
+  { email, name, passwordHash, fields: given, invitation }: NewAccount,
   visitor: Visitor,
 ): Promise<Outcome<{ user: User }>> {
   const fieldValues = toStored(given)
   const fields = fieldsOf(app, { fieldValues })
+  const invited = invitation && { invitation: { data: invitation.data } }
   const refusal =
     (await checkAddressFree(tx, email)) ??
-    checkHookAllows(app, tx, 'beforeSignup', { email, name, fields }, visitor)
+    checkHookAllows(app, tx, 'beforeSignup', { email, name, fields, ...invited }, visitor)
   if (refusal) return refusal
   const language = visitor.t.language
   const user = await createUser(tx, { email, name, passwordHash, language, fieldValues })
   await emitEvent(app, tx, 'user.created', { id: user.id, email, name, ...asProperty(fields) })
   // Ends its invitation. And mails that said "no account here" must not use up the owner's allowance.
   await endPending(tx, { target: email })
-  await runInTransaction(app, tx, 'afterSignup', user)
-  return { ok: true, user }
+  await runInTransaction(app, tx, 'afterSignup', user, invited)
+  return (invitation && (await applyInvitation(app, tx, user, invitation))) ?? { ok: true, user }
 }
 
 async function createAccount(
@@ -57,7 +65,8 @@ async function createAccount(
   { target: email, redirectTo, ...chosen }: Chosen,
   visitor: Visitor,
 ): Promise<Step> {
-  const created = await registerAccount(app, tx, { ...chosen, email }, visitor)
+  const invitation = invitationIn(chosen)
+  const created = await registerAccount(app, tx, { ...chosen, email, invitation }, visitor)
   if (!created.ok) return created
   return openSession(app, tx, created.user, visitor, { way: 'signed-up', redirectTo })
 }
@@ -78,8 +87,10 @@ export const signup: Story = {
   },
 }
 
-/** The same last step, reached by the link that an operator had mailed. */
+/** The same last step, reached by the link of an invitation. */
 export const invitation: Story = {
+  wordsOf: messageIn,
+
   withPassword: {
     makesAccount: true,
     checkAllowed: (app) => Promise.resolve(checkSignupNotClosed(app)),

@@ -1,8 +1,10 @@
 import { TAKE_BACK, type PurposeName } from '~/verification/purposes'
 import { changeEmail } from './account/change-email'
 import { phone } from './account/phone'
+import { action, otherAddress } from './action-codes/stories'
 import { api } from './api/approve'
 import { importedAddress } from './import/imported-address'
+import { accountInvitation } from './joining/accept-invitation'
 import { magicLink } from './magic-link'
 import { takeBack } from './recovery/take-back'
 import { resetPassword } from './reset-password'
@@ -15,6 +17,7 @@ export type { PurposeName }
 export const stories: Record<PurposeName, Story> = {
   signup,
   invitation,
+  'account-invitation': accountInvitation,
   'sign-in': magicLink,
   provider: providerAddress,
   'imported-address': importedAddress,
@@ -22,5 +25,7 @@ export const stories: Record<PurposeName, Story> = {
   'change-email': changeEmail,
   [TAKE_BACK]: takeBack,
   phone,
+  action,
+  address: otherAddress,
   api,
 }

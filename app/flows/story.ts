@@ -16,6 +16,16 @@ export interface Story {
   /** Set if an outside identity waits in the browser that asks, to be linked afterwards. */
   linksIdentity?: boolean
 
+  /** What the team's own code says that the request is for. Pages show it. */
+  wordsOf?(issued: Issued, language: string): string | undefined
+  /** Who may use the code or the link, where the rule of `forAccount` is not the right one. */
+  checkVisitor?(
+    app: Services,
+    tx: Tx,
+    issued: Issued,
+    visitor: Visitor,
+  ): Promise<Refusal | undefined>
+
   /** Runs before each message. Returns the id of the account concerned, or refuses. */
   subjectOf?(
     app: Services,
@@ -55,7 +65,7 @@ export interface Story {
 
 export type Compose = NonNullable<Story['compose']>
 
-export interface Chosen extends Pick<CodeRequest, 'target' | 'subject' | 'redirectTo'> {
+export interface Chosen extends Pick<CodeRequest, 'target' | 'subject' | 'redirectTo' | 'details'> {
   /** Null where the settings let the person go without a password. */
   passwordHash: string | null
   name: string | null

@@ -1,3 +1,4 @@
+import type { Submission } from '~/flows/action-codes/submission'
 import type { LocalInbox } from '~/flows/local-inbox'
 import type { Services, Visitor } from '~/flows/services'
 import type { Finding } from './admin/findings'
@@ -24,6 +25,8 @@ declare module '@remix-run/node' {
     /** Keeps a form while its sender confirms who they are. Its page then gets it as `waitingForm`. */
     keepForm(form: WaitingForm): Promise<void>
     waitingForm?: WaitingForm
+    /** This request as it can be kept and made again, if it is a plain form's. */
+    describePost(): Submission | undefined
     setSession(token: string | null): void
     /** Sends a rendered page. As the body of a `Response` it would go through a stream, which is slow. */
     setPage(html: string): void

@@ -10,6 +10,8 @@ import { parseRedirect, withQuery } from '~/input/redirect'
 import { RESULT_PARAMETERS } from '~/input/result'
 import { describe } from './words'
 
+const refusals = new WeakMap<Response, Refusal>()
+
 export function queryOf({ request }: LoaderFunctionArgs, name: string): string | undefined {
   return new URL(request.url).searchParams.get(name) ?? undefined
 }
@@ -47,14 +49,21 @@ export function detourFor(
   const { reason } = refusal
   if (reason !== 'signed-out' && reason !== 'confirm-first') return undefined
   const page = reason === 'signed-out' ? '/login' : '/account/confirm'
-  return redirect(withQuery(page, { redirectTo }), 303)
+  return redirect(withQuery(page, { email: refusal.detail, redirectTo }), 303)
 }
 
 /** For loaders: the value of an outcome, or else a detour or an error page. */
 export function unwrap<T>(args: LoaderFunctionArgs, outcome: Outcome<T>): T {
   if (outcome.ok) return outcome
   const { text, status } = describe(outcome, args.context.visitor.t)
-  throw detourFor(outcome, args) ?? Response.json({ message: text }, { status })
+  const page = Response.json({ message: text }, { status })
+  refusals.set(page, outcome)
+  throw detourFor(outcome, args) ?? page
+}
+
+/** The refusal behind an error page that `unwrap` threw, for a form that can show it instead. */
+export function refusalBehind(thrown: unknown): Refusal | undefined {
+  return thrown instanceof Response ? refusals.get(thrown) : undefined
 }
 
 interface Requirements {

@@ -2,14 +2,14 @@ import { parseWithZod } from '@conform-to/zod/v4'
 import { redirect, redirectDocument, type ActionFunctionArgs } from '@remix-run/node'
 import type { z } from 'zod'
 import { isHookError, isUnavailable } from '~/base/errors'
-import type { Outcome } from '~/base/outcome'
+import type { Outcome, Refusal } from '~/base/outcome'
 import { SECOND } from '~/base/time'
 import { runOnce } from '~/flows/once'
 import { sentences, type MessageKey, type Translator } from '~/i18n/translator'
 import { suggestAddress } from '~/input/address'
 import { describeIssue } from './fields'
 import { formIdOf, HONEYPOT, ONCE, type FormReply } from './form-reply'
-import { detourFor } from './guards'
+import { detourFor, refusalBehind } from './guards'
 import { describe } from './words'
 
 const NEVER_ECHOED = ['password', 'currentPassword', 'code', 'credential', 'solution']
@@ -30,6 +30,17 @@ function withHint(t: Translator, sentence: string, address: unknown): string {
   return sentences(sentence, email && t('code.didYouMean', { email }))
 }
 
+/** A guard inside the flow then leaves the form in place. */
+async function orRefusal<T>(flow: () => Promise<T>): Promise<T | Refusal> {
+  try {
+    return await flow()
+  } catch (thrown) {
+    const refusal = refusalBehind(thrown)
+    if (refusal) return refusal
+    throw thrown
+  }
+}
+
 /**
  * The whole of an action: parses the form, runs a flow, and turns its outcome into a redirect
  * (when it has `next`) or into a reply that the page shows.
@@ -37,7 +48,9 @@ function withHint(t: Translator, sentence: string, address: unknown): string {
 export async function submit<Schema extends z.ZodObject>(
   args: ActionFunctionArgs,
   schema: Schema,
-  flow: (values: z.output<Schema>) => Promise<Outcome<{ next?: string; sessionToken?: string }>>,
+  flow: (
+    values: z.output<Schema>,
+  ) => Promise<Outcome<{ next?: string; sessionToken?: string; reload?: boolean }>>,
 ): Promise<Response> {
   const { context } = args
   const { t } = context.visitor
@@ -67,7 +80,7 @@ export async function submit<Schema extends z.ZodObject>(
   let outcome
   try {
     const once = context.visitor.sessionToken && context.form.get(ONCE)
-    const run = () => flow(submission.value)
+    const run = () => orRefusal(() => flow(submission.value))
     outcome = await (once ? runOnce(context.app, once, run) : run())
   } catch (error) {
     if (isHookError(error)) {
@@ -81,11 +94,11 @@ export async function submit<Schema extends z.ZodObject>(
   }
 
   if (outcome.ok) {
-    const { sessionToken, ...done } = outcome
+    const { sessionToken, reload, ...done } = outcome
     if (sessionToken) context.setSession(sessionToken)
     if (!done.next) return Response.json({ formId, done } satisfies FormReply)
     // After a sign-in a full load, since the place to return to may not be one of this app's routes.
-    return (sessionToken ? redirectDocument : redirect)(done.next, 303)
+    return (sessionToken || reload ? redirectDocument : redirect)(done.next, 303)
   }
 
   const detour = detourFor(outcome, args)

@@ -57,7 +57,7 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 export default function Invitations(): ReactElement {
   const { items, next } = useLoaderData<typeof loader>()
   const languages = useSite().languages.map(({ tag, name }): [string, string] => [tag, name])
-  const rows = items.map(({ id, target, language, lastSentAt, expiresAt }) => ({
+  const rows = items.map(({ id, target, scope, language, lastSentAt, expiresAt }) => ({
     key: id,
     cells: [
       <span translate="no">{target}</span>,
@@ -65,11 +65,15 @@ export default function Invitations(): ReactElement {
       <Moment at={lastSentAt} />,
       expiresAt && <Moment at={expiresAt} />,
       <div className="admin-buttons">
-        <ActionForm intent="resend" id={target}>
-          <Button look="secondary" label={`Resend to ${target}`}>
-            Resend
-          </Button>
-        </ActionForm>
+        {scope ? (
+          <span className="soft small">Sent by your app</span>
+        ) : (
+          <ActionForm intent="resend" id={target}>
+            <Button look="secondary" label={`Resend to ${target}`}>
+              Resend
+            </Button>
+          </ActionForm>
+        )}
         <ActionForm intent="revoke" id={target}>
           <Button look="danger" label={`Revoke the invitation of ${target}`}>
             Revoke

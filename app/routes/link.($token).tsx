@@ -77,6 +77,7 @@ export default function MailedLink(): ReactElement {
       target={target ?? ''}
       needsName={instead === 'name'}
       fields={page.fields}
+      about={page.about}
       openChange={openChange}
       clientName={page.clientName}
       replaces={page.replaces}

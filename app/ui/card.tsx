@@ -56,6 +56,16 @@ export function Note({
   )
 }
 
+/** What a code or a link is for, in the words of the team's own route. */
+export function About({ words }: { words?: string }): ReactElement | null {
+  if (!words) return null
+  return (
+    <p className="note about" dir="auto">
+      {words}
+    </p>
+  )
+}
+
 /** The refusal of the last submission, when it is about no one field. */
 export function PageAlert(): ReactElement | null {
   const reply = useActionData<FormReply>()

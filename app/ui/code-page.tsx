@@ -1,4 +1,4 @@
-import { useActionData, useLocation, useNavigation, useSearchParams } from '@remix-run/react'
+import { Link, useActionData, useLocation, useNavigation, useSearchParams } from '@remix-run/react'
 import { useEffect, type ReactElement } from 'react'
 import { SECOND } from '~/base/time'
 import type { CodeView } from '~/http/code-page'
@@ -6,7 +6,7 @@ import type { FormReply } from '~/http/form-reply'
 import type { MessageKey } from '~/i18n/translator'
 import { authorizationIn } from '~/input/openid'
 import { withQuery } from '~/input/redirect'
-import { Page, Verbatim } from './card'
+import { About, Page, Verbatim } from './card'
 import { CodeField } from './code-field'
 import { isStuck, Notes } from './code-notes'
 import { ActionForm, Button } from './form'
@@ -104,7 +104,12 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
       quiet={reply?.formId === 'form' ? !!refusal : isStuck(view)}
       footer={
         <>
-          {startOver && <Message id={`code.${channel}Wrong`} to={startOver} />}
+          {startOver &&
+            (view.purpose === 'action' ? (
+              <Link to={startOver}>{t('common.cancel')}</Link>
+            ) : (
+              <Message id={`code.${channel}Wrong`} to={startOver} />
+            ))}
           {startOver && localInbox && ' · '}
           {localInbox && (
             <a href="/dev/inbox" target="_blank" rel="noreferrer">
@@ -114,6 +119,7 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
         </>
       }
     >
+      <About words={view.action} />
       <Notes view={view} channel={channel} />
       <ActionForm action={action}>
         <CodeField

@@ -4,7 +4,7 @@ import { formIdOf } from '~/http/form-reply'
 import type { DeadLinkView } from '~/http/standing'
 import type { MessageKey } from '~/i18n/translator'
 import { withQuery } from '~/input/redirect'
-import { DeadEnd, Note, Page, Verbatim } from './card'
+import { About, DeadEnd, Note, Page, Verbatim } from './card'
 import { EmailField } from './field'
 import { ActionForm, Button } from './form'
 import { HostedEnd } from './hosted-end'
@@ -17,6 +17,17 @@ import { StandingPage } from './standing-page'
 const NO_NEW_LINK: Record<string, MessageKey> = {
   'undo-email-change': 'link.takeBackEnded',
   invitation: 'link.invitationEnded',
+}
+
+const TITLES: Record<string, MessageKey> = {
+  'sign-in': 'title.signIn',
+  action: 'title.confirm',
+  'account-invitation': 'link.invitationTitle',
+}
+
+const ADDRESS_LEADS: Record<string, MessageKey> = {
+  api: 'api.linkLead',
+  address: 'link.otherAddressLead',
 }
 
 /** For a link that would sign this browser in to another account than its present one. */
@@ -42,7 +53,15 @@ export function DeadLink({
   const { pathname } = useLocation()
   if (reason === 'expired' || reason === 'used' || reason === 'ended') {
     const title = `link.${reason}Title` as const
-    if (purpose === 'api') return <HostedEnd {...app} title={title} approved={reason === 'used'} />
+    const isElsewhere = (purpose === 'action' || purpose === 'address') && !startOver
+    if (purpose === 'api' || isElsewhere)
+      return (
+        <HostedEnd
+          {...app}
+          title={isElsewhere && reason === 'used' ? undefined : title}
+          approved={reason === 'used'}
+        />
+      )
     if (standing && standing.state !== 'elsewhere')
       return (
         <StandingPage
@@ -66,8 +85,9 @@ export function DeadLink({
   if (reason === 'disabled') {
     return <Page title={t('link.disabledTitle')} lead={t('link.disabledLead')} quiet />
   }
-  if (reason === 'other-account') {
-    const lead = t('link.otherAccountLead')
+  if (reason === 'other-session') return <Page title={t('error.refusedTitle')} lead={text} quiet />
+  if (reason === 'other-account' || reason === 'other-invited') {
+    const lead = reason === 'other-invited' ? text : t('link.otherAccountLead')
     return (
       <DeadEnd
         title={t('link.otherAccountTitle')}
@@ -108,12 +128,14 @@ export function LinkForm({
   target,
   clientName,
   replaces,
+  about,
 }: {
   purpose: string
   needs: string
   target?: string
   clientName?: string
   replaces?: string
+  about?: string
 }): ReactElement {
   const t = useTranslator()
   const postsItself = !useActionData() && needs === 'nothing' && !replaces
@@ -126,8 +148,9 @@ export function LinkForm({
       <Page
         clientName={clientName}
         title={t('link.addressTitle')}
-        lead={t(purpose === 'api' ? 'api.linkLead' : 'link.addressLead')}
+        lead={t(ADDRESS_LEADS[purpose] ?? 'link.addressLead')}
       >
+        <About words={about} />
         <ReplacesNote email={replaces} />
         <ActionForm>
           <EmailField autoFocus />
@@ -136,18 +159,19 @@ export function LinkForm({
       </Page>
     )
   }
-  const signsIn = purpose === 'sign-in'
+  const isAboutAddress = !TITLES[purpose]
   return (
     <Page
       clientName={clientName}
-      title={t(signsIn ? 'title.signIn' : 'link.confirmTitle')}
+      title={t(TITLES[purpose] ?? 'link.confirmTitle')}
       lead={
         <Message
-          id={signsIn ? 'link.continueAs' : 'link.continueWith'}
+          id={isAboutAddress ? 'link.continueWith' : 'link.continueAs'}
           values={{ email: <Verbatim>{target}</Verbatim> }}
         />
       }
     >
+      <About words={about} />
       <ReplacesNote email={replaces} />
       <ActionForm>
         <Button>{t('common.continue')}</Button>

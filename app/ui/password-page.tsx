@@ -3,7 +3,7 @@ import type { ReactElement } from 'react'
 import type { OpenChangeView } from '~/http/recovery'
 import type { FieldView } from '~/http/user-fields'
 import { journeyUrl } from '~/input/journey'
-import { Page, Verbatim } from './card'
+import { About, Page, Verbatim } from './card'
 import { Field } from './field'
 import { ActionForm, Button } from './form'
 import { useJourney } from './journey'
@@ -30,6 +30,7 @@ export function PasswordPage({
   clientName,
   fields = [],
   fromProvider,
+  about,
 }: {
   purpose: keyof typeof wording
   target: string
@@ -40,6 +41,8 @@ export function PasswordPage({
   /** Whether the name has to be typed if no password is. */
   needsName?: boolean
   clientName?: string
+  /** The words of an invitation. */
+  about?: string
   fields?: FieldView[]
   /** Set for a signup that began at an identity provider, and so has no password. */
   fromProvider?: { name: string | null }
@@ -58,6 +61,7 @@ export function PasswordPage({
       title={t(mode === 'required' && !(isNew && fields.length > 0) ? title : 'title.finishSignup')}
       lead={<Message id={lead} values={{ email: <Verbatim>{target}</Verbatim> }} />}
     >
+      <About words={about} />
       {openChange && <OpenChangeNote change={openChange} />}
       <ReplacesNote email={replaces} />
       <ActionForm action={action}>

@@ -4,12 +4,13 @@ import { sql } from '~/db/sql'
 
 export type Invitation = Pick<
   Verification,
-  'id' | 'target' | 'language' | 'createdAt' | 'lastSentAt' | 'expiresAt'
+  'id' | 'target' | 'scope' | 'language' | 'createdAt' | 'lastSentAt' | 'expiresAt'
 >
 
 const select = {
   id: true,
   target: true,
+  scope: true,
   language: true,
   createdAt: true,
   lastSentAt: true,
@@ -20,13 +21,26 @@ function open(): object {
   return { purpose: 'invitation', state: 'pending', expiresAt: { gt: new Date() } }
 }
 
-export function findInvitation(tx: Tx, target: string): Promise<Invitation | null> {
-  return tx.verification.findFirst({ where: { target, ...open() }, select })
+/** The operator's has the scope null, and each of a team's own has another. Without one, any will do. */
+export function findInvitation(
+  tx: Tx,
+  target: string,
+  scope?: string | null,
+): Promise<Invitation | null> {
+  return tx.verification.findFirst({ where: { target, scope, ...open() }, select })
+}
+
+export function findInvitationById(tx: Tx, id: string): Promise<Invitation | null> {
+  return tx.verification.findFirst({ where: { id, ...open() }, select })
 }
 
 /** The one that expires first comes first. */
-export function listInvitations(tx: Tx): Promise<Invitation[]> {
-  return tx.verification.findMany({ where: open(), select, orderBy: { expiresAt: 'asc' } })
+export function listInvitations(tx: Tx, target?: string): Promise<Invitation[]> {
+  return tx.verification.findMany({
+    where: { target, ...open() },
+    select,
+    orderBy: { expiresAt: 'asc' },
+  })
 }
 
 /** The one that was sent last comes first. `before` is the last of the page before. */

@@ -8,7 +8,7 @@ import { insert } from '~/db/direct'
 import { GuessBudget } from './guess-budget'
 import type { Observer } from './observer'
 import { purposes, type Lifetimes, type PurposeName } from './purposes'
-import { toIssued, type CodeRequest, type Issued } from './rows'
+import { toIssued, type CodeRequest, type Issued, type Topic } from './rows'
 import { checkSendAllowed } from './send-budget'
 import { makeCode, newSettings, type TotpSettings } from './totp'
 
@@ -65,10 +65,10 @@ export class Issuer {
   /** A link that nobody asked for: it has no code to type, and the send budget does not apply. */
   issueLink(
     tx: Tx,
-    request: Pick<CodeRequest, 'purpose' | 'target' | 'subject'>,
+    request: Topic & Partial<Pick<CodeRequest, 'redirectTo' | 'details'>>,
   ): Promise<{ issued: Issued; secrets: Secrets }> {
     const draft = { settings: newSettings(ALGORITHM, 0, 1), code: '', step: 0 }
-    return this.#store(tx, { ...request, browser: '', redirectTo: null }, draft)
+    return this.#store(tx, { redirectTo: null, ...request, browser: '' }, draft)
   }
 
   /**
@@ -189,7 +189,7 @@ export class Issuer {
 
   async #store(
     tx: Tx,
-    { purpose, target, subject, browser, redirectTo, language = null }: CodeRequest,
+    { purpose, target, subject, browser, redirectTo, language = null, scope, details }: CodeRequest,
     draft: Draft,
   ): Promise<{ issued: Issued; secrets: Secrets }> {
     const now = new Date()
@@ -201,6 +201,8 @@ export class Issuer {
       browser,
       redirectTo,
       language,
+      scope,
+      details,
       state: 'pending',
       digits: draft.settings.digits,
       createdAt: now,
@@ -212,6 +214,7 @@ export class Issuer {
       ...issued,
       ...columns,
       redirectTo: redirectTo && this.keyring.seal(redirectTo, issued.id),
+      details: details && this.keyring.seal(details, issued.id),
       sends: 1,
       askedAt: askedNow(issued),
     })

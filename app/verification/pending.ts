@@ -1,7 +1,7 @@
 // Looking up and ending what is still pending.
 import type { Tx, Verification } from '~/db/database'
 import { findAllBy, inBatches, update } from '~/db/direct'
-import { list, sql } from '~/db/sql'
+import { list, sql, type Sql } from '~/db/sql'
 import { purposeNames, purposes, TAKE_BACK, type PurposeName } from './purposes'
 import { sameTopic, type CodeRequest, type Issued, type Topic } from './rows'
 
@@ -10,18 +10,22 @@ const lasting = purposeNames.filter((name) => purposes[name].outlivesChanges)
 
 type Whose = { target: string } | { subject: string }
 
+function inScope(scope?: string | null): Sql {
+  return sql`coalesce(scope, '') = ${scope ?? ''}`
+}
+
 /**
  * The ids of this browser's unexpired requests for the same thing, newest first. Those that were
  * ended are among them, or a stranger could tell from the next step that the owner has signed in.
  */
 export async function listOwnRequests(
   tx: Tx,
-  { purpose, target, subject, browser }: Omit<CodeRequest, 'redirectTo'>,
+  { purpose, target, subject, browser, scope }: Omit<CodeRequest, 'redirectTo'>,
 ): Promise<string[]> {
   const rows = await tx.$direct.query<Pick<Issued, 'id' | 'subject'>>(sql`
     SELECT id, subject FROM "Verification"
     WHERE target = ${target} AND purpose = ${purpose} AND "expiresAt" > ${new Date()}
-      AND browser = ${browser} AND state <> 'spent'
+      AND browser = ${browser} AND state <> 'spent' AND ${inScope(scope)}
     ORDER BY "expiresAt" DESC`)
   return rows
     .filter((row) => !purposes[purpose].forAccount || row.subject === subject)
@@ -61,18 +65,35 @@ export async function stillPending(tx: Tx, ids: string[]): Promise<Set<string>> 
 /** After a success, ends the other requests for the same thing. */
 export async function endSiblings(tx: Tx, topic: Topic): Promise<void> {
   if (purposes[topic.purpose].outlivesChanges) return
-  await update(tx, 'Verification', ENDED, sql`${sameTopic(topic)} AND state = 'pending'`)
+  await update(
+    tx,
+    'Verification',
+    ENDED,
+    sql`${sameTopic(topic)} AND state = 'pending' AND ${inScope(topic.scope)}`,
+  )
+}
+
+/** Of many callers, one gets true. */
+export async function clearDetails(tx: Tx, id: string): Promise<boolean> {
+  return (
+    (await update(tx, 'Verification', { details: null }, sql`id = ${id} AND details IS NOT NULL`)) >
+    0
+  )
 }
 
 export async function endVerification(tx: Tx, id: string): Promise<void> {
   await tx.verification.updateMany({ where: { id, state: 'pending' }, data: ENDED })
 }
 
-/** Ends the codes and links of an address or an account, except those that outlive changes. */
+/**
+ * Ends the codes and links of an address or an account, except those that outlive changes. One with
+ * a scope belongs to the account that asked: a team's invitation still works after the address signs up.
+ */
 export async function endCodes(tx: Tx, whose: Whose, spared?: PurposeName): Promise<void> {
   if ('target' in whose) await tx.$lock(whose.target)
+  const scope = 'target' in whose ? null : undefined
   await tx.verification.updateMany({
-    where: { ...whose, state: 'pending', purpose: { notIn: lasting, not: spared } },
+    where: { ...whose, scope, state: 'pending', purpose: { notIn: lasting, not: spared } },
     data: ENDED,
   })
 }
@@ -102,7 +123,7 @@ export async function endEverything(tx: Tx, subject: string): Promise<void> {
 /** The ids of what is pending for these addresses, except what outlives changes. */
 export async function listPendingOf(tx: Tx, targets: string[]): Promise<string[]> {
   const rows = await findAllBy(tx, 'Verification', 'target', targets)
-  const endsNow = ({ state, purpose }: Verification) =>
-    state === 'pending' && !(lasting as string[]).includes(purpose)
+  const endsNow = ({ state, purpose, scope }: Verification) =>
+    state === 'pending' && !scope && !(lasting as string[]).includes(purpose)
   return rows.filter(endsNow).map(({ id }) => id)
 }

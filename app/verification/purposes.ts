@@ -3,6 +3,8 @@ export interface Purpose {
   lifetime: keyof Lifetimes
   /** Only the signed-in account that asked can use it, so only its own messages count against it. */
   forAccount?: boolean
+  /** Its link works for whoever has the inbox, even though it is `forAccount`. */
+  linkForAnyone?: boolean
   /** An API key asked for it. Each key has budgets of its own, apart from the accounts'. */
   forKey?: boolean
   /**
@@ -32,6 +34,8 @@ export const TAKE_BACK = 'undo-email-change' as const
 const table = {
   signup: { lifetime: 'prove', targetOnly: true },
   invitation: { lifetime: 'invite', targetOnly: true },
+  // No row has it. A team's invitation counts as this once its address has an account.
+  'account-invitation': { lifetime: 'invite', forAccount: true, targetOnly: true },
   'sign-in': { lifetime: 'enter', targetOnly: true },
   provider: { lifetime: 'enter' },
   'imported-address': { lifetime: 'enter', targetOnly: true },
@@ -39,6 +43,8 @@ const table = {
   'change-email': { lifetime: 'prove', forAccount: true },
   [TAKE_BACK]: { lifetime: 'undo', outlivesChanges: true },
   phone: { lifetime: 'prove', forAccount: true },
+  action: { lifetime: 'enter', forAccount: true },
+  address: { lifetime: 'prove', forAccount: true, linkForAnyone: true },
   api: { lifetime: 'prove', forKey: true, targetOnly: true, outlivesChanges: true },
 } satisfies Record<string, Purpose>
 

@@ -17,6 +17,10 @@ export interface CodeRequest {
   redirectTo: string | null
   /** Of the page that asked. */
   language?: string | null
+  /** Requests with different scopes share their budgets, and no code or link. */
+  scope?: string | null
+  /** What a request with a scope is about, as JSON. */
+  details?: string | null
 }
 
 /** A request for which a code or link was issued. */
@@ -30,7 +34,7 @@ export interface Issued extends CodeRequest {
 }
 
 /** What a verification is for, whichever browser asked. */
-export type Topic = Pick<CodeRequest, 'purpose' | 'target' | 'subject'>
+export type Topic = Pick<CodeRequest, 'purpose' | 'target' | 'subject' | 'scope'>
 
 /** The filter for rows on the same topic. The subject counts only where it alone can use the code. */
 export function sameTopic({ purpose, target, subject }: Topic): Sql {
@@ -56,6 +60,8 @@ export function toIssued(row: Verification, keyring: Keyring): Issued {
     browser: row.browser,
     redirectTo: row.redirectTo && keyring.open(row.redirectTo, row.id),
     language: row.language,
+    scope: row.scope,
+    details: row.details && keyring.open(row.details, row.id),
     state: row.state,
     digits: row.digits,
     createdAt: row.createdAt,

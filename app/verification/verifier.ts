@@ -37,7 +37,7 @@ interface Guess {
 
 type Precheck = (tx: Tx, issued: Issued) => Promise<Refusal | undefined>
 
-type Spendable = Pick<Issued, 'id' | 'purpose' | 'target' | 'subject' | 'createdAt'>
+type Spendable = Pick<Issued, 'id' | 'purpose' | 'target' | 'subject' | 'scope' | 'createdAt'>
 
 /** Checks codes and links, and spends them. */
 export class Verifier {

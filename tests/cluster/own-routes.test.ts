@@ -1,45 +1,18 @@
-// Follows docs/own-routes.md in a copy of the project.
-import { execFile } from 'node:child_process'
-import { cpSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
-import { dirname, resolve } from 'node:path'
-import { promisify } from 'node:util'
+// Follows the guide of release 0.2.0 in a copy of the project. All that it names must keep working.
+import { readFileSync, rmSync } from 'node:fs'
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
+import { newClone } from '../support/clone'
 import { ROOMY } from '../support/driver'
 import { freePort, tempDir } from '../support/net'
 import { cli, serve } from '../support/process'
 import { createDatabase, startPostgresql } from '../support/services'
 
-const COPIED =
-  'app lists locales prisma public scripts tests eslint.config.js package.json package-lock.json prisma.config.ts remix.config.js tsconfig.json vite.config.ts vitest.config.ts'
-const guide = readFileSync('docs/own-routes.md', 'utf8')
-const { path: cwd, remove } = tempDir()
-const where = { cwd, command: [process.execPath, 'build/app/cli.js'] }
-const node = (...args) =>
-  promisify(execFile)(process.execPath, args, {
-    cwd,
-    env: { PATH: process.env.PATH, HOME: process.env.HOME },
-  })
+const guide = readFileSync('tests/fixtures/guide-0.2.0.md', 'utf8')
+const { cwd, where, remove, save, follow, node } = newClone()
 let postgresql, app, env
 
-function save(file, text) {
-  mkdirSync(dirname(`${cwd}/${file}`), { recursive: true })
-  writeFileSync(`${cwd}/${file}`, text)
-}
-
-function patch(file, diff) {
-  const side = (dropped) =>
-    diff.replace(new RegExp(`^\\${dropped}.*\n`, 'gm'), '').replace(/^[ +-]/gm, '')
-  const text = readFileSync(`${cwd}/${file}`, 'utf8')
-  expect(text).toContain(side('+'))
-  save(file, text.replace(side('+'), side('-')))
-}
-
 beforeAll(async () => {
-  for (const path of COPIED.split(' ')) cpSync(path, `${cwd}/${path}`, { recursive: true })
-  symlinkSync(resolve('node_modules'), `${cwd}/node_modules`)
-  const steps = [...guide.matchAll(/^(Save this as|Change) `(.*)`:\n\n```\w+\n([^]*?)^```/gm)]
-  expect(steps).toHaveLength(6)
-  for (const [, verb, file, text] of steps) (verb === 'Change' ? patch : save)(file, text)
+  expect(follow(guide)).toBe(6)
   save('.env', /^CSP_ADDITIONS=.*/m.exec(guide)[0])
   await node('scripts/build.js')
   postgresql = await startPostgresql()

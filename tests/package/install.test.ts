@@ -8,7 +8,7 @@ import {
   readFileSync,
   writeFileSync,
 } from 'node:fs'
-import { basename } from 'node:path'
+import { basename, resolve } from 'node:path'
 import { promisify } from 'node:util'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { freePort, tempDir } from '../support/net'
@@ -35,6 +35,13 @@ function newFolder() {
 
 const installedIn = (cwd) => ({ cwd, command: [`${cwd}/node_modules/.bin/countersign`] })
 
+const CONFIG = `/** @type {import('countersign').Config} */
+export default {
+  fields: { plan: { type: 'text', label: 'Plan', setBy: 'operator' } },
+  hooks: { afterSignup: ({ setFields }) => setFields({ plan: 'free' }) },
+}
+`
+
 async function expectToServeTheWholeApp(cwd) {
   expect(
     ['prisma', 'vite', 'esbuild', 'typescript', '@remix-run/dev', '@prisma/engines'].filter(
@@ -47,9 +54,13 @@ async function expectToServeTheWholeApp(cwd) {
   writeFileSync(`${cwd}/.env`, settings)
   mkdirSync(`${cwd}/theme`)
   writeFileSync(`${cwd}/theme/de.json`, '{ "title.signIn": "Herein" }')
-  const app = await serve({ PORT }, installedIn(cwd))
+  writeFileSync(`${cwd}/config.mjs`, CONFIG)
+  const app = await serve({ PORT, CONFIG_FILE: 'config.mjs' }, installedIn(cwd))
   try {
     const { email, client } = await app.signUp()
+    expect((await client.user()).fields).toEqual({ plan: 'free' })
+    const tsc = [resolve('node_modules/typescript/bin/tsc'), '--noEmit', '--strict', '--checkJs']
+    await run(cwd, process.execPath, ...tsc, '--module', 'nodenext', 'config.mjs')
     expect((await client.user()).email).toBe(email)
     const page = await client.get('/account/two-factor')
     expect(page.text).toContain('Packed')

@@ -11,20 +11,22 @@ export const CLI = fileURLToPath(new URL('../../build/app/cli.js', import.meta.u
 export const NO_CONFIG = { CONFIG_FILE: fileURLToPath(new URL('no-config.mjs', import.meta.url)) }
 
 /** As a `command` of `serve`, it gives that process the clock of clock.ts, which `travel` moves. */
-export const WITH_CLOCK = [
+export const withClock = (script) => [
   process.execPath,
   `--import=data:text/javascript,${encodeURIComponent(
     `${readFileSync(new URL('clock.ts', import.meta.url))}
     process.on('message', (ms) => process.send(travel(ms) ?? 'moved'))`,
   )}`,
-  CLI,
+  script,
 ]
+
+export const WITH_CLOCK = withClock(CLI)
 
 function launch(command, env, cwd) {
   const child = spawn(command[0], command.slice(1), {
     env: { PATH: process.env.PATH, HOME: process.env.HOME, ...NO_CONFIG, ...env },
     cwd: cwd ?? env.DATA_DIR,
-    stdio: ['pipe', 'pipe', 'pipe', ...(command === WITH_CLOCK ? ['ipc'] : [])],
+    stdio: ['pipe', 'pipe', 'pipe', ...(command[1] === WITH_CLOCK[1] ? ['ipc'] : [])],
   })
   const output = { stdout: '', stderr: '' }
   for (const name of ['stdout', 'stderr'])

@@ -5,7 +5,7 @@ export type { AuditEntry }
 
 /** Who acts for the operator. */
 export interface Actor {
-  kind: 'admin' | 'key' | 'command'
+  kind: 'admin' | 'key' | 'command' | 'app'
   /** Of the administrator's account, or of the key. */
   id?: string
   name: string

@@ -23,7 +23,7 @@ async function send(email: string, options: SendOptions, onlyAgain: boolean): Pr
     const refusal = await checkAddressAllowed(app.policy, email, { isNew: true })
     if (refusal) return refusal
     return app.db.write(async (tx) => {
-      if (onlyAgain && !(await findInvitation(tx, email))) throw notInvited(email)
+      if (onlyAgain && !(await findInvitation(tx, email, null))) throw notInvited(email)
       return invite(app, tx, commandActor(), email, language)
     })
   })
@@ -34,7 +34,7 @@ async function send(email: string, options: SendOptions, onlyAgain: boolean): Pr
 }
 
 async function list(options: JsonOption): Promise<void> {
-  const found = await withApp(({ app }) => app.db.read(listInvitations))
+  const found = await withApp(({ app }) => app.db.read((tx) => listInvitations(tx)))
   const data = found.map(({ target, language, createdAt, lastSentAt, expiresAt }) => {
     return { email: target, language, createdAt, lastSentAt, expiresAt }
   })

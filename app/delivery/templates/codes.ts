@@ -15,6 +15,10 @@ export interface CodeDetails {
   device?: string
   /** The name of the API key that asked. */
   client?: string
+  /** What a team's own route wants confirmed, on one line. */
+  action?: string
+  /** The address of the account that asked, in a mail to another. */
+  asker?: string
   /** Speaks the account's language. Whoever asks chooses the mail's, so the warning is in both. */
   owner?: Translator
   /** Set while this address can take an account back. */
@@ -23,17 +27,27 @@ export interface CodeDetails {
   smsHost?: string | null
 }
 
+type Template = 'signup' | 'sign-in' | 'reset' | 'change-email' | 'action' | 'api'
+
+function whyOf(
+  t: Translator,
+  { client, asker, action = '' }: CodeDetails,
+  template: Template,
+): string {
+  if (asker) return t('mail.address.why', { email: asker, action })
+  return client ? t('mail.api.whyNamed', { client }) : t(`mail.${template}.why`, { action })
+}
+
 /** The warning comes before the code, for a reader who has a caller waiting for it. */
-function codeMail(
-  brand: Brand,
-  { code, link, lifetimeMs, device, client, owner, takeBack }: CodeDetails,
-  template: 'signup' | 'sign-in' | 'reset' | 'change-email' | 'api',
-): NewMessage {
+function codeMail(brand: Brand, details: CodeDetails, template: Template): NewMessage {
+  const { code, link, lifetimeMs, device, action, owner, takeBack } = details
   const t = translatorOf(brand)
   const lifetime = formatSpan(t, lifetimeMs, Math.round)
   const warningIn = (t: Translator) =>
     sentences(t(`mail.${template}.risk`), t('mail.code.keepSecret'))
   const warnings = new Set([warningIn(owner ?? t), warningIn(t)])
+  const why = whyOf(t, details, template)
+  const enter = t(template === 'api' ? 'mail.api.enter' : 'mail.code.enter')
   const date = formatUtc(t, new Date())
   const message = mail(brand, {
     template,
@@ -43,15 +57,15 @@ function codeMail(
     blocks: [
       ...[...warnings].map((warning) => ({ warning })),
       device ? t('mail.code.askedIn', { device, date }) : t('mail.code.askedByApp', { date }),
-      sentences(
-        client ? t('mail.api.whyNamed', { client }) : t(`mail.${template}.why`),
-        t(template === 'api' ? 'mail.api.enter' : 'mail.code.enter'),
-      ),
+      // The team's words may end without a full stop.
+      ...(action ? [why, enter] : [sentences(why, enter)]),
       { code },
-      t('mail.code.orLink'),
+      t(template === 'action' ? 'mail.action.orLink' : 'mail.code.orLink'),
       { button: t(`mail.${template}.button`), url: link },
       { small: t('mail.code.expiry', lifetime) },
-      { small: sentences(t('mail.ignore'), t(`mail.${template}.ifNotYou`)) },
+      {
+        small: sentences(template !== 'action' && t('mail.ignore'), t(`mail.${template}.ifNotYou`)),
+      },
       ...(takeBack ? offerBlocks(t, takeBack) : []),
     ],
   })
@@ -72,6 +86,14 @@ export function resetMail(brand: Brand, details: CodeDetails): NewMessage {
 
 export function changeEmailMail(brand: Brand, details: CodeDetails): NewMessage {
   return codeMail(brand, details, 'change-email')
+}
+
+export function actionMail(brand: Brand, details: CodeDetails): NewMessage {
+  return codeMail(brand, details, 'action')
+}
+
+export function otherAddressMail(brand: Brand, details: CodeDetails): NewMessage {
+  return { ...codeMail(brand, details, 'api'), template: 'address' }
 }
 
 export function apiMail(brand: Brand, details: CodeDetails): NewMessage {

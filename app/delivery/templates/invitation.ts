@@ -17,3 +17,25 @@ export function invitationMail(brand: Brand, url: string, expiresAt: Date): NewM
     ],
   })
 }
+
+/** From a team's own route. It reads the same whether or not the address has an account. */
+export function ownInvitationMail(
+  brand: Brand,
+  url: string,
+  expiresAt: Date,
+  message?: string,
+): NewMessage {
+  const t = translatorOf(brand)
+  const lifetime = formatSpan(t, until(expiresAt), Math.round)
+  const body = message ?? t('mail.invitation.ownBody')
+  return mail(brand, {
+    ...headedBy(t, 'invitation', lifetime),
+    preheader: body,
+    blocks: [
+      body,
+      { button: t('mail.invitation.button'), url },
+      { small: t('mail.invitation.ownExpiry', lifetime) },
+      { small: t('mail.ignore') },
+    ],
+  })
+}

@@ -10,15 +10,17 @@ import {
   takeBackMail,
 } from './answers'
 import {
+  actionMail,
   apiMail,
   changeEmailMail,
+  otherAddressMail,
   phoneText,
   resetMail,
   signInMail,
   signupMail,
   type CodeDetails,
 } from './codes'
-import { invitationMail } from './invitation'
+import { invitationMail, ownInvitationMail } from './invitation'
 import { translatorOf, type Brand } from './layout'
 import { accountDeletedMail, emailChangedMail, noticeKinds, noticeMail, testMail } from './notices'
 import { accountReturnedMail, recoveredElsewhereMail, recoveredMail } from './recovery'
@@ -73,6 +75,7 @@ export function sampleVariants(brand: Brand): NewMessage[] {
   const passkeys = [{ name: 'YubiKey', createdAt: new Date() }]
   const identities = [{ providerName: 'Google', label: 'ada@example.org' }]
   const takeBack = sampleLink(brand, 'authenticator-added')
+  const action = translatorOf(brand)('title.export')
   const deleted = sampleLink(brand, 'deleted')
   return [
     takeBackMail(brand, sampleLink(brand)),
@@ -85,5 +88,8 @@ export function sampleVariants(brand: Brand): NewMessage[] {
     noAccountClosedMail(brand),
     apiMail(brand, { ...sampleCode(brand, 30), device: undefined }),
     accountReturnedMail(brand, by, 'ada@example.org', sampleLink(brand)),
+    actionMail(brand, { ...sampleCode(brand, 10), action }),
+    otherAddressMail(brand, { ...sampleCode(brand, 30), action, asker: 'ada@example.org' }),
+    ownInvitationMail(brand, sampleUrl(brand), fromNow(7 * DAY)),
   ]
 }

@@ -34,7 +34,7 @@ export async function sendInvitation(
   const sent =
     (await checkAddressAllowed(app.policy, email, { isNew: true })) ??
     (await asAdmin(app, visitor, async (tx, actor): Promise<Outcome> =>
-      onlyIfOpen && !(await findInvitation(tx, email))
+      onlyIfOpen && !(await findInvitation(tx, email, null))
         ? noneOpen(email)
         : invite(app, tx, actor, email, app.languages.match(language)),
     ))

@@ -1,11 +1,15 @@
 // Inviting an address, and taking the invitation back.
 import { audit, type Actor } from '~/accounts/admin/audit-log'
+import { userIdOf } from '~/accounts/users'
 import { refuse, refuseOperator, type Outcome, type Reason, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { LANES } from '~/delivery/lanes'
+import type { NewMessage } from '~/delivery/outbox'
 import { invitationMail } from '~/delivery/templates/invitation'
-import { findInvitation } from '~/verification/invitations'
-import { endPending } from '~/verification/pending'
+import type { Brand } from '~/delivery/templates/layout'
+import { findInvitation, listInvitations } from '~/verification/invitations'
+import { endPending, endVerification } from '~/verification/pending'
+import type { CodeRequest } from '~/verification/rows'
 import { checkAddressFree } from '../recovery/address-status'
 import type { Services } from '../services'
 import { linkPath } from '../story'
@@ -22,7 +26,28 @@ export function explainToOperator(refusal: Refusal): Refusal {
   return sentence ? refuseOperator(sentence, 'email') : refusal
 }
 
-/** An address that is invited already gets the same link again, with a new week. */
+/** One that is open already gets the same link again, with a new week. */
+export async function mailInvitation(
+  app: Services,
+  tx: Tx,
+  request: Omit<CodeRequest, 'purpose' | 'browser'>,
+  compose: (brand: Brand, url: string, expiresAt: Date) => NewMessage = invitationMail,
+): Promise<Outcome<{ id: string; expiresAt: Date; again: boolean }>> {
+  const { target, scope = null, language } = request
+  const earlier = await findInvitation(tx, target, scope)
+  const { id } =
+    earlier ?? (await app.issuer.issueLink(tx, { ...request, purpose: 'invitation' })).issued
+  const token = await app.issuer.tokenOf(tx, id)
+  if (!token) return refuse('ended')
+  const t = app.languages.translator(language ?? earlier?.language)
+  const expiresAt = await app.issuer.renewLink(tx, id, 'invitation', t.language)
+  const message = compose({ ...app.site, t }, app.site.url + linkPath(token), expiresAt)
+  const options = { lane: LANES.invitations, resends: earlier?.id }
+  await app.outbox.queue(tx, target, message, { id, expiresAt }, options)
+  return { ok: true, id, expiresAt, again: earlier !== null }
+}
+
+/** The operator's invitation, which is for making an account. */
 export async function invite(
   app: Services,
   tx: Tx,
@@ -30,32 +55,21 @@ export async function invite(
   target: string,
   language?: string,
 ): Promise<Outcome<{ expiresAt: Date; again: boolean }>> {
-  const refusal = checkSignupNotClosed(app) ?? (await checkAddressFree(tx, target))
-  if (refusal) return refusal
-
-  const earlier = await findInvitation(tx, target)
-  const request = { purpose: 'invitation', target, subject: null } as const
-  const { id } = earlier ?? (await app.issuer.issueLink(tx, request)).issued
-  const token = await app.issuer.tokenOf(tx, id)
-  if (!token) return refuse('ended')
-  const t = app.languages.translator(language ?? earlier?.language)
-  const expiresAt = await app.issuer.renewLink(tx, id, request.purpose, t.language)
-  const message = invitationMail({ ...app.site, t }, app.site.url + linkPath(token), expiresAt)
-  await app.outbox.queue(
-    tx,
-    target,
-    message,
-    { id, expiresAt },
-    { lane: LANES.invitations, resends: earlier?.id },
-  )
-  await audit(tx, actor, 'invitation.send', { email: target }, earlier ? 'again' : undefined)
-  return { ok: true, expiresAt, again: earlier !== null }
+  const sent =
+    checkSignupNotClosed(app) ??
+    (await checkAddressFree(tx, target)) ??
+    (await mailInvitation(app, tx, { target, language, subject: null, redirectTo: null }))
+  if (sent.ok)
+    await audit(tx, actor, 'invitation.send', { email: target }, sent.again ? 'again' : undefined)
+  return sent
 }
 
-/** Also ends a signup that the address has begun. False if it has no open invitation. */
+/** Ends every invitation of the address, and a signup that it has begun. False if it has none. */
 export async function revokeInvitation(tx: Tx, actor: Actor, target: string): Promise<boolean> {
-  if (!(await findInvitation(tx, target))) return false
-  await endPending(tx, { target })
+  const open = await listInvitations(tx, target)
+  if (open.length === 0) return false
+  if (!(await userIdOf(tx, target))) await endPending(tx, { target })
+  for (const { id } of open) await endVerification(tx, id)
   await audit(tx, actor, 'invitation.revoke', { email: target })
   return true
 }

@@ -7,6 +7,7 @@ import { displayAddress } from '~/input/address'
 import { journeyUrl, type Journey } from '~/input/journey'
 import { purposes } from '~/verification/purposes'
 import type { Issued } from '~/verification/rows'
+import { resumeUrlOf } from '../action-codes/submission'
 import type { Services, Visitor } from '../services'
 import { findSession } from '../session'
 import { stories } from '../stories'
@@ -36,7 +37,12 @@ export interface Standing {
 }
 
 /** The form that makes a new request like this one. */
-export function startOver({ purpose }: Pick<Issued, 'purpose'>, journey: Journey): string {
+export function startOver(
+  { purpose, scope }: Pick<Issued, 'purpose' | 'scope'>,
+  journey: Journey,
+): string {
+  // A team's own route has asked, and the destination is the page with its form.
+  if (scope && purposes[purpose].forAccount) return journey.redirectTo ?? '/'
   const { startsAt = '/login', linksIdentity } = stories[purpose]
   const redirectTo = linksIdentity ? confirmLinkPage(journey.redirectTo) : journey.redirectTo
   return journeyUrl(startsAt, { ...journey, redirectTo })
@@ -99,6 +105,14 @@ async function findOutcome(
   return { state: 'unfinished', next: startOver(issued, journey) }
 }
 
+/** For a code of a team's own route that was right. Its form may be gone, with what it deleted. */
+function standingOfAction(app: Services, issued: Issued, visitor: Visitor): Standing | undefined {
+  if (issued.browser !== visitor.browser) return undefined
+  if (!issued.details) return { state: 'done', next: app.config.home }
+  const next = resumeUrlOf(issued)
+  return next ? { state: 'waiting', next } : undefined
+}
+
 /** Nothing while the request is pending, or if all that can be said is that it has expired or ended. */
 export async function findStanding(
   app: Services,
@@ -108,7 +122,9 @@ export async function findStanding(
 ): Promise<Standing | undefined> {
   const { forAccount, forKey, outlivesChanges } = purposes[issued.purpose]
   if (issued.state === 'pending' || forKey || outlivesChanges) return undefined
-  if (forAccount) return issued.state === 'spent' ? { state: 'done', next: HOME } : undefined
+  if ((forAccount || issued.scope) && issued.state !== 'spent') return undefined
+  if (forAccount)
+    return issued.scope ? standingOfAction(app, issued, visitor) : { state: 'done', next: HOME }
   const progress = await findProgress(app, tx, visitor, journeyOf(issued), issued.createdAt)
   if (progress || issued.state !== 'spent') return progress
   return findOutcome(app, tx, visitor, issued)

@@ -3,3 +3,12 @@ import type { Request } from 'express'
 export function queryOf({ url }: Request): URLSearchParams {
   return new URLSearchParams(url.replace(/^[^?]*/, ''))
 }
+
+/** The request's path and query, spelled as a browser would send them. */
+export function withoutParameters({ url }: Request, ...names: string[]): string {
+  const { pathname, searchParams } = new URL(`http://localhost${url}`)
+  for (const name of names) searchParams.delete(name)
+  // "//host" would be another site.
+  const path = pathname.replace(/^\/+/, '/')
+  return searchParams.size > 0 ? `${path}?${searchParams.toString()}` : path
+}

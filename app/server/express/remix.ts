@@ -9,17 +9,19 @@ import type { Wired } from '../wire'
 import { CarryOver } from './carry-over'
 import type { Cookies } from './cookies'
 import type { FrontEnd } from './front-end'
-import { isDirectAndLocal, isRead } from './gatekeeping'
+import { isDirectAndLocal } from './gatekeeping'
 import { handle } from './handle'
 import { onwardPage, type Look } from './plain-page'
+import { describePost, findReplay, FORM_TYPE } from './replay'
 import { handlersBySection } from './route-sections'
 import type { VisitorFinder } from './visitor'
 
-function toRequest(incoming: Incoming, appUrl: string, body?: BodyInit): Request {
+function toRequest(incoming: Incoming, appUrl: string, body?: BodyInit, isReplay = false): Request {
   // The origin has been checked against APP_URL. Remix would hold it against Host, which proxies change.
   const headers = Object.entries(incoming.headers).filter(([name]) => name !== 'origin')
+  if (isReplay) headers.push(['content-type', FORM_TYPE])
   return new Request(appUrl + incoming.url, {
-    method: incoming.method,
+    method: isReplay ? 'POST' : incoming.method,
     headers: headers.map(([name, value]): [string, string] => [name, String(value)]),
     body,
   })
@@ -31,7 +33,10 @@ function contextFor(
   visitor: Visitor,
   incoming: Incoming,
   outgoing: Outgoing,
-  more: Pick<AppLoadContext, 'findProblems' | 'takeResult' | 'keepForm' | 'waitingForm'>,
+  more: Pick<
+    AppLoadContext,
+    'findProblems' | 'takeResult' | 'keepForm' | 'waitingForm' | 'describePost'
+  >,
 ): AppLoadContext {
   return {
     ...more,
@@ -58,12 +63,12 @@ function contextFor(
  * answer such a post with a page that leads there.
  */
 function findRedirectElsewhere(
-  incoming: Incoming,
+  { method, headers: sent }: Request,
   { status, headers }: Response,
   appUrl: string,
 ): URL | undefined {
-  if (isRead(incoming) || (status !== 302 && status !== 303)) return undefined
-  if (!incoming.headers.accept?.includes('text/html')) return undefined
+  if (method !== 'POST' || (status !== 302 && status !== 303)) return undefined
+  if (!sent.get('accept')?.includes('text/html')) return undefined
   const url = new URL(headers.get('location') ?? '', appUrl)
   return url.origin !== appUrl || BROWSER_PATHS.includes(url.pathname) ? url : undefined
 }
@@ -83,15 +88,18 @@ export function remixHandler(
     return (await finder)()
   }
   return handle(async (incoming, outgoing) => {
-    const { body, form } = outgoing.locals
-    const request = toRequest(incoming, wired.app.site.url, body ?? form)
-    const remix = handlerFor(new URL(request.url).pathname)
     const visitor = await findVisitor(incoming, outgoing)
+    const replay = await findReplay(wired.app, visitor, incoming)
+    if (replay) outgoing.locals.form = new URLSearchParams(replay.body)
+    const { body, form } = outgoing.locals
+    const request = toRequest(incoming, wired.app.site.url, body ?? form, !!replay)
+    const remix = handlerFor(new URL(request.url).pathname)
     const carryOver = new CarryOver(wired.app, cookies, visitor, incoming, outgoing)
     const context = contextFor(wired, cookies, visitor, incoming, outgoing, {
       findProblems,
       takeResult: () => carryOver.takeResult(),
       keepForm: (form) => carryOver.keepForm(form),
+      describePost: () => replay ?? describePost(incoming, form),
       waitingForm: await carryOver.takeForm(),
     })
     const { sessionToken } = visitor
@@ -104,7 +112,7 @@ export function remixHandler(
       if (name === 'set-cookie') outgoing.append(name, value)
       else outgoing.setHeader(name, value)
     }
-    const elsewhere = findRedirectElsewhere(incoming, response, wired.app.site.url)
+    const elsewhere = findRedirectElsewhere(request, response, wired.app.site.url)
     if (elsewhere) {
       outgoing.removeHeader('Location')
       return outgoing

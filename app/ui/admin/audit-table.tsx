@@ -21,6 +21,7 @@ const KINDS: Record<string, string> = {
   admin: 'Administrator',
   key: 'API key',
   command: 'Command line',
+  app: 'Your app',
 }
 
 function About({ id, name }: { id: string | null; name: string }): ReactElement {

@@ -19,7 +19,7 @@ import { storeHour, type Slot } from './store'
 const SLOTS_IN_A_TRANSACTION = 10
 
 /** Nobody asks for these. */
-const NOT_REQUESTED = ['invitation', TAKE_BACK]
+const NOT_REQUESTED = ['invitation', 'account-invitation', TAKE_BACK]
 
 /**
  * Counts in memory, and stores the sums at each `flush`. A write for each event would slow every

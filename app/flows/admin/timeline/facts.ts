@@ -30,6 +30,7 @@ export interface Facts {
 export const CODE_NAMES: Record<PurposeName, string> = {
   signup: 'sign-up code',
   invitation: 'invitation',
+  'account-invitation': 'invitation',
   'sign-in': 'sign-in code',
   provider: 'code after signing in with another service',
   'imported-address': 'code for the imported account',
@@ -37,6 +38,8 @@ export const CODE_NAMES: Record<PurposeName, string> = {
   'change-email': 'code for a change of address',
   'undo-email-change': 'take-back link',
   phone: 'code for a phone number',
+  action: 'code to confirm an action',
+  address: 'code to confirm this address for another account',
   api: 'code for an app that uses the API',
 }
 

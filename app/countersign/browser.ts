@@ -1,0 +1,10 @@
+// The part of `~/countersign` that a page can use. vite.config.ts gives the browser only this.
+export { Row, Section, When } from '~/ui/account'
+export { AskFirst } from '~/ui/ask-first'
+export { Card, Note, Page, PageAlert } from '~/ui/card'
+export { useResult } from '~/ui/carried-over'
+export { Checkbox, Select } from '~/ui/choice-fields'
+export { EmailField, Field } from '~/ui/field'
+export { ActionForm, Button } from '~/ui/form'
+export { titled, useSite } from '~/ui/site'
+export { textIn } from '~/i18n/own-text'

@@ -1,0 +1,25 @@
+// The part of `~/countersign` for loaders, actions and the configuration.
+import type { Config, UserFields } from '~/base/config'
+import type { Tx } from '~/db/database'
+
+export type { Config, Consent, FieldValues, HookUser, OwnMail, Text } from '~/base/config'
+export type { Outcome } from '~/base/outcome'
+export type { Tx } from '~/db/database'
+export type { Session } from '~/flows/session'
+export type { RouteHandle } from '~/http/route-handle'
+
+export { setFields } from '~/flows/fields/operator'
+export { invite, revokeInvitation } from '~/flows/joining/own-invitation'
+export { sendMail } from '~/flows/own-mail'
+export { requireCode, verifyAddress } from '~/http/action-codes'
+export { fields as inputs } from '~/http/fields'
+export { notFound, requireSession } from '~/http/guards'
+export { andThen, submit } from '~/http/submit'
+export { refuseOperator as refuse } from '~/base/outcome'
+
+/** Gives the hooks the types of your fields and of your Prisma client. */
+export function defineConfig<const Fields extends UserFields = Record<never, never>>(
+  config: Config<Fields, Tx>,
+): Config<Fields, Tx> {
+  return config
+}
