@@ -76,6 +76,8 @@ describe('at signup', () => {
     const person = gmailUser()
     hooks.beforeSignup = () => ({ refuse: 'Not today.' })
     expect((await providers.signIn(app.client(), 'google', person)).text).toContain('Not today.')
+    hooks.beforeSignup = fail
+    expect((await providers.signIn(app.client(), 'google', person)).text).toContain(OUR_FAULT)
     hooks.beforeSignup = () => {}
     hooks.afterSignup = ({ tx, user }) => mark(tx, user.email)
     expect((await providers.signIn(app.client(), 'google', person)).path).toBe('/account')

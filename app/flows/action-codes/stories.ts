@@ -12,7 +12,7 @@ import { checkSignedIn, findSession } from '../session'
 import type { Story } from '../story'
 import { resumeUrlOf, waitingIn } from './submission'
 
-const wordsOf = (issued: Issued) => waitingIn(issued)?.action
+const wordsOf = (issued: Issued): string | undefined => waitingIn(issued)?.action
 
 async function checkSameSession(
   app: Services,

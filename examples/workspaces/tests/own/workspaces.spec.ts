@@ -70,7 +70,7 @@ for (const javaScriptEnabled of [true, false]) {
       await press(page, 'Delete this workspace')
       const { code, text } = await app.mail(email, /confirmation code/)
       expect(text).toContain('Delete the workspace Acme')
-      await page.getByRole('textbox').fill(code)
+      await page.getByRole('textbox', { name: 'code' }).fill(code)
       // With scripts, a whole code sends itself.
       if (!javaScriptEnabled) await page.keyboard.press('Enter')
       await expect(page.getByText('The workspace is deleted.')).toBeVisible()
