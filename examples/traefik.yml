@@ -17,12 +17,22 @@ http:
     drop-lookalikes:
       headers:
         customRequestHeaders:
-          { Remote_User: '', Remote_Email: '', Remote_Name: '', Remote_Groups: '' }
+          {
+            Remote_User: '',
+            Remote_Username: '',
+            Remote_Email: '',
+            Remote_Name: '',
+            Remote_Groups: '',
+          }
     countersign:
       forwardAuth:
         # To let in one group only, add &group=staff.
         address: http://127.0.0.1:3000/auth/forward?redirect=1
-        authResponseHeaders: [Remote-User, Remote-Email, Remote-Name, Remote-Groups]
+        # Traefik then sets the X-Forwarded headers itself, whatever the client sent.
+        trustForwardHeader: false
+        maxResponseBodySize: 1048576
+        authResponseHeaders:
+          [Remote-User, Remote-Username, Remote-Email, Remote-Name, Remote-Groups]
 
   services:
     countersign:

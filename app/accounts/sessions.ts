@@ -38,6 +38,8 @@ export interface Session {
   provedEmail: string | null
   /** The account's language. */
   language: string | null
+  /** Null in an account from before there were any, until one is needed. */
+  username: string | null
   /** The account's groups, in order of name. */
   groups: string[]
   /** True until the person has given the fields that the account lacked at this sign-in. */
@@ -102,7 +104,7 @@ export class Sessions {
     const [row] = await tx.$direct.query<Joined>(sql`
       SELECT s.id, s."createdAt", s."lastUsedAt", s.proof, s."firstFactor", s."provedEmail",
         s.strong, s."waysIn", s."factorAdded", s."factorAddedAt", s."askedFields", s."userId",
-        u.email, u.name, u.language, u."fieldValues",
+        u.email, u.name, u.language, u.username, u."fieldValues",
         (SELECT string_agg("groupName", ',') FROM "Membership" WHERE "userId" = u.id) AS "groupNames"
       FROM "Session" s JOIN "User" u ON u.id = s."userId"
       WHERE s.id = ${hashToken(token)} AND u."disabledAt" IS NULL`)
@@ -126,6 +128,7 @@ export class Sessions {
       passedSecondFactor,
       provedEmail,
       language,
+      username: row.username,
       groups,
       lacksFields: !!row.askedFields && !isEmpty(missingFields(this.fields, user.fields)),
       user,
@@ -183,12 +186,14 @@ export class Sessions {
     await tx.session.deleteMany({ where: { id: hashToken(token) } })
   }
 
-  /** Ends a browser's earlier session. If it was the same account's, its OpenID tokens carry over. */
+  /** Ends a browser's earlier session. If it was the same account's, its apps stay signed in. */
   async replace(tx: Tx, earlierToken: string, token: string, userId: string): Promise<void> {
-    await tx.openIdGrant.updateMany({
+    const move = {
       where: { sessionId: hashToken(earlierToken), userId },
       data: { sessionId: hashToken(token) },
-    })
+    }
+    await tx.openIdGrant.updateMany(move)
+    await tx.appSession.updateMany(move)
     await this.endByToken(tx, earlierToken)
   }
 
@@ -208,7 +213,7 @@ export class Sessions {
   }
 
   /** Revokes the sessions and OpenID tokens that this way in opened, but not those of `spared`. */
-  async endOpenedBy(tx: Tx, key: string, spared: Session): Promise<void> {
+  async endOpenedBy(tx: Tx, key: string, spared: Session): Promise<number> {
     const [userId, waysIn, other] = [spared.user.id, { contains: key }, { not: spared.id }]
     const session = { id: other, waysIn }
     await tx.openIdGrant.deleteMany({
@@ -217,7 +222,7 @@ export class Sessions {
         OR: [{ session }, { waysIn, sessionId: other }, { waysIn, sessionId: null }],
       },
     })
-    await tx.session.deleteMany({ where: { userId, ...session } })
+    return (await tx.session.deleteMany({ where: { userId, ...session } })).count
   }
 
   async endAll(tx: Tx): Promise<number> {

@@ -61,11 +61,11 @@ export async function languageAt(tx: Tx, email: string): Promise<string | null> 
   return user?.language ?? null
 }
 
-export function createUser(
-  tx: Tx,
-  details: Pick<User, 'email' | 'name' | 'passwordHash' | 'language' | 'fieldValues'>,
-): Promise<User> {
-  return tx.user.create({ data: { ...details, id: newId(), createdAt: new Date() } })
+export type NewUser = Pick<User, 'email' | 'name' | 'passwordHash' | 'language' | 'fieldValues'> &
+  Partial<Pick<User, 'id' | 'username' | 'unverifiedSince'>>
+
+export function createUser(tx: Tx, details: NewUser): Promise<User> {
+  return tx.user.create({ data: { id: newId(), ...details, createdAt: new Date() } })
 }
 
 export async function updateUser(
@@ -108,11 +108,12 @@ export async function listUsers(
   tx: Tx,
   after: string,
   most: number,
-  { deleted = false } = {},
+  { deleted = false, group }: { deleted?: boolean; group?: string } = {},
 ): Promise<User[]> {
   const column = deleted ? 'deletedEmail' : 'email'
+  const memberships = group === undefined ? undefined : { some: { groupName: group } }
   const users = await tx.user.findMany({
-    where: { [column]: { gt: after }, deletedAt: deleted ? undefined : null },
+    where: { [column]: { gt: after }, deletedAt: deleted ? undefined : null, memberships },
     orderBy: { [column]: 'asc' },
     take: most,
   })

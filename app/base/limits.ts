@@ -54,6 +54,8 @@ export const ACCOUNT = {
   linkedAccounts: 20,
   /** OpenID grants at one client. The oldest make room. */
   grantsPerClient: 100,
+  /** Of each kind, for one sign-in to a client. The oldest make room. */
+  tokensPerGrant: 25,
   /** Each costs a hash at a take-back. The first are kept, so a thief cannot push the owner's out. */
   earlierPasswords: 10,
   /** How often a weak session's change of password also ends the pending resets. */
@@ -95,6 +97,11 @@ export const LIFETIMES = {
   openIdCode: MINUTE,
   /** Access tokens and ID tokens. */
   openIdToken: HOUR,
+  /** An access token for an API, which may check it without asking us. */
+  apiToken: 10 * MINUTE,
+  logoutToken: 2 * MINUTE,
+  /** The most that a used refresh token can go on working. */
+  refreshGraceSeconds: 300,
   /** A hook of the configuration. */
   hook: 5 * SECOND,
   /** A notice or a webhook that waits in the outbox. */

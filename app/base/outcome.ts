@@ -22,6 +22,7 @@ export type Reason =
   | 'address-taken'
   | 'name-empty'
   | 'name-too-long'
+  | 'username-taken'
   | 'field-empty'
   | 'field-unchosen'
   | 'field-unticked'

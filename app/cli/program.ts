@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { Command } from 'commander'
 import { packageRoot } from '~/base/package-root'
+import { addApiCommands } from './commands/apis'
 import { addClientCommands } from './commands/clients'
 import { addDataCommands } from './commands/data'
 import { addDoctorCommand } from './commands/doctor'
@@ -36,6 +37,7 @@ export async function run(argv: string[]): Promise<void> {
   addGroupCommands(program)
   addKeyCommands(program)
   addClientCommands(program)
+  addApiCommands(program)
   addOutboxCommand(program)
   addDataCommands(program)
 

@@ -7,6 +7,7 @@ import { lendTx, type Tx } from './tx'
 export type {
   ApiKey,
   ApiRequest,
+  AppSession,
   AuditEntry,
   FunnelCount,
   Grant,

@@ -62,7 +62,12 @@ async function updateAll(
 }
 
 export class Parcels {
-  readonly #turns = { email: new Turns(), sms: new Turns(), webhook: new Turns() }
+  readonly #turns = {
+    email: new Turns(),
+    sms: new Turns(),
+    webhook: new Turns(),
+    logout: new Turns(),
+  }
 
   constructor(
     private readonly db: Database,

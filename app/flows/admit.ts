@@ -5,6 +5,7 @@ import { listPasskeys } from '~/accounts/passkeys'
 import type { FirstFactor, SessionProof } from '~/accounts/sessions'
 import { authenticatorSlowdown, forgetAttempts } from '~/accounts/slowdown'
 import { listIdentities } from '~/accounts/sso/identities'
+import { giveUsername } from '~/accounts/usernames'
 import { findUser, updateUser, type User } from '~/accounts/users'
 import { refuse, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
@@ -15,6 +16,7 @@ import type { NewGrant } from '~/verification/grants'
 import { endPending } from '~/verification/pending'
 import type { PurposeName } from '~/verification/purposes'
 import { isAllowed, notAllowed } from './address-policy'
+import { emitSignedOut } from './events'
 import { fieldsOf } from './fields/store'
 import { checkHookAllows, toHookUser } from './hooks'
 import { isPasskeyOfferDue, makePasskeyOffer } from './joining/passkey-offer'
@@ -153,6 +155,7 @@ export async function openSession(
   const hasOtherWaysIn =
     passwordHash && (await replacePassword(app, tx, user, passwordHash, visitor))
   await recordActivity(tx, user.id, way, visitor)
+  if (!user.username) await giveUsername(tx, user)
 
   const strong = STRONG_WAYS.includes(way)
   // An account without a language gets this browser's, but not after just a password, which may be stolen.
@@ -219,6 +222,7 @@ export async function replacePassword(
   const changed = await setPassword(app, tx, user, passwordHash, keepSession, spared)
   const others = await listOtherWaysIn(tx, user.id)
   const isReset = keepSession === undefined
+  await emitSignedOut(app, tx, user, { everywhere: isReset })
   const kind = isReset || user.passwordHash ? 'password-changed' : 'password-set'
   await recordAndNotify(app, tx, changed, kind, visitor, { ...others, always: isReset })
   return others.passkeys.length + others.identities.length > 0

@@ -1,5 +1,6 @@
 // Who is signed in, and how recently they proved it.
 import type { Session } from '~/accounts/sessions'
+import { giveUsername } from '~/accounts/usernames'
 import { findUser, type User } from '~/accounts/users'
 import { LIFETIMES } from '~/base/limits'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
@@ -7,6 +8,7 @@ import { ago } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { displayAddress } from '~/input/address'
 import { isAllowed } from './address-policy'
+import { emitSignedOut } from './events'
 import {
   checkAdminFactorPassed,
   checkSecondFactorPassed,
@@ -40,6 +42,14 @@ export async function checkSession(
   return checkStepsDone(app, session) ?? { ok: true, session }
 }
 
+/** For a session from before there were user names, it makes one. */
+export function findUsername(
+  { db }: Services,
+  { username, user }: Session,
+): Promise<string> | string {
+  return username ?? db.write((tx) => giveUsername(tx, user), { lock: user.email })
+}
+
 /** Whose session this browser has, if only by its first factor. It is for showing, not for access. */
 export async function findSignedIn(app: Services, bearer: Bearer): Promise<Session | undefined> {
   return bearer.sessionToken ? app.db.read((tx) => findSession(app, tx, bearer)) : undefined
@@ -67,7 +77,10 @@ export function isRecent(session: Session): boolean {
 }
 
 /** Refuses unless the account is in at least one of these groups. */
-export function checkInGroup({ groups, user }: Session, wanted: string[]): Refusal | undefined {
+export function checkInGroup(
+  { groups, user }: { groups: string[]; user: { email: string } },
+  wanted: string[],
+): Refusal | undefined {
   if (wanted.some((name) => groups.includes(name.trim().toLowerCase()))) return undefined
   return refuse('not-in-group', { items: wanted, detail: displayAddress(user.email) })
 }
@@ -123,5 +136,10 @@ export async function signOut(app: Services, { sessionTokens, browser }: Visitor
   // Or the next person in this browser would be offered to link it.
   if (app.providers.length > 0)
     await app.db.write((tx) => app.ssoSteps.forgetIdentities(tx, browser))
-  for (const token of sessionTokens) await app.db.write((tx) => app.sessions.endByToken(tx, token))
+  for (const token of sessionTokens)
+    await app.db.write(async (tx) => {
+      const session = app.policy.sendsWebhooks && (await app.sessions.find(tx, token))
+      await app.sessions.endByToken(tx, token)
+      if (session) await emitSignedOut(app, tx, session.user, { everywhere: false })
+    })
 }

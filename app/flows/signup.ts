@@ -1,23 +1,17 @@
-import { createUser, type User } from '~/accounts/users'
+import type { User } from '~/accounts/users'
 import type { FieldValues } from '~/base/config'
 import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { accountExistsMail, notInvitedMail } from '~/delivery/templates/answers'
 import { signupMail } from '~/delivery/templates/codes'
-import { asProperty, toStored } from '~/input/fields/values'
-import { endPending } from '~/verification/pending'
+import { toStored } from '~/input/fields/values'
 import { openSession } from './admit'
-import { emitEvent } from './events'
 import { fieldsOf } from './fields/store'
-import { checkHookAllows, runInTransaction } from './hooks'
-import {
-  applyInvitation,
-  invitationIn,
-  messageIn,
-  type InvitationDetails,
-} from './joining/accept-invitation'
+import { checkHookAllows } from './hooks'
+import { invitationIn, messageIn, type InvitationDetails } from './joining/accept-invitation'
 import { checkCanSignUp, checkSignupNotClosed } from './joining/signup-policy'
 import { ONBOARDING_PAGE } from './journey/pages'
+import { invitedBy, makeAccount } from './new-account'
 import { checkAddressFree } from './recovery/address-status'
 import { composeForNewAddress } from './recovery/compose'
 import type { Services, Step, Visitor } from './services'
@@ -45,18 +39,20 @@ export async function registerAccount(
 ): Promise<Outcome<{ user: User }>> {
   const fieldValues = toStored(given)
   const fields = fieldsOf(app, { fieldValues })
-  const invited = invitation && { invitation: { data: invitation.data } }
   const refusal =
     (await checkAddressFree(tx, email)) ??
-    checkHookAllows(app, tx, 'beforeSignup', { email, name, fields, ...invited }, visitor)
-  if (refusal) return refusal
+    checkHookAllows(
+      app,
+      tx,
+      'beforeSignup',
+      { email, name, fields, ...invitedBy(invitation) },
+      visitor,
+    )
   const language = visitor.t.language
-  const user = await createUser(tx, { email, name, passwordHash, language, fieldValues })
-  await emitEvent(app, tx, 'user.created', { id: user.id, email, name, ...asProperty(fields) })
-  // Ends its invitation. And mails that said "no account here" must not use up the owner's allowance.
-  await endPending(tx, { target: email })
-  await runInTransaction(app, tx, 'afterSignup', user, invited)
-  return (invitation && (await applyInvitation(app, tx, user, invitation))) ?? { ok: true, user }
+  return (
+    refusal ??
+    makeAccount(app, tx, { email, name, passwordHash, language, fieldValues }, invitation)
+  )
 }
 
 async function createAccount(

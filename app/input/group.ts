@@ -1,3 +1,6 @@
+import { ACCOUNT } from '~/base/limits'
+import { refuseOperator, type Refusal } from '~/base/outcome'
+
 /** As the value of REQUIRE_SECOND_FACTOR, these would look like a switch. */
 const RESERVED = ['all', 'none', 'true', 'false', 'on', 'off', 'yes', 'no', '0', '1']
 
@@ -8,4 +11,15 @@ export const GROUP_NAME_RULE =
 export function parseGroup(typed: string): string | undefined {
   const name = typed.trim().toLowerCase()
   return /^[a-z0-9][\w.-]{0,63}$/.test(name) && !RESERVED.includes(name) ? name : undefined
+}
+
+/** A list, or a form's text with spaces or commas. */
+export function parseGroups(typed: string | string[]): string[] | Refusal {
+  const names = typeof typed === 'string' ? typed.split(/[\s,]+/).filter(Boolean) : typed
+  const groups = names.flatMap((name) => parseGroup(name) ?? [])
+  if (groups.length < names.length)
+    return refuseOperator(`A group's name has ${GROUP_NAME_RULE}.`, 'groups')
+  if (groups.length > ACCOUNT.groups)
+    return refuseOperator(`Give at most ${ACCOUNT.groups} groups.`, 'groups')
+  return [...new Set(groups)]
 }

@@ -1,7 +1,19 @@
 // The ids and URIs of OpenID Connect clients.
+import { isLoopback } from '~/base/hosts'
 
 export const AUTHORIZATION_PATH = '/oidc/auth'
 export const END_SESSION_PATH = '/oidc/logout'
+
+/** Those of OpenID itself, offered here or not. No API can have one. */
+export const OPENID_SCOPES = [
+  'openid',
+  'offline_access',
+  'email',
+  'profile',
+  'groups',
+  'address',
+  'phone',
+]
 
 export const CLIENT_ID_RULE = 'up to 100 ASCII letters, digits, dots, dashes and underscores'
 
@@ -29,6 +41,21 @@ export function findUriProblem(uri: string): string | undefined {
   if (uri.includes('#')) return 'has a fragment'
   if (username || password) return 'has a user name or password'
   return undefined
+}
+
+/** Any program on the device can receive what is sent to such a URI. */
+export function isOnDevice(uri: string): boolean {
+  return !isWebUri(uri) || isLoopback(new URL(uri).hostname)
+}
+
+export function isScope(text: string): boolean {
+  return /^[!#-+\--[\]-~]{1,100}$/.test(text)
+}
+
+/** Programs disagree on whether a site's URL ends in a slash. */
+export function spellingsOf(url: string): string[] {
+  const bare = url.replace(/\/$/, '')
+  return [bare, `${bare}/`]
 }
 
 /** A scheme of its own, plain http on this machine, or https anywhere else (RFC 8252). */

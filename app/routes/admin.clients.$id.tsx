@@ -15,7 +15,7 @@ import type { FormReply } from '~/http/form-reply'
 import { notFound } from '~/http/guards'
 import { andThen } from '~/http/submit'
 import { Section } from '~/ui/account'
-import { ClientCredentials, ClientFields } from '~/ui/admin/client'
+import { ClientCredentials, ClientFields, ServiceFields } from '~/ui/admin/client'
 import { ConfirmForm } from '~/ui/admin/forms'
 import { AdminPage, Panel } from '~/ui/admin/page'
 import { ActionForm, Button } from '~/ui/form'
@@ -56,8 +56,12 @@ export default function Client(): ReactElement {
       title={<bdi>{client.name}</bdi>}
       lead={
         <>
-          {client.isPublic ? 'A public' : 'A confidential'} client with the id{' '}
-          <code translate="no">{client.id}</code>
+          {client.isService
+            ? 'A service'
+            : client.isPublic
+              ? 'A public client'
+              : 'A confidential client'}{' '}
+          with the id <code translate="no">{client.id}</code>
         </>
       }
       confirmations={{ saved: 'The client is updated.' }}
@@ -71,7 +75,11 @@ export default function Client(): ReactElement {
       <div className="admin-columns" key={reply?.done?.secret}>
         <Panel title="Settings">
           <ActionForm className="admin-form">
-            <ClientFields client={client} />
+            {client.isService ? (
+              <ServiceFields client={client} />
+            ) : (
+              <ClientFields client={client} />
+            )}
             <Button>Save</Button>
           </ActionForm>
         </Panel>

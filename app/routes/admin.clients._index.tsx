@@ -11,7 +11,7 @@ import { clientSchema } from '~/http/admin/client-fields'
 import { requireAdmin, submitAsAdmin } from '~/http/admin/guards'
 import type { FormReply } from '~/http/form-reply'
 import { Row, Section } from '~/ui/account'
-import { ClientCredentials, ClientFields } from '~/ui/admin/client'
+import { ClientCredentials, ClientFields, ServiceFields } from '~/ui/admin/client'
 import { Checkbox } from '~/ui/admin/forms'
 import { AdminPage, Badge, Panel } from '~/ui/admin/page'
 import { ActionForm, Button } from '~/ui/form'
@@ -26,8 +26,9 @@ export async function loader(args: LoaderFunctionArgs): Promise<{ clients: Clien
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
   const { app, visitor } = args.context
+  const isService = args.context.form.get('intent') === 'service'
   return submitAsAdmin(args, clientSchema, (form) =>
-    addClientAsAdmin(app, visitor, form, !!form.public),
+    addClientAsAdmin(app, visitor, form, { isPublic: !!form.public, isService }),
   )
 }
 
@@ -37,14 +38,14 @@ export default function Clients(): ReactElement {
   return (
     <AdminPage
       title="OpenID clients"
-      lead="The apps that sign people in with these accounts."
+      lead="The apps that sign people in with these accounts, and the services that call your APIs."
       confirmations={{ removed: 'The client is removed, and its tokens have ended.' }}
     >
       {made && <ClientCredentials {...made} />}
       <div className="admin-columns" key={made?.clientId}>
         <Section title="Clients">
           {clients.length === 0 && <li className="row soft">No clients yet.</li>}
-          {clients.map(({ id, name, isPublic, redirectUris, groups }) => (
+          {clients.map(({ id, name, isPublic, summary }) => (
             <Row
               key={id}
               title={
@@ -55,21 +56,29 @@ export default function Clients(): ReactElement {
                   {isPublic && <Badge tone="plain">public</Badge>}
                 </>
               }
-              detail={`${redirectUris.join(' ')} · for ${groups.join(', ') || 'every account'}`}
+              detail={summary}
             />
           ))}
         </Section>
-        <Panel title="New client">
-          <ActionForm className="admin-form" once>
-            <ClientFields />
-            <Checkbox
-              name="public"
-              label="Public client"
-              hint="A single-page or native app, which has no secret."
-            />
-            <Button>Add client</Button>
-          </ActionForm>
-        </Panel>
+        <div>
+          <Panel title="New client">
+            <ActionForm className="admin-form" once>
+              <ClientFields />
+              <Checkbox
+                name="public"
+                label="Public client"
+                hint="A single-page or native app, which has no secret."
+              />
+              <Button>Add client</Button>
+            </ActionForm>
+          </Panel>
+          <Panel title="New service">
+            <ActionForm intent="service" className="admin-form" once>
+              <ServiceFields />
+              <Button look="secondary">Add service</Button>
+            </ActionForm>
+          </Panel>
+        </div>
       </div>
     </AdminPage>
   )

@@ -43,6 +43,10 @@ export default function Outbox(): ReactElement {
         <>
           {channel === 'webhook' ? (
             'The webhook'
+          ) : channel === 'logout' ? (
+            <Link to={`/admin/clients/${recipient}`} translate="no">
+              {recipient}
+            </Link>
           ) : (
             <Link to={withQuery('/admin/lookup', { q: recipient })} translate="no">
               {recipient}

@@ -20,6 +20,7 @@ const PAGES = [
   ['/admin/invitations', 'Invitations'],
   ['/admin/keys', 'API keys'],
   ['/admin/clients', 'OpenID clients'],
+  ['/admin/apis', 'APIs'],
   ['/admin/outbox', 'Outbox'],
   ['/admin/audit', 'Audit log'],
 ] as const

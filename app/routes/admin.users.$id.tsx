@@ -16,7 +16,12 @@ import { Activity, Factors, Profile, Sessions } from '~/ui/admin/user-details'
 import { Actions, Fields, Groups } from '~/ui/admin/user-forms'
 import { titled } from '~/ui/site'
 
-const inputs = { id: fields.text, group: fields.text, email: fields.optionalEmail }
+const inputs = {
+  id: fields.text,
+  group: fields.text,
+  username: fields.text,
+  email: fields.optionalEmail,
+}
 
 const CONFIRMATIONS = {
   'sign-out': 'The account is signed out everywhere.',
@@ -24,6 +29,8 @@ const CONFIRMATIONS = {
   enable: 'The account is enabled.',
   'reset-two-factor': 'The authenticator is removed, and the owner is told.',
   recover: 'The account is recovered. A link to get in is on its way to this address.',
+  created: 'The account is made.',
+  username: 'The user name is changed. Rename the account in your apps too.',
   fields: 'The fields are saved.',
   'add-group': 'The account is in the group.',
   'remove-group': 'The account is no longer in the group.',
@@ -107,6 +114,7 @@ export default function User(): ReactElement {
         <div>
           <Groups groups={account.groups} />
           <Actions
+            username={account.username}
             disabled={!!account.disabledAt}
             hasAuthenticator={!!account.authenticatorSince}
           />

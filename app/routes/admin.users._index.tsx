@@ -16,19 +16,26 @@ export const meta = titled('Users')
 
 export async function loader(
   args: LoaderFunctionArgs,
-): Promise<ListPage<UserItem> & { searching: boolean; deleted: boolean }> {
+): Promise<ListPage<UserItem> & { searching: boolean; deleted: boolean; group?: string }> {
   await requireAdmin(args)
   const typed = searchOf(args, 'q')
   const deleted = queryOf(args, 'show') === 'deleted'
+  const group = searchOf(args, 'group').toLowerCase() || undefined
   return {
-    ...(await viewUsers(args.context.app, { typed, cursor: queryOf(args, 'cursor'), deleted })),
+    ...(await viewUsers(args.context.app, {
+      typed,
+      cursor: queryOf(args, 'cursor'),
+      deleted,
+      group,
+    })),
     deleted,
+    group,
     searching: !!typed,
   }
 }
 
 export default function Users(): ReactElement {
-  const { items, next, searching, deleted } = useLoaderData<typeof loader>()
+  const { items, next, searching, deleted, group } = useLoaderData<typeof loader>()
   const rows = items.map(({ id, email, name, groups, state, createdAt }) => ({
     key: id,
     cells: [
@@ -51,9 +58,14 @@ export default function Users(): ReactElement {
     <AdminPage
       title="Users"
       aside={
-        <Link to="/admin/invitations" className="button button-secondary">
-          Invite
-        </Link>
+        <div className="admin-buttons">
+          <Link to="/admin/new-user" className="button button-secondary">
+            New account
+          </Link>
+          <Link to="/admin/invitations" className="button button-secondary">
+            Invite
+          </Link>
+        </div>
       }
       confirmations={{ delete: 'The account is deleted.' }}
     >
@@ -62,7 +74,16 @@ export default function Users(): ReactElement {
         <Tabs
           label="Which accounts"
           tabs={[
-            { to: '/admin/users', text: 'Accounts', current: !deleted },
+            { to: '/admin/users', text: 'Accounts', current: !deleted && !group },
+            ...(group
+              ? [
+                  {
+                    to: `/admin/users?group=${encodeURIComponent(group)}`,
+                    text: `In ${group}`,
+                    current: !deleted,
+                  },
+                ]
+              : []),
             { to: '/admin/users?show=deleted', text: 'Deleted, but restorable', current: deleted },
           ]}
         />

@@ -1,8 +1,10 @@
-// What runs beside the requests: a worker for each channel, the sweeper, and the funnel's counts.
-import { messageOf } from '~/base/errors'
+// What runs beside the requests: a worker for each channel, the sweeper, logouts, and the funnel's counts.
+import { endExpiredAppSessions } from '~/accounts/openid/app-sessions'
+import { ignoreOutage, messageOf } from '~/base/errors'
 import { ago, DAY, HOUR, MINUTE, SECOND } from '~/base/time'
 import { sweep } from '~/db/sweep'
 import { Worker } from '~/delivery/worker'
+import { queueLogouts } from '~/flows/openid/logout'
 import { sweepExpiredLinks } from '~/flows/recovery/erase'
 import { closeExpired } from '~/verification/expired'
 import type { Observer } from '~/verification/observer'
@@ -15,7 +17,7 @@ export function startBackground(
   { app, parcels, settings, providers }: Wired,
   observe: Observer,
 ): () => Promise<void> {
-  const workers = (['email', 'sms', 'webhook'] as const).flatMap((channel) => {
+  const workers = (['email', 'sms', 'webhook', 'logout'] as const).flatMap((channel) => {
     if (!providers[channel]) return []
     const worker = new Worker(channel, providers[channel], parcels, app.log)
     app.outbox.on(channel, () => worker.wake())
@@ -34,6 +36,7 @@ export function startBackground(
     await closeExpired(app.db, observe, closedUpTo < next ? closedUpTo : next, stopping.signal)
     closedUpTo = next
     await sweepExpiredLinks(app, stopping.signal)
+    await app.db.write((tx) => endExpiredAppSessions(tx, app.sessions.lifetimes.absolute))
     await sweep(app.db, app.sessions.lifetimes.idle, stopping.signal, auditLogMs)
     if (wipedAt > ago(DAY)) return
     wipedAt = new Date()
@@ -47,6 +50,15 @@ export function startBackground(
   const timer = setInterval(tidy, MINUTE)
   setImmediate(tidy)
 
+  // A command or another server may have ended the session. The worker reports an outage.
+  let queueing: Promise<void> | undefined
+  const logoutsTimer = setInterval(() => {
+    queueing ??= queueLogouts(app, stopping.signal)
+      .catch(ignoreOutage)
+      .catch((err: unknown) => app.log.error({ err }, 'Logouts could not be queued'))
+      .finally(() => (queueing = undefined))
+  }, SECOND)
+
   const storeCounts = () =>
     app.funnel.flush((error) =>
       app.log.warn({ error: messageOf(error) }, 'The counts could not be stored yet'),
@@ -56,8 +68,9 @@ export function startBackground(
   return async () => {
     clearInterval(timer)
     clearInterval(countsTimer)
+    clearInterval(logoutsTimer)
     stopping.abort()
     await Promise.all(workers.map((worker) => worker.stop()))
-    await Promise.all([sweeping, storeCounts()])
+    await Promise.all([sweeping, queueing, storeCounts()])
   }
 }

@@ -84,13 +84,14 @@ export async function chooseTransports(settings: Settings, inbox: LocalInbox): P
 }
 
 export function providersOf(
-  { email, fallback, sms, webhook }: Transports,
+  { email, fallback, sms, webhook, logout }: Transports,
   log: Logger,
 ): ChannelProviders {
   return {
     email: new Providers(fallback ? [email, fallback] : [email], log),
     ...(sms && { sms: new Providers([sms], log) }),
     ...(webhook && { webhook: new Providers([webhook], log) }),
+    ...(logout && { logout: new Providers([logout], log) }),
   }
 }
 

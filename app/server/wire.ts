@@ -12,8 +12,10 @@ import { openDatabase } from '~/db/open'
 import { Outbox } from '~/delivery/outbox'
 import { Parcels, type Codes } from '~/delivery/parcels'
 import type { ChannelProviders } from '~/delivery/providers'
+import { logoutTransport } from '~/delivery/transports/backchannel-logout'
 import { LocalInbox } from '~/delivery/transports/local-inbox'
 import { reportUndeliverable } from '~/flows/api/events'
+import { prepareLogout } from '~/flows/openid/logout'
 import { adoptOlderLinks } from '~/flows/recovery/older-links'
 import type { Policy, Services } from '~/flows/services'
 import { Authenticators } from '~/verification/authenticators'
@@ -96,7 +98,8 @@ export async function wire(
   }
   const keyring = await openKeyring(settings, db).catch(closeAndThrow)
   const inbox = new LocalInbox(db, keyring)
-  const transports = await chooseTransports(settings, inbox)
+  const logout = logoutTransport((...message) => prepareLogout({ db, keyring, site }, ...message))
+  const transports = { ...(await chooseTransports(settings, inbox)), logout }
   const providers = providersOf(transports, log)
   const lifetimes = {
     prove: settings.PROOF_LIFETIME_MINUTES * MINUTE,

@@ -1,16 +1,18 @@
 // An invitation is a verification with a link and no code. It is open while that is pending.
+import type { Keyring } from '~/base/keyring'
 import type { Tx, Verification } from '~/db/database'
 import { sql } from '~/db/sql'
 
 export type Invitation = Pick<
   Verification,
-  'id' | 'target' | 'scope' | 'language' | 'createdAt' | 'lastSentAt' | 'expiresAt'
+  'id' | 'target' | 'scope' | 'details' | 'language' | 'createdAt' | 'lastSentAt' | 'expiresAt'
 >
 
 const select = {
   id: true,
   target: true,
   scope: true,
+  details: true,
   language: true,
   createdAt: true,
   lastSentAt: true,
@@ -21,7 +23,14 @@ function open(): object {
   return { purpose: 'invitation', state: 'pending', expiresAt: { gt: new Date() } }
 }
 
-/** The operator's has the scope null, and each of a team's own has another. Without one, any will do. */
+export function openDetails(
+  { id, details }: Invitation,
+  keyring: Keyring,
+): { details: string | null } {
+  return { details: details && keyring.open(details, id) }
+}
+
+/** A plain one has the scope null. Without a scope, any will do. */
 export function findInvitation(
   tx: Tx,
   target: string,

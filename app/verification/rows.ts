@@ -19,7 +19,7 @@ export interface CodeRequest {
   language?: string | null
   /** Requests with different scopes share their budgets, and no code or link. */
   scope?: string | null
-  /** What a request with a scope is about, as JSON. */
+  /** What it is about, as JSON. */
   details?: string | null
 }
 

@@ -72,9 +72,15 @@ test(
 test(
   "the team's tests pass, also in a browser, and so do ours",
   async () => {
-    const ours = ['server/schema', 'server/flows', 'unit/imports', 'unit/catalogues']
+    const ours = [
+      'server/schema',
+      'server/flows',
+      'unit/imports',
+      'unit/catalogues',
+      'unit/direct-models',
+    ]
     const { stdout } = await clone.node('scripts/test.js', 'tests/own', ...ours)
-    expect(stdout).toMatch(/Test Files +6 passed[^]* 4 passed/)
+    expect(stdout).toMatch(/Test Files +7 passed[^]* 4 passed/)
   },
   LONG,
 )

@@ -22,6 +22,7 @@ export const PAGES = [
   '/invitations',
   '/keys',
   '/clients',
+  '/apis',
   '/outbox',
   '/audit',
 ].map((path) => `/admin${path}`)

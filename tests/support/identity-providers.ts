@@ -33,7 +33,10 @@ export async function startProviders() {
       authorization_endpoint: `${base}/authorize`,
       token_endpoint: `${base}/token`,
       jwks_uri: `${base}/keys`,
-      token_endpoint_auth_methods_supported: ['client_secret_post'],
+      token_endpoint_auth_methods_supported: [
+        providers.trouble === 'basic only' ? 'client_secret_basic' : 'client_secret_post',
+      ],
+      ...(providers.userinfo && { userinfo_endpoint: `${base}/userinfo` }),
       id_token_signing_alg_values_supported: ['RS256'],
     }
   }
@@ -44,11 +47,22 @@ export async function startProviders() {
     providers.requests.push(request)
     codes.set(code, { ...request, person: providers.person })
     const answer = providers.trouble === 'cancel' ? { error: 'access_denied' } : { code }
+    if (providers.trouble === 'not assigned')
+      Object.assign(answer, { error: 'access_denied', error_description: 'User is not assigned' })
     if (service === 'github') answer.iss = issuerOf(service)
     return `${request.redirect_uri}?${new URLSearchParams({ ...answer, state: request.state })}`
   }
 
-  function token(service, form) {
+  function token(service, form, authorization = '') {
+    if (providers.trouble === 'challenge')
+      return [
+        401,
+        { error_description: 'Secret expired' },
+        { 'www-authenticate': 'Basic error="invalid_client"' },
+      ]
+    // As GitLab and Gitea do, it does not decode them.
+    const [id, secret] = atob(authorization.replace('Basic ', '')).split(':')
+    if (id) form = new URLSearchParams([...form, ['client_id', id], ['client_secret', secret]])
     const asked = codes.get(form.get('code'))
     codes.delete(form.get('code'))
     const isGitHub = service === 'github'
@@ -101,7 +115,8 @@ export async function startProviders() {
     if (is('/keys'))
       return [200, { keys: [{ ...publicKey.export({ format: 'jwk' }), kid: 'one' }] }]
     if (is('/authorize')) return [302, {}, { location: authorize(service, url.searchParams) }]
-    if (is('token')) return token(service, new URLSearchParams(body))
+    if (is('token')) return token(service, new URLSearchParams(body), headers.authorization)
+    if (is('/userinfo')) return providers.userinfo
     return url.pathname.startsWith('/github/api/v3/user') ? gitHubApi(url, headers) : [404, {}]
   }
 

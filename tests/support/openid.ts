@@ -117,6 +117,24 @@ export async function addClient(app, args = [], redirectUri = CALLBACK) {
   return client
 }
 
+/** A client without users. `token` asks for one by client credentials. */
+export async function addService(app, ...args) {
+  const added = await cli(['clients', 'add', 'Backup', '--service', '--json', ...args], app.env)
+  if (added.code !== 0) throw new Error(added.stderr)
+  const { clientId: id, clientSecret: secret } = added.json()
+  async function post(endpoint, fields) {
+    const headers = { authorization: `Basic ${btoa(`${id}:${secret}`)}` }
+    const body = new URLSearchParams(fields)
+    const response = await fetch(`${app.url}/oidc/${endpoint}`, { method: 'POST', body, headers })
+    return { status: response.status, ...JSON.parse((await response.text()) || '{}') }
+  }
+  return {
+    id,
+    post,
+    token: (fields) => post('token', { grant_type: 'client_credentials', ...fields }),
+  }
+}
+
 export const OFFLINE = { scope: 'openid email profile offline_access' }
 
 export const withPassword = async (page, email) =>

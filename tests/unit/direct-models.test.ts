@@ -2,8 +2,9 @@ import { readdirSync, readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import directModels from '~/db/direct-models.json'
 import { findNotPlain } from '../../scripts/direct-models.js'
+import { readSchema } from '../../scripts/schema.js'
 
-const schema = readFileSync('prisma/schema.prisma', 'utf8')
+const schema = readSchema()
 const models = Object.keys(directModels)
 const ENUMS = 'enum Plan {\n free\n}\nenum Mapped {\n free @map("FREE")\n}\n'
 const withLine = (model, line) =>

@@ -14,6 +14,8 @@ export interface Actor {
 
 /** These names are stored, so they stay as they are. */
 export const AUDIT_ACTIONS = {
+  'user.create': 'Created the account',
+  'user.update': 'Changed the account',
   'user.disable': 'Disabled the account',
   'user.enable': 'Enabled the account',
   'user.delete': 'Deleted the account',
@@ -32,6 +34,9 @@ export const AUDIT_ACTIONS = {
   'client.update': 'Changed the OpenID client',
   'client.rotate-secret': 'Replaced the secret of the OpenID client',
   'client.remove': 'Removed the OpenID client',
+  'api.add': 'Added the API',
+  'api.update': 'Changed the API',
+  'api.remove': 'Removed the API',
   'signing-key.rotate': 'Rotated the OpenID signing key',
   'users.import-start': 'Started an import',
   'users.import': 'Finished an import',

@@ -4,21 +4,18 @@ import { hashToken, newToken } from '~/base/tokens'
 import type { OpenIdClient, Tx } from '~/db/database'
 import { isClientId } from '~/input/openid'
 
-export interface Client extends Omit<OpenIdClient, 'redirectUris' | 'postLogoutUris' | 'groups'> {
-  redirectUris: string[]
-  postLogoutUris: string[]
-  /** One of them is enough. Empty admits every account. */
-  groups: string[]
+const LISTS = ['redirectUris', 'postLogoutUris', 'groups', 'apis', 'apiScopes'] as const
+
+type List = (typeof LISTS)[number]
+
+export type Client = Omit<OpenIdClient, List> & Record<List, string[]>
+
+function forEachList<T>(convert: (name: List) => T): Record<List, T> {
+  return Object.fromEntries(LISTS.map((name) => [name, convert(name)])) as Record<List, T>
 }
 
 function toClient(row: OpenIdClient): Client {
-  const list = (text: string) => text.split(' ').filter(Boolean)
-  return {
-    ...row,
-    redirectUris: list(row.redirectUris),
-    postLogoutUris: list(row.postLogoutUris),
-    groups: list(row.groups),
-  }
+  return { ...row, ...forEachList((name) => row[name].split(' ').filter(Boolean)) }
 }
 
 /** The prefix lets a secret scanner recognise a leaked secret. */
@@ -37,8 +34,13 @@ export async function findClient(tx: Tx, id: string): Promise<Client | undefined
   return row ? toClient(row) : undefined
 }
 
-export async function hasClients(tx: Tx): Promise<boolean> {
-  return (await tx.openIdClient.findFirst({ select: { id: true } })) !== null
+/** Nothing while there is no client. */
+export async function surveyClients(tx: Tx): Promise<{ hasService: boolean } | undefined> {
+  const first = await tx.openIdClient.findFirst({
+    select: { isService: true },
+    orderBy: { isService: 'desc' },
+  })
+  return first ? { hasService: first.isService } : undefined
 }
 
 /** Oldest first. */
@@ -47,12 +49,7 @@ export async function listClients(tx: Tx): Promise<Client[]> {
 }
 
 export async function storeClient(tx: Tx, client: Client): Promise<void> {
-  const row = {
-    ...client,
-    redirectUris: client.redirectUris.join(' '),
-    postLogoutUris: client.postLogoutUris.join(' '),
-    groups: client.groups.join(' '),
-  }
+  const row = { ...client, ...forEachList((name) => client[name].join(' ')) }
   await tx.openIdClient.upsert({ where: { id: client.id }, create: row, update: row })
 }
 

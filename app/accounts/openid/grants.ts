@@ -3,6 +3,7 @@ import { ACCOUNT, LIFETIMES } from '~/base/limits'
 import { ago } from '~/base/time'
 import { newId } from '~/base/tokens'
 import type { OpenIdGrant, Tx } from '~/db/database'
+import { endAppSessions } from './app-sessions'
 
 export type { OpenIdGrant }
 
@@ -35,7 +36,7 @@ async function pruneGrants(tx: Tx, userId: string, clientId: string): Promise<vo
 
 export async function createGrant(
   tx: Tx,
-  grant: Omit<OpenIdGrant, 'id' | 'createdAt'>,
+  grant: Omit<OpenIdGrant, 'id' | 'family' | 'createdAt'>,
 ): Promise<string> {
   await pruneGrants(tx, grant.userId, grant.clientId)
   const id = newId()
@@ -51,8 +52,9 @@ export async function deleteGrant(tx: Tx, id: string): Promise<void> {
   await tx.openIdGrant.deleteMany({ where: { id } })
 }
 
-/** Ends the account's tokens at one client. False if it had none there. */
+/** Ends the account's tokens and sessions at one client. False if it had no tokens there. */
 export async function disconnectClient(tx: Tx, userId: string, clientId: string): Promise<boolean> {
+  await endAppSessions(tx, userId, clientId)
   return (await tx.openIdGrant.deleteMany({ where: { userId, clientId } })).count > 0
 }
 
@@ -62,13 +64,8 @@ export async function endGrantsOutsideGroups(
   userId: string,
   groups: string[],
 ): Promise<void> {
-  const clients = await tx.openIdGrant.findMany({
-    where: { userId },
-    distinct: 'clientId',
-    select: { client: { select: { id: true, groups: true } } },
-  })
-  for (const { client } of clients) {
-    const admitted = !client.groups || client.groups.split(' ').some((one) => groups.includes(one))
+  for (const client of await tx.openIdClient.findMany({ where: { groups: { not: '' } } })) {
+    const admitted = client.groups.split(' ').some((one) => groups.includes(one))
     if (!admitted) await disconnectClient(tx, userId, client.id)
   }
 }
@@ -81,6 +78,10 @@ export async function endGrantsOfNonMembers(
 ): Promise<void> {
   const user = { memberships: { none: { groupName: { in: groups } } } }
   await tx.openIdGrant.deleteMany({ where: { clientId, user } })
+  await tx.appSession.updateMany({
+    where: { clientId, session: { user } },
+    data: { sessionId: null },
+  })
 }
 
 /** The one signed in to last comes first. */

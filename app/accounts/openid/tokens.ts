@@ -1,6 +1,7 @@
 // Authorization codes, access tokens and refresh tokens. Only a token's hash is stored.
 import type { Keyring } from '~/base/keyring'
-import { hasExpired } from '~/base/time'
+import { ACCOUNT } from '~/base/limits'
+import { ago, hasExpired, SECOND } from '~/base/time'
 import { hashToken } from '~/base/tokens'
 import type { Tx } from '~/db/database'
 import { deleteGrant, findGrant } from './grants'
@@ -13,12 +14,57 @@ export interface NewToken {
   payload: object
 }
 
+/** A code or a refresh token that is exchanged for new tokens. */
+export interface Spent {
+  token: string
+  kind: string
+  grantId: string
+}
+
+export const REFRESH_TOKEN = 'RefreshToken'
+
+/** 126 bits of the first refresh token. */
+const FAMILY_LENGTH = 21
+
+function familyOf(token: string): string {
+  return hashToken(token.slice(0, FAMILY_LENGTH))
+}
+
+/** The refresh tokens of a sign-in start alike. So an old one is recognised without being kept. */
+export function successorOf(spent: string, random: string): string {
+  return spent.slice(0, FAMILY_LENGTH) + random
+}
+
+/** For a refresh token that is not stored. If it once was, it has leaked, and its whole grant ends. */
+export async function endFamilyOf(tx: Tx, token: string, clientId: string): Promise<void> {
+  await tx.openIdGrant.deleteMany({ where: { family: familyOf(token), clientId } })
+}
+
+async function graceOf(tx: Tx, { kind, grantId }: Omit<Spent, 'token'>): Promise<number> {
+  if (kind !== REFRESH_TOKEN) return 0
+  const select = { client: { select: { refreshGrace: true } } }
+  const grant = await tx.openIdGrant.findUnique({ where: { id: grantId }, select })
+  return (grant?.client.refreshGrace ?? 0) * SECOND
+}
+
+function isUsedUp(usedAt: Date | null, graceMs: number): boolean {
+  return usedAt !== null && (graceMs === 0 || hasExpired(usedAt, graceMs))
+}
+
 export class Tokens {
   constructor(private readonly keyring: Keyring) {}
 
   /** If the grant has ended meanwhile, nothing is stored, and the token never works. */
   async store(tx: Tx, token: string, { payload, ...row }: NewToken): Promise<void> {
     if (!(await findGrant(tx, row.grantId))) return
+    const oldest = await tx.openIdToken.findMany({
+      where: { grantId: row.grantId, kind: row.kind },
+      orderBy: { expiresAt: 'desc' },
+      skip: ACCOUNT.tokensPerGrant - 1,
+      select: { id: true },
+    })
+    if (oldest.length > 0)
+      await tx.openIdToken.deleteMany({ where: { id: { in: oldest.map(({ id }) => id) } } })
     const id = hashToken(token)
     const sealed = this.keyring.seal(JSON.stringify(payload), id)
     await tx.openIdToken.create({ data: { ...row, id, payload: sealed } })
@@ -28,23 +74,41 @@ export class Tokens {
     tx: Tx,
     kind: string,
     token: string,
-  ): Promise<{ payload: object; used: boolean } | undefined> {
+  ): Promise<{ payload: object; grantId: string; used: boolean } | undefined> {
     const row = await tx.openIdToken.findUnique({ where: { id: hashToken(token) } })
     if (row?.kind !== kind || hasExpired(row.expiresAt)) return undefined
     const payload = JSON.parse(this.keyring.open(row.payload, row.id)) as object
-    return { payload, used: row.usedAt !== null }
+    return {
+      payload,
+      grantId: row.grantId,
+      used: !!row.usedAt && isUsedUp(row.usedAt, await graceOf(tx, row)),
+    }
   }
 
-  /** True for one caller only. A second use means that it has leaked, and ends its whole grant. */
-  async spend(tx: Tx, token: string): Promise<boolean> {
+  /**
+   * True for one caller only, or for all within the client's grace. A later use means that the token
+   * has leaked, and ends its whole grant.
+   */
+  async spend(tx: Tx, spent: Spent): Promise<boolean> {
+    const { token, kind, grantId } = spent
     const row = await tx.openIdToken.findUnique({ where: { id: hashToken(token) } })
-    if (!row) return false
-    if (row.usedAt) await deleteGrant(tx, row.grantId)
-    else await tx.openIdToken.updateMany({ where: { id: row.id }, data: { usedAt: new Date() } })
-    return !row.usedAt
-  }
-
-  async delete(tx: Tx, token: string): Promise<void> {
-    await tx.openIdToken.deleteMany({ where: { id: hashToken(token) } })
+    const graceMs = await graceOf(tx, spent)
+    if (!row || isUsedUp(row.usedAt, graceMs)) {
+      await deleteGrant(tx, grantId)
+      return false
+    }
+    if (row.usedAt) return true
+    // Also those that a repeat within the grace was given, so that only one chain goes on.
+    await tx.openIdToken.updateMany({
+      where: { grantId, kind, usedAt: null },
+      data: { usedAt: new Date() },
+    })
+    if (kind !== REFRESH_TOKEN) return true
+    await tx.openIdGrant.updateMany({
+      where: { id: grantId, family: null },
+      data: { family: familyOf(token) },
+    })
+    await tx.openIdToken.deleteMany({ where: { grantId, kind, usedAt: { lte: ago(graceMs) } } })
+    return true
   }
 }

@@ -59,9 +59,24 @@ const reasons = new Map<string | undefined, Reason>([
   ['temporarily_unavailable', 'provider-down'],
 ])
 
+/** What the provider said about the cause: in the redirect, the body or WWW-Authenticate. */
+async function wordsOf(error: unknown): Promise<unknown[]> {
+  if (error instanceof oauth.AuthorizationResponseError || error instanceof oauth.ResponseBodyError)
+    return [error.error, error.error_description]
+  if (!(error instanceof oauth.WWWAuthenticateChallengeError)) return []
+  const body = (await error.response.json().catch(() => undefined)) as
+    Record<string, unknown> | undefined
+  const sources = [...error.cause.map(({ parameters }) => parameters), body]
+  return [
+    `status ${error.status}`,
+    ...sources.flatMap((one) => [one?.error, one?.error_description]),
+  ]
+}
+
 /** Messages only: the errors themselves hold the tokens that they are about. */
-function explain(error: unknown): string {
-  return [...causesOf(error).map(messageOf), errorCodeOf(error)].filter(Boolean).join(': ')
+async function explain(error: unknown): Promise<string> {
+  const parts = [...causesOf(error).map(messageOf), ...(await wordsOf(error))]
+  return [...new Set(parts.filter((part) => part && typeof part === 'string'))].join(': ')
 }
 
 export function codeFlow(
@@ -71,13 +86,18 @@ export function codeFlow(
 ): IdentityProvider {
   const isOpenId = dialect.parameters.scope.includes('openid')
 
-  function toRefusal(error: unknown): Refusal {
+  async function toRefusal(error: unknown): Promise<Refusal> {
     const isDown = causesOf(error).some(
       (cause) => cause instanceof Unreachable || cause.name === 'TimeoutError',
     )
     const reason = isDown ? 'provider-down' : (reasons.get(errorCodeOf(error)) ?? 'provider-failed')
-    if (reason !== 'provider-cancelled')
-      log.warn({ provider: id, error: explain(error).slice(0, 500) }, `A sign-in at ${name} failed`)
+    // "Denied" may be a rule of the provider, and not the person's choice.
+    const hasCause = error instanceof oauth.AuthorizationResponseError && error.error_description
+    if (reason !== 'provider-cancelled' || hasCause)
+      log.warn(
+        { provider: id, error: (await explain(error)).slice(0, 500) },
+        `A sign-in at ${name} failed`,
+      )
     return refuse(reason, { detail: name })
   }
 
@@ -120,8 +140,8 @@ export function codeFlow(
     },
 
     async check() {
-      await dialect.configure().catch((error: unknown) => {
-        throw new Error(`${name}: ${explain(error)}`)
+      await dialect.configure().catch(async (error: unknown) => {
+        throw new Error(`${name}: ${await explain(error)}`)
       })
       return redirectUri
     },

@@ -14,6 +14,8 @@ const claimsSchema = z.object({
   iss: z.string(),
   sub: identifier,
   name: text,
+  given_name: text,
+  family_name: text,
   email: text,
   email_verified: z.unknown().optional(),
   hd: text,
@@ -27,7 +29,8 @@ const microsoftSchema = claimsSchema.extend({
 type Claims = z.output<typeof claimsSchema>
 
 function toProfile(claims: Claims, runsDomain: (domain: string) => boolean): Profile {
-  const { iss, sub, name, email, email_verified } = claims
+  const { iss, sub, email, email_verified } = claims
+  const name = claims.name || [claims.given_name, claims.family_name].join(' ')
   const domain = parseDomain(/^[^\s@<>]+@([^\s@]+)$/.exec(email ?? '')?.[1] ?? '')
   const ownsEmail = email_verified === true && !!domain && runsDomain(domain)
   return { issuer: iss, subject: sub, name, email, ownsEmail }
@@ -85,23 +88,53 @@ export function microsoft(settings: ProviderSettings): Dialect {
   }
 }
 
+/** The standard encodes "-" and "_" too, which GitLab and Gitea do not decode. Every server reads this. */
+function basicAuthentication(secret: string): oauth.ClientAuth {
+  return (_server, { client_id }, _body, headers) => {
+    const pair = [client_id, secret].map(encodeURIComponent).join(':')
+    headers.set('authorization', `Basic ${Buffer.from(pair).toString('base64')}`)
+  }
+}
+
 export function anyOpenId(settings: ProviderSettings): Dialect {
   // Basic is the standard's default, unless the provider lists other methods only.
   const authentication: oauth.ClientAuth = (server, ...rest) => {
     const basic = server.token_endpoint_auth_methods_supported?.includes('client_secret_basic')
-    const method = basic === false ? oauth.ClientSecretPost : oauth.ClientSecretBasic
+    const method = basic === false ? oauth.ClientSecretPost : basicAuthentication
     return method(settings.clientSecret)(server, ...rest)
   }
+
+  /** Some providers put the address only into userinfo. Okta puts only `email_verified` there. */
+  async function complete(
+    config: oauth.Configuration,
+    accessToken: string,
+    claims: Claims,
+  ): Promise<Claims> {
+    const lacksProof = claims.email_verified === undefined && !!settings.domains?.length
+    if (!config.serverMetadata().userinfo_endpoint || (claims.email && !lacksProof)) return claims
+    const asked = oauth.fetchUserInfo(config, accessToken, claims.sub)
+    // With an address, the sign-in can go on by our own mail.
+    const userinfo = await (claims.email ? asked.catch(() => undefined) : asked)
+    if (!userinfo?.email) return claims
+    // The address and its proof come from one answer.
+    return claimsSchema.parse({ name: claims.name, ...userinfo, iss: claims.iss })
+  }
+
   return {
     configure: () => discover(settings, settings.url, authentication),
     parameters: { scope: SCOPE },
     async readProfile(config, tokens) {
-      let claims = claimsSchema.parse(tokens.claims())
-      if (!claims.email && config.serverMetadata().userinfo_endpoint) {
-        const userinfo = await oauth.fetchUserInfo(config, tokens.access_token, claims.sub)
-        claims = claimsSchema.parse({ name: claims.name, ...userinfo, iss: claims.iss })
-      }
-      return toProfile(claims, (domain) => !!settings.domains?.includes(domain))
+      const claims = await complete(
+        config,
+        tokens.access_token,
+        claimsSchema.parse(tokens.claims()),
+      )
+      // Cognito and Apple send it as text.
+      const email_verified = claims.email_verified === true || claims.email_verified === 'true'
+      return toProfile(
+        { ...claims, email_verified },
+        (domain) => !!settings.domains?.includes(domain),
+      )
     },
   }
 }

@@ -19,6 +19,10 @@ export interface ClientOptions extends JsonOption {
   postLogoutRedirectUri?: string[] | false
   loginUri?: string | false
   group?: string[] | false
+  api?: string[] | false
+  scope?: string[] | false
+  backchannelLogoutUri?: string | false
+  refreshGrace?: number
 }
 
 export function idArgument(typed: string): string {
@@ -31,6 +35,9 @@ function repeated(
 ): (typed: string, earlier?: string[] | false) => string[] {
   return (typed, earlier) => [...new Set([...(earlier || []), ...parse(typed)])]
 }
+
+export const groupsOption = repeated((typed) => typed.split(',').map(groupArgument))
+export const scopesOption = repeated((typed) => typed.split(/[\s,]+/).filter(Boolean))
 
 /** Only its hash is stored, which protects no secret that could be guessed. */
 export function readSecret({ secretFile, secretStdin }: SecretOptions): string | undefined {
@@ -57,6 +64,10 @@ export function applyOptions(client: ClientDetails, options: ClientOptions): Cli
     postLogoutUris: (postLogoutRedirectUri ?? client.postLogoutUris) || [],
     loginUri: (loginUri ?? client.loginUri) || null,
     groups: (group ?? client.groups) || [],
+    apis: (options.api ?? client.apis) || [],
+    apiScopes: (options.scope ?? client.apiScopes) || [],
+    backchannelLogoutUri: (options.backchannelLogoutUri ?? client.backchannelLogoutUri) || null,
+    refreshGrace: options.refreshGrace ?? client.refreshGrace,
   }
 }
 
@@ -68,13 +79,19 @@ export function withSecretOptions(command: Command): Command {
     .addOption(stdin.conflicts('public'))
 }
 
-export function withClientOptions(command: Command, { isNew }: { isNew: boolean }): Command {
+export function withClientOptions(command: Command): Command {
   const uris = repeated((typed) => [typed.trim()])
-  const groups = repeated((typed) => typed.split(',').map(groupArgument))
-  const redirectUri = new Option('--redirect-uri <url>', 'where a sign-in returns; can be repeated')
   return command
-    .addOption(redirectUri.argParser(uris).makeOptionMandatory(isNew))
+    .option('--redirect-uri <url>', 'where a sign-in returns; can be repeated', uris)
     .option('--post-logout-redirect-uri <url>', 'where a sign-out returns; can be repeated', uris)
     .option('--login-uri <url>', "the app's page that starts a sign-in, for a second device")
-    .option('--group <group>', 'admit only its members; can be repeated', groups)
+    .option(
+      '--group <group>',
+      'admit only its members, or put a service in it; can be repeated',
+      groupsOption,
+    )
+    .option('--api <url>', 'let it ask for tokens for this API; can be repeated', uris)
+    .option('--scope <scope>', "allow only this of its APIs' scopes; can be repeated", scopesOption)
+    .option('--backchannel-logout-uri <url>', 'where to post a logout token when a session ends')
+    .option('--refresh-grace <seconds>', 'how long a used refresh token still works', Number)
 }

@@ -8,6 +8,7 @@ import {
   addClient,
   draftClient,
   listClientWarnings,
+  NO_DETAILS,
   removeClient,
   replaceClientSecret,
   rotateSigningKey,
@@ -37,8 +38,14 @@ function secretLine(secret: string, supplied?: string): string[] {
   return ['Client secret', supplied ? '(as supplied)' : `${secret}  (shown only now)`]
 }
 
-function toView({ id, secretHash, postLogoutUris, ...rest }: Client): object {
-  return { clientId: id, public: !secretHash, postLogoutRedirectUris: postLogoutUris, ...rest }
+function toView({ id, secretHash, isService, postLogoutUris, ...rest }: Client): object {
+  return {
+    clientId: id,
+    public: !secretHash,
+    service: isService,
+    postLogoutRedirectUris: postLogoutUris,
+    ...rest,
+  }
 }
 
 async function warn(tx: Tx, client: Client): Promise<void> {
@@ -66,12 +73,19 @@ function changeClient<T>(
 
 async function add(
   name: string,
-  options: ClientOptions & SecretOptions & { id?: string; public?: boolean },
+  options: ClientOptions & SecretOptions & { id?: string; public?: boolean; service?: boolean },
 ): Promise<void> {
+  if (!options.redirectUri && !options.service)
+    throw new OperatorError('Give --redirect-uri <url>, or --service for a client without users.')
   const supplied = readSecret(options)
-  const blank = { name, redirectUris: [], postLogoutUris: [], loginUri: null, groups: [] }
+  const blank = { ...NO_DETAILS, name }
   const { id, secret, issuer } = await withApp(async ({ app }) => {
-    const given = { id: options.id, secret: supplied, isPublic: options.public }
+    const given = {
+      id: options.id,
+      secret: supplied,
+      isPublic: options.public,
+      isService: options.service,
+    }
     const draft = await draftClient(app, applyOptions(blank, options), given)
     orFail(await app.db.write((tx) => addClient(tx, commandActor(), draft)))
     await app.db.read((tx) => warn(tx, draft.client))
@@ -88,14 +102,15 @@ async function add(
 
 async function list(options: JsonOption): Promise<void> {
   const clients = await withApp(({ app }) => app.db.read(listClients))
-  const rows = clients.map(({ id, name, secretHash, groups, redirectUris }) => [
+  const rows = clients.map(({ id, name, secretHash, isService, groups, redirectUris, apis }) => [
     id,
     name,
-    secretHash ? 'confidential' : 'public',
+    isService ? 'service' : secretHash ? 'confidential' : 'public',
     groups.join() || null,
-    redirectUris.join(' '),
+    redirectUris.join(' ') || null,
+    apis.join(' ') || null,
   ])
-  const head = ['ID', 'NAME', 'TYPE', 'GROUPS', 'REDIRECT URIS']
+  const head = ['ID', 'NAME', 'TYPE', 'GROUPS', 'REDIRECT URIS', 'APIS']
   print(options, clients.map(toView), rows.length > 0 ? table([head, ...rows]) : 'No clients yet.')
 }
 
@@ -145,19 +160,21 @@ export function addClientCommands(program: Command): void {
   const aboutOne = (name: string, description: string) =>
     command(name, description).argument('<client>', 'its id or name')
 
-  withSecretOptions(
-    withClientOptions(command('add', 'add a client and print its secret once'), { isNew: true }),
-  )
+  withSecretOptions(withClientOptions(command('add', 'add a client and print its secret once')))
     .argument('<name>', 'people see it on the sign-in pages', nameArgument)
     .option('--public', 'for a single-page or native app, which has no secret')
+    .option('--service', 'for a program without users, which gets tokens for its --api')
     .option('--id <id>', 'in place of a random id', idArgument)
     .action(add)
   command('list', 'list the clients').action(list)
-  withClientOptions(aboutOne('update', 'replace what the options name'), { isNew: false })
+  withClientOptions(aboutOne('update', 'replace what the options name'))
     .option('--name <name>', 'rename it', nameArgument)
     .option('--no-post-logout-redirect-uri', 'go back to the default')
     .option('--no-login-uri', 'remove it')
     .option('--no-group', 'admit every account')
+    .option('--no-api', 'take all APIs away')
+    .option('--no-scope', 'allow every scope of its APIs')
+    .option('--no-backchannel-logout-uri', 'remove it')
     .action(update)
   withSecretOptions(aboutOne('rotate-secret', 'replace its secret')).action(rotateSecret)
   aboutOne('remove', 'remove a client and end its tokens').action(remove)

@@ -2,13 +2,21 @@ import type { Command } from 'commander'
 import { OperatorError } from '~/base/errors'
 import { utc } from '~/base/time'
 import { checkAddressAllowed } from '~/flows/address-policy'
-import { explainToOperator, invite, revokeInvitation } from '~/flows/joining/invite'
+import {
+  explainToOperator,
+  invite,
+  resendInvitations,
+  revokeInvitation,
+} from '~/flows/joining/invite'
 import { describe } from '~/http/words'
-import { findInvitation, listInvitations } from '~/verification/invitations'
+import { listInvitations } from '~/verification/invitations'
 import { addressArgument, commandActor, print, table, withApp, type JsonOption } from '../shared'
+import { groupsOption } from './client-options'
 
 interface SendOptions extends JsonOption {
   lang?: string
+  group?: string[]
+  redirectUrl?: string
 }
 
 function notInvited(email: string): OperatorError {
@@ -23,8 +31,11 @@ async function send(email: string, options: SendOptions, onlyAgain: boolean): Pr
     const refusal = await checkAddressAllowed(app.policy, email, { isNew: true })
     if (refusal) return refusal
     return app.db.write(async (tx) => {
-      if (onlyAgain && !(await findInvitation(tx, email, null))) throw notInvited(email)
-      return invite(app, tx, commandActor(), email, language)
+      const more = { groups: options.group, redirectTo: options.redirectUrl }
+      if (!onlyAgain) return invite(app, tx, commandActor(), email, language, more)
+      const again = await resendInvitations(app, tx, commandActor(), email, language)
+      if (!again) throw notInvited(email)
+      return again
     })
   })
   if (!sent.ok) throw new OperatorError(describe(explainToOperator(sent)).text)
@@ -71,9 +82,13 @@ export function addInvitationCommands(program: Command, users: Command): void {
     [invitations, 'resend', 'mail the same link again, good for seven more days'],
   ] as const
   for (const [parent, name, description] of senders) {
-    aboutAddress(parent, name, description)
+    const command = aboutAddress(parent, name, description)
       .option('--lang <language>', 'the language of the mail, such as fr')
       .action((email: string, options: SendOptions) => send(email, options, name === 'resend'))
+    if (name === 'invite')
+      command
+        .option('--group <group>', 'the account joins it; can be repeated', groupsOption)
+        .option('--redirect-url <url>', 'where the person goes after accepting')
   }
   aboutAddress(invitations, 'revoke', 'end its link').action(revoke)
 }

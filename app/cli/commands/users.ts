@@ -12,11 +12,13 @@ import {
 } from '~/flows/admin/accounts'
 import { describe } from '~/http/words'
 import { english } from '~/i18n/catalogues'
+import { changeProfile } from '~/flows/admin/profile'
 import { isConsent } from '~/input/fields/values'
 import {
   addressArgument,
   commandActor,
   findAccount,
+  orFail,
   print,
   table,
   withApp,
@@ -72,6 +74,7 @@ function accountText(account: Account): string {
     ['Address', account.email],
     ['Id', account.id],
     ['Name', account.name],
+    ['User name', account.username],
     ['Language', account.language],
     ['Phone', account.phone],
     ['Groups', account.groups.join(', ') || null],
@@ -175,6 +178,26 @@ export function addUserCommands(program: Command): void {
   aboutOne('recover', 'remove the password and every factor, sign out, and mail a link to get in')
     .option('--email <address>', 'move the account to this address first', addressArgument)
     .action(recoverOne)
+
+  aboutOne('rename', 'change the user name that apps know it by')
+    .argument('<username>', 'one that no other account has ever had')
+    .action(async (typed: string, username: string, options: JsonOption) => {
+      const {
+        id,
+        email,
+        username: now,
+      } = await withApp(({ app }) =>
+        app.db.write(async (tx) => {
+          orFail(
+            await changeProfile(app, tx, commandActor(), await findAccount(tx, typed), {
+              username,
+            }),
+          )
+          return findAccount(tx, typed)
+        }),
+      )
+      print(options, { id, email, username: now }, `${email} has the user name ${now}.`)
+    })
 
   addInvitationCommands(program, users)
   addImportCommands(users)

@@ -15,7 +15,7 @@ export interface CodeDetails {
   device?: string
   /** The name of the API key that asked. */
   client?: string
-  /** What a team's own route wants confirmed, on one line. */
+  /** What a team's own route or an app wants confirmed, on one line. */
   action?: string
   /** The address of the account that asked, in a mail to another. */
   asker?: string
@@ -35,7 +35,8 @@ function whyOf(
   template: Template,
 ): string {
   if (asker) return t('mail.address.why', { email: asker, action })
-  return client ? t('mail.api.whyNamed', { client }) : t(`mail.${template}.why`, { action })
+  const why = client ? t('mail.api.whyNamed', { client }) : t(`mail.${template}.why`, { action })
+  return sentences(why, template === 'api' && action && t('mail.api.for', { action }))
 }
 
 /** The warning comes before the code, for a reader who has a caller waiting for it. */

@@ -11,6 +11,7 @@ import { describeActivity } from '~/i18n/descriptions'
 import type { Translator } from '~/i18n/translator'
 import { displayAddress } from '~/input/address'
 import { asProperty, fromStored } from '~/input/fields/values'
+import { emitSignedOut, withUpdateEvent } from '../events'
 import { fieldsOf } from '../fields/store'
 import { runInTransaction } from '../hooks'
 import { hasPassword } from '../joining/password-policy'
@@ -27,7 +28,7 @@ const SESSIONS_SHOWN = 50
 /** All that is kept about a person, except hashes and keys. */
 export interface Account
   extends
-    Pick<User, 'id' | 'email' | 'name' | 'language' | 'createdAt' | 'importedAt'>,
+    Pick<User, 'id' | 'email' | 'name' | 'username' | 'language' | 'createdAt' | 'importedAt'>,
     Pick<User, 'deletedAt' | 'disabledAt' | 'unverifiedSince'>,
     ExportedWaysIn {
   fields?: FieldValues
@@ -54,6 +55,7 @@ export async function describeAccount(
     id,
     email,
     name,
+    username: user.username,
     language,
     disabledAt,
     createdAt,
@@ -120,7 +122,7 @@ export function viewAccount(
 export function changeName(app: Services, visitor: Visitor, name: string | null): Promise<Outcome> {
   return asOwner(app, visitor, 'signed-in', async (tx, { user, session }) => {
     await recordChange(tx, session, 'name', user.name)
-    await updateUser(tx, user, { name })
+    await withUpdateEvent(app, tx, user, () => updateUser(tx, user, { name }))
     return { ok: true }
   })
 }
@@ -129,7 +131,9 @@ export function changeName(app: Services, visitor: Visitor, name: string | null)
 export function endOtherSessions(app: Services, visitor: Visitor, only?: string): Promise<Outcome> {
   return asOwner(app, visitor, 'recent', async (tx, { user, session }) => {
     const ended = await app.sessions.end(tx, user.id, { only, except: session.id })
-    if (ended > 0) await recordAndNotify(app, tx, user, 'sessions-ended', visitor)
+    if (ended === 0) return { ok: true }
+    await recordAndNotify(app, tx, user, 'sessions-ended', visitor)
+    await emitSignedOut(app, tx, user, { everywhere: false })
     return { ok: true }
   })
 }

@@ -4,7 +4,7 @@ import { updateUser, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
 import { endCodes, endGrants, endPending } from '~/verification/pending'
 import { removeAuthenticator } from '../account/authenticator'
-import { emitEvent } from '../events'
+import { emitEvent, emitSignedOut } from '../events'
 import { recordAndNotify, OPERATOR } from '../record-and-notify'
 import { eraseUnlessRestorable } from '../recovery/erase'
 import { takeOutOfLinks } from '../recovery/snapshot'
@@ -15,6 +15,12 @@ import { keyOf } from '../ways-in/kind'
 export async function signOutEverywhere(app: Services, tx: Tx, user: User): Promise<number> {
   await endPending(tx, { subject: user.id })
   return app.sessions.end(tx, user.id)
+}
+
+/** The same, where no other event tells the webhook. */
+export async function signOutAccount(app: Services, tx: Tx, user: User): Promise<void> {
+  await signOutEverywhere(app, tx, user)
+  await emitSignedOut(app, tx, user, { everywhere: true })
 }
 
 export async function disableAccount(app: Services, tx: Tx, user: User): Promise<void> {
@@ -39,7 +45,7 @@ export async function resetTwoFactor(app: Services, tx: Tx, user: User): Promise
   if (!key) return
   await takeOutOfLinks(tx, user.id, keyOf('authenticator', key.id))
   await removeAuthenticator(app, tx, user)
-  await signOutEverywhere(app, tx, user)
+  await signOutAccount(app, tx, user)
   await recordAndNotify(app, tx, user, 'authenticator-removed', OPERATOR)
   // Last, since it erases a deleted account whose link has just expired.
   await eraseUnlessRestorable(app, tx, user.id)

@@ -6,17 +6,17 @@ import { ACCOUNT } from '~/base/limits'
 import { refuseOperator, type Outcome } from '~/base/outcome'
 import { counted } from '~/base/time'
 import type { Tx } from '~/db/database'
-import { emitEvent } from '../events'
+import { emitEvent, withUpdateEvent } from '../events'
 import { eraseAccount } from '../recovery/erase'
 import type { Services } from '../services'
-import { disableAccount, enableAccount, resetTwoFactor, signOutEverywhere } from './account-changes'
+import { disableAccount, enableAccount, resetTwoFactor, signOutAccount } from './account-changes'
 import { recoverAccount } from './recover'
 
 const changes = {
   disable: disableAccount,
   enable: enableAccount,
   delete: eraseAccount,
-  'sign-out': signOutEverywhere,
+  'sign-out': signOutAccount,
   'reset-two-factor': resetTwoFactor,
 }
 
@@ -81,7 +81,7 @@ export async function addToGroup(
       `An account can be in ${ACCOUNT.groups} groups. Remove it from one first.`,
       'group',
     )
-  await addMember(tx, group, user.id)
+  await withUpdateEvent(app, tx, user, () => addMember(tx, group, user.id))
   await audit(tx, actor, 'group.add', user, group)
   await emitGroups(app, tx, user)
   return { ok: true }
@@ -95,7 +95,7 @@ export async function removeFromGroup(
   user: User,
   group: string,
 ): Promise<Outcome> {
-  if (!(await removeMember(tx, group, user.id))) {
+  if (!(await withUpdateEvent(app, tx, user, () => removeMember(tx, group, user.id)))) {
     const groups = (await groupsOf(tx, user.id)).join(', ') || 'none'
     return refuseOperator(`The account is not in ${group}. Its groups: ${groups}.`)
   }
@@ -112,7 +112,7 @@ export async function replaceGroups(
   names: string[],
 ): Promise<void> {
   const before = await groupsOf(tx, user.id)
-  await setGroups(tx, user.id, names)
+  await withUpdateEvent(app, tx, user, () => setGroups(tx, user.id, names))
   const changed = [...new Set([...before, ...names])].filter(
     (name) => names.includes(name) !== before.includes(name),
   )

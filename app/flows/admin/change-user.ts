@@ -1,13 +1,15 @@
-// The forms on the console's page about an account.
+// The console's forms that make and change an account.
 import { findUserEvenIfDeleted } from '~/accounts/users'
-import { refuse, refuseOperator, type Outcome } from '~/base/outcome'
+import { isRefusal, refuse, refuseOperator, type Outcome } from '~/base/outcome'
 import type { Typed } from '~/input/fields/parse'
-import { GROUP_NAME_RULE, parseGroup } from '~/input/group'
+import { GROUP_NAME_RULE, parseGroup, parseGroups } from '~/input/group'
 import { checkAddressAllowed } from '../address-policy'
 import { changeFieldsByForm } from '../fields/operator'
+import { explainToOperator } from '../joining/invite'
 import type { Services, Visitor } from '../services'
 import { asAdmin } from './access'
 import { addToGroup, changeAccount, isAccountChange, recover, removeFromGroup } from './accounts'
+import { changeProfile, createAccountFor } from './profile'
 
 export interface UserChange {
   intent: string
@@ -35,10 +37,26 @@ export async function changeUser(
       return refuseOperator("Type the account's address to confirm.", 'email')
     if (isAccountChange(intent)) return changeAccount(app, tx, actor, user, intent)
     if (intent === 'fields') return changeFieldsByForm(app, tx, actor, user, typed)
+    if (intent === 'username')
+      return changeProfile(app, tx, actor, user, { username: typed.username ?? '' })
     if (intent === 'recover') return recover(app, tx, actor, user, email)
     if (intent !== 'add-group' && intent !== 'remove-group') return refuse('not-found')
     const group = parseGroup(typedGroup)
     if (!group) return refuseOperator(`A group's name has ${GROUP_NAME_RULE}.`, 'group')
     return (intent === 'add-group' ? addToGroup : removeFromGroup)(app, tx, actor, user, group)
   })
+}
+
+/** Its owner proves the address at the first sign-in. */
+export async function addUser(
+  app: Services,
+  visitor: Visitor,
+  { email, name, groups: typed }: { email: string; name: string | null; groups: string },
+): Promise<Outcome<{ id: string }>> {
+  const groups = parseGroups(typed)
+  if (isRefusal(groups)) return groups
+  const made = await asAdmin(app, visitor, (tx, actor) =>
+    createAccountFor(app, tx, actor, email, { name, groups }),
+  )
+  return made.ok ? { ok: true, id: made.user.id } : explainToOperator(made)
 }

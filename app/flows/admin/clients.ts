@@ -1,14 +1,15 @@
 import type { Actor } from '~/accounts/admin/audit-log'
 import { findClient, listClients, type Client } from '~/accounts/openid/clients'
-import { refuse, refuseOperator, type Outcome } from '~/base/outcome'
+import { isRefusal, refuse, refuseOperator, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
-import { GROUP_NAME_RULE, parseGroup } from '~/input/group'
+import { parseGroups } from '~/input/group'
 import {
   addClient,
   draftClient,
   listClientWarnings,
   removeClient,
   replaceClientSecret,
+  summaryOf,
   updateClient,
   type ClientDetails,
 } from '../openid/clients'
@@ -17,6 +18,7 @@ import { asAdmin } from './access'
 
 export interface ClientItem extends Omit<Client, 'secretHash'> {
   isPublic: boolean
+  summary: string
 }
 
 /** As typed. The lists are separated by spaces. */
@@ -31,26 +33,30 @@ export interface Credentials {
 }
 
 function toItem({ secretHash, ...client }: Client): ClientItem {
-  return { ...client, isPublic: !secretHash }
+  return { ...client, isPublic: !secretHash, summary: summaryOf(client) }
+}
+
+function listOf(typed: string, separator = /\s+/): string[] {
+  return [...new Set(typed.split(separator).filter(Boolean))]
 }
 
 function parseDetails(form: ClientForm): Outcome<{ details: ClientDetails }> {
-  const list = (typed: string, separator = /\s+/) => [
-    ...new Set(typed.split(separator).filter(Boolean)),
-  ]
   const { name } = form
   if (!name) return refuseOperator('Give the client a name.', 'name')
-  const redirectUris = list(form.redirectUris)
-  if (redirectUris.length === 0)
-    return refuseOperator('Give the address that a sign-in returns to.', 'redirectUris')
-  const groups = list(form.groups.toLowerCase(), /[\s,]+/)
-  if (!groups.every(parseGroup))
-    return refuseOperator(`A group's name has ${GROUP_NAME_RULE}.`, 'groups')
-  const loginUri = form.loginUri.trim() || null
-  return {
-    ok: true,
-    details: { name, redirectUris, postLogoutUris: list(form.postLogoutUris), loginUri, groups },
+  const groups = parseGroups(form.groups)
+  if (isRefusal(groups)) return groups
+  const details = {
+    name,
+    groups,
+    redirectUris: listOf(form.redirectUris),
+    postLogoutUris: listOf(form.postLogoutUris),
+    loginUri: form.loginUri.trim() || null,
+    apis: listOf(form.apis),
+    apiScopes: listOf(form.apiScopes, /[\s,]+/),
+    backchannelLogoutUri: form.backchannelLogoutUri.trim() || null,
+    refreshGrace: Number(form.refreshGrace),
   }
+  return { ok: true, details }
 }
 
 export async function viewClients(app: Services): Promise<ClientItem[]> {
@@ -71,11 +77,11 @@ export async function addClientAsAdmin(
   app: Services,
   visitor: Visitor,
   form: ClientForm,
-  isPublic: boolean,
+  kind: { isPublic?: boolean; isService?: boolean },
 ): Promise<Outcome<Credentials>> {
   const parsed = parseDetails(form)
   if (!parsed.ok) return parsed
-  const draft = await draftClient(app, parsed.details, { isPublic })
+  const draft = await draftClient(app, parsed.details, kind)
   const added = await asAdmin(app, visitor, (tx, actor) => addClient(tx, actor, draft))
   return added.ok ? { ok: true, clientId: draft.client.id, secret: draft.secret } : added
 }

@@ -1,14 +1,22 @@
-import { refuseOperator, type Outcome } from '~/base/outcome'
+import { isRefusal, refuseOperator, type Outcome } from '~/base/outcome'
 import { displayAddress } from '~/input/address'
 import { fromTimeCursor, toCursor } from '~/input/admin/cursor'
-import { findInvitation, listNewestInvitations, type Invitation } from '~/verification/invitations'
+import { parseGroups } from '~/input/group'
+import {
+  listNewestInvitations,
+  openDetails,
+  type Invitation as Row,
+} from '~/verification/invitations'
 import { checkAddressAllowed } from '../address-policy'
-import { explainToOperator, invite, revokeInvitation } from '../joining/invite'
+import { invitationIn } from '../joining/accept-invitation'
+import { explainToOperator, invite, resendInvitations, revokeInvitation } from '../joining/invite'
 import type { Services, Visitor } from '../services'
 import { asAdmin } from './access'
 import { PAGE_SIZE, toPage, type ListPage } from './page'
 
-export type { Invitation }
+export interface Invitation extends Omit<Row, 'scope' | 'details'> {
+  groups: string[]
+}
 
 const noneOpen = (email: string) => refuseOperator(`${email} has no open invitation.`)
 
@@ -19,24 +27,55 @@ export async function viewInvitations(
   return toPage(
     await app.db.read((tx) => listNewestInvitations(tx, PAGE_SIZE + 1, fromTimeCursor(cursor))),
     (last) => toCursor(Number(last.expiresAt), last.id),
-    (invitation) => ({ ...invitation, target: displayAddress(invitation.target) }),
+    (row) => {
+      const { id, language, createdAt, lastSentAt, expiresAt } = row
+      const groups = invitationIn(openDetails(row, app.keyring))?.groups ?? []
+      return {
+        id,
+        language,
+        createdAt,
+        lastSentAt,
+        expiresAt,
+        groups,
+        target: displayAddress(row.target),
+      }
+    },
   )
 }
 
-/** Without a language, an invitation that is sent again keeps its own. */
+/** As typed. */
+export type InvitationForm = Record<'email' | 'language' | 'groups' | 'redirectTo', string>
+
 export async function sendInvitation(
   app: Services,
   visitor: Visitor,
+  { email, language, groups: typed, redirectTo }: InvitationForm,
+): Promise<Outcome> {
+  const groups = parseGroups(typed)
+  if (isRefusal(groups)) return groups
+  const sent =
+    (await checkAddressAllowed(app.policy, email, { isNew: true })) ??
+    (await asAdmin(app, visitor, (tx, actor) =>
+      invite(app, tx, actor, email, app.languages.match(language), {
+        groups,
+        redirectTo: redirectTo.trim(),
+      }),
+    ))
+  return sent.ok ? sent : explainToOperator(sent)
+}
+
+export async function sendInvitationAgain(
+  app: Services,
+  visitor: Visitor,
   email: string,
-  language: string,
-  { onlyIfOpen = false } = {},
 ): Promise<Outcome> {
   const sent =
     (await checkAddressAllowed(app.policy, email, { isNew: true })) ??
-    (await asAdmin(app, visitor, async (tx, actor): Promise<Outcome> =>
-      onlyIfOpen && !(await findInvitation(tx, email, null))
-        ? noneOpen(email)
-        : invite(app, tx, actor, email, app.languages.match(language)),
+    (await asAdmin(
+      app,
+      visitor,
+      async (tx, actor): Promise<Outcome> =>
+        (await resendInvitations(app, tx, actor, email)) ?? noneOpen(email),
     ))
   return sent.ok ? sent : explainToOperator(sent)
 }

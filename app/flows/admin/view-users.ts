@@ -40,13 +40,18 @@ export interface UserQuery {
   cursor?: string
   /** Lists the deleted accounts that can still be restored. A search always finds them. */
   deleted: boolean
+  /** Lists only its members. */
+  group?: string
 }
 
-async function findUsers(tx: Tx, { typed, cursor, deleted }: UserQuery): Promise<ListPage<User>> {
+async function findUsers(
+  tx: Tx,
+  { typed, cursor, deleted, group }: UserQuery,
+): Promise<ListPage<User>> {
   const [first = '', ...after] = fromCursor(cursor)
   if (!typed)
     return toPage(
-      await listUsers(tx, first, PAGE_SIZE + 1, { deleted }),
+      await listUsers(tx, first, PAGE_SIZE + 1, { deleted, group }),
       ({ email }) => toCursor(email),
       (user) => user,
     )

@@ -8,6 +8,7 @@ import type { Story } from '../story'
 import { reportApproved } from './events'
 import {
   checkOpen,
+  descriptionOf,
   findVerification,
   hostedPath,
   viewVerification,
@@ -40,6 +41,8 @@ export async function checkVerification(
 
 /** Only its link comes this way. A typed code comes by `checkVerification`. */
 export const api: Story = {
+  wordsOf: descriptionOf,
+
   async accept(app, tx, { id, redirectTo }) {
     const approved = await approve(app, tx, id, 'link')
     return approved.ok

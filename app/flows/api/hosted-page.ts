@@ -2,7 +2,7 @@
 import { describeCode, type CodePage } from '../enter-code'
 import { findAskingApp } from '../journey/asking-app'
 import type { Services } from '../services'
-import { checkOpen, findVerification } from './verification'
+import { checkOpen, descriptionOf, findVerification } from './verification'
 
 export function viewHostedPage(app: Services, id: string): Promise<CodePage | undefined> {
   return app.db.read(async (tx) => {
@@ -17,6 +17,7 @@ export function viewHostedPage(app: Services, id: string): Promise<CodePage | un
       standing:
         issued.state === 'spent' && returnUrl ? { state: 'done', next: returnUrl } : undefined,
       clientName: await findAskingApp(tx, issued),
+      action: descriptionOf(issued),
       returnUrl,
     }
   })

@@ -8,6 +8,7 @@ import { charge, dailyWait } from '~/db/ledger'
 import { laneOfKey } from '~/delivery/lanes'
 import { apiMail, apiText } from '~/delivery/templates/codes'
 import { parseAddress } from '~/input/address'
+import { tidyLine } from '~/input/name'
 import { parsePhone } from '~/input/phone'
 import { parseRedirect } from '~/input/redirect'
 import { findApiRequest, storeApiRequest } from '~/verification/api-requests'
@@ -22,6 +23,7 @@ import {
   checkNotLocked,
   checkOpen,
   describeVerification,
+  descriptionOf,
   findVerification,
   viewVerification,
   type Found,
@@ -31,7 +33,10 @@ import {
 export interface StartRequest {
   to: string
   reference?: string | null
+  description?: string | null
   language?: string | null
+  /** False if the language is only that of a header, which a repeat of the request may change. */
+  namesLanguage?: boolean
   redirectUrl?: string | null
   /** The host that a text binds its code to, if not ours. Null for none. */
   smsHost?: string | null
@@ -78,6 +83,7 @@ async function queueMessage(
     ...codeDetails(app, issued, secrets),
     takeBack,
     smsHost,
+    action: descriptionOf(issued),
     client: await findKeyName(tx, keyId),
   }
   const message = (kind === 'mails' ? apiMail : apiText)(brand, details)
@@ -103,16 +109,20 @@ export async function startVerification(
   if (redirectUrl && !redirectTo) return refuse('redirect-not-allowed')
   const idempotencyKey = header ? hashToken(`${keyId} ${header}`) : null
   const smsHost = start.smsHost === undefined ? null : (start.smsHost ?? '')
-  // A request without `smsHost` has the same hash as in release 0.2.0.
-  const body = [target, reference, language, redirectTo, ...(smsHost === null ? [] : [smsHost])]
-  const bodyHash = hashToken(JSON.stringify(body))
+  const description = tidyLine(start.description ?? '')
+  const details = description && JSON.stringify({ description })
+  // A request without these has the same hash as in release 0.2.0.
+  const newer = [smsHost, details].filter((value) => value !== null)
+  const hashIn = (language: string | null) =>
+    hashToken(JSON.stringify([target, reference, language, redirectTo, ...newer]))
+  const bodyHash = hashIn(language)
   const draft = await app.issuer.draft('api', target, keyId)
 
   return app.db.write(
     async (tx) => {
       const earlier = idempotencyKey && (await findApiRequest(tx, 'idempotencyKey', idempotencyKey))
       if (earlier)
-        return earlier.bodyHash === bodyHash
+        return earlier.bodyHash === hashIn(start.namesLanguage ? language : earlier.language)
           ? viewVerification(app, tx, earlier.id)
           : refuse('idempotency-mismatch')
 
@@ -124,6 +134,7 @@ export async function startVerification(
         browser: newId(),
         redirectTo,
         language,
+        details,
       } as const
       const result = await app.issuer.issue(tx, codeRequest, draft)
       if (!result.ok) return result

@@ -101,3 +101,8 @@ export async function viewVerification(
   const found = await findVerification(app, tx, id, keyId)
   return found.ok ? { ok: true, view: await describeVerification(app, tx, found) } : found
 }
+
+/** What the app says that it is for. */
+export function descriptionOf({ details }: Issued): string | undefined {
+  return details ? (JSON.parse(details) as { description: string }).description : undefined
+}

@@ -5,7 +5,7 @@ import { updateUser, type User } from '~/accounts/users'
 import type { FieldValue, FieldValues } from '~/base/config'
 import type { Tx } from '~/db/database'
 import { fromStored, isConsent, personsFields, toStored, valuesOf } from '~/input/fields/values'
-import { emitEvent } from '../events'
+import { withUpdateEvent } from '../events'
 import type { Services } from '../services'
 
 export function fieldsOf({ config }: Services, user: Pick<User, 'fieldValues'>): FieldValues {
@@ -30,9 +30,8 @@ export async function storeFields(
   if (changed.length === 0) return { user, changed }
   for (const name of changed)
     await recordChange(tx, { user, strong }, `field ${name}`, JSON.stringify(stored[name] ?? null))
-  const updated = await updateUser(tx, user, { fieldValues: toStored({ ...stored, ...values }) })
-  const { id, email, name } = updated
-  await emitEvent(app, tx, 'user.updated', { id, email, name, fields: fieldsOf(app, updated) })
+  const fieldValues = toStored({ ...stored, ...values })
+  const updated = await withUpdateEvent(app, tx, user, () => updateUser(tx, user, { fieldValues }))
   return { user: updated, changed }
 }
 

@@ -1,4 +1,4 @@
-// What a team's own invitation does, for a new account and for one that exists.
+// What an invitation with groups, a destination or data does, for a new account and for one that exists.
 import type { Actor } from '~/accounts/admin/audit-log'
 import { userIdOf, type User } from '~/accounts/users'
 import type { Text } from '~/base/config'
@@ -7,6 +7,8 @@ import type { Tx } from '~/db/database'
 import { textIn } from '~/i18n/own-text'
 import { displayAddress } from '~/input/address'
 import { tidyLine } from '~/input/name'
+import { listInvitations, openDetails } from '~/verification/invitations'
+import { endVerification } from '~/verification/pending'
 import type { Issued } from '~/verification/rows'
 import { addToGroup } from '../admin/accounts'
 import { runInTransaction } from '../hooks'
@@ -18,11 +20,12 @@ export interface InvitationDetails {
   groups: string[]
   data?: unknown
   message?: Text
+  byOperator?: boolean
 }
 
 const ACTOR: Actor = { kind: 'app', name: 'An invitation' }
 
-/** Nothing for the operator's invitation. */
+/** Nothing for a plain invitation. */
 export function invitationIn({ details }: Pick<Issued, 'details'>): InvitationDetails | undefined {
   return details ? (JSON.parse(details) as InvitationDetails) : undefined
 }
@@ -36,14 +39,30 @@ export async function applyInvitation(
   app: Services,
   tx: Tx,
   user: User,
-  { groups, data }: InvitationDetails,
+  { groups, data, byOperator }: InvitationDetails,
 ): Promise<Refusal | undefined> {
   for (const group of groups) {
     const added = await addToGroup(app, tx, ACTOR, user, group)
     if (!added.ok) return added
   }
-  await runInTransaction(app, tx, 'afterInvitation', user, { data })
+  if (!byOperator) await runInTransaction(app, tx, 'afterInvitation', user, { data })
   return undefined
+}
+
+/** The operator's groups go with the address, so they need no link. A team's invitation waits for its own. */
+export async function takeOperatorsInvitations(
+  app: Services,
+  tx: Tx,
+  target: string,
+): Promise<InvitationDetails[]> {
+  const taken = []
+  for (const open of await listInvitations(tx, target)) {
+    const invitation = invitationIn(openDetails(open, app.keyring))
+    if (!invitation?.byOperator) continue
+    await endVerification(tx, open.id)
+    taken.push(invitation)
+  }
+  return taken
 }
 
 /** Whether it makes an account or adds to one is decided when the link is opened. */

@@ -1,22 +1,17 @@
 // An invitation from a team's own route. Nothing in it depends on whether the address has an account.
 import { ADMIN_GROUP } from '~/accounts/groups'
-import { languageAt } from '~/accounts/users'
 import type { Text } from '~/base/config'
-import { ACCOUNT, SENDS, SIZES } from '~/base/limits'
+import { SENDS } from '~/base/limits'
 import { isRefusal, refuse, refuseOperator, type Outcome, type Refusal } from '~/base/outcome'
-import { hashToken } from '~/base/tokens'
 import type { Tx } from '~/db/database'
 import { charge, dailyWait } from '~/db/ledger'
-import { ownInvitationMail } from '~/delivery/templates/invitation'
 import { parseAddress } from '~/input/address'
-import { GROUP_NAME_RULE, parseGroup } from '~/input/group'
-import { parseRedirect } from '~/input/redirect'
+import { parseGroups } from '~/input/group'
 import { findInvitationById } from '~/verification/invitations'
 import { endVerification } from '~/verification/pending'
 import { checkAddressAllowed } from '../address-policy'
 import type { Services } from '../services'
-import { messageIn, type InvitationDetails } from './accept-invitation'
-import { mailInvitation } from './invite'
+import { inviteWithDetails } from './invite'
 
 export interface OwnInvitation {
   email: string
@@ -35,17 +30,6 @@ export interface OwnInvitation {
   message?: Text
   /** For an address that has no account. The default is the site's. */
   language?: string | null
-}
-
-function parseGroups(typed: string[]): string[] | Refusal {
-  const groups = typed.flatMap((name) => parseGroup(name) ?? [])
-  if (groups.length < typed.length) return refuseOperator(`A group's name has ${GROUP_NAME_RULE}.`)
-  if (groups.length > ACCOUNT.groups)
-    return refuseOperator(`An account can be in ${ACCOUNT.groups} groups.`)
-  // A role that a user picks must not be able to open the console.
-  return groups.includes(ADMIN_GROUP)
-    ? refuseOperator('An invitation cannot add to the group admin.')
-    : groups
 }
 
 async function chargeInviter(tx: Tx, userId: string, target: string): Promise<Refusal | undefined> {
@@ -71,29 +55,15 @@ export async function invite(
   if (!address.ok) return address
   const groups = parseGroups(wanted.groups ?? [])
   if (isRefusal(groups)) return groups
-  const redirectTo = parseRedirect(wanted.redirectTo, app.site)
-  if (wanted.redirectTo && !redirectTo) return refuse('redirect-not-allowed')
-  const details = JSON.stringify({ groups, data, message } satisfies InvitationDetails)
-  if (details.length > SIZES.invitationData)
-    return refuseOperator(
-      `An invitation's groups, data and message can have ${SIZES.invitationData} characters.`,
-    )
-
+  // A role that a user picks must not be able to open the console.
+  if (groups.includes(ADMIN_GROUP))
+    return refuseOperator('An invitation cannot add to the group admin.')
   const [target, subject] = [address.value, invitedBy ?? null]
-  await tx.$lock(target)
-  const refusal =
+  const request = { target, subject, language: wanted.language }
+  const sent =
     (await checkAddressAllowed(app.policy, target, { isNew: true })) ??
-    (subject ? await chargeInviter(tx, subject, target) : undefined)
-  if (refusal) return refusal
-  const language = (await languageAt(tx, target)) ?? wanted.language
-  const scope = hashToken(JSON.stringify([subject, redirectTo, details]))
-  const sent = await mailInvitation(
-    app,
-    tx,
-    { target, subject, redirectTo, language, scope, details },
-    (brand, url, expiresAt) =>
-      ownInvitationMail(brand, url, expiresAt, messageIn({ details }, brand.t?.language ?? '')),
-  )
+    (subject ? await chargeInviter(tx, subject, target) : undefined) ??
+    (await inviteWithDetails(app, tx, request, wanted.redirectTo, { groups, data, message }))
   return sent.ok ? { ok: true, id: sent.id, email: target, expiresAt: sent.expiresAt } : sent
 }
 

@@ -1,9 +1,11 @@
 // Whether a browser's session may sign in to a client. The library has validated the request.
+import { joinAppSession } from '~/accounts/openid/app-sessions'
 import { findClient, type Client } from '~/accounts/openid/clients'
 import { createGrant } from '~/accounts/openid/grants'
+import { giveUsername } from '~/accounts/usernames'
 import { fromNow, hasExpired, SECOND } from '~/base/time'
 import { parseAddress } from '~/input/address'
-import { isWebUri, originOf } from '~/input/openid'
+import { isOnDevice, isWebUri, originOf } from '~/input/openid'
 import { withQuery } from '~/input/redirect'
 import { checkStepsDone, viaRequiredSteps } from '../journey/required-steps'
 import type { Services, Visitor } from '../services'
@@ -21,9 +23,9 @@ export interface Authorization {
 }
 
 export type Decision =
-  | { kind: 'granted'; grantId: string }
+  | { kind: 'granted'; grantId: string; sid: string }
   /** The person has something to do at `url` first. */
-  | { kind: 'detour'; url: string }
+  | { kind: 'detour'; url: string; confirms?: boolean }
   /** They have had their turn to sign in, and are not who the app asked for. */
   | { kind: 'other-account' }
   | { kind: 'not-in-group'; client: Client; email: string; loginUrl: string }
@@ -57,6 +59,12 @@ function needsChoice({ user }: Session, query: URLSearchParams): boolean {
   const prompts = promptsOf(query)
   if (prompts.includes('select_account') || prompts.includes('create')) return true
   return !prompts.includes('none') && (hintedAddress(query) ?? user.email) !== user.email
+}
+
+/** Nothing proves that such a request comes from the app that it names (RFC 8252, 8.6). */
+function couldBeAnyProgram({ secretHash }: Client, query: URLSearchParams): boolean {
+  const uri = query.get('redirect_uri') ?? ''
+  return secretHash ? !isWebUri(uri) : isOnDevice(uri)
 }
 
 function entryPage(app: Services, query: URLSearchParams, redirectTo: string): string {
@@ -98,6 +106,16 @@ export function authorize(
     if (hintedUserId && hintedUserId !== session.user.id)
       return +session.createdAt >= askedAt ? { kind: 'other-account' } : signIn(true)
     if (!resume && needsChoice(session, query)) return signIn()
+    // Any program can make up a request, also one with `resume`, but not one that names this browser.
+    const isConfirmed = resume && (resume.browser === visitor.browser || client.loginUri)
+    if (!isConfirmed && couldBeAnyProgram(client, query)) {
+      const here = resumePath(app, query, {
+        askedAt,
+        browser: visitor.browser,
+        needsNewSession: false,
+      })
+      return { kind: 'detour', url: entryPage(app, query, here), confirms: true }
+    }
     if (checkStepsDone(app, session)) return detour(viaRequiredSteps(app, session, back()))
     if (client.groups.length > 0 && checkInGroup(session, client.groups)) {
       const loginUrl = withQuery('/login', { redirectTo: back() })
@@ -121,6 +139,7 @@ export function authorize(
       waysIn: session.waysIn.join(' '),
       expiresAt: fromNow(app.sessions.lifetimes.absolute),
     })
-    return { kind: 'granted', grantId }
+    if (!session.username) await giveUsername(tx, session.user)
+    return { kind: 'granted', grantId, sid: await joinAppSession(tx, session, clientId) }
   })
 }

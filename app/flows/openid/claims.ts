@@ -29,6 +29,7 @@ export type Claims = {
   email: string
   email_verified: true
   name?: string
+  preferred_username?: string
   groups: string[]
 }
 
@@ -48,6 +49,7 @@ export async function findClaims(app: Services, tx: Tx, id: string): Promise<Cla
     email,
     email_verified: true,
     name: name ?? undefined,
+    preferred_username: user.username ?? undefined,
     groups: await groupsOf(tx, id),
   }
 }

@@ -1,6 +1,7 @@
 // What an operator can do about OpenID clients and the keys that sign their tokens.
 import { audit, type Actor } from '~/accounts/admin/audit-log'
 import { hasMembers } from '~/accounts/groups'
+import { apiAt, listApis } from '~/accounts/openid/apis'
 import {
   deleteClient,
   findClient,
@@ -18,12 +19,76 @@ import { hashToken, newId } from '~/base/tokens'
 import type { Tx } from '~/db/database'
 import { findUriProblem, isWebUri, suitsNativeApp } from '~/input/openid'
 import type { Services } from '../services'
+import { noSuchApi } from './apis'
 
 /** Clients cache the published keys, so they get this long to learn of a new one. */
 const PUBLISH_AHEAD = HOUR
 
 /** What an operator decides about a client. */
-export type ClientDetails = Omit<Client, 'id' | 'secretHash' | 'createdAt'>
+export type ClientDetails = Omit<Client, 'id' | 'secretHash' | 'isService' | 'createdAt'>
+
+export const NO_DETAILS: Omit<ClientDetails, 'name'> = {
+  redirectUris: [],
+  postLogoutUris: [],
+  loginUri: null,
+  groups: [],
+  apis: [],
+  apiScopes: [],
+  backchannelLogoutUri: null,
+  refreshGrace: 0,
+}
+
+function checkKind(client: Client): Refusal | undefined {
+  const { redirectUris, postLogoutUris, loginUri, backchannelLogoutUri, refreshGrace } = client
+  if (
+    !Number.isInteger(refreshGrace) ||
+    refreshGrace < 0 ||
+    refreshGrace > LIFETIMES.refreshGraceSeconds
+  )
+    return refuseOperator(
+      `The grace is 0 to ${LIFETIMES.refreshGraceSeconds} seconds.`,
+      'refreshGrace',
+    )
+  if (!client.isService)
+    return redirectUris.length === 0
+      ? refuseOperator('Give the address that a sign-in returns to.', 'redirectUris')
+      : undefined
+  if (!client.secretHash) return refuseOperator('A service needs a secret, so it cannot be public.')
+  if (
+    redirectUris.length + postLogoutUris.length > 0 ||
+    loginUri ||
+    backchannelLogoutUri ||
+    refreshGrace
+  )
+    return refuseOperator(
+      'A service signs nobody in, so it takes no URI and no grace. Add a second client.',
+    )
+  return client.apis.length === 0
+    ? refuseOperator('A service needs an API to get tokens for.', 'apis')
+    : undefined
+}
+
+function checkBackchannel({ backchannelLogoutUri: uri }: Client): Refusal | undefined {
+  const problem =
+    uri && (findUriProblem(uri) ?? (!isWebUri(uri) && 'must start with https:// or http://'))
+  return problem ? refuseOperator(`"${uri}" ${problem}.`, 'backchannelLogoutUri') : undefined
+}
+
+/** Gives each API the spelling that it was declared with. */
+async function resolveApis(
+  tx: Tx,
+  { apis, apiScopes }: Client,
+): Promise<Outcome<{ apis: string[] }>> {
+  const declared = await listApis(tx)
+  const unknown = apis.find((url) => !apiAt(declared, url))
+  if (unknown) return noSuchApi(unknown, 'apis')
+  const own = [...new Set(apis.flatMap((url) => apiAt(declared, url) ?? []))]
+  const stray =
+    own.length > 0 && apiScopes.find((scope) => !own.some(({ scopes }) => scopes.includes(scope)))
+  if (stray)
+    return refuseOperator(`None of the client's APIs has the scope "${stray}".`, 'apiScopes')
+  return { ok: true, apis: own.map(({ url }) => url) }
+}
 
 function checkUris(client: Client): Refusal | undefined {
   const byField = {
@@ -35,7 +100,8 @@ function checkUris(client: Client): Refusal | undefined {
   function problemWith(uri: string): string | undefined {
     const problem = findUriProblem(uri)
     if (problem) return `"${uri}" ${problem}.`
-    if (client.secretHash && !isWebUri(uri))
+    // With a web URI too, it is a server that signs its own phone app in.
+    if (client.secretHash && !isWebUri(uri) && !client.redirectUris.some(isWebUri))
       return `"${uri}" is for a native app, which cannot keep a secret. Make the client public.`
     if (!suitsNativeApp(uri) && !allWeb)
       return `"${uri}" cannot be combined with a native app's scheme. Add a second client.`
@@ -51,10 +117,10 @@ function checkUris(client: Client): Refusal | undefined {
 /** Of what is allowed, but may be a mistake. */
 export async function listClientWarnings(
   tx: Tx,
-  { groups, redirectUris }: Client,
+  { groups, redirectUris, isService }: Client,
 ): Promise<string[]> {
   const warnings: string[] = []
-  for (const group of groups)
+  for (const group of isService ? [] : groups)
     if (!(await hasMembers(tx, group))) warnings.push(`The group ${group} has no members yet.`)
   for (const uri of redirectUris)
     if (/^http:/i.test(uri) && !isLoopback(new URL(uri).hostname))
@@ -62,18 +128,34 @@ export async function listClientWarnings(
   return warnings
 }
 
+export function summaryOf({
+  isService,
+  redirectUris,
+  groups,
+  apis,
+}: Omit<Client, 'secretHash'>): string {
+  const whose = isService
+    ? `A service${groups.length > 0 ? ` in ${groups.join(', ')}` : ''}`
+    : `${redirectUris.join(' ')}, for ${groups.join(', ') || 'every account'}`
+  return apis.length > 0 ? `${whose}, with ${apis.join(' ')}` : whose
+}
+
 async function saveClient(
   tx: Tx,
   actor: Actor,
   action: 'client.add' | 'client.update',
-  client: Client,
+  wanted: Client,
 ): Promise<Outcome<{ client: Client }>> {
-  const refusal = checkUris(client)
-  if (refusal) return refusal
+  const resolved =
+    checkKind(wanted) ??
+    checkUris(wanted) ??
+    checkBackchannel(wanted) ??
+    (await resolveApis(tx, wanted))
+  if (!resolved.ok) return resolved
+  const client = { ...wanted, apis: resolved.apis }
   await storeClient(tx, client)
   if (client.groups.length > 0) await endGrantsOfNonMembers(tx, client.id, client.groups)
-  const admits = client.groups.join(', ') || 'every account'
-  await audit(tx, actor, action, client, `${client.redirectUris.join(' ')}, for ${admits}`)
+  await audit(tx, actor, action, client, summaryOf(client))
   return { ok: true, client }
 }
 
@@ -88,11 +170,11 @@ export interface ClientDraft {
 export async function draftClient(
   app: Services,
   details: ClientDetails,
-  given: { id?: string; secret?: string; isPublic?: boolean },
+  given: { id?: string; secret?: string; isPublic?: boolean; isService?: boolean },
 ): Promise<ClientDraft> {
   const secret = given.isPublic ? null : (given.secret ?? newClientSecret())
   const identity = { id: given.id ?? newId(), secretHash: secret && hashToken(secret) }
-  const client = { ...details, ...identity, createdAt: new Date() }
+  const client = { ...details, ...identity, isService: !!given.isService, createdAt: new Date() }
   return { client, secret, signingKey: await generateSigningKey(app.keyring) }
 }
 

@@ -5,6 +5,7 @@ import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import type { NoticeKind } from '~/delivery/templates/notices'
 import { endGrantsOpenedBy } from '~/verification/pending'
+import { emitSignedOut } from '../events'
 import { recordAndNotify } from '../record-and-notify'
 import type { Services, Visitor } from '../services'
 import type { Owner } from '../session'
@@ -24,10 +25,12 @@ async function endWhatRemovedOnesOpened(
   const changed = (await findUser(tx, { id: user.id })) ?? user
   const has = await listWaysIn(tx, user.id, await takeSnapshot(app, tx, changed))
   const removed = had.filter((way) => !has.some(({ key }) => key === way.key))
+  let ended = 0
   for (const key of removed.flatMap((way) => [way.key, unknownKeyOf(way.kind)])) {
-    await app.sessions.endOpenedBy(tx, key, session)
+    ended += await app.sessions.endOpenedBy(tx, key, session)
     await endGrantsOpenedBy(tx, user.id, key)
   }
+  if (ended > 0) await emitSignedOut(app, tx, user, { everywhere: false })
 }
 
 /** Runs `apply` and tells the owner. If the session is weak, the notice carries a new take-back link. */

@@ -1,6 +1,7 @@
 // Moving an account to another address.
 import { recordActivity } from '~/accounts/activity'
 import { findOldestTakeBack } from '~/accounts/take-backs'
+import { giveUsername } from '~/accounts/usernames'
 import { importedEmailHashOf, updateUser, type User } from '~/accounts/users'
 import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
@@ -34,6 +35,8 @@ export async function moveAddress(
     await endPending(tx, { target: previousEmail })
     await emitEvent(app, tx, 'user.email_changed', { id: user.id, email, previousEmail })
   }
+  // It is made from the first address, and not from one that a thief chose.
+  if (!user.username) await giveUsername(tx, user)
   const importedEmailHash = importedEmailHashOf(user)
   const changes = { email, importedEmailHash, deletedAt: null, deletedEmail: null }
   return { ok: true, user: await updateUser(tx, user, changes) }

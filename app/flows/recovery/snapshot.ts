@@ -3,6 +3,7 @@ import { findEarlierValue, forgetEarlierValues } from '~/accounts/earlier-values
 import { listSnapshots, writeSnapshot, type Snapshot } from '~/accounts/take-backs'
 import { updateUser, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
+import { withUpdateEvent } from '../events'
 import { restoreFields, snapshotFields } from '../fields/store'
 import type { Services } from '../services'
 import { restoreWaysIn, snapshotWaysIn, withoutWaysIn } from '../ways-in/all'
@@ -26,7 +27,9 @@ export async function restoreSnapshot(
   await restoreWaysIn(app, tx, user, snapshot)
   await forgetEarlierValues(tx, user.id)
   const { name, language, fields } = snapshot
-  return restoreFields(app, tx, await updateUser(tx, user, { name, language }), fields)
+  return withUpdateEvent(app, tx, user, async () =>
+    restoreFields(app, tx, await updateUser(tx, user, { name, language }), fields),
+  )
 }
 
 /** For a way in that the operator removes. No open link asks for it any more, or brings it back. */

@@ -8,5 +8,9 @@ export const clientSchema = z.object({
   postLogoutUris: fields.text,
   loginUri: fields.text,
   groups: fields.text,
+  apis: fields.text,
+  apiScopes: fields.text,
+  backchannelLogoutUri: fields.text,
+  refreshGrace: fields.text,
   public: fields.text,
 })

@@ -3,5 +3,5 @@ export const STANDARD_CLAIMS: string[] = [
   ...['sub', 'email', 'email_verified', 'name', 'preferred_username', 'groups'],
   ...['iss', 'aud', 'exp', 'nbf', 'iat', 'jti', 'azp', 'nonce', 'sid', 'auth_time', 'acr', 'amr'],
   ...['at_hash', 'c_hash', 's_hash', 'scope', 'client_id', 'cnf', 'act', 'may_act', 'events'],
-  ...['sub_jwk', '_claim_names', '_claim_sources'],
+  ...['grant_id', 'sub_jwk', '_claim_names', '_claim_sources'],
 ]

@@ -1,72 +1,23 @@
 import * as z from 'zod'
 import type { Actor } from '~/accounts/admin/audit-log'
 import { countMessage, type ApiKey } from '~/accounts/api-keys'
-import { groupsOfEach } from '~/accounts/groups'
+import { groupsOf, groupsOfEach } from '~/accounts/groups'
 import { findUserEvenIfDeleted, listUsers, type User } from '~/accounts/users'
-import { ACCOUNT } from '~/base/limits'
 import { isRefusal, refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { checkAddressAllowed } from '~/flows/address-policy'
 import { changeAccount, replaceGroups, type AccountChange } from '~/flows/admin/accounts'
-import { changeFields } from '~/flows/fields/operator'
+import { changeProfile, createAccountFor, type Profile } from '~/flows/admin/profile'
 import { fieldsOf } from '~/flows/fields/store'
 import { invite } from '~/flows/joining/invite'
 import type { Services } from '~/flows/services'
 import { parseAddress } from '~/input/address'
 import { asProperty } from '~/input/fields/values'
-import { GROUP_NAME_RULE, parseGroup } from '~/input/group'
 import { endpoint, type AnyEndpoint, type Call } from './endpoint'
-import { language, moment, text } from './fields'
+import { moment, text } from './fields'
+import { groups, invitation, listQuery, profile, user } from './user-schemas'
 
 type Answer = Promise<Outcome<{ view: object }>>
-
-const fieldValues = z.record(
-  text(100),
-  z.union([
-    z.string(),
-    z.boolean(),
-    z.strictObject({ version: z.string(), acceptedAt: moment }),
-    z.null(),
-  ]),
-)
-
-const user = z
-  .object({
-    id: z.string(),
-    email: z.string(),
-    emailVerified: z
-      .boolean()
-      .meta({ description: 'False for an imported address that is not proved yet.' }),
-    name: z.string().nullable(),
-    phone: z.string().nullable(),
-    language: z.string().nullable(),
-    groups: z.array(z.string()),
-    fields: fieldValues
-      .optional()
-      .meta({ description: 'Those that the configuration declares, if any.' }),
-    disabled: z.boolean(),
-    deleted: z
-      .boolean()
-      .meta({ description: 'True while a take-back link can still restore a deleted account.' }),
-    createdAt: moment,
-  })
-  .meta({ title: 'User' })
-
-const listQuery = z.strictObject({
-  email: text(1000).optional().meta({ description: 'Only the account with this address, if any.' }),
-  deleted: z
-    .enum(['true', 'false'])
-    .optional()
-    .meta({ description: 'Lists the deleted accounts that can still be restored instead.' }),
-  cursor: z
-    .base64url()
-    .max(400)
-    .optional()
-    .meta({ description: 'The nextCursor of the page before.' }),
-  limit: z.coerce.number().int().min(1).max(200).default(50),
-})
-
-const groupName = text(100).refine(parseGroup, `A group's name has ${GROUP_NAME_RULE}`)
 
 async function describeUsers(app: Services, tx: Tx, users: User[]): Promise<object[]> {
   const groups = await groupsOfEach(
@@ -78,6 +29,7 @@ async function describeUsers(app: Services, tx: Tx, users: User[]): Promise<obje
       id,
       email,
       name,
+      username,
       phone,
       language,
       disabledAt,
@@ -91,6 +43,7 @@ async function describeUsers(app: Services, tx: Tx, users: User[]): Promise<obje
         email,
         emailVerified: !unverifiedSince,
         name,
+        username,
         phone,
         language,
         groups: groups.get(id),
@@ -112,20 +65,21 @@ async function viewUser(app: Services, tx: Tx, id: string): Answer {
 async function list(
   app: Services,
   tx: Tx,
-  { email, deleted, cursor = '', limit }: z.output<typeof listQuery>,
+  { email, group, deleted, cursor = '', limit }: z.output<typeof listQuery>,
 ): Answer {
   if (email !== undefined) {
     // A "+" that was not escaped in the query arrives as a space.
     const address = parseAddress(email.trim().replace(/(?<=^[^\s<]*) (?=[^\s<]*@)/, '+'))
     if (!address.ok) return address
     const found = await findUserEvenIfDeleted(tx, { email: address.value })
+    const isWanted = found && (!group || (await groupsOf(tx, found.id)).includes(group))
     return {
       ok: true,
-      view: { users: await describeUsers(app, tx, found ? [found] : []), nextCursor: null },
+      view: { users: await describeUsers(app, tx, isWanted ? [found] : []), nextCursor: null },
     }
   }
   const after = Buffer.from(cursor, 'base64url').toString().replaceAll('\0', '')
-  const found = await listUsers(tx, after, limit + 1, { deleted: deleted === 'true' })
+  const found = await listUsers(tx, after, limit + 1, { deleted: deleted === 'true', group })
   const last = found.length > limit ? found[limit - 1] : undefined
   const nextCursor = last ? Buffer.from(last.email).toString('base64url') : null
   return {
@@ -134,11 +88,38 @@ async function list(
   }
 }
 
+function toProfile({ languages }: Services, { name, language, ...rest }: Profile): Profile {
+  return {
+    ...rest,
+    name: name === '' ? null : name,
+    language: language && (languages.match(language) ?? null),
+  }
+}
+
 function actorOf({ id, name }: ApiKey): Actor {
   return { kind: 'key', id, name }
 }
 
-async function sendInvitation({ app, key, input, language }: Call<{ email: string }>): Answer {
+function create({
+  app,
+  key,
+  input: { email, ...given },
+}: Call<Profile & { email: string }>): Answer {
+  return app.db.write(async (tx) => {
+    const address = parseAddress(email)
+    const made = address.ok
+      ? await createAccountFor(app, tx, actorOf(key), address.value, toProfile(app, given))
+      : address
+    return made.ok ? viewUser(app, tx, made.user.id) : made
+  })
+}
+
+async function sendInvitation({
+  app,
+  key,
+  input,
+  language,
+}: Call<z.output<typeof invitation>>): Answer {
   const address = parseAddress(input.email)
   if (!address.ok) return address
   const email = address.value
@@ -147,7 +128,10 @@ async function sendInvitation({ app, key, input, language }: Call<{ email: strin
   return app.db.write(async (tx) => {
     const sent =
       (await countMessage(tx, key.id, 'mails', app.policy.keyLimits.mails)) ??
-      (await invite(app, tx, actorOf(key), email, language))
+      (await invite(app, tx, actorOf(key), email, language, {
+        groups: input.groups,
+        redirectTo: input.redirectUrl,
+      }))
     return sent.ok ? { ok: true, view: { email, expiresAt: sent.expiresAt } } : sent
   })
 }
@@ -185,12 +169,29 @@ export const userEndpoints: AnyEndpoint[] = [
     run: ({ app, input }) => app.db.read((tx) => list(app, tx, input)),
   }),
   endpoint({
+    ...aboutOne,
+    name: 'createUser',
+    summary: 'Make an account without a password. It is sent no mail',
+    method: 'post',
+    path: '/users',
+    input: z.strictObject({
+      email: text(1000),
+      emailVerified: z.boolean().optional().meta({
+        description:
+          'True only if you have verified it. Otherwise a mailed code comes before its first session.',
+      }),
+      ...profile,
+    }),
+    status: 201,
+    run: create,
+  }),
+  endpoint({
     name: 'inviteUser',
     summary: 'Mail an invitation, or mail an open one again',
     method: 'post',
     path: '/users/invitations',
     scope: 'users',
-    input: z.strictObject({ email: text(1000), language }),
+    input: invitation,
     output: z.object({ email: z.string(), expiresAt: moment }),
     status: 201,
     run: sendInvitation,
@@ -203,14 +204,16 @@ export const userEndpoints: AnyEndpoint[] = [
     path: '/users/{id}',
     run: ({ app, id }) => app.db.read((tx) => viewUser(app, tx, id)),
   }),
-  endpoint<{ fields: Record<string, unknown> }>({
+  endpoint<Profile>({
     ...aboutOne,
     name: 'updateUser',
-    summary: 'Set some of its fields. Null clears one',
+    summary: 'Change what you give, and nothing else',
     method: 'patch',
     path: '/users/{id}',
-    input: z.strictObject({ fields: fieldValues }),
-    run: change((app, tx, actor, found, { fields }) => changeFields(app, tx, actor, found, fields)),
+    input: z.strictObject({ emailVerified: z.literal(true).optional(), ...profile }),
+    run: change((app, tx, actor, found, given) =>
+      changeProfile(app, tx, actor, found, toProfile(app, given)),
+    ),
   }),
   endpoint({
     ...aboutOne,
@@ -242,15 +245,9 @@ export const userEndpoints: AnyEndpoint[] = [
     summary: 'Replace its groups',
     method: 'put',
     path: '/users/{id}/groups',
-    input: z.strictObject({ groups: z.array(groupName).max(ACCOUNT.groups) }),
+    input: z.strictObject({ groups }),
     run: change((app, tx, actor, found, { groups }) =>
-      replaceGroups(
-        app,
-        tx,
-        actor,
-        found,
-        groups.flatMap((name) => parseGroup(name) ?? []),
-      ),
+      replaceGroups(app, tx, actor, found, groups),
     ),
   }),
   endpoint({

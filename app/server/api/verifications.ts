@@ -1,4 +1,5 @@
 import * as z from 'zod'
+import { SIZES } from '~/base/limits'
 import { checkVerification } from '~/flows/api/approve'
 import { cancelVerification, resendVerification, startVerification } from '~/flows/api/send'
 import { findVerification, STATUSES, viewVerification } from '~/flows/api/verification'
@@ -55,6 +56,10 @@ export const verificationEndpoints: AnyEndpoint[] = [
     input: z.strictObject({
       to: text(1000).meta({ description: 'An address or a number, as the person typed it.' }),
       reference: text(255).nullish().meta({ description: 'Your own id, which is handed back.' }),
+      description: text(SIZES.action).nullish().meta({
+        description:
+          'What it is for, in the language of the message. The mail and the hosted page show it.',
+      }),
       language,
       redirectUrl: text(2000)
         .nullish()
@@ -66,7 +71,12 @@ export const verificationEndpoints: AnyEndpoint[] = [
     status: 201,
     takesIdempotencyKey: true,
     run: ({ app, key, input, language, idempotencyKey }) =>
-      startVerification(app, key.id, { ...input, language, idempotencyKey }),
+      startVerification(app, key.id, {
+        ...input,
+        language,
+        namesLanguage: !!input.language,
+        idempotencyKey,
+      }),
   }),
   endpoint({
     ...aboutOne,

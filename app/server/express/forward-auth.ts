@@ -1,9 +1,12 @@
 // A proxy's question about a request to a guarded app.
 import type { Request, RequestHandler, Response } from 'express'
 import type { Outcome, Refusal } from '~/base/outcome'
+import { noteRefused } from '~/flows/journey/refused'
 import { stepPageFor } from '~/flows/journey/required-steps'
-import { checkInGroup, type Session } from '~/flows/session'
-import { parseRedirect, withQuery, type Site } from '~/input/redirect'
+import { findApiToken, type Holder } from '~/flows/openid/api-tokens'
+import type { Services } from '~/flows/services'
+import { checkInGroup, findUsername, type Session } from '~/flows/session'
+import { parseRedirect, withQuery } from '~/input/redirect'
 import { handle } from './handle'
 import { queryOf } from './query'
 
@@ -13,11 +16,25 @@ function headerValue(text: string): string {
 }
 
 /** nginx is told to send X-Original-URL; Caddy and Traefik send the parts by themselves. */
-function originalUrl(request: Request): string | undefined {
+function originalUrls(request: Request): string[] {
   const [scheme, host, uri] = ['proto', 'host', 'uri'].map((part) =>
     request.get(`x-forwarded-${part}`),
   )
-  return host && uri ? `${scheme ?? 'https'}://${host}${uri}` : request.get('x-original-url')
+  const fromParts = host && uri ? `${scheme ?? 'https'}://${host}${uri}` : undefined
+  return [fromParts, request.get('x-original-url')].filter((url) => url !== undefined)
+}
+
+/** Each proxy passes on what a client sends under the other's headers, so all of them must agree. */
+function isGuardedSite(request: Request, audience: string): boolean {
+  const { origin, hostname, href } = new URL(audience)
+  const urls = originalUrls(request)
+  const host = request.get('x-forwarded-host')?.replace(/:\d+$/, '').toLowerCase() ?? hostname
+  const isHere = (url: string) => URL.canParse(url) && new URL(url).origin === origin
+  return href === `${origin}/` && host === hostname && urls.length > 0 && urls.every(isHere)
+}
+
+function bearerJwtOf(request: Request): string | undefined {
+  return /^Bearer +(eyJ[\w-]*\.[\w-]+\.[\w-]+)$/i.exec(request.get('authorization') ?? '')?.[1]
 }
 
 /**
@@ -34,13 +51,13 @@ function isPreflight(request: Request): boolean {
   return asks && originalMethod(request) === 'OPTIONS'
 }
 
-/** Always all four headers, so that the proxy overwrites what the client sent under these names. */
-function letThrough(response: Response, session?: Session): void {
-  const user = session?.user
-  response.setHeader('Remote-User', user?.id ?? '')
-  response.setHeader('Remote-Email', headerValue(user?.email ?? ''))
-  response.setHeader('Remote-Name', headerValue(user?.name ?? ''))
-  response.setHeader('Remote-Groups', session?.groups.join(',') ?? '')
+/** Always all five headers, so that the proxy overwrites what the client sent under these names. */
+function letThrough(response: Response, holder?: Holder): void {
+  response.setHeader('Remote-User', holder?.id ?? '')
+  response.setHeader('Remote-Username', holder?.username ?? '')
+  response.setHeader('Remote-Email', headerValue(holder?.email ?? ''))
+  response.setHeader('Remote-Name', headerValue(holder?.name ?? ''))
+  response.setHeader('Remote-Groups', holder?.groups.join(',') ?? '')
   response.end()
 }
 
@@ -48,47 +65,63 @@ function letThrough(response: Response, session?: Session): void {
  * Each `group` lists groups of which one is enough. All of several must hold, so a parameter that a
  * proxy copies from the client lets nobody else in. Neither does an empty or pluralised one.
  */
-function checkGroups(session: Session, query: URLSearchParams): Refusal | undefined {
+function checkGroups(
+  member: Parameters<typeof checkInGroup>[0],
+  query: URLSearchParams,
+): Refusal | undefined {
   return [...query.getAll('group'), ...query.getAll('groups')]
-    .map((list) => checkInGroup(session, list.split(',')))
+    .map((list) => checkInGroup(member, list.split(',')))
     .find(Boolean)
 }
 
 interface ForwardAuthOptions {
-  site: Site
   allowPreflight: boolean
   check(request: Request): Promise<Outcome<{ session: Session }>>
-  noteRefused(session: Session, destination: string): Promise<void>
   /** Answers 403. `login` is where to sign in as someone else. */
   forbid(request: Request, response: Response, refusal: Refusal, login: string): Promise<void>
 }
 
-export function forwardAuth({
-  site,
-  allowPreflight,
-  check,
-  noteRefused,
-  forbid,
-}: ForwardAuthOptions): RequestHandler {
+export function forwardAuth(
+  app: Services,
+  { allowPreflight, check, forbid }: ForwardAuthOptions,
+): RequestHandler {
+  const destinationOf = (request: Request) => parseRedirect(originalUrls(request)[0], app.site)
+
   function pageFor(request: Request, refusal: Refusal): string {
-    const redirectTo = parseRedirect(originalUrl(request), site)
-    return site.url + (stepPageFor(refusal, redirectTo) ?? withQuery('/login', { redirectTo }))
+    const redirectTo = destinationOf(request)
+    return app.site.url + (stepPageFor(refusal, redirectTo) ?? withQuery('/login', { redirectTo }))
+  }
+
+  async function checkBearer(request: Request, response: Response, jwt: string): Promise<void> {
+    const token = await findApiToken(app, jwt)
+    if (!token || !isGuardedSite(request, token.claims.aud))
+      return void response.status(401).set('WWW-Authenticate', 'Bearer error="invalid_token"').end()
+    const { holder } = token
+    if (!checkGroups({ groups: holder.groups, user: holder }, queryOf(request)))
+      return letThrough(response, holder)
+    response.status(403).set('WWW-Authenticate', 'Bearer error="insufficient_scope"').end()
   }
 
   return handle(async (request, response) => {
     response.setHeader('Cache-Control', 'no-store')
     if (allowPreflight && isPreflight(request)) return letThrough(response)
     const query = queryOf(request)
+    // The session comes first, since a guarded app may use bearer tokens of its own.
     const outcome = await check(request)
     if (!outcome.ok) {
       response.setHeader('Location', pageFor(request, outcome))
+      const jwt = bearerJwtOf(request)
+      if (jwt) return checkBearer(request, response, jwt)
       // nginx takes only 401 for a no. Caddy and Traefik pass the answer on to the browser.
       return response.status(query.has('redirect') ? 302 : 401).end()
     }
-    const refusal = checkGroups(outcome.session, query)
-    if (!refusal) return letThrough(response, outcome.session)
-    const destination = parseRedirect(originalUrl(request), site)
-    if (destination) await noteRefused(outcome.session, destination)
+    const { session } = outcome
+    const { user, groups } = session
+    const refusal = checkGroups(session, query)
+    if (!refusal)
+      return letThrough(response, { ...user, groups, username: await findUsername(app, session) })
+    const destination = destinationOf(request)
+    if (destination) await noteRefused(app, session, destination)
     return forbid(request, response, refusal, pageFor(request, refusal))
   })
 }

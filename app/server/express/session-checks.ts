@@ -1,7 +1,6 @@
 // Asked for on every request to a guarded app, so they skip Remix and the rate limits.
 import { Router, type Request } from 'express'
 import type { Reason } from '~/base/outcome'
-import { noteRefused } from '~/flows/journey/refused'
 import { chooseSessionToken, checkSession, type Session } from '~/flows/session'
 import { asProperty } from '~/input/fields/values'
 import type { Wired } from '../wire'
@@ -54,11 +53,9 @@ export function sessionChecks(
 
   router.all(
     '/auth/forward',
-    forwardAuth({
-      site: app.site,
+    forwardAuth(app, {
       allowPreflight: settings.FORWARD_AUTH_PREFLIGHT,
       check,
-      noteRefused: (session, destination) => noteRefused(app, session, destination),
       forbid: async (request, response, refusal, login) =>
         sendForbidden(response, look, await language.find(request), refusal, new URL(login)),
     }),

@@ -1,13 +1,14 @@
 // How oidc-provider reads and writes our tables. It stores tokens and nothing else: its sessions,
 // clients and grants are views of ours, and an interaction is never resumed (see `flows/openid/resume.ts`).
-import Provider, { errors, type Adapter, type AdapterPayload } from 'oidc-provider'
+import Provider, { type Adapter, type AdapterPayload } from 'oidc-provider'
 import { findClient, type Client } from '~/accounts/openid/clients'
 import { deleteGrant } from '~/accounts/openid/grants'
-import { Tokens } from '~/accounts/openid/tokens'
+import { REFRESH_TOKEN, Tokens } from '~/accounts/openid/tokens'
 import { fromNow, SECOND } from '~/base/time'
 import { findLiveGrant, methodsOf } from '~/flows/openid/claims'
 import type { Services } from '~/flows/services'
-import { isWebUri, originOf } from '~/input/openid'
+import { isWebUri, OPENID_SCOPES, originOf, spellingsOf } from '~/input/openid'
+import { exchanges } from './exchange'
 import { visits } from './visit'
 
 const nothing = () => Promise.resolve(undefined)
@@ -45,7 +46,10 @@ function toMetadata(client: Client): AdapterPayload {
       : 'native',
     redirect_uris: client.redirectUris,
     post_logout_redirect_uris: postLogoutUris,
-    grant_types: ['authorization_code', 'refresh_token'],
+    grant_types: client.isService
+      ? ['client_credentials']
+      : ['authorization_code', 'refresh_token'],
+    response_types: client.isService ? [] : ['code'],
   }
 }
 
@@ -79,35 +83,48 @@ function grants(app: Services): Partial<Adapter> {
       const grant = await app.db.read((tx) => findLiveGrant(app, tx, jti))
       if (!grant) return undefined
       const { userId: accountId, clientId, scope, expiresAt } = grant
-      return { jti, accountId, clientId, openid: { scope }, exp: inSeconds(expiresAt) }
+      const scopes = scope.split(' ')
+      const openid = { scope: scopes.filter((one) => OPENID_SCOPES.includes(one)).join(' ') }
+      // Each token names the APIs that were asked for, and each API keeps only its own scopes.
+      const apis =
+        scope === openid.scope ? [] : (await app.db.read((tx) => findClient(tx, clientId)))?.apis
+      const resources = Object.fromEntries(
+        (apis ?? []).flatMap(spellingsOf).map((url) => [url, scope]),
+      )
+      return { jti, accountId, clientId, openid, resources, exp: inSeconds(expiresAt) }
     },
     destroy: (id) => app.db.write((tx) => deleteGrant(tx, id)),
   }
 }
 
-/** A grant takes its tokens with it, so `revokeByGrantId` has nothing to do. */
+/** Whichever token is revoked, its grant is destroyed and takes all tokens with it. So that is all it takes. */
 function tokens({ db, keyring }: Services, kind: string): Partial<Adapter> {
   const store = new Tokens(keyring)
+  const exchange = () => Provider.ctx && exchanges.get(Provider.ctx)
   return {
-    upsert(token, payload, expiresIn = 0) {
+    async upsert(token, payload, expiresIn = 0) {
       const row = {
         kind,
         grantId: payload.grantId ?? '',
         expiresAt: fromNow(expiresIn * SECOND),
         payload: { ...payload, jti: undefined },
       }
-      return db.write((tx) => store.store(tx, token, row))
+      if (!exchange()?.issued.set(token, row)) await db.write((tx) => store.store(tx, token, row))
     },
     async find(token) {
       const found = await db.read((tx) => store.find(tx, kind, token))
+      const underWay = exchange()
+      if (underWay && found) underWay.grantId = found.grantId
+      else if (underWay && kind === REFRESH_TOKEN) underWay.unknown = token
       return found && { ...found.payload, jti: token, consumed: found.used }
     },
-    /** The library looks first and writes later, so it would let simultaneous uses all succeed. */
-    async consume(token) {
-      if (!(await db.write((tx) => store.spend(tx, token))))
-        throw new errors.InvalidGrant('already used')
+    /** The library looks first and writes later, so the commit decides which of several uses wins. */
+    consume(token) {
+      const underWay = exchange()
+      if (!underWay?.grantId) throw new Error('A token was used outside the token endpoint')
+      underWay.spent = { token, kind, grantId: underWay.grantId }
+      return Promise.resolve()
     },
-    destroy: (token) => db.write((tx) => store.delete(tx, token)),
   }
 }
 

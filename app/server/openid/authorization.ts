@@ -10,6 +10,7 @@ import { SIZES } from '~/base/limits'
 import { authorize, promptsOf, type Decision } from '~/flows/openid/authorize'
 import { RESUME_PARAMETER } from '~/flows/openid/resume'
 import type { Services } from '~/flows/services'
+import { checkApiScopes } from './apis'
 import { visits } from './visit'
 
 /** The request has to fit into a `redirectTo`, with room for what we add. */
@@ -18,14 +19,15 @@ const MAX_LENGTH = SIZES.redirect - 1000
 const queryOf = (ctx: Context) => new URLSearchParams(ctx.querystring)
 
 /** Runs after the library's own checks. */
-function finishValidation(ctx: Context): void {
+async function finishValidation(app: Services, ctx: Context): Promise<void> {
   const query = queryOf(ctx)
   const { params = {} } = ctx.oidc
   const scopes = query.get('scope')?.split(' ') ?? []
-  if (!scopes.includes('openid'))
+  if (!scopes.includes('openid') && !params.resource)
     throw new errors.InvalidScope('the scope must include openid', 'openid')
   if (query.toString().length > MAX_LENGTH)
     throw new errors.InvalidRequest(`the request is longer than ${MAX_LENGTH} characters`)
+  await checkApiScopes(app, ctx, scopes)
   // The library drops this scope without prompt=consent. The operator's clients need no consent.
   if (scopes.includes(OFFLINE_ACCESS)) params.scope = [...new Set(scopes)].join(' ')
 }
@@ -33,7 +35,7 @@ function finishValidation(ctx: Context): void {
 async function decide(app: Services, ctx: Context): Promise<Decision> {
   const visit = visits.get(ctx.req)
   if (!visit) throw new Error('An authorization request came without its visitor')
-  const { client, entities, requestParamOIDCScopes } = ctx.oidc
+  const { client, entities, params, requestParamScopes, requestParamOIDCScopes } = ctx.oidc
   // The library's session is the one read at the start of this request, or none.
   const sessionToken = visit.session && visit.visitor.sessionToken
   return (visit.decision ??= await authorize(
@@ -41,7 +43,7 @@ async function decide(app: Services, ctx: Context): Promise<Decision> {
     { ...visit.visitor, sessionToken },
     {
       clientId: client?.clientId ?? '',
-      scope: [...requestParamOIDCScopes].join(' '),
+      scope: [...(params?.resource ? requestParamScopes : requestParamOIDCScopes)].join(' '),
       hintedUserId: entities.IdTokenHint?.payload.sub as string | undefined,
       query: queryOf(ctx),
     },
@@ -49,9 +51,13 @@ async function decide(app: Services, ctx: Context): Promise<Decision> {
 }
 
 async function needsPage(app: Services, ctx: Context): Promise<boolean> {
-  const { kind } = await decide(app, ctx)
+  const decision = await decide(app, ctx)
+  const { kind } = decision
+  const isSilent = promptsOf(queryOf(ctx)).includes('none')
+  if (kind === 'detour' && decision.confirms && isSilent)
+    throw new errors.ConsentRequired('the person must confirm a sign-in to an app on their device')
   if (kind === 'other-account') throw new errors.LoginRequired('another account has signed in')
-  if (kind === 'not-in-group' && promptsOf(queryOf(ctx)).includes('none'))
+  if (kind === 'not-in-group' && isSilent)
     throw new errors.AccessDenied("the account is not in the client's group")
   return kind !== 'granted'
 }
@@ -71,10 +77,11 @@ export function authorizationHooks(app: Services): Configuration {
     ),
   )
   return {
-    extraParams: { [RESUME_PARAMETER]: finishValidation },
+    extraParams: { [RESUME_PARAMETER]: (ctx) => finishValidation(app, ctx) },
     async loadExistingGrant(ctx) {
       const decision = await decide(app, ctx)
       if (decision.kind !== 'granted') return undefined
+      ctx.oidc.session?.sidFor(ctx.oidc.client?.clientId ?? '', decision.sid)
       return ctx.oidc.provider.Grant.find(decision.grantId)
     },
     interactions: {

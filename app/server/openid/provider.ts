@@ -1,4 +1,4 @@
-// oidc-provider, set up for the authorization code flow and nothing else.
+// oidc-provider, set up for the authorization code flow, and for client credentials once a service exists.
 import type { EventEmitter } from 'node:events'
 import Provider, {
   type Client,
@@ -13,25 +13,29 @@ import { isHookError, isUnavailable } from '~/base/errors'
 import { LIFETIMES } from '~/base/limits'
 import { SECOND } from '~/base/time'
 import { noteRefused } from '~/flows/journey/refused'
-import { findClaims, findOwnClaims } from '~/flows/openid/claims'
 import type { Services } from '~/flows/services'
-import { isRegisteredUri, originOf } from '~/input/openid'
+import { isRegisteredUri, isWebUri, originOf } from '~/input/openid'
 import type { Look } from '../express/plain-page'
 import { ENDPOINTS } from '../paths'
 import { adapterFor } from './adapter'
+import { answerForJwt, resourceHooks } from './apis'
 import { authorizationHooks } from './authorization'
+import { addOwnClaims, claimHooks } from './claims'
+import { commitExchange, exchanges, type Exchange } from './exchange'
 import { finishSignOut, showAnswered, showError, showNotInGroup } from './pages'
 import { SESSION_COOKIE, visits } from './visit'
 
 const OFF = { enabled: false }
 
-/** By request. */
-const ownClaims = new WeakMap<Context, object>()
-
 const isPublic = (client: Client) => client.clientAuthMethod === 'none'
 const seconds = (ms: number) => Math.ceil(ms / SECOND)
 
-function configure(app: Services, look: Look, keys: SigningKey[]): Configuration {
+export interface Setup {
+  keys: SigningKey[]
+  hasService: boolean
+}
+
+function configure(app: Services, look: Look, { keys, hasService }: Setup): Configuration {
   const ownTokensOnly = {
     enabled: true,
     allowedPolicy: (_ctx: Context, client: Client, token: { clientId?: string }) =>
@@ -43,12 +47,18 @@ function configure(app: Services, look: Look, keys: SigningKey[]): Configuration
     jwks: { keys: keys.map((key) => openSigningKey(app.keyring, key) as JWK) },
     routes: ENDPOINTS,
     cookies: { names: { session: SESSION_COOKIE } },
-    discovery: { ui_locales_supported: app.languages.offered },
+    discovery: {
+      ui_locales_supported: app.languages.offered,
+      // The library's own needs its sessions. Ours is in `flows/openid/logout.ts`.
+      backchannel_logout_supported: true,
+      backchannel_logout_session_supported: true,
+    },
     features: {
       devInteractions: OFF,
       dPoP: OFF,
       pushedAuthorizationRequests: OFF,
-      resourceIndicators: OFF,
+      clientCredentials: { enabled: hasService },
+      resourceIndicators: resourceHooks(app),
       introspection: ownTokensOnly,
       revocation: ownTokensOnly,
       rpInitiatedLogout: { enabled: true, logoutSource: () => {} },
@@ -58,7 +68,10 @@ function configure(app: Services, look: Look, keys: SigningKey[]): Configuration
     allowOmittingSingleRegisteredRedirectUri: false,
     // Not client_secret_jwt, which would take the stored hash as its key.
     clientAuthMethods: ['client_secret_basic', 'client_secret_post', 'none'],
-    pkce: { required: (_ctx, client) => isPublic(client) },
+    pkce: {
+      required: (ctx, client) =>
+        isPublic(client) || !isWebUri(String(ctx.oidc.params?.redirect_uri)),
+    },
     clientBasedCORS: (_ctx, origin, client) =>
       isPublic(client) && (client.redirectUris ?? []).some((uri) => originOf(uri) === origin),
 
@@ -66,25 +79,22 @@ function configure(app: Services, look: Look, keys: SigningKey[]): Configuration
     claims: {
       openid: ['sub', 'auth_time', 'amr'],
       email: ['email', 'email_verified'],
-      profile: ['name', 'groups'],
+      profile: ['name', 'preferred_username', 'groups'],
       groups: ['groups'],
     },
     // Or the ID token would have none of them.
     conformIdTokenClaims: false,
-    async findAccount(ctx, accountId, token) {
-      const claims = await app.db.read((tx) => findClaims(app, tx, accountId))
-      // Here, since a refresh token is not yet used up if the hook fails.
-      if (claims && token)
-        ownClaims.set(ctx, await findOwnClaims(app, accountId, token.clientId ?? ''))
-      return claims && { accountId, claims: () => claims }
-    },
+    ...claimHooks(app),
 
     rotateRefreshToken: true,
+    revokeGrantPolicy: () => true,
     // `findLiveGrant` decides that.
     expiresWithSession: () => false,
     ttl: {
       AuthorizationCode: seconds(LIFETIMES.openIdCode),
-      AccessToken: seconds(LIFETIMES.openIdToken),
+      AccessToken: (_ctx, token) =>
+        seconds(token.resourceServer ? LIFETIMES.apiToken : LIFETIMES.openIdToken),
+      ClientCredentials: seconds(LIFETIMES.apiToken),
       IdToken: seconds(LIFETIMES.openIdToken),
       RefreshToken: seconds(app.sessions.lifetimes.idle),
       // Neither is stored.
@@ -96,6 +106,7 @@ function configure(app: Services, look: Look, keys: SigningKey[]): Configuration
 }
 
 function overrideClientChecks({ Client: { prototype } }: Provider): void {
+  prototype.includeSid = () => true
   prototype.compareClientSecret = function (this: Client, secret) {
     return !!this.clientSecret && isRightSecret(this.clientSecret, secret)
   }
@@ -107,22 +118,8 @@ function overrideClientChecks({ Client: { prototype } }: Provider): void {
   }
 }
 
-/** The library passes on only the claims that it was set up with, and a hook can return any. */
-function addOwnClaims(provider: Provider): void {
-  const { prototype } = provider.IdToken
-  const standard = prototype.payload
-  prototype.payload = async function (this: typeof prototype) {
-    return { ...ownClaims.get(this.ctx), ...(await standard.call(this)) }
-  }
-  provider.use(async (ctx, next) => {
-    await next()
-    if (ctx.path === ENDPOINTS.userinfo && ctx.status === 200)
-      ctx.body = { ...ownClaims.get(ctx as Context), ...(ctx.body as object) }
-  })
-}
-
-export function createProvider(app: Services, look: Look, keys: SigningKey[]): Provider {
-  const provider = new Provider(app.site.url, configure(app, look, keys))
+export function createProvider(app: Services, look: Look, setup: Setup): Provider {
+  const provider = new Provider(app.site.url, configure(app, look, setup))
   provider.proxy = true
   overrideClientChecks(provider)
   addOwnClaims(provider)
@@ -131,10 +128,25 @@ export function createProvider(app: Services, look: Look, keys: SigningKey[]): P
   // Koa's own event, which it would otherwise print.
   const koaEvents: EventEmitter = provider
   koaEvents.on('error', logFault)
-  provider.on('server_error', (ctx, error) => {
+  function onFault(ctx: Context, error: unknown): void {
     logFault(error)
     // On a 5xx other than 500, a client keeps its tokens and tries again.
-    if (isUnavailable(error) || isHookError(error)) ctx.status = 503
+    ctx.status = isUnavailable(error) || isHookError(error) ? 503 : 500
+  }
+  provider.on('server_error', onFault)
+
+  provider.use(async (koa, next) => {
+    const ctx = koa as Context
+    const exchange: Exchange = { issued: new Map() }
+    if (ctx.path === ENDPOINTS.token) exchanges.set(ctx, exchange)
+    await next()
+    try {
+      await commitExchange(app, ctx, exchange)
+      await answerForJwt(app, ctx)
+    } catch (error) {
+      onFault(ctx, error)
+      ctx.body = { error: 'server_error' }
+    }
   })
 
   provider.use(async (koa, next) => {

@@ -1,8 +1,9 @@
 // Hands the OpenID endpoints to oidc-provider, which is loaded only once a client exists.
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import { parse, unescape } from 'node:querystring'
 import type { Request, RequestHandler, Response } from 'express'
-import { hasClients } from '~/accounts/openid/clients'
-import { listSigningKeys, type SigningKey } from '~/accounts/openid/signing-keys'
+import { surveyClients } from '~/accounts/openid/clients'
+import { listSigningKeys } from '~/accounts/openid/signing-keys'
 import { SIZES } from '~/base/limits'
 import type { Services } from '~/flows/services'
 import { findSignedIn } from '~/flows/session'
@@ -12,6 +13,7 @@ import type { Look } from '../express/plain-page'
 import { Refused } from '../express/refusals'
 import type { VisitorFinder } from '../express/visitor'
 import { BROWSER_PATHS, DIRECT_PATHS } from '../paths'
+import type { Setup } from './provider'
 import { SESSION_COOKIE, visits } from './visit'
 
 type Listener = (request: IncomingMessage, response: ServerResponse) => Promise<void>
@@ -21,6 +23,17 @@ async function repeatAsGet(request: Request, response: Response): Promise<void> 
   const body = await readBody(request, SIZES.bodyKB * 1024)
   if (body instanceof Refused) throw body
   response.redirect(303, `${request.path}?${new URLSearchParams(body.toString())}`)
+}
+
+/** Some public clients send their id as `Authorization: Basic`, with no secret. The library wants it in the body. */
+async function acceptEmptySecret(request: Request): Promise<void> {
+  const [, encoded = ''] = /^Basic +(\S+)$/i.exec(request.get('authorization') ?? '') ?? []
+  const id = /^([^:]+):$/.exec(Buffer.from(encoded, 'base64').toString())?.[1]
+  if (!id || request.method !== 'POST') return
+  const body = await readBody(request, SIZES.bodyKB * 1024)
+  if (body instanceof Refused) throw body
+  request.body = { client_id: unescape(id), ...parse(body.toString()) }
+  delete request.headers.authorization
 }
 
 /** The library builds its URLs from these headers. */
@@ -42,23 +55,26 @@ export function openIdEndpoints(
   look: Look,
   findVisitor: VisitorFinder,
 ): RequestHandler {
-  let loaded: { keyIds: string; listener: Promise<Listener> } | undefined
+  let loaded: { version: string; listener: Promise<Listener> } | undefined
 
-  /** The library takes its keys once, so a rotation makes a new instance. */
-  function listenerFor(keys: SigningKey[]): Promise<Listener> {
-    const keyIds = keys.map(({ id }) => id).join()
-    if (loaded?.keyIds !== keyIds) {
-      const provider = import('./provider').then((module) => module.createProvider(app, look, keys))
-      loaded = { keyIds, listener: provider.then((made) => made.callback()) }
+  /** The library is set up once, so a new key or the first service makes a new instance. */
+  function listenerFor(setup: Setup): Promise<Listener> {
+    const version = [setup.hasService, ...setup.keys.map(({ id }) => id)].join()
+    if (loaded?.version !== version) {
+      const provider = import('./provider').then((module) =>
+        module.createProvider(app, look, setup),
+      )
+      loaded = { version, listener: provider.then((made) => made.callback()) }
     }
     return loaded.listener
   }
 
   const serve = handle(async (request, response, next) => {
-    const keys = await app.db.read(async (tx) =>
-      (await hasClients(tx)) ? listSigningKeys(tx) : [],
-    )
-    if (keys.length === 0) return next()
+    const setup = await app.db.read(async (tx) => {
+      const clients = await surveyClients(tx)
+      return clients && { ...clients, keys: await listSigningKeys(tx) }
+    })
+    if (!setup?.keys.length) return next()
 
     if (BROWSER_PATHS.includes(request.path)) {
       if (request.method === 'POST') return repeatAsGet(request, response)
@@ -68,9 +84,9 @@ export function openIdEndpoints(
       visits.set(request, { visitor, session })
       request.headers.cookie = `${SESSION_COOKIE}=ours; ${request.headers.cookie ?? ''}`
       allowFormsElsewhere(response)
-    }
+    } else await acceptEmptySecret(request)
     addressToAppUrl(request, app.site.url)
-    const listener = await listenerFor(keys)
+    const listener = await listenerFor(setup)
     await listener(request, response)
   })
 

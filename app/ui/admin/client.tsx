@@ -10,6 +10,51 @@ interface Client {
   postLogoutUris: string[]
   loginUri: string | null
   groups: string[]
+  apis: string[]
+  apiScopes: string[]
+  backchannelLogoutUri: string | null
+  refreshGrace: number
+}
+
+function ApiFields({ client, required }: { client?: Client; required?: boolean }): ReactElement {
+  return (
+    <>
+      <PlainField
+        name="apis"
+        label={required ? 'APIs' : 'APIs (optional)'}
+        hint="The URLs of those that it may get tokens for."
+        defaultValue={client?.apis.join(' ')}
+        required={required}
+      />
+      <PlainField
+        name="apiScopes"
+        label="Scopes (optional)"
+        hint="Leave it empty to allow every scope of these APIs."
+        defaultValue={client?.apiScopes.join(' ')}
+      />
+    </>
+  )
+}
+
+export function ServiceFields({ client }: { client?: Client }): ReactElement {
+  return (
+    <>
+      <Field
+        name="name"
+        label="Name of the service"
+        autoComplete="off"
+        defaultValue={client?.name}
+        required
+      />
+      <ApiFields client={client} required />
+      <PlainField
+        name="groups"
+        label="Its groups (optional)"
+        hint="Its tokens name them."
+        defaultValue={client?.groups.join(' ')}
+      />
+    </>
+  )
 }
 
 export function ClientFields({ client }: { client?: Client }): ReactElement {
@@ -47,6 +92,20 @@ export function ClientFields({ client }: { client?: Client }): ReactElement {
         label="Groups (optional)"
         hint="Only their members get in. Leave it empty to admit every account."
         defaultValue={client?.groups.join(' ')}
+      />
+      <PlainField
+        name="backchannelLogoutUri"
+        label="Back-channel logout URI (optional)"
+        hint="It is sent a logout token when a session that the app used ends."
+        defaultValue={client?.backchannelLogoutUri ?? ''}
+      />
+      <ApiFields client={client} />
+      <PlainField
+        name="refreshGrace"
+        label="Refresh grace (optional)"
+        hint="For how many seconds a used refresh token still works."
+        inputMode="numeric"
+        defaultValue={client?.refreshGrace || ''}
       />
     </>
   )

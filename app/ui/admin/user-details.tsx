@@ -12,6 +12,7 @@ interface Seen {
 interface Account {
   id: string
   name: string | null
+  username: string | null
   phone: string | null
   language: string | null
   createdAt: string
@@ -35,6 +36,7 @@ export function Profile({ account }: { account: Account }): ReactElement {
   const facts: [string, ReactNode][] = [
     ['Id', <code translate="no">{account.id}</code>],
     ['Name', account.name && <bdi>{account.name}</bdi>],
+    ['User name', account.username && <span translate="no">{account.username}</span>],
     ['Phone', account.phone],
     ['Language', account.language],
     ['Created', <Moment at={account.createdAt} />],

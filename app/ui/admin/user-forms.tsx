@@ -1,4 +1,5 @@
 // What the console can do to one account.
+import { Link } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import type { FieldView } from '~/http/user-fields'
 import { isConsent } from '~/input/fields/values'
@@ -47,7 +48,7 @@ export function Groups({ groups }: { groups: string[] }): ReactElement {
       {groups.map((group) => (
         <li key={group} className="row">
           <span className="row-text row-title" translate="no">
-            {group}
+            <Link to={`/admin/users?group=${group}`}>{group}</Link>
           </span>
           <ActionForm intent="remove-group" id={group}>
             <Button look="secondary" label={`Remove from ${group}`}>
@@ -67,9 +68,11 @@ export function Groups({ groups }: { groups: string[] }): ReactElement {
 }
 
 export function Actions({
+  username,
   disabled,
   hasAuthenticator,
 }: {
+  username: string | null
   disabled: boolean
   hasAuthenticator: boolean
 }): ReactElement {
@@ -94,6 +97,16 @@ export function Actions({
           <Button look="secondary">{disabled ? 'Enable' : 'Disable'}</Button>
         </ActionForm>
       </Row>
+      <li className="row">
+        <ConfirmForm
+          intent="username"
+          summary="Change the user name"
+          warning="An app that matches accounts by this name gives this person whatever has the new one. The old name goes to nobody else."
+        >
+          <PlainField name="username" label="User name" defaultValue={username ?? ''} required />
+          <Button look="danger">Change user name</Button>
+        </ConfirmForm>
+      </li>
       {hasAuthenticator && (
         <li className="row">
           <ConfirmForm

@@ -1,0 +1,114 @@
+// Making an account for someone, and changing what apps are told about one.
+import { audit, type Actor } from '~/accounts/admin/audit-log'
+import { recordChange } from '~/accounts/earlier-values'
+import { setUsername } from '~/accounts/usernames'
+import { updateUser, type User } from '~/accounts/users'
+import { refuse, refuseOperator, type Outcome, type Refusal } from '~/base/outcome'
+import { newId } from '~/base/tokens'
+import type { Tx } from '~/db/database'
+import { parseFieldValues } from '~/input/fields/parse'
+import { toStored } from '~/input/fields/values'
+import { parseUsername, USERNAME_RULE } from '~/input/username'
+import { checkAddressAllowed } from '../address-policy'
+import { withUpdateEvent } from '../events'
+import { changeFields } from '../fields/operator'
+import { makeAccount } from '../new-account'
+import { checkAddressFree } from '../recovery/address-status'
+import type { Services } from '../services'
+import { addToGroup, replaceGroups } from './accounts'
+
+/** What is left out stays as it is. */
+export interface Profile {
+  name?: string | null
+  /** As typed. */
+  username?: string
+  language?: string | null
+  groups?: string[]
+  fields?: Record<string, unknown>
+  /** The operator vouches for the address, as an import does. It cannot be taken back. */
+  emailVerified?: boolean
+}
+
+async function takeUsername(
+  tx: Tx,
+  userId: string,
+  typed: string,
+): Promise<Outcome<{ username: string }>> {
+  const username = parseUsername(typed)
+  if (!username) return refuseOperator(`A user name has ${USERNAME_RULE}.`, 'username')
+  if (await setUsername(tx, userId, username)) return { ok: true, username }
+  return refuse('username-taken', { field: 'username', detail: username })
+}
+
+/** It has no password, and gets no mail. Unless the address is verified, a mailed code comes before its first session. */
+export async function createAccountFor(
+  app: Services,
+  tx: Tx,
+  actor: Actor,
+  email: string,
+  { name = null, language = null, groups = [], fields = {}, ...profile }: Profile,
+): Promise<Outcome<{ user: User }>> {
+  const parsed =
+    (await checkAddressAllowed(app.policy, email, { isNew: false })) ??
+    (await checkAddressFree(tx, email)) ??
+    parseFieldValues(app.config.fields, fields)
+  if (!parsed.ok) return parsed
+  const id = newId()
+  const named =
+    profile.username === undefined ? undefined : await takeUsername(tx, id, profile.username)
+  if (named?.ok === false) return named
+  const made = await makeAccount(app, tx, {
+    ...{ id, email, name, language, username: named?.username },
+    passwordHash: null,
+    fieldValues: toStored(parsed.values),
+    unverifiedSince: profile.emailVerified ? null : new Date(),
+  })
+  if (!made.ok) return made
+  await audit(tx, actor, 'user.create', made.user, profile.emailVerified ? 'verified' : undefined)
+  for (const group of groups) {
+    const added = await addToGroup(app, tx, actor, made.user, group)
+    if (!added.ok) return added
+  }
+  return made
+}
+
+async function changeDetails(
+  tx: Tx,
+  actor: Actor,
+  user: User,
+  profile: Profile,
+): Promise<Refusal | undefined> {
+  const changes: string[] = []
+  const named =
+    profile.username === undefined ? undefined : await takeUsername(tx, user.id, profile.username)
+  if (named?.ok === false) return named
+  if (named && named.username !== user.username) changes.push(`user name ${named.username}`)
+  for (const detail of ['name', 'language'] as const) {
+    if (profile[detail] === undefined || profile[detail] === user[detail]) continue
+    await recordChange(tx, { user, strong: true }, detail, null)
+    await updateUser(tx, user, { [detail]: profile[detail] })
+    changes.push(detail)
+  }
+  if (profile.emailVerified && user.unverifiedSince) {
+    await updateUser(tx, user, { unverifiedSince: null })
+    changes.push('verified')
+  }
+  if (changes.length > 0) await audit(tx, actor, 'user.update', user, changes.join(', '))
+  return undefined
+}
+
+export function changeProfile(
+  app: Services,
+  tx: Tx,
+  actor: Actor,
+  user: User,
+  profile: Profile,
+): Promise<Outcome> {
+  return withUpdateEvent(app, tx, user, async () => {
+    if (profile.groups) await replaceGroups(app, tx, actor, user, profile.groups)
+    return (
+      (await changeDetails(tx, actor, user, profile)) ??
+      changeFields(app, tx, actor, user, profile.fields ?? {})
+    )
+  })
+}

@@ -1,0 +1,48 @@
+// Every account but an imported one is made here.
+import { giveUsername } from '~/accounts/usernames'
+import { createUser, type NewUser, type User } from '~/accounts/users'
+import type { Outcome } from '~/base/outcome'
+import type { Tx } from '~/db/database'
+import { asProperty } from '~/input/fields/values'
+import { endPending } from '~/verification/pending'
+import { emitEvent } from './events'
+import { fieldsOf } from './fields/store'
+import { runInTransaction } from './hooks'
+import {
+  applyInvitation,
+  takeOperatorsInvitations,
+  type InvitationDetails,
+} from './joining/accept-invitation'
+import type { Services } from './services'
+
+/** The caller has checked that the address is free. `invitation` is the one whose link was used. */
+export async function makeAccount(
+  app: Services,
+  tx: Tx,
+  details: NewUser,
+  invitation?: InvitationDetails,
+): Promise<Outcome<{ user: User }>> {
+  const created = await createUser(tx, details)
+  const { id, email, name } = created
+  await emitEvent(app, tx, 'user.created', {
+    id,
+    email,
+    name,
+    ...asProperty(fieldsOf(app, created)),
+  })
+  const user = { ...created, username: created.username ?? (await giveUsername(tx, created)) }
+  const invitations = [invitation ?? [], await takeOperatorsInvitations(app, tx, email)].flat()
+  // Ends a plain invitation. And mails that said "no account here" must not use up the owner's allowance.
+  await endPending(tx, { target: email })
+  await runInTransaction(app, tx, 'afterSignup', user, invitedBy(invitation))
+  for (const one of invitations) {
+    const refusal = await applyInvitation(app, tx, user, one)
+    if (refusal) return refusal
+  }
+  return { ok: true, user }
+}
+
+/** What the signup hooks are told of an invitation. Only one of the team's own concerns them. */
+export function invitedBy(invitation?: InvitationDetails): { invitation?: { data: unknown } } {
+  return invitation && !invitation.byOperator ? { invitation: { data: invitation.data } } : {}
+}

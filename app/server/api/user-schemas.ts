@@ -1,0 +1,87 @@
+import * as z from 'zod'
+import { ACCOUNT, SIZES } from '~/base/limits'
+import { GROUP_NAME_RULE, parseGroup } from '~/input/group'
+import { parseName, tidyLine } from '~/input/name'
+import { parseUsername, USERNAME_RULE } from '~/input/username'
+import { language, moment, text } from './fields'
+
+const fieldValues = z.record(
+  text(100),
+  z.union([
+    z.string(),
+    z.boolean(),
+    z.strictObject({ version: z.string(), acceptedAt: moment }),
+    z.null(),
+  ]),
+)
+
+export const user = z
+  .object({
+    id: z.string(),
+    email: z.string(),
+    emailVerified: z.boolean().meta({
+      description:
+        'False for an address that was imported or given to the API, and is not proved yet.',
+    }),
+    name: z.string().nullable(),
+    username: z
+      .string()
+      .nullable()
+      .meta({ description: 'Null in an imported or older account, until its next sign-in.' }),
+    phone: z.string().nullable(),
+    language: z.string().nullable(),
+    groups: z.array(z.string()),
+    fields: fieldValues
+      .optional()
+      .meta({ description: 'Those that the configuration declares, if any.' }),
+    disabled: z.boolean(),
+    deleted: z
+      .boolean()
+      .meta({ description: 'True while a take-back link can still restore a deleted account.' }),
+    createdAt: moment,
+  })
+  .meta({ title: 'User' })
+
+const groupName = text(100)
+  .refine(parseGroup, `A group's name has ${GROUP_NAME_RULE}`)
+  .overwrite((typed) => parseGroup(typed) ?? typed)
+export const groups = z.array(groupName).max(ACCOUNT.groups)
+
+export const profile = {
+  name: text(1000)
+    .refine((typed) => parseName(typed).ok, `A name has at most ${SIZES.name} characters`)
+    .overwrite((typed) => tidyLine(typed) ?? '')
+    .nullish(),
+  username: text(100).refine(parseUsername, `A user name has ${USERNAME_RULE}`).optional(),
+  language: text(100)
+    .nullish()
+    .meta({ description: 'Such as fr. One that is not on offer counts as none.' }),
+  groups: groups.optional().meta({ description: 'All of them.' }),
+  fields: fieldValues
+    .optional()
+    .meta({ description: 'Only those that you give are set. Null clears one.' }),
+}
+
+export const listQuery = z.strictObject({
+  email: text(1000).optional().meta({ description: 'Only the account with this address, if any.' }),
+  group: groupName.optional().meta({ description: 'Only its members.' }),
+  deleted: z
+    .enum(['true', 'false'])
+    .optional()
+    .meta({ description: 'Lists the deleted accounts that can still be restored instead.' }),
+  cursor: z
+    .base64url()
+    .max(400)
+    .optional()
+    .meta({ description: 'The nextCursor of the page before.' }),
+  limit: z.coerce.number().int().min(1).max(200).default(50),
+})
+
+export const invitation = z.strictObject({
+  email: text(1000),
+  language,
+  groups: groups.optional().meta({ description: 'The account joins them.' }),
+  redirectUrl: text(2000)
+    .optional()
+    .meta({ description: 'Where the person goes after accepting.' }),
+})
