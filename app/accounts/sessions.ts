@@ -188,12 +188,10 @@ export class Sessions {
 
   /** Ends a browser's earlier session. If it was the same account's, its apps stay signed in. */
   async replace(tx: Tx, earlierToken: string, token: string, userId: string): Promise<void> {
-    const move = {
-      where: { sessionId: hashToken(earlierToken), userId },
-      data: { sessionId: hashToken(token) },
-    }
-    await tx.openIdGrant.updateMany(move)
-    await tx.appSession.updateMany(move)
+    const where = { sessionId: hashToken(earlierToken), userId }
+    const sessionId = hashToken(token)
+    await tx.openIdGrant.updateMany({ where, data: { sessionId } })
+    await tx.appSession.updateMany({ where, data: { sessionId, signedInAt: new Date() } })
     await this.endByToken(tx, earlierToken)
   }
 

@@ -62,7 +62,7 @@ export async function languageAt(tx: Tx, email: string): Promise<string | null> 
 }
 
 export type NewUser = Pick<User, 'email' | 'name' | 'passwordHash' | 'language' | 'fieldValues'> &
-  Partial<Pick<User, 'id' | 'username' | 'unverifiedSince'>>
+  Partial<Pick<User, 'unverifiedSince'>>
 
 export function createUser(tx: Tx, details: NewUser): Promise<User> {
   return tx.user.create({ data: { id: newId(), ...details, createdAt: new Date() } })

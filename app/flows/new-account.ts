@@ -1,5 +1,5 @@
 // Every account but an imported one is made here.
-import { giveUsername } from '~/accounts/usernames'
+import { chooseUsername, giveUsername } from '~/accounts/usernames'
 import { createUser, type NewUser, type User } from '~/accounts/users'
 import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
@@ -19,18 +19,20 @@ import type { Services } from './services'
 export async function makeAccount(
   app: Services,
   tx: Tx,
-  details: NewUser,
+  { username: typed, ...details }: NewUser & { username?: string },
   invitation?: InvitationDetails,
 ): Promise<Outcome<{ user: User }>> {
   const created = await createUser(tx, details)
   const { id, email, name } = created
+  const chosen = typed === undefined ? undefined : await chooseUsername(tx, id, typed)
+  if (chosen?.ok === false) return chosen
   await emitEvent(app, tx, 'user.created', {
     id,
     email,
     name,
     ...asProperty(fieldsOf(app, created)),
   })
-  const user = { ...created, username: created.username ?? (await giveUsername(tx, created)) }
+  const user = { ...created, username: chosen?.username ?? (await giveUsername(tx, created)) }
   const invitations = [invitation ?? [], await takeOperatorsInvitations(app, tx, email)].flat()
   // Ends a plain invitation. And mails that said "no account here" must not use up the owner's allowance.
   await endPending(tx, { target: email })

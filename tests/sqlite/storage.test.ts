@@ -140,10 +140,10 @@ test('no query of any flow, of the console, of the worker or of the sweep scans 
   const queries = new Set(
     prepare.mock.calls
       .map(([sql]) => sql)
-      // Tables of a few rows. Of the clients and keys, only the whole list is asked for in this way.
+      // Tables of a few rows. Of the clients, keys and APIs, only the whole list is asked for in this way.
       .filter(
         (sql) =>
-          !/SealingKey|FROM `main`.`(SigningKey|OpenIdClient|ApiKey)` WHERE 1=1|_prisma_migrations|^PRAGMA/.test(
+          !/SealingKey|FROM `main`.`(SigningKey|OpenIdClient|ApiKey|Api)` WHERE 1=1|_prisma_migrations|^PRAGMA/.test(
             sql,
           ),
       ),

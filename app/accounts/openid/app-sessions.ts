@@ -8,13 +8,15 @@ import { sql } from '~/db/sql'
 /** Returns the `sid`. Each client gets another, and it outlasts a confirmation. */
 export async function joinAppSession(
   tx: Tx,
-  session: { id: string; user: { id: string } },
+  session: { id: string; createdAt: Date; user: { id: string } },
   clientId: string,
 ): Promise<string> {
   const where = { sessionId: session.id, clientId }
   const row =
     (await tx.appSession.findFirst({ where })) ??
-    (await tx.appSession.create({ data: { ...where, id: newId(), userId: session.user.id } }))
+    (await tx.appSession.create({
+      data: { ...where, id: newId(), userId: session.user.id, signedInAt: session.createdAt },
+    }))
   return row.id
 }
 
@@ -26,7 +28,7 @@ export async function endAppSessions(tx: Tx, userId: string, clientId: string): 
 /** A session that has reached its longest life is deleted only once it is idle too. */
 export async function endExpiredAppSessions(tx: Tx, lifetimeMs: number): Promise<void> {
   await tx.appSession.updateMany({
-    where: { session: { createdAt: { lt: ago(lifetimeMs) } } },
+    where: { signedInAt: { lt: ago(lifetimeMs) } },
     data: { sessionId: null },
   })
 }

@@ -4,6 +4,7 @@ import { ago } from '~/base/time'
 import { newId } from '~/base/tokens'
 import type { OpenIdGrant, Tx } from '~/db/database'
 import { endAppSessions } from './app-sessions'
+import { listClients } from './clients'
 
 export type { OpenIdGrant }
 
@@ -64,8 +65,8 @@ export async function endGrantsOutsideGroups(
   userId: string,
   groups: string[],
 ): Promise<void> {
-  for (const client of await tx.openIdClient.findMany({ where: { groups: { not: '' } } })) {
-    const admitted = client.groups.split(' ').some((one) => groups.includes(one))
+  for (const client of await listClients(tx)) {
+    const admitted = client.groups.length === 0 || client.groups.some((one) => groups.includes(one))
     if (!admitted) await disconnectClient(tx, userId, client.id)
   }
 }

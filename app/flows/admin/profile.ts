@@ -1,14 +1,12 @@
 // Making an account for someone, and changing what apps are told about one.
 import { audit, type Actor } from '~/accounts/admin/audit-log'
 import { recordChange } from '~/accounts/earlier-values'
-import { setUsername } from '~/accounts/usernames'
+import { chooseUsername } from '~/accounts/usernames'
 import { updateUser, type User } from '~/accounts/users'
-import { refuse, refuseOperator, type Outcome, type Refusal } from '~/base/outcome'
-import { newId } from '~/base/tokens'
+import type { Outcome, Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { parseFieldValues } from '~/input/fields/parse'
 import { toStored } from '~/input/fields/values'
-import { parseUsername, USERNAME_RULE } from '~/input/username'
 import { checkAddressAllowed } from '../address-policy'
 import { withUpdateEvent } from '../events'
 import { changeFields } from '../fields/operator'
@@ -29,17 +27,6 @@ export interface Profile {
   emailVerified?: boolean
 }
 
-async function takeUsername(
-  tx: Tx,
-  userId: string,
-  typed: string,
-): Promise<Outcome<{ username: string }>> {
-  const username = parseUsername(typed)
-  if (!username) return refuseOperator(`A user name has ${USERNAME_RULE}.`, 'username')
-  if (await setUsername(tx, userId, username)) return { ok: true, username }
-  return refuse('username-taken', { field: 'username', detail: username })
-}
-
 /** It has no password, and gets no mail. Unless the address is verified, a mailed code comes before its first session. */
 export async function createAccountFor(
   app: Services,
@@ -53,12 +40,11 @@ export async function createAccountFor(
     (await checkAddressFree(tx, email)) ??
     parseFieldValues(app.config.fields, fields)
   if (!parsed.ok) return parsed
-  const id = newId()
-  const named =
-    profile.username === undefined ? undefined : await takeUsername(tx, id, profile.username)
-  if (named?.ok === false) return named
   const made = await makeAccount(app, tx, {
-    ...{ id, email, name, language, username: named?.username },
+    email,
+    name,
+    language,
+    username: profile.username,
     passwordHash: null,
     fieldValues: toStored(parsed.values),
     unverifiedSince: profile.emailVerified ? null : new Date(),
@@ -80,7 +66,7 @@ async function changeDetails(
 ): Promise<Refusal | undefined> {
   const changes: string[] = []
   const named =
-    profile.username === undefined ? undefined : await takeUsername(tx, user.id, profile.username)
+    profile.username === undefined ? undefined : await chooseUsername(tx, user.id, profile.username)
   if (named?.ok === false) return named
   if (named && named.username !== user.username) changes.push(`user name ${named.username}`)
   for (const detail of ['name', 'language'] as const) {

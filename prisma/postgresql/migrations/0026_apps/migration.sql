@@ -1,8 +1,9 @@
 ALTER TABLE "User" ADD COLUMN "username" TEXT;
 CREATE TABLE "TakenUsername" (
     "id" TEXT NOT NULL PRIMARY KEY,
-    "userId" TEXT NOT NULL
+    "userId" TEXT REFERENCES "User" ("id") ON DELETE SET NULL ON UPDATE CASCADE
 );
+CREATE INDEX "TakenUsername_userId_idx" ON "TakenUsername"("userId");
 
 ALTER TABLE "OpenIdClient" ADD COLUMN "isService" BOOLEAN NOT NULL DEFAULT false;
 ALTER TABLE "OpenIdClient" ADD COLUMN "apis" TEXT NOT NULL DEFAULT '';
@@ -23,8 +24,10 @@ CREATE TABLE "AppSession" (
     "id" TEXT NOT NULL PRIMARY KEY,
     "clientId" TEXT NOT NULL REFERENCES "OpenIdClient" ("id") ON DELETE CASCADE ON UPDATE CASCADE,
     "userId" TEXT NOT NULL,
-    "sessionId" TEXT REFERENCES "Session" ("id") ON DELETE SET NULL ON UPDATE CASCADE
+    "sessionId" TEXT REFERENCES "Session" ("id") ON DELETE SET NULL ON UPDATE CASCADE,
+    "signedInAt" TIMESTAMP(3) NOT NULL
 );
-CREATE INDEX "AppSession_sessionId_idx" ON "AppSession"("sessionId");
-CREATE INDEX "AppSession_userId_idx" ON "AppSession"("userId");
+CREATE INDEX "AppSession_sessionId_clientId_idx" ON "AppSession"("sessionId", "clientId");
+CREATE INDEX "AppSession_userId_clientId_idx" ON "AppSession"("userId", "clientId");
+CREATE INDEX "AppSession_signedInAt_idx" ON "AppSession"("signedInAt");
 CREATE INDEX "AppSession_clientId_idx" ON "AppSession"("clientId");
