@@ -204,7 +204,9 @@ test('a single-page app gets its tokens across origins, also by form_post', asyn
   const client = await addClient(app, ['--public'], `${spa.url}/`)
   const email = await signedIn(app, page)
   const { url, grant } = await client.request({ ...OFFLINE, response_mode: 'form_post' })
-  await page.goto(url, { waitUntil: 'commit' })
+  await page.goto(url)
+  // Any program on this machine could listen at that address, so the person confirms.
+  await follow(page, 'Continue')
   await heading(page, 'The app')
 
   const person = await page.evaluate(

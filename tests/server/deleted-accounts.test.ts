@@ -149,15 +149,25 @@ test('a listening app is told of a recovery, of changes to a deleted account, an
   await cli(['users', 'recover', recovered.id], own.env)
   await cli(['groups', 'remove', 'admin', expired.id], own.env)
   await cli(['users', 'disable', expired.id], own.env)
-  await hook.received(9)
+  await hook.received(12)
   travel(7 * DAY)
   await own.restart()
 
-  const events = (await hook.received(10)).sort((a, b) => a.timestamp.localeCompare(b.timestamp))
+  const events = (await hook.received(13)).sort((a, b) => a.timestamp.localeCompare(b.timestamp))
   const about = ({ id }) =>
     events.filter(({ data }) => data.id === id).map(({ type, data }) => [type, data])
   const { id, email } = expired
-  expect(about(expired).slice(2)).toEqual([
+  const isUpdate = ([type]) => type === 'user.updated'
+  expect(
+    about(expired)
+      .filter(isUpdate)
+      .map(([, { groups }]) => groups),
+  ).toEqual([['admin'], []])
+  expect(
+    about(expired)
+      .filter((event) => !isUpdate(event))
+      .slice(2),
+  ).toEqual([
     ['user.deleted', { id, email, restorable: true }],
     ['user.groups_changed', { id, email, groups: [] }],
     ['user.disabled', { id, email }],

@@ -71,7 +71,6 @@ test.each([
   [['--redirect-uri', 'https://app.example.com/#cb'], 'has a fragment'],
   [['--redirect-uri', 'https://app.example.com/a b'], 'has a space'],
   [['--redirect-uri', 'javascript://%0aalert(1)', '--public'], 'no app can use'],
-  [['--redirect-uri', 'com.example.app:/cb'], 'Make the client public'],
   [
     ['--public', '--redirect-uri', 'a.b:/cb', '--login-uri', 'http://a.example/'],
     'a second client',
@@ -81,6 +80,13 @@ test.each([
   [['--id', 'my app'], 'An id has'],
 ])('%s is refused with its cause', async (args, cause) => {
   expect(await add(args)).toMatchObject({ code: 1, stderr: expect.stringContaining(cause) })
+})
+
+test('a client with only the URI of a native app cannot have a secret', async () => {
+  expect(await clients(['add', 'Phone', '--redirect-uri', 'com.example.app:/cb'])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('Make the client public'),
+  })
 })
 
 test('an empty group and plain http get a warning', async () => {

@@ -73,14 +73,17 @@ describe('the ID token', () => {
     const claims = tokens.claims()
     expect(claims).toMatchObject({ ...person, iss: app.url, aud: grafana.id, amr: ['email'] })
     expect(claims.iat - claims.auth_time).toBeGreaterThanOrEqual(120)
-    expect(await (await grafana.userinfo(tokens.access_token)).json()).toEqual(person)
+    expect(await (await grafana.userinfo(tokens.access_token)).json()).toEqual({
+      ...person,
+      preferred_username: email.split('@')[0],
+    })
     expect(tokens.refresh_token).toBeUndefined()
   })
 
   test('holds no more than the scope asks for', async () => {
     const { client } = await app.signUp({ name: 'Ada' })
     const claims = (await grafana.signIn(client, { scope: 'openid unknown' })).claims()
-    expect(Object.keys(claims).sort().join()).toBe('amr,aud,auth_time,exp,iat,iss,nonce,sub')
+    expect(Object.keys(claims).sort().join()).toBe('amr,aud,auth_time,exp,iat,iss,nonce,sid,sub')
   })
 
   test('names each way in', async () => {
