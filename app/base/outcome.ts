@@ -1,6 +1,6 @@
 import type { Challenge } from './challenge'
 
-/** Everything a person can be refused for. Each but `hook` and `operator` has a `refusal.` message in `locales/`. */
+/** Everything a person can be refused for. Each but `hook`, `hook-failed` and `operator` has a `refusal.` message in `locales/`. */
 export type Reason =
   | 'address-empty'
   | 'address-several'
@@ -108,6 +108,7 @@ export type Reason =
   | 'key-invalid'
   | 'key-scope'
   | 'hook'
+  | 'hook-failed'
   | 'operator'
 
 export interface Refusal {

@@ -1,9 +1,10 @@
 // Calling the hooks of the configuration. Each runs only for someone who has proved who they are,
 // so none can show a stranger whether an address has an account.
+import type { Logger } from 'pino'
 import { groupsOf } from '~/accounts/groups'
 import type { User } from '~/accounts/users'
 import type { HookUser, InTransaction, OutsideTransaction, Text, UserFields } from '~/base/config'
-import { HookError, messageOf } from '~/base/errors'
+import { HookError, isHookError, messageOf } from '~/base/errors'
 import { LIFETIMES } from '~/base/limits'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import { SECOND } from '~/base/time'
@@ -36,6 +37,13 @@ async function withinTime(name: keyof Hooks, work: () => unknown): Promise<unkno
   } finally {
     clearTimeout(timer)
   }
+}
+
+/** For `catch`: a hook's failure is logged, and becomes a refusal. Any other error is thrown on. */
+export function refuseIfHookFailed(log: Logger, error: unknown): Refusal {
+  if (!isHookError(error)) throw error
+  log.error({ err: error.cause }, error.message)
+  return refuse('hook-failed')
 }
 
 function call({ config }: Services, name: keyof Hooks, input: object): unknown {

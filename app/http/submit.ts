@@ -1,9 +1,10 @@
 import { parseWithZod } from '@conform-to/zod/v4'
 import { redirect, redirectDocument, type ActionFunctionArgs } from '@remix-run/node'
 import type { z } from 'zod'
-import { isHookError, isUnavailable } from '~/base/errors'
+import { isUnavailable } from '~/base/errors'
 import type { Outcome, Refusal } from '~/base/outcome'
 import { SECOND } from '~/base/time'
+import { refuseIfHookFailed } from '~/flows/hooks'
 import { runOnce } from '~/flows/once'
 import { sentences, type MessageKey, type Translator } from '~/i18n/translator'
 import { suggestAddress } from '~/input/address'
@@ -83,14 +84,12 @@ export async function submit<Schema extends z.ZodObject>(
     const run = () => orRefusal(() => flow(submission.value))
     outcome = await (once ? runOnce(context.app, once, run) : run())
   } catch (error) {
-    if (isHookError(error)) {
-      context.log().error({ err: error.cause }, error.message)
-      return reply(500, { message: t('request.ourFault') })
+    if (isUnavailable(error)) {
+      context.log().error(error.message)
+      context.setRetryAfter(5 * SECOND)
+      return reply(503, { message: t('request.unavailable') })
     }
-    if (!isUnavailable(error)) throw error
-    context.log().error(error.message)
-    context.setRetryAfter(5 * SECOND)
-    return reply(503, { message: t('request.unavailable') })
+    outcome = refuseIfHookFailed(context.log(), error)
   }
 
   if (outcome.ok) {

@@ -103,6 +103,7 @@ export function describe(
   t: Translator = english,
 ): { field: string | null; text: string; status: number } {
   if (reason === 'hook') return { field: null, text: detail, status: 403 }
+  if (reason === 'hook-failed') return { field: null, text: t('request.ourFault'), status: 500 }
   if (reason === 'operator') return { field: field ?? null, text: detail, status: 400 }
   const text = t(`refusal.${reason}`, {
     count,

@@ -77,7 +77,9 @@ describe('at signup', () => {
     hooks.beforeSignup = () => ({ refuse: 'Not today.' })
     expect((await providers.signIn(app.client(), 'google', person)).text).toContain('Not today.')
     hooks.beforeSignup = fail
-    expect((await providers.signIn(app.client(), 'google', person)).text).toContain(OUR_FAULT)
+    const failed = await providers.signIn(app.client(), 'google', person, '/login?redirectTo=/deep')
+    expect([failed.status, failed.text]).toEqual([500, expect.stringContaining(OUR_FAULT)])
+    expect(failed.html).toContain('action="/sso/google?redirectTo=%2Fdeep"')
     hooks.beforeSignup = () => {}
     hooks.afterSignup = ({ tx, user }) => mark(tx, user.email)
     expect((await providers.signIn(app.client(), 'google', person)).path).toBe('/account')

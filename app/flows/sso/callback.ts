@@ -11,6 +11,7 @@ import { displayAddress, parseAddress } from '~/input/address'
 import { parseName } from '~/input/name'
 import { checkAddressAllowed } from '../address-policy'
 import { admit } from '../admit'
+import { refuseIfHookFailed } from '../hooks'
 import { confirmLinkPage } from '../journey/pages'
 import { addressStatus } from '../recovery/address-status'
 import { requestMail } from '../request-code'
@@ -104,8 +105,13 @@ export async function returnFromProvider(
   const finished = await provider.finish(query, checks)
   if (!finished.ok) return { ...context, ...finished }
   const who = tidy(provider, finished.profile)
-  if (!linkTo)
-    return { ...context, ...(await signIn(app, visitor, who, finished.profile, redirectTo)) }
+  if (!linkTo) {
+    // The provider's answer works once, so loading this page again could not help.
+    const signedIn = await signIn(app, visitor, who, finished.profile, redirectTo).catch(
+      (error: unknown) => refuseIfHookFailed(app.log, error),
+    )
+    return { ...context, ...signedIn }
+  }
 
   // The proof was recent when the browser left.
   const linked = await asOwner(app, visitor, 'signed-in', async (tx, owner) =>
