@@ -29,6 +29,7 @@ export default defineConfig({
       project('postgresql', serverSide, { ...postgresql, exclude: racing }),
       project('two-servers', racing, { ...postgresql, provide: { twoServers: true } }),
       project('cluster', ['tests/cluster/*.test.ts']),
+      project('apps', ['tests/apps/*.test.ts']),
       project('other-browsers', ['tests/other-browsers/*.test.ts']),
       project('package', ['tests/package/*.test.ts'], {
         testTimeout: 1_200_000,

@@ -11,6 +11,7 @@ const USAGE = 'Usage: npm test -- [-t TITLE] [NAME…], such as "npm test -- cod
 const suites = {
   main: { folders: ['unit', 'sqlite', 'server', 'browser', 'own'], projects: ['sqlite', 'own'] },
   cluster: { folders: ['server', 'cluster'], projects: ['postgresql', 'two-servers', 'cluster'] },
+  apps: { folders: ['apps'], projects: ['apps'] },
   package: { folders: ['package'], projects: ['package'] },
   browsers: { folders: ['other-browsers'], projects: ['other-browsers'] },
 }
@@ -32,7 +33,8 @@ function readArguments() {
 
 const { values, positionals } = readArguments()
 const [first] = positionals
-const suite = first === 'cluster' || first === 'package' || first === 'browsers' ? first : 'main'
+const named = /** @type {const} */ (['cluster', 'apps', 'package', 'browsers'])
+const suite = named.find((name) => name === first) ?? 'main'
 const names = positionals.slice(suite === 'main' ? 0 : 1)
 const { folders, projects } = suites[suite]
 

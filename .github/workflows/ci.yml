@@ -14,7 +14,7 @@ jobs:
       fail-fast: false
       matrix:
         node: [20, 24]
-        part: [checks, test, cluster, package]
+        part: [checks, test, cluster, apps, package]
         exclude:
           - { node: 20, part: checks }
     steps:
@@ -23,6 +23,8 @@ jobs:
         with:
           node-version: ${{ matrix.node }}
           cache: npm
+      - if: matrix.part == 'apps'
+        uses: mamba-org/setup-micromamba@v2
       # Earlier releases ignore allowScripts in package.json.
       - run: npm install --global npm@11
       - run: bash .ci/run ${{ matrix.part }}

@@ -6,6 +6,7 @@ import { driver, PASSWORD, ROOMY } from '../support/driver'
 import { freePort, tempDir } from '../support/net'
 import { addClient, leadsTo, OFFLINE } from '../support/openid'
 import { cli, serve } from '../support/process'
+import { addClientBy, recipe } from '../support/recipes-for-apps'
 import {
   createDatabase,
   startApache,
@@ -94,6 +95,34 @@ test("Apache's mod_auth_openidc signs in, reads groups and signs out", async () 
   await heading(page, 'Bye')
   await page.goto(`${url}/private`)
   await heading(page, 'Sign in')
+})
+
+test('the recipe for Apache ends its session when ours ends', async () => {
+  const port = await freePort()
+  const intranet = `http://127.0.0.1:${port}`
+  const [command, site] = recipe('Apache', { auth: app.url, intranet })
+  const variables = { ...addClientBy(command, app), PASSPHRASE: 'p'.repeat(32) }
+  const lines = [
+    ...Object.entries(variables).map(([name, value]) => `Define ${name} ${value}`),
+    'Header set Content-Type text/html',
+    'Header set Cache-Control no-store',
+    'Header set X-User expr=%{REMOTE_USER}',
+    site,
+  ]
+  onTestFinished(await startApache(lines.join('\n'), { page: '<h1>Intranet</h1>' }, port))
+  const { email } = await servers[0].signUp({ email: 'grace@example.com' })
+  await cli(['groups', 'add', 'staff', email], app.env)
+  const url = `${intranet}/page`
+  const [laptop, phone] = [await signInAt(url, email), await signInAt(url, email)]
+  expect((await laptop.reload()).headers()['x-user']).toBe('grace')
+  const isIn = async (page) => (await page.request.get(url, { maxRedirects: 0 })).ok()
+
+  await laptop.goto(`${app.url}/account`)
+  await laptop.getByRole('button', { name: 'Sign out', exact: true }).click()
+  await expect.poll(() => isIn(laptop)).toBe(false)
+  expect(await isIn(phone)).toBe(true)
+  await cli(['users', 'disable', email], app.env)
+  await expect.poll(() => isIn(phone)).toBe(false)
 })
 
 test('the Authlib example signs in, also after a new signing key, and signs out', async () => {

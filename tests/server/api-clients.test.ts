@@ -89,8 +89,16 @@ test('a client generated from it compiles and works', async () => {
   writeFileSync(`${path}/package.json`, '{ "type": "module" }')
   writeFileSync(`${path}/api.d.ts`, astToString(await openapiTS(document)))
   writeFileSync(`${path}/client.ts`, PROGRAM)
-  const flags = '--strict --skipLibCheck --module nodenext --types node client.ts'.split(' ')
+  const manual = readFileSync('docs/api.md', 'utf8').replaceAll('http://localhost:3000', app.url)
+  writeFileSync(`${path}/manual.ts`, /^```ts\n(.*?)^```/ms.exec(manual)[1])
+  const flags = '--strict --skipLibCheck --module nodenext --types node client.ts manual.ts'.split(
+    ' ',
+  )
   await run(process.execPath, [resolve('node_modules/typescript/bin/tsc'), ...flags], { cwd: path })
+
+  const runManual = () => run(process.execPath, ['manual.js'], { cwd: path, env: { KEY: api.key } })
+  expect((await runManual()).stdout).toBe('grace\n')
+  expect((await runManual()).stdout).toBe('address-taken\n')
 
   const { tryOut } = await import(`${path}/client.js`)
   const codeFor = async (to) => (await app.mail(to)).code

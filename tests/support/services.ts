@@ -9,7 +9,7 @@ import { dataDir, eventually, freePort, tempDir } from './net'
 
 const PATH = `${process.env.PATH}:/usr/sbin`
 
-function accepts(port) {
+export function accepts(port) {
   const socket = connect(port, '127.0.0.1')
   return once(socket, 'connect').then(
     () => socket.destroy(),
@@ -17,7 +17,7 @@ function accepts(port) {
   )
 }
 
-async function daemon(command, args, ready, { signal = 'SIGTERM', env, ...options } = {}) {
+export async function daemon(command, args, ready, { signal = 'SIGTERM', env, ...options } = {}) {
   const child = spawn(command, args, {
     stdio: ['ignore', 'ignore', 'pipe'],
     env: { PATH, ...env },
@@ -26,7 +26,7 @@ async function daemon(command, args, ready, { signal = 'SIGTERM', env, ...option
   let errors = ''
   child.stderr.on('data', (chunk) => (errors = (errors + chunk).slice(-4000)))
   await once(child, 'spawn').catch(() => {
-    throw new Error(`${command} is missing. On Debian: install the packages that .ci/run lists`)
+    throw new Error(`${command} is missing. Install the packages that .ci/run lists`)
   })
   const closed = once(child, 'close')
   await eventually(command, () => {
