@@ -130,6 +130,20 @@ test('a refresh cannot widen the scope, and plain OAuth needs no openid', async 
   expect((await spa.post('token', wider)).error).toBe('invalid_scope')
 })
 
+test('a refresh gives only what the client may still have, and the client can still be changed', async () => {
+  const resource = 'https://shrinks.example.com'
+  await run('apis', 'add', resource, '--scope', 'read write purge')
+  const own = await addClient(app, ['--api', resource, '--scope', 'read write'])
+  const ask = { resource, scope: 'openid offline_access read write' }
+  const first = await own.signIn((await app.signUp()).client, ask)
+  await run('apis', 'update', resource, '--scope', 'read purge')
+  expect((await run('clients', 'update', own.id, '--name', 'Renamed')).code).toBe(0)
+  const second = await own.refresh(first.refresh_token)
+  expect(decodeJwt(second.access_token).scope).toBe('read')
+  await run('clients', 'update', own.id, '--no-api')
+  expect((await own.refresh(second.refresh_token)).error).toBe('invalid_target')
+})
+
 test.each([
   ['disabling', ({ email }) => run('users', 'disable', email)],
   ['revoking it', ({ access_token: token }) => spa.post('revoke', { token })],
@@ -257,6 +271,10 @@ describe('the proxy check', () => {
 test.each([
   [['apis', 'add', 'notes.example.com'], 'is not a whole URL'],
   [['apis', 'add', `${NOTES}/`], 'exists already'],
+  [['apis', 'add', 'HTTPS://Notes.example.com'], `as ${NOTES}.`],
+  [['apis', 'add', `${NOTES}:443/`], `as ${NOTES}.`],
+  [['apis', 'add', `${NOTES}/a/..`], `as ${NOTES}.`],
+  [['clients', 'add', 'A', '--redirect-uri', NOTES, '--scope', 'billing'], 'has the scope'],
   [['apis', 'add', 'https://b.example.com', '--scope', 'email'], "OpenID's own"],
   [['apis', 'update', NOTES, '--scope', 'größe'], 'cannot be a scope'],
   [['clients', 'add', 'A'], '--redirect-uri'],

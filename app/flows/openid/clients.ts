@@ -77,14 +77,16 @@ function checkBackchannel({ backchannelLogoutUri: uri }: Client): Refusal | unde
 /** Gives each API the spelling that it was declared with. */
 async function resolveApis(
   tx: Tx,
-  { apis, apiScopes }: Client,
+  { id, apis, apiScopes }: Client,
 ): Promise<Outcome<{ apis: string[] }>> {
   const declared = await listApis(tx)
   const unknown = apis.find((url) => !apiAt(declared, url))
   if (unknown) return noSuchApi(unknown, 'apis')
   const own = [...new Set(apis.flatMap((url) => apiAt(declared, url) ?? []))]
-  const stray =
-    own.length > 0 && apiScopes.find((scope) => !own.some(({ scopes }) => scopes.includes(scope)))
+  // A scope that its API has since lost stays: without any, the client would be allowed all.
+  const earlier = (await findClient(tx, id))?.apiScopes ?? []
+  const known = [...earlier, ...own.flatMap(({ scopes }) => scopes)]
+  const stray = apiScopes.find((scope) => !known.includes(scope))
   if (stray)
     return refuseOperator(`None of the client's APIs has the scope "${stray}".`, 'apiScopes')
   return { ok: true, apis: own.map(({ url }) => url) }
