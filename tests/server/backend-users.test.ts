@@ -199,6 +199,7 @@ describe("the operator's invitation", () => {
   test('gives its groups also to someone who signs up without the link', async () => {
     const [own, email] = [await startApp({ SIGNUP: 'invite' }), newAddress()]
     await cli(['users', 'invite', email, '--group', 'staff'], own.env)
+    expect((await cli(['invitations', 'list'], own.env)).stdout).toMatch(/GROUPS\n.* staff\n/)
     expect(await groupsOf((await own.signUp({ email })).client)).toEqual(['staff'])
     expect((await cli(['invitations', 'list', '--json'], own.env)).json()).toEqual([])
   })

@@ -2,6 +2,7 @@ import type { Command } from 'commander'
 import { OperatorError } from '~/base/errors'
 import { utc } from '~/base/time'
 import { checkAddressAllowed } from '~/flows/address-policy'
+import { groupsOfInvitation } from '~/flows/admin/invitations'
 import {
   explainToOperator,
   invite,
@@ -45,12 +46,21 @@ async function send(email: string, options: SendOptions, onlyAgain: boolean): Pr
 }
 
 async function list(options: JsonOption): Promise<void> {
-  const found = await withApp(({ app }) => app.db.read((tx) => listInvitations(tx)))
-  const data = found.map(({ target, language, createdAt, lastSentAt, expiresAt }) => {
-    return { email: target, language, createdAt, lastSentAt, expiresAt }
-  })
-  const rows = data.map((one) => [one.email, one.language, one.lastSentAt, one.expiresAt])
-  const head = ['ADDRESS', 'LANGUAGE', 'SENT', 'EXPIRES']
+  const data = await withApp(async ({ app }) =>
+    (await app.db.read((tx) => listInvitations(tx))).map((row) => {
+      const { target: email, language, createdAt, lastSentAt, expiresAt } = row
+      const groups = groupsOfInvitation(app, row)
+      return { email, language, createdAt, lastSentAt, expiresAt, groups }
+    }),
+  )
+  const rows = data.map(({ email, language, lastSentAt, expiresAt, groups }) => [
+    email,
+    language,
+    lastSentAt,
+    expiresAt,
+    groups.join(' ') || null,
+  ])
+  const head = ['ADDRESS', 'LANGUAGE', 'SENT', 'EXPIRES', 'GROUPS']
   print(options, data, rows.length > 0 ? table([head, ...rows]) : 'No invitation is open.')
 }
 

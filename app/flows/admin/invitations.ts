@@ -20,6 +20,10 @@ export interface Invitation extends Omit<Row, 'scope' | 'details'> {
 
 const noneOpen = (email: string) => refuseOperator(`${email} has no open invitation.`)
 
+export function groupsOfInvitation({ keyring }: Services, row: Row): string[] {
+  return invitationIn(openDetails(row, keyring))?.groups ?? []
+}
+
 export async function viewInvitations(
   app: Services,
   cursor?: string,
@@ -29,7 +33,7 @@ export async function viewInvitations(
     (last) => toCursor(Number(last.expiresAt), last.id),
     (row) => {
       const { id, language, createdAt, lastSentAt, expiresAt } = row
-      const groups = invitationIn(openDetails(row, app.keyring))?.groups ?? []
+      const groups = groupsOfInvitation(app, row)
       return {
         id,
         language,
