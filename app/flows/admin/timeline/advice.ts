@@ -33,7 +33,7 @@ function* aboutAccount({ user, recipient }: Facts, standing: Standing): Generato
   if (user?.disabledAt)
     yield 'The account is disabled, so no code lets it in. Enable it if it should get in.'
   else if (user?.unverifiedSince)
-    yield 'The account was imported with an unverified address. It needs one mailed code before its first session.'
+    yield "The account's address is not verified yet. It needs one mailed code before its first session."
   if (user || rule || !recipient.includes('@')) return
   if (address === 'held')
     yield 'An account left this address in the last week, or was deleted there. If that was not their doing, a password reset for this address mails a link that takes it back.'
