@@ -6,15 +6,18 @@ import { fileURLToPath } from 'node:url'
 import { driver } from './driver'
 import { eventually } from './net'
 
-export const CLI = fileURLToPath(new URL('../../build/app/cli.js', import.meta.url))
+/** From the project's root, since `npm run fixture` bundles this file into another folder. */
+const pathOf = (file) => fileURLToPath(new URL(`../../${file}`, import.meta.url))
 
-export const NO_CONFIG = { CONFIG_FILE: fileURLToPath(new URL('no-config.mjs', import.meta.url)) }
+export const CLI = pathOf('build/app/cli.js')
+
+export const NO_CONFIG = { CONFIG_FILE: pathOf('tests/support/no-config.mjs') }
 
 /** As a `command` of `serve`, it gives that process the clock of clock.ts, which `travel` moves. */
 export const withClock = (script) => [
   process.execPath,
   `--import=data:text/javascript,${encodeURIComponent(
-    `${readFileSync(new URL('clock.ts', import.meta.url))}
+    `${readFileSync(pathOf('tests/support/clock.ts'))}
     process.on('message', (ms) => process.send(travel(ms) ?? 'moved'))`,
   )}`,
   script,
