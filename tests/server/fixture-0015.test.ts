@@ -1,3 +1,4 @@
+import { decodeJwt } from 'jose'
 import { URI } from 'otpauth'
 import { expect, test } from 'vitest'
 import { SECOND } from '~/base/time'
@@ -25,6 +26,20 @@ test('an account keeps its data, every factor, its OpenID tokens and the console
   for (const code of [URI.parse(authenticator).generate({ timestamp: Date.now() }), recoveryCode])
     expect((await (await app.logIn(before.email)).submit({ code })).path).toBe('/account')
   expect((await newPasskey('http://localhost', passkey).signIn(app.client())).path).toBe('/account')
+})
+
+test('a sign-in to an app from before the upgrade goes on, and its first token is caught later', async () => {
+  const { app, browser } = await startUpgraded()
+  const { cookies, refresh } = known.ada
+  async function refreshWith({ refresh_token }) {
+    const body = new URLSearchParams({ ...refresh, refresh_token, grant_type: 'refresh_token' })
+    return (await fetch(`${app.url}/oidc/token`, { method: 'POST', body })).json()
+  }
+  expect((await browser(cookies).get('/auth/forward')).headers.get('remote-username')).toBe('ada')
+  const newest = await refreshWith(await refreshWith(refresh))
+  expect(decodeJwt(newest.id_token).preferred_username).toBe('ada')
+  expect((await refreshWith(refresh)).error).toBe('invalid_grant')
+  expect((await refreshWith(newest)).error).toBe('invalid_grant')
 })
 
 test('what was unfinished can be finished', async () => {
