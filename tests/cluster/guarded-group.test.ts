@@ -1,41 +1,21 @@
 // The files in examples/, changed as their comments say to let in one group.
-import { chromium, expect as expectPage } from '@playwright/test'
-import { expect, onTestFinished, test } from 'vitest'
-import { findChromium } from '../../scripts/browser.js'
+import { expect as expectPage } from '@playwright/test'
+import { expect, test } from 'vitest'
 import { PASSWORD } from '../support/driver'
-import { freePort, localServer, tempDir } from '../support/net'
-import { cli, serve } from '../support/process'
-import { proxies, settings } from '../support/proxies'
-import { playResend } from '../support/resend'
+import { startGuardedApp } from '../support/guarded-app'
+import { cli } from '../support/process'
+import { proxies } from '../support/proxies'
 
 test.each(Object.keys(proxies))('behind %s, only the group gets through', async (proxy) => {
-  const [folder, resend, front] = [tempDir(), await playResend(), await freePort()]
-  const guarded = await localServer(({ headers }, response) =>
-    response.setHeader('content-type', 'text/html').end(`In: ${headers['remote-groups']}`),
+  const { app, env, browser } = await startGuardedApp(
+    proxies[proxy],
+    ({ headers }, response) =>
+      response.setHeader('content-type', 'text/html').end(`In: ${headers['remote-groups']}`),
+    (file) =>
+      file
+        .replace('/auth/forward;', '/auth/forward?group=staff;')
+        .replace('?redirect=1', '?redirect=1&group=staff'),
   )
-  const env = {
-    ...settings,
-    ...resend.settings,
-    PORT: String(await freePort()),
-    DATA_DIR: folder.path,
-  }
-  const app = await serve(env, { mailbox: resend })
-  const edit = (file) =>
-    file
-      .replaceAll('127.0.0.1:3000', `127.0.0.1:${env.PORT}`)
-      .replaceAll('127.0.0.1:8080', new URL(guarded.url).host)
-      .replace('/auth/forward;', '/auth/forward?group=staff;')
-      .replace('?redirect=1', '?redirect=1&group=staff')
-  const stopProxy = await proxies[proxy](edit, front, folder.path)
-  const browser = await chromium.launch({
-    executablePath: await findChromium(),
-    args: [`--host-resolver-rules=MAP *.example.com 127.0.0.1:${front}, MAP * ~NOTFOUND`],
-  })
-  onTestFinished(async () => {
-    await browser.close()
-    await Promise.all([stopProxy(), app.stop(), guarded.close(), resend.close()])
-    folder.remove()
-  })
 
   const { email } = await app.signUp()
   await cli(['groups', 'add', 'guests', email], env)

@@ -12,23 +12,19 @@ import { settings } from './proxies'
 import { enterPassword } from './recipes-for-apps'
 import { playResend } from './resend'
 
-export async function checkGuardedApp(startProxy) {
+/** For one test: Countersign and an app behind the proxy, and a browser that reaches both. */
+export async function startGuardedApp(startProxy, answer, edit = (file) => file) {
   const [folder, resend, PORT, front] = [
     tempDir(),
     await playResend(),
     String(await freePort()),
     await freePort(),
   ]
-  const seen = []
-  const guarded = await localServer(({ url, headers }, response) => {
-    if (url !== '/favicon.ico') seen.push({ url, headers })
-    response.setHeader('cache-control', 'no-store')
-    response.setHeader('content-type', 'text/html').end('<h1>The guarded app</h1>')
-  })
+  const guarded = await localServer(answer)
   const env = { ...settings, ...resend.settings, PORT, DATA_DIR: folder.path }
   const app = { ...(await serve(env, { mailbox: resend })), env }
   const withUpstreams = (file) =>
-    file
+    edit(file)
       .replaceAll('127.0.0.1:3000', `127.0.0.1:${PORT}`)
       .replaceAll('127.0.0.1:8080', new URL(guarded.url).host)
   const stopProxy = await startProxy(withUpstreams, front, folder.path)
@@ -41,6 +37,19 @@ export async function checkGuardedApp(startProxy) {
     await Promise.all([stopProxy(), app.stop(), guarded.close(), resend.close()])
     folder.remove()
   })
+  return { app, env, browser, front }
+}
+
+export async function checkGuardedApp(startProxy) {
+  const seen = []
+  const { app, env, browser, front } = await startGuardedApp(
+    startProxy,
+    ({ url, headers }, response) => {
+      if (url !== '/favicon.ico') seen.push({ url, headers })
+      response.setHeader('cache-control', 'no-store')
+      response.setHeader('content-type', 'text/html').end('<h1>The guarded app</h1>')
+    },
+  )
 
   const forged = {
     'Remote-User': 'admin',
