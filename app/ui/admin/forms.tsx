@@ -5,8 +5,6 @@ import { useWaitingForm } from '../carried-over'
 import { Field, type FieldProps } from '../field'
 import { ActionForm } from '../form'
 
-export { Checkbox, Select } from '../choice-fields'
-
 /** For an address, an id or a URL, which the browser must neither fill in nor correct. */
 const VERBATIM = {
   autoComplete: 'off',
