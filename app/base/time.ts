@@ -26,6 +26,11 @@ export function hasExpired(moment: Date, lifetime = 0): boolean {
   return !(moment.getTime() + lifetime > Date.now())
 }
 
+/** Since the epoch, as tokens and signatures state a time. */
+export function inSeconds(moment: Date): number {
+  return Math.floor(+moment / SECOND)
+}
+
 export function counted(count: number, one: string, many = `${one}s`): string {
   return `${count} ${count === 1 ? one : many}`
 }

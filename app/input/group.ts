@@ -1,5 +1,6 @@
 import { ACCOUNT } from '~/base/limits'
 import { refuseOperator, type Refusal } from '~/base/outcome'
+import { splitList } from './list'
 
 /** As the value of REQUIRE_SECOND_FACTOR, these would look like a switch. */
 const RESERVED = ['all', 'none', 'true', 'false', 'on', 'off', 'yes', 'no', '0', '1']
@@ -15,7 +16,7 @@ export function parseGroup(typed: string): string | undefined {
 
 /** A list, or a form's text with spaces or commas. */
 export function parseGroups(typed: string | string[]): string[] | Refusal {
-  const names = typeof typed === 'string' ? typed.split(/[\s,]+/).filter(Boolean) : typed
+  const names = typeof typed === 'string' ? splitList(typed) : typed
   const groups = names.flatMap((name) => parseGroup(name) ?? [])
   if (groups.length < names.length)
     return refuseOperator(`A group's name has ${GROUP_NAME_RULE}.`, 'groups')

@@ -43,6 +43,11 @@ export function findUriProblem(uri: string): string | undefined {
   return undefined
 }
 
+/** The same, where a native app's scheme will not do. */
+export function findWebUriProblem(uri: string): string | undefined {
+  return findUriProblem(uri) ?? (isWebUri(uri) ? undefined : 'must start with https:// or http://')
+}
+
 /** Any program on the device can receive what is sent to such a URI. */
 export function isOnDevice(uri: string): boolean {
   return !isWebUri(uri) || isLoopback(new URL(uri).hostname)

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs'
 import { InvalidArgumentError, Option, type Command } from 'commander'
 import { messageOf, OperatorError } from '~/base/errors'
 import type { ClientDetails } from '~/flows/openid/clients'
+import { splitList } from '~/input/list'
 import { CLIENT_ID_RULE, isClientId } from '~/input/openid'
 import { readTextFile } from '~/server/text-file'
 import { groupArgument, type JsonOption } from '../shared'
@@ -37,7 +38,7 @@ function repeated(
 }
 
 export const groupsOption = repeated((typed) => typed.split(',').map(groupArgument))
-export const scopesOption = repeated((typed) => typed.split(/[\s,]+/).filter(Boolean))
+export const scopesOption = repeated(splitList)
 
 /** Only its hash is stored, which protects no secret that could be guessed. */
 export function readSecret({ secretFile, secretStdin }: SecretOptions): string | undefined {

@@ -1,7 +1,7 @@
 // Posts events in the format of https://www.standardwebhooks.com.
 import { Webhook } from 'standardwebhooks'
 import { messageOf } from '~/base/errors'
-import { fromNow, HOUR, SECOND } from '~/base/time'
+import { fromNow, HOUR, inSeconds, SECOND } from '~/base/time'
 import type { Report, Transport } from '../transport'
 
 const TIMEOUT = 15 * SECOND
@@ -50,7 +50,7 @@ export function webhookTransport({ url, secret }: { url: string; secret: string 
             'content-type': 'application/json',
             'user-agent': 'countersign',
             'webhook-id': id,
-            'webhook-timestamp': String(Math.floor(now.getTime() / SECOND)),
+            'webhook-timestamp': String(inSeconds(now)),
             'webhook-signature': signer.sign(id, now, text),
           },
         })

@@ -1,6 +1,7 @@
 import { listApis, type Api } from '~/accounts/openid/apis'
 import { listClients } from '~/accounts/openid/clients'
 import type { Outcome } from '~/base/outcome'
+import { splitList } from '~/input/list'
 import { addApi, removeApi, updateApi } from '../openid/apis'
 import type { Services, Visitor } from '../services'
 import { asAdmin } from './access'
@@ -30,7 +31,7 @@ export function changeApiAsAdmin(
   url: string,
   scopes: string,
 ): Promise<Outcome> {
-  const api = { url: url.trim(), scopes: [...new Set(scopes.split(/[\s,]+/).filter(Boolean))] }
+  const api = { url: url.trim(), scopes: splitList(scopes) }
   return asAdmin(app, visitor, (tx, actor) =>
     change === 'remove'
       ? removeApi(tx, actor, api.url)

@@ -3,6 +3,7 @@ import { findClient, listClients, type Client } from '~/accounts/openid/clients'
 import { isRefusal, refuse, refuseOperator, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { parseGroups } from '~/input/group'
+import { splitList } from '~/input/list'
 import {
   addClient,
   draftClient,
@@ -36,9 +37,7 @@ function toItem({ secretHash, ...client }: Client): ClientItem {
   return { ...client, isPublic: !secretHash, summary: summaryOf(client) }
 }
 
-function listOf(typed: string, separator = /\s+/): string[] {
-  return [...new Set(typed.split(separator).filter(Boolean))]
-}
+const urlsIn = (typed: string) => splitList(typed, /\s+/)
 
 function parseDetails(form: ClientForm): Outcome<{ details: ClientDetails }> {
   const { name } = form
@@ -48,11 +47,11 @@ function parseDetails(form: ClientForm): Outcome<{ details: ClientDetails }> {
   const details = {
     name,
     groups,
-    redirectUris: listOf(form.redirectUris),
-    postLogoutUris: listOf(form.postLogoutUris),
+    redirectUris: urlsIn(form.redirectUris),
+    postLogoutUris: urlsIn(form.postLogoutUris),
     loginUri: form.loginUri.trim() || null,
-    apis: listOf(form.apis),
-    apiScopes: listOf(form.apiScopes, /[\s,]+/),
+    apis: urlsIn(form.apis),
+    apiScopes: splitList(form.apiScopes),
     backchannelLogoutUri: form.backchannelLogoutUri.trim() || null,
     refreshGrace: Number(form.refreshGrace),
   }

@@ -3,11 +3,11 @@ import { findClient } from '~/accounts/openid/clients'
 import { deleteGrant } from '~/accounts/openid/grants'
 import { verifyWithSigningKeys } from '~/accounts/openid/jwt'
 import { listSigningKeys } from '~/accounts/openid/signing-keys'
-import { SECOND } from '~/base/time'
+import { inSeconds } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { charge, LEDGER_MEMORY, recentCharges } from '~/db/ledger'
 import type { Services } from '../services'
-import { findClaims, findLiveGrant } from './claims'
+import { findLiveGrant } from './claims'
 
 interface TokenClaims {
   aud: string
@@ -37,14 +37,13 @@ async function findHolder(app: Services, tx: Tx, claims: TokenClaims): Promise<H
   const client = await findClient(tx, claims.client_id)
   if (!client?.apis.includes(claims.aud)) return undefined
   if (claims.grant_id) {
-    const grant = await findLiveGrant(app, tx, claims.grant_id)
-    const person = grant && (await findClaims(app, tx, grant.userId))
+    const person = (await findLiveGrant(app, tx, claims.grant_id))?.claims
     if (!person) return undefined
     const { sub: id, email, name = null, preferred_username: username = null, groups } = person
     return { id, email, name, username, groups }
   }
   // It may have been removed, and added again under the same id.
-  if (!client.isService || claims.iat < Math.floor(+client.createdAt / SECOND)) return undefined
+  if (!client.isService || claims.iat < inSeconds(client.createdAt)) return undefined
   if ((await recentCharges(tx, `revoked:${claims.jti}`, LEDGER_MEMORY, 1)).length > 0)
     return undefined
   return { id: client.id, email: '', name: client.name, username: null, groups: client.groups }

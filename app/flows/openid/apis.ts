@@ -4,7 +4,7 @@ import { apiAt, deleteApi, listApis, storeApi, type Api } from '~/accounts/openi
 import { listClients, storeClient } from '~/accounts/openid/clients'
 import { refuseOperator, type Outcome, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
-import { findUriProblem, isScope, isWebUri, OPENID_SCOPES, spellingsOf } from '~/input/openid'
+import { findWebUriProblem, isScope, OPENID_SCOPES, spellingsOf } from '~/input/openid'
 
 export type { Api }
 
@@ -16,7 +16,7 @@ export function noSuchApi(url: string, field?: string): Refusal {
 }
 
 function checkApi({ url, scopes }: Api): Refusal | undefined {
-  const problem = findUriProblem(url) ?? (!isWebUri(url) && 'must start with https:// or http://')
+  const problem = findWebUriProblem(url)
   if (problem) return refuseOperator(`"${url}" ${problem}.`, 'url')
   // The proxy check compares parsed URLs, so two spellings of one site must not be two APIs.
   const { href } = new URL(url)

@@ -79,7 +79,7 @@ export async function findLiveGrant(
   app: Services,
   tx: Tx,
   id: string,
-): Promise<OpenIdGrant | undefined> {
+): Promise<(OpenIdGrant & { claims: Claims }) | undefined> {
   const grant = await findGrant(tx, id)
   if (!grant || hasExpired(grant.expiresAt)) return undefined
   if (!grant.sessionId && !grant.scope.split(' ').includes(OFFLINE_ACCESS)) return undefined
@@ -87,5 +87,5 @@ export async function findLiveGrant(
   if (!claims) return undefined
   const passedSecondFactor = grant.amr.split(' ').includes(MULTI_FACTOR)
   const lacksFactor = checkSecondFactorPassed(app, { groups: claims.groups, passedSecondFactor })
-  return lacksFactor ? undefined : grant
+  return lacksFactor ? undefined : { ...grant, claims }
 }

@@ -17,7 +17,7 @@ import { refuseOperator, type Outcome, type Refusal } from '~/base/outcome'
 import { fromNow, HOUR } from '~/base/time'
 import { hashToken, newId } from '~/base/tokens'
 import type { Tx } from '~/db/database'
-import { findUriProblem, isWebUri, suitsNativeApp } from '~/input/openid'
+import { findUriProblem, findWebUriProblem, isWebUri, suitsNativeApp } from '~/input/openid'
 import type { Services } from '../services'
 import { noSuchApi } from './apis'
 
@@ -69,8 +69,7 @@ function checkKind(client: Client): Refusal | undefined {
 }
 
 function checkBackchannel({ backchannelLogoutUri: uri }: Client): Refusal | undefined {
-  const problem =
-    uri && (findUriProblem(uri) ?? (!isWebUri(uri) && 'must start with https:// or http://'))
+  const problem = uri && findWebUriProblem(uri)
   return problem ? refuseOperator(`"${uri}" ${problem}.`, 'backchannelLogoutUri') : undefined
 }
 

@@ -4,7 +4,7 @@ import { findClient } from '~/accounts/openid/clients'
 import { signWith } from '~/accounts/openid/jwt'
 import { listSigningKeys } from '~/accounts/openid/signing-keys'
 import { LIFETIMES } from '~/base/limits'
-import { SECOND } from '~/base/time'
+import { inSeconds, SECOND } from '~/base/time'
 import { newId } from '~/base/tokens'
 import type { LogoutRequest } from '~/delivery/transports/backchannel-logout'
 import type { Services } from '../services'
@@ -40,7 +40,7 @@ export async function prepareLogout(
     async (tx) => [await findClient(tx, clientId), await listSigningKeys(tx)] as const,
   )
   if (!client?.backchannelLogoutUri || !key) return undefined
-  const iat = Math.floor(Date.now() / SECOND)
+  const iat = inSeconds(new Date())
   const token = await signWith(keyring, key, 'logout+jwt', {
     ...(JSON.parse(queued) as object),
     iss: site.url,

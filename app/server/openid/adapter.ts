@@ -4,7 +4,7 @@ import Provider, { type Adapter, type AdapterPayload } from 'oidc-provider'
 import { findClient, type Client } from '~/accounts/openid/clients'
 import { deleteGrant } from '~/accounts/openid/grants'
 import { REFRESH_TOKEN, Tokens } from '~/accounts/openid/tokens'
-import { fromNow, SECOND } from '~/base/time'
+import { fromNow, inSeconds, SECOND } from '~/base/time'
 import { findLiveGrant, methodsOf } from '~/flows/openid/claims'
 import type { Services } from '~/flows/services'
 import { isWebUri, OPENID_SCOPES, originOf, spellingsOf } from '~/input/openid'
@@ -21,10 +21,6 @@ const NOT_STORED: Adapter = {
   consume: nothing,
   destroy: nothing,
   revokeByGrantId: nothing,
-}
-
-export function inSeconds(moment: Date): number {
-  return Math.floor(+moment / SECOND)
 }
 
 /** Without a list of its own, a client may return to its redirect URIs and their home pages. */

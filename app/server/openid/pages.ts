@@ -1,5 +1,6 @@
 // Our pages, in place of the library's.
 import type { ErrorOut, KoaContextWithOIDC as Context } from 'oidc-provider'
+import { inSeconds } from '~/base/time'
 import { languageAskedFor, type Decision } from '~/flows/openid/authorize'
 import type { Services } from '~/flows/services'
 import { signOut } from '~/flows/session'
@@ -9,7 +10,6 @@ import { displayAddress } from '~/input/address'
 import { AUTHORIZATION_PATH, END_SESSION_PATH } from '~/input/openid'
 import { withQuery } from '~/input/redirect'
 import { link, plainPage, type Look } from '../express/plain-page'
-import { inSeconds } from './adapter'
 import { visits, type Visit } from './visit'
 
 function send(ctx: Context, status: number, page: string): void {
