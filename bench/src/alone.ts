@@ -1,9 +1,7 @@
 // What is measured of Countersign by itself. Each function returns lines of the report.
-import { readFileSync } from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { gzipSync } from 'node:zlib'
 import { hash, verify } from '@node-rs/argon2'
-import { call, expectAnswer } from './http'
+import { expectAnswer } from './http'
 import { using, type Lines, type Setup } from './measure'
 import { figure, spread } from './report'
 import { compare, load, percentile, spreadOf, timed } from './rounds'
@@ -13,6 +11,7 @@ import { addressOf, ours, postForm, works } from './work'
 export { consolePages } from './console'
 export { importAMillion, importedAgainstUnknown } from './import'
 export { claimCost, mailQueue } from './mail-queue'
+export { pages } from './startup'
 
 /** Two at a time, as the server hashes on two cores. */
 export async function bareHash({ plan }: Setup): Promise<Lines> {
@@ -25,19 +24,6 @@ export async function bareHash({ plan }: Setup): Promise<Lines> {
     rounds.push((user + system) / 1000 / length)
   }
   return { 'bare Argon2id check, CPU ms': spread(spreadOf(rounds)) }
-}
-
-export function pages({ start }: Setup): Promise<Lines> {
-  return using(start(), async (server) => {
-    const { body } = expectAnswer(await call(server.port, '/signup'), 200)
-    const scripts = new Set(body.match(/\/assets\/[^"]+\.js/g))
-    const messages = await call(server.port, /\/messages\/[^"]+/.exec(body)?.[0] ?? '')
-    const bytes = [...scripts].reduce(
-      (sum, path) => sum + readFileSync(`build/client${path}.gz`).length,
-      gzipSync(messages.body, { level: 9 }).length,
-    )
-    return { 'JavaScript of the signup page, gzipped kB': figure(bytes / 1000) }
-  })
 }
 
 export function mailDelay({ start, sink }: Setup): Promise<Lines> {

@@ -1,38 +1,59 @@
-// Countersign beside Better Auth, both on SQLite.
+// Countersign beside Better Auth, and beside the baseline if there is one, all on SQLite.
 import { call, expectAnswer } from './http'
 import type { Compared, Setup } from './measure'
-import { compare, rateOver } from './rounds'
+import { compare, rateOver, type Side } from './rounds'
 import { ACCOUNTS, GROUPS, installOurs, seededToken, seedGroups, startTheirs } from './servers'
-import { ours, theirs, throughApi, works } from './work'
+import { ours, theirs, theirsWithPages, throughApi, works } from './work'
 
-export async function besideBetterAuth({ sink, plan }: Setup): Promise<Compared> {
-  const start = await installOurs(sink, ACCOUNTS, { seedMore: seedGroups })
-  const [countersign, betterAuth] = [await start(), await startTheirs(sink, ACCOUNTS)]
-  const [our, their] = [ours(countersign, sink), await theirs(betterAuth, sink)]
+// Better Auth has neither pages nor such an API, so the last two stand beside its code sign-in.
+// They come last, so that the first three measure the memory of the same work on both sides.
+const ALL_WORKS = [...works, 'code-sign-in-with-pages', 'api-start-and-check'] as const
+
+type Work = (typeof ALL_WORKS)[number]
+
+async function startOurs({ sink }: Setup, checkout?: string): Promise<(work: Work) => Side> {
+  const server = await (await installOurs(sink, ACCOUNTS, { seedMore: seedGroups, checkout }))()
   const cookie = `countersign_session=${seededToken(0)}`
-  expectAnswer(
-    await call(countersign.port, '/api/session', { cookie }),
-    200,
-    JSON.stringify(GROUPS),
-  )
+  expectAnswer(await call(server.port, '/api/session', { cookie }), 200, JSON.stringify(GROUPS))
+  const { withPages, ...plain } = ours(server, sink)
+  const operations = {
+    ...plain,
+    'code-sign-in-with-pages': withPages,
+    'api-start-and-check': throughApi(server, sink),
+  }
+  return (work) => [server, operations[work]]
+}
 
-  // Better Auth has neither pages nor such an API, so the last two stand beside its code sign-in.
-  // They come last, so that the first three measure the memory of the same work on both sides.
-  const pairs = [
-    ...works.map((work) => [work, () => our[work], their[work]] as const),
-    ['code-sign-in-with-pages', () => our.withPages, their['code-sign-in']] as const,
-    ['api-start-and-check', () => throughApi(countersign, sink), their['code-sign-in']] as const,
-  ]
+export async function besideBetterAuth(setup: Setup): Promise<Compared> {
+  const { sink, plan } = setup
+  const our = await startOurs(setup)
+  const baseline = setup.baseline ? await startOurs(setup, setup.baseline) : undefined
+  const betterAuth = await startTheirs(sink)
+  const behindPages = await startTheirs(sink, { extra: 'pages' })
+  const their = await theirs(betterAuth, sink)
+
   const found: Required<Compared> = { results: {}, ratios: {}, others: {} }
-  for (const [work, ourOperation, theirOperation] of pairs) {
+  for (const work of ALL_WORKS) {
     console.error(`  ${work}`)
+    const theirWork = works.find((each) => each === work) ?? 'code-sign-in'
     const sides = await compare(
-      { Countersign: [countersign, ourOperation()], 'Better Auth': [betterAuth, theirOperation] },
+      {
+        Countersign: our(work),
+        ...(baseline && { Baseline: baseline(work) }),
+        'Better Auth': [betterAuth, their[theirWork]],
+        ...(work === 'code-sign-in-with-pages' && {
+          'Better Auth with pages': [behindPages, theirsWithPages(behindPages, sink)] as Side,
+        }),
+      },
       plan,
     )
+    const { Countersign, Baseline, 'Better Auth with pages': withPages } = sides
     found.results[work] = sides
-    found.ratios[work] = rateOver(sides.Countersign, sides['Better Auth'])
+    found.ratios[work] = rateOver(Countersign, sides['Better Auth'])
+    if (withPages) found.ratios['code-sign-in, both with pages'] = rateOver(Countersign, withPages)
+    if (Baseline) found.others[`${work}, rate over the baseline`] = rateOver(Countersign, Baseline)
   }
-  await Promise.all([countersign.stop(), betterAuth.stop()])
+  const running = [our, baseline].flatMap((side) => side?.('code-sign-in')[0] ?? [])
+  await Promise.all([...running, betterAuth, behindPages].map((server) => server.stop()))
   return found
 }

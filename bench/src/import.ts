@@ -10,7 +10,7 @@ import { expectAnswer } from './http'
 import { using, type Lines, type Setup } from './measure'
 import { figure, latency } from './report'
 import { percentile, timed } from './rounds'
-import { CLI, installOurs, scratch, type Server } from './servers'
+import { cliOf, installOurs, scratch, type Server } from './servers'
 import { addressOf, ours, postForm } from './work'
 
 const WRONG_PASSWORDS = 30
@@ -30,7 +30,7 @@ async function runImport(server: Server, file: string, count: number): Promise<n
   const probe = new URL('../peak-memory.js', import.meta.url).href
   const { stdout, stderr } = await promisify(execFile)(
     process.execPath,
-    ['--import', probe, CLI, 'users', 'import', file, '--json'],
+    ['--import', probe, cliOf(), 'users', 'import', file, '--json'],
     { cwd: scratch, env: { NODE_ENV: 'production', DATA_DIR: server.dataDir } },
   )
   if ((JSON.parse(stdout) as { imported: number }).imported !== count) throw new Error(stdout)

@@ -11,7 +11,7 @@ import type { Lines, Setup } from './measure'
 import { inSchema } from './postgresql'
 import { figure } from './report'
 import { CLIENTS, percentile, timed } from './rounds'
-import { installOurs, scratch, type Server } from './servers'
+import { createKey, installOurs, scratch, type Server } from './servers'
 import { addressOf, postForm } from './work'
 
 const LONGEST_WAIT = 180_000
@@ -68,7 +68,7 @@ const scenarios: Record<string, Scenario> = {
 
 /** Each comes from another IP address. */
 function botRequest(server: Server, by: Scenario['by']): (index: number) => Promise<unknown> {
-  const key = by === 'api' && server.createKey()
+  const key = by === 'api' && createKey(server)
   return async (index) => {
     const [email, ip] = [`bot${index}@${BOTS}`, `10.0.${index >> 8}.${index % 256}`]
     if (!key) return expectAnswer(await postForm(server, by, { email }, '', ip), 303)

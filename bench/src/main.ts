@@ -1,20 +1,29 @@
 import { existsSync } from 'node:fs'
 import { cpus } from 'node:os'
-import { join, resolve } from 'node:path'
+import { resolve } from 'node:path'
 import { Command, InvalidArgumentError, Option } from 'commander'
 import { isLoopback } from '~/base/hosts'
 import * as alone from './alone'
 import { besideBetterAuth } from './better-auth'
 import { startSink } from './http'
 import type { Compared, Lines, Setup } from './measure'
+import { openId } from './openid'
 import { onPostgresql, severalServers } from './postgresql'
 import { figure, sideBySide, spread, table } from './report'
 import { CLIENTS, type Spread } from './rounds'
 import { summarize } from './runs'
-import { ACCOUNTS, installOurs } from './servers'
+import { ACCOUNTS, cliOf, installOurs } from './servers'
+import { sessionOptions } from './session-options'
 import { startAndIdle } from './startup'
 
-const comparisons = { besideBetterAuth, startAndIdle, onPostgresql, severalServers }
+const comparisons = {
+  besideBetterAuth,
+  openId,
+  sessionOptions,
+  startAndIdle,
+  onPostgresql,
+  severalServers,
+}
 
 interface Options extends Pick<Setup, 'postgresql' | 'baseline'> {
   quick?: boolean
@@ -29,7 +38,7 @@ function localDatabase(url: string): string {
 }
 
 function builtCheckout(folder: string): string {
-  if (existsSync(join(folder, 'build/app/cli.js'))) return resolve(folder)
+  if (existsSync(cliOf(folder))) return resolve(folder)
   throw new InvalidArgumentError('Give a checkout in which "npm run build" has run.')
 }
 
@@ -46,7 +55,7 @@ const options = new Command('npm run bench --')
   .option('--runs <count>', 'repeat the comparisons, and report the median and range', count, 1)
   .option('--json', 'print JSON')
   .option('--postgresql <url>', 'also measure on this empty, local database', localDatabase)
-  .option('--baseline <folder>', 'compare the start with that of this checkout', builtCheckout)
+  .option('--baseline <folder>', 'also compare with the release in this checkout', builtCheckout)
   .parse()
   .opts<Options>()
 const plan = options.quick

@@ -59,7 +59,7 @@ export async function onPostgresql({ sink, plan, postgresql }: Setup): Promise<C
   return inSchema(postgresql, async (url) => {
     const onSqlite = await (await installOurs(sink, ACCOUNTS))()
     const server = await (await installOurs(sink, ACCOUNTS, { postgresql: url }))()
-    const betterAuth = await startTheirs(sink, ACCOUNTS, url)
+    const betterAuth = await startTheirs(sink, { postgresql: url })
     const [our, their] = [ours(server, sink), await theirs(betterAuth, sink)]
     const signIns = await compare(
       {

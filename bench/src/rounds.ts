@@ -17,6 +17,8 @@ export interface Spread {
 
 export type Figures = Record<'rate' | 'cpuMs' | 'p50' | 'p99', Spread> & { peakMb: number }
 
+export type Side = [Server, Operation]
+
 export function percentile(values: number[], share: number): number {
   return (
     values.toSorted((a, b) => a - b)[
@@ -67,11 +69,11 @@ async function round(
 }
 
 /** Warms each side up, then measures them in turn, changing who goes first. */
-export async function compare<Side extends string>(
-  sides: Record<Side, [Server, Operation]>,
+export async function compare<Sides extends Record<string, Side>>(
+  sides: Sides,
   plan: Plan,
-): Promise<Record<Side, Figures>> {
-  const runs = Object.entries<[Server, Operation]>(sides).map(([name, [server, operation]]) => {
+): Promise<{ [Name in keyof Sides]: Figures }> {
+  const runs = Object.entries(sides).map(([name, [server, operation]]) => {
     return { name, server, operation, rounds: [] as Record<keyof Figures, number>[] }
   })
   for (const { operation } of runs) await load(operation, plan.warmUpMs)
@@ -92,7 +94,7 @@ export async function compare<Side extends string>(
       },
     ]
   })
-  return Object.fromEntries(entries) as Record<Side, Figures>
+  return Object.fromEntries(entries) as { [Name in keyof Sides]: Figures }
 }
 
 export function rateOver(one: Figures, other: Figures): number {

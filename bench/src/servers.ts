@@ -14,7 +14,9 @@ export const ACCOUNTS = 10_000
 export const GROUPS = ['editors', 'staff']
 export const HASH_COST = { memoryCost: 19456, timeCost: 2, parallelism: 1 }
 
-export const CLI = join(process.cwd(), 'build/app/cli.js')
+export function cliOf(checkout = process.cwd()): string {
+  return join(checkout, 'build/app/cli.js')
+}
 
 export const scratch = mkdtempSync(join(tmpdir(), 'countersign-bench-'))
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }))
@@ -29,8 +31,8 @@ export interface Server {
   port: number
   accounts: number
   dataDir: string
-  /** Makes an API key with the command line. */
-  createKey(): string
+  /** Runs a command of ours on the same data, and returns what it prints. */
+  run(args: string[], input?: string): string
   /** From the start of the process to its first answer. */
   startMs: number
   usage(): Promise<Usage>
@@ -39,13 +41,18 @@ export interface Server {
 
 export type Seeder = (sqlite: Sqlite.Database, accounts: number) => void
 
-function runCommand(args: string[], settings: Record<string, string>): string {
+function runCommand(args: string[], settings: Record<string, string>, input?: string): string {
   const env = { NODE_ENV: 'production' as const, ...settings }
-  return execFileSync(process.execPath, [CLI, ...args], {
+  return execFileSync(process.execPath, args, {
     cwd: scratch,
     env,
+    input,
     stdio: 'pipe',
   }).toString()
+}
+
+export function createKey(server: Server): string {
+  return (JSON.parse(server.run(['keys', 'create', 'bench', '--json'])) as { key: string }).key
 }
 
 function mailTo({ url }: Sink): Record<string, string> {
@@ -78,10 +85,7 @@ async function launch(
     accounts,
     dataDir: settings.DATA_DIR,
     startMs: performance.now() - began,
-    createKey() {
-      const output = runCommand(['keys', 'create', 'bench', '--json'], settings)
-      return (JSON.parse(output) as { key: string }).key
-    },
+    run: (args, input) => runCommand([script, ...args], settings, input),
     async usage() {
       child.send('usage')
       return (await once(child, 'message'))[0] as Usage
@@ -129,7 +133,11 @@ async function seed(folder: string, accounts: number, seedMore?: Seeder): Promis
 export async function installOurs(
   sink: Sink,
   accounts: number,
-  { postgresql, seedMore }: { postgresql?: string; seedMore?: Seeder } = {},
+  {
+    postgresql,
+    seedMore,
+    checkout,
+  }: { postgresql?: string; seedMore?: Seeder; checkout?: string } = {},
 ): Promise<(settings?: object) => Promise<Server>> {
   const DATA_DIR = mkdtempSync(join(scratch, 'ours-'))
   const limits = [
@@ -141,7 +149,7 @@ export async function installOurs(
   ]
   const high = Object.fromEntries(limits.map((name) => [name, '1000000000']))
   const start = (settings = {}) =>
-    launch(CLI, '/signup', accounts, {
+    launch(cliOf(checkout), '/signup', accounts, {
       DATA_DIR,
       TRUST_PROXY: '1',
       ...mailTo(sink),
@@ -151,21 +159,25 @@ export async function installOurs(
   await (await start()).stop()
   await seed(DATA_DIR, accounts, seedMore)
   if (!postgresql) return start
-  runCommand(['db', 'copy', postgresql], { DATA_DIR })
+  runCommand([cliOf(checkout), 'db', 'copy', postgresql], { DATA_DIR })
   return (settings) => start({ DATABASE_URL: postgresql, ...settings })
 }
 
 /** Returns the function that starts the build in a checkout, with no settings but a data folder. */
 export function installUnconfigured(checkout: string): () => Promise<Server> {
   const DATA_DIR = mkdtempSync(join(scratch, 'unconfigured-'))
-  return () => launch(join(checkout, 'build/app/cli.js'), '/signup', 0, { DATA_DIR })
+  return () => launch(cliOf(checkout), '/signup', 0, { DATA_DIR })
 }
 
-export function startTheirs(sink: Sink, accounts: number, postgresql = ''): Promise<Server> {
-  return launch('bench/better-auth-server.js', '/api/auth/ok', accounts, {
+export function startTheirs(
+  sink: Sink,
+  { postgresql = '', extra }: { postgresql?: string; extra?: 'pages' | 'openid' } = {},
+): Promise<Server> {
+  return launch('bench/better-auth/server.js', '/api/auth/ok', ACCOUNTS, {
     DATA_DIR: mkdtempSync(join(scratch, 'theirs-')),
     DATABASE_URL: postgresql,
-    ACCOUNTS: String(accounts),
+    WITH: extra ?? '',
+    ACCOUNTS: String(ACCOUNTS),
     PASSWORD,
     ...mailTo(sink),
   })

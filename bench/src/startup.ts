@@ -1,6 +1,11 @@
-// Start and idle memory with nothing configured, beside those of another release if one is given.
+// Start, idle memory and page weight with nothing configured, beside those of the baseline.
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { using, type Compared, type Setup } from './measure'
+import { gzipSync } from 'node:zlib'
+import { call, expectAnswer } from './http'
+import { using, type Compared, type Lines, type Setup } from './measure'
+import { figure } from './report'
 import { percentile } from './rounds'
 import { installUnconfigured } from './servers'
 
@@ -34,4 +39,25 @@ export async function startAndIdle({ baseline }: Setup): Promise<Compared> {
     if (theirs) others[`${name}, over the baseline`] = own / theirs
   }
   return { others }
+}
+
+function signupScriptBytes(checkout: string): Promise<number> {
+  return using(installUnconfigured(checkout)(), async (server) => {
+    const { body } = expectAnswer(await call(server.port, '/signup'), 200)
+    const scripts = new Set(body.match(/\/assets\/[^"]+\.js/g))
+    const messages = await call(server.port, /\/messages\/[^"]+/.exec(body)?.[0] ?? '')
+    return [...scripts].reduce(
+      (sum, path) => sum + readFileSync(join(checkout, `build/client${path}.gz`)).length,
+      gzipSync(expectAnswer(messages, 200).body, { level: 9 }).length,
+    )
+  })
+}
+
+export async function pages({ baseline }: Setup): Promise<Lines> {
+  const name = 'JavaScript of the signup page'
+  const bytes = await signupScriptBytes(process.cwd())
+  const lines: Lines = { [`${name}, gzipped kB`]: figure(bytes / 1000) }
+  if (baseline)
+    lines[`${name}, over the baseline`] = figure(bytes / (await signupScriptBytes(baseline)))
+  return lines
 }

@@ -8,7 +8,7 @@ import Sqlite from 'better-sqlite3'
 import express from 'express'
 import { Resend } from 'resend'
 
-const { PORT, DATA_DIR, DATABASE_URL, MAIL_FROM, ACCOUNTS, PASSWORD } = process.env
+const { PORT, DATA_DIR, DATABASE_URL, MAIL_FROM, ACCOUNTS, PASSWORD, WITH } = process.env
 
 /** @returns {Sqlite.Database} */
 function openSqlite() {
@@ -18,12 +18,15 @@ function openSqlite() {
   return sqlite
 }
 
-// Loaded only when it is used, so that it does not count in the memory on SQLite.
+// These are loaded only when they are used, so that they do not count in the memory otherwise.
+const openId = WITH === 'openid' ? await import('./openid.js') : undefined
+const pages = WITH === 'pages' ? await import('./pages/handler.js') : undefined
 const database = DATABASE_URL
   ? new (await import('pg')).Pool({ connectionString: DATABASE_URL })
   : openSqlite()
 const resend = new Resend()
 const high = { window: 60, max: 1e9 }
+const customRules = { '/sign-in/*': high, '/email-otp/*': high, '/oauth2/*': high }
 
 const options = {
   baseURL: `http://localhost:${PORT}`,
@@ -31,7 +34,7 @@ const options = {
   database,
   telemetry: { enabled: false },
   emailAndPassword: { enabled: true },
-  rateLimit: { enabled: true, ...high, customRules: { '/sign-in/*': high, '/email-otp/*': high } },
+  rateLimit: { enabled: true, ...high, customRules },
   plugins: [
     emailOTP({
       // Not awaited, as its documentation advises.
@@ -39,6 +42,7 @@ const options = {
         void resend.emails.send({ from: MAIL_FROM, to: email, subject: 'Your code', text: otp })
       },
     }),
+    ...(openId?.plugins ?? []),
   ],
 }
 await (await getMigrations(options)).runMigrations()
@@ -53,6 +57,9 @@ const seed = `
     SELECT ${newId}, id, 'credential', id, '${await hashPassword(PASSWORD)}', ${now}, ${now} FROM "user"`
 await (DATABASE_URL ? database.query(seed) : database.exec(seed))
 
-express()
-  .all('/api/auth/*', toNodeHandler(betterAuth(options)))
-  .listen(Number(PORT), '127.0.0.1')
+const auth = betterAuth(options)
+await openId?.addClient(auth, { email: 'user0@example.com', password: PASSWORD })
+
+const server = express().all('/api/auth/*', toNodeHandler(auth))
+if (pages) server.use(await pages.pagesFor(auth))
+server.listen(Number(PORT), '127.0.0.1')
