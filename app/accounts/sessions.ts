@@ -1,11 +1,12 @@
 import type { FieldValues, UserFields } from '~/base/config'
 import type { Keyring } from '~/base/keyring'
+import { isEmpty } from '~/base/objects'
 import { ago, hasExpired, MINUTE } from '~/base/time'
 import { hashToken, newToken } from '~/base/tokens'
 import type { Database, Tx } from '~/db/database'
 import { insert, update } from '~/db/direct'
 import { sql } from '~/db/sql'
-import { isEmpty, missingFields, valuesOf } from '~/input/fields/values'
+import { missingFields, valuesOf } from '~/input/fields/values'
 import type { Device } from './device'
 import { isOnItsDevice } from './device-bound/stamp'
 

@@ -32,6 +32,11 @@ export function hasExpired(moment: Date, lifetime = 0): boolean {
   return !(moment.getTime() + lifetime > Date.now())
 }
 
+/** For what is kept in memory for `ms`. Setting the clock back does not make it last any longer. */
+export function isWithinLast(ms: number, moment: number): boolean {
+  return Math.abs(Date.now() - moment) < ms
+}
+
 /** Since the epoch, as tokens and signatures state a time. */
 export function inSeconds(moment: Date): number {
   return Math.floor(+moment / SECOND)

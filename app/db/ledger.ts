@@ -41,6 +41,15 @@ export async function charge(tx: Tx, budget: string, about?: string): Promise<st
   return id
 }
 
+/** Returns the id of the charge, or nothing if the budget for the day is used up. */
+export async function chargeIfLeftToday(
+  tx: Tx,
+  budget: string,
+  limit: number,
+): Promise<string | undefined> {
+  return (await dailyWait(tx, budget, limit)) ? undefined : charge(tx, budget)
+}
+
 /** For something that works once. False if `id` has been charged before. */
 export async function chargeOnce(
   tx: Tx,

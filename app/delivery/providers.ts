@@ -1,7 +1,7 @@
 // A channel's providers, and which of them work. Each server finds that out for itself.
 import { EventEmitter } from 'node:events'
 import type { Logger } from 'pino'
-import { SECOND } from '~/base/time'
+import { isWithinLast, SECOND } from '~/base/time'
 import type { Channel, Report, Transport } from './transport'
 
 /** How long a provider that has failed is left alone, if there is another. */
@@ -19,9 +19,8 @@ interface Provider {
 
 export type ChannelProviders = Partial<Record<Channel, Providers>>
 
-/** False after the clock was set back, too. */
 function isRecent(moment?: number): boolean {
-  return moment !== undefined && Math.abs(Date.now() - moment) < REST
+  return moment !== undefined && isWithinLast(REST, moment)
 }
 
 function pauseOf({ pausedUntil }: Provider): number {

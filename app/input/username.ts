@@ -1,4 +1,5 @@
 // The name that apps know an account by.
+import { withoutAccents } from './accents'
 
 export const USERNAME_RULE =
   'up to 40 ASCII letters and digits, with single dots, dashes or underscores between them'
@@ -26,10 +27,8 @@ export function isReservedUsername(name: string): boolean {
 
 /** Nothing if the address gives no name that is safe: it is reserved, or has no Latin letter first. */
 export function usernameFrom(address: string): string | undefined {
-  const name = address
-    .replace(/[+@].*/s, '')
-    .normalize('NFKD')
-    .replace(/[\p{M}']/gu, '')
+  const name = withoutAccents(address.replace(/[+@].*/s, ''))
+    .replaceAll("'", '')
     .toLowerCase()
     .replace(/[^a-z\d]+/g, '-')
     .slice(0, 30)

@@ -1,5 +1,5 @@
 // Posts logout tokens, by OpenID Connect Back-Channel Logout 1.0.
-import { messageOf } from '~/base/errors'
+import { whyFetchFailed } from '~/base/errors'
 import { SECOND } from '~/base/time'
 import type { SendResult, Transport } from '../transport'
 
@@ -32,9 +32,7 @@ async function post({ name, uri, token }: LogoutRequest): Promise<SendResult> {
     // That is the app's own no. Anything else may be its proxy, or a deploy.
     return response.status === 400 ? { kind: 'refused', error } : retry(error)
   } catch (error) {
-    return retry(
-      `${name} gave no answer to a logout token: ${messageOf((error as Error).cause ?? error)}`,
-    )
+    return retry(`${name} gave no answer to a logout token: ${whyFetchFailed(error)}`)
   }
 }
 

@@ -1,6 +1,6 @@
 // Posts events in the format of https://www.standardwebhooks.com.
 import { Webhook } from 'standardwebhooks'
-import { messageOf } from '~/base/errors'
+import { whyFetchFailed } from '~/base/errors'
 import { fromNow, HOUR, inSeconds, SECOND } from '~/base/time'
 import type { Report, Transport } from '../transport'
 
@@ -57,7 +57,7 @@ export function webhookTransport({ url, secret }: { url: string; secret: string 
         await response.body?.cancel()
         return reportOf(response)
       } catch (error) {
-        const cause = messageOf((error as Error).cause ?? error)
+        const cause = whyFetchFailed(error)
         return {
           results: {
             kind: 'retry',

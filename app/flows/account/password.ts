@@ -3,7 +3,7 @@ import { checkNewPassword } from '~/accounts/password-rules'
 import { ACCOUNT } from '~/base/limits'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
-import { charge, dailyWait } from '~/db/ledger'
+import { chargeIfLeftToday } from '~/db/ledger'
 import { hashNewPassword, withRightPassword } from '../passwords'
 import type { Services, Visitor } from '../services'
 import { asOwner, checkSignedIn, type Owner } from '../session'
@@ -15,10 +15,7 @@ import { replacePassword } from '../set-password'
  */
 async function mayEndResets(tx: Tx, { user, session }: Owner): Promise<boolean> {
   if (session.strong) return true
-  const budget = `end-resets:${user.id}`
-  if (await dailyWait(tx, budget, ACCOUNT.resetsEndedPerDay)) return false
-  await charge(tx, budget)
-  return true
+  return !!(await chargeIfLeftToday(tx, `end-resets:${user.id}`, ACCOUNT.resetsEndedPerDay))
 }
 
 export async function changePassword(

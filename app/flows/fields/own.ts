@@ -1,8 +1,9 @@
 // The person's own fields: at signup, on the account page, and after a sign-in that found some missing.
 import type { FieldValues, UserFields } from '~/base/config'
+import { isEmpty } from '~/base/objects'
 import type { Outcome } from '~/base/outcome'
 import { parseFieldsForm, type ParsedFields, type Typed } from '~/input/fields/parse'
-import { isEmpty, missingFields, personsFields } from '~/input/fields/values'
+import { missingFields, personsFields } from '~/input/fields/values'
 import type { Services, Visitor } from '../services'
 import { asOwner, checkSignedIn, type Session } from '../session'
 import { fieldsOf, storeFields, withoutRepeatedConsents } from './store'

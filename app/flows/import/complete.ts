@@ -46,7 +46,7 @@ export function findMissing(
   }
 }
 
-export function isEmpty(account: NewAccount): boolean {
+export function addsNothing(account: NewAccount): boolean {
   const { disabled, name, passwordHash, username, phone, language, authenticator } = account
   const values = [disabled, name, passwordHash, username, phone, language, authenticator]
   return !values.some(Boolean) && !account.identities?.length

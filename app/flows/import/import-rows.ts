@@ -8,7 +8,7 @@ import { isRefusal, refuseOperator, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { endVerification, listPendingOf } from '~/verification/pending'
 import type { Services } from '../services'
-import { findMissing, isEmpty } from './complete'
+import { addsNothing, findMissing } from './complete'
 
 /** With what is stored: for a completed account, only what it lacked. */
 export interface Change {
@@ -75,7 +75,7 @@ export async function planRows(
   return results.map((result) => {
     if (!isChange(result)) return result
     const account = free.shift() as NewAccount
-    return result.kind === 'completed' && isEmpty(account)
+    return result.kind === 'completed' && addsNothing(account)
       ? 'imported-before'
       : { ...result, account }
   })

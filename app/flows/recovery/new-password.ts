@@ -3,7 +3,7 @@ import { listPasswordHashes } from '~/accounts/earlier-values'
 import { findUserEvenIfDeleted } from '~/accounts/users'
 import { ACCOUNT } from '~/base/limits'
 import { refuse, type Refusal } from '~/base/outcome'
-import { charge, dailyWait, refund } from '~/db/ledger'
+import { chargeIfLeftToday, refund } from '~/db/ledger'
 import type { Issued } from '~/verification/rows'
 import type { Services } from '../services'
 
@@ -18,10 +18,7 @@ export async function checkPasswordIsNew(
 ): Promise<Refusal | undefined> {
   const budget = `earlier-password:${subject}:${target}`
   const chargeId = await app.db.write(
-    async (tx) =>
-      (await dailyWait(tx, budget, ACCOUNT.passwordComparisonsPerDay))
-        ? undefined
-        : charge(tx, budget),
+    (tx) => chargeIfLeftToday(tx, budget, ACCOUNT.passwordComparisonsPerDay),
     { lock: target },
   )
   if (!chargeId) return undefined

@@ -1,8 +1,8 @@
+import { withoutAccents } from '../accents'
+
 /** For searching: without case and accents, and with one kind of apostrophe. */
 export function fold(text: string): string {
-  return text
-    .normalize('NFKD')
-    .replace(/\p{M}/gu, '')
+  return withoutAccents(text)
     .replace(/[‘’ʼ`]/g, "'")
     .toLowerCase()
 }

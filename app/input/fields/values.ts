@@ -7,6 +7,7 @@ import type {
   UserField,
   UserFields,
 } from '~/base/config'
+import { isEmpty } from '~/base/objects'
 
 export function optionsOf({ options }: ChoiceField): string[] {
   return Array.isArray(options) ? options : Object.keys(options)
@@ -22,10 +23,6 @@ export function filterFields(
   isWanted: (field: UserField, name: string) => boolean | undefined,
 ): UserFields {
   return Object.fromEntries(Object.entries(fields).filter(([name, field]) => isWanted(field, name)))
-}
-
-export function isEmpty(fields: object): boolean {
-  return Object.keys(fields).length === 0
 }
 
 /** Those that the person may set. */

@@ -1,4 +1,5 @@
 import { refuseOperator, type Refusal } from '~/base/outcome'
+import { withoutAccents } from '../accents'
 import { GROUP_NAME_RULE, parseGroup } from '../group'
 import { quote, readList } from './cells'
 import type { Values } from './columns'
@@ -6,7 +7,7 @@ import type { Values } from './columns'
 /** "/Sales/Île de France" becomes "sales.ile-de-france". */
 function fit(foreign: string): string | undefined {
   const path = foreign.replace(/^\//, '')
-  const changed = path.normalize('NFKD').replace(/\p{M}/gu, '').replaceAll('/', '.')
+  const changed = withoutAccents(path).replaceAll('/', '.')
   const name = parseGroup(changed.replace(/[\s:&+,]+/g, '-'))
   // No other name may turn into the one that opens the console.
   return name === 'admin' && !/^admin$/i.test(path) ? undefined : name

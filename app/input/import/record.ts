@@ -24,10 +24,6 @@ export function covers(name: string, column: string): boolean {
   return [column, column.replace(/[.[].*/s, '')].some((one) => plainOf(one) === plainOf(name))
 }
 
-export function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value)
-}
-
 export function isTooDeep(value: unknown, levels = SIZES.importDepth): boolean {
   if (typeof value !== 'object' || value === null) return false
   return levels === 0 || Object.values(value).some((inner) => isTooDeep(inner, levels - 1))

@@ -13,8 +13,6 @@ import { readDetails, type Details } from './details'
 import { readGroups } from './groups'
 import { readDisabled } from './status'
 
-export { quote }
-
 export interface ImportRow extends Details {
   email: string
   id?: string

@@ -1,4 +1,5 @@
 // Columns that we do not know and that may keep someone out, and what the operator says about them.
+import { withoutAccents } from '../accents'
 import { given, isSet, isYes } from './cells'
 import type { Values } from './columns'
 import type { SourceRecord } from './record'
@@ -26,10 +27,7 @@ const BESIDE_THE_POINT =
 
 /** `isBanned` gives "is banned". */
 function wordsOf(text: string): string {
-  return text
-    .slice(0, 100)
-    .normalize('NFKD')
-    .replace(/\p{M}/gu, '')
+  return withoutAccents(text.slice(0, 100))
     .replace(/([a-z])(?=[A-Z])/g, '$1 ')
     .toLowerCase()
     .replace(/[^a-z]+/g, ' ')

@@ -1,6 +1,7 @@
 // What a configuration module may hold. `base/config.ts` has the same as types.
 import * as z from 'zod'
 import { ACCOUNT, SIZES } from '~/base/limits'
+import { isObject } from '~/base/objects'
 import { countTypos } from '~/base/typos'
 import { HONEYPOT, ONCE } from '~/http/form-reply'
 import { parseTag } from '~/i18n/tags'
@@ -29,13 +30,9 @@ function only<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape> {
   })
 }
 
-function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value)
-}
-
 function isText(value: unknown, pattern = /\S/): boolean {
   const fits = (one: unknown) => typeof one === 'string' && pattern.test(one)
-  if (!isRecord(value)) return fits(value)
+  if (!isObject(value)) return fits(value)
   const entries = Object.entries(value)
   return entries.length > 0 && entries.every(([tag, one]) => parseTag(tag) === tag && fits(one))
 }
@@ -45,9 +42,9 @@ function isShortLine(value: unknown): boolean {
 }
 
 function isOptions(value: unknown): boolean {
-  const values: unknown = isRecord(value) ? Object.keys(value) : value
+  const values: unknown = isObject(value) ? Object.keys(value) : value
   if (!Array.isArray(values) || values.length === 0 || !values.every(isShortLine)) return false
-  return !isRecord(value) || Object.values(value).every((label) => isText(label))
+  return !isObject(value) || Object.values(value).every((label) => isText(label))
 }
 
 const flag = z.boolean('give true or false.').optional()

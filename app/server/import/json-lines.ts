@@ -1,8 +1,9 @@
 // A file with one JSON object on each line. A line that is broken costs no other.
 import { SIZES } from '~/base/limits'
+import { isObject } from '~/base/objects'
 import { refuseOperator } from '~/base/outcome'
 import { matchColumns } from '~/input/import/columns'
-import { isObject, isTooDeep, SourceRecord } from '~/input/import/record'
+import { isTooDeep, SourceRecord } from '~/input/import/record'
 import { splitRows, type Place, type RawRow } from './split'
 
 /** No line of JSON has a NUL, so each is one cell. */

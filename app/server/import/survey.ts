@@ -1,9 +1,10 @@
 // The first reading of a file: what must be said or asked before any row is imported.
 import { OperatorError } from '~/base/errors'
+import { isObject } from '~/base/objects'
 import type { Outcome } from '~/base/outcome'
 import { quote } from '~/input/import/cells'
 import type { Layout, Reading } from '~/input/import/reader'
-import { covers, isObject, plainOf, toCell, unpack } from '~/input/import/record'
+import { covers, plainOf, toCell, unpack } from '~/input/import/record'
 import { readDisabled } from '~/input/import/status'
 import { matchesRule, soundsKeptOut, suspicionOf } from '~/input/import/status-rules'
 import type { StatusRule } from '~/input/import/status-rules'

@@ -1,14 +1,11 @@
 // The operator's own messages: one JSON file for each language.
 import { basename } from 'node:path'
 import { messageOf, OperatorError } from '~/base/errors'
+import { isObject } from '~/base/objects'
 import { findProblem } from '~/i18n/check-message'
 import type { Overrides } from '~/i18n/languages'
 import { parseTag } from '~/i18n/tags'
 import { readTextFile } from '../text-file'
-
-function isObject(value: unknown): value is object {
-  return typeof value === 'object' && value !== null && !Array.isArray(value)
-}
 
 /** `{ "title": { "signIn": … } }` is read as `{ "title.signIn": … }`. */
 function flatten(messages: object, prefix = ''): [key: string, message: unknown][] {

@@ -3,7 +3,7 @@
 import { EventEmitter } from 'node:events'
 import type { Logger } from 'pino'
 import { refuse, type Refusal } from '~/base/outcome'
-import { ago, HOUR, MINUTE, SECOND, until } from '~/base/time'
+import { ago, HOUR, isWithinLast, MINUTE, SECOND, until } from '~/base/time'
 import { hashToken } from '~/base/tokens'
 import type { Tx } from '~/db/database'
 import { charge, chargeOnce } from '~/db/ledger'
@@ -55,7 +55,7 @@ export class BotGuard extends EventEmitter<{ event: [(typeof BOT_EVENTS)[number]
     const limit = this.options.unprovedPerHour
     const isReusable =
       Math.abs(this.#last.count - limit) > REUSE.distance &&
-      Math.abs(Date.now() - this.#last.at) < REUSE.ms &&
+      isWithinLast(REUSE.ms, this.#last.at) &&
       this.#last.uses++ < REUSE.times
     if (!isReusable) this.#last = { count: await this.countUnproved(tx), at: Date.now(), uses: 0 }
     const isFlood = this.#last.count >= limit
@@ -106,7 +106,7 @@ export class BotGuard extends EventEmitter<{ event: [(typeof BOT_EVENTS)[number]
   }
 
   #logPause(): void {
-    if (Math.abs(Date.now() - this.#pauseLoggedAt) < MINUTE) return
+    if (isWithinLast(MINUTE, this.#pauseLoggedAt)) return
     this.#pauseLoggedAt = Date.now()
     this.log.error('Signups by mail are refused: bots have used up SOLVED_CHALLENGES_PER_HOUR')
   }

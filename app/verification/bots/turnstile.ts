@@ -1,5 +1,5 @@
 // Cloudflare Turnstile: https://developers.cloudflare.com/turnstile/get-started/server-side-validation/
-import { messageOf } from '~/base/errors'
+import { whyFetchFailed } from '~/base/errors'
 import { SECOND } from '~/base/time'
 import type { Challenger } from './challenger'
 
@@ -22,7 +22,7 @@ export function turnstile({ siteKey, secret, baseUrl }: Options): Challenger {
     })
       .then((response) => response.json())
       .catch((error: Error) => {
-        throw new Error(`Turnstile gave no answer: ${messageOf(error.cause ?? error)}`)
+        throw new Error(`Turnstile gave no answer: ${whyFetchFailed(error)}`)
       })) as { success?: unknown; 'error-codes'?: string[] }
     if (answer.success === true) return true
     const codes = answer['error-codes'] ?? []

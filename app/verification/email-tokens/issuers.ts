@@ -5,7 +5,8 @@ import type { ReadableStream } from 'node:stream/web'
 import { createRemoteJWKSet, customFetch, type JWTVerifyGetKey } from 'jose'
 import readBody from 'raw-body'
 import * as z from 'zod'
-import { MINUTE, SECOND } from '~/base/time'
+import { whyFetchFailed } from '~/base/errors'
+import { isWithinLast, MINUTE, SECOND } from '~/base/time'
 
 const TIMEOUT = 5 * SECOND
 const LARGEST_ANSWER = '64kb'
@@ -23,8 +24,8 @@ async function fetchSmall(url: string): Promise<Response> {
   const { status, body } = await fetch(url, {
     redirect: 'manual',
     signal: AbortSignal.timeout(TIMEOUT),
-  }).catch((error: Error) => {
-    throw new Error(`${url} cannot be reached: ${String(error.cause ?? error.message)}`)
+  }).catch((error: unknown) => {
+    throw new Error(`${url} cannot be reached: ${whyFetchFailed(error)}`)
   })
   const stream = body ? Readable.fromWeb(body as ReadableStream) : Readable.from([])
   try {
@@ -40,7 +41,7 @@ function cached<T>(lookUp: (key: string) => Promise<T>): (key: string) => Promis
   const entries = new Map<string, { value: Promise<T>; madeAt: number; lifetime: number }>()
   return (key) => {
     const found = entries.get(key)
-    if (found && Math.abs(Date.now() - found.madeAt) < found.lifetime) return found.value
+    if (found && isWithinLast(found.lifetime, found.madeAt)) return found.value
     if (entries.size >= KEEP.most) entries.clear()
     const entry = { value: lookUp(key), madeAt: Date.now(), lifetime: KEEP.answer }
     entry.value.catch(() => (entry.lifetime = KEEP.failure))
