@@ -3,23 +3,16 @@ import type { FieldValues } from '~/base/config'
 import type { TakeBack as Row, Tx } from '~/db/database'
 import { sql } from '~/db/sql'
 
-/** An account's state at one moment. Its ways in are named by id: their rows are kept. */
+/**
+ * An account's state at one moment. Each kind of way in adds its own fields, in `flows/ways-in/`.
+ * They name rows by id, and those rows are kept.
+ */
 export interface Snapshot {
   name: string | null
   /** Missing from a snapshot that was taken before accounts had one. */
   language?: string | null
   /** Missing from a snapshot that was taken before accounts had any. */
   fields?: FieldValues
-  phone: { number: string; since: string | null } | null
-  authenticator: { id: string; since: string } | null
-  recoveryCodeIds: string[]
-  passkeyIds: string[]
-  /** Missing unless the account took only passkeys. */
-  passkeysOnlySince?: string
-  /** By id. Missing from an older snapshot, which leaves the names as they are. */
-  passkeyNames?: Record<string, string>
-  /** Missing from a snapshot that was taken before accounts had any. */
-  identityIds?: string[]
 }
 
 /** A change that can be undone, without its snapshot. */

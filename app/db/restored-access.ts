@@ -31,15 +31,20 @@ const ofAccounts = (version: string, join: (db: string) => string = () => ''): K
   onlyIfBack: true,
 })
 
-const waysIn = (table: string) =>
-  ofAccounts(
+/** In a table with `userId` and `removedAt`, or in a column of `User` that changes with it. */
+export type StoredWayIn = { name: string } & ({ table: string } | { column: string })
+
+function ofWayIn(stored: StoredWayIn): Kind {
+  if ('column' in stored) return ofAccounts(`u."${stored.column}"`)
+  return ofAccounts(
     'w.id',
-    (db) => `JOIN ${db}."${table}" w ON w."userId" = u.id AND w."removedAt" IS NULL`,
+    (db) => `JOIN ${db}."${stored.table}" w ON w."userId" = u.id AND w."removedAt" IS NULL`,
   )
+}
 
 const ACCOUNT = 'account'
 
-const KINDS: Record<string, Kind> = {
+const kindsWith = (waysIn: StoredWayIn[]): Record<string, Kind> => ({
   'API key': {
     select: (db) =>
       `SELECT id, name, hash AS version FROM ${db}."ApiKey" WHERE "revokedAt" IS NULL`,
@@ -54,12 +59,9 @@ const KINDS: Record<string, Kind> = {
   'earlier password': ofAccounts('u."passwordHash"'),
   // For an account that has turned "passkeys only" on since.
   'sign-in without a passkey': ofAccounts(`iif(u."passkeysOnlySince" IS NULL, '', NULL)`),
-  authenticator: ofAccounts('u."authenticatorSince"'),
-  passkey: waysIn('Passkey'),
-  'recovery code': waysIn('RecoveryCode'),
-  'linked account': waysIn('Identity'),
+  ...Object.fromEntries(waysIn.map((stored) => [stored.name, ofWayIn(stored)])),
   group: ofAccounts('m.id', (db) => `JOIN ${db}."Membership" m ON m."userId" = u.id`),
-}
+})
 
 type Row = Pick<Access, 'id' | 'name'>
 
@@ -97,11 +99,14 @@ function attachIfUsed(sqlite: Sqlite.Database, replaced: string): boolean {
 export function listRestoredAccess(
   restored: string,
   replaced: string,
+  waysIn: StoredWayIn[],
 ): { compared: boolean; access: Access[] } {
   const sqlite = openFile(restored)
   try {
     const compared = attachIfUsed(sqlite, replaced)
-    const all = Object.entries(KINDS).flatMap(([name, kind]) => list(sqlite, name, kind))
+    const all = Object.entries(kindsWith(waysIn)).flatMap(([name, kind]) =>
+      list(sqlite, name, kind),
+    )
     // An account that is back brings all of its ways in.
     const accounts = new Set(all.filter(({ kind }) => kind === ACCOUNT).map(({ id }) => id))
     return { compared, access: all.filter(({ kind, id }) => kind === ACCOUNT || !accounts.has(id)) }

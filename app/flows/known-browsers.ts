@@ -7,7 +7,7 @@ import * as browsers from '~/verification/known-browsers'
 import { recordAndNotify } from './record-and-notify'
 import type { Services, Visitor } from './services'
 import { asOwner, findSession } from './session'
-import { keyOf } from './ways-in/kind'
+import { keyOf } from './ways-in/keys'
 
 /** With the key of the authenticator that they skip. */
 export async function findRemembered(

@@ -7,7 +7,7 @@ import { refuse, type Outcome } from '~/base/outcome'
 import { openSession } from './admit'
 import type { Services, Step, Visitor } from './services'
 import { checkSignedIn } from './session'
-import { keyOf } from './ways-in/kind'
+import { keyOf } from './ways-in/keys'
 
 /** The browser's WebAuthn response. Only its id is read before it is verified. */
 export interface Credential {

@@ -28,7 +28,7 @@ import { recordAndNotify } from './record-and-notify'
 import { completeTakeBack, planTakeBack, type TakeBackPlan } from './recovery/take-back'
 import { findOpenChange, type OpenChange } from './recovery/view'
 import type { Services, Step, Visitor } from './services'
-import { keyOf } from './ways-in/kind'
+import { keyOf } from './ways-in/keys'
 
 interface PendingSignIn {
   grant: Grant

@@ -6,6 +6,7 @@ import { OperatorError } from '~/base/errors'
 import { counted } from '~/base/time'
 import { newId } from '~/base/tokens'
 import type { Access } from '~/db/restored-access'
+import { storedWaysIn } from '~/flows/ways-in/all'
 import { parseSettings } from '~/server/settings'
 import { readEnvironment } from '~/server/settings/env-file'
 import type { Wired } from '~/server/wire'
@@ -79,7 +80,7 @@ async function restore(source: string, options: JsonOption): Promise<void> {
       ...settings,
       database: { engine: 'sqlite', file: draft },
     })
-    const { access, compared } = listRestoredAccess(draft, file)
+    const { access, compared } = listRestoredAccess(draft, file, storedWaysIn)
     files.refuseIfInUse(file)
     const replaced = files.replaceDatabase(file, draft)
     const lines = [

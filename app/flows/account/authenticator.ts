@@ -15,7 +15,7 @@ import { findRemembered } from '../known-browsers'
 import { changeWayIn } from '../recovery/change-way-in'
 import type { Services, Visitor } from '../services'
 import { asOwner, checkSignedIn } from '../session'
-import { keyOf } from '../ways-in/kind'
+import { keyOf } from '../ways-in/keys'
 
 export interface AuthenticatorPage {
   on: boolean

@@ -12,7 +12,7 @@ import { checkPasskeyLeft } from '../passkeys-only/policy'
 import { changeWayIn } from '../recovery/change-way-in'
 import type { Services, Visitor } from '../services'
 import { asOwner, checkSignedIn } from '../session'
-import { keyOf } from '../ways-in/kind'
+import { keyOf } from '../ways-in/keys'
 
 type Added = Outcome<{ sessionToken?: string }>
 

@@ -10,7 +10,7 @@ import { recordAndNotify, OPERATOR } from '../record-and-notify'
 import { eraseUnlessRestorable } from '../recovery/erase'
 import { takeOutOfLinks } from '../recovery/snapshot'
 import type { Services } from '../services'
-import { keyOf } from '../ways-in/kind'
+import { keyOf } from '../ways-in/keys'
 
 /** Ends sessions, and sign-ins that are half done. Returns how many sessions. */
 export async function signOutEverywhere(app: Services, tx: Tx, user: User): Promise<number> {

@@ -7,7 +7,7 @@ import type { Tx } from '~/db/database'
 import { sql } from '~/db/sql'
 import { withQuery } from '~/input/redirect'
 import type { Services } from '../services'
-import { isKeyOf } from '../ways-in/kind'
+import { isKeyOf } from '../ways-in/keys'
 
 type Member = Pick<Session, 'groups'>
 

@@ -5,7 +5,7 @@ import { refuse } from '~/base/outcome'
 import { openSession } from '../admit'
 import { recordAndNotify } from '../record-and-notify'
 import type { Services, Step, Visitor } from '../services'
-import { keyOf } from '../ways-in/kind'
+import { keyOf } from '../ways-in/keys'
 import { isPasskeysOnly, passkeysOnlyPage } from './policy'
 
 export function signInWithRecoveryCode(

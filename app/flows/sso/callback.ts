@@ -17,7 +17,7 @@ import { addressStatus } from '../recovery/address-status'
 import { requestMail } from '../request-code'
 import type { Services, Step, Visitor } from '../services'
 import { asOwner } from '../session'
-import { keyOf } from '../ways-in/kind'
+import { keyOf } from '../ways-in/keys'
 import { LINKED_PAGE, linkIdentity } from './link'
 import { beginSignup } from './sign-up'
 

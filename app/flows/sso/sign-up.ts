@@ -1,13 +1,14 @@
 // Making an account without a password, for an address that a provider or our own mail has proved.
 import { findHolderId, findLinkedUser, storeIdentity } from '~/accounts/sso/identities'
+import { isEmpty } from '~/base/objects'
 import type { Grant, Tx } from '~/db/database'
-import { isEmpty, personsFields } from '~/input/fields/values'
+import { personsFields } from '~/input/fields/values'
 import { admit } from '../admit'
 import { checkCanSignUp } from '../joining/signup-policy'
 import { confirmLinkPage, grantPage, ONBOARDING_PAGE } from '../journey/pages'
 import type { Services, Step, Visitor } from '../services'
 import { registerAccount, type NewAccount } from '../signup'
-import { keyOf } from '../ways-in/kind'
+import { keyOf } from '../ways-in/keys'
 
 /** `waysIn` is the id of the step that holds the identity, if that is to be linked. */
 type Proved = Pick<Grant, 'target' | 'redirectTo' | 'proof' | 'waysIn'>

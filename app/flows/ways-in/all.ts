@@ -1,30 +1,16 @@
-// Every kind of way in, and what is done to all of them at once.
+// What is done to every kind of way in at once.
 import type { Snapshot } from '~/accounts/take-backs'
 import type { User } from '~/accounts/users'
+import type { Intersection } from '~/base/objects'
 import type { Tx } from '~/db/database'
 import type { Services } from '../services'
-import { authenticator } from './authenticator'
-import { keyOf, type KindName, type WayIn, type WayInKind } from './kind'
-import { linkedAccount } from './linked-account'
-import { passkey } from './passkey'
-import { phone } from './phone'
-import { recoveryCodes } from './recovery-codes'
-
-const kinds = {
-  authenticator,
-  'recovery-codes': recoveryCodes,
-  passkey,
-  'linked-account': linkedAccount,
-  phone,
-} satisfies Record<KindName, WayInKind>
+import { keyOf } from './keys'
+import type { WayIn, WayInKind } from './kind'
+import { kinds, type KindName } from './kinds'
 
 const kindNames = Object.keys(kinds) as KindName[]
 
-type Intersection<Union> = (Union extends unknown ? (one: Union) => void : never) extends (
-  all: infer All,
-) => void
-  ? All
-  : never
+export const storedWaysIn = kindNames.flatMap((name) => kinds[name].stored ?? [])
 
 /** What a method returns for each kind, in one object. */
 type Merged<Method extends 'snapshot' | 'export'> = Intersection<

@@ -1,9 +1,16 @@
 import { updateUser, type User } from '~/accounts/users'
 import type { WayInKind } from './kind'
 
+declare module '~/accounts/take-backs' {
+  interface Snapshot {
+    authenticator: { id: string; since: string } | null
+  }
+}
+
 export const authenticator: WayInKind<'authenticator', Pick<User, 'authenticatorSince'>> = {
   title: 'title.authenticator',
   isSecondFactor: true,
+  stored: { name: 'authenticator', column: 'authenticatorSince' },
 
   async snapshot(app, tx, { id, authenticatorSince: since }) {
     const key = since && (await app.authenticators.findActive(tx, id))

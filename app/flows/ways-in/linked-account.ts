@@ -6,11 +6,19 @@ import {
 } from '~/accounts/sso/identities'
 import type { WayInKind } from './kind'
 
+declare module '~/accounts/take-backs' {
+  interface Snapshot {
+    /** Missing from a snapshot that was taken before accounts had any. */
+    identityIds?: string[]
+  }
+}
+
 type Exported = Omit<Identity, 'userId' | 'removedAt'>
 
 export const linkedAccount: WayInKind<'identityIds', { linkedAccounts: Exported[] }> = {
   title: 'takeBack.linkedAccount',
   isSecondFactor: false,
+  stored: { name: 'linked account', table: 'Identity' },
 
   snapshot: async (_app, tx, user) => ({
     identityIds: (await listIdentities(tx, user.id)).map(({ id }) => id),

@@ -9,6 +9,16 @@ import {
 import { updateUser } from '~/accounts/users'
 import type { WayInKind } from './kind'
 
+declare module '~/accounts/take-backs' {
+  interface Snapshot {
+    passkeyIds: string[]
+    /** Missing unless the account took only passkeys. */
+    passkeysOnlySince?: string
+    /** By id. Missing from an older snapshot, which leaves the names as they are. */
+    passkeyNames?: Record<string, string>
+  }
+}
+
 type Exported = Pick<Passkey, 'id' | 'name' | 'createdAt' | 'lastUsedAt'>
 
 export const passkey: WayInKind<
@@ -17,6 +27,7 @@ export const passkey: WayInKind<
 > = {
   title: 'passkey.defaultName',
   isSecondFactor: true,
+  stored: { name: 'passkey', table: 'Passkey' },
 
   async snapshot(_app, tx, user) {
     const passkeyNames: Record<string, string> = {}

@@ -1,12 +1,19 @@
 import { updateUser, type User } from '~/accounts/users'
 import type { WayInKind } from './kind'
 
+declare module '~/accounts/take-backs' {
+  interface Snapshot {
+    phone: { number: string; since: string | null } | null
+  }
+}
+
 const toDate = (since?: string | null): Date | null => (since ? new Date(since) : null)
 
 /** It signs nobody in here, but apps and support staff may trust it, so it is guarded like the rest. */
 export const phone: WayInKind<'phone', Pick<User, 'phone'>> = {
   title: 'account.phone',
   isSecondFactor: false,
+  stored: null,
 
   snapshot: (_app, _tx, { phone: number, phoneSince }) =>
     Promise.resolve({

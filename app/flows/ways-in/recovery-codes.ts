@@ -7,10 +7,17 @@ import {
 } from '~/accounts/recovery-codes'
 import type { WayInKind } from './kind'
 
+declare module '~/accounts/take-backs' {
+  interface Snapshot {
+    recoveryCodeIds: string[]
+  }
+}
+
 /** The codes that were made together count as one way in. */
 export const recoveryCodes: WayInKind<'recoveryCodeIds', { recoveryCodesLeft: number }> = {
   title: 'takeBack.recoveryCodes',
   isSecondFactor: true,
+  stored: { name: 'recovery code', table: 'RecoveryCode' },
 
   snapshot: async (_app, tx, user) => ({
     recoveryCodeIds: (await listRecoveryCodes(tx, user.id)).map(({ id }) => id),

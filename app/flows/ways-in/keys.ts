@@ -1,0 +1,16 @@
+import { hashToken } from '~/base/tokens'
+import type { KindName } from './kinds'
+
+/** Names one way in among all kinds, in a form or a session. A passkey's own id can be very long. */
+export function keyOf(kind: KindName, id: string): string {
+  return `${kind}-${hashToken(id)}`
+}
+
+export function isKeyOf(kind: KindName, key: string): boolean {
+  return key.startsWith(`${kind}-`)
+}
+
+/** What a session from before release 0.3.0 has in place of a key. It stands for any of its kind. */
+export function unknownKeyOf(kind: KindName): string {
+  return `${kind}-unknown`
+}
