@@ -15,6 +15,7 @@ import { routeHandles } from './express/route-handles'
 import { sessionChecks } from './express/session-checks'
 import { serveTheme } from './express/theme-files'
 import { visitorFinder } from './express/visitor'
+import { mailProviders } from './mail-providers/all'
 import { openIdEndpoints } from './openid/router'
 import type { Wired } from './wire'
 
@@ -52,9 +53,11 @@ export async function createExpressApp(
 
   server.use(pagePolicy(settings, frontEnd.mode))
   server.use(rateLimits(settings, limits))
-  if (settings.RESEND_WEBHOOK_SECRET) {
-    const { resendWebhook } = await import('./express/webhooks/resend')
-    server.use(resendWebhook(settings.RESEND_WEBHOOK_SECRET, wired.parcels))
+  for (const { webhook } of mailProviders) {
+    const secret = webhook && settings[webhook.secretIn]
+    if (!webhook || !secret) continue
+    const { mailWebhook } = await import('./express/webhooks/mail')
+    server.use(mailWebhook(webhook.path, await webhook.loadReader(), secret, wired.parcels))
   }
   if (settings.TWILIO_AUTH_TOKEN) {
     const { twilioWebhook } = await import('./express/webhooks/twilio')

@@ -1,5 +1,6 @@
 // The paths that Express answers outside Remix, and that the rate limits treat apart.
 import { AUTHORIZATION_PATH, END_SESSION_PATH } from '~/input/openid'
+import { mailProviders } from './mail-providers/all'
 
 /** OpenID's endpoints, by the library's name for each. */
 export const ENDPOINTS = {
@@ -24,7 +25,12 @@ export const DIRECT_PATHS: string[] = [
   '/.well-known/oauth-authorization-server',
 ]
 
-export const WEBHOOK_PATHS = { resend: '/webhooks/resend', twilio: '/webhooks/twilio' }
+export const TWILIO_WEBHOOK_PATH = '/webhooks/twilio'
+
+export const WEBHOOK_PATHS: string[] = [
+  ...mailProviders.flatMap(({ webhook }) => webhook?.path ?? []),
+  TWILIO_WEBHOOK_PATH,
+]
 
 export const DEVICE_PATHS = {
   register: '/auth/device/register',

@@ -3,40 +3,16 @@ import { isLoopback } from '~/base/hosts'
 import { Providers, type ChannelProviders } from '~/delivery/providers'
 import type { Channel, Transport } from '~/delivery/transport'
 import type { LocalInbox } from '~/delivery/transports/local-inbox'
-import type { SmtpSetting } from '~/delivery/transports/smtp-replies'
 import { twilioTransport } from '~/delivery/transports/twilio'
-import { WEBHOOK_PATHS } from './paths'
+import { mailProviders } from './mail-providers/all'
+import { openSmtp } from './mail-providers/smtp'
+import { TWILIO_WEBHOOK_PATH } from './paths'
 import type { Settings } from './settings'
 
 export interface Transports extends Partial<Record<Channel, Transport>> {
   email: Transport
   /** The second mail provider. */
   fallback?: Transport
-}
-
-async function smtp(settings: Settings, setting: SmtpSetting): Promise<Transport | undefined> {
-  const { [setting]: url, MAIL_FROM: from = '', SUPPORT_EMAIL: replyTo, APP_URL: appUrl } = settings
-  if (!url) return undefined
-  const { smtpTransport } = await import('~/delivery/transports/smtp')
-  return smtpTransport({ setting, url, appUrl, from, replyTo })
-}
-
-async function resend(settings: Settings): Promise<Transport | undefined> {
-  const {
-    RESEND_API_KEY: apiKey,
-    RESEND_BASE_URL: baseUrl,
-    MAIL_FROM: from = '',
-    SUPPORT_EMAIL: replyTo,
-  } = settings
-  if (!apiKey) return undefined
-  const { resendTransport } = await import('~/delivery/transports/resend')
-  return resendTransport({
-    apiKey,
-    baseUrl,
-    from,
-    replyTo,
-    hasWebhook: !!settings.RESEND_WEBHOOK_SECRET,
-  })
 }
 
 function textProvider(settings: Settings): Transport | undefined {
@@ -51,7 +27,7 @@ function textProvider(settings: Settings): Transport | undefined {
   // Twilio refuses a whole message whose callback it could never reach.
   const isLocal = (url: string) => isLoopback(new URL(url).hostname)
   const callbackUrl =
-    isLocal(APP_URL) && !isLocal(baseUrl) ? undefined : APP_URL + WEBHOOK_PATHS.twilio
+    isLocal(APP_URL) && !isLocal(baseUrl) ? undefined : APP_URL + TWILIO_WEBHOOK_PATH
   return twilioTransport({ accountSid, authToken, from, baseUrl, callbackUrl })
 }
 
@@ -66,8 +42,10 @@ async function webhook({
 /** The providers that the settings name. */
 export async function chooseProviders(settings: Settings): Promise<Partial<Transports>> {
   return {
-    email: (await resend(settings)) ?? (await smtp(settings, 'SMTP_URL')),
-    fallback: await smtp(settings, 'SMTP_FALLBACK_URL'),
+    email: await mailProviders.find(({ chosenBy }) => settings[chosenBy])?.open(settings),
+    fallback: settings.SMTP_FALLBACK_URL
+      ? await openSmtp(settings, 'SMTP_FALLBACK_URL')
+      : undefined,
     sms: textProvider(settings),
   }
 }

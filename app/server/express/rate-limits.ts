@@ -83,7 +83,7 @@ export function rateLimits(settings: Settings, options: LimitOptions): RequestHa
   const openId = limiter(settings, options, 'openid')
   return (request, response, next) => {
     if (DIRECT_PATHS.includes(request.path)) return void openId(request, response, next)
-    const isWebhook = Object.values(WEBHOOK_PATHS).includes(request.path)
+    const isWebhook = WEBHOOK_PATHS.includes(request.path)
     // A browser makes these by itself, for everyone behind one address.
     const isPage = isRead(request) || request.path === DEVICE_PATHS.refresh
     void (isPage ? pages : isWebhook ? webhook : forms)(request, response, next)

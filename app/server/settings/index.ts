@@ -5,6 +5,7 @@ import type { z } from 'zod'
 import { OperatorError } from '~/base/errors'
 import { canHavePasskeys, isLoopback } from '~/base/hosts'
 import type { DatabaseLocation } from '~/db/open'
+import { mailProviders } from '../mail-providers/all'
 import { findNearMisses } from './near-misses'
 import { schema, type Environment } from './schema'
 import { readSecretFiles } from './secret-files'
@@ -31,24 +32,29 @@ function isWithin(host: string, domain: string): boolean {
   return `.${host}`.endsWith(`.${domain}`)
 }
 
-/** What is wrong with settings that are each valid alone. */
-function* conflicts(s: Settings): Generator<string> {
-  const host = new URL(s.APP_URL).hostname
-  const hasProvider = s.RESEND_API_KEY ?? s.SMTP_URL
-  if (s.RESEND_API_KEY && s.SMTP_URL)
-    yield 'RESEND_API_KEY, SMTP_URL: set one of the two, not both.'
+function* mailConflicts(s: Settings, host: string): Generator<string> {
+  const choices = mailProviders.map(({ chosenBy }) => chosenBy)
+  const chosen = choices.filter((name) => s[name])
+  const hasProvider = chosen.length > 0
+  if (chosen.length > 1) yield `${chosen.slice(0, 2).join(', ')}: set one of the two, not both.`
   if (hasProvider && !s.MAIL_FROM) yield 'MAIL_FROM: set it to the address that mail is sent from.'
   if (s.SMTP_FALLBACK_URL && !hasProvider)
-    yield 'RESEND_API_KEY, SMTP_URL: SMTP_FALLBACK_URL is the second provider, so set one of these too.'
+    yield `${choices.join(', ')}: SMTP_FALLBACK_URL is the second provider, so set one of these too.`
   if (!hasProvider && !(isLoopback(s.HOST) && isLoopback(host))) {
     yield (
       `${isLoopback(host) ? 'HOST' : 'APP_URL'} is public, and the local inbox would show everybody's codes. ` +
-      'Set MAIL_FROM, and RESEND_API_KEY or SMTP_URL.'
+      `Set MAIL_FROM, and ${choices.join(' or ')}.`
     )
   }
-  if (s.RESEND_WEBHOOK_SECRET && !s.RESEND_API_KEY)
-    yield 'RESEND_API_KEY: RESEND_WEBHOOK_SECRET needs it.'
+  for (const { chosenBy, webhook } of mailProviders)
+    if (webhook && s[webhook.secretIn] && !s[chosenBy])
+      yield `${chosenBy}: ${webhook.secretIn} needs it.`
+}
 
+/** What is wrong with settings that are each valid alone. */
+function* conflicts(s: Settings): Generator<string> {
+  const host = new URL(s.APP_URL).hostname
+  yield* mailConflicts(s, host)
   if (!s.WEBHOOK_URL !== !s.WEBHOOK_SECRET)
     yield 'WEBHOOK_URL, WEBHOOK_SECRET: set both, or neither.'
 

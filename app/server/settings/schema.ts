@@ -2,11 +2,11 @@
 import * as z from 'zod'
 import { MAX_COST } from '~/accounts/password-hasher'
 import { DEFAULT_CONNECTIONS } from '~/db/open'
+import { mailSettings } from '../mail-providers/all'
 import * as is from './values'
 
 const web = (example: string) => is.url(['http', 'https'], example)
 const name = is.matching(/^[^\p{Cc}\ufffd]{1,60}$/u, 'a name of at most 60 characters, in UTF-8')
-const smtp = is.url(['smtp', 'smtps'], 'smtps://user:password@mail.example.com').optional()
 const credential = is.matching(/^[!-~]+$/, 'the value as the provider shows it').optional()
 
 export const schema = z.object({
@@ -39,13 +39,7 @@ export const schema = z.object({
   APP_SECRET: is.secrets.optional(),
 
   MAIL_FROM: is.sender.optional(),
-  RESEND_API_KEY: is.matching(/^[!-~]+$/, 'the key as Resend shows it').optional(),
-  RESEND_BASE_URL: web('https://api.resend.com').optional(),
-  RESEND_WEBHOOK_SECRET: is
-    .matching(/^whsec_[\w+/=]+$/, 'the signing secret, which starts with whsec_')
-    .optional(),
-  SMTP_URL: smtp,
-  SMTP_FALLBACK_URL: smtp,
+  ...mailSettings,
 
   TWILIO_ACCOUNT_SID: is.matching(/^AC\w+$/, 'the account SID, which starts with AC').optional(),
   TWILIO_AUTH_TOKEN: z.string().optional(),

@@ -3,7 +3,7 @@ import { Router } from 'express'
 import { SECOND } from '~/base/time'
 import type { Parcels } from '~/delivery/parcels'
 import { isSignedByTwilio, readTwilioEvent } from '~/delivery/transports/twilio-webhook'
-import { WEBHOOK_PATHS } from '../../paths'
+import { TWILIO_WEBHOOK_PATH } from '../../paths'
 import { readBody } from '../body'
 import { handle } from '../handle'
 import { Refused } from '../refusals'
@@ -15,7 +15,7 @@ const PATIENCE = 10 * SECOND
 
 export function twilioWebhook(appUrl: string, authToken: string, parcels: Parcels): Router {
   return Router().post(
-    WEBHOOK_PATHS.twilio,
+    TWILIO_WEBHOOK_PATH,
     handle(async (request, response, next) => {
       const body = await readBody(request, LIMIT)
       if (body instanceof Refused) return next(body)
