@@ -3,6 +3,7 @@ import type { Command } from 'commander'
 import { messageOf } from '~/base/errors'
 import type { Finding } from '~/http/admin/findings'
 import { examineDatabase, examineProviders, examineSettings } from '~/server/doctor/checks'
+import { suggestSettings, type Suggestion } from '~/server/doctor/suggestions'
 import { chooseIdentityProviders } from '~/server/identity-providers'
 import { createLogger } from '~/server/logger'
 import { parseSettings, type Environment, type Settings } from '~/server/settings'
@@ -21,15 +22,22 @@ function isSetUpHere(settings: Settings, environment: Environment): boolean {
   )
 }
 
-async function examine(sendTo?: string): Promise<Finding[]> {
+interface Report {
+  checks: Finding[]
+  suggestions: Suggestion[]
+}
+
+async function examine(sendTo?: string): Promise<Report> {
   let environment: Environment, settings: Settings, warnings: string[]
   try {
     settings = parseSettings((environment = readEnvironment()))
     warnings = loadSite(settings).warnings
   } catch (error) {
-    return [{ check: 'settings', status: 'failed', detail: messageOf(error) }]
+    const failure: Finding = { check: 'settings', status: 'failed', detail: messageOf(error) }
+    return { checks: [failure], suggestions: [] }
   }
   const findings = await examineSettings(settings, warnings)
+  const suggestions = suggestSettings(settings)
   const noteDatabase = (status: Finding['status'], detail: string) =>
     void findings.push({ check: 'database', status, detail })
 
@@ -46,7 +54,7 @@ async function examine(sendTo?: string): Promise<Finding[]> {
     const transports = await chooseProviders(settings)
     await checkProviders(transports)
     closeTransports(transports)
-    return findings
+    return { checks: findings, suggestions }
   }
 
   const checkAll = async (wired: Wired) => {
@@ -56,22 +64,29 @@ async function examine(sendTo?: string): Promise<Finding[]> {
   await withApp(checkAll, settings, 'error').catch((error: unknown) =>
     noteDatabase('failed', messageOf(error)),
   )
-  return findings
+  return { checks: findings, suggestions }
+}
+
+function line(status: string, check: string, detail: string): string {
+  return `${status.padEnd(8)} ${check.padEnd(9)} ${detail}`
 }
 
 export function addDoctorCommand(program: Command): void {
   program
     .command('doctor')
-    .description('check the settings, the database and the providers')
+    .description('check the settings, the database and the providers, and suggest settings')
     .option('--send-to <address>', 'send a real test mail', addressArgument)
     .option('--json', 'print JSON')
     .action(async (options: JsonOption & { sendTo?: string }) => {
-      const checks = await examine(options.sendTo)
+      const { checks, suggestions } = await examine(options.sendTo)
       const ok = checks.every(({ status }) => status !== 'failed')
-      const lines = checks.map(
-        ({ check, status, detail }) => `${status.padEnd(8)} ${check.padEnd(9)} ${detail}`,
-      )
-      print(options, { ok, checks }, lines.join('\n'))
+      const lines = [
+        ...checks.map(({ status, check, detail }) => line(status, check, detail)),
+        ...suggestions.map(({ setting, value, reason }) =>
+          line('suggest', 'settings', `${setting}=${value}  ${reason}`),
+        ),
+      ]
+      print(options, { ok, checks, suggestions }, lines.join('\n'))
       if (!ok) process.exitCode = 1
     })
 }
