@@ -3,7 +3,7 @@ import { ago, DAY, until } from '~/base/time'
 import { newId } from '~/base/tokens'
 import type { Tx } from './database'
 import { insert } from './direct'
-import { sql } from './sql'
+import { limitTo, sql } from './sql'
 
 /** No budget looks further back. */
 export const LEDGER_MEMORY = 30 * DAY
@@ -22,7 +22,7 @@ export function recentCharges(
 ): Promise<Charge[]> {
   return tx.$direct.query<Charge>(sql`
     SELECT about, "createdAt" FROM "Charge" WHERE budget = ${budget} AND "createdAt" > ${ago(window)}
-    ORDER BY "createdAt" DESC LIMIT ${most}`)
+    ORDER BY "createdAt" DESC ${limitTo(most)}`)
 }
 
 /** How long until fewer than `limit` of these charges lie within the window; 0 when they do. */

@@ -46,3 +46,11 @@ export function list(items: unknown[]): Sql {
     ...items,
   )
 }
+
+/**
+ * With a bare parameter after LIMIT, SQLite plans the statement anew each time that it runs, which
+ * takes several times as long as a simple query. It does not for an expression.
+ */
+export function limitTo(most: number): Sql {
+  return sql`LIMIT CAST(${most} AS INTEGER)`
+}

@@ -10,6 +10,7 @@ import {
   type SqlResultSet,
 } from '@prisma/driver-adapter-utils'
 import Sqlite from 'better-sqlite3'
+import { memoize } from '~/base/memoize'
 import { findDeclaredType, fromCell, inferType, toParameter } from './sqlite-values'
 
 const MAX_CACHED_STATEMENTS = 500
@@ -68,14 +69,9 @@ function attempt<T>(work: () => T): Promise<T> {
 }
 
 export function createAdapter(sqlite: Sqlite.Database): SqlDriverAdapterFactory & SqlQueryable {
-  const cache = new Map<string, Prepared>()
-  function prepare(sql: string): Prepared {
-    let prepared = cache.get(sql)
-    if (prepared) return prepared
-    if (cache.size >= MAX_CACHED_STATEMENTS) cache.clear()
-    cache.set(sql, (prepared = describeColumns(sqlite.prepare(sql))))
-    return prepared
-  }
+  const prepare = memoize(MAX_CACHED_STATEMENTS, (sql: string) =>
+    describeColumns(sqlite.prepare(sql)),
+  )
   const parametersOf = ({ args, argTypes }: SqlQuery) =>
     args.map((value, index) => toParameter(value, argTypes[index]))
 

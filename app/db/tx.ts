@@ -29,13 +29,27 @@ const DECODERS: Partial<Record<number, (cell: string | number) => unknown>> = {
   [Type.Int64]: BigInt,
 }
 
+const emptyRows = new WeakMap<string[], Record<string, unknown>>()
+
+/** Copying an object is much faster than adding twenty keys to one. A prepared statement keeps its array of names. */
+function emptyRowFor(columnNames: string[]): Record<string, unknown> {
+  const row =
+    emptyRows.get(columnNames) ?? Object.fromEntries(columnNames.map((name) => [name, null]))
+  emptyRows.set(columnNames, row)
+  return row
+}
+
 /** Gives the values the types that Prisma's models have. */
 function toRows<Row>({ columnNames, columnTypes, rows }: SqlResultSet): Row[] {
+  if (rows.length === 0) return []
+  const emptyRow = emptyRowFor(columnNames)
   return rows.map((cells) => {
-    const row: Record<string, unknown> = {}
+    const row = { ...emptyRow }
     columnNames.forEach((name, column) => {
-      const [cell, decode] = [cells[column], DECODERS[columnTypes[column] ?? Type.Text]]
-      row[name] = decode && cell !== null ? decode(cell as string | number) : cell
+      const cell = cells[column]
+      if (cell === null) return
+      const decode = DECODERS[columnTypes[column] ?? Type.Text]
+      row[name] = decode ? decode(cell as string | number) : cell
     })
     return row as Row
   })

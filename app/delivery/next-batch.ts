@@ -1,7 +1,7 @@
 // Which messages go next. Each query reads the end of an index, so a long queue costs no more.
 import { hasExpired, SECOND } from '~/base/time'
 import type { Message, Tx } from '~/db/database'
-import { sql, type Sql } from '~/db/sql'
+import { limitTo, sql, type Sql } from '~/db/sql'
 import type { Turns } from './lanes'
 import type { Channel } from './transport'
 
@@ -43,10 +43,10 @@ async function readLane(
   turns: Turns,
 ): Promise<Message[]> {
   const due = sql`SELECT * ${queuedIn(channel)} AND lane = ${lane} AND "dueAt" <= ${new Date()}`
-  const oldest = await tx.$direct.query<Message>(sql`${due} ORDER BY "dueAt" LIMIT ${most}`)
+  const oldest = await tx.$direct.query<Message>(sql`${due} ORDER BY "dueAt" ${limitTo(most)}`)
   const hasBacklog = !!oldest[0]?.dueAt && hasExpired(oldest[0].dueAt, BACKLOG_AFTER)
   return hasBacklog && turns.isNewestsTurn(lane)
-    ? tx.$direct.query<Message>(sql`${due} ORDER BY "dueAt" DESC LIMIT ${most}`)
+    ? tx.$direct.query<Message>(sql`${due} ORDER BY "dueAt" DESC ${limitTo(most)}`)
     : oldest
 }
 

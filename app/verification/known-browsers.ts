@@ -4,7 +4,7 @@ import { ACCOUNT } from '~/base/limits'
 import { ago } from '~/base/time'
 import { hashToken } from '~/base/tokens'
 import type { KnownBrowser, Tx } from '~/db/database'
-import { sql } from '~/db/sql'
+import { limitTo, sql } from '~/db/sql'
 
 const idOf = (userId: string, browser: string) => hashToken(`${userId} ${browser}`)
 
@@ -26,7 +26,7 @@ export async function recordKnownBrowser(tx: Tx, userId: string, browser: string
   await tx.$direct.execute(sql`
     DELETE FROM "KnownBrowser" WHERE "userId" = ${userId} AND id <> ${id} AND id NOT IN (
       SELECT id FROM "KnownBrowser" WHERE "userId" = ${userId} AND id <> ${id}
-      ORDER BY "signedInAt" DESC LIMIT ${ACCOUNT.knownBrowsers - 1})`)
+      ORDER BY "signedInAt" DESC ${limitTo(ACCOUNT.knownBrowsers - 1)})`)
 }
 
 export function listKnownBrowsers(tx: Tx, userId: string): Promise<KnownBrowser[]> {

@@ -4,7 +4,7 @@ import { SENDS } from '~/base/limits'
 import { refuse, type Refusal } from '~/base/outcome'
 import { ago, DAY, isAhead, until } from '~/base/time'
 import type { Tx, Verification } from '~/db/database'
-import { sql } from '~/db/sql'
+import { limitTo, sql } from '~/db/sql'
 import { sameTopic, type Topic } from './rows'
 
 type Sent = Pick<Verification, 'state' | 'browser' | 'sends' | 'lastSentAt' | 'expiresAt'>
@@ -28,7 +28,7 @@ export async function checkSendAllowed(
   const rows = await tx.$direct.query<Sent>(sql`
     SELECT state, browser, sends, "lastSentAt", "expiresAt" FROM "Verification"
     WHERE ${sameTopic(topic)} AND "expiresAt" > ${ago(DAY)} AND sends > 0
-    ORDER BY "expiresAt" DESC LIMIT ${2 * SENDS.perDay}`)
+    ORDER BY "expiresAt" DESC ${limitTo(2 * SENDS.perDay)}`)
 
   let today = 0
   let unspent = 0

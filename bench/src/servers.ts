@@ -124,6 +124,9 @@ async function seed(folder: string, accounts: number, seedMore?: Seeder): Promis
       user.run(id, `user${index}@example.com`, 'Ada', passwordHash, now)
       session.run(hashToken(seededToken(index)), id, now, now)
     }
+    // An account gets its user name at signup. An older baseline has none.
+    if (sqlite.prepare("SELECT 1 FROM pragma_table_info('User') WHERE name = 'username'").get())
+      sqlite.exec("UPDATE User SET username = replace(email, '@example.com', '')")
     seedMore?.(sqlite, accounts)
   })()
   sqlite.close()

@@ -3,7 +3,7 @@
 import { ago } from '~/base/time'
 import { newId } from '~/base/tokens'
 import type { AppSession, Tx } from '~/db/database'
-import { sql } from '~/db/sql'
+import { limitTo, sql } from '~/db/sql'
 
 /** Returns the `sid`. Each client gets another, and it outlasts a confirmation. */
 export async function joinAppSession(
@@ -36,7 +36,7 @@ export async function endExpiredAppSessions(tx: Tx, lifetimeMs: number): Promise
 /** Asked every second, so it skips Prisma's client. */
 export function listEndedAppSessions(tx: Tx, most: number): Promise<AppSession[]> {
   return tx.$direct.query<AppSession>(
-    sql`SELECT * FROM "AppSession" WHERE "sessionId" IS NULL LIMIT ${most}`,
+    sql`SELECT * FROM "AppSession" WHERE "sessionId" IS NULL ${limitTo(most)}`,
   )
 }
 

@@ -1,22 +1,20 @@
 // A row of CSV or an object of JSON, read in the same way.
 import { SIZES } from '~/base/limits'
+import { memoize } from '~/base/memoize'
 import { readList, textOf } from './cells'
 
 const MOST_NAMES_KEPT = 10_000
-const plainNames = new Map<string, string>()
+
+const simplify = memoize(MOST_NAMES_KEPT, (name: string) =>
+  name
+    .normalize('NFKD')
+    .toLowerCase()
+    .replace(/\(.*?\)|[^a-z0-9]/g, ''),
+)
 
 /** Without case, accents or punctuation, so `passwordHash` is `password_hash`. */
 export function plainOf(name: string): string {
-  let plain = plainNames.get(name)
-  if (plain !== undefined) return plain
-  if (name.length >= 100) return name
-  if (plainNames.size >= MOST_NAMES_KEPT) plainNames.clear()
-  plain = name
-    .normalize('NFKD')
-    .toLowerCase()
-    .replace(/\(.*?\)|[^a-z0-9]/g, '')
-  plainNames.set(name, plain)
-  return plain
+  return name.length < 100 ? simplify(name) : name
 }
 
 /** Whether the column has that name, or is inside one that has. */

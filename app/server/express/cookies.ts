@@ -64,7 +64,8 @@ export class Cookies {
 
   #values({ headers }: Request, which: CookieKind): string[] {
     const { name } = this.#cookies[which]
-    const pairs = (headers.cookie ?? '').split(';').filter((pair) => pair.includes(name))
+    if (!headers.cookie?.includes(name)) return []
+    const pairs = headers.cookie.split(';').filter((pair) => pair.includes(name))
     return pairs.flatMap((pair) => parse(pair)[name] ?? [])
   }
 

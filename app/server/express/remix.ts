@@ -33,13 +33,23 @@ function contextFor(
   visitor: Visitor,
   incoming: Incoming,
   outgoing: Outgoing,
-  more: Pick<
+  {
+    findProblems,
+    takeResult,
+    keepForm,
+    waitingForm,
+    describePost,
+  }: Pick<
     AppLoadContext,
     'findProblems' | 'takeResult' | 'keepForm' | 'waitingForm' | 'describePost'
   >,
 ): AppLoadContext {
   return {
-    ...more,
+    findProblems,
+    takeResult,
+    keepForm,
+    waitingForm,
+    describePost,
     app,
     visitor,
     form: outgoing.locals.form ?? new URLSearchParams(),

@@ -25,8 +25,8 @@ const ERRORS: Partial<Record<Reason, string>> = {
   'fields-required': 'A required field is missing',
 }
 
-function describeSession({ user: { fields, ...user }, groups }: Session): object {
-  return { user: { ...user, ...asProperty(fields) }, groups }
+function describeSession({ user: { id, email, name, fields }, groups }: Session): object {
+  return { user: { id, email, name, ...asProperty(fields) }, groups }
 }
 
 function sendOk(response: Response): void {

@@ -1,5 +1,6 @@
 // The first reading of a file: what must be said or asked before any row is imported.
 import { OperatorError } from '~/base/errors'
+import { memoize } from '~/base/memoize'
 import { isObject } from '~/base/objects'
 import type { Outcome } from '~/base/outcome'
 import { quote } from '~/input/import/cells'
@@ -69,16 +70,13 @@ export async function survey(
   note: (text: string) => void,
 ): Promise<void> {
   const ignored = new Set<string>()
-  const tests = new Map<string, ReturnType<typeof findTest>>()
+  const testOf = memoize(MOST_TESTS_KEPT, (column: string) => findTest(column, answers))
   const questions = new Map<string, Question>()
   const unseen = new Set(answers.rules)
   let last: Layout | undefined
 
   function look(column: string, value: unknown, line: number): void {
-    if (tests.size >= MOST_TESTS_KEPT) tests.clear()
-    if (!tests.has(column)) tests.set(column, findTest(column, answers))
-    const test = tests.get(column)
-    if (!test?.(toCell(value))) return
+    if (!testOf(column)?.(toCell(value))) return
     const question = questions.get(column) ?? { line, rows: 0, values: new Set() }
     if (questions.size < MOST_COLUMNS_ASKED) questions.set(column, question)
     if (question.values.size < MOST_VALUES_SHOWN) question.values.add(toCell(value))
