@@ -4,7 +4,7 @@ const BASE32 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ234567'
 
 /** Five random bits a character. The default is 160 bits, as RFC 4226 recommends for a secret. */
 export function randomBase32(length = 32, alphabet = BASE32): string {
-  return Array.from(randomBytes(length), (byte) => alphabet[byte % 32]).join('')
+  return randomBytes(length).reduce((text, byte) => text + alphabet.charAt(byte % 32), '')
 }
 
 /** Letters and digits only, so that punctuation after a link is never mistaken for part of it. */

@@ -23,16 +23,20 @@ function isSql(value: unknown): value is Sql {
 export function sql(texts: readonly string[], ...inserted: unknown[]): Sql {
   const [parts, values] = [[] as string[], [] as unknown[]]
   let text = texts[0] ?? ''
+  function add(before = '', value: unknown): void {
+    parts.push(text + before)
+    values.push(value)
+    text = ''
+  }
   inserted.forEach((value, index) => {
-    const piece = isSql(value) ? value : { parts: ['', ''], values: [value ?? null] }
-    piece.values.forEach((inner, at) => {
-      parts.push(text + piece.parts[at])
-      values.push(inner)
-      text = ''
-    })
-    text += `${piece.parts.at(-1)}${texts[index + 1] ?? ''}`
+    if (isSql(value)) {
+      value.values.forEach((inner, at) => add(value.parts[at], inner))
+      text += value.parts.at(-1)
+    } else add('', value ?? null)
+    text += texts[index + 1] ?? ''
   })
-  return { [PIECE]: true, parts: [...parts, text], values }
+  parts.push(text)
+  return { [PIECE]: true, parts, values }
 }
 
 /** A table or column. The name must come from the source, never from a request. */

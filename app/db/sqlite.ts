@@ -60,6 +60,9 @@ export function openSqlite(file: string): Engine {
   sqlite.pragma('secure_delete = ON')
   // Or each savepoint would copy pages to a temporary file.
   sqlite.pragma('temp_store = MEMORY')
+  // Sign-ins change many of the same pages, and a checkpoint copies each page once. So let the
+  // write-ahead log grow to 16 MB, and not 4.
+  sqlite.pragma('wal_autocheckpoint = 4000')
   // Waiting inside SQLite stops the event loop; `Database` waits longer, outside the gate.
   sqlite.pragma('busy_timeout = 1')
   const adapter = createAdapter(sqlite)

@@ -5,12 +5,12 @@ import { isolate, type Translator } from './translator'
 type Round = (n: number) => number
 type Unit = 'day' | 'hour' | 'minute' | 'second'
 
-const formatters = new Map<string, unknown>()
+const kept = new Map<string, unknown>()
 
-/** Making a formatter costs far more than using it. */
+/** Making a formatter is slow, and so is formatting a span, of which there are few. */
 function cached<T>(key: string, make: () => T): T {
-  if (!formatters.has(key)) formatters.set(key, make())
-  return formatters.get(key) as T
+  if (!kept.has(key)) kept.set(key, make())
+  return kept.get(key) as T
 }
 
 function inBestUnit(ms: number, round: Round): [count: number, unit: Unit] {
@@ -33,7 +33,10 @@ export function formatSpan(
   const options = { style: 'unit', unit, unitDisplay: 'long' } as const
   const plain = cached(`${unit} ${locale}`, () => new Intl.NumberFormat(locale, options))
   const relative = cached(`wait ${locale}`, () => new Intl.RelativeTimeFormat(locale))
-  return { duration: plain.format(count), wait: relative.format(count, unit) }
+  return cached(`${count} ${unit} ${locale}`, () => ({
+    duration: plain.format(count),
+    wait: relative.format(count, unit),
+  }))
 }
 
 /** "Mar 1, 2026, 2:05 PM UTC", for where the reader's time zone is not known. */
