@@ -48,8 +48,8 @@ export async function saveAccountLanguage(
 }
 
 /** In the account's language. A mail that a page asked for takes the page's language instead. */
-export function brandFor(app: Services, user: User): Brand & { t: Translator } {
-  const noPassword = goesWithoutPassword(app, user)
+export function brandFor(app: Services, user: User, hasNoReset = false): Brand & { t: Translator } {
+  const noPassword = hasNoReset || goesWithoutPassword(app, user)
   return { ...app.site, noPassword, t: app.languages.translator(user.language, noPassword) }
 }
 
@@ -58,11 +58,12 @@ export async function noticeBrandFor(
   app: Services,
   tx: Tx,
   user: User,
+  hasNoReset?: boolean,
 ): Promise<ReturnType<typeof brandFor>> {
   const restored = await findOldestSnapshot(tx, user.id)
   const language =
     restored?.language === undefined
       ? await findEarlierValue(tx, user.id, 'language', user.language)
       : restored.language
-  return brandFor(app, { ...user, language })
+  return brandFor(app, { ...user, language }, hasNoReset)
 }

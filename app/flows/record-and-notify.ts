@@ -8,6 +8,7 @@ import { charge, recentCharges } from '~/db/ledger'
 import { noticeMail, type NoticeKind, type OtherWaysIn } from '~/delivery/templates/notices'
 import type { Translator } from '~/i18n/translator'
 import { noticeBrandFor } from './language'
+import { isPasskeysOnly } from './passkeys-only/policy'
 import { findLinkFor, type OpenLink } from './recovery/links'
 import type { Services } from './services'
 
@@ -45,10 +46,14 @@ export async function recordAndNotify(
     await charge(tx, budget)
     lastOfKind = sent + 1 === SENDS.noticesPerHour
   }
-  const brand = await noticeBrandFor(app, tx, user)
+  const earlierLink = takeBack ? undefined : await findLinkFor(app, tx, user.email)
+  // Without a link, a notice advises a reset, which an account that takes only passkeys cannot have.
+  const hasNoReset =
+    !takeBack && !earlierLink && (await isPasskeysOnly(app, tx, { email: user.email }))
+  const brand = await noticeBrandFor(app, tx, user, hasNoReset)
   const notice = noticeMail(brand, kind, describeActor(by, brand.t), {
     takeBack,
-    earlierLink: takeBack ? undefined : await findLinkFor(app, tx, user.email),
+    earlierLink,
     ...waysIn,
     lastOfKind,
   })

@@ -67,6 +67,18 @@ test('nothing but a passkey signs in, no page shows that, and the mail explains'
   expect((await app.logIn(email)).path).toBe('/account')
 })
 
+test('its notices advise no password reset, until it is turned off', async () => {
+  const { email, client, codes } = await passkeysOnly()
+  await byCode(email, codes[0])
+  for (const subject of [/turned on/, /recovery code/]) {
+    const { text } = await app.mail(email, subject)
+    expect(text).toContain('/account/sessions')
+    expect(text).not.toMatch(/reset|forgot-password/i)
+  }
+  await client.post('/passkeys-only', { intent: 'off' })
+  expect((await app.mail(email, /turned off/)).text).toContain('/forgot-password')
+})
+
 test('it takes a passkey and the codes that this browser was shown, once', async () => {
   const { client } = await app.signUp()
   const withoutPasskey = await client.post('/passkeys-only', { intent: 'codes' })
