@@ -1,8 +1,11 @@
 // Visits every page in one language, in each state that has words of its own.
+import { resolve } from 'node:path'
 import { newKey } from './api'
+import { send } from './config'
 import { NEW_PASSWORD, PASSWORD } from './driver'
-import { authenticatorFrom, newPasskey } from './factors'
+import { authenticatorFrom, newPasskey, recoveryCodesOn } from './factors'
 import { gitHubUser, gmailUser } from './identity-providers'
+import { importUsers } from './import'
 import { addClient } from './openid'
 import { cli } from './process'
 
@@ -10,10 +13,16 @@ export const tourSettings = (providers) => [
   {
     SUPPORT_EMAIL: 'help@example.com',
     TERMS_URL: 'https://example.com/terms',
+    REMEMBER_BROWSER_DAYS: '30',
     ...providers.settings,
   },
-  { SIGNUP: 'invite', PASSWORDS: 'optional', REQUIRE_SECOND_FACTOR: 'all' },
-  { SIGNUP: 'closed', PASSWORDS: 'off' },
+  {
+    SIGNUP: 'invite',
+    PASSWORDS: 'optional',
+    REQUIRE_SECOND_FACTOR: 'all',
+    UNPROVED_MAILS_PER_HOUR: '0',
+  },
+  { SIGNUP: 'closed', PASSWORDS: 'off', CONFIG_FILE: resolve('tests/fixtures/tour-config.mjs') },
 ]
 
 const USER_AGENT = 'Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0'
@@ -63,6 +72,8 @@ export async function tour([usual, strict, closed], providers, language) {
   await grafana.signIn(ada)
   await see('sign in for an app', browser(usual).get((await grafana.request()).url))
   await see('app refused', ada.get((await grafana.request({ client_id: 'nobody' })).url))
+  const native = await addClient(usual, ['--public'], 'http://127.0.0.1/callback')
+  await see('native app', ada.get((await native.request()).url))
   await see(
     'app for staff',
     ada.get((await (await addClient(usual, ['--group', 'staff'])).request()).url),
@@ -108,9 +119,26 @@ export async function tour([usual, strict, closed], providers, language) {
   await see('take back a deleted account', browser(usual).get(takeBack.link))
   await see('provider held', via('google', { ...person, email: undefined }))
 
+  const only = `only.${email}`
+  const kim = browser(usual)
+  const first = await kim.fill('/signup', { email: only })
+  const last = await first.submit({ code: (await nextMail(usual, 'code', only)).code })
+  await see('last step unfinished', kim.get(first.url.href))
+  await last.submit({ password: PASSWORD })
+  await see('passkeys only, without a passkey', kim.get('/passkeys-only'))
+  await newPasskey(usual.url).add(kim)
+  await see('passkeys only, off', kim.get('/passkeys-only'))
+  const codes = await see('passkeys only, codes', kim.post('/passkeys-only', { intent: 'codes' }))
+  await see('account with passkeys only', codes.submit({ intent: 'on' }))
+  await see('passkeys only, on', kim.get('/passkeys-only'))
+  const lost = await see('sign in by recovery code', browser(usual).get('/recovery-code'))
+  const weak = await lost.submit({ email: only, code: recoveryCodesOn(codes)[0] })
+  await weak.client.post('/passkeys-only', { intent: 'off' })
+  await see('take back by passkey', browser(usual).get((await nextMail(usual, 'link', only)).link))
+
   const api = await newKey(usual)
   const to = `api.${email}`
-  const { id, url } = (await api.start({ to, language })).body
+  const { id, url } = (await api.start({ to, language, description: 'Acme' })).body
   const verification = await nextMail(usual, 'code', to)
   await see('hosted code', browser(usual).get(url))
   await see('api link', browser(usual).get(verification.link))
@@ -122,6 +150,7 @@ export async function tour([usual, strict, closed], providers, language) {
   await cli(['users', 'invite', email], strict.env)
   const guest = browser(strict)
   await see('signup by invitation', guest.get('/signup'))
+  await see('challenge', guest.fill('/signup', { email }))
   const invited = await see('invitation', guest.get((await nextMail(strict, 'link')).link))
   await see('factor required', invited.submit({ name: 'Ada' }))
   await newPasskey(strict.url).add(guest)
@@ -135,5 +164,12 @@ export async function tour([usual, strict, closed], providers, language) {
 
   await see('signup closed', browser(closed).get('/signup'))
   await see('login without passwords', browser(closed).get('/login'))
+  await importUsers(closed, [{ email, email_verified: true }])
+  const asked = await browser(closed).fill('/magic-link', { email })
+  const { code } = await nextMail(closed, 'code')
+  const missing = await see('missing fields', asked.submit({ code }))
+  await see('fields left empty', send(missing, {}))
+  await see('account with fields', send(missing, { company: 'Acme', size: '10', terms: 'on' }))
+  await see('change fields', missing.client.get('/account/details'))
   return pages
 }
