@@ -74,7 +74,7 @@ export async function checkPasskeyLeft(
   return (await listPasskeys(tx, session.user.id)).length > 0 ? undefined : refuse('last-passkey')
 }
 
-export const PASSKEYS_ONLY_PAGE = '/passkeys-only'
+const PASSKEYS_ONLY_PAGE = '/passkeys-only'
 
 export function passkeysOnlyPage(next: string | null): string {
   return next?.startsWith(PASSKEYS_ONLY_PAGE)

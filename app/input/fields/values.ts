@@ -61,7 +61,7 @@ export function asProperty(values: FieldValues): { fields?: FieldValues } {
   return isEmpty(values) ? {} : { fields: values }
 }
 
-export function isOutdated(field: UserField, value: FieldValue | undefined): boolean {
+function isOutdated(field: UserField, value: FieldValue | undefined): boolean {
   return field.type === 'consent' && isConsent(value) && value.version !== field.version
 }
 

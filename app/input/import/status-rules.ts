@@ -4,7 +4,7 @@ import { given, isSet, isYes } from './cells'
 import type { Values } from './columns'
 import type { SourceRecord } from './record'
 
-export const RULE_OPTIONS = ['disabled-if', 'disabled-unless', 'deleted-if'] as const
+const RULE_OPTIONS = ['disabled-if', 'disabled-unless', 'deleted-if'] as const
 
 export interface StatusRule {
   option: (typeof RULE_OPTIONS)[number]
