@@ -4,10 +4,8 @@ import { given, isSet, isYes } from './cells'
 import type { Values } from './columns'
 import type { SourceRecord } from './record'
 
-const RULE_OPTIONS = ['disabled-if', 'disabled-unless', 'deleted-if'] as const
-
 export interface StatusRule {
-  option: (typeof RULE_OPTIONS)[number]
+  option: 'disabled-if' | 'disabled-unless' | 'deleted-if'
   column: string
   /** In lower case. Without them, the rule is about any value but no. */
   values?: string[]
