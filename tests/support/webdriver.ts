@@ -19,7 +19,7 @@ export async function startBrowser(name) {
   const [command, ...args] = BROWSERS[name].command(port)
   const driver = spawn(command, args, { stdio: 'ignore', detached: true })
   await once(driver, 'spawn').catch(() => {
-    throw new Error(`${command} is missing: see "Tests" in docs/development.md`)
+    throw new Error(`${command} is missing: see "Tests" in CONTRIBUTING.md`)
   })
   async function call(path, body, method = body ? 'POST' : 'GET') {
     const response = await fetch(`http://127.0.0.1:${port}${path}`, {

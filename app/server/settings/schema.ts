@@ -1,4 +1,4 @@
-// Every setting and its default. `.env.example` and docs/configuration.md explain them.
+// Every setting and its default. `.env.example` explains them, and docs/configuration.md lists them.
 import * as z from 'zod'
 import { MAX_COST } from '~/accounts/password-hasher'
 import { DEFAULT_CONNECTIONS } from '~/db/open'
