@@ -1,10 +1,11 @@
-import { createHash, randomBytes, randomUUID } from 'node:crypto'
+import { createHash, randomBytes, randomInt, randomUUID } from 'node:crypto'
 
 const BASE32 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ234567'
 
 /** Five random bits a character. The default is 160 bits, as RFC 4226 recommends for a secret. */
 export function randomBase32(length = 32, alphabet = BASE32): string {
-  return randomBytes(length).reduce((text, byte) => text + alphabet.charAt(byte % 32), '')
+  // Unlike `randomBytes`, `randomInt` does not go to OpenSSL for every call.
+  return Array.from({ length }, () => alphabet.charAt(randomInt(32))).join('')
 }
 
 /** Letters and digits only, so that punctuation after a link is never mistaken for part of it. */
