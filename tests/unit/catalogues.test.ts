@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { parse as parseMessage } from '@formatjs/icu-messageformat-parser'
 import { describe, expect, test } from 'vitest'
+import { describeDevice } from '~/accounts/device'
 import { fitsTwoSegments } from '~/delivery/sms-length'
 import { phoneText } from '~/delivery/templates/codes'
 import { sampleLetters, sampleVariants } from '~/delivery/templates/samples'
@@ -8,6 +9,7 @@ import { BUILT_IN_LANGUAGES, builtInCatalogue } from '~/i18n/catalogues'
 import { findProblem, listPlaceholders } from '~/i18n/check-message'
 import { formatList, formatSpan } from '~/i18n/formats'
 import { Languages } from '~/i18n/languages'
+import { parseName } from '~/input/name'
 import { readMail } from '../support/driver'
 
 const english = builtInCatalogue('en')
@@ -121,4 +123,11 @@ test('an address in Arabic text keeps its own direction', () => {
   expect(translator('ar')('code.didYouMean', { email: '1+a@b.example' })).toContain(
     '\u20681+a@b.example\u2069',
   )
+})
+
+test("a device's name reads from right to left in Arabic, also when it is stored without isolates", () => {
+  const firefox = 'Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0'
+  const { value } = parseName(describeDevice(firefox, translator('ar')))
+  // Browsers take the direction from the first letter or direction mark.
+  expect(value).toMatch(/^[\u200f\p{Script=Arabic}]/u)
 })
