@@ -50,3 +50,9 @@ test('a user agent cannot put its own words into a notice', () => {
     describeDevice('Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0'),
   ).toBe('Firefox on Linux')
 })
+
+test('the sample for a passkeys-only account advises no password reset', () => {
+  const { text } = letters.find(({ template }) => template === 'passkeys-only-on')
+  expect(text).toContain('/link/')
+  expect(text).not.toContain('/forgot-password')
+})

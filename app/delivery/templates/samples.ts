@@ -23,7 +23,14 @@ import {
 } from './codes'
 import { invitationMail, ownInvitationMail } from './invitation'
 import { translatorOf, type Brand } from './layout'
-import { accountDeletedMail, emailChangedMail, noticeKinds, noticeMail, testMail } from './notices'
+import {
+  accountDeletedMail,
+  emailChangedMail,
+  noticeKinds,
+  noticeMail,
+  testMail,
+  type NoticeKind,
+} from './notices'
 import { accountReturnedMail, recoveredElsewhereMail, recoveredMail } from './recovery'
 import type { TakeBackLink } from './take-back-link'
 
@@ -44,6 +51,12 @@ function sampleLink(brand: Brand, change = 'email-changed'): TakeBackLink {
   return { url: sampleUrl(brand), change, changedAt: new Date(), expiresAt: fromNow(7 * DAY) }
 }
 
+function sampleNotice(brand: Brand, kind: NoticeKind): NewMessage {
+  // Without a link the sample would advise a password reset, which such an account is never offered.
+  const takeBack = kind === 'passkeys-only-on' ? sampleLink(brand, kind) : undefined
+  return noticeMail(brand, kind, sampleDevice(brand), { takeBack })
+}
+
 /** The templates in their usual form, filled with values that work nowhere, for the local inbox. */
 export function sampleLetters(brand: Brand): NewMessage[] {
   const by = sampleDevice(brand)
@@ -62,7 +75,7 @@ export function sampleLetters(brand: Brand): NewMessage[] {
     passkeysOnlyMail(brand, asked),
     addressHeldMail(brand, sampleLink(brand)),
     emailChangedMail(brand, by, 'ada@example.org', sampleLink(brand)),
-    ...noticeKinds.map((kind) => noticeMail(brand, kind, by)),
+    ...noticeKinds.map((kind) => sampleNotice(brand, kind)),
     accountDeletedMail(brand, by),
     accountReturnedMail(brand, by, 'ada@example.org'),
     recoveredMail(brand, sampleCode(brand, 10)),
