@@ -1,7 +1,7 @@
-import { exportJWK, generateKeyPair, SignJWT } from 'jose'
 import { expect, test } from 'vitest'
 import { MINUTE } from '~/base/time'
 import { startApp, useApp } from '../support/app'
+import { challengeIn, newDevice } from '../support/bound-device'
 import { travel } from '../support/clock'
 import { PASSWORD } from '../support/driver'
 import { turnOnAuthenticator } from '../support/factors'
@@ -11,43 +11,10 @@ import { cli } from '../support/process'
 const BOUND = { DEVICE_BOUND_SESSIONS: 'true' }
 const app = useApp(BOUND)
 
-/** What Chromium does by itself. */
-async function newDevice(alg = 'ES256') {
-  const { privateKey, publicKey } = await generateKeyPair(alg)
-  const jwk = await exportJWK(publicKey)
-  const device = {
-    sign: (jti) =>
-      new SignJWT({ jti }).setProtectedHeader({ alg, typ: 'dbsc+jwt', jwk }).sign(privateKey),
-    async register(client, challenge) {
-      const headers = { 'secure-session-response': await device.sign(challenge) }
-      const answer = await client.post('/auth/device/register', {}, { headers })
-      if (answer.status === 200) device.id = JSON.parse(answer.html).session_identifier
-      return answer.status
-    },
-    post(client, id, proof) {
-      const headers = {
-        'sec-secure-session-id': id,
-        ...(proof && { 'secure-session-response': `"${proof}"` }),
-      }
-      return client.post('/auth/device/refresh', {}, { headers })
-    },
-    async prove(client, id = device.id) {
-      const asked = await device.post(client, id)
-      return device.sign(asked.headers.get('secure-session-challenge')?.split('"')[1])
-    },
-    refresh: async (client, id = device.id) =>
-      device.post(client, id, await device.prove(client, id)),
-  }
-  return device
-}
-
 async function signIn(email, own = app) {
   const client = own.client()
-  const { headers } = await client.post('/login', { email, password: PASSWORD }, { follow: false })
-  return {
-    client,
-    challenge: /challenge="(.*)"/.exec(headers.get('secure-session-registration'))?.[1],
-  }
+  const answer = await client.post('/login', { email, password: PASSWORD }, { follow: false })
+  return { client, challenge: challengeIn(answer) }
 }
 
 async function boundSession(own = app, alg) {

@@ -2,10 +2,10 @@ import { decodeJwt } from 'jose'
 import { URI } from 'otpauth'
 import { expect, onTestFinished, test } from 'vitest'
 import { DAY, MINUTE } from '~/base/time'
-import { refreshSession } from '../fixtures/bound-device'
 import { PAGES } from '../support/admin'
 import { apiClient } from '../support/api'
 import { startApp } from '../support/app'
+import { restoreDevice } from '../support/bound-device'
 import { freeze, thaw, travel } from '../support/clock'
 import { useConfigs } from '../support/config'
 import { NEW_PASSWORD, otherThan } from '../support/driver'
@@ -136,7 +136,7 @@ test('a bound session goes on with its key, and a copy of its cookies does not',
   const [owner, copy] = [browser(cookies), browser(cookies)]
   expect(await copy.user()).toMatchObject({ email })
   travel(10 * MINUTE)
-  expect((await refreshSession(owner, device)).status).toBe(200)
+  expect((await restoreDevice(device).refresh(owner)).status).toBe(200)
   expect([await owner.user(), await copy.user()]).toMatchObject([{ email }, null])
 })
 
