@@ -1,6 +1,6 @@
+import { randomBytes } from 'node:crypto'
 import type { RequestHandler } from 'express'
 import helmet from 'helmet'
-import { newToken } from '~/base/tokens'
 import type { Settings } from '../settings'
 import type { FrontEnd } from './front-end'
 
@@ -45,7 +45,7 @@ export function pagePolicy(settings: Settings, mode: FrontEnd['mode']): RequestH
     .join('; ')
 
   return (_request, response, next) => {
-    const nonce = (response.locals.nonce = newToken())
+    const nonce = (response.locals.nonce = randomBytes(16).toString('base64'))
     response.setHeader('Content-Security-Policy', `${policy} 'nonce-${nonce}'`)
     response.setHeader('Cache-Control', 'no-store')
     if (ORIGIN_TRIAL_TOKEN) response.setHeader('Origin-Trial', ORIGIN_TRIAL_TOKEN)
