@@ -143,6 +143,8 @@ export const SIZES = {
   redirect: 8000,
   /** Anyone can give a destination. A longer one is not kept past the end of its step. */
   keptRedirect: 1100,
+  /** Of a URL: the slashes in its path, and the parameters in its query. */
+  urlParts: 100,
   /** A route can declare its own, in `handle`. */
   bodyKB: 16,
   /** Room for the longest return URL, percent-encoded, and for other apps' cookies on the domain. */

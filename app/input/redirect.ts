@@ -8,6 +8,16 @@ export interface Site {
 }
 
 /**
+ * Whether a path with its query has more slashes or parameters than we accept. Remix's router takes
+ * quadratic time for a run of slashes, and a URL parser reads a backslash as one.
+ */
+export function hasTooManyParts(url: string): boolean {
+  const [path = ''] = url.split('?', 1)
+  const most = SIZES.urlParts
+  return path.split(/[/\\]/, most + 2).length > most + 1 || url.split('&', most + 1).length > most
+}
+
+/**
  * A path on this site or a URL at an allowed origin. Anything else is dropped. One that is too
  * long loses its fragment, its query and its path in turn, so that it still leads to its app.
  */
@@ -19,7 +29,8 @@ export function parseRedirect(typed: string | null | undefined, site: Site): str
     if (url.href.length > SIZES.redirect) url[part] = ''
   if (url.origin !== site.url) return site.redirectOrigins.includes(url.origin) ? url.href : null
   // "/.//host" resolves to the path "//host", which a browser reads as another site.
-  return url.pathname.startsWith('//') ? null : url.pathname + url.search + url.hash
+  const path = url.pathname + url.search + url.hash
+  return path.startsWith('//') || hasTooManyParts(path) ? null : path
 }
 
 /** A path with those of the parameters that have a value. */

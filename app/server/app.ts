@@ -2,7 +2,7 @@ import express, { type Express, type RequestHandler } from 'express'
 import { Cookies } from './express/cookies'
 import { readForm } from './express/form-body'
 import type { FrontEnd } from './express/front-end'
-import { checkOrigin, checkRequestLine } from './express/gatekeeping'
+import { checkOrigin, checkRequestLine, checkUrlParts } from './express/gatekeeping'
 import { handle } from './express/handle'
 import { pagePolicy, securityHeaders } from './express/headers'
 import { RequestLanguage } from './express/language'
@@ -52,7 +52,7 @@ export async function createExpressApp(
   )
 
   server.use(pagePolicy(settings, frontEnd.mode))
-  server.use(rateLimits(settings, limits))
+  server.use(rateLimits(settings, limits), checkUrlParts)
   for (const { webhook } of mailProviders) {
     const secret = webhook && settings[webhook.secretIn]
     if (!webhook || !secret) continue

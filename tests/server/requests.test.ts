@@ -62,6 +62,38 @@ describe.each(['/signup', '/login', '/verify/x', '/link/x', '/account/name'])(
   },
 )
 
+describe('a URL', () => {
+  /** Unlike `fetch`, it sends the path as it is. */
+  async function statusOf(path, method = 'GET') {
+    const [response] = await once(request(app.url, { path, method }).end(), 'response')
+    return response.resume().statusCode
+  }
+
+  test.each([
+    ['slashes', `/login${'/'.repeat(60_000)}x`],
+    ['backslashes', `/login${'\\'.repeat(60_000)}x`],
+    ['both', `/link/a${'/\\'.repeat(51)}x`],
+    ['parameters', `/login?${'a&'.repeat(30_000)}`],
+    ['parameters for OpenID', `/oidc/auth?${'resource=a&'.repeat(101)}`],
+  ])('with too many %s is refused before it is routed', async (_, path) => {
+    expect([await statusOf(path), await statusOf(path, 'POST')]).toEqual([414, 414])
+  })
+
+  test('can have 100 slashes and 100 parameters, and slashes in its query do not count', async () => {
+    const query = Array(100).fill('a=///').join('&')
+    expect(await statusOf(`/login${'/'.repeat(99)}?${query}`)).toBe(200)
+    expect(await statusOf(`/login${'/'.repeat(100)}`)).toBe(414)
+    expect((await app.client().get(`/login?${query}&b`)).text).toContain('more than 100')
+  })
+
+  test('that would be refused is no destination', async () => {
+    const { email } = await app.signUp()
+    const redirectTo = `/a${'/'.repeat(3000)}x`
+    const page = await app.client().post('/login', { email, password: PASSWORD, redirectTo })
+    expect(page.path).toBe('/account')
+  })
+})
+
 test('no odd request to any route gets a 500', async () => {
   const { client } = await app.signUp()
   const routes = [

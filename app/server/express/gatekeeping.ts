@@ -1,7 +1,9 @@
 // Checks on where a request is going and where it came from.
 import type { Request, RequestHandler } from 'express'
 import { isLoopback } from '~/base/hosts'
+import { SIZES } from '~/base/limits'
 import { tidyLinkPath } from '~/input/link'
+import { hasTooManyParts } from '~/input/redirect'
 import type { Settings } from '../settings'
 import { Refused } from './refusals'
 
@@ -11,6 +13,11 @@ const PROXY_HEADER =
 
 export function isRead({ method }: Request): boolean {
   return method === 'GET' || method === 'HEAD'
+}
+
+export const checkUrlParts: RequestHandler = ({ url }, _response, next) => {
+  if (!hasTooManyParts(url)) return next()
+  next(new Refused(414, 'request.urlParts', { count: SIZES.urlParts }))
 }
 
 export const checkRequestLine: RequestHandler = (request, response, next) => {
