@@ -1,11 +1,17 @@
+import type { User } from '~/accounts/users'
 import { refuse, type Refusal } from '~/base/outcome'
 import { accentIn, domainOf } from '~/input/address'
-import type { Policy } from './services'
+import type { Policy, Services } from './services'
 
 export function isAllowed({ allowedDomains }: Policy, address: string): boolean {
   if (allowedDomains.length === 0) return true
   // Some mail servers read these as a route to another domain: eve%evil.example@example.com.
   return allowedDomains.includes(domainOf(address)) && !/[%!]|=\?/.test(address)
+}
+
+export function checkCanSignIn({ policy }: Services, user: User): Refusal | undefined {
+  if (user.disabledAt) return refuse('disabled')
+  return isAllowed(policy, user.email) ? undefined : notAllowed(policy)
 }
 
 export function checkCanMail(policy: Policy, address: string): Refusal | undefined {
@@ -30,7 +36,7 @@ export async function checkAddressAllowed(
   return listed ? refuse('address-throwaway') : undefined
 }
 
-export function notAllowed({ allowedDomains }: Policy): Refusal {
+function notAllowed({ allowedDomains }: Policy): Refusal {
   return refuse('address-not-allowed', { items: allowedDomains })
 }
 

@@ -34,15 +34,15 @@ export async function findSkipped(
   return (await findSession(app, tx, visitor))?.user.id === user.id ? undefined : remembered.key
 }
 
-/** Makes it known. If it was not, and the inbox had no part in the sign-in, the owner may be told. */
+/** Makes it known. With `reportsNew`, the owner is told if it was not. */
 export async function noteBrowser(
   app: Services,
   tx: Tx,
   user: User,
   visitor: Visitor,
-  inboxKnows: boolean,
+  reportsNew: boolean,
 ): Promise<void> {
-  const mayTell = app.policy.newBrowserNotices && !inboxKnows
+  const mayTell = app.policy.newBrowserNotices && reportsNew
   if (mayTell && !(await browsers.isKnownBrowser(tx, user.email, visitor.browser)))
     await recordAndNotify(app, tx, user, 'new-browser', visitor)
   await browsers.recordKnownBrowser(tx, user.id, visitor.browser)

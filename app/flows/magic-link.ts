@@ -3,7 +3,7 @@ import { refuse } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { signInMail } from '~/delivery/templates/codes'
 import type { Issued } from '~/verification/rows'
-import { admit, provedUser } from './admit'
+import { admit, provedUser } from './admission/admit'
 import { composeForAccount } from './recovery/compose'
 import type { Services, Step, Visitor } from './services'
 import type { Compose, Story } from './story'
@@ -18,7 +18,7 @@ export async function signInByMail(
 ): Promise<Step> {
   const user = await provedUser(tx, issued)
   if (!user) return refuse('ended')
-  return admit(app, tx, user, visitor, { way: 'signed-in-mail', redirectTo: issued.redirectTo })
+  return admit(app, tx, user, visitor, { method: 'inbox', redirectTo: issued.redirectTo })
 }
 
 /** Address, then code or link, then signed in. */

@@ -4,7 +4,7 @@ import { findUser } from '~/accounts/users'
 import { spendChallenge } from '~/accounts/webauthn'
 import { ACCOUNT } from '~/base/limits'
 import { refuse, type Outcome } from '~/base/outcome'
-import { openSession } from './admit'
+import { openSession } from './admission/open-session'
 import type { Services, Step, Visitor } from './services'
 import { checkSignedIn } from './session'
 import { keyOf } from './ways-in/keys'
@@ -59,7 +59,7 @@ export async function signInWithPasskey(
       const user = stillThere && (await findUser(tx, { id: passkey.userId }))
       if (!user) return refuse('passkey-unknown')
       const waysIn = [keyOf('passkey', passkey.id)]
-      return openSession(app, tx, user, visitor, { way: 'signed-in-passkey', waysIn, redirectTo })
+      return openSession(app, tx, user, visitor, { method: 'passkey', waysIn, redirectTo })
     },
     { lock: owner?.email },
   )

@@ -7,7 +7,8 @@ import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { refund } from '~/db/ledger'
 import { isKnownBrowser } from '~/verification/known-browsers'
-import { admit, checkCanSignIn } from './admit'
+import { checkCanSignIn } from './address-policy'
+import { admit } from './admission/admit'
 import { checkPasswordsOn } from './joining/password-policy'
 import { isPasskeysOnly } from './passkeys-only/policy'
 import { requestMail } from './request-code'
@@ -110,7 +111,7 @@ export async function signInWithPassword(
   const result = await withRightPassword(app, visitor, credentials, async (tx, user) =>
     user.unverifiedSince
       ? (checkCanSignIn(app, user) ?? { ok: true as const, unverified: true })
-      : admit(app, tx, user, visitor, { way: 'signed-in-password', redirectTo }),
+      : admit(app, tx, user, visitor, { method: 'password', redirectTo }),
   )
   if (!('unverified' in result)) return result
   const request = { purpose: 'imported-address', target: credentials.email, redirectTo } as const

@@ -1,7 +1,7 @@
 import { userIdOf } from '~/accounts/users'
 import { refuse } from '~/base/outcome'
 import { resetMail } from '~/delivery/templates/codes'
-import { admit, provedUser } from './admit'
+import { admit, provedUser } from './admission/admit'
 import { checkPasswordsOn } from './joining/password-policy'
 import { checkOtherWaysOn } from './passkeys-only/policy'
 import { composeForAccount } from './recovery/compose'
@@ -28,7 +28,7 @@ export const resetPassword: Story = {
       const user = await provedUser(tx, chosen)
       if (!user) return refuse('ended')
       const { redirectTo, passwordHash } = chosen
-      return admit(app, tx, user, visitor, { way: 'signed-in-mail', redirectTo, passwordHash })
+      return admit(app, tx, user, visitor, { method: 'inbox', redirectTo, passwordHash })
     },
   },
 }

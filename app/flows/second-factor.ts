@@ -21,7 +21,8 @@ import type { Journey } from '~/input/journey'
 import { withQuery } from '~/input/redirect'
 import type { Authenticator } from '~/verification/authenticators'
 import { rememberBrowser } from '~/verification/known-browsers'
-import { openSession, provedUser } from './admit'
+import { provedUser } from './admission/admit'
+import { openSession } from './admission/open-session'
 import { findProgress, type Standing } from './journey/standing'
 import { findClientName } from './openid/resume'
 import { recordAndNotify } from './record-and-notify'
@@ -107,10 +108,11 @@ async function finishSignIn(
     return completeTakeBack(app, tx, plan, choices, visitor, passed)
   }
   return openSession(app, tx, user, visitor, {
-    ...grant,
-    way: 'signed-in-two-factor',
+    method: (grant.proof as FirstFactor | null) ?? 'password',
+    secondFactor: 'second-factor',
     waysIn: grant.waysIn ? [grant.waysIn, passed] : [passed],
-    firstFactor: (grant.proof as FirstFactor | null) ?? 'password',
+    redirectTo: grant.redirectTo,
+    passwordHash: grant.passwordHash,
   })
 }
 

@@ -10,12 +10,12 @@ import { displayAddress } from '~/input/address'
 import { isAllowed } from './address-policy'
 import { emitSignedOut } from './events'
 import {
-  checkAdminFactorPassed,
-  checkSecondFactorPassed,
   hasSecondFactor,
+  lacksAdminFactor,
+  lacksSecondFactor,
 } from './joining/second-factor-policy'
 import { checkStepsDone } from './journey/required-steps'
-import { checkPasskeysSetUp, maySetUp } from './passkeys-only/policy'
+import { lacksPasskeysOnly, maySetUp } from './passkeys-only/policy'
 import type { Services, Visitor } from './services'
 
 export type { Session }
@@ -111,14 +111,15 @@ export async function checkSignedIn(
   const user = session && (await findUser(tx, { id: session.user.id }))
   if (!session || !user) return refuse('signed-out')
   if (need === 'first-factor') return { ok: true, user, session }
-  const notSetUp = checkPasskeysSetUp(app, session)
-  if (notSetUp && (need !== 'add-factor' || !(await maySetUp(tx, session)))) return notSetUp
-  const refusal = checkSecondFactorPassed(app, session)
-  if (refusal && (need !== 'add-factor' || (await hasSecondFactor(tx, user)))) return refusal
+  const adds = need === 'add-factor'
+  if (lacksPasskeysOnly(app, session) && !(adds && (await maySetUp(tx, session))))
+    return refuse('passkey-required')
+  if (lacksSecondFactor(app, session) && (!adds || (await hasSecondFactor(tx, user))))
+    return refuse('second-factor-required')
   if (need === 'signed-in') return { ok: true, user, session }
   // Or an administrator's password alone could replace a passkey with a factor that opens the console.
-  const unpassed = checkAdminFactorPassed(session)
-  if (unpassed && (await hasSecondFactor(tx, user))) return unpassed
+  if (lacksAdminFactor(session) && (await hasSecondFactor(tx, user)))
+    return refuse('second-factor-required')
   return isRecent(session) ? { ok: true, user, session } : refuse('confirm-first')
 }
 

@@ -37,7 +37,7 @@ export async function listOtherWaysIn(tx: Tx, userId: string): Promise<OtherWays
   return { passkeys: await listPasskeys(tx, userId), identities: await listIdentities(tx, userId) }
 }
 
-/** Sets the password and tells the owner. True if a passkey or a linked account still signs in. */
+/** Sets the password and tells the owner. */
 export async function replacePassword(
   app: Services,
   tx: Tx,
@@ -46,7 +46,7 @@ export async function replacePassword(
   visitor: Visitor,
   keepSession?: string,
   spared?: PurposeName,
-): Promise<boolean> {
+): Promise<void> {
   const changed = await setPassword(app, tx, user, passwordHash, {
     session: keepSession,
     purpose: spared,
@@ -57,5 +57,4 @@ export async function replacePassword(
   await emitSignedOut(app, tx, user, { everywhere: isReset })
   const kind = isReset || user.passwordHash ? 'password-changed' : 'password-set'
   await recordAndNotify(app, tx, changed, kind, visitor, { ...others, always: isReset })
-  return others.passkeys.length + others.identities.length > 0
 }

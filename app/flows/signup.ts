@@ -5,7 +5,7 @@ import type { Tx } from '~/db/database'
 import { accountExistsMail, notInvitedMail } from '~/delivery/templates/answers'
 import { signupMail } from '~/delivery/templates/codes'
 import { toStored } from '~/input/fields/values'
-import { openSession } from './admit'
+import { openSession } from './admission/open-session'
 import { fieldsOf } from './fields/store'
 import { checkHookAllows } from './hooks'
 import { invitationIn, messageIn, type InvitationDetails } from './joining/accept-invitation'
@@ -64,7 +64,7 @@ async function createAccount(
   const invitation = invitationIn(chosen)
   const created = await registerAccount(app, tx, { ...chosen, email, invitation }, visitor)
   if (!created.ok) return created
-  return openSession(app, tx, created.user, visitor, { way: 'signed-up', redirectTo })
+  return openSession(app, tx, created.user, visitor, { method: 'signup', redirectTo })
 }
 
 /** Address, code or link, then name and password. Until the last step there is no account. */

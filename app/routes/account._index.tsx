@@ -2,9 +2,9 @@ import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { Link, useLoaderData, useSearchParams } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import * as z from 'zod'
+import { refuse } from '~/base/outcome'
 import { disconnectApp, viewAccount, type AccountView } from '~/flows/account/page'
 import { removePasskey } from '~/flows/account/passkeys'
-import { checkFieldsGiven } from '~/flows/journey/required-steps'
 import { unlinkIdentity } from '~/flows/sso/link'
 import { fields } from '~/http/fields'
 import { queryOf, redirectToOf, unwrap } from '~/http/guards'
@@ -57,7 +57,7 @@ export async function loader(
 ): Promise<AccountView & { redirectTo: string | null; fields: FieldView[] }> {
   const { app, visitor } = args.context
   const view = unwrap(args, await viewAccount(app, visitor))
-  unwrap(args, checkFieldsGiven(view) ?? { ok: true })
+  if (view.lacksFields) unwrap(args, refuse('fields-required'))
   const fields = toFieldViews(app.config.fields, visitor.t.language, view.account.fields)
   return { ...view, fields, redirectTo: redirectToOf(args) }
 }

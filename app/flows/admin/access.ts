@@ -5,9 +5,9 @@ import { listSnapshots } from '~/accounts/take-backs'
 import { refuse, refuseOperator, type Outcome, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { displayAddress } from '~/input/address'
-import { checkCanSignIn } from '../admit'
-import { checkAdminFactorPassed } from '../joining/second-factor-policy'
-import { checkPasskeysSetUp } from '../passkeys-only/policy'
+import { checkCanSignIn } from '../address-policy'
+import { lacksAdminFactor } from '../joining/second-factor-policy'
+import { lacksPasskeysOnly } from '../passkeys-only/policy'
 import type { Services, Visitor } from '../services'
 import { findSession, isRecent, type Session } from '../session'
 import { listWaysIn } from '../ways-in/all'
@@ -52,9 +52,8 @@ async function findAdminSession(
 ): Promise<Outcome<{ session: Session }>> {
   const session = await findSession(app, tx, visitor)
   if (!session?.groups.includes(ADMIN_GROUP)) return refuse('not-found')
-  return (
-    checkPasskeysSetUp(app, session) ?? checkAdminFactorPassed(session) ?? { ok: true, session }
-  )
+  if (lacksPasskeysOnly(app, session)) return refuse('passkey-required')
+  return lacksAdminFactor(session) ? refuse('second-factor-required') : { ok: true, session }
 }
 
 /** Counts as a use of the session. */

@@ -1,6 +1,6 @@
 // The code that follows the right password of an imported account whose address is not verified.
 import { refuse } from '~/base/outcome'
-import { admit, provedUser } from '../admit'
+import { admit, provedUser } from '../admission/admit'
 import { magicLink } from '../magic-link'
 import type { Story } from '../story'
 
@@ -15,6 +15,6 @@ export const importedAddress: Story = {
     // In another browser this may be the inbox's owner, opening a link that a squatter asked for.
     const gavePassword = issued.browser === visitor.browser
     const { redirectTo } = issued
-    return admit(app, tx, user, visitor, { way: 'signed-in-mail', redirectTo, gavePassword })
+    return admit(app, tx, user, visitor, { method: 'inbox', redirectTo, gavePassword })
   },
 }

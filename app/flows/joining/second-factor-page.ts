@@ -5,7 +5,7 @@ import { displayAddress } from '~/input/address'
 import { findOpenChange, type OpenChange } from '../recovery/view'
 import type { Services, Visitor } from '../services'
 import { checkSignedIn, isRecent } from '../session'
-import { checkAdminFactorPassed, checkSecondFactorPassed } from './second-factor-policy'
+import { lacksAdminFactor, lacksSecondFactor } from './second-factor-policy'
 
 export interface RequiredFactorPage {
   email: string
@@ -23,8 +23,7 @@ export function viewRequiredFactor(
     const owner = await checkSignedIn(app, tx, visitor, 'first-factor')
     if (!owner.ok) return owner
     const { user, session } = owner
-    if (!checkSecondFactorPassed(app, session) && !checkAdminFactorPassed(session))
-      return { ok: true }
+    if (!lacksSecondFactor(app, session) && !lacksAdminFactor(session)) return { ok: true }
     const hasAuthenticator = user.authenticatorSince !== null
     const hasPasskey = (await listPasskeys(tx, user.id)).length > 0
     if (!hasAuthenticator && !hasPasskey && !isRecent(session)) return refuse('confirm-first')

@@ -6,7 +6,7 @@ import { findUser, type User } from '~/accounts/users'
 import { refuse, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { withQuery } from '~/input/redirect'
-import { checkPasskeysSetUp } from '../passkeys-only/policy'
+import { lacksPasskeysOnly } from '../passkeys-only/policy'
 import type { Services } from '../services'
 
 const REQUIRED_PAGE = '/second-factor'
@@ -18,21 +18,17 @@ function isRequiredOf({ policy: { secondFactorFor } }: Services, { groups }: Mem
   return secondFactorFor === 'all' || groups.some((name) => secondFactorFor.includes(name))
 }
 
-export function checkSecondFactorPassed(
+export function lacksSecondFactor(
   app: Services,
   session: Member & Pick<Session, 'passedSecondFactor'> & Partial<Pick<Session, 'proof'>>,
-): Refusal | undefined {
+): boolean {
   const hasIt = session.passedSecondFactor || session.proof === 'remembered'
-  const lacksIt = isRequiredOf(app, session) && !hasIt
-  return lacksIt ? refuse('second-factor-required') : undefined
+  return isRequiredOf(app, session) && !hasIt
 }
 
 /** Whatever the settings say, an administrator needs it for the console and for sensitive changes. */
-export function checkAdminFactorPassed(
-  session: Member & Pick<Session, 'passedSecondFactor'>,
-): Refusal | undefined {
-  const lacksIt = session.groups.includes(ADMIN_GROUP) && !session.passedSecondFactor
-  return lacksIt ? refuse('second-factor-required') : undefined
+export function lacksAdminFactor(session: Member & Pick<Session, 'passedSecondFactor'>): boolean {
+  return session.groups.includes(ADMIN_GROUP) && !session.passedSecondFactor
 }
 
 /** By the settings, or as an administrator. */
@@ -73,7 +69,7 @@ export async function countAsPassed(
 ): Promise<{ sessionToken?: string }> {
   const letsIn =
     (needsSecondFactor(app, session) && !session.passedSecondFactor) ||
-    !!checkPasskeysSetUp(app, session)
+    lacksPasskeysOnly(app, session)
   await app.sessions.recordFactorAdded(tx, session, key, letsIn)
   return letsIn ? { sessionToken: await app.sessions.renewToken(tx, session) } : {}
 }

@@ -9,9 +9,9 @@ import { hasExpired } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { STANDARD_CLAIMS } from '~/input/fields/claims'
 import { filterFields } from '~/input/fields/values'
-import { checkCanSignIn } from '../admit'
+import { checkCanSignIn } from '../address-policy'
 import { runOutside, toHookUser } from '../hooks'
-import { checkSecondFactorPassed } from '../joining/second-factor-policy'
+import { lacksSecondFactor } from '../joining/second-factor-policy'
 import { isPasskeyRequired } from '../passkeys-only/policy'
 import type { Services } from '../services'
 import type { Session } from '../session'
@@ -92,7 +92,7 @@ export async function findLiveGrant(
   const passedSecondFactor = grant.amr
     .split(' ')
     .some((method) => method === MULTI_FACTOR || method === METHODS.remembered)
-  const lacksFactor = checkSecondFactorPassed(app, { groups: claims.groups, passedSecondFactor })
+  const lacksFactor = lacksSecondFactor(app, { groups: claims.groups, passedSecondFactor })
   const lacksPasskeys =
     isPasskeyRequired(app, claims) && !(await findUser(tx, { id: grant.userId }))?.passkeysOnlySince
   return lacksFactor || lacksPasskeys ? undefined : { ...grant, claims }

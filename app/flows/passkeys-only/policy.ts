@@ -50,12 +50,11 @@ export async function checkOtherWaysOn(
 }
 
 /** Setting it up ends every other session, so none from a password is left afterwards. */
-export function checkPasskeysSetUp(
+export function lacksPasskeysOnly(
   app: Services,
   session: Member & Pick<Session, 'passkeysOnly'>,
-): Refusal | undefined {
-  const lacksIt = !session.passkeysOnly && isPasskeyRequired(app, session)
-  return lacksIt ? refuse('passkey-required') : undefined
+): boolean {
+  return !session.passkeysOnly && isPasskeyRequired(app, session)
 }
 
 /** Once the account has a passkey, an older session must not add its own or see recovery codes. */

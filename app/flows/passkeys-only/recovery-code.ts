@@ -2,7 +2,7 @@
 import { countRecoveryCodes, setIdOf, spendRecoveryCode } from '~/accounts/recovery-codes'
 import { findUser } from '~/accounts/users'
 import { refuse } from '~/base/outcome'
-import { openSession } from '../admit'
+import { openSession } from '../admission/open-session'
 import { recordAndNotify } from '../record-and-notify'
 import type { Services, Step, Visitor } from '../services'
 import { keyOf } from '../ways-in/keys'
@@ -23,7 +23,7 @@ export function signInWithRecoveryCode(
       await recordAndNotify(app, tx, user, 'recovery-code-used', visitor)
       const next = redirectTo ?? '/account/passkeys'
       return openSession(app, tx, user, visitor, {
-        way: 'signed-in-recovery-code',
+        method: 'recovery-code',
         waysIn: [keyOf('recovery-codes', setIdOf(spent))],
         redirectTo: (await countRecoveryCodes(tx, user.id)) > 0 ? next : passkeysOnlyPage(next),
       })

@@ -12,7 +12,9 @@ import {
 import { findUserEvenIfDeleted, type User } from '~/accounts/users'
 import { refuse, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
-import { askForSecondFactor, openSession, type Entry } from '../admit'
+import { askForSecondFactor } from '../admission/admit'
+import type { Entry } from '../admission/methods'
+import { openSession } from '../admission/open-session'
 import { emitEvent } from '../events'
 import { needsSecondFactor } from '../joining/second-factor-policy'
 import { HOME } from '../journey/pages'
@@ -67,10 +69,10 @@ interface Choices {
   leftOut?: string[]
 }
 
-function entryAfter(passed?: string): Pick<Entry, 'way' | 'firstFactor' | 'waysIn'> {
-  if (!passed) return { way: 'signed-in-mail' }
-  if (isKeyOf('passkey', passed)) return { way: 'signed-in-passkey', waysIn: [passed] }
-  return { way: 'signed-in-two-factor', firstFactor: 'inbox', waysIn: [passed] }
+function entryAfter(passed?: string): Omit<Entry, 'redirectTo'> {
+  if (!passed) return { method: 'take-back' }
+  if (isKeyOf('passkey', passed)) return { method: 'take-back-by-passkey', waysIn: [passed] }
+  return { method: 'take-back', secondFactor: 'second-factor', waysIn: [passed] }
 }
 
 /** Call it only once what the plan asks for has been passed: `passed` is its key. */
@@ -99,7 +101,6 @@ export async function completeTakeBack(
   await emitEvent(app, tx, 'user.taken_back', { id: user.id, email: user.email })
   return openSession(app, tx, user, visitor, {
     ...entryAfter(passed),
-    takenBack: true,
     redirectTo: `${HOME}?done=taken-back`,
   })
 }

@@ -10,7 +10,7 @@ import { hashToken, newId } from '~/base/tokens'
 import { displayAddress, parseAddress } from '~/input/address'
 import { parseName } from '~/input/name'
 import { checkAddressAllowed } from '../address-policy'
-import { admit } from '../admit'
+import { admit } from '../admission/admit'
 import { refuseIfHookFailed } from '../hooks'
 import { confirmLinkPage } from '../journey/pages'
 import { addressStatus } from '../recovery/address-status'
@@ -55,8 +55,7 @@ async function signIn(
 
   const result = await app.db.write(async (tx) => {
     const user = await findLinkedUser(tx, identity)
-    if (user)
-      return admit(app, tx, user, visitor, { way: 'signed-in-provider', waysIn, redirectTo })
+    if (user) return admit(app, tx, user, visitor, { method: 'provider', waysIn, redirectTo })
     // If the holder has a link at this very address, the steps below lead to a mail with that link.
     const holderId = await findHolderId(tx, identity)
     if (holderId && holderId !== (await findOldestTakeBack(tx, email ?? ''))?.userId)

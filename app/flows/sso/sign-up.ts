@@ -3,7 +3,7 @@ import { findHolderId, findLinkedUser, storeIdentity } from '~/accounts/sso/iden
 import { isEmpty } from '~/base/objects'
 import type { Grant, Tx } from '~/db/database'
 import { personsFields } from '~/input/fields/values'
-import { admit } from '../admit'
+import { openSession } from '../admission/open-session'
 import { checkCanSignUp } from '../joining/signup-policy'
 import { confirmLinkPage, grantPage, ONBOARDING_PAGE } from '../journey/pages'
 import type { Services, Step, Visitor } from '../services'
@@ -42,16 +42,17 @@ export async function finishSignup(
     (await findLinkedUser(tx, waiting.identity)) ||
     (await findHolderId(tx, waiting.identity))
   )
-    return admit(app, tx, user, visitor, {
-      way: 'signed-up',
+    return openSession(app, tx, user, visitor, {
+      method: 'signup',
       redirectTo: confirmLinkPage(redirectTo),
     })
 
   await storeIdentity(tx, user.id, waiting.identity)
   await app.ssoSteps.delete(tx, waiting)
-  if (proof === 'inbox') return admit(app, tx, user, visitor, { way: 'signed-up', redirectTo })
+  if (proof === 'inbox')
+    return openSession(app, tx, user, visitor, { method: 'signup', redirectTo })
   const waysIn = [keyOf('linked-account', waiting.identity.id)]
-  return admit(app, tx, user, visitor, { way: 'signed-up-provider', waysIn, redirectTo })
+  return openSession(app, tx, user, visitor, { method: 'signup-by-provider', waysIn, redirectTo })
 }
 
 /** Makes the account at once, or first leads to the form with the user fields if there are any. */

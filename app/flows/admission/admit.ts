@@ -1,0 +1,63 @@
+// What follows a first factor: a session, or the page that asks for the second factor.
+import type { FirstFactor } from '~/accounts/sessions'
+import { findUser, type User } from '~/accounts/users'
+import type { Tx } from '~/db/database'
+import type { NewGrant } from '~/verification/grants'
+import { checkCanSignIn } from '../address-policy'
+import { grantPage, SECOND_FACTOR_PAGE } from '../journey/pages'
+import { findSkipped } from '../known-browsers'
+import { checkOtherWaysOn } from '../passkeys-only/policy'
+import type { Services, Step, Visitor } from '../services'
+import type { Entry } from './methods'
+import { openSession } from './open-session'
+
+/** The account a proof was issued for, provided that it still has the address that was proved. */
+export async function provedUser(
+  tx: Tx,
+  { subject, target }: { subject: string | null; target: string },
+): Promise<User | undefined> {
+  const user = await findUser(tx, { id: subject })
+  return user?.email === target ? user : undefined
+}
+
+export async function admit(
+  app: Services,
+  tx: Tx,
+  user: User,
+  visitor: Visitor,
+  entry: Entry & { method: FirstFactor },
+): Promise<Step> {
+  if (!user.authenticatorSince) return openSession(app, tx, user, visitor, entry)
+  const refusal = await checkOtherWaysOn(app, tx, user)
+  if (refusal) return refusal
+  // A new password is a sensitive change.
+  const skipped = !entry.passwordHash && (await findSkipped(app, tx, user, visitor))
+  if (skipped) {
+    const waysIn = [...(entry.waysIn ?? []), skipped]
+    return openSession(app, tx, user, visitor, { ...entry, waysIn, secondFactor: 'remembered' })
+  }
+  return askForSecondFactor(app, tx, user, visitor, {
+    proof: entry.method,
+    waysIn: entry.waysIn?.join(' '),
+    redirectTo: entry.redirectTo,
+    passwordHash: entry.passwordHash ?? undefined,
+  })
+}
+
+/** Sends the browser to the second-factor page. `pending` is what to carry on with afterwards. */
+export async function askForSecondFactor(
+  app: Services,
+  tx: Tx,
+  user: User,
+  { browser }: Visitor,
+  pending: Pick<
+    NewGrant,
+    'proof' | 'waysIn' | 'redirectTo' | 'passwordHash' | 'takeBackId' | 'leftOut'
+  >,
+): Promise<Step> {
+  const refusal = checkCanSignIn(app, user)
+  if (refusal) return refusal
+  const whose = { target: user.email, subject: user.id, browser }
+  const grant = await app.grants.give(tx, { ...pending, ...whose, purpose: 'second-factor' })
+  return { ok: true, next: grantPage(SECOND_FACTOR_PAGE, grant) }
+}

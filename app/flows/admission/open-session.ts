@@ -1,0 +1,142 @@
+// Every sign-in ends here, once all its factors are passed.
+import { recordActivity } from '~/accounts/activity'
+import { recordChange } from '~/accounts/earlier-values'
+import type { FirstFactor } from '~/accounts/sessions'
+import { giveUsername } from '~/accounts/usernames'
+import { updateUser, type User } from '~/accounts/users'
+import { isEmpty } from '~/base/objects'
+import { refuse, type Refusal } from '~/base/outcome'
+import type { Tx } from '~/db/database'
+import { missingFields } from '~/input/fields/values'
+import { withQuery } from '~/input/redirect'
+import { checkCanSignIn } from '../address-policy'
+import { fieldsOf } from '../fields/store'
+import { checkHookAllows, toHookUser } from '../hooks'
+import { isPasskeyOfferDue, makePasskeyOffer } from '../joining/passkey-offer'
+import { HOME } from '../journey/pages'
+import { checkStepsDone, viaRequiredSteps } from '../journey/required-steps'
+import { noteBrowser } from '../known-browsers'
+import { checkOtherWaysOn } from '../passkeys-only/policy'
+import type { Services, Step, Visitor } from '../services'
+import { listOtherWaysIn, replacePassword, setPassword } from '../set-password'
+import { methods, type Entry, type Method } from './methods'
+
+interface SignIn extends Omit<Entry, 'method'> {
+  method: Method
+  user: User
+  visitor: Visitor
+}
+
+/** The browser's earlier session, if it had one, ends. */
+export async function openSession(
+  app: Services,
+  tx: Tx,
+  user: User,
+  visitor: Visitor,
+  entry: Entry,
+): Promise<Step> {
+  const signIn = { ...entry, method: methods[entry.method], user, visitor }
+  const refusal = await checkAllowed(app, tx, signIn)
+  if (refusal) return refusal
+  // It looks at the browser's earlier session, which the next steps end.
+  const offersPasskey = await offersPasskeyNow(app, tx, signIn)
+  await recordSignIn(app, tx, signIn)
+  const sessionToken = await startSession(app, tx, signIn)
+  const next = await chooseDestination(app, tx, signIn, sessionToken, offersPasskey)
+  return { ok: true, next, sessionToken }
+}
+
+async function checkAllowed(
+  app: Services,
+  tx: Tx,
+  { user, visitor, method }: SignIn,
+): Promise<Refusal | undefined> {
+  const refusal =
+    checkCanSignIn(app, user) ??
+    (method.despitePasskeysOnly ? undefined : await checkOtherWaysOn(app, tx, user))
+  if (refusal) return refusal
+  if (user.unverifiedSince && method.proof !== 'inbox') return refuse('signed-out')
+  if (!method.hookName || !app.config.hooks.beforeSignIn) return undefined
+  const input = { user: await toHookUser(app, tx, user), method: method.hookName }
+  return checkHookAllows(app, tx, 'beforeSignIn', input, visitor)
+}
+
+async function offersPasskeyNow(app: Services, tx: Tx, signIn: SignIn): Promise<boolean> {
+  const { user, visitor, method, passwordHash, secondFactor } = signIn
+  if (!method.offersPasskey || passwordHash || secondFactor === 'remembered') return false
+  return isPasskeyOfferDue(app, tx, user, visitor)
+}
+
+/**
+ * In the other system, anyone could have chosen a password and a phone for an address that it never
+ * verified. They stay if the owner of the inbox has shown that the old account was theirs.
+ */
+async function markVerified(app: Services, tx: Tx, signIn: SignIn): Promise<void> {
+  const { user, visitor, passwordHash } = signIn
+  const wasOwners = signIn.gavePassword || signIn.secondFactor === 'second-factor'
+  const noPhone = { phone: null, phoneSince: null }
+  await updateUser(tx, user, { unverifiedSince: null, ...(wasOwners ? {} : noPhone) })
+  if (wasOwners || passwordHash || !user.passwordHash) return
+  await setPassword(app, tx, user, null)
+  await recordActivity(tx, user.id, 'imported-password-dropped', visitor)
+}
+
+/** Writes to the account what this sign-in has changed. */
+async function recordSignIn(app: Services, tx: Tx, signIn: SignIn): Promise<void> {
+  const { user, visitor, method, passwordHash } = signIn
+  const passedTwo = signIn.secondFactor === 'second-factor'
+  if (user.unverifiedSince) await markVerified(app, tx, signIn)
+  if (passwordHash) await replacePassword(app, tx, user, passwordHash, visitor)
+  await recordActivity(tx, user.id, passedTwo ? 'signed-in-two-factor' : method.activity, visitor)
+  await noteBrowser(app, tx, user, visitor, !!method.reportsNewBrowser)
+  if (!user.username) await giveUsername(tx, user)
+
+  // An account without a language gets this browser's, but not after just a password, which may be stolen.
+  const mayBeStolen = !passedTwo && (method.proof === 'password' || method.proof === 'provider')
+  if (user.language || mayBeStolen) return
+  await recordChange(tx, { user, strong: !!method.strong }, 'language', null)
+  await updateUser(tx, user, { language: visitor.t.language })
+}
+
+function lacksFields(app: Services, user: User): boolean {
+  return !isEmpty(missingFields(app.config.fields, fieldsOf(app, user)))
+}
+
+/** Returns its token. */
+async function startSession(app: Services, tx: Tx, signIn: SignIn): Promise<string> {
+  const { user, visitor, method, secondFactor, waysIn = [] } = signIn
+  const token = await app.sessions.start(tx, user.id, visitor, {
+    proof: secondFactor ?? method.proof,
+    firstFactor: secondFactor ? (method.proof as FirstFactor) : null,
+    provedEmail: method.proof === 'inbox' ? user.email : null,
+    strong: !!method.strong,
+    waysIn,
+    askedFields: lacksFields(app, user),
+  })
+  if (visitor.sessionToken) await app.sessions.replace(tx, visitor.sessionToken, token, user.id)
+  return token
+}
+
+/** A reset does not lock out a thief's passkey or linked account, so the owner is shown them first. */
+async function pageAfterReset(tx: Tx, { user, redirectTo }: SignIn): Promise<string> {
+  const { passkeys, identities } = await listOtherWaysIn(tx, user.id)
+  const hasOthers = passkeys.length + identities.length > 0
+  return redirectTo && !hasOthers ? redirectTo : withQuery(HOME, { done: 'reset', redirectTo })
+}
+
+async function chooseDestination(
+  app: Services,
+  tx: Tx,
+  signIn: SignIn,
+  sessionToken: string,
+  offersPasskey: boolean,
+): Promise<string> {
+  const { user, passwordHash, redirectTo } = signIn
+  const next = passwordHash ? await pageAfterReset(tx, signIn) : (redirectTo ?? app.config.home)
+  // Most sites require no step, and are spared the query.
+  const { secondFactorFor, passkeyFor } = app.policy
+  const mayHaveSteps = lacksFields(app, user) || secondFactorFor.length + passkeyFor.length > 0
+  const session = mayHaveSteps && (await app.sessions.find(tx, sessionToken))
+  if (session && checkStepsDone(app, session)) return viaRequiredSteps(app, session, next)
+  return offersPasskey ? makePasskeyOffer(tx, user, next) : next
+}
