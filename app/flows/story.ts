@@ -80,6 +80,10 @@ export function linkPath(token: string): string {
   return `/link/${token}`
 }
 
-export function codeDetails(app: Services, issued: Issued, { code, token }: Secrets): CodeDetails {
+export function codeDetails(
+  app: Services,
+  issued: Issued,
+  { code, token }: Secrets,
+): CodeDetails & { link: string } {
   return { code, link: app.site.url + linkPath(token), lifetimeMs: until(issued.expiresAt) }
 }

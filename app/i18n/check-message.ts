@@ -2,7 +2,8 @@
 import { parse, TYPE, type MessageFormatElement } from '@formatjs/icu-messageformat-parser'
 import { messageOf } from '~/base/errors'
 import { countTypos } from '~/base/typos'
-import { builtInCatalogue, isMessageKey, listKeys } from './catalogues'
+import { builtInCatalogue, listKeys } from './catalogues'
+import type { MessageKey } from './translator'
 
 function* walk(elements: MessageFormatElement[]): Generator<MessageFormatElement> {
   for (const element of elements) {
@@ -24,14 +25,13 @@ export function listPlaceholders(message: string): string[] {
   return [...new Set(written)]
 }
 
+/** The key that a mistyped one probably stands for. */
+export function suggestKey(typed: string): MessageKey | undefined {
+  return listKeys(/./).find((known) => countTypos(typed.toLowerCase(), known.toLowerCase()) <= 2)
+}
+
 /** What is wrong with a message, if anything. It may leave placeholders out. */
-export function findProblem(key: string, message: unknown): string | undefined {
-  if (!isMessageKey(key)) {
-    const meant = listKeys(/./).find(
-      (known) => countTypos(key.toLowerCase(), known.toLowerCase()) <= 2,
-    )
-    return `there is no such message.${meant ? ` Did you mean "${meant}"?` : ''}`
-  }
+export function findProblem(key: MessageKey, message: unknown): string | undefined {
   if (typeof message !== 'string' || !message.trim()) return 'it must be text, and not empty.'
   if (/(?!\n)\p{Cc}/u.test(message)) return 'it has a control character, such as a tab or NUL.'
   if (/(?<!')'[{<]\w/.test(message))

@@ -88,7 +88,7 @@ test('a reset asks for no field', async () => {
 test('labels come in the language of the page, or else as they are', async () => {
   const client = app.client({ 'accept-language': 'de' })
   const page = await client.fill('/signup', { email: 'de@example.com' })
-  const { code } = await app.mail('de@example.com', /\d{6}/)
+  const { code } = await app.mail('de@example.com')
   expect((await page.submit({ code })).text).toMatch(/Firma[^]*Team size \(freiwillig\)/)
 })
 

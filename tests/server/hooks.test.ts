@@ -95,9 +95,7 @@ describe('at signup', () => {
     }
     const email = newAddress()
     const page = await app.client({ 'accept-language': 'de' }).fill('/signup', { email })
-    await (
-      await page.submit({ code: (await app.mail(email, /\d{6}/)).code })
-    ).submit({ password: PASSWORD })
+    await (await page.submit({ code: (await app.mail(email)).code })).submit({ password: PASSWORD })
     const mail = await app.mail(email, /Willkommen/)
     expect(mail.link).toBe(`${app.url}/start?a=1&b`)
     expect(mail.html).toMatch(/lang="de"[^]*Countersign[^]*&#?\w+;b&#?\w+;Hello/)

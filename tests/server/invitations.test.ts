@@ -101,8 +101,8 @@ test('no page tells who is invited; the mail does', async () => {
     }
     expect(pages).toEqual([pages[0], pages[0], pages[0]])
   }
-  expect(mails['/signup'].map(({ subject }) => subject.replace(/\d/g, ''))).toEqual([
-    ' is your Countersign sign-up code',
+  expect(mails['/signup'].map(({ subject }) => subject)).toEqual([
+    'Your Countersign sign-up code',
     'You already have an account at Countersign',
     'There is no invitation to Countersign for this address',
   ])

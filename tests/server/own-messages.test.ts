@@ -14,7 +14,7 @@ test('a reworded message shows in the page, its script and the mail, as text', a
     THEME_DIR: themeDir({
       'en.json': {
         'title.signup': 'Join {app} & 1 < 2',
-        mail: { 'signup.subject': '{code} is the key\nto {app}' },
+        mail: { 'signup.subject': 'A code\nfor {app}' },
       },
     }),
   })
@@ -26,9 +26,7 @@ test('a reworded message shows in the page, its script and the mail, as text', a
   expect(after.headers.get('cache-control')).toContain('immutable')
   const stale = await app.client().get(before.path)
   expect([stale.html, stale.headers.get('cache-control')]).toEqual([after.html, 'no-store'])
-  expect((await app.ask('/signup', newAddress())).subject).toMatch(
-    /^\d+ is the key to Countersign$/,
-  )
+  expect((await app.ask('/signup', newAddress())).subject).toMatch(/^A code for Countersign$/)
   expect((await app.client().get('/signup?lang=de')).text).not.toContain('Join')
 })
 
@@ -50,11 +48,7 @@ test('an added language is offered, and what it lacks comes from its base or fro
 })
 
 test.each([
-  [
-    { 'title.signin': 'x' },
-    /"title.signin": there is no such message. Did you mean "title.signIn"/,
-  ],
-  ['{"__proto__": "x"}', /"__proto__": there is no such message/],
+  [{ 'mail.reset.subject': '{code} resets it' }, /no placeholder \{code\}/],
   [
     { 'login.lead': 'Hi {name}' },
     /"login.lead": it has no placeholder \{name\}. It can use \{app\}/,
@@ -85,8 +79,15 @@ test('so is a file that names no language, or a missing folder, also by doctor',
   })
 })
 
-test('a message that is no longer shown is still accepted, and pointed out', async () => {
-  const own = { 'mail.take-back.subject': '{code} takes it back' }
+test('an unknown key is ignored, with a warning that suggests the right one', async () => {
+  const own = '{"title.signin": "Enter", "__proto__": "x", "mail.code.retired": "{code}"}'
   const app = await startApp({ THEME_DIR: themeDir({ 'en.json': own }) })
-  expect(app.log.join()).toMatch(/mail.take-back.subject.*is not shown/)
+  expect(app.log.map((line) => JSON.parse(line).msg).slice(0, 3)).toEqual([
+    expect.stringMatching(
+      /"title.signin", but there is no such message. Did you mean "title.signIn"/,
+    ),
+    expect.stringContaining('"__proto__"'),
+    expect.stringContaining('"mail.code.retired"'),
+  ])
+  expect((await app.client().get('/login')).html).toContain('<h1>Sign in</h1>')
 })

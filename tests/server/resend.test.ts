@@ -225,9 +225,9 @@ test('a code that expired or ended while it waited is not sent', async () => {
   expect(
     resend.mails
       .slice(1)
-      .map(({ subject }) => subject.replace(/\d{6}/, ''))
+      .map(({ subject }) => subject)
       .sort(),
-  ).toEqual([' is your Countersign sign-up code', 'Your password was changed at Countersign'])
+  ).toEqual(['Your Countersign sign-up code', 'Your password was changed at Countersign'])
 })
 
 describe('the webhook', () => {

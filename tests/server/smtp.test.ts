@@ -282,7 +282,11 @@ test('a mail in Arabic arrives whole, with SUPPORT_EMAIL as its Reply-To', async
   const { app } = await start({ settings })
   await app.client().fill('/signup', { email: 'ada@example.com' })
   const { replyTo, subject, code } = await app.mail('ada@example.com', /\p{Script=Arabic}/u)
-  expect([replyTo.text, subject]).toEqual(['help@example.org', expect.stringContaining(code)])
+  expect([replyTo.text, subject, code?.length]).toEqual([
+    'help@example.org',
+    expect.stringMatching(/^رمز إنشاء حسابك في .*Countersign/),
+    6,
+  ])
 })
 
 test.each([

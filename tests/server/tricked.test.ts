@@ -66,7 +66,7 @@ describe('while a link is open', () => {
     mails.push(await app.ask('/account/email', email, thief))
     for (const mail of mails)
       expect([mail.subject, takeBackLinkIn(mail), mail.link === link]).toEqual([
-        expect.stringMatching(/^\d+ is/),
+        expect.stringMatching(/ code$/),
         link,
         false,
       ])
@@ -184,8 +184,9 @@ describe('a mail with a code', () => {
       const { text, html, code } = await app.ask(path, own ? email : newAddress(), client)
       for (const part of [text, html.slice(html.indexOf('<body'))])
         expect(part.slice(0, part.indexOf(code, part.indexOf('<h1')))).toMatch(
-          RegExp(`${risk}[^]*Do not read it out[^]*Firefox on Linux, .* UTC`),
+          RegExp(`${risk}[^]*Never share it`),
         )
+      expect(text.slice(text.indexOf(code))).toMatch(/Firefox on Linux, .* UTC/)
     },
   )
 
@@ -195,14 +196,14 @@ describe('a mail with a code', () => {
       const { email } = await app.signUp()
       await app.client().fill(`${path}?lang=ja`, { email })
       const { text, code } = await app.mail(email, /コード/)
-      expect(text.slice(0, text.indexOf(code))).toMatch(/Do not read it out[^]*読み上げ/)
+      expect(text.slice(0, text.indexOf(code))).toMatch(/Never share it[^]*教えないで/)
     },
   )
 
   test('of the API says that an app asked', async () => {
     const to = newAddress()
     await (await newKey(app)).start({ to })
-    expect((await app.mail(to)).text).toMatch(/pass as the owner[^]*through an app[^]*\n\d{6}\n/)
+    expect((await app.mail(to)).text).toMatch(/pass as the owner[^]*\n\d{6}\n[^]*Requested through/)
   })
 })
 

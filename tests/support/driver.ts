@@ -5,6 +5,9 @@ import { eventually } from './net'
 export const PASSWORD = 'plum harbour violin 47'
 export const NEW_PASSWORD = 'quartz meadow lantern 83'
 
+/** The subjects of what is sent in place of a code. */
+const ANSWERS = /already|no account|held|Text message/
+
 export function newAddress(domain = 'example.com') {
   return `u${randomUUID().slice(0, 8)}@${domain}`
 }
@@ -39,11 +42,11 @@ export function driver(url, { origin = url, mailbox } = {}) {
     },
 
     /** Waits for the next unread message with such a subject; by default, any that is no notice. */
-    async mail(to, subject = /^\d+ is|already|no account|held|Text message/) {
-      const mail = await eventually(`${subject} to ${to}`, async () =>
-        (await app.mails(to)).find(
-          ({ id, ...mail }) => !seen.has(id) && subject.test(mail.subject),
-        ),
+    async mail(to, subject) {
+      const isWanted = (mail) =>
+        subject ? subject.test(mail.subject) : mail.code || ANSWERS.test(mail.subject)
+      const mail = await eventually(`${subject ?? 'a mail'} to ${to}`, async () =>
+        (await app.mails(to)).find((mail) => !seen.has(mail.id) && isWanted(mail)),
       )
       seen.add(mail.id)
       return mail

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest'
 
 const pages = [
   'README.md',
+  'CHANGELOG.md',
   'CONTRIBUTING.md',
   'SECURITY.md',
   ...readdirSync('docs', { recursive: true }).map((name) => join('docs', name)),

@@ -2,6 +2,8 @@ import { parse } from 'node-html-parser'
 import { expect, test } from 'vitest'
 import { describeDevice } from '~/accounts/device'
 import { sampleLetters, sampleVariants } from '~/delivery/templates/samples'
+import { BUILT_IN_LANGUAGES } from '~/i18n/catalogues'
+import { Languages } from '~/i18n/languages'
 import { readMail } from '../support/driver'
 
 const brand = { name: '<b>R&D</b>', url: 'https://auth.example.com' }
@@ -24,7 +26,7 @@ test.each([...mails, ...sampleVariants(brand)])(
   },
 )
 
-test('a mail with a code says why it came, how long it lasts and never to share it', () => {
+test('a mail with a code is a heading, one warning, the code and the button, and then the rest', () => {
   const withCode = mails.map(readMail).filter(({ code }) => code)
   expect(withCode.map(({ template }) => template)).toEqual([
     'signup',
@@ -32,10 +34,26 @@ test('a mail with a code says why it came, how long it lasts and never to share 
     'reset',
     'change-email',
   ])
-  for (const { text, subject } of withCode) {
-    expect(text).toMatch(/You asked[^]*expire in [13]0 minutes\. Never share/)
-    expect(subject).toContain('012345')
+  for (const { text, code, link } of withCode) {
+    expect(text.split('\n\n').slice(1, 5)).toEqual([
+      expect.stringMatching(/^Whoever gets this code .* Never share it/),
+      code,
+      expect.stringContaining(link),
+      expect.stringMatching(/^Requested from .* expires in [13]0 minutes/),
+    ])
+    expect(text.match(/share/g)).toHaveLength(1)
   }
+})
+
+test.each(BUILT_IN_LANGUAGES)('in %s, no subject or preview shows a code', (language) => {
+  const options = { offered: [language], defaultLanguage: language, overrides: {}, appName: 'A' }
+  const own = { ...brand, t: new Languages(options).translator() }
+  const withCode = [...sampleLetters(own), ...sampleVariants(own)].filter(
+    ({ channel, hasCode }) => channel === 'email' && hasCode,
+  )
+  expect(withCode).toHaveLength(8)
+  for (const { subject, html } of withCode)
+    expect(subject + parse(html).querySelector('body').text.slice(0, 300)).not.toContain('012345')
 })
 
 test('a text message ends with the line that binds its code to this site', () => {

@@ -65,22 +65,28 @@ function sampleOf(field: UserField): string {
   return field.type === 'text' ? 'Sample'.slice(0, field.maxLength) : 'on'
 }
 
-function mailbox(url: string): TestApp['mail'] {
+type NextMail = (
+  to: string,
+  what: string,
+  isWanted: (mail: TestMail) => boolean,
+) => Promise<TestMail>
+
+function mailbox(url: string): NextMail {
   const seen = new Set<string>()
-  return async (to, subject = /./) => {
+  return async (to, what, isWanted) => {
     for (const end = performance.now() + WAIT_MS; performance.now() < end; await sleep(20)) {
       const response = await fetch(`${url}/dev/inbox.json?to=${encodeURIComponent(to)}`)
-      const mails = (await response.json()) as TestMail[]
-      const mail = mails.findLast((one) => !seen.has(one.id) && subject.test(one.subject))
-      if (!mail) continue
-      seen.add(mail.id)
-      return {
+      const mails = ((await response.json()) as TestMail[]).map((mail) => ({
         ...mail,
         code: /^\d{6,9}$/m.exec(mail.text)?.[0],
         link: /^https?:\S+$/m.exec(mail.text)?.[0],
-      }
+      }))
+      const mail = mails.findLast((one) => !seen.has(one.id) && isWanted(one))
+      if (!mail) continue
+      seen.add(mail.id)
+      return mail
     }
-    throw new Error(`No new mail to ${to} has a subject like ${String(subject)}`)
+    throw new Error(`No new mail to ${to} has ${what}`)
   }
 }
 
@@ -99,7 +105,9 @@ export async function startApp(settings: Record<string, string> = {}): Promise<T
   const defaults = { PORT: await freePort(), DATA_DIR, LOG_LEVEL: 'error', ...roomy }
   const server = await build.startServer({ ...defaults, ...settings })
   const { db, site, config, policy } = server.app
-  const mail = mailbox(site.url)
+  const nextMail = mailbox(site.url)
+  const mail: TestApp['mail'] = (to, subject = /./) =>
+    nextMail(to, `a subject like ${String(subject)}`, (one) => subject.test(one.subject))
   const findUser = (email: string) => db.read((tx) => tx.user.findUnique({ where: { email } }))
 
   async function signIn(options: SignInOptions = {}): Promise<TestUser> {
@@ -112,7 +120,9 @@ export async function startApp(settings: Record<string, string> = {}): Promise<T
     const browser = new TestBrowser(site.url)
     let page = await browser.post((await findUser(email)) ? '/magic-link' : '/signup', { email })
     if (page.ok)
-      page = await browser.post(page.url, { code: (await mail(email, /\d{6}/)).code ?? '' })
+      page = await browser.post(page.url, {
+        code: (await nextMail(email, 'a code', ({ code }) => !!code)).code ?? '',
+      })
     if (/^\/(onboarding|account\/complete)$/.test(new URL(page.url).pathname))
       page = await browser.post(page.url, form)
     const session = await browser.get('/api/session')

@@ -8,7 +8,8 @@ import { offerBlocks, type TakeBackLink } from './take-back-link'
 
 export interface CodeDetails {
   code: string
-  link: string
+  /** The API's mail has one only if the call asks for it. */
+  link?: string
   /** What is left of the code's life. */
   lifetimeMs: number
   /** The browser that asked, such as "Firefox on Linux". There is none if an app asked. */
@@ -29,43 +30,48 @@ export interface CodeDetails {
 
 type Template = 'signup' | 'sign-in' | 'reset' | 'change-email' | 'action' | 'api'
 
-function whyOf(
+/** What a team's route or an app wants confirmed. */
+function aboutOf(
   t: Translator,
-  { client, asker, action = '' }: CodeDetails,
+  { asker, action }: CodeDetails,
   template: Template,
-): string {
+): string | undefined {
+  if (!action) return undefined
   if (asker) return t('mail.address.why', { email: asker, action })
-  const why = client ? t('mail.api.whyNamed', { client }) : t(`mail.${template}.why`, { action })
-  return sentences(why, template === 'api' && action && t('mail.api.for', { action }))
+  return t(template === 'api' ? 'mail.api.for' : 'mail.action.why', { action })
 }
 
-/** The warning comes before the code, for a reader who has a caller waiting for it. */
+/**
+ * The warning comes before the code, for a reader who has a caller waiting for it. A locked phone
+ * shows the subject and the preheader, so neither has the code.
+ */
 function codeMail(brand: Brand, details: CodeDetails, template: Template): NewMessage {
-  const { code, link, lifetimeMs, device, action, owner, takeBack } = details
+  const { code, link, lifetimeMs, device, client, owner, takeBack } = details
   const t = translatorOf(brand)
-  const lifetime = formatSpan(t, lifetimeMs, Math.round)
   const warningIn = (t: Translator) =>
     sentences(t(`mail.${template}.risk`), t('mail.code.keepSecret'))
   const warnings = new Set([warningIn(owner ?? t), warningIn(t)])
-  const why = whyOf(t, details, template)
-  const enter = t(template === 'api' ? 'mail.api.enter' : 'mail.code.enter')
+  const about = aboutOf(t, details, template)
   const date = formatUtc(t, new Date())
+  const asked = device
+    ? t('mail.code.askedIn', { device, date })
+    : t('mail.code.askedByApp', { client: client ?? brand.name, date })
   const message = mail(brand, {
     template,
-    subject: t(`mail.${template}.subject`, { code }),
-    preheader: sentences((owner ?? t)(`mail.${template}.risk`), t('mail.code.preheader', lifetime)),
+    subject: t(`mail.${template}.subject`),
+    preheader: warningIn(owner ?? t),
     heading: t(`mail.${template}.heading`),
     blocks: [
       ...[...warnings].map((warning) => ({ warning })),
-      device ? t('mail.code.askedIn', { device, date }) : t('mail.code.askedByApp', { date }),
-      // The team's words may end without a full stop.
-      ...(action ? [why, enter] : [sentences(why, enter)]),
+      ...(about ? [about] : []),
       { code },
-      t(template === 'action' ? 'mail.action.orLink' : 'mail.code.orLink'),
-      { button: t(`mail.${template}.button`), url: link },
-      { small: t('mail.code.expiry', lifetime) },
+      ...(link ? [{ button: t(`mail.${template}.button`), url: link }] : []),
+      { small: sentences(asked, t('mail.code.expiry', formatSpan(t, lifetimeMs, Math.round))) },
       {
-        small: sentences(template !== 'action' && t('mail.ignore'), t(`mail.${template}.ifNotYou`)),
+        small: sentences(
+          template !== 'action' && t('mail.ignore'),
+          link && t(`mail.${template}.ifNotYou`),
+        ),
       },
       ...(takeBack ? offerBlocks(t, takeBack) : []),
     ],

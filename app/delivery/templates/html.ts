@@ -17,6 +17,9 @@ const SANS = "-apple-system,BlinkMacSystemFont,'Segoe UI',Helvetica,Arial,sans-s
 const MONO = "ui-monospace,Menlo,Consolas,'Courier New',monospace"
 const TABLE = 'table role="presentation" cellpadding="0" cellspacing="0" border="0"'
 
+/** Invisible characters that fill an inbox's preview, which would otherwise go on into the body and its code. */
+const PREVIEW_FILLER = '&nbsp;&zwnj;'.repeat(150)
+
 const darkMode = ({ darkLink }: Colors) => `@media (prefers-color-scheme:dark){
 .page{background:#0e0f12!important}.card{background:#17181d!important;border-color:#2b2d35!important}
 .ink{color:#ededf0!important}.soft{color:#a4a7b4!important}.code{background:#22242b!important}.warning{background:#33280f!important}.link{color:${darkLink}!important}
@@ -87,6 +90,7 @@ export function mailHtml(
   { subject, preheader, heading, blocks }: Mail,
 ): string {
   const colors = brand.theme?.palette ?? DEFAULT_COLORS
+  const code = blocks.find((block) => typeof block !== 'string' && 'code' in block)
   // Gmail drops the attributes of <html>, so the outer table has them again.
   const language = `lang="${t.language}" dir="${t.direction}"`
   return `<!doctype html>
@@ -94,7 +98,7 @@ export function mailHtml(
 <meta name="color-scheme" content="light dark"><meta name="supported-color-schemes" content="light dark">
 <title>${escapeHtml(subject)}</title><style>${darkMode(colors)}</style></head>
 <body class="page" style="margin:0;background:#f6f7f9">
-<div style="display:none;max-height:0;overflow:hidden;mso-hide:all">${escapeHtml(preheader)}</div>
+<div style="display:none;max-height:0;overflow:hidden;mso-hide:all">${escapeHtml(preheader)}${code ? PREVIEW_FILLER : ''}</div>
 <${TABLE} ${language} width="100%" class="page" bgcolor="#f6f7f9"><tr><td align="center" style="padding:28px 12px">
 <!--[if mso]><${TABLE} width="520"><tr><td><![endif]-->
 <${TABLE} width="100%" style="max-width:520px">

@@ -42,7 +42,7 @@ function sampleUrl(brand: Brand): string {
   return `${brand.url}/link/${'sample'.padEnd(32, 'x')}`
 }
 
-function sampleCode(brand: Brand, minutes: number): CodeDetails {
+function sampleCode(brand: Brand, minutes: number): CodeDetails & { link: string } {
   const device = sampleDevice(brand)
   return { code: '012345', link: sampleUrl(brand), lifetimeMs: minutes * MINUTE, device }
 }
@@ -101,7 +101,7 @@ export function sampleVariants(brand: Brand): NewMessage[] {
     noticeMail(brand, 'provider-linked', by, { identities, takeBack }),
     accountDeletedMail(brand, by, deleted),
     noAccountClosedMail(brand),
-    apiMail(brand, { ...sampleCode(brand, 30), device: undefined }),
+    apiMail(brand, { ...sampleCode(brand, 30), device: undefined, link: undefined }),
     accountReturnedMail(brand, by, 'ada@example.org', sampleLink(brand)),
     actionMail(brand, { ...sampleCode(brand, 10), action }),
     otherAddressMail(brand, { ...sampleCode(brand, 30), action, asker: 'ada@example.org' }),

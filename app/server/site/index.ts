@@ -1,7 +1,7 @@
 // The site as visitors meet it: its name, brand and languages.
 import type { Services } from '~/flows/services'
 import type { Settings } from '../settings'
-import { chooseLanguages, findGaps, findUnused } from './languages'
+import { chooseLanguages, findGaps } from './languages'
 import { readOverrides } from './message-files'
 import { checkTheme, loadTheme, type ThemeFiles } from './theme'
 import { listThemeFiles } from './theme-dir'
@@ -14,7 +14,7 @@ export interface LoadedSite extends Pick<Services, 'site' | 'languages'> {
 
 export function loadSite(settings: Settings): LoadedSite {
   const files = listThemeFiles(settings.THEME_DIR)
-  const overrides = readOverrides(files)
+  const { overrides, warnings } = readOverrides(files)
   const languages = chooseLanguages(settings, overrides)
   const { theme, files: themeFiles } = loadTheme(settings, files)
   const site = {
@@ -29,6 +29,6 @@ export function loadSite(settings: Settings): LoadedSite {
     site,
     languages,
     themeFiles,
-    warnings: [...findGaps(languages, overrides), ...findUnused(overrides), ...checkTheme(theme)],
+    warnings: [...findGaps(languages, overrides), ...warnings, ...checkTheme(theme)],
   }
 }

@@ -3,7 +3,6 @@ import { counted } from '~/base/time'
 import { BUILT_IN_LANGUAGES, listKeys } from '~/i18n/catalogues'
 import { Languages, type Overrides } from '~/i18n/languages'
 import { baseOf, matchTag } from '~/i18n/tags'
-import type { MessageKey } from '~/i18n/translator'
 import type { Settings } from '../settings'
 
 /** Without DEFAULT_LANGUAGE, the default is the first of LANGUAGES, or else English. */
@@ -37,18 +36,5 @@ export function* findGaps({ offered }: Languages, overrides: Overrides): Generat
     const missing = listKeys(/./).filter((key) => !own[key])
     if (missing.length === 0) continue
     yield `THEME_DIR: ${tag}.json lacks ${counted(missing.length, 'message')}, such as "${missing[0]}". They are shown in English.`
-  }
-}
-
-/** These stay in the catalogues, so that an operator's file that has them is still valid. */
-const NO_LONGER_SHOWN: MessageKey[] = ['mail.take-back.subject', 'mail.take-back.orCode']
-
-/** A sentence for each of the operator's messages that has no effect. */
-export function* findUnused(overrides: Overrides): Generator<string> {
-  for (const [tag, own] of Object.entries(overrides)) {
-    // A translation of the whole catalogue has them too.
-    if (!BUILT_IN_LANGUAGES.includes(baseOf(tag))) continue
-    for (const key of NO_LONGER_SHOWN.filter((key) => own[key]))
-      yield `THEME_DIR: ${tag}.json has "${key}", which is not shown: that email has no code.`
   }
 }

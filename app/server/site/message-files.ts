@@ -2,7 +2,8 @@
 import { basename } from 'node:path'
 import { messageOf, OperatorError } from '~/base/errors'
 import { isObject } from '~/base/objects'
-import { findProblem } from '~/i18n/check-message'
+import { isMessageKey } from '~/i18n/catalogues'
+import { findProblem, suggestKey } from '~/i18n/check-message'
 import type { Overrides } from '~/i18n/languages'
 import { parseTag } from '~/i18n/tags'
 import { readTextFile } from '../text-file'
@@ -27,10 +28,17 @@ function readEntries(file: string): [key: string, message: unknown][] {
   throw new OperatorError(`${file} must hold an object, such as { "title.signIn": "Log in" }.`)
 }
 
-/** Reports every wrong message at once. */
-export function readOverrides(files: string[]): Overrides {
+function describeUnknown(file: string, key: string): string {
+  const meant = suggestKey(key)
+  const hint = meant ? ` Did you mean "${meant}"?` : ''
+  return `THEME_DIR: ${basename(file)} has "${key}", but there is no such message.${hint}`
+}
+
+/** Reports every wrong message at once. An unknown key is only a warning, since a release may retire one. */
+export function readOverrides(files: string[]): { overrides: Overrides; warnings: string[] } {
   const overrides: Overrides = {}
   const problems: string[] = []
+  const warnings: string[] = []
   for (const file of files.filter((path) => /\.json$/i.test(path))) {
     const language = parseTag(basename(file).slice(0, -'.json'.length))
     if (!language || overrides[language]) {
@@ -41,11 +49,12 @@ export function readOverrides(files: string[]): Overrides {
     }
     const entries = readEntries(file)
     for (const [key, message] of entries) {
-      const problem = findProblem(key, message)
+      if (!isMessageKey(key)) warnings.push(describeUnknown(file, key))
+      const problem = isMessageKey(key) && findProblem(key, message)
       if (problem) problems.push(`${file}, "${key}": ${problem}`)
     }
-    overrides[language] = Object.fromEntries(entries)
+    overrides[language] = Object.fromEntries(entries.filter(([key]) => isMessageKey(key)))
   }
-  if (problems.length === 0) return overrides
+  if (problems.length === 0) return { overrides, warnings }
   throw new OperatorError(['These messages in THEME_DIR are not valid:', ...problems].join('\n  '))
 }
