@@ -3,6 +3,7 @@
 import type { Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { isMailboxFull, progressOf, type Progress } from '~/delivery/progress'
+import { findApiRequest } from '~/verification/api-requests'
 import { GuessBudget } from '~/verification/guess-budget'
 import { listOwnRequests, listUsable } from '~/verification/pending'
 import { purposes } from '~/verification/purposes'
@@ -27,6 +28,8 @@ export interface Assessment {
   /** Of the newest message. */
   progress: Progress
   mailboxFull: boolean
+  /** False for a text, and for a mail of the API that has only the code. */
+  hasLink: boolean
   /** Why no code can be typed now. */
   refusal?: Refusal
   /** How long until asking again sends something. Zero while there is no reason to. */
@@ -63,7 +66,8 @@ export async function assess(
   const refusal = over ?? (request.digits > 0 ? budget.checkGuessAllowed(request) : undefined)
   const isGoingWell = !refusal && (told[0] === 'sending' || told[0] === 'sent')
   const askAgainInMs = isGoingWell ? 0 : await waitToAsk(tx, request, browser)
-  const hasLink = request.target.includes('@')
+  const asked = purposes[request.purpose].forKey ? await findApiRequest(tx, 'id', request.id) : null
+  const hasLink = request.target.includes('@') && (asked?.hasLink ?? true)
 
   async function hasOtherArrived(): Promise<boolean> {
     const others = await (browser
@@ -85,5 +89,5 @@ export async function assess(
 
   const progress = told[0] ?? 'sent'
   const mailboxFull = progress === 'bounced' && !!newest && isMailboxFull(newest)
-  return { step: await findStep(), progress, mailboxFull, refusal, askAgainInMs }
+  return { step: await findStep(), progress, mailboxFull, hasLink, refusal, askAgainInMs }
 }

@@ -94,13 +94,13 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
     return <HostedEnd {...view} approved={refusal.reason === 'used'} />
 
   const channel = target.includes('@') ? 'mail' : 'text'
+  const mailLead = view.hasLink ? 'code.mailLead' : 'code.mailLeadNoLink'
+  const lead = channel === 'mail' ? mailLead : 'code.textLead'
   return (
     <Page
       clientName={view.clientName}
       title={t(`code.${channel}Title`)}
-      lead={
-        <Message id={`code.${channel}Lead`} values={{ target: <Verbatim>{target}</Verbatim> }} />
-      }
+      lead={<Message id={lead} values={{ target: <Verbatim>{target}</Verbatim> }} />}
       quiet={reply?.formId === 'form' ? !!refusal : isStuck(view)}
       footer={
         <>

@@ -22,7 +22,11 @@ const test = base.extend({
     const app = await startServer({ ALLOWED_REDIRECT_ORIGINS: origin })
     const api = await newKey(app)
     await use(async () => {
-      const { body } = await api.start({ to: newAddress(), redirectUrl: `${origin}/done` })
+      const { body } = await api.start({
+        to: newAddress(),
+        redirectUrl: `${origin}/done`,
+        link: true,
+      })
       return { ...(await app.mail(body.to)), ...body, status: () => api.statusOf(body.id) }
     })
     await Promise.all([app.dispose(), site.close()])

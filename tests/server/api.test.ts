@@ -13,7 +13,7 @@ beforeAll(async () => void (api = await newKey(app)))
 
 async function start(body = {}, client = api) {
   const to = body.to ?? newAddress('example.org')
-  const answer = await client.start({ ...body, to })
+  const answer = await client.start({ link: true, ...body, to })
   expect(answer.status).toBe(201)
   const { code, link } = await app.mail(answer.body.to, /./)
   return { ...answer.body, code, link }
@@ -98,7 +98,7 @@ describe('a verification', () => {
       suggestion: 'ada+shop@gmail.com',
     })
     const { id, to } = answer.body
-    const { code, link } = await app.mail(to)
+    const { code } = await app.mail(to)
     expect(await api.check(id, '12')).toMatchObject(problem(400, 'code-shape'))
     expect(await api.check(id, otherThan(code))).toMatchObject(
       problem(400, 'code-wrong', { triesLeft: 4 }),
@@ -112,8 +112,19 @@ describe('a verification', () => {
       approvedBy: 'code',
     })
     expect(answers.flatMap(({ headers }) => headers.getSetCookie())).toEqual([])
-    expect((await app.client().get(link)).status).toBe(410)
     expect(await app.read((tx) => tx.user.count({ where: { email: to } }))).toBe(0)
+  })
+
+  test('has no link unless the call asks for one, also when it is sent again or locked', async () => {
+    const { id, to, url, code, link } = await start({ link: undefined })
+    travel(MINUTE)
+    await api.call('POST', `/verifications/${id}/resend`, {})
+    const again = await app.mail(to)
+    expect([link, again.code]).toEqual([undefined, code])
+    expect(again.text + again.html).not.toMatch(/\/link\/|the link/)
+    for (let i = 0; i < 5; i++) await api.check(id, otherThan(code))
+    const { text } = await app.client().get(url)
+    expect([text.includes('locked'), text.includes('link')]).toEqual([true, false])
   })
 
   test('is approved by its link only with the address, and then returns to the app', async () => {

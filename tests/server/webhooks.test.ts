@@ -44,7 +44,7 @@ test('a verification that is approved or undeliverable is reported, but no accou
   const app = await startApp(hook.settings, resend)
   const api = await newKey(app)
   const to = newAddress()
-  const { id } = (await api.start({ to, reference: 'order 7' })).body
+  const { id } = (await api.start({ to, reference: 'order 7', link: true })).body
   await app.client().fill((await app.mail(to)).link, { email: to })
   expect((await hook.received(1))[0]).toMatchObject({
     type: 'verification.approved',

@@ -40,6 +40,8 @@ export interface StartRequest {
   redirectUrl?: string | null
   /** The host that a text binds its code to, if not ours. Null for none. */
   smsHost?: string | null
+  /** Puts a link into the mail. A link proves the inbox, but not who asked. */
+  link?: boolean | null
   idempotencyKey?: string
 }
 
@@ -65,7 +67,7 @@ export function waitForKey(tx: Tx, keyId: string, target: string): Promise<numbe
 async function queueMessage(
   app: Services,
   tx: Tx,
-  { issued, request: { keyId, language, smsHost } }: Found,
+  { issued, request: { keyId, language, smsHost, hasLink } }: Found,
   secrets: Secrets,
   resends?: string,
 ): Promise<Refusal | undefined> {
@@ -79,8 +81,10 @@ async function queueMessage(
   await charge(tx, budgetOf(keyId, issued.target))
   const brand = { ...app.site, t: app.languages.translator(language) }
   const takeBack = await findLinkFor(app, tx, issued.target)
+  const { link, ...code } = codeDetails(app, issued, secrets)
   const details = {
-    ...codeDetails(app, issued, secrets),
+    ...code,
+    link: hasLink ? link : undefined,
     takeBack,
     smsHost,
     action: descriptionOf(issued),
@@ -111,8 +115,9 @@ export async function startVerification(
   const smsHost = start.smsHost === undefined ? null : (start.smsHost ?? '')
   const description = tidyLine(start.description ?? '')
   const details = description && JSON.stringify({ description })
-  // A request without these has the same hash as in release 0.2.0.
-  const newer = [smsHost, details].filter((value) => value !== null)
+  const hasLink = !!start.link
+  // A request without these has the hash that earlier releases stored for it.
+  const newer = [smsHost, details, hasLink || null].filter((value) => value !== null)
   const hashIn = (language: string | null) =>
     hashToken(JSON.stringify([target, reference, language, redirectTo, ...newer]))
   const bodyHash = hashIn(language)
@@ -146,6 +151,7 @@ export async function startVerification(
         reference,
         language,
         smsHost,
+        hasLink,
         idempotencyKey,
         bodyHash,
         createdAt,
@@ -159,7 +165,7 @@ export async function startVerification(
   )
 }
 
-/** Sends the same code and link, and does not extend them. */
+/** Sends the same message, and does not extend its code. */
 export function resendVerification(app: Services, id: string, keyId?: string): Promise<Viewed> {
   return app.db.write(async (tx) => {
     const found = await findVerification(app, tx, id, keyId)

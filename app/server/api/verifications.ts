@@ -64,6 +64,10 @@ export const verificationEndpoints: AnyEndpoint[] = [
       redirectUrl: text(2000)
         .nullish()
         .meta({ description: 'Where the link and the hosted page lead afterwards.' }),
+      link: z.boolean().nullish().meta({
+        description:
+          'True puts a link into the mail, beside the code. It proves the inbox, but not who asked.',
+      }),
       smsHost,
       clientIp,
     }),
@@ -104,7 +108,7 @@ export const verificationEndpoints: AnyEndpoint[] = [
   endpoint({
     ...aboutOne,
     name: 'resendVerification',
-    summary: 'Send the same code and link again',
+    summary: 'Send the same message again',
     method: 'post',
     path: '/verifications/{id}/resend',
     input: z.strictObject({ clientIp }),
