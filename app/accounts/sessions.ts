@@ -30,7 +30,7 @@ export interface Session {
   proof: SessionProof | null
   /** Set if the proof is a second factor, or has skipped it. */
   firstFactor: FirstFactor | null
-  /** True if a passkey opened it, or if it made the account. All else can be given to a trickster. */
+  /** True if a settled passkey opened it, or if it made the account by a link or a provider. */
   strong: boolean
   /** The keys of the ways in that opened it, such as a linked account and an authenticator. */
   waysIn: string[]

@@ -97,6 +97,14 @@ export async function listSnapshots(
   return rows.map(({ snapshot, ...link }) => ({ link, snapshot: JSON.parse(snapshot) as Snapshot }))
 }
 
+/** What each address with an open link would restore: the snapshot of its oldest. */
+export async function listRestorableSnapshots(tx: Tx, userId: string): Promise<Snapshot[]> {
+  const byAddress = new Map<string, Snapshot>()
+  for (const { link, snapshot } of await listSnapshots(tx, userId))
+    if (!byAddress.has(link.email)) byAddress.set(link.email, snapshot)
+  return [...byAddress.values()]
+}
+
 export async function writeSnapshot(tx: Tx, { id }: TakeBack, snapshot: Snapshot): Promise<void> {
   await tx.takeBack.updateMany({ where: { id }, data: { snapshot: JSON.stringify(snapshot) } })
 }

@@ -20,6 +20,7 @@ export type Reason =
   | 'address-unchanged'
   | 'address-mismatch'
   | 'address-taken'
+  | 'address-unsettled'
   | 'name-empty'
   | 'name-too-long'
   | 'username-taken'

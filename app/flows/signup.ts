@@ -58,13 +58,14 @@ export async function registerAccount(
 async function createAccount(
   app: Services,
   tx: Tx,
-  { target: email, redirectTo, ...chosen }: Chosen,
+  { target: email, redirectTo, byLink, ...chosen }: Chosen,
   visitor: Visitor,
 ): Promise<Step> {
   const invitation = invitationIn(chosen)
   const created = await registerAccount(app, tx, { ...chosen, email, invitation }, visitor)
   if (!created.ok) return created
-  return openSession(app, tx, created.user, visitor, { method: 'signup', redirectTo })
+  const method = byLink ? 'signup-by-link' : 'signup-by-code'
+  return openSession(app, tx, created.user, visitor, { method, redirectTo })
 }
 
 /** Address, code or link, then name and password. Until the last step there is no account. */

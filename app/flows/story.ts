@@ -6,7 +6,7 @@ import type { NewMessage } from '~/delivery/outbox'
 import type { CodeDetails } from '~/delivery/templates/codes'
 import type { Brand } from '~/delivery/templates/layout'
 import type { Secrets } from '~/verification/issuer'
-import type { CodeRequest, Issued } from '~/verification/rows'
+import type { Issued } from '~/verification/rows'
 import type { Services, Step, Visitor } from './services'
 
 /** The handlers for one purpose: which mail to send, and what a right code does. See `stories.ts`. */
@@ -65,7 +65,10 @@ export interface Story {
 
 export type Compose = NonNullable<Story['compose']>
 
-export interface Chosen extends Pick<CodeRequest, 'target' | 'subject' | 'redirectTo' | 'details'> {
+export interface Chosen extends Pick<
+  Issued,
+  'target' | 'subject' | 'redirectTo' | 'details' | 'byLink'
+> {
   /** Null where the settings let the person go without a password. */
   passwordHash: string | null
   name: string | null

@@ -49,6 +49,7 @@ const fields: Partial<Record<Reason, string>> = {
 /** Any other has the status 400. */
 const statuses: Partial<Record<Reason, number>> = {
   'address-taken': 409,
+  'address-unsettled': 403,
   'username-taken': 409,
   'phone-budget': 429,
   'password-slowed': 429,

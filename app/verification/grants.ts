@@ -12,7 +12,8 @@ export interface NewGrant extends Pick<Grant, 'target' | 'subject' | 'browser' |
   id?: string
   purpose: GrantPurpose
   passwordHash?: string
-  proof?: 'password' | 'provider' | 'inbox'
+  /** For a signup, `link` is a proof of the inbox that nobody typed. */
+  proof?: 'password' | 'provider' | 'inbox' | 'link'
   waysIn?: string
   takeBackId?: string
   leftOut?: string

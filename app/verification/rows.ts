@@ -33,6 +33,8 @@ export interface Issued extends CodeRequest {
   expiresAt: Date
   /** Set while an email token spends it. It is not stored. */
   byToken?: boolean
+  /** Set if it was found by its link, and not by a typed code. It is not stored. */
+  byLink?: boolean
 }
 
 /** What a verification is for, whichever browser asked. */

@@ -127,7 +127,7 @@ export class Verifier {
   async checkLink(tx: Tx, token: string): Promise<Outcome<Proof> & Partial<Proof>> {
     const row = await findBy(tx, 'Verification', 'linkHash', hashToken(token))
     if (!row) return refuse('unknown')
-    const issued = toIssued(row, this.keyring)
+    const issued = { ...toIssued(row, this.keyring), byLink: true }
     if (row.linkRedirectTo)
       issued.redirectTo = this.keyring.open(row.linkRedirectTo, row.id) || null
     return { ...(checkUsable(issued) ?? { ok: true }), issued, linkHash: row.linkHash }

@@ -7,6 +7,7 @@ import { errorsOn, GIVEN, lastStep, send } from '../support/config'
 import { NEW_PASSWORD, newAddress, otherThan, PASSWORD, ROOMY } from '../support/driver'
 import { freePort } from '../support/net'
 import { cli, serve, withClock } from '../support/process'
+import { recoveryDriver } from '../support/recovery'
 import { createDatabase, startPostgresql } from '../support/services'
 
 const LONG = 600_000
@@ -210,6 +211,17 @@ describe.each(['SQLite', 'PostgreSQL'])('on %s', (engine) => {
       expect(page.text).toContain('<b>A 111111')
       await ada.client.get('/account?lang=de')
       expect((await ada.client.post('/try/8')).text).toContain('8 löschen')
+    })
+
+    test('is not sent to an address that a take-back link would undo', async () => {
+      const ada = await signUp()
+      const { move } = recoveryDriver(app)
+      const moved = await move(ada.client)
+      const refused = await ada.client.post('/try/7')
+      expect([refused.status, refused.html]).toEqual([403, expect.stringContaining('old address')])
+      await ada.client.post(moved.link, { intent: 'confirm' })
+      const { page, code } = await ask({ ...ada, email: moved.email }, 7)
+      expect(wasRun(await page.submit({ code }))).toBe(true)
     })
 
     test('is not asked for a body that could not be kept', async () => {

@@ -47,7 +47,26 @@ describe.each([
   })
 
   test.each([
-    ['signing up', 'no', ({ owner }) => owner],
+    ['signing up by the link', 'no', ({ owner }) => owner],
+    [
+      'signing up by a typed code',
+      'a',
+      async (account) => {
+        const { email, client } = await app.signUp({ byCode: true })
+        Object.assign(account, { email, id: (await client.user()).id })
+        return client
+      },
+    ],
+    [
+      'a passkey that a link would remove',
+      'a',
+      async ({ thief, email }) => {
+        const passkey = newPasskey(app.url)
+        await passkey.add(thief)
+        await app.mail(email, /passkey was added/)
+        return (await passkey.signIn(app.client())).client
+      },
+    ],
     ['a mailed code', 'a', async ({ email }) => (await signInByMail(email)).client],
     [
       'a reset',
@@ -77,9 +96,11 @@ describe.each([
     ],
   ])('after %s opens %s link', async (_, link, signIn) => {
     const account = await leakedAccount()
-    await change(await signIn(account), account.email)
+    const client = await signIn(account)
+    const before = (await storedState(app, account.id)).takeBacks.length
+    await change(client, account.email)
     expect((await linkIn(account.email, subject)) !== undefined).toBe(link === 'a')
-    expect((await storedState(app, account.id)).takeBacks.length > 0).toBe(link === 'a')
+    expect((await storedState(app, account.id)).takeBacks.length > before).toBe(link === 'a')
   })
 })
 

@@ -59,7 +59,7 @@ describe('while a link is open', () => {
     const { email, link, thief } = await openWeek()
     await signInWith('github', gitHubUser(email))
     const mails = [await app.mail(email)]
-    await (await newKey(app)).start({ to: email })
+    await (await newKey(app)).start({ to: email, link: true })
     mails.push(await app.mail(email))
     for (const path of ['/magic-link', '/forgot-password']) mails.push(await app.ask(path, email))
     await move(thief)

@@ -59,14 +59,17 @@ export function driver(url, { origin = url, mailbox } = {}) {
       return { client, page, ...(await app.mail(email)) }
     },
 
+    /** By the mail's link, so the session is strong, unless `byCode` is set. */
     async signUp({
       email = newAddress(),
       password = PASSWORD,
       name = '',
       client = app.client(),
+      byCode = false,
     } = {}) {
-      const { page, code } = await app.ask('/signup', email, client)
-      const account = await (await page.submit({ code })).submit({ password, name })
+      const { page, code, link } = await app.ask('/signup', email, client)
+      const form = await (byCode ? page.submit({ code }) : client.get(link))
+      const account = await form.submit({ password, name })
       if (account.path !== '/account') throw new Error(`Not signed up: ${account.text}`)
       return { email, client }
     },

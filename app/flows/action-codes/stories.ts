@@ -7,6 +7,7 @@ import { charge, dailyWait } from '~/db/ledger'
 import { actionMail, otherAddressMail } from '~/delivery/templates/codes'
 import { displayAddress } from '~/input/address'
 import type { Issued } from '~/verification/rows'
+import { isAddressSettled } from '../rules/settled'
 import type { Services, Visitor } from '../services'
 import { checkSignedIn, findSession } from '../session'
 import type { Story } from '../story'
@@ -40,7 +41,8 @@ export const action: Story = {
   async subjectOf(app, tx, target, visitor) {
     const owner = await checkSignedIn(app, tx, visitor, 'signed-in')
     if (!owner.ok) return owner
-    return owner.user.email === target ? owner.user.id : refuse('ended')
+    if (owner.user.email !== target) return refuse('ended')
+    return (await isAddressSettled(tx, owner.user)) ? owner.user.id : refuse('address-unsettled')
   },
 
   compose: (_app, _tx, issued, details, brand) =>

@@ -9,7 +9,7 @@ export interface Method {
   activity: ActivityKind
   /** What the hook `beforeSignIn` is told. It does not run for a signup. */
   hookName?: 'password' | 'email' | 'provider' | 'passkey' | 'recovery-code'
-  /** Nobody can be talked into reading it out, so its session is strong. */
+  /** Nobody can be talked into reading it out, so its session is strong if what it used is settled. */
   strong?: boolean
   /** It also works for an account that takes only passkeys. */
   despitePasskeysOnly?: boolean
@@ -49,7 +49,8 @@ const table = {
     reportsNewBrowser: true,
   },
 
-  signup: { proof: 'inbox', activity: 'signed-up', strong: true },
+  'signup-by-code': { proof: 'inbox', activity: 'signed-up' },
+  'signup-by-link': { proof: 'inbox', activity: 'signed-up', strong: true },
   'signup-by-provider': { proof: 'provider', activity: 'signed-up-provider', strong: true },
 
   // A take-back has already asked for what the account took before the change.

@@ -17,6 +17,7 @@ import { HOME } from '../journey/pages'
 import { checkStepsDone, viaRequiredSteps } from '../journey/required-steps'
 import { noteBrowser } from '../known-browsers'
 import { checkOtherWaysOn } from '../passkeys-only/policy'
+import { listSettled } from '../rules/settled'
 import type { Services, Step, Visitor } from '../services'
 import { listOtherWaysIn, replacePassword, setPassword } from '../set-password'
 import { methods, type Entry, type Method } from './methods'
@@ -25,6 +26,7 @@ interface SignIn extends Omit<Entry, 'method'> {
   method: Method
   user: User
   visitor: Visitor
+  strong: boolean
 }
 
 /** The browser's earlier session, if it had one, ends. */
@@ -35,7 +37,8 @@ export async function openSession(
   visitor: Visitor,
   entry: Entry,
 ): Promise<Step> {
-  const signIn = { ...entry, method: methods[entry.method], user, visitor }
+  const strong = await isStrong(tx, user, entry)
+  const signIn = { ...entry, method: methods[entry.method], user, visitor, strong }
   const refusal = await checkAllowed(app, tx, signIn)
   if (refusal) return refusal
   // It looks at the browser's earlier session, which the next steps end.
@@ -44,6 +47,11 @@ export async function openSession(
   const sessionToken = await startSession(app, tx, signIn)
   const next = await chooseDestination(app, tx, signIn, sessionToken, offersPasskey)
   return { ok: true, next, sessionToken }
+}
+
+async function isStrong(tx: Tx, user: User, { method, waysIn = [] }: Entry): Promise<boolean> {
+  if (!methods[method].strong) return false
+  return (await listSettled(tx, user.id, waysIn)).length === waysIn.length
 }
 
 async function checkAllowed(
@@ -94,7 +102,7 @@ async function recordSignIn(app: Services, tx: Tx, signIn: SignIn): Promise<void
   // An account without a language gets this browser's, but not after just a password, which may be stolen.
   const mayBeStolen = !passedTwo && (method.proof === 'password' || method.proof === 'provider')
   if (user.language || mayBeStolen) return
-  await recordChange(tx, { user, strong: !!method.strong }, 'language', null)
+  await recordChange(tx, signIn, 'language', null)
   await updateUser(tx, user, { language: visitor.t.language })
 }
 
@@ -104,12 +112,12 @@ function lacksFields(app: Services, user: User): boolean {
 
 /** Returns its token. */
 async function startSession(app: Services, tx: Tx, signIn: SignIn): Promise<string> {
-  const { user, visitor, method, secondFactor, waysIn = [] } = signIn
+  const { user, visitor, method, secondFactor, strong, waysIn = [] } = signIn
   const token = await app.sessions.start(tx, user.id, visitor, {
     proof: secondFactor ?? method.proof,
     firstFactor: secondFactor ? (method.proof as FirstFactor) : null,
     provedEmail: method.proof === 'inbox' ? user.email : null,
-    strong: !!method.strong,
+    strong,
     waysIn,
     askedFields: lacksFields(app, user),
   })

@@ -20,7 +20,8 @@ async function signUp(app: Services, tx: Tx, issued: Issued, visitor: Visitor): 
   const found = await app.ssoSteps.find(tx, { kind: 'identity', browser: issued.browser })
   const named = found?.email === target ? found : undefined
   const waysIn = named && issued.browser === visitor.browser ? named.id : null
-  const proved = { id, target, redirectTo, proof: 'inbox', waysIn } as const
+  const proof = issued.byLink ? 'link' : 'inbox'
+  const proved = { id, target, redirectTo, proof, waysIn } as const
   return beginSignup(app, tx, proved, named?.name ?? null, visitor)
 }
 

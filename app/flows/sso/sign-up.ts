@@ -36,30 +36,27 @@ export async function finishSignup(
     (await registerAccount(app, tx, { email, name, fields, passwordHash: null }, visitor))
   if (!created.ok) return created
   const { user } = created
+  const byMail = proof === 'link' ? 'signup-by-link' : 'signup-by-code'
+  const method = proof === 'provider' ? 'signup-by-provider' : byMail
   const waiting = await findWaitingIdentity(app, tx, proved, visitor)
   if (
     !waiting ||
     (await findLinkedUser(tx, waiting.identity)) ||
     (await findHolderId(tx, waiting.identity))
   )
-    return openSession(app, tx, user, visitor, {
-      method: 'signup',
-      redirectTo: confirmLinkPage(redirectTo),
-    })
+    return openSession(app, tx, user, visitor, { method, redirectTo: confirmLinkPage(redirectTo) })
 
   await storeIdentity(tx, user.id, waiting.identity)
   await app.ssoSteps.delete(tx, waiting)
-  if (proof === 'inbox')
-    return openSession(app, tx, user, visitor, { method: 'signup', redirectTo })
-  const waysIn = [keyOf('linked-account', waiting.identity.id)]
-  return openSession(app, tx, user, visitor, { method: 'signup-by-provider', waysIn, redirectTo })
+  const waysIn = proof === 'provider' ? [keyOf('linked-account', waiting.identity.id)] : []
+  return openSession(app, tx, user, visitor, { method, waysIn, redirectTo })
 }
 
 /** Makes the account at once, or first leads to the form with the user fields if there are any. */
 export async function beginSignup(
   app: Services,
   tx: Tx,
-  proved: Proved & { id?: string; proof: 'provider' | 'inbox' },
+  proved: Proved & { id?: string; proof: 'provider' | 'inbox' | 'link' },
   name: string | null,
   visitor: Visitor,
 ): Promise<Step> {
