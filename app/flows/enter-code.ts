@@ -5,6 +5,7 @@ import { until } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { accentIn, displayAddress, suggestAddress } from '~/input/address'
 import type { GrantPurpose } from '~/verification/grants'
+import { endSiblings } from '~/verification/pending'
 import { purposes, type PurposeName } from '~/verification/purposes'
 import { lockFor, type Issued } from '~/verification/rows'
 import { pauseLeft } from '~/verification/send-budget'
@@ -90,6 +91,18 @@ export async function enterCode(
     const issued = { ...proof.issued, redirectTo: tab.redirectTo ?? own?.redirectTo ?? null }
     return redeem(app, tx, { ...proof, issued }, visitor)
   }, lockFor(proof.issued))
+}
+
+/** Ends a request for an action's code, and leads back to its form. */
+export function cancelCode(app: Services, visitor: Visitor, tab: Tab): Promise<Step> {
+  return app.db.write(async (tx) => {
+    const issued = await findInTab(app, tx, visitor, tab)
+    if (issued?.purpose !== 'action') return refuse('unknown')
+    if (issued.state === 'spent') return refuse('used')
+    await tx.$lock(issued.target)
+    await endSiblings(tx, issued)
+    return { ok: true, next: startOver(issued, journeyOf(issued)) }
+  })
 }
 
 /** What a code page shows, whoever asked for the code. */

@@ -56,9 +56,11 @@ export type LinkPage =
 
 function inputNeeded(issued: Issued, visitor: Visitor): Needs {
   if (stories[issued.purpose].withPassword) return 'password'
-  if (issued.browser === visitor.browser) return 'nothing'
   const { forAccount, linkForAnyone } = purposes[issued.purpose]
-  return forAccount && !linkForAnyone ? 'button' : 'address'
+  const isHere = issued.browser === visitor.browser
+  // Such a link changes something, and its owner may have thought better of it.
+  if (forAccount) return isHere || !linkForAnyone ? 'button' : 'address'
+  return isHere ? 'nothing' : 'address'
 }
 
 /** A link scanner cannot type a password. A form that needs none must ask for the address instead. */

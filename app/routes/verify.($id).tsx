@@ -2,7 +2,7 @@ import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData, useParams } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import * as z from 'zod'
-import { enterCode } from '~/flows/enter-code'
+import { cancelCode, enterCode } from '~/flows/enter-code'
 import { resendCode } from '~/flows/request-code'
 import { loadCodeView, tabOf, type CodeView } from '~/http/code-page'
 import { fields } from '~/http/fields'
@@ -23,11 +23,11 @@ export async function loader(args: LoaderFunctionArgs): Promise<Response> {
 export function action(args: ActionFunctionArgs): Promise<Response> {
   const { app, visitor, form } = args.context
   const tab = tabOf(args)
-  return submit(args, schema, ({ code, solution }) =>
-    form.get('intent') === 'resend'
-      ? resendCode(app, visitor, tab, solution)
-      : enterCode(app, visitor, tab, code),
-  )
+  return submit(args, schema, ({ code, solution }) => {
+    if (form.get('intent') === 'cancel') return cancelCode(app, visitor, tab)
+    if (form.get('intent') === 'resend') return resendCode(app, visitor, tab, solution)
+    return enterCode(app, visitor, tab, code)
+  })
 }
 
 export default function Verify(): ReactElement {

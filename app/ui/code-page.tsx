@@ -1,4 +1,4 @@
-import { Link, useActionData, useLocation, useNavigation, useSearchParams } from '@remix-run/react'
+import { useActionData, useLocation, useNavigation, useSearchParams } from '@remix-run/react'
 import { useEffect, type ReactElement } from 'react'
 import { SECOND } from '~/base/time'
 import type { CodeView } from '~/http/code-page'
@@ -96,6 +96,8 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
   const channel = target.includes('@') ? 'mail' : 'text'
   const mailLead = view.hasLink ? 'code.mailLead' : 'code.mailLeadNoLink'
   const lead = channel === 'mail' ? mailLead : 'code.textLead'
+  const isAction = view.purpose === 'action'
+  const canCorrect = startOver && !isAction
   return (
     <Page
       clientName={view.clientName}
@@ -104,13 +106,8 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
       quiet={reply?.formId === 'form' ? !!refusal : isStuck(view)}
       footer={
         <>
-          {startOver &&
-            (view.purpose === 'action' ? (
-              <Link to={startOver}>{t('common.cancel')}</Link>
-            ) : (
-              <Message id={`code.${channel}Wrong`} to={startOver} />
-            ))}
-          {startOver && localInbox && ' · '}
+          {canCorrect && <Message id={`code.${channel}Wrong`} to={startOver} />}
+          {canCorrect && localInbox && ' · '}
           {localInbox && (
             <a href="/dev/inbox" target="_blank" rel="noreferrer">
               {t('code.localInbox')}
@@ -145,6 +142,11 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
         />
         <Button>{t('common.continue')}</Button>
       </ActionForm>
+      {isAction && (
+        <ActionForm intent="cancel" action={action}>
+          <Button look="secondary">{t('common.cancel')}</Button>
+        </ActionForm>
+      )}
       {/* Only the app that asked can replace a locked code. */}
       {(startOver || !refusal) && <Resend view={view} action={action} />}
       {!startOver && (refusal || progress === 'failed') && <BackToApp {...view} />}

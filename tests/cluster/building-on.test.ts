@@ -213,6 +213,14 @@ describe.each(['SQLite', 'PostgreSQL'])('on %s', (engine) => {
       expect((await ada.client.post('/try/8')).text).toContain('8 löschen')
     })
 
+    test('ends at Cancel, with its link', async () => {
+      const ada = await signUp()
+      const { page, code, link } = await ask(ada, 7)
+      expect(await jsonOf(page.submit({ intent: 'cancel' }))).toEqual({ method: 'GET' })
+      expect((await ada.client.post(link)).status).toBe(410)
+      expect(wasRun(await page.submit({ code }))).toBe(false)
+    })
+
     test('is not sent to an address that a take-back link would undo', async () => {
       const ada = await signUp()
       const { move } = recoveryDriver(app)

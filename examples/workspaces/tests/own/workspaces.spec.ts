@@ -61,6 +61,15 @@ test("a billing contact's link saves the form that is waiting", async ({ page, b
   await expect(page.getByLabel('Billing contact')).toHaveValue('invoices@example.com')
 })
 
+test("the link in a deletion's email asks before it deletes", async ({ page }) => {
+  const { email } = await openOwnWorkspace(page)
+  await press(page, 'Delete this workspace')
+  await page.goto((await app.mail(email, /confirmation code/)).link, { waitUntil: 'networkidle' })
+  await expect(page.getByText('Delete the workspace Acme')).toBeVisible()
+  await press(page, 'Continue')
+  await expect(page.getByText('The workspace is deleted.')).toBeVisible()
+})
+
 for (const javaScriptEnabled of [true, false]) {
   test.describe(javaScriptEnabled ? 'with scripts' : 'without scripts', () => {
     test.use({ javaScriptEnabled })
