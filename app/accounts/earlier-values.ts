@@ -1,7 +1,7 @@
 // Some changes open no take-back link. Say a thief sets a name, and an hour later moves the account:
 // the link must restore the name from before. So the value that a change replaces is kept a while.
 import { ACCOUNT, LIFETIMES } from '~/base/limits'
-import { fromNow } from '~/base/time'
+import { fromNow, NEVER } from '~/base/time'
 import { newId } from '~/base/tokens'
 import type { Tx, User } from '~/db/database'
 
@@ -57,6 +57,15 @@ export async function rememberPassword(tx: Tx, { id, passwordHash }: User): Prom
       expiresAt: fromNow(LIFETIMES.earlierPassword),
     },
   })
+}
+
+/** Call it when a link's expiry changes, so that the link can still refuse these passwords. */
+export async function keepPasswordsUntil(tx: Tx, userId: string, expiresAt: Date): Promise<void> {
+  const where = {
+    ...live(userId, PASSWORD),
+    OR: [{ expiresAt: { lt: expiresAt } }, { expiresAt: NEVER }],
+  }
+  await tx.earlierValue.updateMany({ where, data: { expiresAt } })
 }
 
 /** The hashes of its present password and of the recent ones. */

@@ -1,5 +1,7 @@
 // A removed passkey is only marked at first, because a take-back link may restore it.
 import type { Passkey, Tx } from '~/db/database'
+import { deleteAllBut } from '~/db/direct'
+import { sql } from '~/db/sql'
 
 export type { Passkey }
 
@@ -52,6 +54,6 @@ export async function restorePasskeys(tx: Tx, userId: string, ids: string[]): Pr
   await tx.passkey.updateMany({ where: { userId, id: { in: ids } }, data: { removedAt: null } })
 }
 
-export async function eraseRemovedPasskeys(tx: Tx, userId: string): Promise<void> {
-  await tx.passkey.deleteMany({ where: { userId, removedAt: { not: null } } })
+export function eraseRemovedPasskeys(tx: Tx, userId: string, keptIds: string[]): Promise<void> {
+  return deleteAllBut(tx, 'Passkey', sql`"userId" = ${userId} AND "removedAt" IS NOT NULL`, keptIds)
 }

@@ -2,6 +2,8 @@
 // deleted, so nothing brings it back.
 import { hashToken, randomBase32 } from '~/base/tokens'
 import type { Tx } from '~/db/database'
+import { deleteAllBut } from '~/db/direct'
+import { sql } from '~/db/sql'
 
 const COUNT = 10
 /** 120 bits: too many to guess from a hash, or online, so they need no slow hash and no slowdown. */
@@ -82,6 +84,15 @@ export async function restoreRecoveryCodes(tx: Tx, userId: string, ids: string[]
   await tx.recoveryCode.updateMany({ where, data: { removedAt: null } })
 }
 
-export async function eraseRemovedRecoveryCodes(tx: Tx, userId: string): Promise<void> {
-  await tx.recoveryCode.deleteMany({ where: { userId, removedAt: { not: null } } })
+export function eraseRemovedRecoveryCodes(
+  tx: Tx,
+  userId: string,
+  keptIds: string[],
+): Promise<void> {
+  return deleteAllBut(
+    tx,
+    'RecoveryCode',
+    sql`"userId" = ${userId} AND "removedAt" IS NOT NULL`,
+    keptIds,
+  )
 }

@@ -166,9 +166,11 @@ export class Sessions {
   }
 
   /** Returns a new token for the session. The old one stops working. */
-  async renewToken(tx: Tx, { id }: Session): Promise<string> {
+  async renewToken(tx: Tx, { id, user }: Session): Promise<string> {
     const token = newToken()
-    await tx.session.updateMany({ where: { id }, data: { id: hashToken(token) } })
+    const sessionId = hashToken(token)
+    await tx.session.updateMany({ where: { id }, data: { id: sessionId } })
+    await tx.takeBack.updateMany({ where: { userId: user.id, sessionId: id }, data: { sessionId } })
     return token
   }
 

@@ -1,6 +1,7 @@
 // The rows behind take-back links. The rules are in `flows/recovery/`.
 import type { FieldValues } from '~/base/config'
 import type { TakeBack as Row, Tx } from '~/db/database'
+import { inBatches } from '~/db/direct'
 import { sql } from '~/db/sql'
 
 /**
@@ -20,18 +21,29 @@ export type TakeBack = Omit<Row, 'snapshot'>
 
 const omit = { snapshot: true } as const
 
+/** By address, the one with the oldest link first, and then by time. */
+const orderBy = [{ rank: 'asc' } as const, { ordinal: 'asc' } as const]
+
+function open(
+  userId: string,
+  email?: string,
+): { userId: string; email?: string; expiresAt: object } {
+  return { userId, email, expiresAt: { gt: new Date() } }
+}
+
+export type NewTakeBack = Omit<TakeBack, 'ordinal' | 'rank' | 'pausedExpiresAt'>
+
 export async function storeTakeBack(
   tx: Tx,
-  takeBack: Omit<TakeBack, 'ordinal'>,
+  takeBack: NewTakeBack,
   snapshot: Snapshot,
-): Promise<void> {
-  const last = await tx.takeBack.findFirst({
-    where: { userId: takeBack.userId },
-    select: { ordinal: true },
-    orderBy: { ordinal: 'desc' },
-  })
-  const ordinal = (last?.ordinal ?? 0) + 1
-  await tx.takeBack.create({ data: { ...takeBack, ordinal, snapshot: JSON.stringify(snapshot) } })
+): Promise<TakeBack> {
+  const { userId, email } = takeBack
+  const { _max } = await tx.takeBack.aggregate({ where: { userId }, _max: { ordinal: true } })
+  const ordinal = (_max.ordinal ?? 0) + 1
+  const rank = (await findOldestTakeBack(tx, email))?.rank ?? ordinal
+  const data = { ...takeBack, ordinal, rank, snapshot: JSON.stringify(snapshot) }
+  return tx.takeBack.create({ data, omit })
 }
 
 export function findOpenTakeBack(tx: Tx, id: string): Promise<TakeBack | null> {
@@ -41,7 +53,8 @@ export function findOpenTakeBack(tx: Tx, id: string): Promise<TakeBack | null> {
 /** The oldest open one of an address. All open ones of an address belong to the same account. */
 export async function findOldestTakeBack(tx: Tx, email: string): Promise<TakeBack | undefined> {
   const [row] = await tx.$direct.query<TakeBack>(sql`
-    SELECT id, "userId", email, change, ordinal, browser, "userAgent", "createdAt", "expiresAt"
+    SELECT id, "userId", email, change, ordinal, rank, "sessionId", "waysIn", "needsPasskey",
+      browser, "userAgent", "createdAt", "expiresAt", "pausedExpiresAt"
     FROM "TakeBack" WHERE email = ${email} AND "expiresAt" > ${new Date()}
     ORDER BY ordinal LIMIT 1`)
   return row
@@ -49,16 +62,16 @@ export async function findOldestTakeBack(tx: Tx, email: string): Promise<TakeBac
 
 /** Those of an account, or only those of one of its addresses. Oldest first. */
 export function listOpenTakeBacks(tx: Tx, userId: string, email?: string): Promise<TakeBack[]> {
-  return tx.takeBack.findMany({
-    where: { userId, email, expiresAt: { gt: new Date() } },
-    orderBy: { ordinal: 'asc' },
-    omit,
-  })
+  return tx.takeBack.findMany({ where: open(userId, email), orderBy, omit })
 }
 
 export async function hasOpenTakeBack(tx: Tx, userId: string): Promise<boolean> {
-  const where = { userId, expiresAt: { gt: new Date() } }
-  return (await tx.takeBack.findFirst({ where, select: { id: true } })) !== null
+  return (await tx.takeBack.findFirst({ where: open(userId), select: { id: true } })) !== null
+}
+
+/** When the last of these expires. */
+export function lastExpiryOf(links: TakeBack[]): Date {
+  return new Date(links.reduce((last, { expiresAt }) => Math.max(last, +expiresAt), 0))
 }
 
 export function listExpiredTakeBacks(tx: Tx, most: number, skip = 0): Promise<TakeBack[]> {
@@ -78,41 +91,42 @@ export async function findSnapshot(tx: Tx, { id }: TakeBack): Promise<Snapshot |
 
 /** That of the account's oldest open link, which has the last word. */
 export async function findOldestSnapshot(tx: Tx, userId: string): Promise<Snapshot | undefined> {
-  const row = await tx.takeBack.findFirst({
-    where: { userId, expiresAt: { gt: new Date() } },
-    orderBy: { ordinal: 'asc' },
-  })
+  const row = await tx.takeBack.findFirst({ where: open(userId), orderBy })
   return row ? (JSON.parse(row.snapshot) as Snapshot) : undefined
 }
 
-/** The account's open links with their snapshots, oldest first. */
+/** The open links of an account, or of one of its addresses, with their snapshots. Oldest first. */
 export async function listSnapshots(
   tx: Tx,
   userId: string,
+  email?: string,
 ): Promise<{ link: TakeBack; snapshot: Snapshot }[]> {
-  const rows = await tx.takeBack.findMany({
-    where: { userId, expiresAt: { gt: new Date() } },
-    orderBy: { ordinal: 'asc' },
-  })
+  const rows = await tx.takeBack.findMany({ where: open(userId, email), orderBy })
   return rows.map(({ snapshot, ...link }) => ({ link, snapshot: JSON.parse(snapshot) as Snapshot }))
 }
 
 /** What each address with an open link would restore: the snapshot of its oldest. */
 export async function listRestorableSnapshots(tx: Tx, userId: string): Promise<Snapshot[]> {
-  const byAddress = new Map<string, Snapshot>()
-  for (const { link, snapshot } of await listSnapshots(tx, userId))
-    if (!byAddress.has(link.email)) byAddress.set(link.email, snapshot)
-  return [...byAddress.values()]
+  const all = await listSnapshots(tx, userId)
+  return all
+    .filter(({ link }, index) => link.email !== all[index - 1]?.link.email)
+    .map(({ snapshot }) => snapshot)
 }
 
 export async function writeSnapshot(tx: Tx, { id }: TakeBack, snapshot: Snapshot): Promise<void> {
   await tx.takeBack.updateMany({ where: { id }, data: { snapshot: JSON.stringify(snapshot) } })
 }
 
-export async function extendTakeBack(tx: Tx, { id }: TakeBack, expiresAt: Date): Promise<void> {
-  await tx.takeBack.updateMany({ where: { id }, data: { expiresAt } })
+export async function updateTakeBacks(
+  tx: Tx,
+  links: TakeBack[],
+  data: Partial<TakeBack>,
+): Promise<void> {
+  for (const batch of inBatches(links.map(({ id }) => id)))
+    await tx.takeBack.updateMany({ where: { id: { in: batch } }, data })
 }
 
-export async function deleteTakeBack(tx: Tx, { id }: TakeBack): Promise<void> {
-  await tx.takeBack.deleteMany({ where: { id } })
+export async function deleteTakeBacks(tx: Tx, links: TakeBack[]): Promise<void> {
+  for (const batch of inBatches(links.map(({ id }) => id)))
+    await tx.takeBack.deleteMany({ where: { id: { in: batch } } })
 }

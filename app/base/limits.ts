@@ -57,6 +57,8 @@ export const ACCOUNT = {
   passkeys: 20,
   linkedAccounts: 20,
   knownBrowsers: 10,
+  /** Open take-back links. After that, a further change shares the newest link of its address. */
+  takeBackLinks: 20,
   /** OpenID grants at one client. The oldest make room. */
   grantsPerClient: 100,
   /** Of each kind, for one sign-in to a client. The oldest make room. */

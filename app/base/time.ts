@@ -3,6 +3,9 @@ export const MINUTE = 60 * SECOND
 export const HOUR = 60 * MINUTE
 export const DAY = 24 * HOUR
 
+/** The expiry of something whose time stands still. */
+export const NEVER = new Date('9999-01-01')
+
 export function fromNow(ms: number): Date {
   return new Date(Date.now() + ms)
 }

@@ -81,3 +81,18 @@ export async function findAllBy<Model extends keyof Models>(
   }
   return rows
 }
+
+/** Deletes the rows that match, except those with these ids, however many there are of either. */
+export async function deleteAllBut(
+  tx: Tx,
+  model: Prisma.ModelName,
+  where: Sql,
+  keptIds: string[],
+): Promise<void> {
+  const kept = new Set(keptIds)
+  const rows = await tx.$direct.query<{ id: string }>(
+    sql`SELECT id FROM ${name(model)} WHERE ${where}`,
+  )
+  for (const batch of inBatches(rows.map(({ id }) => id).filter((id) => !kept.has(id))))
+    await tx.$direct.execute(sql`DELETE FROM ${name(model)} WHERE id IN (${list(batch)})`)
+}

@@ -39,7 +39,7 @@ export async function recordAndNotify(
 ): Promise<void> {
   await recordActivity(tx, user.id, kind, by)
   let lastOfKind = false
-  if (!always && !takeBack && by !== OPERATOR) {
+  if (!always && !takeBack?.isNew && by !== OPERATOR) {
     const budget = `notice:${kind}:${user.email}`
     const sent = (await recentCharges(tx, budget, HOUR, SENDS.noticesPerHour)).length
     if (sent === SENDS.noticesPerHour) return

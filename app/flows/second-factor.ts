@@ -46,7 +46,7 @@ export interface SecondFactorPage {
   takesBack: boolean
   /** For how long this browser can choose to skip the authenticator. */
   rememberDays?: number
-  asksForPasskey: boolean
+  asksFor: TakeBackPlan['asksFor']
   openChange?: OpenChange
   clientName?: string
 }
@@ -81,6 +81,10 @@ async function findAuthenticator(
   if (!plan) return app.authenticators.findActive(tx, user.id)
   const authenticator = plan.asksFor === 'authenticator' ? plan.snapshot.authenticator : null
   return authenticator && app.authenticators.findById(tx, authenticator.id)
+}
+
+function asksForPasskey({ plan }: PendingSignIn): boolean {
+  return plan?.asksFor === 'passkey' || plan?.asksFor === 'passkey-alone'
 }
 
 function slowdownOf({
@@ -133,7 +137,7 @@ export function viewSecondFactor(
       setsPassword: grant.passwordHash !== null,
       takesBack: plan !== undefined,
       rememberDays: plan ? undefined : app.policy.rememberBrowserDays,
-      asksForPasskey: plan?.asksFor === 'passkey',
+      asksFor: plan?.asksFor,
       openChange: plan ? undefined : await findOpenChange(tx, grant.target, visitor.t),
       clientName: await findClientName(tx, grant.redirectTo),
     }
@@ -150,6 +154,7 @@ function enterRecoveryCode(
     const pending = await findPendingSignIn(app, tx, visitor, id)
     if (!pending.ok) return pending
     const { user, plan } = pending
+    if (plan?.asksFor === 'passkey-alone') return refuse('passkey-not-from-before')
     const spent = await spendRecoveryCode(tx, user.id, code, plan?.snapshot.recoveryCodeIds)
     if (!spent) return refuse('recovery-code-wrong')
     const passed = keyOf('recovery-codes', setIdOf(spent))
@@ -172,8 +177,8 @@ export async function enterPasskey(
   async function findBoth(tx: Tx): Promise<Outcome<PendingSignIn & { passkey: Passkey }>> {
     const pending = await findPendingSignIn(app, tx, visitor, id)
     if (!pending.ok) return pending
-    const ids = pending.plan?.asksFor === 'passkey' ? pending.plan.snapshot.passkeyIds : []
-    const passkeys = await listPasskeys(tx, pending.user.id, ids)
+    const ids = asksForPasskey(pending) ? pending.plan?.snapshot.passkeyIds : []
+    const passkeys = await listPasskeys(tx, pending.user.id, ids ?? [])
     const passkey = passkeys.find((one) => one.id === credential.id)
     return passkey ? { ...pending, passkey } : refuse('passkey-not-from-before')
   }
@@ -209,7 +214,7 @@ export async function enterSecondFactor(
   const attempt = await app.db.write(async (tx) => {
     const pending = await findPendingSignIn(app, tx, visitor, grant.id)
     if (!pending.ok) return pending
-    if (pending.plan?.asksFor === 'passkey') return refuse('recovery-code-wrong')
+    if (asksForPasskey(pending)) return refuse('recovery-code-wrong')
     const authenticator = await findAuthenticator(app, tx, pending)
     if (!authenticator) return refuse('expired')
     if (!app.authenticators.isWellFormed(authenticator, code))

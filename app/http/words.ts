@@ -81,6 +81,8 @@ const statuses: Partial<Record<Reason, number>> = {
   'not-invited': 403,
   'not-in-group': 403,
   disabled: 403,
+  'link-paused': 403,
+  'return-needs-passkey': 403,
   'other-account': 403,
   'other-session': 403,
   'other-invited': 403,

@@ -98,7 +98,15 @@ export default function User(): ReactElement {
       )}
       {account.openChanges.map(({ email, until }) => (
         <p key={email} className="note note-warning">
-          The inbox of {email} can take this account back until <Moment at={until} />.
+          The inbox of {email} can take this account back{' '}
+          {until ? (
+            <>
+              until <Moment at={until} />
+            </>
+          ) : (
+            'once it is enabled'
+          )}
+          .
         </p>
       ))}
       <div className="admin-columns">

@@ -58,6 +58,20 @@ function PasskeyOrCode(): ReactElement {
   )
 }
 
+/** For the take-back of a move that a passkey made. */
+function PasskeyAlone(): ReactElement {
+  const t = useTranslator()
+  return (
+    <Page title={t('twoFactor.title')} lead={t('takeBack.asksForPasskeyAlone')}>
+      <PasskeySignIn look="primary">{t('passkey.use')}</PasskeySignIn>
+      <noscript>
+        <p className="note">{t('passkey.usingNeedsScript')}</p>
+      </noscript>
+      <p className="soft small">{t('twoFactor.otherwise')}</p>
+    </Page>
+  )
+}
+
 export default function TwoFactor(): ReactElement {
   const t = useTranslator()
   const waiting = useLoaderData<typeof loader>()
@@ -90,7 +104,8 @@ export default function TwoFactor(): ReactElement {
     )
   }
 
-  if (waiting.asksForPasskey) return <PasskeyOrCode />
+  if (waiting.asksFor === 'passkey-alone') return <PasskeyAlone />
+  if (waiting.asksFor === 'passkey') return <PasskeyOrCode />
 
   const page = (recovery: boolean) =>
     journeyUrl('/two-factor', journey, {

@@ -85,6 +85,7 @@ export function DeadLink({
   if (reason === 'disabled') {
     return <Page title={t('link.disabledTitle')} lead={t('link.disabledLead')} quiet />
   }
+  if (reason === 'link-paused') return <Page title={t('link.disabledTitle')} lead={text} quiet />
   if (reason === 'other-session') return <Page title={t('error.refusedTitle')} lead={text} quiet />
   if (reason === 'other-account' || reason === 'other-invited') {
     const lead = reason === 'other-invited' ? text : t('link.otherAccountLead')

@@ -5,7 +5,8 @@ import { refuse, type Outcome } from '~/base/outcome'
 import { fromNow } from '~/base/time'
 import { newId } from '~/base/tokens'
 import type { Tx, Verification } from '~/db/database'
-import { insertAll } from '~/db/direct'
+import { deleteAllBut, insertAll } from '~/db/direct'
+import { sql } from '~/db/sql'
 import type { AuthenticatorKey } from '~/input/import/authenticator-key'
 import { settingsOf } from './rows'
 import { canBeCode, DIGITS_ONLY, newSettings, stepOfCode, type TotpSettings } from './totp'
@@ -116,10 +117,9 @@ export class Authenticators {
     await tx.verification.updateMany({ where: { ...own, id: keepId }, data: { state: 'active' } })
   }
 
-  async eraseRemoved(tx: Tx, subject: string): Promise<void> {
-    await tx.verification.deleteMany({
-      where: { target: subject, purpose: PURPOSE, state: 'removed' },
-    })
+  eraseRemoved(tx: Tx, subject: string, keptIds: string[]): Promise<void> {
+    const removed = sql`target = ${subject} AND purpose = ${PURPOSE} AND state = 'removed'`
+    return deleteAllBut(tx, 'Verification', removed, keptIds)
   }
 
   #newRow(subject: string, settings: TotpSettings) {

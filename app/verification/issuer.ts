@@ -159,10 +159,6 @@ export class Issuer {
     return data.expiresAt
   }
 
-  async setExpiry(tx: Tx, id: string, expiresAt: Date): Promise<void> {
-    await tx.verification.updateMany({ where: { id, state: 'pending' }, data: { expiresAt } })
-  }
-
   /** A message that was not delivered does not count against the send budget. */
   async refundSend(tx: Tx, id: string): Promise<void> {
     await tx.verification.updateMany({

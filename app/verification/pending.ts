@@ -81,8 +81,17 @@ export async function clearDetails(tx: Tx, id: string): Promise<boolean> {
   )
 }
 
-export async function endVerification(tx: Tx, id: string): Promise<void> {
-  await tx.verification.updateMany({ where: { id, state: 'pending' }, data: ENDED })
+async function updatePending(tx: Tx, ids: string[], data: Partial<Verification>): Promise<void> {
+  for (const batch of inBatches(ids))
+    await update(tx, 'Verification', data, sql`id IN (${list(batch)}) AND state = 'pending'`)
+}
+
+export function endVerifications(tx: Tx, ids: string[]): Promise<void> {
+  return updatePending(tx, ids, ENDED)
+}
+
+export function setExpiry(tx: Tx, ids: string[], expiresAt: Date): Promise<void> {
+  return updatePending(tx, ids, { expiresAt })
 }
 
 /**

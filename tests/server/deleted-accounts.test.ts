@@ -1,13 +1,13 @@
 // What the operator can do while take-back links are open, and what listening apps are told.
 import { describe, expect, test } from 'vitest'
-import { DAY } from '~/base/time'
+import { DAY, HOUR } from '~/base/time'
 import { hashToken } from '~/base/tokens'
 import { newAdmin, tableOn } from '../support/admin'
 import { newKey } from '../support/api'
 import { startApp, useApp } from '../support/app'
 import { travel } from '../support/clock'
-import { newAddress } from '../support/driver'
-import { turnOnAuthenticator } from '../support/factors'
+import { NEW_PASSWORD, newAddress } from '../support/driver'
+import { newPasskey, turnOnAuthenticator } from '../support/factors'
 import { BCRYPT, importUsers, storedUser } from '../support/import'
 import { cli } from '../support/process'
 import { recoveryDriver } from '../support/recovery'
@@ -34,8 +34,9 @@ describe('an account that is deleted but restorable', () => {
     expect((await run('groups', 'list', 'admin')).stdout).toContain(`${email} is deleted`)
     expect((await run('groups', 'remove', 'admin', email)).stdout).toContain(email)
     expect((await run('users', 'disable', id)).stdout).toContain(`${email} is disabled`)
-    expect((await useLink(link)).text).toContain('This account is disabled')
-    expect((await app.client().fill(link, { intent: 'erase', email })).status).toBe(403)
+    expect((await app.client().get(link)).text).toContain('This account is disabled')
+    for (const fields of [{ password: NEW_PASSWORD }, { intent: 'erase', email }])
+      expect((await app.client().post(link, fields)).status).toBe(403)
     await run('users', 'enable', email)
     expect(await dataOf((await useLink(link)).client)).toMatchObject({ id, groups: [] })
   })
@@ -88,15 +89,56 @@ describe('an account that is deleted but restorable', () => {
   })
 })
 
-test('an authenticator that the operator removes is taken out of the open links', async () => {
-  const { id, owner, thief } = await leakedAccount()
-  await turnOnAuthenticator(owner)
-  const { link } = await move(thief)
-  await run('users', 'reset-two-factor', id)
-  const page = await useLink(link)
-  expect(await dataOf(page.client)).toMatchObject({
-    authenticatorSince: null,
-    recoveryCodesLeft: 0,
+describe('an authenticator that the operator removes', () => {
+  test("is taken out of the present address's links", async () => {
+    const { email, id, owner, thief } = await leakedAccount()
+    await turnOnAuthenticator(owner)
+    await newPasskey(app.url).add(thief)
+    await run('users', 'reset-two-factor', id)
+    const page = await useLink(await linkIn(email, /passkey was added/))
+    expect(await dataOf(page.client)).toMatchObject({
+      authenticatorSince: null,
+      recoveryCodesLeft: 0,
+    })
+  })
+
+  test('still stops the inbox that the account has left', async () => {
+    const { id, owner } = await leakedAccount()
+    await turnOnAuthenticator(owner)
+    const { link } = await move(owner)
+    await run('users', 'reset-two-factor', id)
+    const asking = await useLink(link)
+    expect([asking.path, await asking.client.user()]).toEqual(['/two-factor', null])
+  })
+})
+
+test('recovering needs the address named while another address has a link', async () => {
+  const { email, id, thief } = await leakedAccount()
+  const moved = await move(thief)
+  const before = await storedState(app, id)
+  expect(await run('users', 'recover', id)).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining(`is at ${moved.email}, and ${email} can still take it back`),
+  })
+  expect(await storedState(app, id)).toEqual(before)
+  expect((await run('users', 'recover', id, '--email', email)).code).toBe(0)
+  expect((await storedState(app, id)).user.email).toBe(email)
+})
+
+test('a listening app is told that a moved and deleted account is back at its address', async () => {
+  const hook = await receiver()
+  const own = await startApp(hook.settings)
+  const recovery = recoveryDriver(own)
+  const { email, id, thief } = await recovery.leakedAccount()
+  const moved = await recovery.move(thief)
+  await thief.fill('/account/delete', { email: moved.email })
+  await recovery.useLink(moved.link)
+  await recovery.allSent()
+  const moves = hook.events.filter(({ type }) => type === 'user.email_changed')
+  expect(moves.sort((a, b) => a.timestamp.localeCompare(b.timestamp)).at(-1).data).toEqual({
+    id,
+    email,
+    previousEmail: moved.email,
   })
 })
 
@@ -148,12 +190,12 @@ test('a listening app is told of a recovery, of changes to a deleted account, an
   const [recovered, expired] = [await leaver(own), await leaver(own)]
   await cli(['users', 'recover', recovered.id], own.env)
   await cli(['groups', 'remove', 'admin', expired.id], own.env)
-  await cli(['users', 'disable', expired.id], own.env)
-  await hook.received(12)
-  travel(7 * DAY)
+  for (const change of ['disable', 'enable']) await cli(['users', change, expired.id], own.env)
+  await hook.received(13)
+  travel(7 * DAY + HOUR)
   await own.restart()
 
-  const events = (await hook.received(13)).sort((a, b) => a.timestamp.localeCompare(b.timestamp))
+  const events = (await hook.received(14)).sort((a, b) => a.timestamp.localeCompare(b.timestamp))
   const about = ({ id }) =>
     events.filter(({ data }) => data.id === id).map(({ type, data }) => [type, data])
   const { id, email } = expired
@@ -171,6 +213,7 @@ test('a listening app is told of a recovery, of changes to a deleted account, an
     ['user.deleted', { id, email, restorable: true }],
     ['user.groups_changed', { id, email, groups: [] }],
     ['user.disabled', { id, email }],
+    ['user.enabled', { id, email }],
     ['user.deleted', { id, email, restorable: false }],
   ])
   expect(about(recovered).at(-1)).toEqual([

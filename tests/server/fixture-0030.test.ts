@@ -2,6 +2,7 @@ import { decodeJwt } from 'jose'
 import { URI } from 'otpauth'
 import { expect, onTestFinished, test } from 'vitest'
 import { DAY, MINUTE } from '~/base/time'
+import { enableAccount } from '~/flows/admin/account-changes'
 import { PAGES } from '../support/admin'
 import { apiClient } from '../support/api'
 import { startApp } from '../support/app'
@@ -15,12 +16,12 @@ import { localServer } from '../support/net'
 import { recoveryDriver } from '../support/recovery'
 import { receiver } from '../support/webhooks'
 
-const { known, restore } = fixture('0030')
+const { dump, known, restore } = fixture('0030')
 const withFields = useConfigs()({ fields: known.fields })
 const APP_URL = 'http://localhost'
 
 /** With the settings that the dump was made with, and new listeners for logouts and webhooks. */
-async function open(settings) {
+async function open(settings, moreRows = '') {
   freeze(known.at)
   onTestFinished(thaw)
   const [hook, logouts] = [await receiver(), []]
@@ -32,7 +33,7 @@ async function open(settings) {
   const app = await startApp({
     DATABASE_URL:
       await restore(`UPDATE "OpenIdClient" SET "backchannelLogoutUri" = '${listener.url}'
-      WHERE "backchannelLogoutUri" IS NOT NULL;`),
+      WHERE "backchannelLogoutUri" IS NOT NULL; ${moreRows}`),
     APP_SECRET: known.secret,
     APP_URL,
     ...known.settings,
@@ -121,6 +122,37 @@ test('open links bring back a moved account, and a deleted one with its passkey'
   expect((await useLink(link, known.password)).text).toContain('had that password before')
   await useLink(link)
   expect(await (await signIn()).client.user()).toMatchObject({ email, name: 'Dee' })
+})
+
+test("a stored link lasts as long as its address's last, and waits while its account is disabled", async () => {
+  const copyOf = (table, id) =>
+    new RegExp(`^INSERT INTO "${table}" .*VALUES \\('${id}'.*`, 'm').exec(dump)[0]
+  const [, id] = /^INSERT INTO "TakeBack" .*VALUES \('([\w-]+)', '[\w-]+', 'bob@/m.exec(dump)
+  const later = new Date(known.at + 10 * DAY).toISOString().replace('Z', '+00:00')
+  const disabledAt = new Date(known.at).toISOString().replace('Z', '+00:00')
+  const { app, isOpen } = await open(
+    {},
+    `UPDATE "Verification" SET "linkHash" = 'x' || "linkHash" WHERE id = '${id}';
+    ${copyOf('Verification', id).replace(id, 'second')}
+    ${copyOf('TakeBack', id).replace(id, 'second')}
+    UPDATE "Verification" SET "linkHash" = 'second', "expiresAt" = '${later}' WHERE id = 'second';
+    UPDATE "Verification" SET "linkHash" = substr("linkHash", 2) WHERE id = '${id}';
+    UPDATE "TakeBack" SET ordinal = 2, "expiresAt" = '${later}' WHERE id = 'second';
+    UPDATE "User" SET "disabledAt" = '${disabledAt}' WHERE "deletedAt" IS NOT NULL;`,
+  )
+  travel(9 * DAY)
+  await app.restart()
+  expect([await isOpen(known.takeBackLink), await isOpen(known.deleted.link)]).toEqual([
+    true,
+    false,
+  ])
+  const user = await app.read((tx) => tx.user.findFirst({ where: { deletedAt: { not: null } } }))
+  await app.write((tx) => enableAccount(app.server.app, tx, user))
+  travel(6 * DAY)
+  expect([await isOpen(known.takeBackLink), await isOpen(known.deleted.link)]).toEqual([
+    false,
+    true,
+  ])
 })
 
 test('a link that opens after the upgrade also undoes a change of name from before it', async () => {

@@ -107,7 +107,7 @@ describe('"This was me"', () => {
     await app.signUp({ email: old })
   })
 
-  test("closes what the same browser did, and then shows a thief's change instead of closing it", async () => {
+  test("closes what the same session did, and then shows a thief's change instead of closing it", async () => {
     const { email, thief } = await leakedAccount()
     const owner = (await app.logIn(email)).client
     const links = []
@@ -119,6 +119,31 @@ describe('"This was me"', () => {
     const next = await confirm(owner, links[2])
     expect([next.path, next.text]).toEqual(['/account', expect.stringContaining('another browser')])
     expect(await Promise.all(links.map(isOpen))).toEqual([false, true, false])
+  })
+
+  test('leaves open what an earlier session in the same browser did', async () => {
+    const { email, thief: browser } = await leakedAccount()
+    await newPasskey(app.url).add(browser)
+    const thiefs = await linkIn(email, /passkey was added/)
+    await browser.post('/logout')
+    await app.logIn(email, PASSWORD, browser)
+    await newPasskey(app.url).add(browser)
+    await confirm(browser, await linkIn(email, /passkey was added/))
+    expect(await isOpen(thiefs)).toBe(true)
+  })
+
+  test("does not close a link that a thief's change has come to share", async () => {
+    const { email, thief } = await leakedAccount()
+    const owner = (await app.logIn(email)).client
+    let last
+    for (let i = 0; i < 20; i++) {
+      await newPasskey(app.url).add(owner)
+      last = await linkIn(email, /passkey was added/)
+    }
+    await turnOnAuthenticator(thief)
+    expect(await linkIn(email, /app was set up/)).toBe(last)
+    expect((await owner.post(last, { intent: 'confirm' })).text).toContain('cannot be ended early')
+    expect((await useLink(last)).path).toBe('/account')
   })
 
   test("by a thief, with the link to their own inbox, leaves the owner's open", async () => {

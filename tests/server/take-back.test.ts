@@ -158,17 +158,34 @@ test("a thief cannot put another key under the id of the owner's passkey, here o
   expect((await (await owners.signIn(app.client())).client.user()).email).toBe(email)
 })
 
-test('every notice with a link is sent, however many a thief causes, and any of them ends them all', async () => {
-  const { email, id, thief } = await leakedAccount()
-  const links = []
-  for (let i = 0; i < 12; i++) {
-    await newPasskey(app.url).add(thief)
-    links.push(await linkIn(email, /passkey was added/))
+test("the first 20 changes each get a link, and what is kept does not grow with a thief's further ones", async () => {
+  const { email, id, owner, thief } = await leakedAccount()
+  const owners = newPasskey(app.url)
+  await owners.add(owner)
+  await app.mail(email, /passkey was added/)
+  async function addAndRemove() {
+    const passkey = newPasskey(app.url)
+    await passkey.add(thief)
+    await thief.post('/account/passkeys', { intent: 'remove', id: passkey.id })
   }
-  expect(new Set(links).size).toBe(12)
-  expect((await app.client().get(links[7])).text).toContain('And 2 later changes')
+  const kept = () =>
+    app.read(async (tx) => [
+      await tx.takeBack.count({ where: { userId: id } }),
+      await tx.verification.count({ where: { subject: id, state: 'pending' } }),
+      await tx.passkey.count({ where: { userId: id } }),
+    ])
+  const links = []
+  for (let i = 0; i < 10; i++) {
+    await addAndRemove()
+    for (const subject of [/was added/, /was removed/]) links.push(await linkIn(email, subject))
+  }
+  expect([new Set(links).size, await kept()]).toEqual([20, [20, 20, 11]])
+  for (let i = 0; i < 10; i++) await addAndRemove()
+  await thief.post('/account/passkeys', { intent: 'remove', id: owners.id })
+  expect(await kept()).toEqual([20, 20, 11])
+
   await useLink(links[7])
-  expect(await storedState(app, id)).toMatchObject({ passkeys: [], takeBacks: [] })
+  expect(await storedState(app, id)).toMatchObject({ passkeys: [{ id: owners.id }], takeBacks: [] })
   expect((await app.client().get(links[0])).status).toBe(410)
 })
 

@@ -45,5 +45,5 @@ export function fixture(number) {
     return { app, browser }
   }
 
-  return { known, restore, startUpgraded }
+  return { dump, known, restore, startUpgraded }
 }

@@ -1,6 +1,8 @@
 // Linked accounts. An unlinked one is only marked at first, because a take-back link may restore it.
 import { hashToken } from '~/base/tokens'
 import type { Identity, Tx } from '~/db/database'
+import { deleteAllBut } from '~/db/direct'
+import { sql } from '~/db/sql'
 import { listSnapshots } from '../take-backs'
 import { findUser, type User } from '../users'
 import type { IdentityProvider, Profile } from './provider'
@@ -56,6 +58,11 @@ export async function restoreIdentities(tx: Tx, userId: string, ids: string[]): 
   await tx.identity.updateMany({ where: { userId, id: { in: ids } }, data: { removedAt: null } })
 }
 
-export async function eraseRemovedIdentities(tx: Tx, userId: string): Promise<void> {
-  await tx.identity.deleteMany({ where: { userId, removedAt: { not: null } } })
+export function eraseRemovedIdentities(tx: Tx, userId: string, keptIds: string[]): Promise<void> {
+  return deleteAllBut(
+    tx,
+    'Identity',
+    sql`"userId" = ${userId} AND "removedAt" IS NOT NULL`,
+    keptIds,
+  )
 }

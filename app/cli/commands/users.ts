@@ -103,7 +103,7 @@ function accountText(account: Account): string {
     ['Sessions', account.sessions.length],
     ...account.openChanges.map(({ email, until }) => [
       'Take-back link',
-      `${email}, until ${utc(until)}`,
+      until ? `${email}, until ${utc(until)}` : `${email}, paused until the account is enabled`,
     ]),
   ])
   const activity = table(
@@ -177,7 +177,7 @@ export function addUserCommands(program: Command): void {
   }
 
   aboutOne('recover', 'remove the password and every factor, sign out, and mail a link to get in')
-    .option('--email <address>', 'move the account to this address first', addressArgument)
+    .option('--email <address>', "the owner's address, to which the account moves", addressArgument)
     .action(recoverOne)
 
   aboutOne('rename', 'change the user name that apps know it by')

@@ -91,7 +91,7 @@ function undoOrConfirmBlocks(t: Translator, link: TakeBackLink): Block[] {
 
 export function noticeMail(
   brand: Brand,
-  kind: NoticeKind,
+  kind: NoticeKind | 'moved-again',
   by: string,
   { takeBack, earlierLink, passkeys, identities, lastOfKind }: NoticeDetails = {},
 ): NewMessage {

@@ -99,6 +99,7 @@ export function sampleVariants(brand: Brand): NewMessage[] {
     noticeMail(brand, 'passkey-removed', by, { earlierLink: takeBack }),
     noticeMail(brand, 'password-changed', by, { passkeys, identities }),
     noticeMail(brand, 'provider-linked', by, { identities, takeBack }),
+    noticeMail(brand, 'moved-again', by, { takeBack: sampleLink(brand) }),
     accountDeletedMail(brand, by, deleted),
     noAccountClosedMail(brand),
     apiMail(brand, { ...sampleCode(brand, 30), device: undefined, link: undefined }),

@@ -1,5 +1,5 @@
 // How a take-back link appears inside a mail.
-import { until } from '~/base/time'
+import { NEVER, until } from '~/base/time'
 import { describeActivity } from '~/i18n/descriptions'
 import { formatSpan, formatUtc } from '~/i18n/formats'
 import { sentences, type Translator } from '~/i18n/translator'
@@ -14,6 +14,7 @@ export interface TakeBackLink {
 }
 
 function expiry(t: Translator, { expiresAt }: TakeBackLink): Block {
+  if (expiresAt >= NEVER) return { small: t('refusal.link-paused') }
   const left = formatSpan(t, until(expiresAt), Math.round)
   return { small: t('mail.undo.expiry', { ...left, date: formatUtc(t, expiresAt) }) }
 }

@@ -1,4 +1,3 @@
-import { findUser } from '~/accounts/users'
 import { SENDS } from '~/base/limits'
 import { refuse } from '~/base/outcome'
 import { charge, dailyWait } from '~/db/ledger'
@@ -29,10 +28,10 @@ export const changeEmail: Story = {
     return composeMail(app, tx, issued, details, brand)
   },
 
-  async accept(app, tx, { subject, target }, visitor) {
-    const user = await findUser(tx, { id: subject })
-    if (!user) return refuse('ended')
-    const changed = await changeAddress(app, tx, user, target, visitor)
+  async accept(app, tx, { target }, visitor) {
+    const owner = await checkSignedIn(app, tx, visitor, 'signed-in')
+    if (!owner.ok) return owner
+    const changed = await changeAddress(app, tx, owner, target, visitor)
     return changed.ok ? { ok: true, next: `${HOME}?done=email` } : changed
   },
 }

@@ -9,7 +9,7 @@ import { emitEvent } from '../events'
 import { noticeBrandFor } from '../language'
 import { describeActor } from '../record-and-notify'
 import { eraseUnlessRestorable } from '../recovery/erase'
-import { findLinkFor, openLink } from '../recovery/links'
+import { createTakeBackLink, findLinkFor } from '../recovery/links'
 import { takeSnapshot } from '../recovery/snapshot'
 import type { Services, Step, Visitor } from '../services'
 import { asOwner } from '../session'
@@ -29,10 +29,10 @@ export function deleteAccount(
     // A strong session opens no link, but one that is already open restores the account too.
     const link = session.strong
       ? await findLinkFor(app, tx, user.email)
-      : await openLink(
+      : await createTakeBackLink(
           app,
           tx,
-          user,
+          { user, session },
           { change: 'deleted', before: await takeSnapshot(app, tx, user) },
           visitor,
         )

@@ -1,6 +1,7 @@
 // What an operator can do to an account. `accounts.ts` adds the entry in the audit log.
 import { recordActivity } from '~/accounts/activity'
 import { updateUser, type User } from '~/accounts/users'
+import { until } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { forgetBrowsers } from '~/verification/known-browsers'
 import { endCodes, endGrants, endPending } from '~/verification/pending'
@@ -8,6 +9,7 @@ import { removeAuthenticator } from '../account/authenticator'
 import { emitEvent, emitSignedOut } from '../events'
 import { recordAndNotify, OPERATOR } from '../record-and-notify'
 import { eraseUnlessRestorable } from '../recovery/erase'
+import { pauseLinks, resumeLinks } from '../recovery/links'
 import { takeOutOfLinks } from '../recovery/snapshot'
 import type { Services } from '../services'
 import { keyOf } from '../ways-in/keys'
@@ -27,6 +29,7 @@ export async function signOutAccount(app: Services, tx: Tx, user: User): Promise
 
 export async function disableAccount(app: Services, tx: Tx, user: User): Promise<void> {
   await updateUser(tx, user, { disabledAt: new Date() })
+  await pauseLinks(tx, user.id)
   await app.sessions.end(tx, user.id)
   // Its grants stay until it is enabled, so that a half-done sign-in says "disabled", not "expired".
   await endCodes(tx, { subject: user.id })
@@ -35,6 +38,7 @@ export async function disableAccount(app: Services, tx: Tx, user: User): Promise
 }
 
 export async function enableAccount(app: Services, tx: Tx, user: User): Promise<void> {
+  await resumeLinks(tx, user.id, Math.max(0, -until(user.disabledAt ?? new Date())))
   await updateUser(tx, user, { disabledAt: null })
   await endGrants(tx, { subject: user.id })
   await recordActivity(tx, user.id, 'enabled', OPERATOR)
@@ -45,7 +49,7 @@ export async function enableAccount(app: Services, tx: Tx, user: User): Promise<
 export async function resetTwoFactor(app: Services, tx: Tx, user: User): Promise<void> {
   const key = await app.authenticators.findActive(tx, user.id)
   if (!key) return
-  await takeOutOfLinks(tx, user.id, keyOf('authenticator', key.id))
+  await takeOutOfLinks(tx, user, keyOf('authenticator', key.id))
   await removeAuthenticator(app, tx, user)
   await signOutAccount(app, tx, user)
   await recordAndNotify(app, tx, user, 'authenticator-removed', OPERATOR)

@@ -9,6 +9,7 @@ import type { Tx } from '~/db/database'
 import { forgetAllBrowsers } from '~/verification/known-browsers'
 import { emitEvent, withUpdateEvent } from '../events'
 import { eraseAccount } from '../recovery/erase'
+import { listEarlierAddresses } from '../rules/settled'
 import type { Services } from '../services'
 import { disableAccount, enableAccount, resetTwoFactor, signOutAccount } from './account-changes'
 import { recoverAccount } from './recover'
@@ -47,14 +48,22 @@ export async function changeAccount(
   return { ok: true }
 }
 
-/** The caller checks first that the operator's rules allow `email`. */
+/** The caller checks first that the operator's rules allow the `named` address. */
 export async function recover(
   app: Services,
   tx: Tx,
   actor: Actor,
   user: User,
-  email = user.email,
+  named?: string,
 ): Promise<Outcome> {
+  // The present address may be a thief's, and recovering closes the owner's link.
+  const earlier = named ? [] : await listEarlierAddresses(tx, user)
+  if (earlier.length > 0)
+    return refuseOperator(
+      `The account is at ${user.email}, and ${earlier.join(', ')} can still take it back. Name the owner's address.`,
+      'email',
+    )
+  const email = named ?? user.email
   if (!(await recoverAccount(app, tx, user, email)).ok)
     return refuseOperator(
       `Another account has ${email}, or had it in the last week and can still return. Nothing was changed.`,

@@ -13,7 +13,7 @@ import { parsePhone } from '~/input/phone'
 import { parseRedirect } from '~/input/redirect'
 import { findApiRequest, storeApiRequest } from '~/verification/api-requests'
 import type { Secrets } from '~/verification/issuer'
-import { endVerification } from '~/verification/pending'
+import { endVerifications } from '~/verification/pending'
 import { checkCanMail } from '../address-policy'
 import { findLinkFor } from '../recovery/links'
 import type { Services } from '../services'
@@ -182,7 +182,7 @@ export function cancelVerification(app: Services, id: string, keyId: string): Pr
     const found = await findVerification(app, tx, id, keyId)
     if (!found.ok) return found
     if (found.issued.state === 'spent') return refuse('used')
-    if (!checkOpen(found.issued)) await endVerification(tx, id)
+    if (!checkOpen(found.issued)) await endVerifications(tx, [id])
     return viewVerification(app, tx, id)
   })
 }

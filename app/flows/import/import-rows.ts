@@ -6,7 +6,7 @@ import * as store from '~/accounts/import/store'
 import type { Existing, NewAccount, StoredAccount } from '~/accounts/import/store'
 import { isRefusal, refuseOperator, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
-import { endVerification, listPendingOf } from '~/verification/pending'
+import { endVerifications, listPendingOf } from '~/verification/pending'
 import type { Services } from '../services'
 import { addsNothing, findMissing } from './complete'
 
@@ -110,6 +110,6 @@ export async function importRows(
     tx,
     fresh.map(({ email }) => email),
   )
-  for (const id of pending) await endVerification(tx, id)
+  await endVerifications(tx, pending)
   return results
 }

@@ -8,7 +8,7 @@ import { textIn } from '~/i18n/own-text'
 import { displayAddress } from '~/input/address'
 import { tidyLine } from '~/input/name'
 import { listInvitations, openDetails } from '~/verification/invitations'
-import { endVerification } from '~/verification/pending'
+import { endVerifications } from '~/verification/pending'
 import type { Issued } from '~/verification/rows'
 import { addToGroup } from '../admin/accounts'
 import { runInTransaction } from '../hooks'
@@ -59,7 +59,7 @@ export async function takeOperatorsInvitations(
   for (const open of await listInvitations(tx, target)) {
     const invitation = invitationIn(openDetails(open, app.keyring))
     if (!invitation?.byOperator) continue
-    await endVerification(tx, open.id)
+    await endVerifications(tx, [open.id])
     taken.push(invitation)
   }
   return taken

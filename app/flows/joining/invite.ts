@@ -9,7 +9,7 @@ import { LANES } from '~/delivery/lanes'
 import { invitationMail, ownInvitationMail } from '~/delivery/templates/invitation'
 import { parseRedirect } from '~/input/redirect'
 import { findInvitation, listInvitations, openDetails } from '~/verification/invitations'
-import { endPending, endVerification } from '~/verification/pending'
+import { endPending, endVerifications } from '~/verification/pending'
 import type { CodeRequest } from '~/verification/rows'
 import { checkAddressFree } from '../recovery/address-status'
 import type { Services } from '../services'
@@ -136,7 +136,10 @@ export async function revokeInvitation(tx: Tx, actor: Actor, target: string): Pr
   const open = await listInvitations(tx, target)
   if (open.length === 0) return false
   if (!(await userIdOf(tx, target))) await endPending(tx, { target })
-  for (const { id } of open) await endVerification(tx, id)
+  await endVerifications(
+    tx,
+    open.map(({ id }) => id),
+  )
   await audit(tx, actor, 'invitation.revoke', { email: target })
   return true
 }

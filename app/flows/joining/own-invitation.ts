@@ -8,7 +8,7 @@ import { charge, dailyWait } from '~/db/ledger'
 import { parseAddress } from '~/input/address'
 import { parseGroups } from '~/input/group'
 import { findInvitationById } from '~/verification/invitations'
-import { endVerification } from '~/verification/pending'
+import { endVerifications } from '~/verification/pending'
 import { checkAddressAllowed } from '../address-policy'
 import type { Services } from '../services'
 import { inviteWithDetails } from './invite'
@@ -72,6 +72,6 @@ export async function revokeInvitation(tx: Tx, id: string): Promise<boolean> {
   const open = await findInvitationById(tx, id)
   if (!open) return false
   await tx.$lock(open.target)
-  await endVerification(tx, id)
+  await endVerifications(tx, [id])
   return true
 }

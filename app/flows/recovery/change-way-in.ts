@@ -12,7 +12,7 @@ import type { Owner } from '../session'
 import { listWaysIn, type ListedWayIn } from '../ways-in/all'
 import { unknownKeyOf } from '../ways-in/keys'
 import { eraseUnlessRestorable } from './erase'
-import { openLink } from './links'
+import { createTakeBackLink } from './links'
 import { takeSnapshot } from './snapshot'
 
 /** Ends the other sessions, tokens and half-done sign-ins that a way in opened, if it is gone now. */
@@ -51,7 +51,7 @@ export async function changeWayIn<T extends Outcome>(
   await endWhatRemovedOnesOpened(app, tx, { user: changed, session }, had)
   const takeBack = session.strong
     ? undefined
-    : await openLink(app, tx, user, { change, before }, visitor)
+    : await createTakeBackLink(app, tx, owner, { change, before }, visitor)
   const identities = change === 'provider-linked' ? await listIdentities(tx, user.id) : []
   await recordAndNotify(app, tx, changed, change, visitor, { takeBack, identities })
   await eraseUnlessRestorable(app, tx, user.id)

@@ -34,19 +34,19 @@ async function spendToken(
 
 /**
  * Takes both the link and a session of its account: a mail scanner has no session, and a thief has
- * no link. Also closes the address's links for other changes from the same browser. A change from
- * another browser may be a thief's, so its link stays open, and the account page says so.
+ * no link. Also closes the address's links for the other changes of the same session. Another
+ * session's change may be a thief's, so its link stays open, and the account page says so.
  */
 export function confirmChange(app: Services, visitor: Visitor, token: string): Promise<Step> {
   return asOwner(app, visitor, 'signed-in', async (tx, { user }) => {
     const spent = await spendToken(app, tx, token)
     if (!spent.ok) return spent
-    const { id, userId, email, browser } = spent.link
+    const { userId, email, sessionId } = spent.link
     if (userId !== user.id) return refuse('other-account')
+    if (!sessionId) return refuse('link-shared')
 
     const links = await listOpenTakeBacks(tx, user.id, email)
-    // The links of release 0.1.0 name no browser.
-    const own = links.filter((other) => (browser ? other.browser === browser : other.id === id))
+    const own = links.filter((other) => other.sessionId === sessionId)
     await closeLinks(tx, own)
     await eraseUnlessRestorable(app, tx, user.id)
     await recordActivity(tx, user.id, 'change-confirmed', visitor)

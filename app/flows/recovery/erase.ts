@@ -1,9 +1,10 @@
 // Erasing for good. While an account has an open link, its removed ways in are kept, and so is the
 // account itself if it was deleted.
 import {
-  deleteTakeBack,
+  deleteTakeBacks,
   hasOpenTakeBack,
   listExpiredTakeBacks,
+  listOpenTakeBacks,
   type TakeBack,
 } from '~/accounts/take-backs'
 import { deleteUser, findUserEvenIfDeleted, type User } from '~/accounts/users'
@@ -22,6 +23,7 @@ const BATCH = 20
 /** At once, whatever links are open. */
 export async function eraseAccount(app: Services, tx: Tx, user: User): Promise<void> {
   await runInTransaction(app, tx, 'beforeErase', user)
+  await deleteTakeBacks(tx, await listOpenTakeBacks(tx, user.id))
   // Not every kind has rows that go with the account's.
   await removeAllWaysIn(app, tx, user)
   await eraseRemovedWaysIn(app, tx, user.id)
@@ -34,9 +36,8 @@ export async function eraseAccount(app: Services, tx: Tx, user: User): Promise<v
 
 /** Call it after removing a way in, deleting the account or closing a link. */
 export async function eraseUnlessRestorable(app: Services, tx: Tx, userId: string): Promise<void> {
-  if (await hasOpenTakeBack(tx, userId)) return
   const user = await findUserEvenIfDeleted(tx, { id: userId })
-  if (user?.deletedAt) return eraseAccount(app, tx, user)
+  if (user?.deletedAt && !(await hasOpenTakeBack(tx, userId))) return eraseAccount(app, tx, user)
   await eraseRemovedWaysIn(app, tx, userId)
 }
 
@@ -46,7 +47,7 @@ async function closeExpiredLink(app: Services, takeBack: TakeBack): Promise<bool
   try {
     return await app.db.write(async (tx) => {
       if ((await recentCharges(tx, failures, HOUR, 1)).length > 0) return false
-      await deleteTakeBack(tx, takeBack)
+      await deleteTakeBacks(tx, [takeBack])
       await eraseUnlessRestorable(app, tx, takeBack.userId)
       return true
     })

@@ -1,9 +1,9 @@
 // Moving an account to another address.
 import { recordActivity } from '~/accounts/activity'
-import { findOldestTakeBack } from '~/accounts/take-backs'
+import { findOldestTakeBack, findOpenTakeBack } from '~/accounts/take-backs'
 import { giveUsername } from '~/accounts/usernames'
 import { importedEmailHashOf, updateUser, type User } from '~/accounts/users'
-import type { Outcome } from '~/base/outcome'
+import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { emailChangedMail } from '~/delivery/templates/notices'
 import { endPending } from '~/verification/pending'
@@ -11,9 +11,10 @@ import { emitEvent } from '../events'
 import { noticeBrandFor } from '../language'
 import { describeActor } from '../record-and-notify'
 import type { Services, Visitor } from '../services'
+import type { Owner } from '../session'
 import { checkAddressFree } from './address-status'
-import { listLaterLinks, settleOtherLinks } from './link-order'
-import { copyLink, openLink, type OpenLink } from './links'
+import { limitLinksLeftBehind, listLaterLinks, settleOtherLinks } from './link-order'
+import { copyLinks, createTakeBackLink, type OpenLink } from './links'
 import { takeSnapshot } from './snapshot'
 
 /**
@@ -26,13 +27,15 @@ export async function moveAddress(
   user: User,
   email: string,
 ): Promise<Outcome<{ user: User }>> {
-  const previousEmail = user.deletedAt ? null : user.email
-  const refusal = email !== previousEmail && (await checkAddressFree(tx, email, user.id))
+  const previousEmail = user.email
+  const refusal =
+    (user.deletedAt || email !== previousEmail) && (await checkAddressFree(tx, email, user.id))
   if (refusal) return refusal
   await endPending(tx, { subject: user.id })
   await endPending(tx, { target: email })
-  if (previousEmail && previousEmail !== email) {
-    await endPending(tx, { target: previousEmail })
+  if (previousEmail !== email) {
+    // The address of a deleted account may be another's by now.
+    if (!user.deletedAt) await endPending(tx, { target: previousEmail })
     await emitEvent(app, tx, 'user.email_changed', { id: user.id, email, previousEmail })
   }
   // It is made from the first address, and not from one that a thief chose.
@@ -46,26 +49,37 @@ export async function moveAddress(
 export async function changeAddress(
   app: Services,
   tx: Tx,
-  user: User,
+  owner: Owner,
   email: string,
   visitor: Visitor,
 ): Promise<Outcome> {
+  const { user, session } = owner
   const moved = await moveAddress(app, tx, user, email)
   if (!moved.ok) return moved
   await recordActivity(tx, user.id, 'email-changed', visitor)
 
+  const byPasskey = session.strong && session.proof === 'passkey'
   const returnsTo = await findOldestTakeBack(tx, email)
   let link: OpenLink | undefined
   if (returnsTo) {
+    // Or a thief with that inbox and the password would get around its link's passkey.
+    if (returnsTo.needsPasskey && !byPasskey) return refuse('return-needs-passkey')
     // Say a thief moves the account from A to B and adds a passkey, and the owner changes it back to A.
     // B's link ends, but the passkey is still there, so A gets a link that removes it.
-    for (const later of await listLaterLinks(tx, returnsTo)) {
-      await copyLink(app, tx, later, email)
-    }
+    await copyLinks(app, tx, await listLaterLinks(tx, returnsTo), email)
     await settleOtherLinks(app, tx, user, returnsTo, visitor)
   } else {
     const before = await takeSnapshot(app, tx, user)
-    link = await openLink(app, tx, user, { change: 'email-changed', before }, visitor)
+    const made = await createTakeBackLink(
+      app,
+      tx,
+      owner,
+      { change: 'email-changed', before },
+      visitor,
+    )
+    await limitLinksLeftBehind(app, tx, user, { byPasskey, by: visitor })
+    const limited = made && (await findOpenTakeBack(tx, made.id))
+    link = limited ? { ...made, expiresAt: limited.expiresAt } : undefined
   }
   const brand = await noticeBrandFor(app, tx, user)
   const notice = emailChangedMail(brand, describeActor(visitor, brand.t), email, link)

@@ -32,9 +32,16 @@ export async function restoreSnapshot(
   )
 }
 
-/** For a way in that the operator removes. No open link asks for it any more, or brings it back. */
-export async function takeOutOfLinks(tx: Tx, userId: string, key: string): Promise<void> {
-  for (const { link, snapshot } of await listSnapshots(tx, userId))
+/**
+ * For a way in that the operator removes. The links of the present address no longer ask for it, or
+ * bring it back. Those of earlier addresses still do, since the owner may have fled a stolen inbox.
+ */
+export async function takeOutOfLinks(
+  tx: Tx,
+  { id: userId, email }: User,
+  key: string,
+): Promise<void> {
+  for (const { link, snapshot } of await listSnapshots(tx, userId, email))
     await writeSnapshot(
       tx,
       link,

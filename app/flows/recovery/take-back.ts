@@ -41,8 +41,8 @@ export interface TakeBackPlan {
   snapshot: Snapshot
   /** The account as it is now: perhaps at another address, perhaps deleted. */
   user: User
-  /** What must be passed first. A recovery code of the snapshot stands in for either. */
-  asksFor?: 'passkey' | 'authenticator'
+  /** What must be passed first. A recovery code of the snapshot stands in, but not for `passkey-alone`. */
+  asksFor?: 'passkey-alone' | 'passkey' | 'authenticator'
 }
 
 export async function planTakeBack(
@@ -56,8 +56,10 @@ export async function planTakeBack(
   const snapshot = oldest && (await findSnapshot(tx, oldest))
   if (!used || !oldest || !user || !snapshot) return undefined
   const plan = { used, oldest, user, snapshot }
+  const hadPasskey = snapshot.passkeyIds.length > 0
+  if (hadPasskey && oldest.needsPasskey) return { ...plan, asksFor: 'passkey-alone' }
   const isRequired = isPasskeyRequired(app, { groups: await groupsOf(tx, user.id) })
-  if (snapshot.passkeyIds.length > 0 && (snapshot.passkeysOnlySince || isRequired))
+  if (hadPasskey && (snapshot.passkeysOnlySince || isRequired))
     return { ...plan, asksFor: 'passkey' }
   return snapshot.authenticator ? { ...plan, asksFor: 'authenticator' } : plan
 }
@@ -121,6 +123,8 @@ async function checkFactorStays(
 export const takeBack: Story = {
   withPassword: {
     spendsLinkItself: true,
+    checkAllowed: async (_app, tx, target) =>
+      (await findOldestTakeBack(tx, target))?.pausedExpiresAt ? refuse('link-paused') : undefined,
     checkPassword: checkPasswordIsNew,
 
     async accept(app, tx, { id, passwordHash, leftOut = [] }, visitor) {

@@ -1,6 +1,11 @@
 // What pages and commands show of open links. Nothing here holds a token.
 import { describeDevice } from '~/accounts/device'
-import { findOldestTakeBack, listOpenTakeBacks, type TakeBack } from '~/accounts/take-backs'
+import {
+  findOldestTakeBack,
+  lastExpiryOf,
+  listOpenTakeBacks,
+  type TakeBack,
+} from '~/accounts/take-backs'
 import type { Tx } from '~/db/database'
 import { describeActivity } from '~/i18n/descriptions'
 import type { Translator } from '~/i18n/translator'
@@ -24,8 +29,8 @@ export interface OpenChange extends Change {
 /** The changes that one address can still undo. */
 export interface OpenChanges {
   email: string
-  /** When its last link expires. */
-  until: Date
+  /** When its last link expires. Null while the account is disabled, since the week stands still. */
+  until: Date | null
   /** The oldest of them. */
   changes: Change[]
   /** How many more there are. */
@@ -76,8 +81,8 @@ export async function listOpenChanges(
   const links = await listOpenTakeBacks(tx, userId)
   return [...new Set(links.map(({ email }) => email))].map((email) => {
     const own = links.filter((link) => link.email === email)
-    const until = own.reduce((last, { expiresAt }) => Math.max(last, +expiresAt), 0)
-    return { email, until: new Date(until), ...summarise(own, t) }
+    const until = own[0]?.pausedExpiresAt ? null : lastExpiryOf(own)
+    return { email, until, ...summarise(own, t) }
   })
 }
 

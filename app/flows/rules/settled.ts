@@ -4,12 +4,19 @@ import { listOpenTakeBacks, listRestorableSnapshots } from '~/accounts/take-back
 import type { Tx } from '~/db/database'
 import { listWaysIn } from '../ways-in/all'
 
-/** False while the link of another address would move the account back there. */
-export async function isAddressSettled(
-  tx: Tx,
-  user: { id: string; email: string },
-): Promise<boolean> {
-  return (await listOpenTakeBacks(tx, user.id)).every(({ email }) => email === user.email)
+interface Account {
+  id: string
+  email: string
+}
+
+/** The addresses whose open links would move the account back there. The oldest comes first. */
+export async function listEarlierAddresses(tx: Tx, user: Account): Promise<string[]> {
+  const addresses = new Set((await listOpenTakeBacks(tx, user.id)).map(({ email }) => email))
+  return [...addresses].filter((email) => email !== user.email)
+}
+
+export async function isAddressSettled(tx: Tx, user: Account): Promise<boolean> {
+  return (await listEarlierAddresses(tx, user)).length === 0
 }
 
 /** Of these keys of ways in, those that no open link would remove. */

@@ -1,5 +1,5 @@
 // What is done to every kind of way in at once.
-import type { Snapshot } from '~/accounts/take-backs'
+import { listSnapshots, type Snapshot } from '~/accounts/take-backs'
 import type { User } from '~/accounts/users'
 import type { Intersection } from '~/base/objects'
 import type { Tx } from '~/db/database'
@@ -82,6 +82,8 @@ export async function removeAllWaysIn(app: Services, tx: Tx, user: User): Promis
   await restoreWaysIn(app, tx, user, await withoutWaysIn(tx, user.id, now, () => true))
 }
 
+/** Erases the removed ways in that no open link would restore. Call it after removing one, or closing a link. */
 export async function eraseRemovedWaysIn(app: Services, tx: Tx, userId: string): Promise<void> {
-  for (const name of kindNames) await kinds[name].eraseRemoved(app, tx, userId)
+  const kept = (await listSnapshots(tx, userId)).map(({ snapshot }) => snapshot)
+  for (const name of kindNames) await kinds[name].eraseRemoved(app, tx, userId, kept)
 }

@@ -31,7 +31,12 @@ export const authenticator: WayInKind<'authenticator', Pick<User, 'authenticator
     await updateUser(tx, user, { authenticatorSince: saved && new Date(saved.since) })
   },
 
-  eraseRemoved: (app, tx, userId) => app.authenticators.eraseRemoved(tx, userId),
+  eraseRemoved: (app, tx, userId, kept) =>
+    app.authenticators.eraseRemoved(
+      tx,
+      userId,
+      kept.flatMap((one) => one.authenticator?.id ?? []),
+    ),
 
   export: (_tx, { authenticatorSince }) => Promise.resolve({ authenticatorSince }),
 }

@@ -31,8 +31,8 @@ export interface WayInKind<Field extends keyof Snapshot = never, Exported = obje
   without(snapshot: Snapshot, id: string): Partial<Snapshot>
   /** Makes those of the snapshot the account's only ones. */
   restore(app: Services, tx: Tx, user: User, snapshot: Snapshot): Promise<unknown>
-  /** Erases those that were removed, and only kept for a take-back. */
-  eraseRemoved(app: Services, tx: Tx, userId: string): Promise<void>
+  /** Erases those that were removed, unless one of these snapshots holds them. */
+  eraseRemoved(app: Services, tx: Tx, userId: string, kept: Snapshot[]): Promise<void>
   /** For the account page, the console and "Download your data". It holds no secret. */
   export(tx: Tx, user: User): Promise<Exported>
 }

@@ -35,7 +35,12 @@ export const linkedAccount: WayInKind<'identityIds', { linkedAccounts: Exported[
 
   restore: (_app, tx, user, { identityIds = [] }) => restoreIdentities(tx, user.id, identityIds),
 
-  eraseRemoved: (_app, tx, userId) => eraseRemovedIdentities(tx, userId),
+  eraseRemoved: (_app, tx, userId, kept) =>
+    eraseRemovedIdentities(
+      tx,
+      userId,
+      kept.flatMap((one) => one.identityIds ?? []),
+    ),
 
   async export(tx, user) {
     const identities = await listIdentities(tx, user.id)

@@ -59,7 +59,12 @@ export const passkey: WayInKind<
       await updatePasskey(tx, { id, userId }, { name })
   },
 
-  eraseRemoved: (_app, tx, userId) => eraseRemovedPasskeys(tx, userId),
+  eraseRemoved: (_app, tx, userId, kept) =>
+    eraseRemovedPasskeys(
+      tx,
+      userId,
+      kept.flatMap((one) => one.passkeyIds),
+    ),
 
   export: async (tx, user) => ({
     passkeysOnlySince: user.passkeysOnlySince ?? undefined,

@@ -32,7 +32,12 @@ export const recoveryCodes: WayInKind<'recoveryCodeIds', { recoveryCodesLeft: nu
 
   restore: (_app, tx, user, saved) => restoreRecoveryCodes(tx, user.id, saved.recoveryCodeIds),
 
-  eraseRemoved: (_app, tx, userId) => eraseRemovedRecoveryCodes(tx, userId),
+  eraseRemoved: (_app, tx, userId, kept) =>
+    eraseRemovedRecoveryCodes(
+      tx,
+      userId,
+      kept.flatMap((one) => one.recoveryCodeIds),
+    ),
 
   export: async (tx, user) => ({ recoveryCodesLeft: await countRecoveryCodes(tx, user.id) }),
 }

@@ -112,7 +112,7 @@ export function Actions({
           <ConfirmForm
             intent="reset-two-factor"
             summary="Remove a lost authenticator"
-            warning="Removes the authenticator and the recovery codes, signs the account out and tells its owner. An open take-back link no longer asks for it either. Make sure first who is asking."
+            warning="Removes the authenticator and the recovery codes, signs the account out and tells its owner. A take-back link of its present address no longer asks for it either. Make sure first who is asking."
           >
             <Button look="danger">Remove authenticator</Button>
           </ConfirmForm>

@@ -18,7 +18,10 @@ export function OpenChanges({ open }: { open: OpenChangesView[] }): ReactElement
           <p className="note note-warning">
             <Message
               id="takeBack.openUntil"
-              values={{ date: <When at={until} />, email: <Verbatim>{email}</Verbatim> }}
+              values={{
+                date: until ? <When at={until} /> : '',
+                email: <Verbatim>{email}</Verbatim>,
+              }}
             />
           </p>
           <ChangeList changes={changes} more={more} />

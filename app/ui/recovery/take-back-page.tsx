@@ -12,6 +12,12 @@ import { ChangeList } from './changes'
 import { useSite, useTranslator } from '../site'
 import { WaysComingBack } from './ways-coming-back'
 
+const NEXT_STEPS = {
+  authenticator: 'takeBack.asksForAuthenticator',
+  passkey: 'takeBack.asksForPasskey',
+  'passkey-alone': 'takeBack.asksForPasskeyAlone',
+} as const
+
 function ThisWasMe({ change }: { change: ChangeView }): ReactElement {
   const t = useTranslator()
   return (
@@ -79,11 +85,7 @@ export function TakeBackPage({
           </>
         )}
         <Button>{t('takeBack.button')}</Button>
-        {asksFor && (
-          <p className="soft small">
-            {t(asksFor === 'passkey' ? 'takeBack.asksForPasskey' : 'takeBack.asksForAuthenticator')}
-          </p>
-        )}
+        {asksFor && <p className="soft small">{t(NEXT_STEPS[asksFor])}</p>}
       </ActionForm>
       {!madeHere && or}
       {!madeHere && close}
