@@ -74,14 +74,8 @@ export function lastExpiryOf(links: TakeBack[]): Date {
   return new Date(links.reduce((last, { expiresAt }) => Math.max(last, +expiresAt), 0))
 }
 
-export function listExpiredTakeBacks(tx: Tx, most: number, skip = 0): Promise<TakeBack[]> {
-  return tx.takeBack.findMany({
-    where: { expiresAt: { lte: new Date() } },
-    orderBy: { expiresAt: 'asc' },
-    take: most,
-    skip,
-    omit,
-  })
+export function findExpiredTakeBack(tx: Tx): Promise<TakeBack | null> {
+  return tx.takeBack.findFirst({ where: { expiresAt: { lte: new Date() } }, omit })
 }
 
 export async function findSnapshot(tx: Tx, { id }: TakeBack): Promise<Snapshot | undefined> {

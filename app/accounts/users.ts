@@ -1,4 +1,6 @@
 // An account's lock is that of its address. Finding the account in a transaction takes it.
+import { LIFETIMES } from '~/base/limits'
+import { fromNow } from '~/base/time'
 import { hashToken, newId } from '~/base/tokens'
 import type { Tx, User } from '~/db/database'
 import { findBy } from '~/db/direct'
@@ -36,12 +38,19 @@ export function stateOf(
   return user.unverifiedSince ? 'unverified' : 'active'
 }
 
-/** For take-backs and the operator. At an address, an account that is not deleted comes first. */
+/**
+ * For take-backs and the operator. At an address, an account that is not deleted comes first, and then
+ * the one that was deleted last.
+ */
 export async function findUserEvenIfDeleted(tx: Tx, key: Key): Promise<User | null> {
   const user =
     'id' in key
       ? await findBy(tx, 'User', 'id', key.id ?? '')
-      : ((await findUser(tx, key)) ?? (await findBy(tx, 'User', 'deletedEmail', key.email)))
+      : ((await findUser(tx, key)) ??
+        (await tx.user.findFirst({
+          where: { deletedEmail: key.email },
+          orderBy: { deletedAt: 'desc' },
+        })))
   if (user) await tx.$lock(user.email)
   return user && withLastAddress(user)
 }
@@ -95,7 +104,23 @@ export async function markDeleted(tx: Tx, user: User): Promise<void> {
     passwordHash: null,
     deletedAt: new Date(),
     deletedEmail: user.email,
+    eraseAt: fromNow(LIFETIMES.deletedAccount),
   })
+}
+
+/** A deleted account whose time is up, and that nothing holds any longer. */
+export async function findUserToErase(tx: Tx, id?: string): Promise<User | null> {
+  const now = new Date()
+  const user = await tx.user.findFirst({
+    where: {
+      id,
+      eraseAt: { lte: now },
+      disabledAt: null,
+      takeBacks: { none: { expiresAt: { gt: now } } },
+    },
+  })
+  if (user) await tx.$lock(user.email)
+  return user && withLastAddress(user)
 }
 
 /** Sessions, groups, passkeys, recovery codes, activity and take-backs go with it. */
@@ -103,18 +128,26 @@ export async function deleteUser(tx: Tx, { id }: User): Promise<void> {
   await tx.user.delete({ where: { id } })
 }
 
-/** In order of address, starting after the one given. With `deleted`, the restorable ones instead. */
+/** An account's place in `listUsers`. Several deleted accounts can have had one address. */
+export function placeOf({ id, email, deletedAt }: User): string {
+  return deletedAt ? `${email} ${id}` : email
+}
+
+/** In order of address, starting after the place given. With `deleted`, the deleted ones instead. */
 export async function listUsers(
   tx: Tx,
   after: string,
   most: number,
   { deleted = false, group }: { deleted?: boolean; group?: string } = {},
 ): Promise<User[]> {
-  const column = deleted ? 'deletedEmail' : 'email'
+  const [, email = '', id = ''] = /^(\S*) ?(.*)/s.exec(after) ?? []
+  const later = deleted
+    ? { deletedEmail: { gte: email }, NOT: { deletedEmail: email, id: { lte: id } } }
+    : { email: { gt: after }, deletedAt: null }
   const memberships = group === undefined ? undefined : { some: { groupName: group } }
   const users = await tx.user.findMany({
-    where: { [column]: { gt: after }, deletedAt: deleted ? undefined : null, memberships },
-    orderBy: { [column]: 'asc' },
+    where: { ...later, memberships },
+    orderBy: deleted ? [{ deletedEmail: 'asc' }, { id: 'asc' }] : { email: 'asc' },
     take: most,
   })
   return users.map(withLastAddress)

@@ -80,6 +80,8 @@ export const LIFETIMES = {
   grant: 10 * MINUTE,
   invitation: 7 * DAY,
   takeBackLink: 7 * DAY,
+  /** From an account's deletion to its erasure. The operator can restore it meanwhile. */
+  deletedAccount: 7 * DAY,
   /** The least time that an older take-back link has left after a later one is used. */
   timeToAnswer: DAY,
   /** A name or a language that a weak session has replaced. */

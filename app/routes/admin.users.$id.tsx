@@ -92,8 +92,9 @@ export default function User(): ReactElement {
     >
       {account.deletedAt && (
         <p className="note">
-          This account was deleted on <Moment at={account.deletedAt} />. If it is taken back, it
-          returns with its groups. To prevent that, disable it, or delete it here for good.
+          This account was deleted on <Moment at={account.deletedAt} />. Until it is erased, you can
+          recover it. If it is taken back, it returns with its groups. To prevent that, disable it,
+          or delete it here for good.
         </p>
       )}
       {account.openChanges.map(({ email, until }) => (

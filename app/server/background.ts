@@ -5,7 +5,7 @@ import { ago, DAY, HOUR, MINUTE, SECOND } from '~/base/time'
 import { sweep } from '~/db/sweep'
 import { Worker } from '~/delivery/worker'
 import { queueLogouts } from '~/flows/openid/logout'
-import { sweepExpiredLinks } from '~/flows/recovery/erase'
+import { eraseWhatIsDue } from '~/flows/recovery/erase'
 import { closeExpired } from '~/verification/expired'
 import type { Observer } from '~/verification/observer'
 import type { Wired } from './wire'
@@ -35,7 +35,7 @@ export function startBackground(
     const next = ago(HOUR)
     await closeExpired(app.db, observe, closedUpTo < next ? closedUpTo : next, stopping.signal)
     closedUpTo = next
-    await sweepExpiredLinks(app, stopping.signal)
+    await eraseWhatIsDue(app, stopping.signal)
     await app.db.write((tx) => endExpiredAppSessions(tx, app.sessions.lifetimes.absolute))
     await sweep(app.db, app.sessions.lifetimes.idle, stopping.signal, auditLogMs)
     if (wipedAt > ago(DAY)) return

@@ -78,7 +78,7 @@ for (const javaScriptEnabled of [true, false]) {
       expect((await passkey.signIn(app.client())).status).toBe(400)
     })
 
-    test('an owner who deleted the account erases it with the link, and signs up again', async ({
+    test('an owner who deleted the account frees its address with the link, and signs up again', async ({
       app,
       page,
     }) => {
@@ -88,7 +88,7 @@ for (const javaScriptEnabled of [true, false]) {
       await page.getByText('Did you delete the account yourself?').click()
       await check(page)
       await page.getByRole('textbox', { name: 'Email address' }).fill(email)
-      await press(page, 'Erase it for good')
+      await press(page, 'Free this address')
       await expect(page.getByText('Your account has been deleted.')).toBeVisible()
       await app.signUp({ email })
     })

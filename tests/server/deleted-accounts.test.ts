@@ -89,6 +89,47 @@ describe('an account that is deleted but restorable', () => {
   })
 })
 
+describe('the operator can restore an account', () => {
+  test('that a strong session deleted, though its address is free at once', async () => {
+    const { email, id, owner } = await leakedAccount({ name: 'Ada' })
+    expect((await owner.fill('/account/delete', { email })).text).toContain('within seven days')
+    expect(await linkIn(email, /was deleted/)).toBeUndefined()
+    await app.signUp({ email })
+    expect((await run('users', 'list', '--deleted')).stdout).toContain(id)
+    expect((await run('users', 'recover', id)).stderr).toContain(`nother account has ${email}`)
+    const other = newAddress()
+    await run('users', 'recover', id, '--email', other)
+    const { client } = await useLink((await app.mail(other, /^Reset your/)).link)
+    expect(await client.user()).toEqual({ id, email: other, name: 'Ada' })
+  })
+
+  test('whose inbox has deleted it and ended its link', async () => {
+    const { email, id, thief } = await leakedAccount()
+    await thief.fill('/account/delete', { email })
+    const link = await linkIn(email, /was deleted/)
+    const page = await app.client().fill(link, { intent: 'erase', email })
+    expect([page.text.includes('can still undo'), await isOpen(link)]).toEqual([false, false])
+    expect((await run('users', 'recover', email)).code).toBe(0)
+    expect((await storedState(app, id)).user).toMatchObject({ email, eraseAt: null })
+  })
+
+  test('and pages through the deleted ones that had one address', async () => {
+    const [email, ids] = [newAddress(), []]
+    for (let i = 0; i < 3; i++) {
+      const { client } = await app.signUp({ email })
+      ids.push((await client.user()).id)
+      await client.fill('/account/delete', { email })
+    }
+    const [api, listed] = [await newKey(app, '--scope', 'users'), []]
+    for (let cursor = ''; cursor !== null;) {
+      const { body } = await api.call('GET', `/users?deleted=true&limit=1&cursor=${cursor}`)
+      listed.push(...body.users.filter((user) => user.email === email).map(({ id }) => id))
+      cursor = body.nextCursor
+    }
+    expect(listed).toEqual(ids.toSorted())
+  })
+})
+
 describe('an authenticator that the operator removes', () => {
   test("is taken out of the present address's links", async () => {
     const { email, id, owner, thief } = await leakedAccount()

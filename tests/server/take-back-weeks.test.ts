@@ -90,6 +90,21 @@ test('the week stands still while the account is disabled', async () => {
   expect(await isOpen(link)).toBe(false)
 })
 
+test('a deletion without a link is erased after seven days, not counting those of a ban', async () => {
+  const [plain, banned] = [await leakedAccount(), await leakedAccount()]
+  for (const { owner, email } of [plain, banned]) await owner.fill('/account/delete', { email })
+  const areKept = () =>
+    Promise.all([plain, banned].map(async ({ id }) => !!(await storedState(app, id)).user))
+  await api.call('POST', `/users/${banned.id}/disable`)
+  await wait(7 * DAY - 1)
+  await api.call('POST', `/users/${banned.id}/enable`)
+  expect(await areKept()).toEqual([true, true])
+  await wait(1)
+  await expect.poll(areKept).toEqual([false, true])
+  await wait(7 * DAY)
+  await expect.poll(areKept).toEqual([false, false])
+})
+
 describe('when the account moves on from an address that is not settled', () => {
   test("that address's links end with the older one", async () => {
     const { email, thief } = await leakedAccount()

@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import { listUsers, stateOf, type User } from '~/accounts/users'
+import { listUsers, placeOf, stateOf, type User } from '~/accounts/users'
 import { OperatorError } from '~/base/errors'
 import { counted, utc } from '~/base/time'
 import { describeAccount, type Account } from '~/flows/account/page'
@@ -45,8 +45,9 @@ async function list(options: JsonOption & { deleted?: boolean }): Promise<void> 
   const users: User[] = []
   await withApp(async ({ app }) => {
     for (let size = PAGE; size === PAGE;) {
+      const last = users.at(-1)
       const page = await app.db.read((tx) =>
-        listUsers(tx, users.at(-1)?.email ?? '', PAGE, options),
+        listUsers(tx, last ? placeOf(last) : '', PAGE, options),
       )
       users.push(...page)
       size = page.length
@@ -57,12 +58,20 @@ async function list(options: JsonOption & { deleted?: boolean }): Promise<void> 
       return { id, email, name, createdAt, disabledAt, authenticatorSince, unverifiedSince }
     },
   )
-  const rows = users.map((user) => [user.email, stateOf(user), user.createdAt, user.name])
+  // The address of a deleted account may be another's by now, so its id is shown.
+  const ids = (id: string) => (options.deleted ? [id] : [])
+  const rows = users.map((user) => [
+    user.email,
+    stateOf(user),
+    user.createdAt,
+    ...ids(user.id),
+    user.name,
+  ])
   print(
     options,
     data,
     rows.length > 0
-      ? table([['ADDRESS', 'STATE', 'CREATED', 'NAME'], ...rows])
+      ? table([['ADDRESS', 'STATE', 'CREATED', ...ids('ID'), 'NAME'], ...rows])
       : options.deleted
         ? 'No deleted account can be restored.'
         : 'No accounts yet.',
@@ -148,7 +157,7 @@ export function addUserCommands(program: Command): void {
   users
     .command('list')
     .description('list all accounts')
-    .option('--deleted', 'list the deleted ones that a take-back link can still restore')
+    .option('--deleted', 'list the deleted ones that can still be restored')
     .option('--json', 'print JSON')
     .action(list)
 

@@ -8,17 +8,16 @@ import { signOutEverywhere } from '../admin/account-changes'
 import { emitEvent } from '../events'
 import { noticeBrandFor } from '../language'
 import { describeActor } from '../record-and-notify'
-import { eraseUnlessRestorable } from '../recovery/erase'
 import { createTakeBackLink, findLinkFor } from '../recovery/links'
 import { takeSnapshot } from '../recovery/snapshot'
 import type { Services, Step, Visitor } from '../services'
 import { asOwner } from '../session'
 
-export function pageAfterDeletion(restorable: boolean): string {
-  return `/login?done=deleted${restorable ? '&restorable' : ''}`
+export function pageAfterDeletion(hasLink: boolean): string {
+  return `/login?done=deleted${hasLink ? '&restorable' : ''}`
 }
 
-/** The account is gone at once. It is erased as soon as no take-back link can restore it. */
+/** The account is gone at once. The operator, and any take-back link, can restore it for a week. */
 export function deleteAccount(
   app: Services,
   visitor: Visitor,
@@ -44,10 +43,7 @@ export function deleteAccount(
     await signOutEverywhere(app, tx, user)
     await endPending(tx, { target: user.email })
     await markDeleted(tx, user)
-    await eraseUnlessRestorable(app, tx, user.id)
-    const restorable = await hasOpenTakeBack(tx, user.id)
-    if (restorable)
-      await emitEvent(app, tx, 'user.deleted', { id: user.id, email: user.email, restorable })
-    return { ok: true, next: pageAfterDeletion(restorable) }
+    await emitEvent(app, tx, 'user.deleted', { id: user.id, email: user.email, restorable: true })
+    return { ok: true, next: pageAfterDeletion(await hasOpenTakeBack(tx, user.id)) }
   })
 }

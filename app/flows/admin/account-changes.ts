@@ -8,10 +8,10 @@ import { endCodes, endGrants, endPending } from '~/verification/pending'
 import { removeAuthenticator } from '../account/authenticator'
 import { emitEvent, emitSignedOut } from '../events'
 import { recordAndNotify, OPERATOR } from '../record-and-notify'
-import { eraseUnlessRestorable } from '../recovery/erase'
 import { pauseLinks, resumeLinks } from '../recovery/links'
 import { takeOutOfLinks } from '../recovery/snapshot'
 import type { Services } from '../services'
+import { eraseRemovedWaysIn } from '../ways-in/all'
 import { keyOf } from '../ways-in/keys'
 
 /** Ends sessions, and sign-ins that are half done. Returns how many sessions. */
@@ -38,8 +38,11 @@ export async function disableAccount(app: Services, tx: Tx, user: User): Promise
 }
 
 export async function enableAccount(app: Services, tx: Tx, user: User): Promise<void> {
-  await resumeLinks(tx, user.id, Math.max(0, -until(user.disabledAt ?? new Date())))
-  await updateUser(tx, user, { disabledAt: null })
+  // The week of its links, and that until its erasure, have stood still.
+  const pausedMs = Math.max(0, -until(user.disabledAt ?? new Date()))
+  const eraseAt = user.eraseAt && new Date(+user.eraseAt + pausedMs)
+  await resumeLinks(tx, user.id, pausedMs)
+  await updateUser(tx, user, { disabledAt: null, eraseAt })
   await endGrants(tx, { subject: user.id })
   await recordActivity(tx, user.id, 'enabled', OPERATOR)
   await emitEvent(app, tx, 'user.enabled', { id: user.id, email: user.email })
@@ -53,6 +56,5 @@ export async function resetTwoFactor(app: Services, tx: Tx, user: User): Promise
   await removeAuthenticator(app, tx, user)
   await signOutAccount(app, tx, user)
   await recordAndNotify(app, tx, user, 'authenticator-removed', OPERATOR)
-  // Last, since it erases a deleted account whose link has just expired.
-  await eraseUnlessRestorable(app, tx, user.id)
+  await eraseRemovedWaysIn(app, tx, user.id)
 }

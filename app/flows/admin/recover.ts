@@ -8,14 +8,13 @@ import { recoveredElsewhereMail, recoveredMail } from '~/delivery/templates/reco
 import { emitEvent } from '../events'
 import { brandFor } from '../language'
 import { describeActor, OPERATOR } from '../record-and-notify'
-import { eraseUnlessRestorable } from '../recovery/erase'
 import { closeLinks } from '../recovery/links'
 import { moveAddress } from '../recovery/move-address'
 import { restoreSnapshot, takeSnapshot } from '../recovery/snapshot'
 import type { Services } from '../services'
 import { setPassword } from '../set-password'
 import { codeDetails } from '../story'
-import { withoutWaysIn } from '../ways-in/all'
+import { eraseRemovedWaysIn, withoutWaysIn } from '../ways-in/all'
 
 /** Leaves the inbox of `email` as the only way into the account, and mails it a link to get in. */
 export async function recoverAccount(
@@ -32,7 +31,7 @@ export async function recoverAccount(
   const restored = await restoreSnapshot(app, tx, moved.user, bare)
   await setPassword(app, tx, restored, null)
   await closeLinks(tx, await listOpenTakeBacks(tx, user.id))
-  await eraseUnlessRestorable(app, tx, user.id)
+  await eraseRemovedWaysIn(app, tx, user.id)
   await recordActivity(tx, user.id, 'recovered', OPERATOR)
   await emitEvent(app, tx, 'user.taken_back', { id: user.id, email })
 

@@ -3,7 +3,7 @@ import { domainToASCII } from 'node:url'
 import { listAuditEntries } from '~/accounts/admin/audit-log'
 import { searchUsers, type Position } from '~/accounts/admin/search'
 import { groupsOfEach } from '~/accounts/groups'
-import { findUserEvenIfDeleted, listUsers, stateOf, type User } from '~/accounts/users'
+import { findUserEvenIfDeleted, listUsers, placeOf, stateOf, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
 import { english } from '~/i18n/catalogues'
 import { displayAddress, parseAddress } from '~/input/address'
@@ -52,7 +52,7 @@ async function findUsers(
   if (!typed)
     return toPage(
       await listUsers(tx, first, PAGE_SIZE + 1, { deleted, group }),
-      ({ email }) => toCursor(email),
+      (user) => toCursor(placeOf(user)),
       (user) => user,
     )
 

@@ -9,9 +9,8 @@ import { emitSignedOut } from '../events'
 import { recordAndNotify } from '../record-and-notify'
 import type { Services, Visitor } from '../services'
 import type { Owner } from '../session'
-import { listWaysIn, type ListedWayIn } from '../ways-in/all'
+import { eraseRemovedWaysIn, listWaysIn, type ListedWayIn } from '../ways-in/all'
 import { unknownKeyOf } from '../ways-in/keys'
-import { eraseUnlessRestorable } from './erase'
 import { createTakeBackLink } from './links'
 import { takeSnapshot } from './snapshot'
 
@@ -54,6 +53,6 @@ export async function changeWayIn<T extends Outcome>(
     : await createTakeBackLink(app, tx, owner, { change, before }, visitor)
   const identities = change === 'provider-linked' ? await listIdentities(tx, user.id) : []
   await recordAndNotify(app, tx, changed, change, visitor, { takeBack, identities })
-  await eraseUnlessRestorable(app, tx, user.id)
+  await eraseRemovedWaysIn(app, tx, user.id)
   return result
 }

@@ -1,4 +1,4 @@
-// Closing links early: "This was me", and for a deleted account, erasing it for good.
+// Closing links early: "This was me", and for a deleted account, freeing its address.
 import { recordActivity } from '~/accounts/activity'
 import {
   findOpenTakeBack,
@@ -15,7 +15,7 @@ import { checkTypedAddress } from '../address-policy'
 import { HOME } from '../journey/pages'
 import type { Services, Step, Visitor } from '../services'
 import { asOwner } from '../session'
-import { eraseUnlessRestorable } from './erase'
+import { eraseRemovedWaysIn } from '../ways-in/all'
 import { closeLinks, spendLink } from './links'
 
 /** A refusal afterwards rolls this back. */
@@ -48,7 +48,7 @@ export function confirmChange(app: Services, visitor: Visitor, token: string): P
     const links = await listOpenTakeBacks(tx, user.id, email)
     const own = links.filter((other) => other.sessionId === sessionId)
     await closeLinks(tx, own)
-    await eraseUnlessRestorable(app, tx, user.id)
+    await eraseRemovedWaysIn(app, tx, user.id)
     await recordActivity(tx, user.id, 'change-confirmed', visitor)
     const done = own.length < links.length ? 'confirmed-some' : 'confirmed'
     return { ok: true, next: withQuery(HOME, { done }) }
@@ -56,8 +56,8 @@ export function confirmChange(app: Services, visitor: Visitor, token: string): P
 }
 
 /**
- * Closes all the address's links to a deleted account, which frees the address. The account is erased
- * unless another address has a link. A mail scanner does not type the address.
+ * Closes all the address's links to a deleted account, which frees the address. The operator can still
+ * restore the account until its week is over. A mail scanner does not type the address.
  */
 export function confirmDeletion(app: Services, token: string, typed?: string): Promise<Step> {
   return app.db.write(async (tx) => {
@@ -72,7 +72,7 @@ export function confirmDeletion(app: Services, token: string, typed?: string): P
     if (mismatch) return mismatch
 
     await closeLinks(tx, await listOpenTakeBacks(tx, userId, email))
-    await eraseUnlessRestorable(app, tx, userId)
+    await eraseRemovedWaysIn(app, tx, userId)
     return { ok: true, next: pageAfterDeletion(await hasOpenTakeBack(tx, userId)) }
   })
 }

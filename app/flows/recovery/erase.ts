@@ -1,24 +1,21 @@
-// Erasing for good. While an account has an open link, its removed ways in are kept, and so is the
-// account itself if it was deleted.
+// Erasing for good: a deleted account after its week, and what was kept for a link that has expired.
+import { setImmediate as yieldToRequests } from 'node:timers/promises'
+import { deleteTakeBacks, findExpiredTakeBack, listOpenTakeBacks } from '~/accounts/take-backs'
 import {
-  deleteTakeBacks,
-  hasOpenTakeBack,
-  listExpiredTakeBacks,
-  listOpenTakeBacks,
-  type TakeBack,
-} from '~/accounts/take-backs'
-import { deleteUser, findUserEvenIfDeleted, type User } from '~/accounts/users'
+  deleteUser,
+  findUserEvenIfDeleted,
+  findUserToErase,
+  updateUser,
+  type User,
+} from '~/accounts/users'
 import { isHookError } from '~/base/errors'
-import { HOUR } from '~/base/time'
+import { fromNow, HOUR } from '~/base/time'
 import type { Tx } from '~/db/database'
-import { charge, recentCharges } from '~/db/ledger'
 import { endEverything, endPending } from '~/verification/pending'
 import { emitEvent } from '../events'
 import { runInTransaction } from '../hooks'
 import type { Services } from '../services'
 import { eraseRemovedWaysIn, removeAllWaysIn } from '../ways-in/all'
-
-const BATCH = 20
 
 /** At once, whatever links are open. */
 export async function eraseAccount(app: Services, tx: Tx, user: User): Promise<void> {
@@ -34,39 +31,39 @@ export async function eraseAccount(app: Services, tx: Tx, user: User): Promise<v
   await emitEvent(app, tx, 'user.deleted', { id: user.id, email: user.email, restorable: false })
 }
 
-/** Call it after removing a way in, deleting the account or closing a link. */
-export async function eraseUnlessRestorable(app: Services, tx: Tx, userId: string): Promise<void> {
-  const user = await findUserEvenIfDeleted(tx, { id: userId })
-  if (user?.deletedAt && !(await hasOpenTakeBack(tx, userId))) return eraseAccount(app, tx, user)
-  await eraseRemovedWaysIn(app, tx, userId)
+/** False if none has expired. */
+async function closeExpiredLink(app: Services): Promise<boolean> {
+  const link = await app.db.read(findExpiredTakeBack)
+  if (!link) return false
+  await app.db.write(async (tx) => {
+    // Finding the account takes its lock.
+    await findUserEvenIfDeleted(tx, { id: link.userId })
+    await deleteTakeBacks(tx, [link])
+    await eraseRemovedWaysIn(app, tx, link.userId)
+  })
+  return true
 }
 
-/** False if the hook `beforeErase` has failed for its account in the last hour. */
-async function closeExpiredLink(app: Services, takeBack: TakeBack): Promise<boolean> {
-  const failures = `erase:${takeBack.userId}`
-  try {
-    return await app.db.write(async (tx) => {
-      if ((await recentCharges(tx, failures, HOUR, 1)).length > 0) return false
-      await deleteTakeBacks(tx, [takeBack])
-      await eraseUnlessRestorable(app, tx, takeBack.userId)
-      return true
+/** False if none is due. If the hook `beforeErase` fails, the account is due again in an hour. */
+async function eraseDueAccount(app: Services): Promise<boolean> {
+  const id = (await app.db.read((tx) => findUserToErase(tx)))?.id
+  if (!id) return false
+  const ifStillDue = (work: (tx: Tx, user: User) => Promise<unknown>) =>
+    app.db.write(async (tx) => {
+      const user = await findUserToErase(tx, id)
+      if (user) await work(tx, user)
     })
+  try {
+    await ifStillDue((tx, user) => eraseAccount(app, tx, user))
   } catch (error) {
     if (!isHookError(error)) throw error
-    app.log.error({ err: error.cause, userId: takeBack.userId }, error.message)
-    await app.db.write((tx) => charge(tx, failures))
-    return false
+    app.log.error({ err: error.cause, userId: id }, error.message)
+    await ifStillDue((tx, user) => updateUser(tx, user, { eraseAt: fromNow(HOUR) }))
   }
+  return true
 }
 
-/** Erases what was kept for links that have now expired. */
-export async function sweepExpiredLinks(app: Services, stop: AbortSignal): Promise<void> {
-  for (let postponed = 0, count = BATCH; count === BATCH;) {
-    const expired = await app.db.read((tx) => listExpiredTakeBacks(tx, BATCH, postponed))
-    count = expired.length
-    for (const takeBack of expired) {
-      if (stop.aborted) return
-      if (!(await closeExpiredLink(app, takeBack))) postponed++
-    }
-  }
+export async function eraseWhatIsDue(app: Services, stop: AbortSignal): Promise<void> {
+  for (const eraseOne of [closeExpiredLink, eraseDueAccount])
+    while (!stop.aborted && (await eraseOne(app))) await yieldToRequests()
 }

@@ -41,7 +41,7 @@ export async function moveAddress(
   // It is made from the first address, and not from one that a thief chose.
   if (!user.username) await giveUsername(tx, user)
   const importedEmailHash = importedEmailHashOf(user)
-  const changes = { email, importedEmailHash, deletedAt: null, deletedEmail: null }
+  const changes = { email, importedEmailHash, deletedAt: null, deletedEmail: null, eraseAt: null }
   return { ok: true, user: await updateUser(tx, user, changes) }
 }
 

@@ -23,9 +23,8 @@ import { recordAndNotify } from '../record-and-notify'
 import type { Services, Step, Visitor } from '../services'
 import { listOtherWaysIn, setPassword } from '../set-password'
 import type { Story } from '../story'
-import { listWaysIn, withoutWaysIn } from '../ways-in/all'
+import { eraseRemovedWaysIn, listWaysIn, withoutWaysIn } from '../ways-in/all'
 import { isKeyOf } from '../ways-in/keys'
-import { eraseUnlessRestorable } from './erase'
 import { settleOtherLinks } from './link-order'
 import { closeLinks, spendLink } from './links'
 import { moveAddress } from './move-address'
@@ -95,7 +94,7 @@ export async function completeTakeBack(
 
   await settleOtherLinks(app, tx, user, oldest, visitor, before.email)
   await closeLinks(tx, await listOpenTakeBacks(tx, user.id, used.email))
-  await eraseUnlessRestorable(app, tx, user.id)
+  await eraseRemovedWaysIn(app, tx, user.id)
 
   const restored = await setPassword(app, tx, user, passwordHash, { browser: visitor.browser })
   const others = await listOtherWaysIn(tx, user.id)

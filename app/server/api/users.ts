@@ -2,7 +2,7 @@ import * as z from 'zod'
 import type { Actor } from '~/accounts/admin/audit-log'
 import { countMessage, type ApiKey } from '~/accounts/api-keys'
 import { groupsOf, groupsOfEach } from '~/accounts/groups'
-import { findUserEvenIfDeleted, listUsers, type User } from '~/accounts/users'
+import { findUserEvenIfDeleted, listUsers, placeOf, type User } from '~/accounts/users'
 import { isRefusal, refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { checkAddressAllowed } from '~/flows/address-policy'
@@ -81,7 +81,7 @@ async function list(
   const after = Buffer.from(cursor, 'base64url').toString().replaceAll('\0', '')
   const found = await listUsers(tx, after, limit + 1, { deleted: deleted === 'true', group })
   const last = found.length > limit ? found[limit - 1] : undefined
-  const nextCursor = last ? Buffer.from(last.email).toString('base64url') : null
+  const nextCursor = last ? Buffer.from(placeOf(last)).toString('base64url') : null
   return {
     ok: true,
     view: { users: await describeUsers(app, tx, found.slice(0, limit)), nextCursor },
