@@ -230,6 +230,32 @@ test("a take-back undoes a thief's fields from before and after the change, but 
   })
 })
 
+test.each([
+  ['before the theft', ['withdraw', 'steal']],
+  ['while the link is open', ['steal', 'withdraw']],
+  ['though the thief ticks it again', ['steal', 'withdraw', 'tick']],
+])('an opt-in that the owner withdrew %s is not ticked by a take-back', async (_, steps) => {
+  const { email } = await signUpWith(app, { ...GIVEN, news: 'on' })
+  const [owner, thief] = [(await app.logIn(email)).client, (await app.logIn(email)).client]
+  let link
+  for (const step of steps) {
+    if (step === 'withdraw') await change(owner, { company: 'Acme' })
+    if (step === 'tick') await change(thief, { company: 'Acme', news: 'on' })
+    if (step === 'steal') link = (await recovery.move(thief)).link
+  }
+  expect(await fieldsOf((await recovery.useLink(link)).client)).toEqual(STORED)
+})
+
+test("a take-back's page names the fields that go back", async () => {
+  const { email } = await signUpWith(app, { ...GIVEN, size: 'small' })
+  const { client: thief } = await app.logIn(email)
+  await change(thief, { company: 'Thief', size: 'large', news: 'on' })
+  const { text } = await app.client().get((await recovery.move(thief)).link)
+  expect(text).toContain(
+    'Company\nGoes back to Acme\nTeam size\nGoes back to Up to ten\nSend me news\nIs cleared',
+  )
+})
+
 test('a field marked as a claim is in the ID token and userinfo, and no other is', async () => {
   const { client } = await signUpWith(app, { ...GIVEN, size: 'large' })
   const openId = await addClient(app)

@@ -1,6 +1,6 @@
 // A take-back leaves nothing of the thief's, and nothing that the owner does not want back.
 import { afterAll, describe, expect, test } from 'vitest'
-import { DAY } from '~/base/time'
+import { DAY, MINUTE } from '~/base/time'
 import { addToAdmins } from '../support/admin'
 import { useApp } from '../support/app'
 import { travel } from '../support/clock'
@@ -126,6 +126,34 @@ describe('the new password', () => {
   })
 })
 
+test('the page lists what it undoes of changes that opened no link, and names nothing new', async () => {
+  const { email, owner, thief } = await leakedAccount({ name: 'Ada' })
+  const passkey = newPasskey(app.url)
+  await passkey.add(owner)
+  await setPhone(thief, newNumber())
+  const link = await linkIn(email, /number was added/)
+  const { client: strong } = await passkey.signIn(app.client())
+  await strong.fill('/account/name', { name: 'Countess' })
+  await strong.post('/account/passkeys', { intent: 'rename', id: passkey.id, name: 'Secret key' })
+  await turnOnAuthenticator(strong)
+  await strong.fill('/account/delete', { email })
+
+  const { dom, text } = await app.client().get(link)
+  const [changes, also] = dom
+    .querySelectorAll('ul.rows')
+    .map((list) => list.querySelectorAll('.row-title').map((title) => title.text))
+  expect(changes).toEqual(['Phone number added'])
+  expect(also).toEqual([
+    'Authenticator app set up',
+    'New recovery codes made',
+    'Account deleted',
+    'Name',
+    'Passkey',
+  ])
+  expect(text).toContain('Goes back to Ada')
+  expect(text).not.toMatch(/Countess|Secret key|\+44/)
+})
+
 describe('the ways in that come back', () => {
   const boxesOn = (page) => page.dom.querySelectorAll('input[type=checkbox]')
   const tick = (page, ...names) =>
@@ -170,6 +198,27 @@ describe('the ways in that come back', () => {
     const asked = await page.submit({ password: NEW_PASSWORD, ...tick(page, name) })
     expect(asked.path).toBe('/two-factor')
     expect(await dataOf((await asked.submit({ code: codeAt(1) })).client)).toMatchObject(expected)
+  })
+
+  test('start without the one that the thief came in by, but not the one that the owner used', async () => {
+    const { email, owner } = await leakedAccount()
+    const { codeAt, recoveryCodes } = await turnOnAuthenticator(owner)
+    await (await app.logIn(email, PASSWORD, owner)).submit({ code: codeAt(1) })
+    await setPhone(owner, newNumber())
+    const { client: thief } = await (await app.logIn(email)).submit({ code: recoveryCodes[0] })
+    const page = await owner.get((await move(thief)).link)
+    const ticked = boxesOn(page).filter((box) => box.hasAttribute('checked'))
+    expect(ticked.map((box) => box.getAttribute('aria-label'))).toEqual([
+      'Leave out Recovery codes',
+    ])
+
+    const unticked = await page.submit({ password: 'short' })
+    expect(boxesOn(unticked).some((box) => box.hasAttribute('checked'))).toBe(false)
+    const asking = await page.submit({ password: NEW_PASSWORD, ...tick(page, 'Recovery') })
+    travel(MINUTE)
+    await asking.submit({ code: codeAt() })
+    const next = await (await app.logIn(email, NEW_PASSWORD)).submit({ code: recoveryCodes[1] })
+    expect(next.status).toBe(400)
   })
 
   test("an old inbox cannot leave out an administrator's only passkey, to set up its own factor", async () => {

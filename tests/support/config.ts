@@ -52,9 +52,11 @@ export function send(page, values) {
   return page.client.post(action.href, { ...Object.fromEntries(hidden), ...values })
 }
 
+/** By the mail's link, so the session is strong. */
 export async function signUpWith(app, values = GIVEN) {
   const email = newAddress()
-  const { client } = await send(await lastStep(app, email), { password: PASSWORD, ...values })
+  const { client, link } = await app.ask('/signup', email)
+  await send(await client.get(link), { password: PASSWORD, ...values })
   return { email, client, id: (await client.user()).id }
 }
 

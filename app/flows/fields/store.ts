@@ -1,8 +1,9 @@
 // Reading and changing an account's user fields.
 import { isDeepStrictEqual } from 'node:util'
 import { findEarlierValue, recordChange } from '~/accounts/earlier-values'
+import { listSnapshots, writeSnapshot } from '~/accounts/take-backs'
 import { updateUser, type User } from '~/accounts/users'
-import type { FieldValue, FieldValues } from '~/base/config'
+import type { FieldValue, FieldValues, UserField } from '~/base/config'
 import type { Tx } from '~/db/database'
 import { fromStored, isConsent, personsFields, toStored, valuesOf } from '~/input/fields/values'
 import { withUpdateEvent } from '../events'
@@ -10,6 +11,16 @@ import type { Services } from '../services'
 
 export function fieldsOf({ config }: Services, user: Pick<User, 'fieldValues'>): FieldValues {
   return valuesOf(config.fields, user.fieldValues)
+}
+
+function isBox(field?: UserField): boolean {
+  return field?.type === 'checkbox' || field?.type === 'consent'
+}
+
+/** A consent or opt-in that was withdrawn is never restored, even if a thief ticks it again. */
+async function takeFieldOutOfLinks(tx: Tx, userId: string, name: string): Promise<void> {
+  for (const { link, snapshot } of await listSnapshots(tx, userId))
+    await writeSnapshot(tx, link, { ...snapshot, fields: { ...snapshot.fields, [name]: null } })
 }
 
 /**
@@ -28,8 +39,12 @@ export async function storeFields(
     (name) => !isDeepStrictEqual(values[name] || null, stored[name] ?? null),
   )
   if (changed.length === 0) return { user, changed }
-  for (const name of changed)
-    await recordChange(tx, { user, strong }, `field ${name}`, JSON.stringify(stored[name] ?? null))
+  for (const name of changed) {
+    const isWithdrawn = isBox(app.config.fields[name]) && !values[name]
+    const before = JSON.stringify(stored[name] ?? null)
+    await recordChange(tx, { user, strong: strong || isWithdrawn }, `field ${name}`, before)
+    if (isWithdrawn) await takeFieldOutOfLinks(tx, user.id, name)
+  }
   const fieldValues = toStored({ ...stored, ...values })
   const updated = await withUpdateEvent(app, tx, user, () => updateUser(tx, user, { fieldValues }))
   return { user: updated, changed }
@@ -54,14 +69,23 @@ export async function snapshotFields(app: Services, tx: Tx, user: User): Promise
   return values
 }
 
-/** What only the operator may set stays as it is now. */
+/** What only the operator may set stays as it is now, and a box that is not ticked stays so. */
+export function fieldsToRestore(app: Services, user: User, before: FieldValues = {}): FieldValues {
+  const present = fromStored(user.fieldValues)
+  return Object.fromEntries(
+    Object.entries(personsFields(app.config.fields)).map(([name, field]) => [
+      name,
+      isBox(field) && !present[name] ? null : (before[name] ?? null),
+    ]),
+  )
+}
+
 export async function restoreFields(
   app: Services,
   tx: Tx,
   user: User,
-  before: FieldValues = {},
+  before?: FieldValues,
 ): Promise<User> {
-  const names = Object.keys(personsFields(app.config.fields))
-  const values = Object.fromEntries(names.map((name) => [name, before[name] ?? null]))
-  return (await storeFields(app, tx, user, values, { strong: true })).user
+  return (await storeFields(app, tx, user, fieldsToRestore(app, user, before), { strong: true }))
+    .user
 }

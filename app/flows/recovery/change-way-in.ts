@@ -9,7 +9,7 @@ import { emitSignedOut } from '../events'
 import { recordAndNotify } from '../record-and-notify'
 import type { Services, Visitor } from '../services'
 import type { Owner } from '../session'
-import { eraseRemovedWaysIn, listWaysIn, type ListedWayIn } from '../ways-in/all'
+import { eraseRemovedWaysIn, listPresentWaysIn, listWaysIn, type ListedWayIn } from '../ways-in/all'
 import { unknownKeyOf } from '../ways-in/keys'
 import { createTakeBackLink } from './links'
 import { takeSnapshot } from './snapshot'
@@ -21,7 +21,7 @@ async function endWhatRemovedOnesOpened(
   { user, session }: Owner,
   had: ListedWayIn[],
 ): Promise<void> {
-  const has = await listWaysIn(tx, user.id, await takeSnapshot(app, tx, user))
+  const has = await listPresentWaysIn(app, tx, user)
   const removed = had.filter((way) => !has.some(({ key }) => key === way.key))
   let ended = 0
   for (const key of removed.flatMap((way) => [way.key, unknownKeyOf(way.kind)])) {

@@ -13,6 +13,7 @@ import { displayAddress } from '~/input/address'
 import type { Services, Visitor } from '../services'
 import { listWaysIn, type ListedWayIn } from '../ways-in/all'
 import { planTakeBack, type TakeBackPlan } from './take-back'
+import { listRestoredDetails, listUndoneChanges, type RestoredDetail } from './undone'
 
 const CHANGES_LISTED = 10
 
@@ -38,14 +39,17 @@ export interface OpenChanges {
 }
 
 export interface TakeBackPage extends Pick<OpenChanges, 'changes' | 'more'> {
-  /** The change that this link was mailed for. */
-  own: Change
-  /** Those that will come back. */
-  waysIn: Pick<ListedWayIn, 'key' | 'title' | 'label' | 'since'>[]
+  /** The change that this link was mailed for. There is none if it stands for several sessions. */
+  own?: Change
+  /** What it undoes besides `changes`. */
+  alsoUndone: { description: string; at?: Date | null }[]
+  details: RestoredDetail[]
+  /** Those that will come back. `wasUsed` if one opened a session that changed the account elsewhere. */
+  waysIn: (Pick<ListedWayIn, 'key' | 'title' | 'label' | 'since'> & { wasUsed: boolean })[]
   asksFor: TakeBackPlan['asksFor']
-  /** A deleted account has no session for "This was me". It can be erased for good instead. */
+  /** A deleted account has no session for "This was me". Its address can be freed instead. */
   deleted: boolean
-  /** The reader's browser made the change, so closing the link is offered first. */
+  /** The reader's browser made every change, so closing the link is offered first. */
   madeHere: boolean
 }
 
@@ -95,15 +99,27 @@ export async function viewTakeBack(
   const plan = await planTakeBack(app, tx, id)
   if (!plan) return undefined
   const { used, user, snapshot } = plan
-  // Not the changes made at other addresses: this inbox may be a thief's.
-  const links = await listOpenTakeBacks(tx, user.id, used.email)
-  const waysIn = await listWaysIn(tx, user.id, snapshot)
+  const undoable = (await listOpenTakeBacks(tx, user.id)).filter(({ rank }) => rank >= used.rank)
+  const usedElsewhere = undoable.flatMap((link) =>
+    link.browser === browser ? [] : link.waysIn.split(' '),
+  )
+  // Not when and where the changes at other addresses were made: this inbox may be a thief's.
+  const links = undoable.filter(({ email }) => email === used.email)
+  const undone = await listUndoneChanges(app, tx, plan)
+  for (const link of links.slice(0, CHANGES_LISTED)) {
+    const index = undone.findIndex(({ change }) => change === link.change)
+    if (index >= 0) undone.splice(index, 1)
+  }
   return {
     ...summarise(links, t),
-    waysIn: waysIn.map(({ key, title, label, since }) => ({ key, title, label, since })),
-    own: toChange(used, t),
+    own: used.sessionId ? toChange(used, t) : undefined,
+    alsoUndone: undone.map(({ change, at }) => ({ description: describeActivity(t, change), at })),
+    details: await listRestoredDetails(app, tx, plan, t),
+    waysIn: (await listWaysIn(tx, user.id, snapshot)).map(({ key, title, label, since }) => {
+      return { key, title, label, since, wasUsed: usedElsewhere.includes(key) }
+    }),
     asksFor: plan.asksFor,
     deleted: user.deletedAt !== null,
-    madeHere: used.browser === browser,
+    madeHere: undoable.every((link) => link.browser === browser),
   }
 }

@@ -19,7 +19,8 @@ type Merged<Method extends 'snapshot' | 'export'> = Intersection<
 
 export type ExportedWaysIn = Merged<'export'>
 
-export interface ListedWayIn extends WayIn, Pick<WayInKind, 'title' | 'isSecondFactor'> {
+export interface ListedWayIn
+  extends WayIn, Pick<WayInKind, 'title' | 'changes' | 'isSecondFactor'> {
   kind: KindName
   key: string
 }
@@ -47,11 +48,16 @@ export async function listWaysIn(
 ): Promise<ListedWayIn[]> {
   const all: ListedWayIn[] = []
   for (const kind of kindNames) {
-    const { title, isSecondFactor } = kinds[kind]
+    const { title, changes, isSecondFactor } = kinds[kind]
     for (const way of await kinds[kind].list(tx, userId, snapshot))
-      all.push({ ...way, kind, title, isSecondFactor, key: keyOf(kind, way.id) })
+      all.push({ ...way, kind, title, changes, isSecondFactor, key: keyOf(kind, way.id) })
   }
   return all
+}
+
+/** Those that the account has now. */
+export async function listPresentWaysIn(app: Services, tx: Tx, user: User): Promise<ListedWayIn[]> {
+  return listWaysIn(tx, user.id, { name: user.name, ...(await snapshotWaysIn(app, tx, user)) })
 }
 
 /** The snapshot without the ways in that `leaveOut` picks. */

@@ -9,6 +9,7 @@ declare module '~/accounts/take-backs' {
 
 export const authenticator: WayInKind<'authenticator', Pick<User, 'authenticatorSince'>> = {
   title: 'title.authenticator',
+  changes: { added: 'authenticator-added', removed: 'authenticator-removed' },
   isSecondFactor: true,
   stored: { name: 'authenticator', column: 'authenticatorSince' },
 

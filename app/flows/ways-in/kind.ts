@@ -1,3 +1,4 @@
+import type { ActivityKind } from '~/accounts/activity'
 import type { Snapshot } from '~/accounts/take-backs'
 import type { User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
@@ -20,6 +21,8 @@ export interface WayIn {
  */
 export interface WayInKind<Field extends keyof Snapshot = never, Exported = object> {
   title: MessageKey
+  /** What a take-back's page calls adding one, and removing one. */
+  changes: { added: ActivityKind; removed?: ActivityKind }
   isSecondFactor: boolean
   /** For `countersign restore`, which reports those that a backup brings back. */
   stored: StoredWayIn | null

@@ -17,6 +17,7 @@ type Exported = Omit<Identity, 'userId' | 'removedAt'>
 
 export const linkedAccount: WayInKind<'identityIds', { linkedAccounts: Exported[] }> = {
   title: 'takeBack.linkedAccount',
+  changes: { added: 'provider-linked', removed: 'provider-unlinked' },
   isSecondFactor: false,
   stored: { name: 'linked account', table: 'Identity' },
 

@@ -26,6 +26,7 @@ export const passkey: WayInKind<
   { passkeys: Exported[]; passkeysOnlySince?: Date }
 > = {
   title: 'passkey.defaultName',
+  changes: { added: 'passkey-added', removed: 'passkey-removed' },
   isSecondFactor: true,
   stored: { name: 'passkey', table: 'Passkey' },
 

@@ -12,6 +12,7 @@ const toDate = (since?: string | null): Date | null => (since ? new Date(since) 
 /** It signs nobody in here, but apps and support staff may trust it, so it is guarded like the rest. */
 export const phone: WayInKind<'phone', Pick<User, 'phone'>> = {
   title: 'account.phone',
+  changes: { added: 'phone-added', removed: 'phone-removed' },
   isSecondFactor: false,
   stored: null,
 

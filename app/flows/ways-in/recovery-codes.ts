@@ -16,6 +16,7 @@ declare module '~/accounts/take-backs' {
 /** The codes that were made together count as one way in. */
 export const recoveryCodes: WayInKind<'recoveryCodeIds', { recoveryCodesLeft: number }> = {
   title: 'takeBack.recoveryCodes',
+  changes: { added: 'recovery-codes-renewed' },
   isSecondFactor: true,
   stored: { name: 'recovery code', table: 'RecoveryCode' },
 

@@ -8,6 +8,7 @@ import { EmailField } from '../field'
 import { ActionForm, Button } from '../form'
 import { Message } from '../message'
 import { NewPasswordField, Username } from '../password-field'
+import { AlsoUndone } from './also-undone'
 import { ChangeList } from './changes'
 import { useSite, useTranslator } from '../site'
 import { WaysComingBack } from './ways-coming-back'
@@ -33,7 +34,7 @@ function ThisWasMe({ change }: { change: ChangeView }): ReactElement {
   )
 }
 
-function EraseForGood(): ReactElement {
+function FreeAddress(): ReactElement {
   const t = useTranslator()
   const wasRefused = useActionData<FormReply>()?.formId === formIdOf('erase')
   return (
@@ -48,47 +49,65 @@ function EraseForGood(): ReactElement {
   )
 }
 
-export function TakeBackPage({
-  target,
-  view,
-}: {
+interface Props {
   /** Not given where the address has to be typed. */
   target?: string
   view: TakeBackView
-}): ReactElement {
+}
+
+function UndoForm({ target, view }: Props): ReactElement {
   const t = useTranslator()
-  const { changes, more, own, asksFor, deleted, madeHere } = view
-  const or = <p className="or">{t('common.or')}</p>
-  const close = deleted ? <EraseForGood /> : <ThisWasMe change={own} />
   const { passwordMode } = useSite()
   return (
-    <Page
-      title={t('takeBack.title')}
-      lead={
+    <ActionForm>
+      <p className="soft">
         <Message
           id={target ? 'takeBack.lead' : 'takeBack.lead.noPassword'}
-          values={{ email: <Verbatim>{target}</Verbatim>, count: changes.length }}
+          values={{ email: <Verbatim>{target}</Verbatim>, count: view.changes.length }}
         />
-      }
-    >
+      </p>
+      <AlsoUndone {...view} />
+      <WaysComingBack ways={view.waysIn} />
+      {target ? <Username address={target} /> : <EmailField autoComplete="username" />}
+      {passwordMode === 'required' && <NewPasswordField label={t('field.newPassword')} />}
+      {passwordMode === 'optional' && (
+        <>
+          <NewPasswordField label={t('field.newPasswordOptional')} required={false} />
+          <p className="soft small">{t('takeBack.passwordOptional')}</p>
+        </>
+      )}
+      <Button>{t('takeBack.button')}</Button>
+      {view.asksFor && <p className="soft small">{t(NEXT_STEPS[view.asksFor])}</p>}
+    </ActionForm>
+  )
+}
+
+export function TakeBackPage({ target, view }: Props): ReactElement {
+  const t = useTranslator()
+  const { changes, more, own, deleted, madeHere } = view
+  const close = deleted ? <FreeAddress /> : own && <ThisWasMe change={own} />
+  const wasRefused = useActionData<FormReply>()?.formId === formIdOf()
+  return (
+    <Page title={t('takeBack.question')} lead={t('takeBack.ifYou')}>
       <ChangeList changes={changes} more={more} />
-      {madeHere && close}
-      {madeHere && or}
-      <ActionForm>
-        <WaysComingBack ways={view.waysIn} />
-        {target ? <Username address={target} /> : <EmailField autoComplete="username" />}
-        {passwordMode === 'required' && <NewPasswordField label={t('field.newPassword')} />}
-        {passwordMode === 'optional' && (
-          <>
-            <NewPasswordField label={t('field.newPasswordOptional')} required={false} />
-            <p className="soft small">{t('takeBack.passwordOptional')}</p>
-          </>
-        )}
-        <Button>{t('takeBack.button')}</Button>
-        {asksFor && <p className="soft small">{t(NEXT_STEPS[asksFor])}</p>}
-      </ActionForm>
-      {!madeHere && or}
-      {!madeHere && close}
+      {madeHere && !deleted ? (
+        <>
+          {close}
+          <details className="undo" open={wasRefused || undefined}>
+            <summary>{t('takeBack.title')}</summary>
+            <UndoForm target={target} view={view} />
+          </details>
+        </>
+      ) : (
+        <>
+          <section className="undo">
+            <h2>{t('takeBack.title')}</h2>
+            <UndoForm target={target} view={view} />
+          </section>
+          {close && <p className="or">{t('common.or')}</p>}
+          {close}
+        </>
+      )}
     </Page>
   )
 }

@@ -1,5 +1,7 @@
 import { useField } from '@conform-to/react'
+import { useActionData } from '@remix-run/react'
 import type { ReactElement } from 'react'
+import { formIdOf, type FormReply } from '~/http/form-reply'
 import { LEAVE_OUT, type TakeBackView } from '~/http/recovery'
 import { When } from '../account'
 import { Message } from '../message'
@@ -7,9 +9,10 @@ import { useTranslator } from '../site'
 
 type Ways = TakeBackView['waysIn']
 
-function Way({ way: { key, title, label, since } }: { way: Ways[number] }): ReactElement {
+function Way({ way: { key, title, label, since, wasUsed } }: { way: Ways[number] }): ReactElement {
   const t = useTranslator()
   const [field] = useField<string>(LEAVE_OUT + key)
+  const wasSent = useActionData<FormReply>()?.formId === formIdOf()
   return (
     <li className="row">
       <div className="row-text">
@@ -19,7 +22,7 @@ function Way({ way: { key, title, label, since } }: { way: Ways[number] }): Reac
             <input
               type="checkbox"
               name={field.name}
-              defaultChecked={!!field.initialValue}
+              defaultChecked={wasSent ? !!field.initialValue : wasUsed}
               aria-label={t('takeBack.leaveOutNamed', { name: label ?? t(title) })}
             />
             {t('takeBack.leaveOut')}
@@ -32,6 +35,7 @@ function Way({ way: { key, title, label, since } }: { way: Ways[number] }): Reac
             </div>
           )}
           {since && <Message id="passkey.addedAt" values={{ date: <When at={since} /> }} />}
+          {wasUsed && <div>{t('takeBack.wasUsed')}</div>}
         </div>
       </div>
     </li>
@@ -44,7 +48,7 @@ export function WaysComingBack({ ways }: { ways: Ways }): ReactElement | null {
   if (ways.length === 0) return null
   return (
     <section className="choices">
-      <h2>{t('takeBack.comingBack')}</h2>
+      <h3>{t('takeBack.comingBack')}</h3>
       <p className="soft small">{t('takeBack.comingBackHelp')}</p>
       <ul className="rows">
         {ways.map((way) => (

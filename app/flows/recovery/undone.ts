@@ -1,0 +1,92 @@
+// All that a take-back would undo, found by comparing the account with the snapshot. So it has the
+// changes that opened no link too, and its length does not depend on how many there were.
+import { isDeepStrictEqual } from 'node:util'
+import type { ActivityKind } from '~/accounts/activity'
+import { listPasskeys } from '~/accounts/passkeys'
+import type { FieldValue, UserField } from '~/base/config'
+import type { Tx } from '~/db/database'
+import { textIn } from '~/i18n/own-text'
+import { nameOf } from '~/i18n/tags'
+import type { Translator } from '~/i18n/translator'
+import { fromStored, isConsent } from '~/input/fields/values'
+import { fieldsToRestore } from '../fields/store'
+import type { Services } from '../services'
+import { listPresentWaysIn, listWaysIn, type ListedWayIn } from '../ways-in/all'
+import type { TakeBackPlan } from './take-back'
+
+export interface UndoneChange {
+  change: ActivityKind
+  at?: Date | null
+}
+
+/** A name, the language or a field, with the value that it goes back to. */
+export interface RestoredDetail {
+  title: string
+  value: string | null
+}
+
+/** It names no new address, number or passkey, since the reader may be a thief with an old inbox. */
+export async function listUndoneChanges(
+  app: Services,
+  tx: Tx,
+  { user, used, snapshot }: TakeBackPlan,
+): Promise<UndoneChange[]> {
+  const [then, now] = [
+    await listWaysIn(tx, user.id, snapshot),
+    await listPresentWaysIn(app, tx, user),
+  ]
+  const missingFrom = (ways: ListedWayIn[]) => (way: ListedWayIn) =>
+    !ways.some(({ key }) => key === way.key)
+  const undone: UndoneChange[] = []
+  for (const { changes, since } of now.filter(missingFrom(then)))
+    undone.push({ change: changes.added, at: since })
+  for (const { changes } of then.filter(missingFrom(now)))
+    if (changes.removed) undone.push({ change: changes.removed })
+  if (!snapshot.passkeysOnlySince !== !user.passkeysOnlySince)
+    undone.push({
+      change: user.passkeysOnlySince ? 'passkeys-only-on' : 'passkeys-only-off',
+      at: user.passkeysOnlySince,
+    })
+  if (user.email !== used.email) undone.push({ change: 'email-changed' })
+  if (user.deletedAt) undone.push({ change: 'deleted', at: user.deletedAt })
+  return undone
+}
+
+function describeValue(field: UserField, value: FieldValue, language: string): string | null {
+  if (isConsent(value)) return value.version
+  if (typeof value !== 'string') return null
+  const hasLabels = field.type === 'choice' && !Array.isArray(field.options)
+  return hasLabels
+    ? textIn((field.options as Record<string, string>)[value] ?? value, language)
+    : value
+}
+
+export async function listRestoredDetails(
+  app: Services,
+  tx: Tx,
+  { user, snapshot }: TakeBackPlan,
+  t: Translator,
+): Promise<RestoredDetail[]> {
+  const { name, language = user.language, passkeyNames = {} } = snapshot
+  const details: RestoredDetail[] = []
+  if (name !== user.name) details.push({ title: t('field.name'), value: name })
+  if (language !== user.language)
+    details.push({ title: t('footer.language'), value: language && nameOf(language) })
+  for (const passkey of await listPasskeys(tx, user.id)) {
+    const value = passkeyNames[passkey.id] ?? passkey.name
+    if (value !== passkey.name) details.push({ title: t('passkey.defaultName'), value })
+  }
+  const [present, restored] = [
+    fromStored(user.fieldValues),
+    fieldsToRestore(app, user, snapshot.fields),
+  ]
+  for (const [key, field] of Object.entries(app.config.fields)) {
+    const value = restored[key]
+    if (value !== undefined && !isDeepStrictEqual(value, present[key] ?? null))
+      details.push({
+        title: textIn(field.label, t.language),
+        value: describeValue(field, value, t.language),
+      })
+  }
+  return details
+}
