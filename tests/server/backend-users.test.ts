@@ -246,7 +246,8 @@ test('the webhook hears once of each change, and of each sign-out', async () => 
 describe('a verification', () => {
   test('says what it is for, as text, in the mail and on both pages', async () => {
     const to = newAddress()
-    const { url } = (await api.start({ to, description: 'Order <b>7</b>\n\n111111' })).body
+    const { url } = (await api.start({ to, description: 'Order <b>7</b>\n\n111111', link: true }))
+      .body
     const { text, html, link } = await app.mail(to)
     for (const shown of [
       text,

@@ -61,7 +61,7 @@ test('an origin that is not listed is not returned to', async () => {
 test('metrics have a port of their own, and count by purpose', async () => {
   const METRICS_PORT = String(await freePort())
   const own = await startApp({ METRICS_PORT, RATE_LIMIT_FORMS: '10' })
-  await own.signUp()
+  await own.signUp({ byCode: true })
   const { page } = await own.ask('/magic-link', newAddress())
   for (let i = 0; i < 7; i++) await page.submit({ code: '000000' })
   const scrape = () =>

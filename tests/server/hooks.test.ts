@@ -220,18 +220,17 @@ describe('beforeErase', () => {
     const { id } = await client.user()
     const api = await newKey(app, '--scope', 'users')
     hooks.beforeErase = fail
-    expect(errorsOn(await client.fill('/account/delete', { email }))).toEqual([OUR_FAULT])
     expect((await api.call('DELETE', `/users/${id}`)).status).toBe(500)
     expect(await client.user()).toMatchObject({ email })
 
     hooks.beforeErase = async ({ tx, user }) => {
       if (await tx.user.findUnique({ where: { id: user.id } })) await mark(tx, user.email)
     }
-    await client.fill('/account/delete', { email })
+    await api.call('DELETE', `/users/${id}`)
     expect([await marks(email), await accountsAt(email)]).toEqual([1, 0])
   })
 
-  test('waits for the take-back link to expire, and one failure keeps no other account', async () => {
+  test('waits a week after a deletion, and one failure keeps no other account', async () => {
     const ownHooks = { beforeErase: vi.fn(({ user }) => user.name === 'stuck' && fail()) }
     const own = await startApp(configOf({ hooks: ownHooks }))
     for (const name of ['stuck', 'next']) {

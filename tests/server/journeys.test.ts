@@ -47,7 +47,9 @@ describe('the language', () => {
 
   test("of the API holds on its page and its link, and changes neither the browser's nor the account's", async () => {
     const { client } = await app.signUp()
-    const { url, to } = (await (await newKey(app)).start({ to: newAddress(), language: 'ja' })).body
+    const { url, to } = (
+      await (await newKey(app)).start({ to: newAddress(), language: 'ja', link: true })
+    ).body
     const hosted = await client.get(url)
     const pages = [
       hosted,
@@ -255,7 +257,7 @@ test.each([
   const { code, text } = await app.mail(to)
   await end({ api, id, code })
   const page = await app.client().get(url)
-  expect(text).toContain('for shop')
+  expect(text).toContain('through shop')
   expect(page.text).toMatch(new RegExp(`${words}[^]*Back to shop`))
   expect(mainButton(page)).toBe(`${SHOP}/cart`)
 })

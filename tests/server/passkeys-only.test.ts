@@ -164,7 +164,7 @@ describe('a take-back', () => {
       const theft = await stolenByCode()
       const { asking, email, thief } = theft
       expect([asking.path, await asking.client.user()]).toEqual(['/two-factor', null])
-      expect((await answer(asking, theft.thiefsKey)).text).toContain('did not have that passkey')
+      expect((await answer(asking, theft.thiefsKey)).text).toContain('that the account had before')
       for (const code of [...theft.thiefsCodes, theft.codes[0]])
         expect((await asking.submit({ code })).status).toBe(400)
       expect(await (await pass(theft)).client.user()).toMatchObject({ email })

@@ -78,6 +78,7 @@ describe.each(['off', 'optional'])('with PASSWORDS=%s, an account without one', 
   test('is taken back only past the authenticator that it had', async () => {
     const account = await signUpWithout(app)
     const { codeAt } = await turnOnAuthenticator(account.client)
+    await account.client.post((await app.mail(account.email, /set up/)).link, { intent: 'confirm' })
     const { link } = await moveAway(app, account)
     const asked = await app.client().fill(link, { email: account.email })
     expect([asked.path, await asked.client.user()]).toEqual(['/two-factor', null])

@@ -83,7 +83,7 @@ test('an undo on a disabled account changes nothing, and works once it is enable
   await cli(['users', 'disable', id], app.env)
 
   const before = await storedState(app, id)
-  expect(await app.client().fill(link, { password: NEW_PASSWORD })).toMatchObject(DISABLED)
+  expect(await app.client().post(link, { password: NEW_PASSWORD })).toMatchObject(DISABLED)
   expect(await storedState(app, id)).toEqual(before)
   await cli(['users', 'enable', id], app.env)
   const page = await app.client().fill(link, { password: NEW_PASSWORD })

@@ -101,14 +101,14 @@ describe('an account that is deleted but restorable', () => {
     },
   )
 
-  test('is erased only by its link together with its address', async () => {
+  test('frees its address only by its link together with its address', async () => {
     const { id, email, link } = await deleted()
     const before = await storedState(app, id)
     for (const typed of ['', newAddress()])
       expect((await app.client().fill(link, { intent: 'erase', email: typed })).status).toBe(400)
     expect(await storedState(app, id)).toEqual(before)
     const page = await app.client().fill(link, { intent: 'erase', email })
-    expect([page.path, (await storedState(app, id)).user]).toEqual(['/login', null])
+    expect([page.path, (await storedState(app, id)).takeBacks]).toEqual(['/login', []])
   })
 
   test('cannot be invited again, and an account that exists cannot be erased that way', async () => {

@@ -98,20 +98,20 @@ describe('an account that a weak session deleted', () => {
   test.each([
     ['signing up', '/signup', () => app.client()],
     ['moving another account', '/account/email', async () => (await app.signUp()).client],
-  ])('is not erased by %s at its address until its link says so', async (_, path, browser) => {
+  ])('keeps its address from %s until its link frees it', async (_, path, browser) => {
     const { email, id, link } = await deleted()
     const held = await app.ask(path, email, await browser())
     expect([takeBackLinkIn(held), held.code, held.text]).toEqual([
       link,
       undefined,
-      expect.stringContaining('no longer be restored'),
+      expect.stringContaining('free the address'),
     ])
     await app.client().fill(link, { intent: 'erase', email })
     const asked = await app.ask(path, email, held.client)
     const next = await asked.page.submit({ code: asked.code })
     if (next.has('password')) await next.submit({ password: PASSWORD })
     expect((await asked.client.user()).email).toBe(email)
-    expect([await isOpen(link), (await storedState(app, id)).user]).toEqual([false, null])
+    expect([await isOpen(link), (await storedState(app, id)).takeBacks]).toEqual([false, []])
   })
 
   test("is not lost to the owner when the thief moved it first and signs up at the thief's address", async () => {

@@ -24,12 +24,13 @@ test('the life of an account arrives as signed events, and a refused step sends 
   for (const command of ['disable', 'disable', 'enable', 'delete'])
     await cli(['users', command, id], app.env)
 
-  const events = await hook.received(7)
+  const events = await hook.received(8)
   events.sort((a, b) => a.timestamp.localeCompare(b.timestamp))
   expect(events.map(({ type, data }) => [type, data])).toEqual([
     ['user.created', { id, email, name: '李 "Ada"' }],
     ['user.email_changed', { id, email: moved, previousEmail: email }],
     ['user.deleted', { id, email: moved, restorable: true }],
+    ['user.email_changed', { id, email, previousEmail: moved }],
     ['user.taken_back', { id, email }],
     ['user.disabled', { id, email }],
     ['user.enabled', { id, email }],
