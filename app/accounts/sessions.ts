@@ -27,6 +27,8 @@ export interface Session {
   /** When its owner last proved who they are: every proof starts a new session. */
   createdAt: Date
   lastUsedAt: Date
+  /** The hash of the cookie that tells browsers apart. */
+  browser: string | null
   proof: SessionProof | null
   /** Set if the proof is a second factor, or has skipped it. */
   firstFactor: FirstFactor | null
@@ -52,6 +54,12 @@ export interface Session {
   lacksFields: boolean
   user: { id: string; email: string; name: string | null; fields: FieldValues }
 }
+
+/** What opened a session: a way in, by its key, or a proof of the account's inbox. */
+export type Opener = { key: string } | 'inbox'
+
+/** The browser of each session that was ended. */
+export type EndedBrowsers = (string | null)[]
 
 export interface SessionLifetimes {
   idle: number
@@ -90,7 +98,7 @@ export class Sessions {
   async start(
     tx: Tx,
     userId: string,
-    { userAgent, ip }: Device,
+    { userAgent, ip, browser }: Device & { browser?: string },
     proved?: Pick<Session, 'proof' | 'firstFactor' | 'provedEmail' | 'strong' | 'waysIn'> & {
       askedFields?: boolean
     },
@@ -100,6 +108,7 @@ export class Sessions {
     await insert(tx, 'Session', {
       id: hashToken(token),
       userId,
+      browser,
       userAgent,
       ip,
       createdAt: now,
@@ -112,7 +121,7 @@ export class Sessions {
 
   async find(tx: Tx, token: string, deviceStamps?: string[]): Promise<Session | undefined> {
     const [row] = await tx.$direct.query<Joined>(sql`
-      SELECT s.id, s."createdAt", s."lastUsedAt", s.proof, s."firstFactor", s."provedEmail",
+      SELECT s.id, s."createdAt", s."lastUsedAt", s.browser, s.proof, s."firstFactor", s."provedEmail",
         s.strong, s."waysIn", s."factorAdded", s."factorAddedAt", s."askedFields", s."userId",
         s."deviceId", s."boundAt", u.email, u.name, u.language, u.username, u."fieldValues",
         u."passkeysOnlySince",
@@ -131,6 +140,7 @@ export class Sessions {
       id,
       createdAt,
       lastUsedAt,
+      browser: row.browser,
       proof,
       firstFactor: row.firstFactor,
       strong: !!row.strong,
@@ -163,6 +173,10 @@ export class Sessions {
       where: { userId, askedFields: true },
       data: { askedFields: null },
     })
+  }
+
+  async recordBrowser(tx: Tx, { id }: Session, browser: string): Promise<void> {
+    await tx.session.updateMany({ where: { id }, data: { browser } })
   }
 
   /** Returns a new token for the session. The old one stops working. */
@@ -209,32 +223,39 @@ export class Sessions {
     await this.endByToken(tx, earlierToken)
   }
 
-  /**
-   * Revokes the account's sessions: all, the one `only` names, or all `except` one. The OpenID
-   * tokens of the one named end with it, and otherwise all of the account's do.
-   */
-  async end(
-    tx: Tx,
-    userId: string,
-    which: { only?: string; except?: string } = {},
-  ): Promise<number> {
-    const id = { equals: which.only, not: which.except }
-    const sessionId = which.only === undefined ? undefined : id
-    await tx.openIdGrant.deleteMany({ where: { userId, sessionId } })
-    return (await tx.session.deleteMany({ where: { userId, id } })).count
+  /** Revokes the account's sessions, or all `except` one, and all its OpenID tokens. */
+  async end(tx: Tx, userId: string, { except }: { except?: string } = {}): Promise<number> {
+    await tx.openIdGrant.deleteMany({ where: { userId } })
+    return (await tx.session.deleteMany({ where: { userId, id: { not: except } } })).count
   }
 
-  /** Revokes the sessions and OpenID tokens that this way in opened, but not those of `spared`. */
-  async endOpenedBy(tx: Tx, key: string, spared: Session): Promise<number> {
-    const [userId, waysIn, other] = [spared.user.id, { contains: key }, { not: spared.id }]
-    const session = { id: other, waysIn }
+  /** Revokes another session of the same account, with its OpenID tokens. */
+  async endOne(tx: Tx, id: string, spared: Session): Promise<EndedBrowsers> {
+    const [userId, other] = [spared.user.id, { equals: id, not: spared.id }]
+    await tx.openIdGrant.deleteMany({ where: { userId, sessionId: other } })
+    return this.#delete(tx, { userId, id: other })
+  }
+
+  /** Revokes the sessions and OpenID tokens that `opener` opened, but not those of `spared`. */
+  async endOpenedBy(tx: Tx, opener: Opener, spared: Session): Promise<EndedBrowsers> {
+    const [userId, other] = [spared.user.id, { not: spared.id }]
+    const byKey = opener === 'inbox' ? undefined : { waysIn: { contains: opener.key } }
+    const session = { id: other, ...(byKey ?? { provedEmail: { not: null } }) }
+    // A token can outlive its session.
+    const token = byKey ?? { amr: { contains: 'email' } }
     await tx.openIdGrant.deleteMany({
       where: {
         userId,
-        OR: [{ session }, { waysIn, sessionId: other }, { waysIn, sessionId: null }],
+        OR: [{ session }, { ...token, sessionId: other }, { ...token, sessionId: null }],
       },
     })
-    return (await tx.session.deleteMany({ where: { userId, ...session } })).count
+    return this.#delete(tx, { userId, ...session })
+  }
+
+  async #delete(tx: Tx, where: { userId: string; id: object }): Promise<EndedBrowsers> {
+    const ended = await tx.session.findMany({ where, select: { browser: true } })
+    await tx.session.deleteMany({ where })
+    return ended.map(({ browser }) => browser)
   }
 
   async endAll(tx: Tx): Promise<number> {

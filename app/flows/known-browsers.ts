@@ -6,7 +6,7 @@ import type { Tx } from '~/db/database'
 import * as browsers from '~/verification/known-browsers'
 import { recordAndNotify } from './record-and-notify'
 import type { Services, Visitor } from './services'
-import { asOwner, findSession } from './session'
+import { asOwner, findSession, findSignedIn } from './session'
 import { keyOf } from './ways-in/keys'
 
 /** With the key of the authenticator that they skip. */
@@ -46,6 +46,20 @@ export async function noteBrowser(
   if (mayTell && !(await browsers.isKnownBrowser(tx, user.email, visitor.browser)))
     await recordAndNotify(app, tx, user, 'new-browser', visitor)
   await browsers.recordKnownBrowser(tx, user.id, visitor.browser)
+}
+
+/** An older session does not name its browser. The first one that brings it counts as known. */
+export async function adoptBrowser(app: Services, visitor: Visitor): Promise<void> {
+  const session = await findSignedIn(app, visitor)
+  if (!session || session.browser) return
+  await app.db.write(
+    async (tx) => {
+      if (!(await findSession(app, tx, visitor))) return
+      await app.sessions.recordBrowser(tx, session, visitor.browser)
+      await browsers.recordKnownBrowser(tx, session.user.id, visitor.browser)
+    },
+    { lock: session.user.email },
+  )
 }
 
 export function askEverywhereAgain(app: Services, visitor: Visitor): Promise<Outcome> {

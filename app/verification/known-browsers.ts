@@ -37,6 +37,20 @@ export async function forgetBrowsers(tx: Tx, userId: string, except?: string): P
   await tx.knownBrowser.deleteMany({ where: { userId, browser: { not: except } } })
 }
 
+/** Null stands for a browser that is not on record, and so for any of them. */
+export async function forgetTheseBrowsers(
+  tx: Tx,
+  userId: string,
+  browsers: (string | null)[],
+  except: string,
+): Promise<void> {
+  if (browsers.includes(null)) return forgetBrowsers(tx, userId, except)
+  const ids = (await listKnownBrowsers(tx, userId))
+    .filter(({ browser }) => browser !== except && browsers.includes(browser))
+    .map(({ id }) => id)
+  await tx.knownBrowser.deleteMany({ where: { id: { in: ids } } })
+}
+
 export async function forgetAllBrowsers(tx: Tx): Promise<void> {
   await tx.knownBrowser.deleteMany()
 }

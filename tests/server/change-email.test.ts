@@ -27,7 +27,7 @@ test('nothing changes until the signed-in owner has proved the new address', asy
 
   const afterSignIn = await app.client().fill(link, { email, password: PASSWORD })
   await afterSignIn.submit({})
-  expect((await client.user()).email).toBe(next)
+  expect((await afterSignIn.client.user()).email).toBe(next)
 })
 
 test('a change ends the codes that were sent to the old address', async () => {

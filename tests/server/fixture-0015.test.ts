@@ -28,6 +28,24 @@ test('an account keeps its data, every factor, its OpenID tokens and the console
   expect((await newPasskey('http://localhost', passkey).signIn(app.client())).path).toBe('/account')
 })
 
+test('a browser that has a session at the upgrade counts as known, and another is reported', async () => {
+  const { app, browser } = await startUpgraded()
+  const { cookies, export: before, authenticator } = known.ada
+  const reports = () => app.read((tx) => tx.activity.count({ where: { kind: 'new-browser' } }))
+  async function signIn(client) {
+    travel(30 * SECOND)
+    const code = URI.parse(authenticator).generate({ timestamp: Date.now() })
+    await (await app.logIn(before.email, undefined, client)).submit({ code })
+    return [(await client.user()).id, await reports()]
+  }
+  const own = browser(cookies)
+  await own.post('/logout')
+  expect([await signIn(own), await signIn(app.client())]).toEqual([
+    [before.id, 0],
+    [before.id, 1],
+  ])
+})
+
 test('a sign-in to an app from before the upgrade goes on, and its first token is caught later', async () => {
   const { app, browser } = await startUpgraded()
   const { cookies, refresh } = known.ada

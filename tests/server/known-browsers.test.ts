@@ -9,7 +9,7 @@ import { addClient, OFFLINE } from '../support/openid'
 import { cli } from '../support/process'
 import { recoveryDriver } from '../support/recovery'
 
-const app = useApp({ NEW_BROWSER_NOTICES: 'true', REMEMBER_BROWSER_DAYS: '30' })
+const app = useApp({ REMEMBER_BROWSER_DAYS: '30' })
 const { allSent, linkIn, signInByMail, useLink } = recoveryDriver(app)
 
 async function signedOut(client) {
@@ -106,6 +106,19 @@ describe('a remembered browser', () => {
     expect((await signIn()).path).toBe('/two-factor')
   })
 
+  test('is asked again once its session is ended from another, and no third browser is', async () => {
+    const { email, owner, client, codeAt, signIn } = await remembered()
+    travel(MINUTE)
+    const { client: third } = await (
+      await app.logIn(email)
+    ).submit({ code: codeAt(), remember: 'on' })
+    await owner.post('/account/sessions', {
+      id: hashToken(client.cookies.get('countersign_session')),
+    })
+    expect((await signIn()).path).toBe('/two-factor')
+    expect((await app.logIn(email, PASSWORD, await signedOut(third))).path).toBe('/account')
+  })
+
   test('is asked for it before a sensitive change, a reset and the console', async () => {
     const { email, client, codeAt, signIn } = await remembered()
     await signIn()
@@ -172,7 +185,7 @@ describe('a remembered browser', () => {
     [
       'a new authenticator',
       async ({ owner }) => void (await turnOnAuthenticator(owner, '/account/two-factor?replace')),
-      false,
+      true,
     ],
     [
       'the button for that',

@@ -18,6 +18,7 @@ describe('returning on the account page', () => {
     const { email, owner, thief } = await leakedAccount()
     const first = await move(thief)
     const second = await move(thief)
+    await app.logIn(second.email, PASSWORD, owner)
     expect((await move(owner, email)).link).toBeUndefined()
     expect([await isOpen(first.link), await isOpen(second.link)]).toEqual([true, false])
     expect(await linkIn(first.email, CLAIMED)).toBeUndefined()
@@ -28,7 +29,7 @@ describe('returning on the account page', () => {
   test('issues none either when an even older link is open', async () => {
     const { owner, thief } = await leakedAccount()
     const own = await move(owner)
-    await move(thief)
+    await app.logIn((await move(thief)).email, PASSWORD, owner)
     expect((await move(owner, own.email)).link).toBeUndefined()
     expect(await isOpen(own.link)).toBe(true)
   })
@@ -157,7 +158,8 @@ describe('"This was me"', () => {
 test('the account page shows an open week and what it means, but never the link', async () => {
   const { email, owner, thief } = await leakedAccount()
   expect((await owner.get('/account')).text).not.toContain('can still be undone')
-  const { link } = await move(thief)
+  const { link, email: moved } = await move(thief)
+  await app.logIn(moved, PASSWORD, owner)
   for (const client of [owner, thief]) {
     const page = await client.get('/account')
     expect(page.text).toContain(`whoever can read ${email} can take this account back`)

@@ -319,11 +319,11 @@ describe('a factor added while a link is open', () => {
   })
 
   test("by a session that proved the thief's inbox is removed, even after the account is back", async () => {
-    const { email, owner, thief } = await leakedAccount()
+    const { email, thief } = await leakedAccount()
     const moved = await move(thief)
-    const strongThief = (await signInByMail(moved.email)).client
-    await move(owner, email)
-    await turnOnAuthenticator(strongThief)
+    const byInbox = (await signInByMail(moved.email)).client
+    await move(byInbox, email)
+    await turnOnAuthenticator(byInbox)
     expect((await useLink(moved.link)).path).toBe('/account')
   })
 })

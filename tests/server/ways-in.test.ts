@@ -205,3 +205,22 @@ describe('in the console', () => {
       expect((await addGroup(admin, id)).text).not.toContain(REFUSED)
   })
 })
+
+test('moving away from an inbox ends the other sessions and tokens that it opened, and no other', async () => {
+  const { email, thief: byPassword } = await leakedAccount()
+  const [owner, byInbox, signedOut] = [await trick(email), await trick(email), await trick(email)]
+  const client = await addClient(app)
+  const tokens = []
+  for (const browser of [byInbox, signedOut, byPassword, owner])
+    tokens.push(await client.signIn(browser, OFFLINE))
+  await signedOut.post('/logout')
+
+  const moved = await move(owner)
+  expect(await byInbox.user()).toBeNull()
+  for (const kept of [owner, byPassword]) expect((await kept.user()).email).toBe(moved.email)
+  const working = []
+  for (const one of tokens) working.push(await client.works(one))
+  expect(working).toEqual([false, false, true, true])
+  await app.logIn(moved.email, undefined, byInbox)
+  await app.mail(moved.email, /new browser/)
+})

@@ -11,7 +11,11 @@ import { describeActivity } from '~/i18n/descriptions'
 import type { Translator } from '~/i18n/translator'
 import { displayAddress } from '~/input/address'
 import { asProperty, fromStored } from '~/input/fields/values'
-import { forgetBrowsers, listKnownBrowsers } from '~/verification/known-browsers'
+import {
+  forgetBrowsers,
+  forgetTheseBrowsers,
+  listKnownBrowsers,
+} from '~/verification/known-browsers'
 import { emitSignedOut, withUpdateEvent } from '../events'
 import { fieldsOf } from '../fields/store'
 import { runInTransaction } from '../hooks'
@@ -143,11 +147,18 @@ export function changeName(app: Services, visitor: Visitor, name: string | null)
   })
 }
 
-/** Ends one other session, or without an id all the others. That also forgets the other browsers. */
+/** Ends one other session, or without an id all the others. Their browsers count as new again. */
 export function endOtherSessions(app: Services, visitor: Visitor, only?: string): Promise<Outcome> {
   return asOwner(app, visitor, 'recent', async (tx, { user, session }) => {
-    const ended = await app.sessions.end(tx, user.id, { only, except: session.id })
-    if (only === undefined) await forgetBrowsers(tx, user.id, visitor.browser)
+    let ended: number
+    if (only === undefined) {
+      ended = await app.sessions.end(tx, user.id, { except: session.id })
+      await forgetBrowsers(tx, user.id, visitor.browser)
+    } else {
+      const browsers = await app.sessions.endOne(tx, only, session)
+      await forgetTheseBrowsers(tx, user.id, browsers, visitor.browser)
+      ended = browsers.length
+    }
     if (ended === 0) return { ok: true }
     await recordAndNotify(app, tx, user, 'sessions-ended', visitor)
     await emitSignedOut(app, tx, user, { everywhere: false })

@@ -5,7 +5,7 @@ import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import type { NoticeKind } from '~/delivery/templates/notices'
 import { endGrantsOpenedBy } from '~/verification/pending'
-import { emitSignedOut } from '../events'
+import { endSessionsOpenedBy } from '../changes/end-sessions'
 import { recordAndNotify } from '../record-and-notify'
 import type { Services, Visitor } from '../services'
 import type { Owner } from '../session'
@@ -18,17 +18,22 @@ import { takeSnapshot } from './snapshot'
 async function endWhatRemovedOnesOpened(
   app: Services,
   tx: Tx,
-  { user, session }: Owner,
+  owner: Owner,
+  visitor: Visitor,
   had: ListedWayIn[],
 ): Promise<void> {
-  const has = await listPresentWaysIn(app, tx, user)
-  const removed = had.filter((way) => !has.some(({ key }) => key === way.key))
-  let ended = 0
-  for (const key of removed.flatMap((way) => [way.key, unknownKeyOf(way.kind)])) {
-    ended += await app.sessions.endOpenedBy(tx, key, session)
-    await endGrantsOpenedBy(tx, user.id, key)
-  }
-  if (ended > 0) await emitSignedOut(app, tx, user, { everywhere: false })
+  const has = await listPresentWaysIn(app, tx, owner.user)
+  const keys = had
+    .filter((way) => !has.some(({ key }) => key === way.key))
+    .flatMap((way) => [way.key, unknownKeyOf(way.kind)])
+  for (const key of keys) await endGrantsOpenedBy(tx, owner.user.id, key)
+  await endSessionsOpenedBy(
+    app,
+    tx,
+    owner,
+    visitor,
+    keys.map((key) => ({ key })),
+  )
 }
 
 /** Runs `apply` and tells the owner. If the session is weak, the notice carries a new take-back link. */
@@ -47,7 +52,7 @@ export async function changeWayIn<T extends Outcome>(
   if (!result.ok) return result
 
   const changed = (await findUser(tx, { id: user.id })) ?? user
-  await endWhatRemovedOnesOpened(app, tx, { user: changed, session }, had)
+  await endWhatRemovedOnesOpened(app, tx, { user: changed, session }, visitor, had)
   const takeBack = session.strong
     ? undefined
     : await createTakeBackLink(app, tx, owner, { change, before }, visitor)

@@ -7,6 +7,7 @@ import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { emailChangedMail } from '~/delivery/templates/notices'
 import { endPending } from '~/verification/pending'
+import { endSessionsOpenedBy } from '../changes/end-sessions'
 import { emitEvent } from '../events'
 import { noticeBrandFor } from '../language'
 import { describeActor } from '../record-and-notify'
@@ -57,6 +58,7 @@ export async function changeAddress(
   const moved = await moveAddress(app, tx, user, email)
   if (!moved.ok) return moved
   await recordActivity(tx, user.id, 'email-changed', visitor)
+  await endSessionsOpenedBy(app, tx, { user: moved.user, session }, visitor, ['inbox'])
 
   const byPasskey = session.strong && session.proof === 'passkey'
   const returnsTo = await findOldestTakeBack(tx, email)

@@ -25,12 +25,6 @@ const RECOMMENDED: (Suggestion & { isMissing(settings: Settings): boolean })[] =
     isMissing: ({ OFFER_PASSKEY, REQUIRE_PASSKEY }) => !OFFER_PASSKEY && REQUIRE_PASSKEY !== 'all',
   },
   {
-    setting: 'NEW_BROWSER_NOTICES',
-    value: 'true',
-    reason: 'Tells the owner when an unknown browser signs in without the inbox.',
-    isMissing: ({ NEW_BROWSER_NOTICES }) => !NEW_BROWSER_NOTICES,
-  },
-  {
     setting: 'PWNED_PASSWORDS',
     value: 'true',
     reason: 'Refuses new passwords that have leaked. It asks an outside service.',

@@ -1,5 +1,7 @@
 import type { Request, Response } from 'express'
+import { ignoreOutage } from '~/base/errors'
 import { hashToken, newToken } from '~/base/tokens'
+import { adoptBrowser } from '~/flows/known-browsers'
 import type { Services, Visitor } from '~/flows/services'
 import { findBearer } from '~/flows/session'
 import { clientIp } from './client-ip'
@@ -22,7 +24,7 @@ export function visitorFinder(
     if (!sent.browser) cookies.write(response, 'browser', browser)
     response.locals.cookieCameBack = sent.browser !== undefined
     const bearer = await findBearer(app, sent)
-    return {
+    const visitor = {
       browser: hashToken(browser),
       sessionToken: bearer.sessionToken,
       deviceStamps: sent.deviceStamps,
@@ -31,5 +33,7 @@ export function visitorFinder(
       userAgent: request.get('user-agent')?.slice(0, KEPT_OF_USER_AGENT) ?? '',
       t: await language.findAndRemember(request, response, bearer),
     }
+    if (sent.browser) await adoptBrowser(app, visitor).catch(ignoreOutage)
+    return visitor
   }
 }

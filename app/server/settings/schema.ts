@@ -60,7 +60,7 @@ export const schema = z.object({
   REQUIRE_SECOND_FACTOR: is.allOrGroups.default([]),
   REQUIRE_PASSKEY: is.allOrGroups.default([]),
   OFFER_PASSKEY: is.flag.default(false),
-  NEW_BROWSER_NOTICES: is.flag.default(false),
+  NEW_BROWSER_NOTICES: is.flag.default(true),
   REMEMBER_BROWSER_DAYS: is.whole(0, 365).default(0),
 
   EMAIL_TOKEN_ISSUERS: is.httpsOrigins.optional(),
