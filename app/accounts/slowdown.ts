@@ -70,14 +70,16 @@ export async function countAttempt(
   tx: Tx,
   kind: Kind,
   key: string,
+  browser?: string,
 ): Promise<Outcome<{ chargeId: string; startsWaits: boolean }>> {
   const { free, reason } = slowdowns[kind]
   const { failures, waitMs } = await findSlowdown(tx, kind, key)
   if (waitMs > 0) return refuse(reason, { waitMs })
-  const chargeId = await charge(tx, `${kind}:${key}`)
+  const chargeId = await charge(tx, `${kind}:${key}`, browser)
   return { ok: true, chargeId, startsWaits: failures.length + 1 === free }
 }
 
-export function forgetAttempts(tx: Tx, kind: Kind, key: string): Promise<void> {
-  return clearBudget(tx, `${kind}:${key}`)
+/** Forgets them all, or only those that were counted for `browser`. */
+export function forgetAttempts(tx: Tx, kind: Kind, key: string, browser?: string): Promise<void> {
+  return clearBudget(tx, `${kind}:${key}`, browser)
 }

@@ -67,6 +67,8 @@ export async function refund(tx: Tx, id: string): Promise<void> {
   await tx.$direct.execute(sql`DELETE FROM "Charge" WHERE id = ${id}`)
 }
 
-export async function clearBudget(tx: Tx, budget: string): Promise<void> {
-  await tx.$direct.execute(sql`DELETE FROM "Charge" WHERE budget = ${budget}`)
+/** Deletes its charges, or only those that were spent on `about`. */
+export async function clearBudget(tx: Tx, budget: string, about?: string): Promise<void> {
+  const only = about ? sql`AND about = ${about}` : sql``
+  await tx.$direct.execute(sql`DELETE FROM "Charge" WHERE budget = ${budget} ${only}`)
 }

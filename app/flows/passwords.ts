@@ -60,7 +60,7 @@ export async function withRightPassword<T extends Outcome>(
     async (tx) => {
       const isKnown = await isKnownBrowser(tx, email, visitor.browser)
       const slowdown = passwordSlowdown(email, isKnown ? visitor.browser : undefined)
-      const counted = await countAttempt(tx, ...slowdown)
+      const counted = await countAttempt(tx, ...slowdown, visitor.browser)
       if (!counted.ok) return counted
       const user = await findUser(tx, { email })
       // The right password is then answered like a wrong one, so no page shows which accounts these are.
@@ -93,7 +93,10 @@ export async function withRightPassword<T extends Outcome>(
     async (tx) => {
       const user = await findUser(tx, { email })
       if (!user || user.passwordHash !== attempt.stored) return undefined
-      await app.db.evenIfRefused(tx, (tx) => forgetAttempts(tx, ...attempt.slowdown))
+      // A stranger whose count was cleared too would learn that the account exists.
+      await app.db.evenIfRefused(tx, (tx) =>
+        forgetAttempts(tx, ...attempt.slowdown, visitor.browser),
+      )
       const { rehashed } = checked
       return work(tx, rehashed ? await updateUser(tx, user, { passwordHash: rehashed }) : user)
     },

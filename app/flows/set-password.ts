@@ -26,7 +26,6 @@ export async function setPassword(
   await app.sessions.end(tx, user.id, { except: keep.session })
   await endPending(tx, { subject: user.id }, keep.purpose)
   await forgetBrowsers(tx, user.id, keep.browser)
-  await forgetAttempts(tx, ...passwordSlowdown(user.email))
   if (keep.browser) await forgetAttempts(tx, ...passwordSlowdown(user.email, keep.browser))
   await forgetAttempts(tx, ...authenticatorSlowdown(user.id))
   return changed

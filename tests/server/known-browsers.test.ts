@@ -41,6 +41,23 @@ describe("a stranger's guesses", () => {
     expect((await app.logIn(email, PASSWORD, client)).path).toBe('/account')
   })
 
+  test.each([
+    ['sign-in', (email) => app.logIn(email)],
+    [
+      'reset',
+      async (email) =>
+        useLink((await app.ask('/forgot-password', email)).link, 'a third set of words'),
+    ],
+  ])(
+    "are not cleared by the owner's %s, which would show that there is an account",
+    async (_, act) => {
+      const [{ email }, stranger] = [await app.signUp(), app.client()]
+      for (let tries = 0; tries < 6; tries++) await app.logIn(email, NEW_PASSWORD, stranger)
+      expect((await act(email)).path).toBe('/account')
+      expect(await blockPasswords(email, stranger)).toBe(4)
+    },
+  )
+
   test('block no code in a known browser, whether it was asked for before or after', async () => {
     const { email, client } = await app.signUp()
     const before = await app.ask('/magic-link', email, await signedOut(client))

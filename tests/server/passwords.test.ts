@@ -70,7 +70,8 @@ test('wrong passwords slow an address down across browsers, but never its link o
   expect((await magic.page.submit({ code: magic.code })).path).toBe('/account')
   const reset = await app.ask('/forgot-password', email)
   await reset.client.fill(reset.link, { password: NEW_PASSWORD })
-  expect((await app.logIn(email, NEW_PASSWORD)).path).toBe('/account')
+  await reset.client.post('/logout')
+  expect((await app.logIn(email, NEW_PASSWORD, reset.client)).path).toBe('/account')
 })
 
 test('the wait for a password is never longer than 15 minutes', async () => {
