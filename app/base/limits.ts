@@ -67,7 +67,7 @@ export const ACCOUNT = {
   earlierPasswords: 10,
   /** How often a weak session's change of password also ends the pending resets. */
   resetsEndedPerDay: 3,
-  /** For each inbox: passwords chosen at a take-back that turn out to be none of the earlier ones. */
+  /** For each inbox: passwords chosen at a take-back, or at a reset, that turn out to be new. */
   passwordComparisonsPerDay: 20,
 }
 

@@ -42,6 +42,7 @@ export type Reason =
   | 'password-personal'
   | 'password-breached'
   | 'password-reused'
+  | 'password-unchanged'
   | 'password-wrong'
   | 'password-slowed'
   | 'passwords-off'

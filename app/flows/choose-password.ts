@@ -81,6 +81,8 @@ export async function choosePasswordByGrant(
     )
   const hashed = await hashChosenPassword(app, password, grant.target, withPassword)
   if (!hashed.ok) return hashed
+  const unfit = password && (await withPassword.checkPassword?.(app, grant, password))
+  if (unfit) return unfit
 
   return app.db.write(
     async (tx) => {

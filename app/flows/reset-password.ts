@@ -5,6 +5,7 @@ import { admit, provedUser } from './admission/admit'
 import { checkPasswordsOn } from './joining/password-policy'
 import { checkOtherWaysOn } from './passkeys-only/policy'
 import { composeForAccount } from './recovery/compose'
+import { checkPasswordDiffers } from './recovery/new-password'
 import type { Story } from './story'
 
 /** Address, code or link, a new password, and the second factor before that password counts. */
@@ -18,6 +19,7 @@ export const resetPassword: Story = {
   withPassword: {
     page: '/reset-password',
     neverSkipped: true,
+    checkPassword: checkPasswordDiffers,
     checkAllowed: async (app, tx, target) =>
       checkPasswordsOn(app) ??
       ((await userIdOf(tx, target))

@@ -57,11 +57,17 @@ export interface Story {
     spendsLinkItself?: boolean
     /** What may have changed since the mail was sent, such as the operator's rules. */
     checkAllowed?(app: Services, tx: Tx, target: string): Promise<Refusal | undefined>
-    /** A rule beyond the usual ones, for a password that is typed on the link's page. */
-    checkPassword?(app: Services, issued: Issued, password: string): Promise<Refusal | undefined>
+    /** A rule beyond the usual ones. */
+    checkPassword?: PasswordCheck
     accept(app: Services, tx: Tx, chosen: Chosen, visitor: Visitor): Promise<Step>
   }
 }
+
+export type PasswordCheck = (
+  app: Services,
+  proved: Pick<Issued, 'subject' | 'target'>,
+  password: string,
+) => Promise<Refusal | undefined>
 
 export type Compose = NonNullable<Story['compose']>
 

@@ -35,6 +35,7 @@ const fields: Partial<Record<Reason, string>> = {
   'password-personal': 'password',
   'password-breached': 'password',
   'password-reused': 'password',
+  'password-unchanged': 'password',
   'password-wrong': 'password',
   'current-password-wrong': 'currentPassword',
   'code-shape': 'code',

@@ -122,3 +122,35 @@ test('the Pwned Passwords check sends five characters of a hash, and fails open'
   for (mode of ['broken', 'hanging']) await own.signUp()
   expect(own.log.filter((line) => line.includes('went unchecked'))).toHaveLength(2)
 })
+
+test.each([
+  [
+    'on the account page',
+    ({ client }) => client.get('/account/password'),
+    { currentPassword: PASSWORD },
+  ],
+  [
+    "by a reset's link",
+    async ({ email }) => app.client().get((await app.ask('/forgot-password', email)).link),
+    {},
+  ],
+  [
+    "by a reset's code",
+    async ({ email }) => {
+      const { page, code } = await app.ask('/forgot-password', email)
+      return page.submit({ code })
+    },
+    {},
+  ],
+])(
+  'the present password is refused as the new one %s, and the form still works',
+  async (_, open, more) => {
+    const form = await open(await app.signUp())
+    const refused = await form.submit({ ...more, password: PASSWORD })
+    expect([refused.status, refused.text]).toEqual([
+      400,
+      expect.stringContaining('password that you have now'),
+    ])
+    expect((await refused.submit({ ...more, password: NEW_PASSWORD })).path).toBe('/account')
+  },
+)

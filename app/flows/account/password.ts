@@ -40,6 +40,7 @@ export async function changePassword(
   )
   if (!checked.ok)
     return checked.reason === 'password-wrong' ? refuse('current-password-wrong') : checked
+  if (password === current) return refuse('password-unchanged')
   const hashed = await app.hasher.hash(password)
   if (!hashed.ok) return hashed
 

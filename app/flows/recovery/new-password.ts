@@ -1,35 +1,45 @@
-// The password chosen at a take-back must be new. The thief may know any that the account had.
+// Whether a password that an inbox chooses is really new.
 import { listPasswordHashes } from '~/accounts/earlier-values'
-import { findUserEvenIfDeleted } from '~/accounts/users'
+import { findUserEvenIfDeleted, type User } from '~/accounts/users'
 import { ACCOUNT } from '~/base/limits'
-import { refuse, type Refusal } from '~/base/outcome'
+import { refuse, type Reason } from '~/base/outcome'
+import type { Tx } from '~/db/database'
 import { chargeIfLeftToday, refund } from '~/db/ledger'
-import type { Issued } from '~/verification/rows'
-import type { Services } from '../services'
+import type { PasswordCheck } from '../story'
 
 /**
- * A thief who has the inbox, but not the authenticator, could use this check to test guesses at the
+ * A thief who has the inbox, but not the authenticator, could use such a check to test guesses at the
  * password. So after many misses it is skipped. Refusing instead would let the thief block the owner.
  */
-export async function checkPasswordIsNew(
-  app: Services,
-  { subject, target }: Issued,
-  password: string,
-): Promise<Refusal | undefined> {
-  const budget = `earlier-password:${subject}:${target}`
-  const chargeId = await app.db.write(
-    (tx) => chargeIfLeftToday(tx, budget, ACCOUNT.passwordComparisonsPerDay),
-    { lock: target },
-  )
-  if (!chargeId) return undefined
-  const user = await app.db.read((tx) => findUserEvenIfDeleted(tx, { id: subject }))
-  if (!user) return undefined
+function refusing(
+  reason: Reason,
+  listHashes: (tx: Tx, user: User) => Promise<string[]>,
+): PasswordCheck {
+  return async (app, { subject, target }, password) => {
+    const user = await app.db.read((tx) => findUserEvenIfDeleted(tx, { id: subject }))
+    const hashes = user ? await app.db.read((tx) => listHashes(tx, user)) : []
+    if (!user || hashes.length === 0) return undefined
+    const budget = `${reason}:${subject}:${target}`
+    const chargeId = await app.db.write(
+      (tx) => chargeIfLeftToday(tx, budget, ACCOUNT.passwordComparisonsPerDay),
+      { lock: target },
+    )
+    if (!chargeId) return undefined
 
-  for (const hash of await app.db.read((tx) => listPasswordHashes(tx, user))) {
-    const checked = await app.hasher.verify(password, hash, { imported: !!user.importedAt })
-    if (checked.ok && !checked.right) continue
-    await app.db.write((tx) => refund(tx, chargeId), { lock: target })
-    return checked.ok ? refuse('password-reused') : checked
+    for (const hash of hashes) {
+      const checked = await app.hasher.verify(password, hash, { imported: !!user.importedAt })
+      if (checked.ok && !checked.right) continue
+      await app.db.write((tx) => refund(tx, chargeId), { lock: target })
+      return checked.ok ? refuse(reason) : checked
+    }
+    return undefined
   }
-  return undefined
 }
+
+/** For a take-back. The thief may know any password that the account had. */
+export const checkPasswordIsNew: PasswordCheck = refusing('password-reused', listPasswordHashes)
+
+/** For a reset. The password of an address that was never verified is not the owner's yet. */
+export const checkPasswordDiffers: PasswordCheck = refusing('password-unchanged', (_tx, user) =>
+  Promise.resolve(user.passwordHash && !user.unverifiedSince ? [user.passwordHash] : []),
+)
