@@ -128,11 +128,18 @@ interface Invited {
 
 /** Each has five seconds. If it throws or takes longer, its step fails and changes nothing. */
 export interface Hooks<Fields extends UserFields, Tx> {
-  /** After the address is proved and the last form is filled in. */
+  /** At every new address, once it is proved: after a signup's last form, and before an account moves. */
   beforeSignup?(
     input: OutsideTransaction<Tx> &
       Visit &
-      Invited & { email: string; name: string | null; fields: FieldValues<Fields> },
+      Invited & {
+        email: string
+        name: string | null
+        fields: FieldValues<Fields>
+        method: 'email' | 'invitation' | 'provider' | 'email-change'
+        /** With `email-change`, the account that would move. It still has its old address. */
+        user?: HookUser<Fields>
+      },
   ): Returns<HookRefusal>
   afterSignup?(input: InTransaction<Fields, Tx> & Invited & { user: HookUser<Fields> }): unknown
   /** After every factor is passed. It does not run for the session that a signup opens. */

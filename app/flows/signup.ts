@@ -27,6 +27,7 @@ export const composeSignup: Compose = async (app, tx, issued, details, brand) =>
 
 export interface NewAccount extends Pick<User, 'email' | 'name' | 'passwordHash'> {
   fields: FieldValues
+  method: 'email' | 'invitation' | 'provider'
   invitation?: InvitationDetails
 }
 
@@ -34,7 +35,7 @@ export interface NewAccount extends Pick<User, 'email' | 'name' | 'passwordHash'
 export async function registerAccount(
   app: Services,
   tx: Tx,
-  { email, name, passwordHash, fields: given, invitation }: NewAccount,
+  { email, name, passwordHash, fields: given, method, invitation }: NewAccount,
   visitor: Visitor,
 ): Promise<Outcome<{ user: User }>> {
   const fieldValues = toStored(given)
@@ -45,7 +46,7 @@ export async function registerAccount(
       app,
       tx,
       'beforeSignup',
-      { email, name, fields, ...invitedBy(invitation) },
+      { email, name, fields, method, ...invitedBy(invitation) },
       visitor,
     )
   const language = visitor.t.language
@@ -58,7 +59,7 @@ export async function registerAccount(
 async function createAccount(
   app: Services,
   tx: Tx,
-  { target: email, redirectTo, byLink, ...chosen }: Chosen,
+  { target: email, redirectTo, byLink, ...chosen }: Chosen & Pick<NewAccount, 'method'>,
   visitor: Visitor,
 ): Promise<Step> {
   const invitation = invitationIn(chosen)
@@ -80,7 +81,8 @@ export const signup: Story = {
     page: ONBOARDING_PAGE,
     makesAccount: true,
     checkAllowed: checkCanSignUp,
-    accept: createAccount,
+    accept: (app, tx, chosen, visitor) =>
+      createAccount(app, tx, { ...chosen, method: 'email' }, visitor),
   },
 }
 
@@ -91,6 +93,7 @@ export const invitation: Story = {
   withPassword: {
     makesAccount: true,
     checkAllowed: (app) => Promise.resolve(checkSignupNotClosed(app)),
-    accept: createAccount,
+    accept: (app, tx, chosen, visitor) =>
+      createAccount(app, tx, { ...chosen, method: 'invitation' }, visitor),
   },
 }

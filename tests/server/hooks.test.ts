@@ -63,6 +63,23 @@ describe('at signup', () => {
     ])
   })
 
+  test('beforeSignup is asked at a change of address too, and not at its take-back', async () => {
+    hooks.beforeSignup = vi.fn(({ email }) =>
+      email.endsWith('.org') ? { refuse: 'No.' } : undefined,
+    )
+    const { email, client } = await app.signUp({ name: 'Ada' })
+    const rival = newAddress('example.org')
+    const { page, code } = await app.ask('/account/email', rival, client)
+    expect([errorsOn(await page.submit({ code })), await accountsAt(rival)]).toEqual([['No.'], 0])
+    const moved = await recovery.move(client)
+    await recovery.useLink(moved.link)
+    expect(hooks.beforeSignup.mock.calls).toMatchObject([
+      [{ email, method: 'email' }],
+      [{ email: rival, name: 'Ada', method: 'email-change', user: { email } }],
+      [{ email: moved.email, method: 'email-change' }],
+    ])
+  })
+
   test('beforeSignup holds up nobody else, and can use the database', async () => {
     const other = await app.signUp()
     hooks.beforeSignup = async ({ db, email }) => {

@@ -1,15 +1,38 @@
+import type { User } from '~/accounts/users'
 import { SENDS } from '~/base/limits'
-import { refuse } from '~/base/outcome'
+import { refuse, type Refusal } from '~/base/outcome'
+import type { Tx } from '~/db/database'
 import { charge, dailyWait } from '~/db/ledger'
 import { addressTakenMail } from '~/delivery/templates/answers'
 import { changeEmailMail } from '~/delivery/templates/codes'
+import { checkHookAllows, toHookUser } from '../hooks'
 import { HOME } from '../journey/pages'
 import { composeForNewAddress } from '../recovery/compose'
 import { changeAddress } from '../recovery/move-address'
+import type { Services, Visitor } from '../services'
 import { checkSignedIn } from '../session'
 import type { Story } from '../story'
 
 const composeMail = composeForNewAddress(changeEmailMail, addressTakenMail)
+
+/** Or someone whose address the hook refuses could sign up with another, and move there. */
+async function askHook(
+  app: Services,
+  tx: Tx,
+  account: User,
+  email: string,
+  visitor: Visitor,
+): Promise<Refusal | undefined> {
+  const user = await toHookUser(app, tx, account)
+  const input = {
+    email,
+    name: user.name,
+    fields: user.fields,
+    method: 'email-change',
+    user,
+  } as const
+  return checkHookAllows(app, tx, 'beforeSignup', input, visitor)
+}
 
 /** Nothing changes until the signed-in owner has proved the new address. */
 export const changeEmail: Story = {
@@ -31,7 +54,9 @@ export const changeEmail: Story = {
   async accept(app, tx, { target }, visitor) {
     const owner = await checkSignedIn(app, tx, visitor, 'signed-in')
     if (!owner.ok) return owner
-    const changed = await changeAddress(app, tx, owner, target, visitor)
+    const changed =
+      (await askHook(app, tx, owner.user, target, visitor)) ??
+      (await changeAddress(app, tx, owner, target, visitor))
     return changed.ok ? { ok: true, next: `${HOME}?done=email` } : changed
   },
 }

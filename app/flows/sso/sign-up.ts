@@ -33,7 +33,12 @@ export async function finishSignup(
   const { target: email, redirectTo, proof } = proved
   const created =
     (await checkCanSignUp(app, tx, email)) ??
-    (await registerAccount(app, tx, { email, name, fields, passwordHash: null }, visitor))
+    (await registerAccount(
+      app,
+      tx,
+      { email, name, fields, passwordHash: null, method: 'provider' },
+      visitor,
+    ))
   if (!created.ok) return created
   const { user } = created
   const byMail = proof === 'link' ? 'signup-by-link' : 'signup-by-code'
