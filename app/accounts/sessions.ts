@@ -2,7 +2,7 @@ import type { FieldValues, UserFields } from '~/base/config'
 import type { Keyring } from '~/base/keyring'
 import { isEmpty } from '~/base/objects'
 import { ago, hasExpired, MINUTE } from '~/base/time'
-import { hashToken, newToken } from '~/base/tokens'
+import { hashToken, newId, newToken } from '~/base/tokens'
 import type { Database, Tx } from '~/db/database'
 import { insert, update } from '~/db/direct'
 import { sql } from '~/db/sql'
@@ -258,7 +258,9 @@ export class Sessions {
     return ended.map(({ browser }) => browser)
   }
 
+  /** Also revokes every OpenID token, of people and of services. */
   async endAll(tx: Tx): Promise<number> {
+    await tx.openIdClient.updateMany({ where: { isService: true }, data: { tokenEpoch: newId() } })
     await tx.openIdGrant.deleteMany()
     return (await tx.session.deleteMany()).count
   }

@@ -241,6 +241,24 @@ describe('the proxy check', () => {
   })
 
   test.each([
+    ['its secret is replaced', (own) => ['clients', 'rotate-secret', own.id, '--json']],
+    ['everybody is signed out', () => ['sessions', 'revoke', '--all', '--json']],
+  ])("refuses a service's token once %s, and takes its next one", async (_, command) => {
+    const own = await addService(app, '--api', NOTES)
+    const statusOf = async ({ access_token }) => (await check(access_token, nginx(NOTES))).status
+    const old = await own.token()
+    expect(await statusOf(old)).toBe(200)
+    const { clientSecret: secret = own.secret } = (await run(...command(own))).json()
+    const body = new URLSearchParams({
+      grant_type: 'client_credentials',
+      client_id: own.id,
+      client_secret: secret,
+    })
+    const next = await (await fetch(`${app.url}/oidc/token`, { method: 'POST', body })).json()
+    expect([await statusOf(old), await statusOf(next)]).toEqual([401, 200])
+  })
+
+  test.each([
     ['another site', nginx('https://wiki.example.com/')],
     ['another port', nginx('https://notes.example.com:8443/')],
     ['a site that starts alike', nginx('https://notes.example.com.evil.example/')],

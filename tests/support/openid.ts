@@ -130,6 +130,7 @@ export async function addService(app, ...args) {
   }
   return {
     id,
+    secret,
     post,
     token: (fields) => post('token', { grant_type: 'client_credentials', ...fields }),
   }

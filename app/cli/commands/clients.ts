@@ -45,6 +45,7 @@ function toView({ id, secretHash, isService, postLogoutUris, ...rest }: Client):
     service: isService,
     postLogoutRedirectUris: postLogoutUris,
     ...rest,
+    tokenEpoch: undefined,
   }
 }
 

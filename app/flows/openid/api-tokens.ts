@@ -3,7 +3,6 @@ import { findClient } from '~/accounts/openid/clients'
 import { deleteGrant } from '~/accounts/openid/grants'
 import { verifyWithSigningKeys } from '~/accounts/openid/jwt'
 import { listSigningKeys } from '~/accounts/openid/signing-keys'
-import { inSeconds } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { charge, LEDGER_MEMORY, recentCharges } from '~/db/ledger'
 import type { Services } from '../services'
@@ -13,7 +12,8 @@ interface TokenClaims {
   aud: string
   client_id: string
   jti: string
-  iat: number
+  /** A service's token has its client's `tokenEpoch`. */
+  epoch?: string
   /** A service's token has none. */
   grant_id?: string
 }
@@ -42,8 +42,7 @@ async function findHolder(app: Services, tx: Tx, claims: TokenClaims): Promise<H
     const { sub: id, email, name = null, preferred_username: username = null, groups } = person
     return { id, email, name, username, groups }
   }
-  // It may have been removed, and added again under the same id.
-  if (!client.isService || claims.iat < inSeconds(client.createdAt)) return undefined
+  if (!client.isService || (claims.epoch ?? null) !== client.tokenEpoch) return undefined
   if ((await recentCharges(tx, `revoked:${claims.jti}`, LEDGER_MEMORY, 1)).length > 0)
     return undefined
   return { id: client.id, email: '', name: client.name, username: null, groups: client.groups }

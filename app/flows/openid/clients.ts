@@ -25,7 +25,10 @@ import { noSuchApi } from './apis'
 const PUBLISH_AHEAD = HOUR
 
 /** What an operator decides about a client. */
-export type ClientDetails = Omit<Client, 'id' | 'secretHash' | 'isService' | 'createdAt'>
+export type ClientDetails = Omit<
+  Client,
+  'id' | 'secretHash' | 'isService' | 'tokenEpoch' | 'createdAt'
+>
 
 export const NO_DETAILS: Omit<ClientDetails, 'name'> = {
   redirectUris: [],
@@ -174,7 +177,11 @@ export async function draftClient(
   given: { id?: string; secret?: string; isPublic?: boolean; isService?: boolean },
 ): Promise<ClientDraft> {
   const secret = given.isPublic ? null : (given.secret ?? newClientSecret())
-  const identity = { id: given.id ?? newId(), secretHash: secret && hashToken(secret) }
+  const identity = {
+    id: given.id ?? newId(),
+    secretHash: secret && hashToken(secret),
+    tokenEpoch: newId(),
+  }
   const client = { ...details, ...identity, isService: !!given.isService, createdAt: new Date() }
   return { client, secret, signingKey: await generateSigningKey(app.keyring) }
 }
@@ -208,7 +215,7 @@ export async function replaceClientSecret(
   secret = newClientSecret(),
 ): Promise<Outcome<{ client: Client; secret: string }>> {
   if (!client.secretHash) return refuseOperator('A public client has no secret.')
-  await storeClient(tx, { ...client, secretHash: hashToken(secret) })
+  await storeClient(tx, { ...client, secretHash: hashToken(secret), tokenEpoch: newId() })
   await audit(tx, actor, 'client.rotate-secret', client)
   return { ok: true, client, secret }
 }

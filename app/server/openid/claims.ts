@@ -27,7 +27,8 @@ export function claimHooks(app: Services): Configuration {
       const person = found.get(ctx)
       if ('grantId' in token)
         return { ...person?.own, groups: person?.groups, grant_id: token.grantId }
-      return { groups: (await app.db.read((tx) => findClient(tx, token.clientId ?? '')))?.groups }
+      const service = await app.db.read((tx) => findClient(tx, token.clientId ?? ''))
+      return { groups: service?.groups, epoch: service?.tokenEpoch ?? undefined }
     },
   }
 }

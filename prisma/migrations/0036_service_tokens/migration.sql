@@ -1,0 +1,1 @@
+ALTER TABLE "OpenIdClient" ADD COLUMN "tokenEpoch" TEXT;
