@@ -1,5 +1,6 @@
 import type { FieldValues, UserFields } from '~/base/config'
 import type { Keyring } from '~/base/keyring'
+import { ACCOUNT } from '~/base/limits'
 import { isEmpty } from '~/base/objects'
 import { ago, hasExpired, MINUTE } from '~/base/time'
 import { hashToken, newId, newToken } from '~/base/tokens'
@@ -36,8 +37,10 @@ export interface Session {
   strong: boolean
   /** The keys of the ways in that opened it, such as a linked account and an authenticator. */
   waysIn: string[]
-  /** The key of the first authenticator or passkey that it set up. */
-  factorAdded: string | null
+  /** The keys of the authenticators and passkeys that it set up. */
+  factorsAdded: string[]
+  /** True once the console's link was opened in it, or in the session that it replaced. */
+  openedConsole: boolean
   /** True if it used an authenticator, a recovery code or a passkey, at sign-in or to set it up. */
   passedSecondFactor: boolean
   /** The address whose inbox it proved, if any. The account may have moved since. */
@@ -61,6 +64,11 @@ export type Opener = { key: string } | 'inbox'
 /** The browser of each session that was ended. */
 export type EndedBrowsers = (string | null)[]
 
+/** True if a settled passkey opened it. */
+export function isByPasskey({ strong, proof }: Session): boolean {
+  return strong && proof === 'passkey'
+}
+
 export interface SessionLifetimes {
   idle: number
   absolute: number
@@ -69,7 +77,14 @@ export interface SessionLifetimes {
 type Listed = Device & Pick<Session, 'id' | 'createdAt' | 'lastUsedAt'> & { boundAt: Date | null }
 type Joined = Omit<
   Session,
-  'user' | 'strong' | 'waysIn' | 'passedSecondFactor' | 'groups' | 'lacksFields' | 'passkeysOnly'
+  | 'user'
+  | 'strong'
+  | 'waysIn'
+  | 'factorsAdded'
+  | 'passedSecondFactor'
+  | 'groups'
+  | 'lacksFields'
+  | 'passkeysOnly'
 > &
   Omit<Session['user'], 'id' | 'fields'> & {
     fieldValues: string | null
@@ -77,6 +92,7 @@ type Joined = Omit<
     userId: string
     strong: boolean | null
     waysIn: string | null
+    factorAdded: string | null
     factorAddedAt: Date | null
     groupNames: string | null
     passkeysOnlySince: Date | null
@@ -101,6 +117,7 @@ export class Sessions {
     { userAgent, ip, browser }: Device & { browser?: string },
     proved?: Pick<Session, 'proof' | 'firstFactor' | 'provedEmail' | 'strong' | 'waysIn'> & {
       askedFields?: boolean
+      openedConsole?: boolean
     },
   ): Promise<string> {
     const token = newToken()
@@ -123,7 +140,7 @@ export class Sessions {
     const [row] = await tx.$direct.query<Joined>(sql`
       SELECT s.id, s."createdAt", s."lastUsedAt", s.browser, s.proof, s."firstFactor", s."provedEmail",
         s.strong, s."waysIn", s."factorAdded", s."factorAddedAt", s."askedFields", s."userId",
-        s."deviceId", s."boundAt", u.email, u.name, u.language, u.username, u."fieldValues",
+        s."openedConsole", s."deviceId", s."boundAt", u.email, u.name, u.language, u.username, u."fieldValues",
         u."passkeysOnlySince",
         (SELECT string_agg("groupName", ',') FROM "Membership" WHERE "userId" = u.id) AS "groupNames"
       FROM "Session" s JOIN "User" u ON u.id = s."userId"
@@ -145,7 +162,8 @@ export class Sessions {
       firstFactor: row.firstFactor,
       strong: !!row.strong,
       waysIn: row.waysIn ? row.waysIn.split(' ') : [],
-      factorAdded: row.factorAdded,
+      factorsAdded: row.factorAdded?.split(' ') ?? [],
+      openedConsole: !!row.openedConsole,
       passedSecondFactor,
       provedEmail,
       passkeysOnly: !!row.passkeysOnlySince,
@@ -157,11 +175,11 @@ export class Sessions {
     }
   }
 
-  /** It does not become strong by this. If the factor `letsIn`, it counts as having opened it. */
+  /** Records a new factor. With `letsIn`, removing that factor ends this session. */
   async recordFactorAdded(tx: Tx, session: Session, key: string, letsIn: boolean): Promise<void> {
     const data = {
       factorAddedAt: new Date(),
-      factorAdded: session.factorAdded ?? key,
+      factorAdded: [...session.factorsAdded, key].slice(-ACCOUNT.passkeys).join(' '),
       waysIn: letsIn ? [...session.waysIn, key].join(' ') : undefined,
     }
     await tx.session.updateMany({ where: { id: session.id }, data })
@@ -173,6 +191,10 @@ export class Sessions {
       where: { userId, askedFields: true },
       data: { askedFields: null },
     })
+  }
+
+  async recordConsoleOpened(tx: Tx, { id }: Session): Promise<void> {
+    await tx.session.updateMany({ where: { id }, data: { openedConsole: true } })
   }
 
   async recordBrowser(tx: Tx, { id }: Session, browser: string): Promise<void> {
@@ -249,6 +271,12 @@ export class Sessions {
         OR: [{ session }, { ...token, sessionId: other }, { ...token, sessionId: null }],
       },
     })
+    if (opener !== 'inbox')
+      // A session that only set it up goes on, but no longer counts as having passed a factor.
+      await tx.session.updateMany({
+        where: { userId, id: other, factorAdded: { contains: opener.key } },
+        data: { factorAdded: null, factorAddedAt: null },
+      })
     return this.#delete(tx, { userId, ...session })
   }
 

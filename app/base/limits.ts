@@ -39,6 +39,8 @@ export const SENDS = {
   addressChangesPerDay: 10,
   /** For one account: mails that verify another address for the team's own route. */
   otherAddressesPerDay: 10,
+  /** For one session of an administrator. */
+  consoleLinksPerDay: 10,
   /** A team's own invitations: from one account, and from one account to one address. */
   invitationsPerDay: { byAccount: 100, toAddress: 5 },
   /** For one account, and for one number. Every text costs money, delivered or not. */

@@ -106,6 +106,7 @@ export type Reason =
   | 'other-invited'
   | 'signed-out'
   | 'confirm-first'
+  | 'console-locked'
   | 'sent-twice'
   | 'busy'
   | 'cancelled'

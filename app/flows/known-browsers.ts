@@ -56,7 +56,8 @@ export async function adoptBrowser(app: Services, visitor: Visitor): Promise<voi
     async (tx) => {
       if (!(await findSession(app, tx, visitor))) return
       await app.sessions.recordBrowser(tx, session, visitor.browser)
-      await browsers.recordKnownBrowser(tx, session.user.id, visitor.browser)
+      if (!(await browsers.isKnownBrowser(tx, session.user.email, visitor.browser)))
+        await browsers.recordKnownBrowser(tx, session.user.id, visitor.browser)
     },
     { lock: session.user.email },
   )

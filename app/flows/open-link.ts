@@ -56,6 +56,7 @@ export type LinkPage =
 
 function inputNeeded(issued: Issued, visitor: Visitor): Needs {
   if (stories[issued.purpose].withPassword) return 'password'
+  if (stories[issued.purpose].opensAtOnce) return 'nothing'
   const { forAccount, linkForAnyone } = purposes[issued.purpose]
   const isHere = issued.browser === visitor.browser
   // Such a link changes something, and its owner may have thought better of it.

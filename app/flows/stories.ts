@@ -2,6 +2,7 @@ import { TAKE_BACK, type PurposeName } from '~/verification/purposes'
 import { changeEmail } from './account/change-email'
 import { phone } from './account/phone'
 import { action, otherAddress } from './action-codes/stories'
+import { consoleLink } from './admin/console-link'
 import { api } from './api/approve'
 import { importedAddress } from './import/imported-address'
 import { accountInvitation } from './joining/accept-invitation'
@@ -25,6 +26,7 @@ export const stories: Record<PurposeName, Story> = {
   'change-email': changeEmail,
   [TAKE_BACK]: takeBack,
   phone,
+  console: consoleLink,
   action,
   address: otherAddress,
   api,

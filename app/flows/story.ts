@@ -15,6 +15,8 @@ export interface Story {
   startsAt?: string
   /** Set if an outside identity waits in the browser that asks, to be linked afterwards. */
   linksIdentity?: boolean
+  /** Set if its link needs no button, since `checkVisitor` admits only the right browser. */
+  opensAtOnce?: boolean
 
   /** What the team's own code says that the request is for. Pages show it. */
   wordsOf?(issued: Issued, language: string): string | undefined

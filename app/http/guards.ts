@@ -1,5 +1,5 @@
 import { redirect, type LoaderFunctionArgs } from '@remix-run/node'
-import { refuse, type Outcome, type Refusal } from '~/base/outcome'
+import { refuse, type Outcome, type Reason, type Refusal } from '~/base/outcome'
 import { HOME } from '~/flows/journey/pages'
 import { noteRefused } from '~/flows/journey/refused'
 import { stepPageFor } from '~/flows/journey/required-steps'
@@ -9,6 +9,12 @@ import type { Journey } from '~/input/journey'
 import { parseRedirect, withQuery } from '~/input/redirect'
 import { RESULT_PARAMETERS } from '~/input/result'
 import { describe } from './words'
+
+const DETOURS: Partial<Record<Reason, string>> = {
+  'signed-out': '/login',
+  'confirm-first': '/account/confirm',
+  'console-locked': '/admin/unlock',
+}
 
 const refusals = new WeakMap<Response, Refusal>()
 
@@ -46,10 +52,8 @@ export function detourFor(
   const redirectTo = parseRedirect(wayBackTo(new URL(request.url)), context.app.site)
   const step = stepPageFor(refusal, redirectTo)
   if (step) return redirect(step, 303)
-  const { reason } = refusal
-  if (reason !== 'signed-out' && reason !== 'confirm-first') return undefined
-  const page = reason === 'signed-out' ? '/login' : '/account/confirm'
-  return redirect(withQuery(page, { email: refusal.detail, redirectTo }), 303)
+  const page = DETOURS[refusal.reason]
+  return page ? redirect(withQuery(page, { email: refusal.detail, redirectTo }), 303) : undefined
 }
 
 /** For loaders: the value of an outcome, or else a detour or an error page. */

@@ -89,6 +89,7 @@ const statuses: Partial<Record<Reason, number>> = {
   'other-invited': 403,
   'signed-out': 401,
   'confirm-first': 401,
+  'console-locked': 401,
   'second-factor-required': 401,
   'passkey-required': 401,
   'passkeys-only': 403,

@@ -1,11 +1,11 @@
-import type { LoaderFunctionArgs, MetaFunction } from '@remix-run/node'
+import type { LoaderFunctionArgs } from '@remix-run/node'
 import { Link, NavLink, Outlet, useLoaderData, useLocation } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import type { Admin } from '~/flows/admin/access'
 import { requireAdmin } from '~/http/admin/guards'
 import { withQuery } from '~/input/redirect'
 import { Brand } from '~/ui/card'
-import { titled } from '~/ui/site'
+import { errorTitle } from '~/ui/site'
 import '~/ui/styles/admin.css'
 import '~/ui/styles/admin-charts.css'
 import '~/ui/styles/admin-tables.css'
@@ -26,10 +26,7 @@ const PAGES = [
 ] as const
 
 /** Each page has its own title, so this one is the error page's. */
-export const meta: MetaFunction = (args) =>
-  titled(
-    (args.error as { status?: number } | null)?.status === 404 ? 'title.notFound' : 'title.error',
-  )(args)
+export const meta = errorTitle
 
 export function loader(args: LoaderFunctionArgs): Promise<Admin> {
   return requireAdmin(args)
@@ -42,7 +39,7 @@ export function shouldRevalidate(): boolean {
 
 /** The frame of the console. Each of its pages checks the session itself. */
 export default function AdminFrame(): ReactElement {
-  const { email, recent, readOnly } = useLoaderData<typeof loader>()
+  const { email, recent } = useLoaderData<typeof loader>()
   const { pathname, search } = useLocation()
   const hasForms = /^\/admin\/(users\/.|invitations|keys|clients)/i.test(pathname)
   return (
@@ -64,8 +61,7 @@ export default function AdminFrame(): ReactElement {
           ))}
         </nav>
         <main>
-          {readOnly && <p className="note note-warning">{readOnly}</p>}
-          {hasForms && !recent && !readOnly && (
+          {hasForms && !recent && (
             <p className="note">
               Changes need a sign-in from the last ten minutes.{' '}
               <Link to={withQuery('/account/confirm', { redirectTo: pathname + search })}>

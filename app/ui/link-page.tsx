@@ -22,6 +22,7 @@ const NO_NEW_LINK: Record<string, MessageKey> = {
 const TITLES: Record<string, MessageKey> = {
   'sign-in': 'title.signIn',
   action: 'title.confirm',
+  console: 'title.confirm',
   'account-invitation': 'link.invitationTitle',
 }
 

@@ -43,6 +43,7 @@ const table = {
   'change-email': { lifetime: 'prove', forAccount: true },
   [TAKE_BACK]: { lifetime: 'undo', outlivesChanges: true },
   phone: { lifetime: 'prove', forAccount: true },
+  console: { lifetime: 'enter', forAccount: true },
   action: { lifetime: 'enter', forAccount: true },
   address: { lifetime: 'prove', forAccount: true, linkForAnyone: true },
   api: { lifetime: 'prove', forKey: true, targetOnly: true, outlivesChanges: true },

@@ -36,7 +36,7 @@ export function seedConsole(sqlite: Sqlite.Database, accounts: number): void {
   sqlite.exec(`
     INSERT INTO Membership (id, userId, groupName)
       SELECT id, id, iif(id = ${admin}, 'admin', 'staff') FROM User;
-    UPDATE Session SET proof = 'passkey' WHERE userId = ${admin};
+    UPDATE Session SET proof = 'passkey', strong = true WHERE userId = ${admin};
     INSERT INTO Activity (id, userId, kind, userAgent, ip, createdAt)
       SELECT id, id, 'signed-up', 'bench', '127.0.0.1', ${ago} FROM User;
     INSERT INTO AuditEntry (id, actorKind, actorId, actorName, action, targetId, targetName, createdAt)

@@ -3,7 +3,7 @@ import { turnOnAuthenticator } from '../support/factors'
 import { cli } from '../support/process'
 import { expect, expectAccessible, fill, follow, heading, press, test } from './fixtures'
 
-async function openConsole(app, page) {
+async function openConsole(app, page, javaScriptEnabled = true) {
   const { email, client } = await app.signUp()
   await cli(['groups', 'add', 'admin', email], app.env)
   await turnOnAuthenticator(client)
@@ -11,6 +11,13 @@ async function openConsole(app, page) {
     .context()
     .addCookies([...client.cookies].map(([name, value]) => ({ name, value, url: app.url })))
   await page.goto('/admin')
+  await heading(page, 'Open the console')
+  // With scripts, both pages send themselves.
+  if (!javaScriptEnabled) await press(page, 'Email me a link')
+  await expect(page.getByRole('status')).toContainText('We have sent a link')
+  if (javaScriptEnabled) await expectAccessible(page)
+  await page.goto((await app.mail(email, /console/)).link)
+  if (!javaScriptEnabled) await press(page, 'Continue')
   await heading(page, 'Overview')
 }
 
@@ -31,7 +38,7 @@ for (const javaScriptEnabled of [true, false]) {
       await app.signUp({ email, name: '<b>李雷</b>' })
       const asked = await app.ask('/magic-link', email)
       for (let i = 0; i < 5; i++) await asked.page.submit({ code: otherThan(asked.code) })
-      await openConsole(app, page)
+      await openConsole(app, page, javaScriptEnabled)
       await follow(page, 'Month')
       await expect(page.getByRole('link', { name: 'Month' })).toHaveAttribute('aria-current')
       await look(page)
@@ -70,7 +77,7 @@ for (const javaScriptEnabled of [true, false]) {
     }) => {
       test.slow()
       const guest = newAddress()
-      await openConsole(app, page)
+      await openConsole(app, page, javaScriptEnabled)
       await follow(page, 'Invitations')
       await fill(page, 'Email address', guest)
       await press(page, 'Invite')

@@ -57,6 +57,17 @@ test('every page and form is 404 to all but administrators, like a page that doe
   }
 })
 
+test('the page that asks for the link is 404 to all but administrators too', async () => {
+  for (const client of [app.client(), (await app.signUp()).client]) {
+    const { html } = await client.get('/admin/no-such-page')
+    for (const page of [await client.get('/admin/unlock'), await client.post('/admin/unlock')])
+      expect([page.status, page.dom.querySelector('title').text]).toEqual([
+        404,
+        /<title>(.*?)</.exec(html)[1],
+      ])
+  }
+})
+
 test('the first administrator is led to set up a factor, and sees nothing before', async () => {
   const { email, client } = await app.signUp()
   await cli(['groups', 'add', 'admin', email], app.env)
@@ -72,7 +83,8 @@ test('the first administrator is led to set up a factor, and sees nothing before
   const copy = client.clone()
   const setup = await client.get(hrefTo(await client.get('/admin/keys'), '/account/two-factor'))
   const saved = await setup.submit({ code: authenticatorFrom(setup)() })
-  expect((await client.get(hrefTo(saved, '/admin/keys'))).text).toContain('New key')
+  await client.fill(hrefTo(saved, '/admin/keys'), {})
+  expect((await client.fill((await app.mail(email, /console/)).link, {})).text).toContain('New key')
   expect((await copy.get('/admin')).status).toBe(404)
 })
 

@@ -5,6 +5,7 @@ import { newKey } from '../support/api'
 import { startApp } from '../support/app'
 import { freeze, thaw, travel } from '../support/clock'
 import { newAddress, PASSWORD } from '../support/driver'
+import { newPasskey } from '../support/factors'
 import { cli } from '../support/process'
 import { playResend } from '../support/resend'
 
@@ -13,7 +14,8 @@ async function start() {
   const resend = await playResend()
   onTestFinished(resend.close)
   const app = await startApp({}, resend)
-  const { email, codeAt } = await newAdmin(app)
+  const [{ client: admin }, passkey] = [await newAdmin(app), newPasskey(app.url)]
+  await passkey.add(admin)
   const later = Date.now() + 40 * DAY
   freeze(later - (later % (7 * DAY)) + 4 * DAY + 12 * HOUR)
   onTestFinished(thaw)
@@ -23,7 +25,7 @@ async function start() {
   async function overview(period) {
     await sent()
     travel(30 * SECOND)
-    const { client } = await (await app.logIn(email)).submit({ code: codeAt() })
+    const { client } = await passkey.signIn(app.client())
     const page = await client.get(`/admin?period=${period}`)
     return {
       figures: textOf(page, '.admin-figures strong'),

@@ -17,6 +17,7 @@ test('an account keeps its data, every factor, its OpenID tokens and the console
   const client = browser(cookies)
   const after = JSON.parse((await client.post('/account/export.json')).html)
   expect(after).toMatchObject({ ...before, activity: expect.arrayContaining(before.activity) })
+  await newPasskey('http://localhost', passkey).signIn(client)
   expect((await client.get('/admin/audit')).text).toContain('waiting@example.com')
   expect((await client.get('/admin')).text).toContain('example.org')
 
@@ -25,7 +26,6 @@ test('an account keeps its data, every factor, its OpenID tokens and the console
   travel(30 * SECOND)
   for (const code of [URI.parse(authenticator).generate({ timestamp: Date.now() }), recoveryCode])
     expect((await (await app.logIn(before.email)).submit({ code })).path).toBe('/account')
-  expect((await newPasskey('http://localhost', passkey).signIn(app.client())).path).toBe('/account')
 })
 
 test('a browser that has a session at the upgrade counts as known, and another is reported', async () => {

@@ -1,6 +1,5 @@
-// Each kind of way in: what removing it ends, what opens a link, and what it may do in the console.
+// Each kind of way in: what removing it ends, and what opens a link.
 import { afterAll, describe, expect, test } from 'vitest'
-import { addToAdmins, newAdmin } from '../support/admin'
 import { startApp, useApp } from '../support/app'
 import { newAddress } from '../support/driver'
 import { newPasskey, turnOnAuthenticator } from '../support/factors'
@@ -153,57 +152,6 @@ test('with PASSWORDS=off, the tokens of an intruder who has signed out can be en
   await intruder.fill('/logout', {})
   await owner.fill('/account/sessions', { intent: 'all' })
   expect(await grafana.works(tokens)).toBe(false)
-})
-
-describe('in the console', () => {
-  const REFUSED = 'The console allows no change yet'
-  const addGroup = (client, id) =>
-    client.post(`/admin/users/${id}`, { intent: 'add-group', group: 'staff' })
-
-  test.each(['an authenticator', 'a passkey'])(
-    '%s that a link would remove allows no change until "This was me"',
-    async (name) => {
-      const { email, id, owner, thief } = await leakedAccount()
-      await addToAdmins(app, owner)
-      const later = await (await kinds[name].add(thief, email))()
-      const link = await linkIn(email, /was (set up|added)/)
-      const accomplice = await (await app.signUp()).client.user()
-      const entries = () => app.read((tx) => tx.auditEntry.count())
-      const before = await entries()
-      for (const client of [thief, later]) {
-        expect((await client.get('/admin')).text).toContain(REFUSED)
-        for (const [path, fields] of [
-          [`/admin/users/${id}`, { intent: 'recover', email: newAddress() }],
-          [`/admin/users/${accomplice.id}`, { intent: 'add-group', group: 'admin' }],
-          ['/admin/keys', { name: 'mine', users: 'on' }],
-          ['/admin/clients', { name: 'mine', redirectUris: 'https://thief.example/back' }],
-          ['/admin/invitations', { email: newAddress() }],
-        ])
-          expect([path, (await client.post(path, fields)).status]).toEqual([path, 400])
-      }
-      expect(await entries()).toBe(before)
-
-      await thief.fill(link, { intent: 'confirm' })
-      expect((await addGroup(thief, id)).text).toContain('is in the group')
-    },
-  )
-
-  test('new recovery codes that a link would remove allow no change', async () => {
-    const { email, id, codeAt } = await newAdmin(app)
-    const page = await kinds['recovery codes'].remove(await withCode(email, codeAt(1)))
-    const fresh = page.dom.querySelector('.recovery-codes code').text
-    expect((await addGroup(await withCode(email, fresh), id)).status).toBe(400)
-  })
-
-  test('a factor that every open link keeps allows changes', async () => {
-    const { client } = await app.signUp()
-    const { codeAt, recoveryCodes } = await turnOnAuthenticator(client)
-    const id = await addToAdmins(app, client)
-    const moved = await move(client)
-    const sessions = [codeAt(1), recoveryCodes[0]].map((code) => withCode(moved.email, code))
-    for (const admin of [client, ...(await Promise.all(sessions))])
-      expect((await addGroup(admin, id)).text).not.toContain(REFUSED)
-  })
 })
 
 test('moving away from an inbox ends the other sessions and tokens that it opened, and no other', async () => {

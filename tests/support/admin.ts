@@ -12,8 +12,19 @@ export async function addToAdmins(app, client) {
 export async function newAdmin(app) {
   const { email, client } = await app.signUp()
   const id = await addToAdmins(app, client)
-  return { email, client, id, ...(await turnOnAuthenticator(client)) }
+  const factor = await turnOnAuthenticator(client)
+  await openConsole(app, client)
+  return { email, client, id, ...factor }
 }
+
+/** Asks for the console's link, and returns it. */
+export async function askForConsoleLink(app, client) {
+  await client.fill('/admin', {})
+  return (await app.mail((await client.user()).email, /console/)).link
+}
+
+export const openConsole = async (app, client) =>
+  client.fill(await askForConsoleLink(app, client), {})
 
 export const PAGES = [
   '',

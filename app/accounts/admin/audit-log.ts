@@ -22,6 +22,7 @@ export const AUDIT_ACTIONS = {
   'user.sign-out': 'Signed out the account',
   'user.reset-two-factor': 'Removed the authenticator of',
   'user.recover': 'Recovered the account',
+  'user.console-link': 'Made a link to the console for',
   'user.fields': 'Changed the fields of',
   'group.add': 'Added a group to',
   'group.remove': 'Removed a group from',

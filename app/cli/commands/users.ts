@@ -10,6 +10,7 @@ import {
   signEverybodyOut,
   type AccountChange,
 } from '~/flows/admin/accounts'
+import { makeConsoleLink } from '~/flows/admin/console-link'
 import { describe } from '~/http/words'
 import { english } from '~/i18n/catalogues'
 import { changeProfile } from '~/flows/admin/profile'
@@ -188,6 +189,18 @@ export function addUserCommands(program: Command): void {
   aboutOne('recover', 'remove the password and every factor, sign out, and mail a link to get in')
     .option('--email <address>', "the owner's address, to which the account moves", addressArgument)
     .action(recoverOne)
+
+  aboutOne('console-link', 'print the link that opens the console, for when mail is down').action(
+    async (typed: string, options: JsonOption) => {
+      const { url, expiresAt } = await withApp(({ app }) =>
+        app.db.write(async (tx) =>
+          orFail(await makeConsoleLink(app, tx, commandActor(), await findAccount(tx, typed))),
+        ),
+      )
+      const text = `${url}\nOpen it where the administrator is signed in. It works once, until ${utc(expiresAt)}.`
+      print(options, { url, expiresAt }, text)
+    },
+  )
 
   aboutOne('rename', 'change the user name that apps know it by')
     .argument('<username>', 'one that no other account has ever had')

@@ -21,6 +21,7 @@ import {
   signupMail,
   type CodeDetails,
 } from './codes'
+import { consoleLinkMail } from './console-link'
 import { invitationMail, ownInvitationMail } from './invitation'
 import { translatorOf, type Brand } from './layout'
 import {
@@ -80,6 +81,7 @@ export function sampleLetters(brand: Brand): NewMessage[] {
     accountReturnedMail(brand, by, 'ada@example.org'),
     recoveredMail(brand, sampleCode(brand, 10)),
     recoveredElsewhereMail(brand, translatorOf(brand)('device.administrator')),
+    consoleLinkMail(brand, sampleCode(brand, 10)),
     testMail(brand),
   ]
 }

@@ -11,6 +11,10 @@ import { asAdmin } from './access'
 import { addToGroup, changeAccount, isAccountChange, recover, removeFromGroup } from './accounts'
 import { changeProfile, createAccountFor } from './profile'
 
+const OWN_ACCOUNT = refuseOperator(
+  'Nobody recovers their own account here. Ask another administrator, or use "countersign users recover".',
+)
+
 export interface UserChange {
   intent: string
   /** The new address for `recover`, and the present one to confirm `delete`. */
@@ -39,7 +43,8 @@ export async function changeUser(
     if (intent === 'fields') return changeFieldsByForm(app, tx, actor, user, typed)
     if (intent === 'username')
       return changeProfile(app, tx, actor, user, { username: typed.username ?? '' })
-    if (intent === 'recover') return recover(app, tx, actor, user, email)
+    if (intent === 'recover')
+      return user.id === actor.id ? OWN_ACCOUNT : recover(app, tx, actor, user, email)
     if (intent !== 'add-group' && intent !== 'remove-group') return refuse('not-found')
     const group = parseGroup(typedGroup)
     if (!group) return refuseOperator(`A group's name has ${GROUP_NAME_RULE}.`, 'group')

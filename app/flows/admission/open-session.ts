@@ -17,8 +17,10 @@ import { HOME } from '../journey/pages'
 import { checkStepsDone, viaRequiredSteps } from '../journey/required-steps'
 import { noteBrowser } from '../known-browsers'
 import { checkOtherWaysOn } from '../passkeys-only/policy'
+import { hasOpenedConsole } from '../rules/console'
 import { listSettled } from '../rules/settled'
 import type { Services, Step, Visitor } from '../services'
+import { findSession } from '../session'
 import { listOtherWaysIn, replacePassword, setPassword } from '../set-password'
 import { methods, type Entry, type Method } from './methods'
 
@@ -113,6 +115,9 @@ function lacksFields(app: Services, user: User): boolean {
 /** Returns its token. */
 async function startSession(app: Services, tx: Tx, signIn: SignIn): Promise<string> {
   const { user, visitor, method, secondFactor, strong, waysIn = [] } = signIn
+  // Signing in again, as a change in the console requires, does not close the console.
+  const earlier = await findSession(app, tx, visitor)
+  const openedConsole = earlier?.user.id === user.id && hasOpenedConsole(earlier)
   const token = await app.sessions.start(tx, user.id, visitor, {
     proof: secondFactor ?? method.proof,
     firstFactor: secondFactor ? (method.proof as FirstFactor) : null,
@@ -120,6 +125,7 @@ async function startSession(app: Services, tx: Tx, signIn: SignIn): Promise<stri
     strong,
     waysIn,
     askedFields: lacksFields(app, user),
+    openedConsole,
   })
   if (visitor.sessionToken) await app.sessions.replace(tx, visitor.sessionToken, token, user.id)
   return token

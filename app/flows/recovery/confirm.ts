@@ -1,5 +1,6 @@
 // Closing links early: "This was me", and for a deleted account, freeing its address.
 import { recordActivity } from '~/accounts/activity'
+import { ADMIN_GROUP } from '~/accounts/groups'
 import {
   findOpenTakeBack,
   hasOpenTakeBack,
@@ -13,8 +14,9 @@ import { withQuery } from '~/input/redirect'
 import { pageAfterDeletion } from '../account/delete'
 import { checkTypedAddress } from '../address-policy'
 import { HOME } from '../journey/pages'
+import { findObstacle } from '../rules/console'
 import type { Services, Step, Visitor } from '../services'
-import { asOwner } from '../session'
+import { asOwner, type Owner } from '../session'
 import { eraseRemovedWaysIn } from '../ways-in/all'
 import { closeLinks, spendLink } from './links'
 
@@ -32,13 +34,22 @@ async function spendToken(
   return spent.ok ? { ok: true, link } : spent
 }
 
+/** This mailed link was opened after a second factor too, so an administrator needs no other. */
+async function countAsConsoleLink(app: Services, tx: Tx, owner: Owner): Promise<void> {
+  const { groups, passedSecondFactor } = owner.session
+  if (!groups.includes(ADMIN_GROUP) || !passedSecondFactor) return
+  if (!(await findObstacle(app, tx, owner)))
+    await app.sessions.recordConsoleOpened(tx, owner.session)
+}
+
 /**
  * Takes both the link and a session of its account: a mail scanner has no session, and a thief has
  * no link. Also closes the address's links for the other changes of the same session. Another
  * session's change may be a thief's, so its link stays open, and the account page says so.
  */
 export function confirmChange(app: Services, visitor: Visitor, token: string): Promise<Step> {
-  return asOwner(app, visitor, 'signed-in', async (tx, { user }) => {
+  return asOwner(app, visitor, 'signed-in', async (tx, owner) => {
+    const { user } = owner
     const spent = await spendToken(app, tx, token)
     if (!spent.ok) return spent
     const { userId, email, sessionId } = spent.link
@@ -49,6 +60,7 @@ export function confirmChange(app: Services, visitor: Visitor, token: string): P
     const own = links.filter((other) => other.sessionId === sessionId)
     await closeLinks(tx, own)
     await eraseRemovedWaysIn(app, tx, user.id)
+    if (email === user.email) await countAsConsoleLink(app, tx, owner)
     await recordActivity(tx, user.id, 'change-confirmed', visitor)
     const done = own.length < links.length ? 'confirmed-some' : 'confirmed'
     return { ok: true, next: withQuery(HOME, { done }) }

@@ -1,5 +1,6 @@
 // Moving an account to another address.
 import { recordActivity } from '~/accounts/activity'
+import { isByPasskey } from '~/accounts/sessions'
 import { findOldestTakeBack, findOpenTakeBack } from '~/accounts/take-backs'
 import { giveUsername } from '~/accounts/usernames'
 import { importedEmailHashOf, updateUser, type User } from '~/accounts/users'
@@ -60,7 +61,7 @@ export async function changeAddress(
   await recordActivity(tx, user.id, 'email-changed', visitor)
   await endSessionsOpenedBy(app, tx, { user: moved.user, session }, visitor, ['inbox'])
 
-  const byPasskey = session.strong && session.proof === 'passkey'
+  const byPasskey = isByPasskey(session)
   const returnsTo = await findOldestTakeBack(tx, email)
   let link: OpenLink | undefined
   if (returnsTo) {

@@ -9,10 +9,18 @@ import { submit } from '../submit'
 
 const MAX_QUERY_LENGTH = 1000
 
-/** Answers anyone else as if the page did not exist. */
+/** Answers anyone but an administrator as if the page did not exist. */
+export function unwrapForAdmin<T>(args: LoaderFunctionArgs, outcome: Outcome<T>): T {
+  return !outcome.ok && outcome.reason === 'not-found' ? notFound() : unwrap(args, outcome)
+}
+
 export async function requireAdmin(args: LoaderFunctionArgs): Promise<Admin> {
-  const admin = await checkAdmin(args.context.app, args.context.visitor)
-  return !admin.ok && admin.reason === 'not-found' ? notFound() : unwrap(args, admin)
+  return unwrapForAdmin(args, await checkAdmin(args.context.app, args.context.visitor))
+}
+
+export function inEnglish(args: ActionFunctionArgs): ActionFunctionArgs {
+  const visitor = { ...args.context.visitor, t: english }
+  return { ...args, context: { ...args.context, visitor } }
 }
 
 /** Like `submit`, in English. */
@@ -22,8 +30,7 @@ export async function submitAsAdmin<Schema extends z.ZodObject>(
   flow: (values: z.output<Schema>) => Promise<Outcome<{ next?: string }>>,
 ): Promise<Response> {
   await requireAdmin(args)
-  const visitor = { ...args.context.visitor, t: english }
-  return submit({ ...args, context: { ...args.context, visitor } }, schema, flow)
+  return submit(inEnglish(args), schema, flow)
 }
 
 /** What was typed into a search field. */

@@ -1,5 +1,4 @@
 // The opt-in settings that we recommend in production. docs/deploy.md lists the same ones.
-import { ADMIN_GROUP } from '~/accounts/groups'
 import { isLoopback } from '~/base/hosts'
 import type { Settings } from '../settings'
 
@@ -12,12 +11,6 @@ export interface Suggestion {
 }
 
 const RECOMMENDED: (Suggestion & { isMissing(settings: Settings): boolean })[] = [
-  {
-    setting: 'REQUIRE_PASSKEY',
-    value: ADMIN_GROUP,
-    reason: "An administrator's password or code, given to a trickster, then opens nothing.",
-    isMissing: ({ REQUIRE_PASSKEY: groups }) => groups !== 'all' && !groups.includes(ADMIN_GROUP),
-  },
   {
     setting: 'OFFER_PASSKEY',
     value: 'true',

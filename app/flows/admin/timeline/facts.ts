@@ -38,6 +38,7 @@ export const CODE_NAMES: Record<PurposeName, string> = {
   'change-email': 'code for a change of address',
   'undo-email-change': 'take-back link',
   phone: 'code for a phone number',
+  console: 'link to the console',
   action: 'code to confirm an action',
   address: 'code to confirm this address for another account',
   api: 'code for an app that uses the API',
