@@ -5,6 +5,7 @@ import { chargeOnce } from '~/db/ledger'
 import type { PurposeName } from '~/verification/purposes'
 import { lockFor, type CodeRequest } from '~/verification/rows'
 import { redeem } from './enter-code'
+import { findInvitationLinks } from './joining/open-invitations'
 import { findLinkFor } from './recovery/links'
 import type { Services, Step, Visitor } from './services'
 import { stories } from './stories'
@@ -36,7 +37,8 @@ async function prove(
   const codeRequest = { ...request, subject, browser, language: t.language }
   const { issued, secrets } = await app.issuer.issueUnsent(tx, codeRequest)
   // The story alone decides who gets a code, so a token can do no more than one.
-  const details = codeDetails(app, issued, secrets)
+  const invitations = await findInvitationLinks(app, tx, request.target)
+  const details = { ...codeDetails(app, issued, secrets), invitations }
   const mail = await story.compose?.(app, tx, issued, details, { ...app.site, t })
   if (!mail?.hasCode) return notUsed(`the mail for this address is "${mail?.template}"`)
   return redeem(app, tx, { issued: { ...issued, byToken: true } }, visitor)

@@ -8,11 +8,8 @@ import { endPending } from '~/verification/pending'
 import { emitEvent } from './events'
 import { fieldsOf } from './fields/store'
 import { runInTransaction } from './hooks'
-import {
-  applyInvitation,
-  takeOperatorsInvitations,
-  type InvitationDetails,
-} from './joining/accept-invitation'
+import { applyInvitation } from './joining/accept-invitation'
+import type { InvitationDetails } from './joining/open-invitations'
 import type { Services } from './services'
 
 /** The caller has checked that the address is free. `invitation` is the one whose link was used. */
@@ -33,15 +30,10 @@ export async function makeAccount(
     ...asProperty(fieldsOf(app, created)),
   })
   const user = { ...created, username: chosen?.username ?? (await giveUsername(tx, created)) }
-  const invitations = [invitation ?? [], await takeOperatorsInvitations(app, tx, email)].flat()
   // Ends a plain invitation. And mails that said "no account here" must not use up the owner's allowance.
   await endPending(tx, { target: email })
   await runInTransaction(app, tx, 'afterSignup', user, invitedBy(invitation))
-  for (const one of invitations) {
-    const refusal = await applyInvitation(app, tx, user, one)
-    if (refusal) return refusal
-  }
-  return { ok: true, user }
+  return (invitation && (await applyInvitation(app, tx, user, invitation))) ?? { ok: true, user }
 }
 
 /** What the signup hooks are told of an invitation. Only one of the team's own concerns them. */

@@ -12,6 +12,7 @@ import { checkAddressAllowed } from './address-policy'
 import { withChallenge } from './challenge'
 import { chooseLane } from './choose-lane'
 import { proveByToken } from './email-token'
+import { findInvitationLinks } from './joining/open-invitations'
 import { findInTab, type Tab } from './journey/tab'
 import { findLinkFor } from './recovery/links'
 import type { Services, Step, Visitor } from './services'
@@ -98,7 +99,8 @@ async function send(
   const brand = { ...app.site, t: visitor.t }
   const takeBack = await findLinkFor(app, tx, target)
   const device = describeDevice(visitor.userAgent, visitor.t)
-  const details = { ...codeDetails(app, issued, secrets), device, takeBack }
+  const invitations = purposes[purpose].forAccount ? [] : await findInvitationLinks(app, tx, target)
+  const details = { ...codeDetails(app, issued, secrets), device, takeBack, invitations }
   const message = await story.compose(app, tx, { ...issued, ...codeRequest }, details, brand)
   await app.outbox.queue(tx, target, message, issued, {
     ...(await chooseLane(app, tx, purpose, message, isFlood)),

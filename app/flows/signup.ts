@@ -4,11 +4,17 @@ import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { accountExistsMail, notInvitedMail } from '~/delivery/templates/answers'
 import { signupMail } from '~/delivery/templates/codes'
+import { invitedAgainMail, ownInvitationMail } from '~/delivery/templates/invitation'
 import { toStored } from '~/input/fields/values'
 import { openSession } from './admission/open-session'
 import { fieldsOf } from './fields/store'
 import { checkHookAllows } from './hooks'
-import { invitationIn, messageIn, type InvitationDetails } from './joining/accept-invitation'
+import { messageIn } from './joining/accept-invitation'
+import {
+  findInvitationLinks,
+  invitationIn,
+  type InvitationDetails,
+} from './joining/open-invitations'
 import { checkCanSignUp, checkSignupNotClosed } from './joining/signup-policy'
 import { ONBOARDING_PAGE } from './journey/pages'
 import { invitedBy, makeAccount } from './new-account'
@@ -24,6 +30,15 @@ export const composeSignup: Compose = async (app, tx, issued, details, brand) =>
   const uninvited = await checkCanSignUp(app, tx, issued.target)
   return (uninvited ? composeForUninvited : composeForWelcome)(app, tx, issued, details, brand)
 }
+
+const composeForInvited = composeForNewAddress(
+  (brand, details) => invitedAgainMail(brand, details) ?? signupMail(brand, details),
+  accountExistsMail,
+)
+
+/** An address that the operator has invited into groups gets that link, and no code to give away. */
+const composeForForm: Compose = (app, tx, issued, details, brand) =>
+  (details.invitations?.length ? composeForInvited : composeSignup)(app, tx, issued, details, brand)
 
 export interface NewAccount extends Pick<User, 'email' | 'name' | 'passwordHash'> {
   fields: FieldValues
@@ -49,11 +64,14 @@ export async function registerAccount(
       { email, name, fields, method, ...invitedBy(invitation) },
       visitor,
     )
+  if (refusal) return refusal
+  // The account does not get their groups, so their links come again.
+  const brand = { ...app.site, t: visitor.t }
+  for (const link of await findInvitationLinks(app, tx, email))
+    if (link.kind === 'operator')
+      await app.outbox.queue(tx, email, ownInvitationMail(brand, link.url, link.expiresAt), link)
   const language = visitor.t.language
-  return (
-    refusal ??
-    makeAccount(app, tx, { email, name, passwordHash, language, fieldValues }, invitation)
-  )
+  return makeAccount(app, tx, { email, name, passwordHash, language, fieldValues }, invitation)
 }
 
 async function createAccount(
@@ -75,7 +93,7 @@ export const signup: Story = {
 
   subjectOf: (app) => Promise.resolve(checkSignupNotClosed(app) ?? null),
 
-  compose: composeSignup,
+  compose: composeForForm,
 
   withPassword: {
     page: ONBOARDING_PAGE,

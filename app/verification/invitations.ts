@@ -2,6 +2,7 @@
 import type { Keyring } from '~/base/keyring'
 import type { Tx, Verification } from '~/db/database'
 import { sql } from '~/db/sql'
+import { endEverything } from './pending'
 
 export type Invitation = Pick<
   Verification,
@@ -24,7 +25,7 @@ function open(): object {
 }
 
 export function openDetails(
-  { id, details }: Invitation,
+  { id, details }: Pick<Invitation, 'id' | 'details'>,
   keyring: Keyring,
 ): { details: string | null } {
   return { details: details && keyring.open(details, id) }
@@ -70,10 +71,30 @@ export function listNewestInvitations(
   })
 }
 
-/** For every request of a sign-in code, so it skips Prisma's client. */
-export async function hasInvitation(tx: Tx, target: string): Promise<boolean> {
-  const rows = await tx.$direct.query(sql`
-    SELECT id FROM "Verification" WHERE target = ${target} AND purpose = 'invitation'
-      AND "expiresAt" > ${new Date()} AND state = 'pending'`)
-  return rows.length > 0
+/** The `subject` of the invitations that an administrator or an API key has sent. */
+export function senderSubject(id: string): string {
+  return `operator ${id}`
+}
+
+export async function setSubject(tx: Tx, id: string, subject: string | null): Promise<void> {
+  await tx.verification.updateMany({ where: { id }, data: { subject } })
+}
+
+/** For an administrator or an API key that can no longer invite anybody. */
+export async function endInvitationsFrom(tx: Tx, id: string): Promise<void> {
+  await endEverything(tx, senderSubject(id))
+}
+
+export type SealedInvitation = Pick<Verification, 'id' | 'scope' | 'details' | 'copy' | 'expiresAt'>
+
+/**
+ * The newest few of an address. Those that no user sent come first, so that users cannot push them
+ * out. It runs for every request of a code, so it skips Prisma's client.
+ */
+export function listInvitationsToRepeat(tx: Tx, target: string): Promise<SealedInvitation[]> {
+  return tx.$direct.query<SealedInvitation>(sql`
+    SELECT id, scope, details, copy, "expiresAt" FROM "Verification"
+    WHERE target = ${target} AND purpose = 'invitation' AND "expiresAt" > ${new Date()}
+      AND state = 'pending'
+    ORDER BY (subject IS NULL OR subject LIKE 'operator %') DESC, "expiresAt" DESC LIMIT 3`)
 }

@@ -149,7 +149,11 @@ export class Issuer {
   /** The token of a link, to send or show it again, for as long as it is pending. */
   async tokenOf(tx: Tx, id: string): Promise<string | undefined> {
     const row = await tx.verification.findUnique({ where: { id } })
-    return row?.copy ? this.#openCopy(row.copy, id).token : undefined
+    return row ? this.tokenIn(row) : undefined
+  }
+
+  tokenIn({ id, copy }: Pick<Verification, 'id' | 'copy'>): string | undefined {
+    return copy ? this.#openCopy(copy, id).token : undefined
   }
 
   /** Gives a pending link its whole lifetime again, to be sent once more. Returns its new expiry. */

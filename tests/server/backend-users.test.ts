@@ -196,12 +196,12 @@ describe("the operator's invitation", () => {
     ).toBe(400)
   })
 
-  test('gives its groups also to someone who signs up without the link', async () => {
-    const [own, email] = [await startApp({ SIGNUP: 'invite' }), newAddress()]
-    await cli(['users', 'invite', email, '--group', 'staff'], own.env)
-    expect((await cli(['invitations', 'list'], own.env)).stdout).toMatch(/GROUPS\n.* staff\n/)
-    expect(await groupsOf((await own.signUp({ email })).client)).toEqual(['staff'])
-    expect((await cli(['invitations', 'list', '--json'], own.env)).json()).toEqual([])
+  test('is listed with its groups', async () => {
+    const email = newAddress()
+    await cli(['users', 'invite', email, '--group', 'staff'], app.env)
+    expect((await cli(['invitations', 'list'], app.env)).stdout).toMatch(
+      RegExp(`${email} .* staff\n`),
+    )
   })
 })
 

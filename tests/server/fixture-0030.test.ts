@@ -2,7 +2,9 @@ import { decodeJwt } from 'jose'
 import { URI } from 'otpauth'
 import { expect, onTestFinished, test } from 'vitest'
 import { DAY, MINUTE } from '~/base/time'
+import { hashToken } from '~/base/tokens'
 import { enableAccount } from '~/flows/admin/account-changes'
+import { revokeKey } from '~/flows/api/keys'
 import { PAGES } from '../support/admin'
 import { apiClient } from '../support/api'
 import { startApp } from '../support/app'
@@ -89,6 +91,26 @@ test('what was unfinished can be finished', async () => {
   })
   const { client: guest } = await app.client().fill(invitationLink, chosen)
   expect(await dataOf(guest)).toMatchObject({ email: 'guest@example.com', groups: ['staff'] })
+})
+
+test.each([
+  ['a key, until that is revoked', 'key', known.api.key, [true, false]],
+  ['someone who is no administrator any more', 'admin', undefined, [false, false]],
+])('a stored invitation belongs to its sender: %s', async (_, kind, key, expected) => {
+  const { app, isOpen } = await open(
+    {},
+    `UPDATE "AuditEntry" SET "actorKind" = '${kind}', "actorId" = (${
+      key
+        ? `SELECT id FROM "ApiKey" WHERE hash = '${hashToken(key)}'`
+        : `SELECT id FROM "User" WHERE email = 'fay@example.com'`
+    }) WHERE "targetName" = 'guest@example.com';`,
+  )
+  const before = await isOpen(known.invitationLink)
+  await app.write(async (tx) => {
+    for (const one of await tx.apiKey.findMany())
+      await revokeKey(tx, { kind: 'command', name: '' }, one)
+  })
+  expect([before, await isOpen(known.invitationLink)]).toEqual(expected)
 })
 
 test('the mail and the webhooks that were waiting are sent', async () => {

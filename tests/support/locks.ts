@@ -25,9 +25,9 @@ const LOCKS_OF = {
 const NEEDS_NO_LOCK = {
   // Noting a use.
   'UPDATE Session': 'new.lastUsedAt <> old.lastUsedAt',
-  // Refunding a send, marking as expired, and cancelling for an API key.
+  // Refunding a send, marking as expired, and ending what an API key or an administrator sent.
   'UPDATE Verification': `new.sends < old.sends OR new.state = 'expired'
-    OR (new.purpose = 'api' AND new.state = 'ended')`,
+    OR ((new.purpose = 'api' OR new.subject LIKE 'operator %') AND new.state = 'ended')`,
 }
 /** It deletes only what has expired. */
 const SWEEP = /at (async )?sweep /

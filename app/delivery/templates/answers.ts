@@ -2,6 +2,8 @@
 import { sentences, type Translator } from '~/i18n/translator'
 import { journeyUrl } from '~/input/journey'
 import type { NewMessage } from '../outbox'
+import type { CodeDetails } from './codes'
+import { invitationBlocks, type InvitationLink } from './invitation'
 import { headedBy, mail, translatorOf, type Block, type Brand } from './layout'
 import { offerBlocks, type TakeBackLink } from './take-back-link'
 
@@ -28,28 +30,38 @@ function formUrl(brand: Brand, path: string, { target, redirectTo, language }: A
   )
 }
 
-export function accountExistsMail(brand: Brand, asked: Asked): NewMessage {
+export function accountExistsMail(
+  brand: Brand,
+  asked: Asked,
+  invitations?: InvitationLink[],
+): NewMessage {
   const t = translatorOf(brand)
   return mail(brand, {
     ...headedBy(t, 'account-exists'),
     blocks: [
       t('mail.account-exists.body'),
       { button: t('common.signIn'), url: formUrl(brand, '/login', asked) },
+      ...invitationBlocks(t, invitations),
       ignore(t),
     ],
   })
 }
 
-export function noAccountMail(brand: Brand, asked: Asked, isInvited = false): NewMessage {
+export function noAccountMail(
+  brand: Brand,
+  asked: Asked,
+  invitations: InvitationLink[] = [],
+): NewMessage {
   const t = translatorOf(brand)
   return mail(brand, {
     ...headedBy(t, 'no-account'),
     blocks: [
       sentences(
         t('mail.no-account.body'),
-        t(isInvited ? 'mail.no-account.invited' : 'mail.no-account.signUp'),
+        t(invitations.length > 0 ? 'mail.no-account.invited' : 'mail.no-account.signUp'),
       ),
       { button: t('common.signUp'), url: formUrl(brand, '/signup', asked) },
+      ...invitationBlocks(t, invitations),
       ignore(t),
     ],
   })
@@ -86,7 +98,11 @@ export function addressTakenMail(brand: Brand, asked: Asked): NewMessage {
 }
 
 /** For a sign-in or a reset. With a take-back link, the change may be a thief's, so that comes first. */
-export function passkeysOnlyMail(brand: Brand, asked: Asked, link?: TakeBackLink): NewMessage {
+export function passkeysOnlyMail(
+  brand: Brand,
+  asked: Asked,
+  { takeBack: link, invitations }: Pick<CodeDetails, 'takeBack' | 'invitations'> = {},
+): NewMessage {
   const t = translatorOf(brand)
   return mail(brand, {
     ...headedBy(t, 'passkeys-only'),
@@ -98,6 +114,7 @@ export function passkeysOnlyMail(brand: Brand, asked: Asked, link?: TakeBackLink
       { button: t('twoFactor.useRecoveryCode'), url: formUrl(brand, '/recovery-code', asked) },
       { small: t('passkeysOnly.noCode') },
       link ? askingChangesNothing(t) : ignore(t),
+      ...invitationBlocks(t, invitations),
     ],
   })
 }

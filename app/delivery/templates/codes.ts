@@ -3,6 +3,7 @@ import { formatSpan, formatUtc } from '~/i18n/formats'
 import { sentences, type Translator } from '~/i18n/translator'
 import type { NewMessage } from '../outbox'
 import { fitsTwoSegments, plainSms } from '../sms-length'
+import { invitationBlocks, type InvitationLink } from './invitation'
 import { mail, translatorOf, type Brand } from './layout'
 import { offerBlocks, type TakeBackLink } from './take-back-link'
 
@@ -24,6 +25,7 @@ export interface CodeDetails {
   owner?: Translator
   /** Set while this address can take an account back. */
   takeBack?: TakeBackLink
+  invitations?: InvitationLink[]
   /** The host that a text binds its code to, if not ours. Empty for none. */
   smsHost?: string | null
 }
@@ -46,7 +48,7 @@ function aboutOf(
  * shows the subject and the preheader, so neither has the code.
  */
 function codeMail(brand: Brand, details: CodeDetails, template: Template): NewMessage {
-  const { code, link, lifetimeMs, device, client, owner, takeBack } = details
+  const { code, link, lifetimeMs, device, client, owner, takeBack, invitations } = details
   const t = translatorOf(brand)
   const warningIn = (t: Translator) =>
     sentences(t(`mail.${template}.risk`), t('mail.code.keepSecret'))
@@ -74,6 +76,7 @@ function codeMail(brand: Brand, details: CodeDetails, template: Template): NewMe
         ),
       },
       ...(takeBack ? offerBlocks(t, takeBack) : []),
+      ...invitationBlocks(t, invitations),
     ],
   })
   return { ...message, hasCode: true }

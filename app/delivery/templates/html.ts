@@ -58,11 +58,13 @@ function blockHtml(block: Block, { accent, onAccent, link }: Colors): string {
 </tr></table></td></tr>`
   }
   const url = escapeHtml(block.url)
+  const written = `<a class="link" dir="ltr" href="${url}" style="color:${link};word-break:break-all">${url}</a>`
+  if ('link' in block) return small(`${escapeHtml(block.link)}<br>${written}`)
   // The link repeats the cell's colour: SpamAssassin ignores `bgcolor`, and would see white on white.
   return `<tr><td style="padding-bottom:12px"><${TABLE}><tr>
 <td bgcolor="${accent}" style="border-radius:8px;mso-padding-alt:12px 22px"><a href="${url}" style="display:inline-block;padding:12px 22px;font-family:${SANS};font-size:15px;font-weight:600;border-radius:8px;background-color:${accent};color:${onAccent};text-align:center;text-decoration:none">${escapeHtml(block.button)}</a></td>
 </tr></table></td></tr>
-${small(`<a class="link" dir="ltr" href="${url}" style="color:${link};word-break:break-all">${url}</a>`)}`
+${small(written)}`
 }
 
 /** A mail program that does not load the logo shows the name in its place. */

@@ -35,9 +35,9 @@ function blockText(t: Translator, block: Block): string {
   if (typeof block === 'string') return block
   if ('small' in block) return block.small
   if ('warning' in block) return block.warning
-  return 'code' in block
-    ? block.code
-    : `${t('mail.buttonLine', { label: block.button })}\n${block.url}`
+  if ('code' in block) return block.code
+  const label = 'link' in block ? block.link : block.button
+  return `${t('mail.buttonLine', { label })}\n${block.url}`
 }
 
 function signature(t: Translator, { name, theme }: Brand): string {

@@ -16,6 +16,8 @@ export type Block =
   | string
   | { code: string }
   | { button: string; url: string }
+  /** A link in small print, with its label. */
+  | { link: string; url: string }
   | { small: string }
   | { warning: string }
 

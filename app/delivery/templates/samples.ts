@@ -22,7 +22,7 @@ import {
   type CodeDetails,
 } from './codes'
 import { consoleLinkMail } from './console-link'
-import { invitationMail, ownInvitationMail } from './invitation'
+import { invitationMail, invitedAgainMail, ownInvitationMail } from './invitation'
 import { translatorOf, type Brand } from './layout'
 import {
   accountDeletedMail,
@@ -93,6 +93,12 @@ export function sampleVariants(brand: Brand): NewMessage[] {
   const identities = [{ providerName: 'Google', label: 'ada@example.org' }]
   const takeBack = sampleLink(brand, 'authenticator-added')
   const action = translatorOf(brand)('title.export')
+  const invitation = {
+    id: '',
+    url: sampleUrl(brand),
+    expiresAt: fromNow(DAY),
+    kind: 'operator',
+  } as const
   const deleted = sampleLink(brand, 'deleted')
   return [
     takeBackMail(brand, sampleLink(brand)),
@@ -109,5 +115,7 @@ export function sampleVariants(brand: Brand): NewMessage[] {
     actionMail(brand, { ...sampleCode(brand, 10), action }),
     otherAddressMail(brand, { ...sampleCode(brand, 30), action, asker: 'ada@example.org' }),
     ownInvitationMail(brand, sampleUrl(brand), fromNow(7 * DAY)),
-  ]
+    noAccountMail(brand, { target: 'ada@example.com', redirectTo: null }, [invitation]),
+    invitedAgainMail(brand, { invitations: [invitation] }) ?? [],
+  ].flat()
 }

@@ -3,9 +3,11 @@ import { hasOpenTakeBack } from '~/accounts/take-backs'
 import { markDeleted } from '~/accounts/users'
 import { refuse } from '~/base/outcome'
 import { accountDeletedMail } from '~/delivery/templates/notices'
+import { endInvitationsFrom } from '~/verification/invitations'
 import { endPending } from '~/verification/pending'
 import { signOutEverywhere } from '../admin/account-changes'
 import { emitEvent } from '../events'
+import { endInvitationsOf } from '../joining/open-invitations'
 import { noticeBrandFor } from '../language'
 import { describeActor } from '../record-and-notify'
 import { createTakeBackLink, findLinkFor } from '../recovery/links'
@@ -42,6 +44,8 @@ export function deleteAccount(
     await recordActivity(tx, user.id, 'deleted', visitor)
     await signOutEverywhere(app, tx, user)
     await endPending(tx, { target: user.email })
+    await endInvitationsOf(app, tx, user)
+    await endInvitationsFrom(tx, user.id)
     await markDeleted(tx, user)
     await emitEvent(app, tx, 'user.deleted', { id: user.id, email: user.email, restorable: true })
     return { ok: true, next: pageAfterDeletion(await hasOpenTakeBack(tx, user.id)) }

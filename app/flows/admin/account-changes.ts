@@ -3,6 +3,7 @@ import { recordActivity } from '~/accounts/activity'
 import { updateUser, type User } from '~/accounts/users'
 import { until } from '~/base/time'
 import type { Tx } from '~/db/database'
+import { endInvitationsFrom } from '~/verification/invitations'
 import { forgetBrowsers } from '~/verification/known-browsers'
 import { endCodes, endGrants, endPending } from '~/verification/pending'
 import { removeAuthenticator } from '../account/authenticator'
@@ -33,6 +34,7 @@ export async function disableAccount(app: Services, tx: Tx, user: User): Promise
   await app.sessions.end(tx, user.id)
   // Its grants stay until it is enabled, so that a half-done sign-in says "disabled", not "expired".
   await endCodes(tx, { subject: user.id })
+  await endInvitationsFrom(tx, user.id)
   await recordActivity(tx, user.id, 'disabled', OPERATOR)
   await emitEvent(app, tx, 'user.disabled', { id: user.id, email: user.email })
 }

@@ -1,13 +1,15 @@
 // Changes to an account, as the console, the command line and the API make them. Each is audited.
 import { audit, type Actor } from '~/accounts/admin/audit-log'
-import { addMember, groupsOf, removeMember, setGroups } from '~/accounts/groups'
+import { addMember, ADMIN_GROUP, groupsOf, removeMember, setGroups } from '~/accounts/groups'
 import type { User } from '~/accounts/users'
 import { ACCOUNT } from '~/base/limits'
 import { refuseOperator, type Outcome } from '~/base/outcome'
 import { counted } from '~/base/time'
 import type { Tx } from '~/db/database'
+import { endInvitationsFrom } from '~/verification/invitations'
 import { forgetAllBrowsers } from '~/verification/known-browsers'
 import { emitEvent, withUpdateEvent } from '../events'
+import { endInvitationsOf } from '../joining/open-invitations'
 import { eraseAccount } from '../recovery/erase'
 import { listEarlierAddresses } from '../rules/settled'
 import type { Services } from '../services'
@@ -77,6 +79,16 @@ async function emitGroups(app: Services, tx: Tx, { id, email }: User): Promise<v
   await emitEvent(app, tx, 'user.groups_changed', { id, email, groups: await groupsOf(tx, id) })
 }
 
+async function endInvitationsAfterLeaving(
+  app: Services,
+  tx: Tx,
+  user: User,
+  groups: string[],
+): Promise<void> {
+  await endInvitationsOf(app, tx, user, groups)
+  if (groups.includes(ADMIN_GROUP)) await endInvitationsFrom(tx, user.id)
+}
+
 export async function addToGroup(
   app: Services,
   tx: Tx,
@@ -109,6 +121,7 @@ export async function removeFromGroup(
     const groups = (await groupsOf(tx, user.id)).join(', ') || 'none'
     return refuseOperator(`The account is not in ${group}. Its groups: ${groups}.`)
   }
+  await endInvitationsAfterLeaving(app, tx, user, [group])
   await audit(tx, actor, 'group.remove', user, group)
   await emitGroups(app, tx, user)
   return { ok: true }
@@ -125,6 +138,12 @@ export async function replaceGroups(
   await withUpdateEvent(app, tx, user, () => setGroups(tx, user.id, names))
   const changed = [...new Set([...before, ...names])].filter(
     (name) => names.includes(name) !== before.includes(name),
+  )
+  await endInvitationsAfterLeaving(
+    app,
+    tx,
+    user,
+    before.filter((name) => !names.includes(name)),
   )
   for (const name of changed)
     await audit(tx, actor, names.includes(name) ? 'group.add' : 'group.remove', user, name)

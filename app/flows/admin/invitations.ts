@@ -8,8 +8,8 @@ import {
   type Invitation as Row,
 } from '~/verification/invitations'
 import { checkAddressAllowed } from '../address-policy'
-import { invitationIn } from '../joining/accept-invitation'
 import { explainToOperator, invite, resendInvitations, revokeInvitation } from '../joining/invite'
+import { invitationIn } from '../joining/open-invitations'
 import type { Services, Visitor } from '../services'
 import { asAdmin } from './access'
 import { PAGE_SIZE, toPage, type ListPage } from './page'

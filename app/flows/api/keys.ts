@@ -4,6 +4,7 @@ import { createKey, markRevoked, rotateKey, type ApiKey, type Scope } from '~/ac
 import { LIFETIMES } from '~/base/limits'
 import { counted, HOUR } from '~/base/time'
 import type { Tx } from '~/db/database'
+import { endInvitationsFrom } from '~/verification/invitations'
 import { endEverything } from '~/verification/pending'
 
 export function parseGraceHours(typed: string): number | undefined {
@@ -33,9 +34,10 @@ export async function replaceKey(
   return rotateKey(tx, present, graceHours * HOUR)
 }
 
-/** Also cancels its pending verifications, so that their links and pages stop working. */
+/** Also cancels its pending verifications and invitations, so that their links and pages stop working. */
 export async function revokeKey(tx: Tx, actor: Actor, key: ApiKey): Promise<void> {
   await markRevoked(tx, key)
   await endEverything(tx, key.id)
+  await endInvitationsFrom(tx, key.id)
   await audit(tx, actor, 'key.revoke', key)
 }

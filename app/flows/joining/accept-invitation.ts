@@ -1,34 +1,20 @@
 // What an invitation with groups, a destination or data does, for a new account and for one that exists.
 import type { Actor } from '~/accounts/admin/audit-log'
 import { userIdOf, type User } from '~/accounts/users'
-import type { Text } from '~/base/config'
 import { refuse, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { textIn } from '~/i18n/own-text'
 import { displayAddress } from '~/input/address'
 import { tidyLine } from '~/input/name'
-import { listInvitations, openDetails } from '~/verification/invitations'
-import { endVerifications } from '~/verification/pending'
 import type { Issued } from '~/verification/rows'
 import { addToGroup } from '../admin/accounts'
 import { runInTransaction } from '../hooks'
 import type { Services } from '../services'
 import { checkSignedIn } from '../session'
 import type { Story } from '../story'
-
-export interface InvitationDetails {
-  groups: string[]
-  data?: unknown
-  message?: Text
-  byOperator?: boolean
-}
+import { invitationIn, type InvitationDetails } from './open-invitations'
 
 const ACTOR: Actor = { kind: 'app', name: 'An invitation' }
-
-/** Nothing for a plain invitation. */
-export function invitationIn({ details }: Pick<Issued, 'details'>): InvitationDetails | undefined {
-  return details ? (JSON.parse(details) as InvitationDetails) : undefined
-}
 
 /** On one line, since it may quote what users typed. */
 export function messageIn(issued: Pick<Issued, 'details'>, language: string): string | undefined {
@@ -47,22 +33,6 @@ export async function applyInvitation(
   }
   if (!byOperator) await runInTransaction(app, tx, 'afterInvitation', user, { data })
   return undefined
-}
-
-/** The operator's groups go with the address, so they need no link. A team's invitation waits for its own. */
-export async function takeOperatorsInvitations(
-  app: Services,
-  tx: Tx,
-  target: string,
-): Promise<InvitationDetails[]> {
-  const taken = []
-  for (const open of await listInvitations(tx, target)) {
-    const invitation = invitationIn(openDetails(open, app.keyring))
-    if (!invitation?.byOperator) continue
-    await endVerifications(tx, [open.id])
-    taken.push(invitation)
-  }
-  return taken
 }
 
 /** Whether it makes an account or adds to one is decided when the link is opened. */

@@ -8,13 +8,20 @@ import type { Tx } from '~/db/database'
 import { LANES } from '~/delivery/lanes'
 import { invitationMail, ownInvitationMail } from '~/delivery/templates/invitation'
 import { parseRedirect } from '~/input/redirect'
-import { findInvitation, listInvitations, openDetails } from '~/verification/invitations'
+import {
+  findInvitation,
+  listInvitations,
+  openDetails,
+  senderSubject,
+  setSubject,
+} from '~/verification/invitations'
 import { endPending, endVerifications } from '~/verification/pending'
 import type { CodeRequest } from '~/verification/rows'
 import { checkAddressFree } from '../recovery/address-status'
 import type { Services } from '../services'
 import { linkPath } from '../story'
-import { messageIn, type InvitationDetails } from './accept-invitation'
+import { messageIn } from './accept-invitation'
+import type { InvitationDetails } from './open-invitations'
 import { checkSignupNotClosed } from './signup-policy'
 
 const explanations: Partial<Record<Reason, string>> = {
@@ -94,6 +101,8 @@ export async function invite(
       ? mailInvitation(app, tx, { ...request, redirectTo: null })
       : inviteWithDetails(app, tx, request, redirectTo, { groups, byOperator: true })))
   if (!sent.ok) return sent
+  // It ends when whoever sent it last can no longer invite. A command has no such sender.
+  await setSubject(tx, sent.id, actor.id ? senderSubject(actor.id) : null)
   const detail = [sent.again && 'again', groups.length > 0 && `into ${groups.join(', ')}`]
   await audit(
     tx,

@@ -9,8 +9,8 @@ import {
   takeBackMail,
 } from '~/delivery/templates/answers'
 import type { CodeDetails } from '~/delivery/templates/codes'
+import { invitedAgainMail, type InvitationLink } from '~/delivery/templates/invitation'
 import type { Brand } from '~/delivery/templates/layout'
-import { hasInvitation } from '~/verification/invitations'
 import type { Issued } from '~/verification/rows'
 import { checkCanSignUp } from '../joining/signup-policy'
 import { isPasskeysOnly } from '../passkeys-only/policy'
@@ -24,13 +24,12 @@ export function composeForAccount(codeMail: CodeMail): Compose {
   return async (app, tx, issued, details, brand) => {
     // Every address gets these queries and two emails, so the time taken does not reveal an account.
     const closed = await checkCanSignUp(app, tx, issued.target)
-    const isInvited = await hasInvitation(tx, issued.target)
     const takesNoCode = await isPasskeysOnly(app, tx, { email: issued.target })
     const withoutCode = takesNoCode
-      ? passkeysOnlyMail(brand, issued, details.takeBack)
+      ? passkeysOnlyMail(brand, issued, details)
       : closed
         ? noAccountClosedMail(brand)
-        : noAccountMail(brand, issued, isInvited)
+        : (invitedAgainMail(brand, details) ?? noAccountMail(brand, issued, details.invitations))
     const language = (await languageAt(tx, issued.target)) ?? brand.t?.language
     const withCode = codeMail(brand, { ...details, owner: app.languages.translator(language) })
     if (issued.subject) return takesNoCode ? withoutCode : withCode
@@ -41,12 +40,15 @@ export function composeForAccount(codeMail: CodeMail): Compose {
 /** For a signup or a change of address: `codeMail` if the address is free, else why it is not. */
 export function composeForNewAddress(
   codeMail: CodeMail,
-  takenMail: (brand: Brand, issued: Issued) => NewMessage,
+  takenMail: (brand: Brand, issued: Issued, invitations?: InvitationLink[]) => NewMessage,
 ): Compose {
   return async (_app, tx, issued, details, brand) => {
     const status = await addressStatus(tx, issued.target, issued.subject)
     // Both are made for every address, so that the time taken does not reveal an account.
-    const [taken, withCode] = [takenMail(brand, issued), codeMail(brand, details)]
+    const [taken, withCode] = [
+      takenMail(brand, issued, details.invitations),
+      codeMail(brand, details),
+    ]
     if (status === 'free') return withCode
     return status === 'held' && details.takeBack ? addressHeldMail(brand, details.takeBack) : taken
   }

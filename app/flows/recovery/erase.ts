@@ -11,9 +11,11 @@ import {
 import { isHookError } from '~/base/errors'
 import { fromNow, HOUR } from '~/base/time'
 import type { Tx } from '~/db/database'
+import { endInvitationsFrom } from '~/verification/invitations'
 import { endEverything, endPending } from '~/verification/pending'
 import { emitEvent } from '../events'
 import { runInTransaction } from '../hooks'
+import { endInvitationsOf } from '../joining/open-invitations'
 import type { Services } from '../services'
 import { eraseRemovedWaysIn, removeAllWaysIn } from '../ways-in/all'
 
@@ -27,6 +29,8 @@ export async function eraseAccount(app: Services, tx: Tx, user: User): Promise<v
   await endEverything(tx, user.id)
   // The address of a deleted account may be another's by now.
   if (!user.deletedAt) await endPending(tx, { target: user.email })
+  await endInvitationsOf(app, tx, user)
+  await endInvitationsFrom(tx, user.id)
   await deleteUser(tx, user)
   await emitEvent(app, tx, 'user.deleted', { id: user.id, email: user.email, restorable: false })
 }

@@ -10,6 +10,7 @@ import { emailChangedMail } from '~/delivery/templates/notices'
 import { endPending } from '~/verification/pending'
 import { endSessionsOpenedBy } from '../changes/end-sessions'
 import { emitEvent } from '../events'
+import { endInvitationsOf } from '../joining/open-invitations'
 import { noticeBrandFor } from '../language'
 import { describeActor } from '../record-and-notify'
 import type { Services, Visitor } from '../services'
@@ -38,6 +39,7 @@ export async function moveAddress(
   if (previousEmail !== email) {
     // The address of a deleted account may be another's by now.
     if (!user.deletedAt) await endPending(tx, { target: previousEmail })
+    await endInvitationsOf(app, tx, user)
     await emitEvent(app, tx, 'user.email_changed', { id: user.id, email, previousEmail })
   }
   // It is made from the first address, and not from one that a thief chose.

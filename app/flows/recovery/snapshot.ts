@@ -3,6 +3,7 @@ import { findEarlierValue, forgetEarlierValues } from '~/accounts/earlier-values
 import { listSnapshots, writeSnapshot, type Snapshot } from '~/accounts/take-backs'
 import { updateUser, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
+import { endInvitationsFrom } from '~/verification/invitations'
 import { withUpdateEvent } from '../events'
 import { restoreFields, snapshotFields } from '../fields/store'
 import type { Services } from '../services'
@@ -26,6 +27,8 @@ export async function restoreSnapshot(
 ): Promise<User> {
   await restoreWaysIn(app, tx, user, snapshot)
   await forgetEarlierValues(tx, user.id)
+  // A thief may have sent them.
+  await endInvitationsFrom(tx, user.id)
   const { name, language, fields } = snapshot
   return withUpdateEvent(app, tx, user, async () =>
     restoreFields(app, tx, await updateUser(tx, user, { name, language }), fields),

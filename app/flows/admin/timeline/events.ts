@@ -26,6 +26,7 @@ export const ANSWERS: Record<string, string> = {
   'no-account': 'this address has no account',
   'account-exists': 'this address has an account already',
   'not-invited': 'this address is not invited',
+  invited: 'this address is invited, so it has the link of its invitation instead',
   'address-taken': 'another account has this address',
   'passkeys-only': 'the account takes only a passkey or a recovery code',
   'address-held': 'an account had this address and can still return',
