@@ -3,10 +3,14 @@ import { refuse, type Refusal } from '~/base/outcome'
 import { accentIn, domainOf } from '~/input/address'
 import type { Policy, Services } from './services'
 
-export function isAllowed({ allowedDomains }: Policy, address: string): boolean {
-  if (allowedDomains.length === 0) return true
+export function limitsDomains({ allowedDomains }: Policy): boolean {
+  return allowedDomains.length > 0
+}
+
+export function isAllowed(policy: Policy, address: string): boolean {
+  if (!limitsDomains(policy)) return true
   // Some mail servers read these as a route to another domain: eve%evil.example@example.com.
-  return allowedDomains.includes(domainOf(address)) && !/[%!]|=\?/.test(address)
+  return policy.allowedDomains.includes(domainOf(address)) && !/[%!]|=\?/.test(address)
 }
 
 export function checkCanSignIn({ policy }: Services, user: User): Refusal | undefined {

@@ -1,10 +1,11 @@
 // Every account but an imported one is made here.
-import { chooseUsername, giveUsername } from '~/accounts/usernames'
+import { chooseUsername, giveUsernames } from '~/accounts/usernames'
 import { createUser, type NewUser, type User } from '~/accounts/users'
 import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { asProperty } from '~/input/fields/values'
 import { endPending } from '~/verification/pending'
+import { limitsDomains } from './address-policy'
 import { emitEvent } from './events'
 import { fieldsOf } from './fields/store'
 import { runInTransaction } from './hooks'
@@ -12,11 +13,18 @@ import { applyInvitation } from './joining/accept-invitation'
 import type { InvitationDetails } from './joining/open-invitations'
 import type { Services } from './services'
 
+interface NewAccount extends NewUser {
+  /** As the operator has typed it. */
+  username?: string
+  /** True if the operator has made or invited it. */
+  isChosen: boolean
+}
+
 /** The caller has checked that the address is free. `invitation` is the one whose link was used. */
 export async function makeAccount(
   app: Services,
   tx: Tx,
-  { username: typed, ...details }: NewUser & { username?: string },
+  { username: typed, isChosen, ...details }: NewAccount,
   invitation?: InvitationDetails,
 ): Promise<Outcome<{ user: User }>> {
   const created = await createUser(tx, details)
@@ -29,7 +37,9 @@ export async function makeAccount(
     name,
     ...asProperty(fieldsOf(app, created)),
   })
-  const user = { ...created, username: chosen?.username ?? (await giveUsername(tx, created)) }
+  const plain = isChosen || limitsDomains(app.policy)
+  const username = chosen?.username ?? (await giveUsernames(tx, [{ id, email, plain }])).get(id)
+  const user = { ...created, username: username ?? null }
   // Ends a plain invitation. And mails that said "no account here" must not use up the owner's allowance.
   await endPending(tx, { target: email })
   await runInTransaction(app, tx, 'afterSignup', user, invitedBy(invitation))

@@ -1,6 +1,5 @@
 // Who is signed in, and how recently they proved it.
 import type { Session } from '~/accounts/sessions'
-import { giveUsername } from '~/accounts/usernames'
 import { findUser, type User } from '~/accounts/users'
 import { LIFETIMES } from '~/base/limits'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
@@ -41,14 +40,6 @@ export async function checkSession(
   if (!session) return refuse('signed-out')
   app.sessions.touch(session)
   return checkStepsDone(app, session) ?? { ok: true, session }
-}
-
-/** For a session from before there were user names, it makes one. */
-export function findUsername(
-  { db }: Services,
-  { username, user }: Session,
-): Promise<string> | string {
-  return username ?? db.write((tx) => giveUsername(tx, user), { lock: user.email })
 }
 
 /** Whose session this browser has, if only by its first factor. It is for showing, not for access. */

@@ -67,11 +67,16 @@ export async function registerAccount(
   if (refusal) return refusal
   // The account does not get their groups, so their links come again.
   const brand = { ...app.site, t: visitor.t }
-  for (const link of await findInvitationLinks(app, tx, email))
+  const links = await findInvitationLinks(app, tx, email)
+  for (const link of links)
     if (link.kind === 'operator')
       await app.outbox.queue(tx, email, ownInvitationMail(brand, link.url, link.expiresAt), link)
-  const language = visitor.t.language
-  return makeAccount(app, tx, { email, name, passwordHash, language, fieldValues }, invitation)
+  // Any member can send one of the team's own invitations, so those do not count.
+  const isChosen =
+    (method === 'invitation' && (!invitation || !!invitation.byOperator)) ||
+    links.some(({ kind }) => kind !== 'team')
+  const details = { email, name, passwordHash, language: visitor.t.language, fieldValues }
+  return makeAccount(app, tx, { ...details, isChosen }, invitation)
 }
 
 async function createAccount(

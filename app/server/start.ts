@@ -1,4 +1,6 @@
 import type { DestinationStream } from 'pino'
+import { nameAllAccounts } from '~/accounts/usernames'
+import { limitsDomains } from '~/flows/address-policy'
 import { createExpressApp } from './app'
 import { startBackground } from './background'
 import { builtFrontEnd, type FrontEnd } from './express/front-end'
@@ -35,6 +37,7 @@ export async function startServer(
     for (const step of undo.splice(0).reverse()) await step()
   }
   try {
+    await nameAllAccounts(wired.app.db, limitsDomains(wired.app.policy))
     const shared = await openSharedLimits(settings, log)
     undo.push(() => shared?.close())
     const frontEnd = options.frontEnd ?? (await builtFrontEnd())

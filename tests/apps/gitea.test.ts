@@ -41,7 +41,7 @@ test('Gitea registers people under their user names, follows a group, and drops 
   const ada = await join('ada@example.com')
   await join('admin@example.org')
   expect(await users()).toMatchObject({
-    'ada@example.com': { login: 'ada', is_admin: false },
+    'ada@example.com': { login: expect.stringMatching(/^ada-\d{4}$/), is_admin: false },
     'admin@example.org': { login: expect.stringMatching(/^user-\d+$/), is_admin: false },
   })
 

@@ -48,7 +48,7 @@ test('oauth2-proxy lets in a group, signs out of both, and drops a disabled acco
   await shows(page, 'Wiki {')
   expect(JSON.parse((await page.innerText('body')).slice(5))).toMatchObject({
     'x-forwarded-user': expect.stringMatching(/^[0-9a-f-]{36}$/),
-    'x-forwarded-preferred-username': 'ada',
+    'x-forwarded-preferred-username': expect.stringMatching(/^ada-\d{4}$/),
     'x-forwarded-email': email,
     'x-forwarded-groups': 'staff',
   })

@@ -5,7 +5,7 @@ import { newKey } from '../support/api'
 import { startApp, useApp } from '../support/app'
 import { useConfigs } from '../support/config'
 import { NEW_PASSWORD, newAddress, PASSWORD } from '../support/driver'
-import { importUsers } from '../support/import'
+import { importUsers, storedUser } from '../support/import'
 import { addClient } from '../support/openid'
 import { cli } from '../support/process'
 import { recoveryDriver } from '../support/recovery'
@@ -24,6 +24,7 @@ beforeAll(async () => void (api = await newKey(app, '--scope', 'verify,users')))
 const create = (body) => api.call('POST', '/users', { email: newAddress(), ...body })
 const usernameOf = async (client) =>
   (await client.get('/auth/forward')).headers.get('remote-username')
+const storedName = async (own, email) => (await storedUser(own, email)).username
 const groupsOf = async (client) => JSON.parse((await client.get('/api/session')).html).groups
 
 describe('a user name', () => {
@@ -56,7 +57,8 @@ describe('a user name', () => {
   })
 
   test('reaches apps, stays through a change of address, and outlives its account', async () => {
-    const { client } = await app.signUp({ email: 'grace@example.com' })
+    await create({ email: 'grace@example.com' })
+    const client = await recovery.trick('grace@example.com')
     const { email } = await recovery.move(client)
     const tokens = await (await addClient(app)).signIn(client)
     expect([tokens.claims().preferred_username, await usernameOf(client)]).toEqual([
@@ -64,19 +66,15 @@ describe('a user name', () => {
       'grace',
     ])
     await cli(['users', 'delete', email], app.env)
-    expect(await usernameOf((await app.signUp({ email: 'grace@example.com' })).client)).toMatch(
-      /^grace-\d{4}$/,
-    )
+    expect((await create({ email: 'grace@example.com' })).body.username).toMatch(/^grace-\d{4}$/)
     expect(JSON.stringify(await app.read((tx) => tx.takenUsername.findMany()))).not.toContain(
       'grace',
     )
   })
 
   test('is changed by the operator alone, and the old one goes to nobody else', async () => {
-    const [{ email, client }, other] = [
-      await app.signUp({ email: 'linus@example.com' }),
-      (await create()).body,
-    ]
+    const { email } = (await create({ email: 'linus@example.com' })).body
+    const [client, other] = [await recovery.trick(email), (await create()).body]
     await client.post('/account/name', { name: 'x', username: 'chosen' })
     expect(await usernameOf(client)).toBe('linus')
     await cli(['users', 'rename', email, 'Root'], app.env)
@@ -95,18 +93,45 @@ describe('a user name', () => {
     expect(await usernameOf(client)).toBe('linus')
   })
 
-  test('is made for an imported account, and for a session from before there were any', async () => {
-    await importUsers(app, [{ email: 'imported@example.com' }])
-    expect(await usernameOf((await recovery.signInByMail('imported@example.com')).client)).toBe(
-      'imported',
+  test('is plain only for an account that the operator chose', async () => {
+    const [stranger, byLink, byCode] = ['stranger', 'by.link', 'by.code'].map(
+      (x) => `${x}@a.example`,
     )
-    const { client, email } = await app.signUp({ email: 'older@example.com' })
-    const forget = () =>
-      app.write((tx) => tx.user.update({ where: { email }, data: { username: null } }))
-    await forget()
-    expect(await usernameOf(client)).toBe('older')
-    await forget()
-    expect((await (await addClient(app)).signIn(client)).claims().preferred_username).toBe('older')
+    for (const email of [byLink, byCode]) await cli(['users', 'invite', email], app.env)
+    const { link } = await app.mail(byLink, /invited/)
+    await app.client().fill(link, { password: PASSWORD })
+    await app.signUp({ email: byCode, byCode: true })
+    await app.signUp({ email: stranger })
+    expect(await Promise.all([stranger, byLink, byCode].map((x) => storedName(app, x)))).toEqual([
+      expect.stringMatching(/^stranger-\d{4}$/),
+      'by-link',
+      'by-code',
+    ])
+    const closed = await startApp({ ALLOWED_EMAIL_DOMAINS: 'a.example' })
+    expect(await usernameOf((await closed.signUp({ email: stranger })).client)).toBe('stranger')
+  })
+
+  test("is an imported account's from the import on, after the names that the file gives", async () => {
+    const rows = Array.from({ length: 700 }, (_, n) => ({ email: `twin@host${n}.example.com` }))
+    const [ada, kim, named] = ['ada.king@example.com', 'kim@example.com', 'k@example.com']
+    await importUsers(app, [
+      { email: ada },
+      { email: kim },
+      ...rows,
+      { email: named, username: 'kim' },
+    ])
+    await app.signUp({ email: 'ada.king@example.net' })
+    expect(await Promise.all([ada, named, kim].map((x) => storedName(app, x)))).toEqual([
+      'ada-king',
+      'kim',
+      expect.stringMatching(/^kim-\d{4}$/),
+    ])
+    const twins = await app.read((tx) =>
+      tx.user.findMany({ where: { email: { startsWith: 'twin@' } } }),
+    )
+    expect(new Set(twins.map(({ username }) => username ?? undefined).filter(Boolean)).size).toBe(
+      700,
+    )
   })
 })
 
@@ -222,7 +247,14 @@ test('the webhook hears once of each change, and of each sign-out', async () => 
       .filter(({ type }) => type !== 'user.groups_changed')
       .map(({ type, data }) => [type, data])
   }
-  const profile = { id, email, name: 'Ada', username: 'ada', groups: [], fields: { plan: null } }
+  const profile = {
+    id,
+    email,
+    name: 'Ada',
+    username: await storedName(own, email),
+    groups: [],
+    fields: { plan: null },
+  }
   const changes = { name: 'B', groups: ['staff'], fields: { plan: 'pro' } }
   const patch = () => key.call('PATCH', `/users/${id}`, changes)
   const signedOut = (everywhere) => [['user.signed_out', { id, email, everywhere }]]

@@ -53,9 +53,10 @@ test('a sign-in to an app from before the upgrade goes on, and its first token i
     const body = new URLSearchParams({ ...refresh, refresh_token, grant_type: 'refresh_token' })
     return (await fetch(`${app.url}/oidc/token`, { method: 'POST', body })).json()
   }
-  expect((await browser(cookies).get('/auth/forward')).headers.get('remote-username')).toBe('ada')
+  const username = (await browser(cookies).get('/auth/forward')).headers.get('remote-username')
+  expect(username).toMatch(/^ada-\d{4}$/)
   const newest = await refreshWith(await refreshWith(refresh))
-  expect(decodeJwt(newest.id_token).preferred_username).toBe('ada')
+  expect(decodeJwt(newest.id_token).preferred_username).toBe(username)
   expect((await refreshWith(refresh)).error).toBe('invalid_grant')
   expect((await refreshWith(newest)).error).toBe('invalid_grant')
 })

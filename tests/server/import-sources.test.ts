@@ -158,6 +158,18 @@ describe('a second file of the same system', () => {
     ])
   })
 
+  test('replaces a user name that was made from the address, and no other', async () => {
+    const app = await start()
+    const named = (username) =>
+      files.AUTH0_JSON.replace(`"email":"${ADA}"`, `"email":"${ADA}","username":"${username}"`)
+    const names = []
+    for (const file of [files.AUTH0_HASHES, named('countess'), named('other')]) {
+      await importUsers(app, file)
+      names.push((await storedUser(app, ADA)).username)
+    }
+    expect(names).toEqual(['ada', 'countess', 'countess'])
+  })
+
   test('gives a verified account no password from a row that is not verified', async () => {
     const app = await start()
     await importUsers(app, files.AUTH0_JSON)
@@ -224,7 +236,7 @@ describe('Keycloak', () => {
     expect(run.stderr).toMatch(/^line 1, record 2: password_hash: .*--drop-unknown-hashes/m)
     expect(run.stdout).toMatch(/1 without their second factor/)
     expect(run.stdout.match(/1 without a (group|user name|phone|language|linked)/g)).toHaveLength(5)
-    expect(await storedUser(app, ADA)).toMatchObject({ username: null, phone: null })
+    expect(await storedUser(app, ADA)).toMatchObject({ username: 'ada', phone: null })
     expect(await app.read((tx) => tx.membership.findMany())).toMatchObject([
       { groupName: 'team.admin' },
     ])

@@ -28,6 +28,7 @@ bob@example.com,,,,,,
   const first = await importUsers(own, csv)
   expect(first.stdout).toMatch(/Imported 2 accounts.*1 not marked verified.*1 in the group admin/s)
   expect(first.stderr).toMatch(/\[#+\] 100%/)
+  expect(await own.read((tx) => tx.message.count())).toBe(0)
   const { client } = await own.logIn('ada@example.com', BCRYPT.password)
   expect(JSON.parse((await client.get('/api/session')).html)).toEqual({
     user: { id: '42', email: 'ada@example.com', name: 'Ada L' },
@@ -41,7 +42,6 @@ bob@example.com,,,,,,
   const second = await importUsers(own, csv.replace('Ada L', 'Eve'), '--json')
   expect([second.code, second.json()]).toMatchObject([0, { imported: 0, skipped: 2, rejected: 0 }])
   expect(await allUsers(own)).toEqual(before)
-  expect(await own.read((tx) => tx.message.count())).toBe(0)
   expect(await own.read((tx) => tx.auditEntry.count({ where: { action: 'users.import' } }))).toBe(2)
 })
 
@@ -167,6 +167,7 @@ test('an export has no hash unless asked, runs no formula, and imports to the sa
   const rows = names.map((name, n) => ({
     email: `${'=+-'[n % 3]}${n}@example.com`,
     id: `-${n}`,
+    username: `name${n}`,
     name,
     password_hash: n % 2 ? argon2 : null,
     email_verified: n % 3 > 0,

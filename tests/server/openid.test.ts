@@ -75,7 +75,7 @@ describe('the ID token', () => {
     expect(claims.iat - claims.auth_time).toBeGreaterThanOrEqual(120)
     expect(await (await grafana.userinfo(tokens.access_token)).json()).toEqual({
       ...person,
-      preferred_username: email.split('@')[0],
+      preferred_username: expect.stringMatching(`^${email.split('@')[0]}-\\d{4}$`),
     })
     expect(tokens.refresh_token).toBeUndefined()
   })

@@ -1,7 +1,9 @@
 // Takes a file's rows through the import in batches.
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { NewAccount } from '~/accounts/import/store'
+import { nameAllAccounts } from '~/accounts/usernames'
 import { refuseOperator, type Outcome } from '~/base/outcome'
+import { limitsDomains } from '~/flows/address-policy'
 import { checkRow, type CheckOptions } from '~/flows/import/check-row'
 import { importRows, planRows, type RowResult } from '~/flows/import/import-rows'
 import type { Services } from '~/flows/services'
@@ -96,5 +98,7 @@ export async function runImport(
         options.onRemark(row, result, row.checked.ok ? row.checked.account.email : undefined)
     options.onProgress(bytesRead / file.size, totals)
   }
+  // It comes last, so that a name from an address never takes one that a later row gives.
+  if (!options.dryRun) await nameAllAccounts(app.db, limitsDomains(app.policy))
   return totals
 }

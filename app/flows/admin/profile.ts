@@ -45,6 +45,7 @@ export async function createAccountFor(
     name,
     language,
     username: profile.username,
+    isChosen: true,
     passwordHash: null,
     fieldValues: toStored(parsed.values),
     unverifiedSince: profile.emailVerified ? null : new Date(),

@@ -2,7 +2,7 @@
 import { recordActivity } from '~/accounts/activity'
 import { recordChange } from '~/accounts/earlier-values'
 import type { FirstFactor } from '~/accounts/sessions'
-import { giveUsername } from '~/accounts/usernames'
+import { giveUsernames } from '~/accounts/usernames'
 import { updateUser, type User } from '~/accounts/users'
 import { isEmpty } from '~/base/objects'
 import { refuse, type Refusal } from '~/base/outcome'
@@ -99,7 +99,8 @@ async function recordSignIn(app: Services, tx: Tx, signIn: SignIn): Promise<void
   if (passwordHash) await replacePassword(app, tx, user, passwordHash, visitor)
   await recordActivity(tx, user.id, passedTwo ? 'signed-in-two-factor' : method.activity, visitor)
   await noteBrowser(app, tx, user, visitor, !!method.reportsNewBrowser)
-  if (!user.username) await giveUsername(tx, user)
+  // An import that is still running has not named its accounts yet.
+  if (!user.username) await giveUsernames(tx, [{ ...user, plain: !!user.importedAt }])
 
   // An account without a language gets this browser's, but not after just a password, which may be stolen.
   const mayBeStolen = !passedTwo && (method.proof === 'password' || method.proof === 'provider')

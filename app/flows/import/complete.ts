@@ -1,6 +1,7 @@
 // Auth0 and Clerk put a person's password in one file and their ban in another. So a second file
 // can add what an account lacks, until the account is used.
 import type { NewAccount } from '~/accounts/import/store'
+import { isMadeFromAddress } from '~/accounts/usernames'
 import type { User } from '~/accounts/users'
 import { LIFETIMES } from '~/base/limits'
 import { refuseOperator, type Refusal } from '~/base/outcome'
@@ -29,6 +30,7 @@ export function findMissing(
       'The account is verified and this row is not, so its password is not taken.',
     )
   const add = <T>(present: unknown, value: T) => (present || !isTrusted ? undefined : value)
+  const hasOwnName = user.username && !isMadeFromAddress(user)
   return {
     id: user.id,
     email: user.email,
@@ -37,7 +39,7 @@ export function findMissing(
     disabled,
     name: add(user.name, row.name) ?? null,
     passwordHash: add(user.passwordHash, row.passwordHash),
-    username: add(user.username, row.username),
+    username: add(hasOwnName || user.username === row.username, row.username),
     phone: add(user.phone, row.phone),
     language: add(user.language, row.language),
     authenticator: add(user.authenticatorSince, row.authenticator),

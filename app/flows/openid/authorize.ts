@@ -2,7 +2,6 @@
 import { joinAppSession } from '~/accounts/openid/app-sessions'
 import { findClient, type Client } from '~/accounts/openid/clients'
 import { createGrant } from '~/accounts/openid/grants'
-import { giveUsername } from '~/accounts/usernames'
 import { fromNow, hasExpired, SECOND } from '~/base/time'
 import { parseAddress } from '~/input/address'
 import { isOnDevice, isWebUri, originOf } from '~/input/openid'
@@ -139,7 +138,6 @@ export function authorize(
       waysIn: session.waysIn.join(' '),
       expiresAt: fromNow(app.sessions.lifetimes.absolute),
     })
-    if (!session.username) await giveUsername(tx, session.user)
     return { kind: 'granted', grantId, sid: await joinAppSession(tx, session, clientId) }
   })
 }

@@ -2,7 +2,6 @@
 import { recordActivity } from '~/accounts/activity'
 import { isByPasskey } from '~/accounts/sessions'
 import { findOldestTakeBack, findOpenTakeBack } from '~/accounts/take-backs'
-import { giveUsername } from '~/accounts/usernames'
 import { importedEmailHashOf, updateUser, type User } from '~/accounts/users'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
@@ -42,8 +41,6 @@ export async function moveAddress(
     await endInvitationsOf(app, tx, user)
     await emitEvent(app, tx, 'user.email_changed', { id: user.id, email, previousEmail })
   }
-  // It is made from the first address, and not from one that a thief chose.
-  if (!user.username) await giveUsername(tx, user)
   const importedEmailHash = importedEmailHashOf(user)
   const changes = { email, importedEmailHash, deletedAt: null, deletedEmail: null, eraseAt: null }
   return { ok: true, user: await updateUser(tx, user, changes) }

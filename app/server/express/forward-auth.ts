@@ -5,7 +5,7 @@ import { noteRefused } from '~/flows/journey/refused'
 import { stepPageFor } from '~/flows/journey/required-steps'
 import { findApiToken, type Holder } from '~/flows/openid/api-tokens'
 import type { Services } from '~/flows/services'
-import { checkInGroup, findUsername, type Session } from '~/flows/session'
+import { checkInGroup, type Session } from '~/flows/session'
 import { parseRedirect, withQuery } from '~/input/redirect'
 import { handle } from './handle'
 import { queryOf } from './query'
@@ -119,10 +119,9 @@ export function forwardAuth(
       return response.status(query.has('redirect') ? 302 : 401).end()
     }
     const { session } = outcome
-    const { user, groups } = session
+    const { user, groups, username } = session
     const refusal = checkGroups(session, query)
-    if (!refusal)
-      return letThrough(response, { ...user, groups, username: await findUsername(app, session) })
+    if (!refusal) return letThrough(response, { ...user, groups, username })
     const destination = destinationOf(request)
     if (destination) await noteRefused(app, session, destination)
     return forbid(request, response, refusal, pageFor(request, refusal))
