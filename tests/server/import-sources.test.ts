@@ -2,14 +2,16 @@ import { randomUUID } from 'node:crypto'
 import { Secret, TOTP } from 'otpauth'
 import { afterAll, describe, expect, test } from 'vitest'
 import { DAY } from '~/base/time'
+import { newKey } from '../support/api'
 import { startApp } from '../support/app'
-import { newAddress } from '../support/driver'
+import { newAddress, PASSWORD } from '../support/driver'
 import * as files from '../support/exports'
 import { ADA, BEN, DEE, EXPORTS, GOOGLE_ID, KEY } from '../support/exports'
 import { newPasskey, turnOnAuthenticator } from '../support/factors'
 import { gitHubUser, gmailUser, microsoftUser, startProviders } from '../support/identity-providers'
 import { BCRYPT, FIREBASE, importUsers, saveFile, storedUser } from '../support/import'
 import { cli } from '../support/process'
+import { recoveryDriver } from '../support/recovery'
 
 const providers = await startProviders()
 afterAll(() => providers.close())
@@ -289,14 +291,41 @@ test('linked accounts of GitHub and Microsoft sign in, but not into an unverifie
 describe('an account that is not verified', () => {
   const row = { hash: BCRYPT.hash, phone: '+4915112345678', phone_verified: true }
 
-  test("loses its phone with its password when the inbox's owner comes", async () => {
+  test.each([
+    ['a sign-in by mail', signInByMail],
+    [
+      'a reset',
+      async (app) =>
+        app.client().fill((await app.ask('/forgot-password', ADA)).link, { password: PASSWORD }),
+    ],
+    [
+      "the link that the squatter's password caused",
+      async (app) => {
+        await app.logIn(ADA, BCRYPT.password)
+        await app.client().fill((await app.mail(ADA)).link, { email: ADA })
+      },
+    ],
+    [
+      'the API',
+      async (app) => {
+        const key = await newKey(app, '--scope', 'users')
+        await key.call('PATCH', '/users/ada', { emailVerified: true })
+      },
+    ],
+  ])('loses its password, phone and authenticator when %s verifies it', async (_, verify) => {
     const app = await start()
-    await importUsers(app, [{ email: ADA, ...row }])
-    await signInByMail(app, ADA)
-    expect(await storedUser(app, ADA)).toMatchObject({ passwordHash: null, phone: null })
+    await importUsers(app, [{ email: ADA, id: 'ada', ...row, totp_secret: KEY }])
+    await verify(app, ADA)
+    expect(await storedUser(app, ADA)).toMatchObject({
+      unverifiedSince: null,
+      phone: null,
+      authenticatorSince: null,
+    })
+    expect((await app.logIn(ADA, BCRYPT.password)).status).toBe(400)
+    expect((await recoveryDriver(app).signInByMail(ADA)).path).toBe('/account')
   })
 
-  test('keeps both for someone who has the inbox and its authenticator', async () => {
+  test('keeps them for one browser that gives them all, and the inbox can undo that', async () => {
     const app = await start()
     await importUsers(app, [{ email: ADA, ...row, totp_secret: KEY }])
     const asked = await app.logIn(ADA, BCRYPT.password)
@@ -308,6 +337,11 @@ describe('an account that is not verified', () => {
       passwordHash: expect.any(String),
       phone: row.phone,
     })
+
+    const { linkIn, useLink } = recoveryDriver(app)
+    expect((await useLink(await linkIn(ADA, /authenticator/))).path).toBe('/account')
+    expect(await storedUser(app, ADA)).toMatchObject({ phone: null, authenticatorSince: null })
+    expect(await page.client.user()).toBeNull()
   })
 })
 

@@ -8,9 +8,11 @@ import type { Tx } from '~/db/database'
 import { parseFieldValues } from '~/input/fields/parse'
 import { toStored } from '~/input/fields/values'
 import { checkAddressAllowed } from '../address-policy'
+import { markVerified } from '../changes/verify-address'
 import { withUpdateEvent } from '../events'
 import { changeFields } from '../fields/operator'
 import { makeAccount } from '../new-account'
+import { OPERATOR } from '../record-and-notify'
 import { checkAddressFree } from '../recovery/address-status'
 import type { Services } from '../services'
 import { addToGroup, replaceGroups } from './accounts'
@@ -23,7 +25,7 @@ export interface Profile {
   language?: string | null
   groups?: string[]
   fields?: Record<string, unknown>
-  /** The operator vouches for the address, as an import does. It cannot be taken back. */
+  /** The operator vouches for the address, but not for credentials that were imported with it. */
   emailVerified?: boolean
 }
 
@@ -60,6 +62,7 @@ export async function createAccountFor(
 }
 
 async function changeDetails(
+  app: Services,
   tx: Tx,
   actor: Actor,
   user: User,
@@ -77,7 +80,7 @@ async function changeDetails(
     changes.push(detail)
   }
   if (profile.emailVerified && user.unverifiedSince) {
-    await updateUser(tx, user, { unverifiedSince: null })
+    await markVerified(app, tx, user, OPERATOR)
     changes.push('verified')
   }
   if (changes.length > 0) await audit(tx, actor, 'user.update', user, changes.join(', '))
@@ -94,7 +97,7 @@ export function changeProfile(
   return withUpdateEvent(app, tx, user, async () => {
     if (profile.groups) await replaceGroups(app, tx, actor, user, profile.groups)
     return (
-      (await changeDetails(tx, actor, user, profile)) ??
+      (await changeDetails(app, tx, actor, user, profile)) ??
       changeFields(app, tx, actor, user, profile.fields ?? {})
     )
   })

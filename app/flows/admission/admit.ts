@@ -27,7 +27,9 @@ export async function admit(
   visitor: Visitor,
   entry: Entry & { method: FirstFactor },
 ): Promise<Step> {
-  if (!user.authenticatorSince) return openSession(app, tx, user, visitor, entry)
+  // Without its password, an unverified account's authenticator may be a squatter's. It is dropped.
+  const isTrusted = !user.unverifiedSince || entry.gavePassword
+  if (!user.authenticatorSince || !isTrusted) return openSession(app, tx, user, visitor, entry)
   const refusal = await checkOtherWaysOn(app, tx, user)
   if (refusal) return refusal
   // A new password is a sensitive change.

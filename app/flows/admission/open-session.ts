@@ -10,6 +10,7 @@ import type { Tx } from '~/db/database'
 import { missingFields } from '~/input/fields/values'
 import { withQuery } from '~/input/redirect'
 import { checkCanSignIn } from '../address-policy'
+import { markVerified, offerToRemoveAuthenticator } from '../changes/verify-address'
 import { fieldsOf } from '../fields/store'
 import { checkHookAllows, toHookUser } from '../hooks'
 import { isPasskeyOfferDue, makePasskeyOffer } from '../joining/passkey-offer'
@@ -21,7 +22,7 @@ import { hasOpenedConsole } from '../rules/console'
 import { listSettled } from '../rules/settled'
 import type { Services, Step, Visitor } from '../services'
 import { findSession } from '../session'
-import { listOtherWaysIn, replacePassword, setPassword } from '../set-password'
+import { listOtherWaysIn, replacePassword } from '../set-password'
 import { methods, type Entry, type Method } from './methods'
 
 interface SignIn extends Omit<Entry, 'method'> {
@@ -47,6 +48,9 @@ export async function openSession(
   const offersPasskey = await offersPasskeyNow(app, tx, signIn)
   await recordSignIn(app, tx, signIn)
   const sessionToken = await startSession(app, tx, signIn)
+  const session =
+    user.unverifiedSince && entry.secondFactor && (await app.sessions.find(tx, sessionToken))
+  if (session) await offerToRemoveAuthenticator(app, tx, user, session, visitor)
   const next = await chooseDestination(app, tx, signIn, sessionToken, offersPasskey)
   return { ok: true, next, sessionToken }
 }
@@ -77,25 +81,14 @@ async function offersPasskeyNow(app: Services, tx: Tx, signIn: SignIn): Promise<
   return isPasskeyOfferDue(app, tx, user, visitor)
 }
 
-/**
- * In the other system, anyone could have chosen a password and a phone for an address that it never
- * verified. They stay if the owner of the inbox has shown that the old account was theirs.
- */
-async function markVerified(app: Services, tx: Tx, signIn: SignIn): Promise<void> {
-  const { user, visitor, passwordHash } = signIn
-  const wasOwners = signIn.gavePassword || signIn.secondFactor === 'second-factor'
-  const noPhone = { phone: null, phoneSince: null }
-  await updateUser(tx, user, { unverifiedSince: null, ...(wasOwners ? {} : noPhone) })
-  if (wasOwners || passwordHash || !user.passwordHash) return
-  await setPassword(app, tx, user, null)
-  await recordActivity(tx, user.id, 'imported-password-dropped', visitor)
-}
-
 /** Writes to the account what this sign-in has changed. */
 async function recordSignIn(app: Services, tx: Tx, signIn: SignIn): Promise<void> {
-  const { user, visitor, method, passwordHash } = signIn
+  const { visitor, method, passwordHash } = signIn
   const passedTwo = signIn.secondFactor === 'second-factor'
-  if (user.unverifiedSince) await markVerified(app, tx, signIn)
+  // An imported authenticator is asked for only after the imported password.
+  const user = signIn.user.unverifiedSince
+    ? await markVerified(app, tx, signIn.user, visitor, signIn.gavePassword || passedTwo)
+    : signIn.user
   if (passwordHash) await replacePassword(app, tx, user, passwordHash, visitor)
   await recordActivity(tx, user.id, passedTwo ? 'signed-in-two-factor' : method.activity, visitor)
   await noteBrowser(app, tx, user, visitor, !!method.reportsNewBrowser)
