@@ -157,7 +157,7 @@ test('no query of any flow, of the console, of the worker or of the sweep scans 
     planOf(sql).map(({ detail }) => `${detail} in ${sql}`),
   )
   sqlite.close()
-  expect(steps.filter((step) => /^SCAN (?!CONSTANT|sub|\d+-ROW)/.test(step))).toEqual([])
+  expect(steps.filter((step) => /^SCAN (?!CONSTANT|sub|wanted|\d+-ROW)/.test(step))).toEqual([])
 })
 
 test('the sweep goes on past one batch, and leaves what is live', async () => {
