@@ -72,8 +72,15 @@ export function countRecoveryCodes(tx: Tx, userId: string): Promise<number> {
   return tx.recoveryCode.count({ where: { userId, removedAt: null } })
 }
 
-export async function removeRecoveryCodes(tx: Tx, userId: string): Promise<void> {
+async function removeRecoveryCodes(tx: Tx, userId: string): Promise<void> {
   const where = { userId, removedAt: null }
+  await tx.recoveryCode.updateMany({ where, data: { removedAt: new Date() } })
+}
+
+/** Removes the codes of an account that has no authenticator and does not take only passkeys. */
+export async function removeUnneededRecoveryCodes(tx: Tx, userId: string): Promise<void> {
+  const user = { authenticatorSince: null, passkeysOnlySince: null }
+  const where = { userId, removedAt: null, user }
   await tx.recoveryCode.updateMany({ where, data: { removedAt: new Date() } })
 }
 

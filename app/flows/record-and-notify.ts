@@ -1,11 +1,17 @@
 import { recordActivity } from '~/accounts/activity'
 import { describeDevice, type Device } from '~/accounts/device'
+import { countRecoveryCodes } from '~/accounts/recovery-codes'
 import type { User } from '~/accounts/users'
 import { SENDS } from '~/base/limits'
 import { HOUR } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { charge, recentCharges } from '~/db/ledger'
-import { noticeMail, type NoticeKind, type OtherWaysIn } from '~/delivery/templates/notices'
+import {
+  noticeMail,
+  type NoticeKind,
+  type OtherWaysIn,
+  type RecoveryCodesRole,
+} from '~/delivery/templates/notices'
 import type { Translator } from '~/i18n/translator'
 import { noticeBrandFor } from './language'
 import { isPasskeysOnly } from './passkeys-only/policy'
@@ -17,6 +23,20 @@ export const OPERATOR: Device = { userAgent: '', ip: '' }
 
 export function describeActor({ userAgent, ip }: Device, t: Translator): string {
   return ip ? describeDevice(userAgent, t) : t('device.administrator')
+}
+
+/** These notices say what the account's recovery codes do now. */
+const ABOUT_RECOVERY_CODES: NoticeKind[] = [
+  'authenticator-added',
+  'authenticator-removed',
+  'passkeys-only-on',
+  'passkeys-only-off',
+  'recovery-codes-renewed',
+]
+
+async function findCodesRole(app: Services, tx: Tx, user: User): Promise<RecoveryCodesRole> {
+  if ((await countRecoveryCodes(tx, user.id)) === 0) return 'none'
+  return (await isPasskeysOnly(app, tx, user)) ? 'alone' : 'second-factor'
 }
 
 interface Details extends Partial<OtherWaysIn> {
@@ -55,6 +75,7 @@ export async function recordAndNotify(
     takeBack,
     earlierLink,
     ...waysIn,
+    codesRole: ABOUT_RECOVERY_CODES.includes(kind) ? await findCodesRole(app, tx, user) : undefined,
     lastOfKind,
   })
   await app.outbox.queue(tx, user.email, notice, takeBack)

@@ -42,6 +42,7 @@ const CONFIRMATIONS: Record<string, MessageKey> = {
   'taken-back': 'done.taken-back',
   confirmed: 'done.confirmed',
   'confirmed-some': 'takeBack.confirmedAnother',
+  'authenticator-on': 'done.authenticator-on',
   'authenticator-off': 'done.authenticator-off',
   'passkeys-only-on': 'passkeysOnly.onLead',
   'passkeys-only-off': 'passkeysOnly.turnedOff',

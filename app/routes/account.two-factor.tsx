@@ -4,23 +4,26 @@ import type { ReactElement } from 'react'
 import { renderSVG } from 'uqr'
 import * as z from 'zod'
 import {
-  makeRecoveryCodes,
   turnOffAuthenticator,
   turnOnAuthenticator,
   viewAuthenticator,
   type AuthenticatorPage,
 } from '~/flows/account/authenticator'
+import { makeRecoveryCodes } from '~/flows/account/recovery-codes'
 import { askEverywhereAgain } from '~/flows/known-browsers'
 import { fields } from '~/http/fields'
 import type { FormReply } from '~/http/form-reply'
 import { queryOf, redirectToOf, unwrap } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
+import { sentences } from '~/i18n/translator'
+import { withQuery } from '~/input/redirect'
 import { AccountCard } from '~/ui/account'
 import { AskFirst } from '~/ui/ask-first'
 import {
   AuthenticatorSetup,
   ContinueOrRenewCodes,
   RecoveryCodes,
+  RecoveryCodesNote,
   type Setup,
 } from '~/ui/authenticator'
 import { ActionForm, Button } from '~/ui/form'
@@ -46,7 +49,7 @@ export async function loader(
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
   const { app, visitor, form } = args.context
-  return submit(args, schema, ({ code }) => {
+  return submit(args, schema, async ({ code }) => {
     switch (form.get('intent')) {
       case 'off':
         return andThen('/account?done=authenticator-off', turnOffAuthenticator(app, visitor))
@@ -54,28 +57,47 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
         return askEverywhereAgain(app, visitor)
       case 'renew':
         return makeRecoveryCodes(app, visitor)
-      default:
-        return turnOnAuthenticator(app, visitor, code)
+      default: {
+        const on = await turnOnAuthenticator(app, visitor, code)
+        if (!on.ok || on.recoveryCodes) return on
+        const query = { done: 'authenticator-on', redirectTo: redirectToOf(args) }
+        return { ...on, next: withQuery('/account', query) }
+      }
     }
   })
 }
 
 export default function TwoFactorSettings(): ReactElement {
   const t = useTranslator()
-  const { on, email, recoveryCodesLeft, areCodesNew, remembered, next, setup } =
+  const { on, email, codes, isPasskeysOnly, remembered, next, setup } =
     useLoaderData<typeof loader>()
-  const codes = useActionData<FormReply<{ recoveryCodes: string[] }>>()?.done?.recoveryCodes
-  if (codes) return <RecoveryCodes codes={codes} email={email} next={next ?? '/account'} />
+  const made = useActionData<FormReply<{ recoveryCodes?: string[] }>>()?.done?.recoveryCodes
+  if (made)
+    return (
+      <RecoveryCodes
+        codes={made}
+        email={email}
+        next={next ?? '/account'}
+        signInAlone={isPasskeysOnly}
+      />
+    )
   if (setup) return <AuthenticatorSetup setup={setup} replacing={on} />
+  const turnOffQuestion = sentences(
+    t('authenticator.turnOffQuestion'),
+    codes.left > 0 && t(isPasskeysOnly ? 'recoveryCodes.stay' : 'recoveryCodes.end'),
+  )
   return (
     <AccountCard
       title={t('authenticator.onTitle')}
-      lead={t('authenticator.onLead', { count: recoveryCodesLeft })}
+      lead={
+        codes.left > 0 &&
+        sentences(
+          t('authenticator.onLead', { count: codes.left }),
+          t(isPasskeysOnly ? 'recoveryCodes.role.alone' : 'recoveryCodes.role.second-factor'),
+        )
+      }
     >
-      {recoveryCodesLeft === 0 && (
-        <p className="note note-warning">{t('recoveryCodes.noneLeft')}</p>
-      )}
-      {areCodesNew && <p className="note note-warning">{t('recoveryCodes.justMade')}</p>}
+      <RecoveryCodesNote codes={codes} signInAlone={isPasskeysOnly} />
       <div className="choices">
         <ContinueOrRenewCodes next={next} />
         <Link
@@ -90,7 +112,7 @@ export default function TwoFactorSettings(): ReactElement {
           </ActionForm>
         )}
         <ActionForm intent="off">
-          <AskFirst look="danger" question={t('authenticator.turnOffQuestion')}>
+          <AskFirst look="danger" question={turnOffQuestion}>
             {t('authenticator.turnOff')}
           </AskFirst>
         </ActionForm>

@@ -2,8 +2,8 @@ import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { Link, useActionData, useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import * as z from 'zod'
-import { makeRecoveryCodes } from '~/flows/account/authenticator'
 import { addPasskey } from '~/flows/account/passkeys'
+import { makeRecoveryCodes } from '~/flows/account/recovery-codes'
 import { passkeysOnlyPage } from '~/flows/passkeys-only/policy'
 import * as flow from '~/flows/passkeys-only/switch'
 import { signInAgain } from '~/http/entry-actions'
@@ -14,8 +14,9 @@ import { loadClientName } from '~/http/signed-in'
 import { andThen, submit, submitAndGoOn } from '~/http/submit'
 import { sentences } from '~/i18n/translator'
 import { AskFirst } from '~/ui/ask-first'
-import { ContinueOrRenewCodes, RecoveryCodeList } from '~/ui/authenticator'
+import { ContinueOrRenewCodes, RecoveryCodeList, RecoveryCodesNote } from '~/ui/authenticator'
 import { Page } from '~/ui/card'
+import { useWaitingForm } from '~/ui/carried-over'
 import { ActionForm, Button } from '~/ui/form'
 import { JourneyLink } from '~/ui/journey'
 import { AddPasskey, PasskeySignIn } from '~/ui/passkey'
@@ -50,6 +51,16 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
   })
 }
 
+function TurnOnWith({ offer }: { offer: string }): ReactElement {
+  const t = useTranslator()
+  return (
+    <ActionForm intent="on">
+      <input type="hidden" name="offer" value={offer} />
+      <Button>{t('passkeysOnly.turnOn')}</Button>
+    </ActionForm>
+  )
+}
+
 function Codes({ recoveryCodes, offer }: flow.OfferedCodes): ReactElement {
   const t = useTranslator()
   const { email, next, clientName } = useLoaderData<typeof loader>()
@@ -57,14 +68,11 @@ function Codes({ recoveryCodes, offer }: flow.OfferedCodes): ReactElement {
     <Page
       clientName={clientName}
       title={t('recoveryCodes.title')}
-      lead={t('passkeysOnly.codesLead')}
+      lead={sentences(t('passkeysOnly.codesLead'), offer && t('passkeysOnly.codesOffered'))}
     >
       <RecoveryCodeList codes={recoveryCodes} email={email} />
       {offer ? (
-        <ActionForm intent="on">
-          <input type="hidden" name="offer" value={offer} />
-          <Button>{t('passkeysOnly.turnOn')}</Button>
-        </ActionForm>
+        <TurnOnWith offer={offer} />
       ) : (
         <a href={next ?? '/account'} className="button">
           {t('recoveryCodes.saved')}
@@ -74,18 +82,48 @@ function Codes({ recoveryCodes, offer }: flow.OfferedCodes): ReactElement {
   )
 }
 
+function Ready(): ReactElement {
+  const t = useTranslator()
+  const { codes } = useLoaderData<typeof loader>()
+  // The owner has saved the offered codes, and was then asked to confirm who they are.
+  const offer = useWaitingForm()?.result?.initialValue?.offer
+  if (codes.left > 0)
+    return (
+      <ActionForm intent="on">
+        <p className="note">{t('passkeysOnly.keepsCodes')}</p>
+        <Button>{t('authenticator.turnOn')}</Button>
+      </ActionForm>
+    )
+  if (typeof offer === 'string') return <TurnOnWith offer={offer} />
+  return (
+    <ActionForm intent="codes">
+      <Button>{t('passkeysOnly.showCodes')}</Button>
+    </ActionForm>
+  )
+}
+
 function WhileOn(): ReactElement {
   const t = useTranslator()
-  const { recoveryCodesLeft: count, isRequired, next } = useLoaderData<typeof loader>()
+  const { codes, hasAuthenticator, isRequired, next } = useLoaderData<typeof loader>()
+  const turnOffQuestion = sentences(
+    t('passkeysOnly.turnOffQuestion'),
+    codes.left > 0 && t(hasAuthenticator ? 'recoveryCodes.stay' : 'recoveryCodes.end'),
+  )
   return (
     <>
-      <p className={count > 0 ? 'note' : 'note note-warning'}>
-        {count > 0 ? t('account.recoveryCodesLeft', { count }) : t('passkeysOnly.noneLeft')}
-      </p>
+      {codes.left > 0 && (
+        <p className="soft">
+          {sentences(
+            t('authenticator.onLead', { count: codes.left }),
+            t('recoveryCodes.role.alone'),
+          )}
+        </p>
+      )}
+      <RecoveryCodesNote codes={codes} signInAlone />
       <ContinueOrRenewCodes next={next} />
       {!isRequired && (
         <ActionForm intent="off">
-          <AskFirst look="danger" question={t('passkeysOnly.turnOffQuestion')}>
+          <AskFirst look="danger" question={turnOffQuestion}>
             {t('authenticator.turnOff')}
           </AskFirst>
         </ActionForm>
@@ -125,11 +163,7 @@ export default function PasskeysOnly(): ReactElement {
             {t('passkey.use')}
           </PasskeySignIn>
         )}
-        {step === 'ready' && (
-          <ActionForm intent="codes">
-            <Button>{t('passkeysOnly.showCodes')}</Button>
-          </ActionForm>
-        )}
+        {step === 'ready' && <Ready />}
         {step.endsWith('-passkey') && (
           <noscript>
             <p className="note">{t('passkey.usingNeedsScript')}</p>

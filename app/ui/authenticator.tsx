@@ -1,5 +1,6 @@
 import { Link } from '@remix-run/react'
 import { useState, type ReactElement } from 'react'
+import type { RecoveryCodesView } from '~/flows/account/recovery-codes'
 import { sentences, withoutIsolates, type MessageKey } from '~/i18n/translator'
 import { AccountCard } from './account'
 import { AskFirst } from './ask-first'
@@ -93,16 +94,35 @@ export function RecoveryCodeList({ codes, email }: CodesProps): ReactElement {
   )
 }
 
-export function RecoveryCodes({ next, ...list }: CodesProps & { next: string }): ReactElement {
+export function RecoveryCodes({
+  next,
+  signInAlone,
+  ...list
+}: CodesProps & { next: string; signInAlone: boolean }): ReactElement {
   const t = useTranslator()
+  const lead = t(signInAlone ? 'passkeysOnly.codesLead' : 'recoveryCodes.lead')
   return (
-    <AccountCard title={t('recoveryCodes.title')} lead={t('recoveryCodes.lead')}>
+    <AccountCard title={t('recoveryCodes.title')} lead={lead}>
       <RecoveryCodeList {...list} />
       <Link to={next} reloadDocument={next !== '/account'} className="button">
         {t('recoveryCodes.saved')}
       </Link>
     </AccountCard>
   )
+}
+
+/** Warns of codes that are used up, or that their owner may not have saved. */
+export function RecoveryCodesNote({
+  codes: { left, areNew },
+  signInAlone,
+}: {
+  codes: RecoveryCodesView
+  signInAlone: boolean
+}): ReactElement | null {
+  const t = useTranslator()
+  const noneLeft = signInAlone ? 'passkeysOnly.noneLeft' : 'recoveryCodes.noneLeft'
+  if (left === 0) return <p className="note note-warning">{t(noneLeft)}</p>
+  return areNew ? <p className="note">{t('recoveryCodes.justMade')}</p> : null
 }
 
 /** Its route's action must handle the intent `renew`. */

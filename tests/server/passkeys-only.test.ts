@@ -85,26 +85,21 @@ test('it takes a passkey and the codes that this browser was shown, once', async
   expect((await withoutPasskey.submit({ intent: 'on' })).text).toContain('must keep one')
 
   const owner = await withPasskey()
-  const { recoveryCodes } = await turnOnAuthenticator(owner.client)
   const shown = await owner.client.post('/passkeys-only', { intent: 'codes' })
   const offer = shown.dom.querySelector('[name=offer]').getAttribute('value')
   const elsewhere = (await owner.passkey.signIn(app.client())).client
   expect((await elsewhere.post('/passkeys-only', { intent: 'on', offer })).status).toBe(410)
-  expect((await byCode(owner.email, recoveryCodes[0])).status).toBe(400)
+  expect((await byCode(owner.email, recoveryCodesOn(shown)[0])).status).toBe(400)
   await shown.submit({ intent: 'on' })
-  expect((await byCode(owner.email, recoveryCodes[0])).status).toBe(400)
   expect((await byCode(owner.email, recoveryCodesOn(shown)[0])).status).toBe(200)
   await owner.client.post('/passkeys-only', { intent: 'off' })
   expect((await shown.submit({ intent: 'on' })).status).toBe(410)
 })
 
-test('the last passkey stays, and so do the codes when an authenticator goes', async () => {
-  const { email, client, passkey } = await passkeysOnly()
+test('the last passkey stays', async () => {
+  const { client, passkey } = await passkeysOnly()
   const removal = await client.post('/account/passkeys', { intent: 'remove', id: passkey.id })
   expect(removal.text).toContain('must keep one')
-  const { recoveryCodes } = await turnOnAuthenticator(client)
-  await client.post('/account/two-factor', { intent: 'off' })
-  expect((await byCode(email, recoveryCodes[0])).path).toBe('/account/passkeys')
 })
 
 test('a recovery code works once, for its own address, and not for a disabled account', async () => {
@@ -176,8 +171,8 @@ describe('a take-back', () => {
 
   test('does not take the authenticator in place of a passkey, also for a deleted account', async () => {
     const { email, client, passkey } = await withPasskey()
-    const { codeAt } = await turnOnAuthenticator(client)
-    const codes = await turnOnPasskeysOnly(client)
+    const { codeAt, recoveryCodes: codes } = await turnOnAuthenticator(client)
+    await turnOnPasskeysOnly(client)
     await (await byCode(email, codes[0])).client.post('/account/delete', { email })
     const asking = await useLink(await linkIn(email, /deleted/))
     expect((await asking.submit({ code: codeAt(1) })).status).toBe(400)

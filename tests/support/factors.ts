@@ -18,8 +18,12 @@ export async function turnOnAuthenticator(client, path = '/account/two-factor') 
   return { codeAt, recoveryCodes: recoveryCodesOn(await setup.submit({ code: codeAt() })) }
 }
 
-/** Returns the recovery codes. */
+/** Returns the recovery codes, if it made any. */
 export async function turnOnPasskeysOnly(client) {
+  if ((await client.get('/passkeys-only')).text.includes('You keep the recovery codes')) {
+    await client.post('/passkeys-only', { intent: 'on' })
+    return []
+  }
   const page = await client.post('/passkeys-only', { intent: 'codes' })
   const isOn = page.has('offer') && (await page.submit({ intent: 'on' })).path === '/account'
   return isOn ? recoveryCodesOn(page) : []

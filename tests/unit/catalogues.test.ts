@@ -80,7 +80,7 @@ test('every message is used', () => {
     .join()
   // Keys that are put together, such as `refusal.${reason}`.
   const patterns = [
-    ...source.matchAll(/`((?:[a-z]+\.[\w.${}-]*\$\{\w+\}|\$\{label\}In)[\w.]*)`/g),
+    ...source.matchAll(/`((?:[a-zA-Z]+\.[\w.${}-]*\$\{\w+\}|\$\{label\}In)[\w.]*)`/g),
   ].map(([, key]) => new RegExp(`^${key.replace(/\$\{\w+\}/g, '.+')}$`))
   const unused = Object.keys(english)
     .map((key) => key.replace(/\.noPassword$/, ''))

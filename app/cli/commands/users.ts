@@ -35,11 +35,7 @@ const changes: [change: AccountChange, description: string, done: string][] = [
   ['enable', 'let a disabled account in again', 'is enabled'],
   ['delete', 'delete the account for good', 'is deleted'],
   ['sign-out', 'end all sessions of the account', 'is signed out everywhere'],
-  [
-    'reset-two-factor',
-    'remove the authenticator and recovery codes, and tell the owner',
-    'has no authenticator now',
-  ],
+  ['reset-two-factor', 'remove the authenticator, and tell the owner', 'has no authenticator now'],
 ]
 
 async function list(options: JsonOption & { deleted?: boolean }): Promise<void> {

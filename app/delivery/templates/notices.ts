@@ -42,7 +42,12 @@ export interface OtherWaysIn {
   identities: { providerName: string; label: string }[]
 }
 
+/** What a recovery code does for an account. */
+export type RecoveryCodesRole = 'none' | 'alone' | 'second-factor'
+
 export interface NoticeDetails extends Partial<OtherWaysIn> {
+  /** Given if the change may have altered it. */
+  codesRole?: RecoveryCodesRole
   /** The link that undoes this change. */
   takeBack?: TakeBackLink
   /** That of an earlier change, which undoes this one too. */
@@ -93,7 +98,7 @@ export function noticeMail(
   brand: Brand,
   kind: NoticeKind | 'moved-again',
   by: string,
-  { takeBack, earlierLink, passkeys, identities, lastOfKind }: NoticeDetails = {},
+  { takeBack, earlierLink, passkeys, identities, codesRole, lastOfKind }: NoticeDetails = {},
 ): NewMessage {
   const t = translatorOf(brand)
   const heading = t(`mail.${kind}.heading`)
@@ -103,7 +108,11 @@ export function noticeMail(
     preheader: t(takeBack ? 'mail.undo.preheader' : 'mail.notice.preheader'),
     heading,
     blocks: [
-      sentences(t('mail.notice.about'), t(`mail.${kind}.body`)),
+      sentences(
+        t('mail.notice.about'),
+        t(`mail.${kind}.body`),
+        codesRole && t(`recoveryCodes.role.${codesRole}`),
+      ),
       occasion(t, by),
       ...passkeyBlocks(brand, passkeys),
       ...identityBlocks(t, identities),

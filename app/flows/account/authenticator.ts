@@ -1,13 +1,8 @@
-// Setting up an authenticator app, turning it off, and its recovery codes.
-import {
-  listRecoveryCodes,
-  removeRecoveryCodes,
-  renewRecoveryCodes,
-} from '~/accounts/recovery-codes'
+// Setting up an authenticator app, and turning it off.
+import { renewRecoveryCodes } from '~/accounts/recovery-codes'
 import { authenticatorSlowdown, forgetAttempts } from '~/accounts/slowdown'
 import { updateUser, type User } from '~/accounts/users'
 import { refuse, type Outcome } from '~/base/outcome'
-import { hasExpired, HOUR } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { displayAddress } from '~/input/address'
 import { checkSecondFactorLeft, countAsPassed } from '../joining/second-factor-policy'
@@ -16,13 +11,14 @@ import { changeWayIn } from '../recovery/change-way-in'
 import type { Services, Visitor } from '../services'
 import { asOwner, checkSignedIn } from '../session'
 import { keyOf } from '../ways-in/keys'
+import { needsRecoveryCodes, viewRecoveryCodes, type RecoveryCodesView } from './recovery-codes'
 
 export interface AuthenticatorPage {
   on: boolean
   email: string
-  recoveryCodesLeft: number
-  /** The page that showed them may have been reloaded or left too soon. */
-  areCodesNew: boolean
+  codes: RecoveryCodesView
+  /** Its recovery codes then sign in alone, and outlast the authenticator. */
+  isPasskeysOnly: boolean
   /** How many browsers skip it. */
   remembered: number
   setup?: { key: string; uri: string }
@@ -36,14 +32,13 @@ export function viewAuthenticator(
 ): Promise<Outcome<AuthenticatorPage>> {
   return asOwner(app, visitor, 'add-factor', async (tx, { user }) => {
     const on = user.authenticatorSince !== null
-    const codes = await listRecoveryCodes(tx, user.id)
     const page = {
       ok: true as const,
       on,
       email: displayAddress(user.email),
-      recoveryCodesLeft: codes.length,
+      codes: await viewRecoveryCodes(tx, user.id),
+      isPasskeysOnly: !!user.passkeysOnlySince,
       remembered: (await findRemembered(app, tx, user)).browsers.length,
-      areCodesNew: !!codes[0] && !hasExpired(codes[0].createdAt, HOUR),
     }
     if (on && !replace) return page
     const pending = await app.authenticators.begin(tx, user.id, visitor.browser)
@@ -51,12 +46,15 @@ export function viewAuthenticator(
   })
 }
 
-/** The key in use, if there is one, works until the new one has shown a right code. */
+/**
+ * The key in use, if there is one, works until the new one has shown a right code. Returns recovery
+ * codes if the account did not need any before.
+ */
 export async function turnOnAuthenticator(
   app: Services,
   visitor: Visitor,
   code: string,
-): Promise<Outcome<{ recoveryCodes: string[]; sessionToken?: string }>> {
+): Promise<Outcome<{ recoveryCodes?: string[]; sessionToken?: string }>> {
   const found = await app.db.read(async (tx) => {
     const owner = await checkSignedIn(app, tx, visitor, 'add-factor')
     if (!owner.ok) return owner
@@ -76,6 +74,7 @@ export async function turnOnAuthenticator(
       await updateUser(tx, user, { authenticatorSince: new Date() })
       await forgetAttempts(tx, ...authenticatorSlowdown(user.id))
       await forgetAttempts(tx, ...authenticatorSlowdown(user.id, user.email))
+      if (needsRecoveryCodes(user)) return { ok: true as const }
       return { ok: true as const, recoveryCodes: await renewRecoveryCodes(tx, user.id) }
     })
     const key = keyOf('authenticator', found.pending.id)
@@ -85,7 +84,6 @@ export async function turnOnAuthenticator(
 
 export async function removeAuthenticator(app: Services, tx: Tx, user: User): Promise<void> {
   await app.authenticators.keepOnly(tx, user.id, null)
-  if (!user.passkeysOnlySince) await removeRecoveryCodes(tx, user.id)
   await updateUser(tx, user, { authenticatorSince: null })
 }
 
@@ -97,17 +95,4 @@ export function turnOffAuthenticator(app: Services, visitor: Visitor): Promise<O
       return (await checkSecondFactorLeft(app, tx, owner.session)) ?? { ok: true as const }
     })
   })
-}
-
-export function makeRecoveryCodes(
-  app: Services,
-  visitor: Visitor,
-): Promise<Outcome<{ recoveryCodes: string[] }>> {
-  return asOwner(app, visitor, 'recent', (tx, owner) =>
-    changeWayIn(app, tx, owner, visitor, 'recovery-codes-renewed', async () => {
-      const { authenticatorSince, passkeysOnlySince } = owner.user
-      if (!authenticatorSince && !passkeysOnlySince) return refuse('unknown')
-      return { ok: true as const, recoveryCodes: await renewRecoveryCodes(tx, owner.user.id) }
-    }),
-  )
 }

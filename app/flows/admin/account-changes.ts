@@ -1,5 +1,6 @@
 // What an operator can do to an account. `accounts.ts` adds the entry in the audit log.
 import { recordActivity } from '~/accounts/activity'
+import { removeUnneededRecoveryCodes } from '~/accounts/recovery-codes'
 import { updateUser, type User } from '~/accounts/users'
 import { until } from '~/base/time'
 import type { Tx } from '~/db/database'
@@ -56,6 +57,7 @@ export async function resetTwoFactor(app: Services, tx: Tx, user: User): Promise
   if (!key) return
   await takeOutOfLinks(tx, user, keyOf('authenticator', key.id))
   await removeAuthenticator(app, tx, user)
+  await removeUnneededRecoveryCodes(tx, user.id)
   await signOutAccount(app, tx, user)
   await recordAndNotify(app, tx, user, 'authenticator-removed', OPERATOR)
   await eraseRemovedWaysIn(app, tx, user.id)

@@ -1,18 +1,15 @@
-// Turning "passkeys only" on and off. It is turned on together with new recovery codes, which the
-// owner has seen on the page before.
+// Turning "passkeys only" on and off. An account without recovery codes gets them at that moment,
+// and its owner has seen them on the page before.
 import { listPasskeys } from '~/accounts/passkeys'
-import {
-  countRecoveryCodes,
-  newRecoveryCodes,
-  removeRecoveryCodes,
-  storeRecoveryCodes,
-} from '~/accounts/recovery-codes'
+import { countRecoveryCodes, newRecoveryCodes, storeRecoveryCodes } from '~/accounts/recovery-codes'
 import { updateUser } from '~/accounts/users'
 import { LIFETIMES } from '~/base/limits'
 import { refuse, type Outcome } from '~/base/outcome'
+import type { Tx } from '~/db/database'
 import { chargeOnce } from '~/db/ledger'
 import { displayAddress } from '~/input/address'
 import { endPending } from '~/verification/pending'
+import { viewRecoveryCodes, type RecoveryCodesView } from '../account/recovery-codes'
 import { emitSignedOut } from '../events'
 import { changeWayIn } from '../recovery/change-way-in'
 import { findOpenChange, type OpenChange } from '../recovery/view'
@@ -24,7 +21,9 @@ export interface PasskeysOnlyPage {
   step: 'add-passkey' | 'use-passkey' | 'ready' | 'on'
   email: string
   isRequired: boolean
-  recoveryCodesLeft: number
+  codes: RecoveryCodesView
+  /** Its recovery codes then outlast passkeys only. */
+  hasAuthenticator: boolean
   openChange?: OpenChange
 }
 
@@ -48,7 +47,8 @@ export function viewPasskeysOnly(
       ok: true as const,
       email: displayAddress(user.email),
       isRequired: isPasskeyRequired(app, session),
-      recoveryCodesLeft: await countRecoveryCodes(tx, user.id),
+      codes: await viewRecoveryCodes(tx, user.id),
+      hasAuthenticator: !!user.authenticatorSince,
       openChange: await findOpenChange(tx, user.email, visitor.t),
     }
     if (page.isRequired && !session.passkeysOnly && !(await maySetUp(tx, session)))
@@ -60,7 +60,7 @@ export function viewPasskeysOnly(
   })
 }
 
-/** Stores nothing, so someone who leaves the page keeps the codes that they had. */
+/** Stores nothing, so no codes are left behind by someone who leaves the page. */
 export async function offerRecoveryCodes(
   app: Services,
   visitor: Visitor,
@@ -72,6 +72,18 @@ export async function offerRecoveryCodes(
   return { ok: true, recoveryCodes: codes, offer }
 }
 
+/** Returns the hashes of the offered codes. An offer works once, so used codes never come back. */
+async function takeOffer(
+  app: Services,
+  tx: Tx,
+  offer: string,
+  holder: string,
+): Promise<string[] | undefined> {
+  const hashes = app.keyring.openIfFresh(offer, holder, LIFETIMES.offeredCodes)?.split(',')
+  return hashes && (await chargeOnce(tx, `offer ${hashes[0]}`, 'offer')) ? hashes : undefined
+}
+
+/** `offer` is empty for an account that keeps the codes that it has. */
 export function turnOnPasskeysOnly(
   app: Services,
   visitor: Visitor,
@@ -79,14 +91,13 @@ export function turnOnPasskeysOnly(
 ): Promise<Outcome> {
   return asOwner(app, visitor, 'add-factor', async (tx, owner) => {
     const { user, session } = owner
-    const hashes = app.keyring
-      .openIfFresh(offer, holderOf(owner, visitor), LIFETIMES.offeredCodes)
-      ?.split(',')
-    if (!hashes || user.passkeysOnlySince || !(await chargeOnce(tx, `offer ${hashes[0]}`, 'offer')))
-      return refuse('codes-not-kept')
+    const hashes = await takeOffer(app, tx, offer, holderOf(owner, visitor))
+    const hasCodes = (await countRecoveryCodes(tx, user.id)) > 0
+    const isPageCurrent = hasCodes ? !offer : !!hashes
+    if (user.passkeysOnlySince || !isPageCurrent) return refuse('codes-not-kept')
     if ((await listPasskeys(tx, user.id)).length === 0) return refuse('last-passkey')
     return changeWayIn(app, tx, owner, visitor, 'passkeys-only-on', async () => {
-      await storeRecoveryCodes(tx, user.id, hashes)
+      if (hashes) await storeRecoveryCodes(tx, user.id, hashes)
       await updateUser(tx, user, { passkeysOnlySince: new Date() })
       await endPending(tx, { subject: user.id })
       if (await app.sessions.end(tx, user.id, { except: session.id }))
@@ -103,7 +114,6 @@ export function turnOffPasskeysOnly(app: Services, visitor: Visitor): Promise<Ou
     if (isPasskeyRequired(app, session)) return refuse('passkey-required')
     return changeWayIn(app, tx, owner, visitor, 'passkeys-only-off', async () => {
       await updateUser(tx, user, { passkeysOnlySince: null })
-      if (!user.authenticatorSince) await removeRecoveryCodes(tx, user.id)
       return { ok: true as const }
     })
   })

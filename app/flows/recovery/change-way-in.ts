@@ -1,4 +1,5 @@
 // Adding, replacing or removing a way in. The inbox can undo what a weak session does.
+import { removeUnneededRecoveryCodes } from '~/accounts/recovery-codes'
 import { listIdentities } from '~/accounts/sso/identities'
 import { findUser } from '~/accounts/users'
 import type { Outcome } from '~/base/outcome'
@@ -51,6 +52,7 @@ export async function changeWayIn<T extends Outcome>(
   const result = await apply()
   if (!result.ok) return result
 
+  await removeUnneededRecoveryCodes(tx, user.id)
   const changed = (await findUser(tx, { id: user.id })) ?? user
   await endWhatRemovedOnesOpened(app, tx, { user: changed, session }, visitor, had)
   const takeBack = session.strong

@@ -1,5 +1,6 @@
 // What a take-back link restores.
 import { findEarlierValue, forgetEarlierValues } from '~/accounts/earlier-values'
+import { removeUnneededRecoveryCodes } from '~/accounts/recovery-codes'
 import { listSnapshots, writeSnapshot, type Snapshot } from '~/accounts/take-backs'
 import { updateUser, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
@@ -26,6 +27,7 @@ export async function restoreSnapshot(
   snapshot: Snapshot,
 ): Promise<User> {
   await restoreWaysIn(app, tx, user, snapshot)
+  await removeUnneededRecoveryCodes(tx, user.id)
   await forgetEarlierValues(tx, user.id)
   // A thief may have sent them.
   await endInvitationsFrom(tx, user.id)

@@ -112,7 +112,7 @@ export function Actions({
           <ConfirmForm
             intent="reset-two-factor"
             summary="Remove a lost authenticator"
-            warning="Removes the authenticator and the recovery codes, signs the account out and tells its owner. A take-back link of its present address no longer asks for it either. Make sure first who is asking."
+            warning="Removes the authenticator, signs the account out and tells its owner. The recovery codes go too, unless the account takes only passkeys. A take-back link of its present address no longer asks for the authenticator. Make sure first who is asking."
           >
             <Button look="danger">Remove authenticator</Button>
           </ConfirmForm>
