@@ -40,11 +40,11 @@ export function viewGrant(
   query: GrantQuery,
   journey: Journey,
 ): Promise<GrantPage> {
-  const { browser, t } = visitor
+  const { browser } = visitor
   return app.db.read(async (tx) => {
     const grant = await app.grants.find(tx, { ...query, browser })
     if (grant) {
-      const openChange = await findOpenChange(tx, grant.target, t)
+      const openChange = await findOpenChange(tx, grant.target, visitor)
       const clientName = await findClientName(tx, grant.redirectTo)
       const view = { id: grant.id, target: displayAddress(grant.target), openChange, clientName }
       if (!isAfterProvider(grant)) return { grant: view }

@@ -144,7 +144,7 @@ export function viewLink(app: Services, visitor: Visitor, token: string): Promis
     const page = { ...common, instead, target: shown }
     if (needs !== 'password') return page
     if (purpose !== TAKE_BACK)
-      return { ...page, openChange: await findOpenChange(tx, target, visitor.t) }
+      return { ...page, openChange: await findOpenChange(tx, target, visitor) }
     const takeBack = await viewTakeBack(app, tx, id, visitor)
     return takeBack ? { ...page, takeBack } : refuse('ended')
   })

@@ -9,7 +9,7 @@ import { charge, recentCharges } from '~/db/ledger'
 import {
   noticeMail,
   type NoticeKind,
-  type OtherWaysIn,
+  type NoticeDetails,
   type RecoveryCodesRole,
 } from '~/delivery/templates/notices'
 import type { Translator } from '~/i18n/translator'
@@ -39,7 +39,7 @@ async function findCodesRole(app: Services, tx: Tx, user: User): Promise<Recover
   return (await isPasskeysOnly(app, tx, user)) ? 'alone' : 'second-factor'
 }
 
-interface Details extends Partial<OtherWaysIn> {
+interface Details extends Pick<NoticeDetails, 'hasOtherWaysIn' | 'linked'> {
   takeBack?: OpenLink
   /** For what took a proof of the inbox. A thief must not be able to use up the limit first. */
   always?: boolean
@@ -55,7 +55,7 @@ export async function recordAndNotify(
   user: User,
   kind: NoticeKind,
   by: Device,
-  { takeBack, always, ...waysIn }: Details = {},
+  { takeBack, always, ...details }: Details = {},
 ): Promise<void> {
   await recordActivity(tx, user.id, kind, by)
   let lastOfKind = false
@@ -74,7 +74,7 @@ export async function recordAndNotify(
   const notice = noticeMail(brand, kind, describeActor(by, brand.t), {
     takeBack,
     earlierLink,
-    ...waysIn,
+    ...details,
     codesRole: ABOUT_RECOVERY_CODES.includes(kind) ? await findCodesRole(app, tx, user) : undefined,
     lastOfKind,
   })

@@ -27,7 +27,6 @@ import { findProgress, type Standing } from './journey/standing'
 import { findClientName } from './openid/resume'
 import { recordAndNotify } from './record-and-notify'
 import { completeTakeBack, planTakeBack, type TakeBackPlan } from './recovery/take-back'
-import { findOpenChange, type OpenChange } from './recovery/view'
 import type { Services, Step, Visitor } from './services'
 import { keyOf } from './ways-in/keys'
 
@@ -47,7 +46,6 @@ export interface SecondFactorPage {
   /** For how long this browser can choose to skip the authenticator. */
   rememberDays?: number
   asksFor: TakeBackPlan['asksFor']
-  openChange?: OpenChange
   clientName?: string
 }
 
@@ -138,7 +136,6 @@ export function viewSecondFactor(
       takesBack: plan !== undefined,
       rememberDays: plan ? undefined : app.policy.rememberBrowserDays,
       asksFor: plan?.asksFor,
-      openChange: plan ? undefined : await findOpenChange(tx, grant.target, visitor.t),
       clientName: await findClientName(tx, grant.redirectTo),
     }
   })

@@ -5,7 +5,6 @@ import { authenticatorSlowdown, forgetAttempts, passwordSlowdown } from '~/accou
 import { listIdentities } from '~/accounts/sso/identities'
 import { updateUser, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
-import type { OtherWaysIn } from '~/delivery/templates/notices'
 import { forgetBrowsers } from '~/verification/known-browsers'
 import { endPending } from '~/verification/pending'
 import type { PurposeName } from '~/verification/purposes'
@@ -31,9 +30,10 @@ export async function setPassword(
   return changed
 }
 
-/** What still signs in after a new password. */
-export async function listOtherWaysIn(tx: Tx, userId: string): Promise<OtherWaysIn> {
-  return { passkeys: await listPasskeys(tx, userId), identities: await listIdentities(tx, userId) }
+/** Whether a passkey or a linked account still signs in after a new password. */
+export async function hasOtherWaysIn(tx: Tx, userId: string): Promise<boolean> {
+  const others = [...(await listPasskeys(tx, userId)), ...(await listIdentities(tx, userId))]
+  return others.length > 0
 }
 
 /** Sets the password and tells the owner. */
@@ -51,9 +51,12 @@ export async function replacePassword(
     purpose: spared,
     browser: visitor.browser,
   })
-  const others = await listOtherWaysIn(tx, user.id)
+  const others = await hasOtherWaysIn(tx, user.id)
   const isReset = keepSession === undefined
   await emitSignedOut(app, tx, user, { everywhere: isReset })
   const kind = isReset || user.passwordHash ? 'password-changed' : 'password-set'
-  await recordAndNotify(app, tx, changed, kind, visitor, { ...others, always: isReset })
+  await recordAndNotify(app, tx, changed, kind, visitor, {
+    hasOtherWaysIn: others,
+    always: isReset,
+  })
 }

@@ -82,7 +82,8 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 
 export default function Account(): ReactElement {
   const t = useTranslator()
-  const { account, sessionId, hasPassword, redirectTo, fields } = useLoaderData<typeof loader>()
+  const { account, sessionId, hasPassword, madeChangesHere, redirectTo, fields } =
+    useLoaderData<typeof loader>()
   const { name, email, phone, authenticatorSince, recoveryCodesLeft, passkeys } = account
   const { passkeysOnlySince } = account
   const hasPasskeys = passkeys.length > 0
@@ -117,7 +118,7 @@ export default function Account(): ReactElement {
           {t('common.continue')}
         </a>
       )}
-      <OpenChanges open={account.openChanges} />
+      <OpenChanges open={account.openChanges} madeHere={madeChangesHere} />
 
       <Section title={t('account.profile')}>
         <Row title={t('field.name')} detail={name ? <bdi>{name}</bdi> : t('account.notSet')}>

@@ -9,7 +9,6 @@ import { Page, Verbatim } from '~/ui/card'
 import { JourneyLink, useJourneyUrl } from '~/ui/journey'
 import { Message } from '~/ui/message'
 import { AddPasskey, PasskeySignIn } from '~/ui/passkey'
-import { OpenChangeNote } from '~/ui/recovery/open-change-note'
 import { titled, useSite, useTranslator } from '~/ui/site'
 
 export const meta = titled('title.secondFactor')
@@ -78,8 +77,7 @@ function PassChoices(): ReactElement {
 
 export default function SecondFactorRequired(): ReactElement {
   const t = useTranslator()
-  const { email, hasAuthenticator, hasPasskey, openChange, clientName } =
-    useLoaderData<typeof loader>()
+  const { email, hasAuthenticator, hasPasskey, clientName } = useLoaderData<typeof loader>()
   const hasOne = hasAuthenticator || hasPasskey
   return (
     <Page
@@ -93,7 +91,6 @@ export default function SecondFactorRequired(): ReactElement {
       }
       footer={<JourneyLink to="/logout">{t('common.signOut')}</JourneyLink>}
     >
-      {openChange && <OpenChangeNote change={openChange} />}
       {hasOne ? <PassChoices /> : <SetUpChoices />}
     </Page>
   )

@@ -15,7 +15,6 @@ import { ActionForm, Button } from '~/ui/form'
 import { useJourney } from '~/ui/journey'
 import { PasskeySignIn } from '~/ui/passkey'
 import { LostAuthenticator } from '~/ui/recovery/lost-authenticator'
-import { OpenChangeNote } from '~/ui/recovery/open-change-note'
 import { titled, useTranslator } from '~/ui/site'
 import { StandingPage } from '~/ui/standing-page'
 
@@ -130,7 +129,6 @@ export default function TwoFactor(): ReactElement {
         </Link>
       }
     >
-      {waiting.openChange && <OpenChangeNote change={waiting.openChange} />}
       <ActionForm action={page(recovering)} key={String(recovering)}>
         {/* First, since the code field sends the form as soon as it is full. */}
         {!recovering && waiting.rememberDays && (

@@ -161,7 +161,7 @@ test('the local inbox shows a new mail by itself, and previews every template', 
   await follow(page, 'Preview all templates')
   await page.getByRole('link', { name: /address was changed/ }).click()
   await expect(
-    page.frameLocator('iframe').getByRole('link', { name: 'Undo this change' }),
+    page.frameLocator('iframe').getByRole('link', { name: 'Review this change' }),
   ).toBeVisible()
 })
 

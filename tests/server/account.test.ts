@@ -68,7 +68,7 @@ test('forty downloads send three notices and hold up no other kind, and each is 
   expect(file.html.match(/data downloaded/g)).toHaveLength(40)
   await turnOnAuthenticator(client)
   await app.mail(email, /authenticator app was set up/)
-  const warned = (await app.mails(email)).filter(({ text }) => text.includes('may not send'))
+  const warned = (await app.mails(email)).filter(({ text }) => text.includes('may not be emailed'))
   expect(warned).toHaveLength(1)
 
   await client.fill('/account/two-factor', { intent: 'off' })

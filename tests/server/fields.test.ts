@@ -287,7 +287,7 @@ test('the API shows and sets fields, names each wrong one, and tells the webhook
 })
 
 test('the console changes every field but a consent, and the audit log has only the names', async () => {
-  const admin = await newAdmin({ ...app, write: app.write, signUp: () => signUpWith(app) })
+  const admin = await newAdmin({ mail: app.mail, write: app.write, signUp: () => signUpWith(app) })
   const { id, client } = await signUpWith(app, { ...GIVEN, news: 'on' })
   const posted = { intent: 'fields', company: 'Secret plc', size: '', plan: 'pro', terms: '' }
   const page = await admin.client.post(`/admin/users/${id}`, posted)

@@ -182,10 +182,11 @@ describe('redirectTo', () => {
     const magic = await app.ask(`/magic-link${query}`, email)
     expect(landing(await app.client().fill(magic.link, { email }))).toBe(place)
     const reset = await app.ask(`/forgot-password${query}`, email)
-    expect(landing(await app.client().fill(reset.link, { password: PASSWORD }))).toBe(place)
+    const password = NEW_PASSWORD
+    expect(landing(await app.client().fill(reset.link, { password }))).toBe(place)
     const known = await app.ask(`/signup${query}`, email)
-    expect(landing(await app.client().fill(known.link, { password: PASSWORD }))).toBe(place)
-    expect(landing(await app.client().fill(place, { email, password: PASSWORD }))).toBe(place)
+    expect(landing(await app.client().fill(known.link, { password }))).toBe(place)
+    expect(landing(await app.client().fill(place, { email, password }))).toBe(place)
   })
 
   test('never leaves the site', async () => {

@@ -317,7 +317,7 @@ test('the last recovery code leads to a warning, and from there to the destinati
       await withPassword(app.client().get('/login?redirectTo=/account/name'), email)
     ).submit({ code })
   expect([page.text, mainButton(page)]).toEqual([
-    expect.stringContaining('your last recovery code'),
+    expect.stringContaining('no recovery code left'),
     '/account/name',
   ])
 })

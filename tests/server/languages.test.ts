@@ -154,6 +154,7 @@ describe('the language of a mail', () => {
   test('is restored by a take-back', async () => {
     const { email } = await signUpIn('fr')
     const thief = (await app.logIn(email)).client
+    await nextMail(email)
     await newPasskey(app.url).add(thief)
     const { link } = await nextMail(email)
     await thief.get('/account?lang=ja')
@@ -166,6 +167,7 @@ describe('the language of a mail', () => {
     const stored = async () =>
       (await app.read((tx) => tx.user.findUnique({ where: { email } }))).language
     await app.logIn(email, PASSWORD, speaking('ja'))
+    await nextMail(email)
     expect(await stored()).toBeNull()
     const page = await speaking('de').fill('/magic-link', { email })
     await page.submit({ code: (await nextMail(email)).code })

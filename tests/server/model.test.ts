@@ -182,7 +182,7 @@ class World {
     const isReset = request.path === '/forgot-password'
     const page = await this.browsers[browser].post(
       request.link,
-      isReset ? { password: PASSWORD } : { email: request.email },
+      isReset ? { password: `${PASSWORD} ${crypto.randomUUID()}` } : { email: request.email },
       once,
     )
     expect(page.status === 303).toBe(this.isLive(request))

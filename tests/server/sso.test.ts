@@ -324,7 +324,7 @@ describe('linking', () => {
     const { link } = await app.ask('/forgot-password?redirectTo=/account/name', email)
     const page = await app.client().fill(link, { password: NEW_PASSWORD })
     expect(page.text).toMatch(new RegExp(`These still sign in[^]*${person.email}`))
-    expect((await app.mail(email, /password was changed/)).text).toContain(person.email)
+    expect((await app.mail(email, /password was changed/)).text).toContain('still sign in')
     await cli(['users', 'recover', email], app.env)
     expect((await whoIs(signIn('google', person))).email).not.toBe(email)
   })

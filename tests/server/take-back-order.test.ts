@@ -155,17 +155,23 @@ describe('"This was me"', () => {
   })
 })
 
-test('the account page shows an open week and what it means, but never the link', async () => {
+test("the account page gives this browser's change one line, lists another's, and never has the link", async () => {
   const { email, owner, thief } = await leakedAccount()
-  expect((await owner.get('/account')).text).not.toContain('can still be undone')
+  expect((await owner.get('/account')).text).not.toContain('can be undone')
   const { link, email: moved } = await move(thief)
   await app.logIn(moved, PASSWORD, owner)
   for (const client of [owner, thief]) {
     const page = await client.get('/account')
-    expect(page.text).toContain(`whoever can read ${email} can take this account back`)
+    expect(page.text).toContain(`can be undone from ${email}`)
+    expect(page.text.includes('Changes that can still be undone')).toBe(client === owner)
+    expect(page.dom.querySelector('.note-warning')).toBeNull()
     const exported = await client.post('/account/export.json')
     expect(page.html + exported.html).not.toContain(link.slice(-32))
   }
+
+  const again = (await owner.get('/account')).dom.querySelector('a[href^="/magic-link"]')
+  await (await owner.get(again.getAttribute('href'))).submit({})
+  expect(await linkIn(email, /account back/)).toBe(link)
   travel(7 * DAY + MINUTE)
-  expect((await owner.get('/account')).text).not.toContain('can still be undone')
+  expect((await owner.get('/account')).text).not.toContain('can be undone')
 })

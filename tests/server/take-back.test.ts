@@ -211,6 +211,9 @@ describe('an authenticator from before the change', () => {
     const old = await turnOnAuthenticator(owner)
     const moved = await move(owner)
     const present = await turnOnAuthenticator(owner, REPLACE)
+    present.recoveryCodes = recoveryCodesOn(
+      await owner.post('/account/two-factor', { intent: 'renew' }),
+    )
     travel(MINUTE)
     return { email, id, owner, old, present, moved }
   }

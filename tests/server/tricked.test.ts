@@ -246,7 +246,7 @@ describe.each([
     await thief.post('/account/export.json')
 
     const notice = await own.mail(email, /downloaded/)
-    expect(notice.text).toContain('If you cannot get in')
+    expect(notice.text).toContain('Locked out?')
     let page = await (await own.client().get(notice.link)).submit({ email })
     page = await page.submit({ code: (await own.mail(email)).code })
     if (page.has('password')) page = await page.submit({ password: NEW_PASSWORD })

@@ -4,7 +4,9 @@ import { NEW_PASSWORD, newAddress } from './driver'
 import { eventually } from './net'
 
 export function takeBackLinkIn({ text }) {
-  return /^(?:Undo this change|Take your account back):\n(\S+)$/m.exec(text)?.[1]
+  return /^(?:Review (?:this change|recent changes)|Take your account back|.*undo it here):\n(\S+)$/m.exec(
+    text,
+  )?.[1]
 }
 
 let numbers = 0

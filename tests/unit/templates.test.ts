@@ -1,6 +1,12 @@
 import { parse } from 'node-html-parser'
 import { expect, test } from 'vitest'
 import { describeDevice } from '~/accounts/device'
+import {
+  accountDeletedMail,
+  leftAddressMail,
+  noticeKinds,
+  noticeMail,
+} from '~/delivery/templates/notices'
 import { sampleLetters, sampleVariants } from '~/delivery/templates/samples'
 import { BUILT_IN_LANGUAGES } from '~/i18n/catalogues'
 import { Languages } from '~/i18n/languages'
@@ -55,6 +61,34 @@ test.each(BUILT_IN_LANGUAGES)('in %s, no subject or preview shows a code', (lang
   for (const { subject, html } of withCode)
     expect(subject + parse(html).querySelector('body').text.slice(0, 300)).not.toContain('012345')
 })
+
+test.each([false, true])(
+  'a notice has under 70 words and one button, and asks nothing of the owner (no password: %s)',
+  (noPassword) => {
+    const own = { name: 'Acme', url: brand.url, noPassword }
+    const by = 'Firefox on Linux'
+    const link = { url: `${brand.url}/link/x`, expiresAt: new Date(Date.now() + 7 * 86_400_000) }
+    const longest = (kind) => ({
+      linked: { provider: 'Google', label: 'ada@example.org' },
+      hasOtherWaysIn: kind.startsWith('password-'),
+      codesRole: /^authenticator-(added|removed)|^passkeys-only|renewed/.test(kind) && 'alone',
+    })
+    const notices = [
+      ...[{}, { takeBack: link }, { earlierLink: link }].flatMap((links) =>
+        noticeKinds.map((kind) => noticeMail(own, kind, by, { ...longest(kind), ...links })),
+      ),
+      leftAddressMail(own, 'email-changed', by, 'ada@example.org', link),
+      leftAddressMail(own, 'account-returned', by, 'ada@example.org', link),
+      accountDeletedMail(own, by, link),
+    ]
+    for (const { text, html } of notices) {
+      const words = text.split(/\s+/).filter((word) => /\w/.test(word) && !word.includes('://'))
+      expect(words.length, text).toBeLessThan(70)
+      expect(text).toContain('If this was you, there is nothing to do.')
+      expect(parse(html).querySelectorAll('td[bgcolor] > a')).toHaveLength(1)
+    }
+  },
+)
 
 test('a text message ends with the line that binds its code to this site', () => {
   expect(letters.find(({ channel }) => channel === 'sms').text).toMatch(

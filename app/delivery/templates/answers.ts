@@ -5,7 +5,7 @@ import type { NewMessage } from '../outbox'
 import type { CodeDetails } from './codes'
 import { invitationBlocks, type InvitationLink } from './invitation'
 import { headedBy, mail, translatorOf, type Block, type Brand } from './layout'
-import { offerBlocks, type TakeBackLink } from './take-back-link'
+import { offerBlocks, reminderBlocks, type TakeBackLink } from './take-back-link'
 
 interface Asked {
   target: string
@@ -97,7 +97,7 @@ export function addressTakenMail(brand: Brand, asked: Asked): NewMessage {
   })
 }
 
-/** For a sign-in or a reset. With a take-back link, the change may be a thief's, so that comes first. */
+/** For a sign-in or a reset. */
 export function passkeysOnlyMail(
   brand: Brand,
   asked: Asked,
@@ -108,10 +108,10 @@ export function passkeysOnlyMail(
     ...headedBy(t, 'passkeys-only'),
     blocks: [
       t('mail.passkeys-only.body'),
-      ...(link ? offerBlocks(t, link) : []),
       { button: t('passkey.use'), url: formUrl(brand, '/login', asked) },
+      ...reminderBlocks(t, link),
       t('mail.passkeys-only.lost'),
-      { button: t('twoFactor.useRecoveryCode'), url: formUrl(brand, '/recovery-code', asked) },
+      { link: t('twoFactor.useRecoveryCode'), url: formUrl(brand, '/recovery-code', asked) },
       { small: t('passkeysOnly.noCode') },
       link ? askingChangesNothing(t) : ignore(t),
       ...invitationBlocks(t, invitations),

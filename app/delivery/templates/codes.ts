@@ -5,7 +5,7 @@ import type { NewMessage } from '../outbox'
 import { fitsTwoSegments, plainSms } from '../sms-length'
 import { invitationBlocks, type InvitationLink } from './invitation'
 import { mail, translatorOf, type Brand } from './layout'
-import { offerBlocks, type TakeBackLink } from './take-back-link'
+import { reminderBlocks, type TakeBackLink } from './take-back-link'
 
 export interface CodeDetails {
   code: string
@@ -75,7 +75,7 @@ function codeMail(brand: Brand, details: CodeDetails, template: Template): NewMe
           link && t(`mail.${template}.ifNotYou`),
         ),
       },
-      ...(takeBack ? offerBlocks(t, takeBack) : []),
+      ...reminderBlocks(t, takeBack),
       ...invitationBlocks(t, invitations),
     ],
   })

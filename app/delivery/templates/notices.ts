@@ -1,9 +1,10 @@
-// Mails that tell an owner what happened to their account.
+// Mails that tell an owner what happened to their account. Most readers made the change themselves,
+// so each has under 70 words and at most one button.
 import { formatUtc } from '~/i18n/formats'
 import { sentences, type Translator } from '~/i18n/translator'
 import type { NewMessage } from '../outbox'
 import { headedBy, mail, translatorOf, type Block, type Brand } from './layout'
-import { offerBlocks, undoBlocks, type TakeBackLink } from './take-back-link'
+import { lifetimeBlock, type TakeBackLink } from './take-back-link'
 
 /** Each has a heading in the catalogues, and a body that explains it. */
 export const noticeKinds = [
@@ -36,121 +37,107 @@ export function occasion(t: Translator, by: string): Block {
   return { small: `${formatUtc(t, new Date())} · ${by}` }
 }
 
-/** What a new password does not lock out. */
-export interface OtherWaysIn {
-  passkeys: { name: string; createdAt: Date }[]
-  identities: { providerName: string; label: string }[]
-}
-
 /** What a recovery code does for an account. */
 export type RecoveryCodesRole = 'none' | 'alone' | 'second-factor'
 
-export interface NoticeDetails extends Partial<OtherWaysIn> {
-  /** Given if the change may have altered it. */
-  codesRole?: RecoveryCodesRole
+export interface NoticeDetails {
   /** The link that undoes this change. */
   takeBack?: TakeBackLink
   /** That of an earlier change, which undoes this one too. */
   earlierLink?: TakeBackLink
+  /** Given if the change may have altered it. */
+  codesRole?: RecoveryCodesRole
+  /** The account has a passkey or a linked account, which a new password does not lock out. */
+  hasOtherWaysIn?: boolean
+  /** The account that was linked. */
+  linked?: { provider: string; label: string }
   /** Further notices of this kind will be dropped for a while. */
   lastOfKind?: boolean
 }
 
-function passkeyBlocks(brand: Brand, passkeys: NoticeDetails['passkeys']): Block[] {
-  if (!passkeys?.length) return []
-  const t = translatorOf(brand)
+function undoBlocks(
+  t: Translator,
+  by: string,
+  link: TakeBackLink,
+  which: 'undo' | 'undo-earlier' = 'undo',
+): Block[] {
   return [
-    t('mail.notice.passkeys'),
-    ...passkeys.map(({ name, createdAt }) =>
-      t('mail.notice.passkey', { name, date: formatUtc(t, createdAt) }),
-    ),
-    { button: t('mail.notice.passkeysButton'), url: `${brand.url}/account/passkeys` },
-  ]
-}
-
-function identityBlocks(t: Translator, identities: NoticeDetails['identities']): Block[] {
-  if (!identities?.length) return []
-  return [
-    t('mail.notice.linked'),
-    ...identities.map(({ providerName: provider, label }) =>
-      t('mail.notice.linkedAccount', { provider, label }),
-    ),
+    t(`mail.${which}.lead`),
+    { button: t(`mail.${which}.button`), url: link.url },
+    occasion(t, by),
+    lifetimeBlock(t, link),
   ]
 }
 
 /** After an earlier change, a thief's second factor may stop a reset or a sign-in. The link gets past it. */
-function ifNotYouBlocks(brand: Brand, earlierLink?: TakeBackLink): Block[] {
+function ifNotYouBlocks(brand: Brand, by: string, details: NoticeDetails): Block[] {
   const t = translatorOf(brand)
-  if (earlierLink) return offerBlocks(t, earlierLink)
+  if (details.takeBack) return undoBlocks(t, by, details.takeBack)
+  if (details.earlierLink) return undoBlocks(t, by, details.earlierLink, 'undo-earlier')
   const path = brand.noPassword ? '/account/sessions' : '/forgot-password'
   return [
     t('mail.notice.ifNotYou'),
     { button: t('mail.notice.button'), url: brand.url + path },
+    occasion(t, by),
     { small: t('mail.notice.ifLockedOut') },
   ]
-}
-
-function undoOrConfirmBlocks(t: Translator, link: TakeBackLink): Block[] {
-  return [...undoBlocks(t, link), { small: t('mail.undo.canConfirm') }]
 }
 
 export function noticeMail(
   brand: Brand,
   kind: NoticeKind | 'moved-again',
   by: string,
-  { takeBack, earlierLink, passkeys, identities, codesRole, lastOfKind }: NoticeDetails = {},
+  details: NoticeDetails = {},
 ): NewMessage {
+  const { codesRole, hasOtherWaysIn, linked, lastOfKind } = details
   const t = translatorOf(brand)
   const heading = t(`mail.${kind}.heading`)
   return mail(brand, {
     template: kind,
     subject: t('mail.notice.subject', { heading }),
-    preheader: t(takeBack ? 'mail.undo.preheader' : 'mail.notice.preheader'),
+    preheader: t('mail.notice.preheader'),
     heading,
     blocks: [
       sentences(
-        t('mail.notice.about'),
-        t(`mail.${kind}.body`),
+        t(`mail.${kind}.body`, linked),
         codesRole && t(`recoveryCodes.role.${codesRole}`),
+        hasOtherWaysIn && t('mail.notice.otherWaysIn'),
       ),
-      occasion(t, by),
-      ...passkeyBlocks(brand, passkeys),
-      ...identityBlocks(t, identities),
-      ...(takeBack ? undoOrConfirmBlocks(t, takeBack) : ifNotYouBlocks(brand, earlierLink)),
+      ...ifNotYouBlocks(brand, by, details),
       ...(lastOfKind ? [{ small: t('mail.notice.lastOfKind') }] : []),
     ],
   })
 }
 
-/** There is no link when the account has returned to an address that could have taken it back. */
-export function emailChangedMail(
+/** For an address that the account has left. It has no link if an older address had the last word. */
+export function leftAddressMail(
   brand: Brand,
+  template: 'email-changed' | 'account-returned',
   by: string,
   newAddress: string,
   takeBack?: TakeBackLink,
 ): NewMessage {
   const t = translatorOf(brand)
   return mail(brand, {
-    ...headedBy(t, 'email-changed'),
-    ...(takeBack && { preheader: t('mail.undo.preheader') }),
+    ...headedBy(t, template),
+    ...(takeBack && { preheader: t('mail.notice.preheader') }),
     blocks: [
-      t('mail.email-changed.body', { email: newAddress }),
-      occasion(t, by),
-      ...(takeBack ? undoOrConfirmBlocks(t, takeBack) : [t('mail.undo.impossible')]),
+      t(`mail.${template}.body`, { email: newAddress }),
+      ...(takeBack ? undoBlocks(t, by, takeBack) : [t('mail.undo.impossible'), occasion(t, by)]),
     ],
   })
 }
 
 export function accountDeletedMail(brand: Brand, by: string, takeBack?: TakeBackLink): NewMessage {
   const t = translatorOf(brand)
-  const outlook = t(takeBack ? 'mail.account-deleted.restorable' : 'mail.account-deleted.final')
   return mail(brand, {
     ...headedBy(t, 'account-deleted'),
-    ...(takeBack && { preheader: t('mail.undo.preheader') }),
+    ...(takeBack && { preheader: t('mail.notice.preheader') }),
     blocks: [
-      sentences(t('mail.account-deleted.body'), outlook),
-      occasion(t, by),
-      ...(takeBack ? undoBlocks(t, takeBack) : [{ small: t('mail.account-deleted.ifNotYou') }]),
+      sentences(t('mail.account-deleted.body'), t('mail.account-deleted.final')),
+      ...(takeBack
+        ? undoBlocks(t, by, takeBack)
+        : [t('mail.account-deleted.ifNotYou'), occasion(t, by)]),
     ],
   })
 }

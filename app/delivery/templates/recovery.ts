@@ -1,28 +1,8 @@
-// Mails to the other addresses of an account that was taken back or recovered.
+// Mails to the addresses of an account that the operator has recovered.
 import { formatSpan } from '~/i18n/formats'
 import type { NewMessage } from '../outbox'
 import { headedBy, mail, translatorOf, type Brand } from './layout'
 import { occasion } from './notices'
-import { offerBlocks, type TakeBackLink } from './take-back-link'
-
-/** `takeBack` is given for an address whose own link is older, and so still works. */
-export function accountReturnedMail(
-  brand: Brand,
-  by: string,
-  address: string,
-  takeBack?: TakeBackLink,
-): NewMessage {
-  const t = translatorOf(brand)
-  return mail(brand, {
-    ...headedBy(t, 'account-returned'),
-    ...(takeBack && { preheader: t('mail.account-returned.preheaderOpen') }),
-    blocks: [
-      t('mail.account-returned.body', { email: address }),
-      occasion(t, by),
-      ...(takeBack ? offerBlocks(t, takeBack) : [t('mail.undo.impossible')]),
-    ],
-  })
-}
 
 export function recoveredMail(
   brand: Brand,

@@ -26,14 +26,16 @@ import { invitationMail, invitedAgainMail, ownInvitationMail } from './invitatio
 import { translatorOf, type Brand } from './layout'
 import {
   accountDeletedMail,
-  emailChangedMail,
+  leftAddressMail,
   noticeKinds,
   noticeMail,
   testMail,
   type NoticeKind,
 } from './notices'
-import { accountReturnedMail, recoveredElsewhereMail, recoveredMail } from './recovery'
+import { recoveredElsewhereMail, recoveredMail } from './recovery'
 import type { TakeBackLink } from './take-back-link'
+
+const LINKED = { provider: 'Google', label: 'ada@example.org' }
 
 function sampleDevice(brand: Brand): string {
   return translatorOf(brand)('device.browserOnSystem', { browser: 'Firefox', system: 'Linux' })
@@ -55,7 +57,7 @@ function sampleLink(brand: Brand, change = 'email-changed'): TakeBackLink {
 function sampleNotice(brand: Brand, kind: NoticeKind): NewMessage {
   // Without a link the sample would advise a password reset, which such an account is never offered.
   const takeBack = kind === 'passkeys-only-on' ? sampleLink(brand, kind) : undefined
-  return noticeMail(brand, kind, sampleDevice(brand), { takeBack })
+  return noticeMail(brand, kind, sampleDevice(brand), { takeBack, linked: LINKED })
 }
 
 /** The templates in their usual form, filled with values that work nowhere, for the local inbox. */
@@ -75,10 +77,10 @@ export function sampleLetters(brand: Brand): NewMessage[] {
     addressTakenMail(brand, asked),
     passkeysOnlyMail(brand, asked),
     addressHeldMail(brand, sampleLink(brand)),
-    emailChangedMail(brand, by, 'ada@example.org', sampleLink(brand)),
+    leftAddressMail(brand, 'email-changed', by, 'ada@example.org', sampleLink(brand)),
     ...noticeKinds.map((kind) => sampleNotice(brand, kind)),
     accountDeletedMail(brand, by),
-    accountReturnedMail(brand, by, 'ada@example.org'),
+    leftAddressMail(brand, 'account-returned', by, 'ada@example.org'),
     recoveredMail(brand, sampleCode(brand, 10)),
     recoveredElsewhereMail(brand, translatorOf(brand)('device.administrator')),
     consoleLinkMail(brand, sampleCode(brand, 10)),
@@ -89,8 +91,6 @@ export function sampleLetters(brand: Brand): NewMessage[] {
 /** What is sent only sometimes: with a take-back link or passkeys, without open signup, for the API. */
 export function sampleVariants(brand: Brand): NewMessage[] {
   const by = sampleDevice(brand)
-  const passkeys = [{ name: 'YubiKey', createdAt: new Date() }]
-  const identities = [{ providerName: 'Google', label: 'ada@example.org' }]
   const takeBack = sampleLink(brand, 'authenticator-added')
   const action = translatorOf(brand)('title.export')
   const invitation = {
@@ -103,15 +103,16 @@ export function sampleVariants(brand: Brand): NewMessage[] {
   return [
     takeBackMail(brand, sampleLink(brand)),
     resetMail(brand, { ...sampleCode(brand, 10), takeBack }),
-    noticeMail(brand, 'authenticator-added', by, { takeBack }),
+    passkeysOnlyMail(brand, { target: 'ada@example.com', redirectTo: null }, { takeBack }),
+    noticeMail(brand, 'authenticator-added', by, { takeBack, codesRole: 'second-factor' }),
     noticeMail(brand, 'passkey-removed', by, { earlierLink: takeBack }),
-    noticeMail(brand, 'password-changed', by, { passkeys, identities }),
-    noticeMail(brand, 'provider-linked', by, { identities, takeBack }),
+    noticeMail(brand, 'password-changed', by, { hasOtherWaysIn: true }),
+    noticeMail(brand, 'provider-linked', by, { linked: LINKED, takeBack }),
     noticeMail(brand, 'moved-again', by, { takeBack: sampleLink(brand) }),
     accountDeletedMail(brand, by, deleted),
     noAccountClosedMail(brand),
     apiMail(brand, { ...sampleCode(brand, 30), device: undefined, link: undefined }),
-    accountReturnedMail(brand, by, 'ada@example.org', sampleLink(brand)),
+    leftAddressMail(brand, 'account-returned', by, 'ada@example.org', sampleLink(brand)),
     actionMail(brand, { ...sampleCode(brand, 10), action }),
     otherAddressMail(brand, { ...sampleCode(brand, 30), action, asker: 'ada@example.org' }),
     ownInvitationMail(brand, sampleUrl(brand), fromNow(7 * DAY)),

@@ -2,7 +2,7 @@
 import { NEVER, until } from '~/base/time'
 import { describeActivity } from '~/i18n/descriptions'
 import { formatSpan, formatUtc } from '~/i18n/formats'
-import { sentences, type Translator } from '~/i18n/translator'
+import type { Translator } from '~/i18n/translator'
 import type { Block } from './layout'
 
 export interface TakeBackLink {
@@ -13,28 +13,22 @@ export interface TakeBackLink {
   expiresAt: Date
 }
 
-function expiry(t: Translator, { expiresAt }: TakeBackLink): Block {
+export function lifetimeBlock(t: Translator, { expiresAt }: TakeBackLink): Block {
   if (expiresAt >= NEVER) return { small: t('refusal.link-paused') }
-  const left = formatSpan(t, until(expiresAt), Math.round)
-  return { small: t('mail.undo.expiry', { ...left, date: formatUtc(t, expiresAt) }) }
+  return { small: t('mail.undo.lifetime', formatSpan(t, until(expiresAt), Math.round)) }
 }
 
-/** For the notice of the change itself. */
-export function undoBlocks(t: Translator, link: TakeBackLink): Block[] {
-  return [
-    sentences(t('mail.undo.lead'), t('mail.undo.effect')),
-    { button: t('mail.undo.button'), url: link.url },
-    expiry(t, link),
-  ]
-}
-
-/** For any later mail to the same address, in case that notice was lost. */
+/** For a mail that has no code because the account has left this address. */
 export function offerBlocks(t: Translator, link: TakeBackLink): Block[] {
   const change = describeActivity(t, link.change)
   return [
     t('mail.undo.since', { date: formatUtc(t, link.changedAt), change }),
-    sentences(t('mail.undo.offer'), t('mail.undo.effect')),
     { button: t('mail.undo.offerButton'), url: link.url },
-    expiry(t, link),
+    lifetimeBlock(t, link),
   ]
+}
+
+/** Small print for a mail about something else, in case the notice with the link was lost. */
+export function reminderBlocks(t: Translator, link?: TakeBackLink): Block[] {
+  return link ? [{ link: t('mail.undo.reminder'), url: link.url }] : []
 }

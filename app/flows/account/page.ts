@@ -23,7 +23,7 @@ import { hasPassword } from '../joining/password-policy'
 import { exportSections } from '../own-data'
 import { isPasskeysOnly } from '../passkeys-only/policy'
 import { recordAndNotify, describeActor } from '../record-and-notify'
-import { listOpenChanges, type OpenChanges } from '../recovery/view'
+import { areAllChangesFrom, listOpenChanges, type OpenChanges } from '../recovery/view'
 import type { Services, Visitor } from '../services'
 import { asOwner, checkSignedIn, type Need } from '../session'
 import { exportWaysIn, type ExportedWaysIn } from '../ways-in/all'
@@ -102,6 +102,8 @@ export interface AccountView {
   hasPassword: boolean
   passkeysOnly: boolean
   knowsOtherBrowsers: boolean
+  /** This browser made all of the account's open changes. */
+  madeChangesHere: boolean
 }
 
 export function viewAccount(
@@ -128,6 +130,7 @@ export function viewAccount(
     return {
       ok: true,
       account: { ...account, email: displayAddress(account.email) },
+      madeChangesHere: await areAllChangesFrom(tx, owner.user.id, visitor.browser),
       sessionId: owner.session.id,
       hasMoreSessions,
       strongSession: owner.session.strong,

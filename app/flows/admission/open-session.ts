@@ -22,7 +22,7 @@ import { hasOpenedConsole } from '../rules/console'
 import { listSettled } from '../rules/settled'
 import type { Services, Step, Visitor } from '../services'
 import { findSession } from '../session'
-import { listOtherWaysIn, replacePassword } from '../set-password'
+import { hasOtherWaysIn, replacePassword } from '../set-password'
 import { methods, type Entry, type Method } from './methods'
 
 interface SignIn extends Omit<Entry, 'method'> {
@@ -127,8 +127,7 @@ async function startSession(app: Services, tx: Tx, signIn: SignIn): Promise<stri
 
 /** A reset does not lock out a thief's passkey or linked account, so the owner is shown them first. */
 async function pageAfterReset(tx: Tx, { user, redirectTo }: SignIn): Promise<string> {
-  const { passkeys, identities } = await listOtherWaysIn(tx, user.id)
-  const hasOthers = passkeys.length + identities.length > 0
+  const hasOthers = await hasOtherWaysIn(tx, user.id)
   return redirectTo && !hasOthers ? redirectTo : withQuery(HOME, { done: 'reset', redirectTo })
 }
 

@@ -2,7 +2,6 @@
 import { listPasskeys } from '~/accounts/passkeys'
 import { refuse, type Outcome } from '~/base/outcome'
 import { displayAddress } from '~/input/address'
-import { findOpenChange, type OpenChange } from '../recovery/view'
 import type { Services, Visitor } from '../services'
 import { checkSignedIn, isRecent } from '../session'
 import { lacksAdminFactor, lacksSecondFactor } from './second-factor-policy'
@@ -11,7 +10,6 @@ export interface RequiredFactorPage {
   email: string
   hasAuthenticator: boolean
   hasPasskey: boolean
-  openChange?: OpenChange
 }
 
 /** There is no page for a session that needs nothing more. */
@@ -28,8 +26,7 @@ export function viewRequiredFactor(
     const hasPasskey = (await listPasskeys(tx, user.id)).length > 0
     if (!hasAuthenticator && !hasPasskey && !isRecent(session)) return refuse('confirm-first')
 
-    const openChange = await findOpenChange(tx, user.email, visitor.t)
     const email = displayAddress(user.email)
-    return { ok: true, page: { email, hasAuthenticator, hasPasskey, openChange } }
+    return { ok: true, page: { email, hasAuthenticator, hasPasskey } }
   })
 }

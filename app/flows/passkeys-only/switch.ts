@@ -49,7 +49,7 @@ export function viewPasskeysOnly(
       isRequired: isPasskeyRequired(app, session),
       codes: await viewRecoveryCodes(tx, user.id),
       hasAuthenticator: !!user.authenticatorSince,
-      openChange: await findOpenChange(tx, user.email, visitor.t),
+      openChange: await findOpenChange(tx, user.email, visitor),
     }
     if (page.isRequired && !session.passkeysOnly && !(await maySetUp(tx, session)))
       return { ...page, step: 'use-passkey' }

@@ -1,10 +1,9 @@
 // Adding, replacing or removing a way in. The inbox can undo what a weak session does.
 import { removeUnneededRecoveryCodes } from '~/accounts/recovery-codes'
-import { listIdentities } from '~/accounts/sso/identities'
 import { findUser } from '~/accounts/users'
 import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
-import type { NoticeKind } from '~/delivery/templates/notices'
+import type { NoticeDetails, NoticeKind } from '~/delivery/templates/notices'
 import { endGrantsOpenedBy } from '~/verification/pending'
 import { endSessionsOpenedBy } from '../changes/end-sessions'
 import { recordAndNotify } from '../record-and-notify'
@@ -45,6 +44,7 @@ export async function changeWayIn<T extends Outcome>(
   visitor: Visitor,
   change: NoticeKind,
   apply: () => Promise<T>,
+  linked?: NoticeDetails['linked'],
 ): Promise<T> {
   const { user, session } = owner
   const before = await takeSnapshot(app, tx, user)
@@ -58,8 +58,7 @@ export async function changeWayIn<T extends Outcome>(
   const takeBack = session.strong
     ? undefined
     : await createTakeBackLink(app, tx, owner, { change, before }, visitor)
-  const identities = change === 'provider-linked' ? await listIdentities(tx, user.id) : []
-  await recordAndNotify(app, tx, changed, change, visitor, { takeBack, identities })
+  await recordAndNotify(app, tx, changed, change, visitor, { takeBack, linked })
   await eraseRemovedWaysIn(app, tx, user.id)
   return result
 }

@@ -11,8 +11,7 @@ import type { User } from '~/accounts/users'
 import { LIFETIMES } from '~/base/limits'
 import { fromNow } from '~/base/time'
 import type { Tx } from '~/db/database'
-import { noticeMail } from '~/delivery/templates/notices'
-import { accountReturnedMail } from '~/delivery/templates/recovery'
+import { leftAddressMail, noticeMail } from '~/delivery/templates/notices'
 import { noticeBrandFor } from '../language'
 import { describeActor } from '../record-and-notify'
 import type { Services } from '../services'
@@ -49,7 +48,8 @@ export async function settleOtherLinks(
     const own = older.some(({ email }) => email === address)
     const first = own ? await findOldestTakeBack(tx, address) : undefined
     const link = first && (await revealLink(app, tx, first))
-    const notice = accountReturnedMail(brand, describeActor(by, brand.t), oldest.email, link)
+    const actor = describeActor(by, brand.t)
+    const notice = leftAddressMail(brand, 'account-returned', actor, oldest.email, link)
     await app.outbox.queue(tx, address, notice, link)
   }
 }

@@ -5,7 +5,7 @@ import { findOldestTakeBack, findOpenTakeBack } from '~/accounts/take-backs'
 import { importedEmailHashOf, updateUser, type User } from '~/accounts/users'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
-import { emailChangedMail } from '~/delivery/templates/notices'
+import { leftAddressMail } from '~/delivery/templates/notices'
 import { endPending } from '~/verification/pending'
 import { endSessionsOpenedBy } from '../changes/end-sessions'
 import { emitEvent } from '../events'
@@ -84,7 +84,13 @@ export async function changeAddress(
     link = limited ? { ...made, expiresAt: limited.expiresAt } : undefined
   }
   const brand = await noticeBrandFor(app, tx, user)
-  const notice = emailChangedMail(brand, describeActor(visitor, brand.t), email, link)
+  const notice = leftAddressMail(
+    brand,
+    'email-changed',
+    describeActor(visitor, brand.t),
+    email,
+    link,
+  )
   await app.outbox.queue(tx, user.email, notice, link)
   return { ok: true }
 }

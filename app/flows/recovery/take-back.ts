@@ -21,7 +21,7 @@ import { HOME } from '../journey/pages'
 import { isPasskeyRequired } from '../passkeys-only/policy'
 import { recordAndNotify } from '../record-and-notify'
 import type { Services, Step, Visitor } from '../services'
-import { listOtherWaysIn, setPassword } from '../set-password'
+import { setPassword } from '../set-password'
 import type { Story } from '../story'
 import { eraseRemovedWaysIn, listWaysIn, withoutWaysIn } from '../ways-in/all'
 import { isKeyOf } from '../ways-in/keys'
@@ -97,8 +97,7 @@ export async function completeTakeBack(
   await eraseRemovedWaysIn(app, tx, user.id)
 
   const restored = await setPassword(app, tx, user, passwordHash, { browser: visitor.browser })
-  const others = await listOtherWaysIn(tx, user.id)
-  await recordAndNotify(app, tx, restored, 'taken-back', visitor, { ...others, always: true })
+  await recordAndNotify(app, tx, restored, 'taken-back', visitor, { always: true })
   await emitEvent(app, tx, 'user.taken_back', { id: user.id, email: user.email })
   return openSession(app, tx, user, visitor, {
     ...entryAfter(passed),

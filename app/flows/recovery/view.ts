@@ -66,14 +66,21 @@ function summarise(links: TakeBack[], t: Translator): Pick<OpenChanges, 'changes
   return { changes, more: links.length - changes.length }
 }
 
-/** The oldest change that the address can still undo, for the pages on the way in. */
+/** The oldest change by another browser that the address can still undo. */
 export async function findOpenChange(
   tx: Tx,
   email: string,
-  t: Translator,
+  { t, browser }: Visitor,
 ): Promise<OpenChange | undefined> {
   const oldest = await findOldestTakeBack(tx, email)
-  return oldest && { ...toChange(oldest, t), email: displayAddress(email) }
+  const links = oldest ? await listOpenTakeBacks(tx, oldest.userId, email) : []
+  const link = links.find((one) => one.browser !== browser)
+  return link && { ...toChange(link, t), email: displayAddress(email) }
+}
+
+/** Whether this browser made every change that a link can still undo. */
+export async function areAllChangesFrom(tx: Tx, userId: string, browser: string): Promise<boolean> {
+  return (await listOpenTakeBacks(tx, userId)).every((link) => link.browser === browser)
 }
 
 /** By address, the one with the oldest link first. */

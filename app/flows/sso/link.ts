@@ -37,10 +37,12 @@ export async function linkIdentity(
   if (((await findHolderId(tx, identity)) ?? id) !== id) return refuse('provider-held', { detail })
   if ((await listIdentities(tx, id)).length >= ACCOUNT.linkedAccounts)
     return refuse('provider-limit')
-  return changeWayIn(app, tx, owner, visitor, 'provider-linked', async () => {
+  const store = async (): Promise<Outcome> => {
     await storeIdentity(tx, id, identity)
     return { ok: true }
-  })
+  }
+  const named = { provider: identity.providerName, label: identity.label }
+  return changeWayIn(app, tx, owner, visitor, 'provider-linked', store, named)
 }
 
 export function viewLinkQuestion(app: Services, visitor: Visitor): Promise<Outcome<LinkQuestion>> {

@@ -8,7 +8,7 @@ import { Message } from '../message'
 export function OpenChangeNote({ change }: { change: OpenChangeView }): ReactElement {
   const { description, createdAt, email } = change
   return (
-    <p className="note note-warning">
+    <p className="note">
       <Message
         id="takeBack.offer"
         values={{ change: <strong>{description}</strong>, date: <When at={createdAt} /> }}

@@ -1,33 +1,47 @@
 import type { ReactElement } from 'react'
 import type { OpenChangesView } from '~/http/recovery'
+import { withQuery } from '~/input/redirect'
 import { When } from '../account'
 import { Verbatim } from '../card'
 import { ChangeList } from './changes'
 import { Message } from '../message'
 import { useTranslator } from '../site'
 
-/** On the account page: which inboxes can still take the account back, and what that means. */
-export function OpenChanges({ open }: { open: OpenChangesView[] }): ReactElement | null {
+function OpenUntil({ email, until }: OpenChangesView): ReactElement {
+  const values = { date: until ? <When at={until} /> : '', email: <Verbatim>{email}</Verbatim> }
+  return <Message id="takeBack.openUntil" values={values} />
+}
+
+/** On the account page: which inboxes can still undo what. This browser's own changes are not listed. */
+export function OpenChanges({
+  open,
+  madeHere,
+}: {
+  open: OpenChangesView[]
+  madeHere: boolean
+}): ReactElement {
   const t = useTranslator()
-  if (open.length === 0) return null
   return (
-    <section className="stack">
-      <h2>{t('takeBack.openTitle')}</h2>
-      {open.map(({ email, until, changes, more }) => (
-        <div key={email} className="choices">
-          <p className="note note-warning">
-            <Message
-              id="takeBack.openUntil"
-              values={{
-                date: until ? <When at={until} /> : '',
-                email: <Verbatim>{email}</Verbatim>,
-              }}
-            />
+    <>
+      {open.map((one) =>
+        madeHere ? (
+          <p key={one.email} className="soft small">
+            <OpenUntil {...one} />
           </p>
-          <ChangeList changes={changes} more={more} />
-        </div>
-      ))}
-      <p className="soft small">{t('takeBack.openHelp')}</p>
-    </section>
+        ) : (
+          <section key={one.email} className="stack">
+            <h2>{t('takeBack.openTitle')}</h2>
+            <ChangeList {...one} />
+            <p className="soft small">
+              <OpenUntil {...one} />{' '}
+              <Message
+                id="takeBack.ifNotYours"
+                to={withQuery('/magic-link', { email: one.email })}
+              />
+            </p>
+          </section>
+        ),
+      )}
+    </>
   )
 }
