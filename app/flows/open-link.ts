@@ -55,13 +55,12 @@ export type LinkPage =
   | DeadLink
 
 function inputNeeded(issued: Issued, visitor: Visitor): Needs {
-  if (stories[issued.purpose].withPassword) return 'password'
-  if (stories[issued.purpose].opensAtOnce) return 'nothing'
+  const { withPassword, opensAtOnce, asksFirst } = stories[issued.purpose]
+  if (withPassword) return 'password'
+  if (opensAtOnce) return 'nothing'
+  if (issued.browser === visitor.browser) return asksFirst ? 'button' : 'nothing'
   const { forAccount, linkForAnyone } = purposes[issued.purpose]
-  const isHere = issued.browser === visitor.browser
-  // Such a link changes something, and its owner may have thought better of it.
-  if (forAccount) return isHere || !linkForAnyone ? 'button' : 'address'
-  return isHere ? 'nothing' : 'address'
+  return forAccount && !linkForAnyone ? 'button' : 'address'
 }
 
 /** A link scanner cannot type a password. A form that needs none must ask for the address instead. */

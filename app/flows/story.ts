@@ -17,6 +17,8 @@ export interface Story {
   linksIdentity?: boolean
   /** Set if its link needs no button, since `checkVisitor` admits only the right browser. */
   opensAtOnce?: boolean
+  /** Set if its link waits for a press even in the browser that asked, since it may do harm. */
+  asksFirst?: boolean
 
   /** What the team's own code says that the request is for. Pages show it. */
   wordsOf?(issued: Issued, language: string): string | undefined

@@ -34,6 +34,7 @@ const accept: Story['accept'] = (_app, _tx, issued, { browser }) => {
 }
 
 export const action: Story = {
+  asksFirst: true,
   wordsOf,
   checkVisitor: checkSameSession,
   accept,
@@ -50,6 +51,7 @@ export const action: Story = {
 }
 
 export const otherAddress: Story = {
+  asksFirst: true,
   wordsOf,
   accept,
 
