@@ -111,14 +111,6 @@ function WhileOn(): ReactElement {
   )
   return (
     <>
-      {codes.left > 0 && (
-        <p className="soft">
-          {sentences(
-            t('authenticator.onLead', { count: codes.left }),
-            t('recoveryCodes.role.alone'),
-          )}
-        </p>
-      )}
       <RecoveryCodesNote codes={codes} signInAlone />
       <ContinueOrRenewCodes next={next} />
       {!isRequired && (
@@ -134,10 +126,11 @@ function WhileOn(): ReactElement {
 
 export default function PasskeysOnly(): ReactElement {
   const t = useTranslator()
-  const { step, isRequired, openChange, clientName } = useLoaderData<typeof loader>()
+  const { step, codes, isRequired, openChange, clientName } = useLoaderData<typeof loader>()
   const done = useActionData<FormReply<flow.OfferedCodes>>()?.done
   if (done?.recoveryCodes) return <Codes {...done} />
   const isKeptHere = isRequired && step !== 'on'
+  const hasCodesInUse = step === 'on' && codes.left > 0
   return (
     <Page
       clientName={clientName}
@@ -145,6 +138,8 @@ export default function PasskeysOnly(): ReactElement {
       lead={sentences(
         isKeptHere && t('passkeysOnly.required'),
         t(step === 'on' ? 'passkeysOnly.onLead' : 'passkeysOnly.lead'),
+        hasCodesInUse && t('authenticator.onLead', { count: codes.left }),
+        hasCodesInUse && t('recoveryCodes.role.alone'),
       )}
       footer={
         isKeptHere ? (

@@ -38,7 +38,7 @@ function small(html: string): string {
   )
 }
 
-function blockHtml(block: Block, { accent, onAccent, link }: Colors): string {
+function blockHtml(t: Translator, block: Block, { accent, onAccent, link }: Colors): string {
   if (typeof block === 'string') {
     return row(
       escapeHtml(block),
@@ -59,7 +59,8 @@ function blockHtml(block: Block, { accent, onAccent, link }: Colors): string {
   }
   const url = escapeHtml(block.url)
   const written = `<a class="link" dir="ltr" href="${url}" style="color:${link};word-break:break-all">${url}</a>`
-  if ('link' in block) return small(`${escapeHtml(block.link)}<br>${written}`)
+  if ('link' in block)
+    return small(`${escapeHtml(t('mail.buttonLine', { label: block.link }))}<br>${written}`)
   // The link repeats the cell's colour: SpamAssassin ignores `bgcolor`, and would see white on white.
   return `<tr><td style="padding-bottom:12px"><${TABLE}><tr>
 <td bgcolor="${accent}" style="border-radius:8px;mso-padding-alt:12px 22px"><a href="${url}" style="display:inline-block;padding:12px 22px;font-family:${SANS};font-size:15px;font-weight:600;border-radius:8px;background-color:${accent};color:${onAccent};text-align:center;text-decoration:none">${escapeHtml(block.button)}</a></td>
@@ -107,7 +108,7 @@ export function mailHtml(
 ${row(masthead(brand), 'ink', 'font-size:16px;font-weight:600;padding:0 4px 14px')}
 <tr><td class="card" bgcolor="#ffffff" style="border:1px solid #e2e4ea;border-radius:12px;padding:28px 24px 16px"><${TABLE} width="100%">
 ${row(`<h1 style="margin:0;font-size:21px;line-height:28px;font-weight:600">${escapeHtml(heading)}</h1>`, 'ink', 'padding-bottom:12px;word-break:break-word')}
-${blocks.map((block) => blockHtml(block, colors)).join('\n')}
+${blocks.map((block) => blockHtml(t, block, colors)).join('\n')}
 </table></td></tr>${footer(brand, t)}</table>
 <!--[if mso]></td></tr></table><![endif]-->
 </td></tr></table></body></html>`

@@ -57,28 +57,25 @@ export interface NoticeDetails {
 
 function undoBlocks(
   t: Translator,
-  by: string,
   link: TakeBackLink,
   which: 'undo' | 'undo-earlier' = 'undo',
 ): Block[] {
   return [
     t(`mail.${which}.lead`),
     { button: t(`mail.${which}.button`), url: link.url },
-    occasion(t, by),
     lifetimeBlock(t, link),
   ]
 }
 
 /** After an earlier change, a thief's second factor may stop a reset or a sign-in. The link gets past it. */
-function ifNotYouBlocks(brand: Brand, by: string, details: NoticeDetails): Block[] {
+function ifNotYouBlocks(brand: Brand, details: NoticeDetails): Block[] {
   const t = translatorOf(brand)
-  if (details.takeBack) return undoBlocks(t, by, details.takeBack)
-  if (details.earlierLink) return undoBlocks(t, by, details.earlierLink, 'undo-earlier')
+  if (details.takeBack) return undoBlocks(t, details.takeBack)
+  if (details.earlierLink) return undoBlocks(t, details.earlierLink, 'undo-earlier')
   const path = brand.noPassword ? '/account/sessions' : '/forgot-password'
   return [
     t('mail.notice.ifNotYou'),
     { button: t('mail.notice.button'), url: brand.url + path },
-    occasion(t, by),
     { small: t('mail.notice.ifLockedOut') },
   ]
 }
@@ -103,7 +100,8 @@ export function noticeMail(
         codesRole && t(`recoveryCodes.role.${codesRole}`),
         hasOtherWaysIn && t('mail.notice.otherWaysIn'),
       ),
-      ...ifNotYouBlocks(brand, by, details),
+      occasion(t, by),
+      ...ifNotYouBlocks(brand, details),
       ...(lastOfKind ? [{ small: t('mail.notice.lastOfKind') }] : []),
     ],
   })
@@ -123,7 +121,8 @@ export function leftAddressMail(
     ...(takeBack && { preheader: t('mail.notice.preheader') }),
     blocks: [
       t(`mail.${template}.body`, { email: newAddress }),
-      ...(takeBack ? undoBlocks(t, by, takeBack) : [t('mail.undo.impossible'), occasion(t, by)]),
+      occasion(t, by),
+      ...(takeBack ? undoBlocks(t, takeBack) : [t('mail.undo.impossible')]),
     ],
   })
 }
@@ -135,9 +134,8 @@ export function accountDeletedMail(brand: Brand, by: string, takeBack?: TakeBack
     ...(takeBack && { preheader: t('mail.notice.preheader') }),
     blocks: [
       sentences(t('mail.account-deleted.body'), t('mail.account-deleted.final')),
-      ...(takeBack
-        ? undoBlocks(t, by, takeBack)
-        : [t('mail.account-deleted.ifNotYou'), occasion(t, by)]),
+      occasion(t, by),
+      ...(takeBack ? undoBlocks(t, takeBack) : [t('mail.account-deleted.ifNotYou')]),
     ],
   })
 }

@@ -5,15 +5,16 @@ import { When } from '../account'
 import { Message } from '../message'
 
 /** Points to the mail with the take-back link. A page never has the link: its reader may be a thief. */
+export function IfNotYours({ email }: { email: string }): ReactElement {
+  return <Message id="takeBack.ifNotYours" to={withQuery('/magic-link', { email })} />
+}
+
 export function OpenChangeNote({ change }: { change: OpenChangeView }): ReactElement {
-  const { description, createdAt, email } = change
   return (
     <p className="note">
-      <Message
-        id="takeBack.offer"
-        values={{ change: <strong>{description}</strong>, date: <When at={createdAt} /> }}
-        to={withQuery('/magic-link', { email })}
-      />
+      <strong>{change.description}</strong> · <When at={change.createdAt} />
+      <br />
+      <IfNotYours email={change.email} />
     </p>
   )
 }

@@ -1,9 +1,9 @@
 import type { ReactElement } from 'react'
 import type { OpenChangesView } from '~/http/recovery'
-import { withQuery } from '~/input/redirect'
 import { When } from '../account'
 import { Verbatim } from '../card'
 import { ChangeList } from './changes'
+import { IfNotYours } from './open-change-note'
 import { Message } from '../message'
 import { useTranslator } from '../site'
 
@@ -33,11 +33,7 @@ export function OpenChanges({
             <h2>{t('takeBack.openTitle')}</h2>
             <ChangeList {...one} />
             <p className="soft small">
-              <OpenUntil {...one} />{' '}
-              <Message
-                id="takeBack.ifNotYours"
-                to={withQuery('/magic-link', { email: one.email })}
-              />
+              <OpenUntil {...one} /> <IfNotYours email={one.email} />
             </p>
           </section>
         ),
