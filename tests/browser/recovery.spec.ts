@@ -36,9 +36,11 @@ for (const javaScriptEnabled of [true, false]) {
       await expect(page.getByText('ask the people who run this site')).toBeVisible()
       await check(page)
 
-      await expect(page.getByText('with the link in our email')).toBeVisible()
+      await expect(
+        page.getByText('The email has a link that takes your account back'),
+      ).toBeVisible()
       await page.goto(takeBackLinkIn(mail))
-      await heading(page, 'Take the account back')
+      await heading(page, 'Was this you?')
       await check(page)
       await fill(page, 'New password', NEW_PASSWORD)
       await press(page, 'Undo the change')
@@ -55,7 +57,7 @@ for (const javaScriptEnabled of [true, false]) {
       await move(thief)
       await askFor(page, '/forgot-password', email)
       await page.goto((await app.mail(email)).link)
-      await heading(page, 'Take the account back')
+      await heading(page, 'Was this you?')
     })
 
     test('a passkey stays left out of a take-back when the stolen password is refused', async ({

@@ -44,6 +44,7 @@ for (const javaScriptEnabled of [true, false]) {
       await page.goto(`${site.url}/signup`)
       await see(page, 'Create your account')
       await press(page, 'Continue with GitHub')
+      await see(page, 'Check your inbox')
       await fill(page, '6-digit code', (await site.mail(email)).code)
       if (!javaScriptEnabled) await press(page, 'Continue')
 
@@ -57,7 +58,7 @@ for (const javaScriptEnabled of [true, false]) {
       await press(page, 'Sign out')
       await see(page, 'Sign in')
       await press(page, 'Continue with Google')
-      await expect(page.getByText(email, { exact: true })).toBeVisible()
+      await expect(page.getByText(email, { exact: true }).last()).toBeVisible()
     })
 
     test('after an outage and a cancelled consent, an existing account is linked by its owner', async ({

@@ -114,7 +114,7 @@ test('the recipe for Apache ends its session when ours ends', async () => {
   await cli(['groups', 'add', 'staff', email], app.env)
   const url = `${intranet}/page`
   const [laptop, phone] = [await signInAt(url, email), await signInAt(url, email)]
-  expect((await laptop.reload()).headers()['x-user']).toBe('grace')
+  expect((await laptop.reload()).headers()['x-user']).toMatch(/^grace-\d{4}$/)
   const isIn = async (page) => (await page.request.get(url, { maxRedirects: 0 })).ok()
 
   await laptop.goto(`${app.url}/account`)

@@ -138,7 +138,7 @@ export async function tour([usual, strict, closed], providers, language) {
 
   const api = await newKey(usual)
   const to = `api.${email}`
-  const { id, url } = (await api.start({ to, language, description: 'Acme' })).body
+  const { id, url } = (await api.start({ to, language, description: 'Acme', link: true })).body
   const verification = await nextMail(usual, 'code', to)
   await see('hosted code', browser(usual).get(url))
   await see('api link', browser(usual).get(verification.link))

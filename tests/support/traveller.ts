@@ -1,4 +1,5 @@
 // A person who reads no words and knows no URL. They fill in what a page asks for, or else press its main button.
+import { randomUUID } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { isDeepStrictEqual } from 'node:util'
 import { expect } from '@playwright/test'
@@ -80,7 +81,7 @@ export class Traveller {
       await page.fill('[name=email]', trip.email)
     }
     this.knowsAddress = true
-    if (seen.password === 'new-password') trip.password = NEW_PASSWORD
+    if (seen.password === 'new-password') trip.password = `${NEW_PASSWORD} ${randomUUID()}`
     if (seen.password) await page.fill('[name=password]', trip.password ?? PASSWORD)
     await page.click('main form .button-primary')
   }
