@@ -1,11 +1,13 @@
 // Random histories of one account against the real server. Four people act in any order while time
 // passes: its owner, a thief who has the password, a thief who can read its first inbox, and a
-// trickster who gets any code from the owner. An app listens to the webhooks.
+// trickster who gets any code from the owner. An operator runs commands, and an app listens to the
+// webhooks.
 import { isDeepStrictEqual } from 'node:util'
 import { hashSync } from '@node-rs/bcrypt'
 import fc from 'fast-check'
 import { afterAll, expect, test } from 'vitest'
 import { DAY, HOUR, MINUTE, SECOND } from '~/base/time'
+import { addToAdmins } from '../support/admin'
 import { useApp } from '../support/app'
 import { freeze, thaw, travel } from '../support/clock'
 import { newAddress, PASSWORD } from '../support/driver'
@@ -13,6 +15,7 @@ import { startProviders } from '../support/identity-providers'
 import { importUsers } from '../support/import'
 import { addClient } from '../support/openid'
 import { Person, RESET_ANSWERS, Trickster } from '../support/person'
+import { atThisTime, cli } from '../support/process'
 import { recoveryDriver, takeBackLinkIn } from '../support/recovery'
 import { storedState } from '../support/tables'
 import { receiver } from '../support/webhooks'
@@ -30,10 +33,10 @@ const CHANGES = [
   ...['linkAccount', 'unlinkAccount', 'setPhone', 'removePhone', 'rename'],
   ...['takeBack', 'confirm', 'reset'],
 ]
-const THEFTS = [...CHANGES, 'takeBack', 'delete', 'erase', 'setLanguage', 'getToken', 'useConsole']
+const THEFTS = [...CHANGES, 'takeBack', 'delete', 'erase', 'setLanguage', 'getToken']
 const TRICKS = ['trickReset', 'trickMove', 'deleteAndSignUp']
 
-const step = (who, weight, actions, ways) => ({
+const step = (who, weight, actions, ways, more = {}) => ({
   weight,
   arbitrary: fc.record({
     who: fc.constant(who),
@@ -41,6 +44,7 @@ const step = (who, weight, actions, ways) => ({
     /** How they sign in first. With null they use the session they have. */
     by: fc.constantFrom(null, ...ways),
     index: fc.nat(5),
+    ...more,
   }),
 })
 const history = fc.record({
@@ -69,7 +73,7 @@ const history = fc.record({
         ['trick', 'trick', 'trick', 'password', 'passkey'],
       ),
       step('thief', 1, ['takeBack'], []),
-      step('trickster', 1, ['deleteAndSignUp', 'useConsole', 'getToken'], ['trick']),
+      step('trickster', 1, ['deleteAndSignUp', 'getToken'], ['trick']),
       step('inboxThief', 2, ['takeBack', 'takeBack', 'reset', 'confirm', 'guess'], ['mail']),
       { weight: 1, arbitrary: fc.constant({ ownerActs: true }) },
       {
@@ -106,6 +110,55 @@ const historyWithPasskeysOnly = fc.record({
   ),
 })
 
+const LASTING = ['addAuthenticator', 'addPasskey', 'addPasskey', 'move', 'delete', 'removePasskey']
+const IN_LAST_HOUR = { inLastHour: fc.constant(true) }
+const command = (weight, ...names) => ({
+  weight,
+  arbitrary: fc.record({ command: fc.constantFrom(...names) }),
+})
+
+const historyWithPatientThieves = fc.record({
+  ownerIsLate: fc.constant(true),
+  startsWithWaysIn: fc.boolean(),
+  startsWithAuthenticator: fc.constantFrom(false, false, true),
+  leaksAgain: fc.constant(true),
+  /** The owner has fled from the first inbox, and with a passkey if there is one. */
+  leavesFirstInbox: fc.boolean(),
+  movesBy: fc.constant('passkey'),
+  steps: fc.array(
+    fc.oneof(
+      step('thief', 3, [...LASTING, 'move', 'move'], ['password', 'password', 'passkey']),
+      step('thief', 3, LASTING, ['passkey', 'passkey', 'password'], IN_LAST_HOUR),
+      step('trickster', 2, [...LASTING, 'confirm'], ['trick', 'trick', 'passkey'], IN_LAST_HOUR),
+      step('owner', 1, ['move', 'addPasskey'], ['passkey', 'mail']),
+      step('inboxThief', 3, ['takeBack', 'reset'], ['mail']),
+      command(4, 'suspend', 'recover', 'resetTwoFactor', 'resetTwoFactor', 'revokeSessions'),
+    ),
+    { minLength: 8, maxLength: 12 },
+  ),
+})
+
+const TYPED = ['password', 'trick', 'recovery code', 'passkey']
+
+const historyOfAnAdministrator = fc.record({
+  isAdmin: fc.constant(true),
+  startsWithWaysIn: fc.boolean(),
+  startsWithAuthenticator: fc.boolean(),
+  leaksAgain: fc.constant(true),
+  steps: fc.array(
+    fc.oneof(
+      step('owner', 2, ['useConsole', 'useConsole', 'confirm'], ['password', 'passkey']),
+      step('thief', 2, ['useConsole', 'addPasskey', 'move'], ['password', 'passkey']),
+      step('trickster', 4, [...LASTING, 'confirm', 'turnOnPasskeysOnly'], ['trick']),
+      step('trickster', 4, ['useConsole'], TYPED),
+      step('trickster', 2, ['useConsole'], TYPED, IN_LAST_HOUR),
+      step('trickster', 2, ['trickInvited'], []),
+      command(2, 'invite'),
+    ),
+    { minLength: 10, maxLength: 14 },
+  ),
+})
+
 const idsOf = (rows) => rows.map(({ id }) => id)
 
 /** The part of the stored state that decides who can get in. */
@@ -136,6 +189,71 @@ function toldByEvents(events, id, email) {
     })
 }
 
+class Operator {
+  /** Each authenticator that was reset, with the address whose links lost it. */
+  removed = []
+
+  constructor(world) {
+    this.world = world
+  }
+
+  async run(...args) {
+    travel(SECOND)
+    const result = await cli(args, app.env, { command: atThisTime() })
+    await this.world.fetchMail()
+    return result
+  }
+
+  revokeSessions = () => this.run('sessions', 'revoke', this.world.id)
+
+  async resetTwoFactor() {
+    const { user, authenticators } = await this.world.state()
+    const { code } = await this.run('users', 'reset-two-factor', this.world.id)
+    if (code !== 0 || authenticators.length === 0) return
+    this.removed.push(`${authenticators[0].id} ${user.deletedEmail ?? user.email}`)
+    this.world.reached.add('authenticator reset')
+  }
+
+  /** Disables a stolen account for longer than a week, which must cost its owner no time. */
+  async suspend() {
+    const { world } = this
+    if (!world.theft || !world.beforeOldestChange(await world.state(), [world.theft.email])) return
+    await this.run('users', 'disable', world.id)
+    travel(8 * DAY)
+    await app.restart()
+    expect((await this.run('users', 'enable', world.id)).code).toBe(0)
+    world.theft.noticedAt += 8 * DAY
+    world.reached.add('suspended')
+  }
+
+  /** Invariant: a recovery never hands the account to a thief's address, and leaves only the owner. */
+  async recover() {
+    const { world } = this
+    const { owner, id } = world
+    let email = await world.address()
+    if (!owner.inboxes.includes(email)) {
+      const before = await world.state()
+      expect((await this.run('users', 'recover', id)).code).toBe(1)
+      expect(waysIn(await world.state())).toEqual(waysIn(before))
+      email = world.firstInbox
+      world.reached.add('recovery refused')
+    }
+    expect((await this.run('users', 'recover', id, '--email', email)).code).toBe(0)
+    owner.newBrowser()
+    expect(await owner.choosePassword(world.mailsTo(email).at(-1).link)).toBe(true)
+    world.theft = undefined
+    for (const thief of [world.thief, world.trickster]) await world.expectOut(thief)
+  }
+
+  /** Invites the account, while it has the owner's address, and an address that has no account. */
+  async invite() {
+    const { owner, invited } = this.world
+    const email = await this.world.address()
+    invited.splice(0, 2, newAddress(), ...owner.inboxes.filter((inbox) => inbox === email))
+    for (const address of invited) await this.run('users', 'invite', address, '--group', 'finance')
+  }
+}
+
 class World {
   app = app
   providers = providers
@@ -144,8 +262,10 @@ class World {
   mails = new Map()
   /** The links that the owner's own changes opened. */
   ownLinks = []
-  /** When the thief first changed something since the owner last put things right. */
-  stolenAt = undefined
+  /** Since the owner last put things right: the address of the first theft, and its last notice. */
+  theft = undefined
+  /** The owner's addresses that are invited into a group. The owner never accepts. */
+  invited = []
   passwordsMade = 0
 
   constructor(shared) {
@@ -155,6 +275,7 @@ class World {
     this.thief = new Person(this, [newAddress(), newAddress(), newAddress()])
     this.trickster = new Trickster(this, [newAddress(), newAddress()])
     this.inboxThief = new Person(this, [this.firstInbox])
+    this.operator = new Operator(this)
   }
 
   state = () => storedState(app, this.id)
@@ -170,6 +291,7 @@ class World {
   async fetchMail() {
     await allSent()
     const inboxes = [...this.owner.inboxes, ...this.thief.inboxes, ...this.trickster.inboxes]
+    inboxes.push(...this.invited.filter((email) => !inboxes.includes(email)))
     const all = (await Promise.all(inboxes.map((inbox) => app.mails(inbox)))).flat()
     const fresh = all.filter(({ id }) => !this.mails.has(id))
     for (const mail of fresh) this.mails.set(mail.id, mail)
@@ -221,7 +343,9 @@ class World {
       await this.act({ who: 'owner', action })
     if (startsWithAuthenticator) await this.act({ who: 'owner', action: 'addAuthenticator' })
     if (start.startsPasskeysOnly) await this.act({ who: 'owner', action: 'turnOnPasskeysOnly' })
-    if (leavesFirstInbox) await this.act({ who: 'owner', action: 'move', index: 0 })
+    if (leavesFirstInbox)
+      await this.act({ who: 'owner', action: 'move', by: start.movesBy, index: 0 })
+    if (start.isAdmin) await addToAdmins(app, this.owner.client)
     for (let index = 0; index < thiefsFirstMoves; index++)
       await this.act({ who: 'thief', action: 'move', index })
   }
@@ -239,11 +363,19 @@ class World {
       .sort((a, b) => a.createdAt - b.createdAt)
     if (!oldest) return undefined
     const { account } = this.past.findLast(({ at }) => at <= oldest.createdAt)
+    const authenticators = account.authenticators.filter(
+      (id) => !this.operator.removed.includes(`${id} ${oldest.email}`),
+    )
     // After a return to an earlier address, that address has the links of the later changes.
-    return { ...account, email: oldest.email }
+    return { ...account, authenticators, email: oldest.email }
   }
 
-  async act({ who, action, by, index }) {
+  async act({ who, action, by, index, inLastHour }) {
+    if (inLastHour && this.timeLeft() > HOUR) {
+      travel(this.timeLeft() - 50 * MINUTE)
+      await app.restart()
+      this.reached.add('last hour')
+    }
     travel(30 * SECOND)
     const person = this[who]
     const before = await this.state()
@@ -268,8 +400,9 @@ class World {
     const mails = await this.fetchMail()
     const after = await this.state()
     this.expectAppKnows(after)
+    await this.expectNobodyInvitedIn()
 
-    for (const mail of mails.filter(({ text }) => text.includes('Undo this change'))) {
+    for (const mail of mails.filter(({ text }) => text.includes('Review this change'))) {
       const link = takeBackLinkIn(mail)
       if (known.has(link)) continue
       if (who === 'owner') this.ownLinks.push(link)
@@ -277,7 +410,11 @@ class World {
 
     const changed = !isDeepStrictEqual(waysIn(before), waysIn(after))
     if (isThief && changed) {
-      this.stolenAt ??= this.past.at(-1).at
+      const { at, account } = this.past.at(-1)
+      this.theft ??= { email: account.email, noticedAt: at, firstAt: at }
+      const isNotice = ({ to, template, text }) =>
+        to === this.theft.email && template !== 'moved-again' && text.includes('Review this change')
+      if (mails.some(isNotice)) this.theft.noticedAt = at
       this.reached.add(`${who}: ${action}`)
     }
     // Invariant: an inbox alone never passes or removes an authenticator that it cannot undo.
@@ -295,32 +432,39 @@ class World {
     })
   }
 
-  /**
-   * Invariant: a factor of a thief's own allows no change in the console. The account is an
-   * administrator for this step only, so that the other steps need no second factor.
-   */
+  /** Invariant: the console opens for nobody but the owner, whatever the owner reads out. */
   async useConsole(person) {
-    await person.addAuthenticator()
-    const data = { id: `admin ${this.id}`, userId: this.id, groupName: 'admin' }
-    await app.write((tx) => tx.membership.create({ data }))
-    const entries = () => app.read((tx) => tx.auditEntry.count())
-    const before = await entries()
-    const page = await person.client.post('/admin/invitations', { email: newAddress() })
-    if (!person.wasGivenFactor) expect(await entries()).toBe(before)
-    if (page.text.includes('allows no change')) this.reached.add('console refused')
-    await app.write((tx) => tx.membership.delete({ where: { id: data.id } }))
+    const isAdmin = await person.isIn()
+    const isOpen = await person.openConsole()
+    if (person !== this.owner) expect(isOpen).toBe(false)
+    if (isAdmin) this.reached.add(isOpen ? 'console opened' : 'console refused')
+  }
+
+  /** Invariant: an invitation's group comes only by its link. */
+  async expectNobodyInvitedIn() {
+    const where = { groupName: 'finance' }
+    expect(await app.read((tx) => tx.membership.count({ where }))).toBe(0)
   }
 
   /** False in the cases that no rule can decide, where the first inbox would simply win. */
-  mustStopFirstInbox({ user, authenticators }, undoable) {
+  mustStopFirstInbox({ user, authenticators, takeBacks }, undoable) {
     const signsIn =
       user.email === this.firstInbox && authenticators.length === 0 && !user.passkeysOnlySince
-    return !signsIn && (!undoable || undoable.authenticators.length > 0 || undoable.passkeysOnly)
+    if (signsIn || !undoable) return !signsIn
+    const links = takeBacks.filter(({ email }) => email === this.firstInbox)
+    if (undoable.passkeys.length > 0 && links.every((link) => link.needsPasskey)) {
+      this.reached.add('old inbox needs a passkey')
+      return true
+    }
+    return undoable.authenticators.length > 0 || undoable.passkeysOnly
   }
+
+  /** Until the owner must act. It is not a number while nothing is stolen. */
+  timeLeft = () => this.theft?.noticedAt + WEEK - 5 * MINUTE - Date.now()
 
   /** The owner acts in the last minutes of the week, if the wait would take them past it. */
   async wait(ms) {
-    const left = this.stolenAt + WEEK - 5 * MINUTE - Date.now()
+    const left = this.timeLeft()
     if (left < ms + HOUR) {
       travel(Math.max(left, 0))
       await this.ownerActs()
@@ -357,7 +501,8 @@ class World {
     expect(await owner.isIn()).toBe(true)
     // With no link to use, the owner puts the name and the language right by hand.
     if (!undoable) await this.ownerTidiesUp()
-    this.stolenAt = undefined
+    if (Date.now() > this.theft?.firstAt + WEEK) this.reached.add('rescued in a later week')
+    this.theft = undefined
 
     // Invariant: the account is as it was before the oldest change that the owner could undo.
     await this.fetchMail()
@@ -417,6 +562,7 @@ class World {
     const { owner, firstInbox } = this
     travel(DAY)
     await owner.signIn((await this.state()).user.passkeysOnlySince ? 'passkey' : 'mail')
+    await this.inboxThief.signIn('mail')
     await owner.move({}, owner.inboxes[1])
     await this.fetchMail()
     await owner.confirm({ index: 0 }, owner.links([firstInbox]))
@@ -425,8 +571,8 @@ class World {
   }
 }
 
-/** Returns which situations came up. */
-async function play(histories, runs) {
+/** Each of the `situations` must come up, or the histories have proved too little. */
+async function play(histories, runs, situations) {
   const [reached, hook, openIdClient] = [new Set(), await receiver(), await addClient(app)]
   await app.restart(hook.settings)
   await fc.assert(
@@ -436,10 +582,14 @@ async function play(histories, runs) {
       await world.begin(start)
       for (const { wait, ...step } of steps) {
         if (wait) await world.wait(wait)
+        else if (step.command) await world.operator[step.command]()
         else if (step.ownerActs) await world.ownerActs().then(() => world.leak())
         else await world.act(step)
       }
-      await world.ownerActs()
+      // The owner of a stolen account is as late as the promise allows.
+      if (start.ownerIsLate && world.theft) await world.wait(WEEK)
+      else await world.ownerActs()
+      if (start.isAdmin) await world.operator.run('groups', 'remove', 'admin', world.id)
       await world.ownerLeavesFirstInbox()
       if (world.file) await world.importAgain()
     }),
@@ -450,34 +600,29 @@ async function play(histories, runs) {
       endOnFailure: true,
     },
   )
-  return reached
+  expect(situations.filter((situation) => !reached.has(situation))).toEqual([])
 }
 
 test(
   'an owner who acts within the week ends with the account as it was and as the only one with access, an inbox alone passes no authenticator, and a refusal changes nothing',
   { timeout: 900_000 },
   async () => {
-    const reached = await play(history, 20)
-    expect([...reached]).toEqual(
-      expect.arrayContaining([
-        ...[
-          'taken back',
-          'rescued by a link',
-          'confirmed',
-          'deleted',
-          'last minutes',
-          'old inbox stopped',
-        ],
-        ...['addAuthenticator', 'addPasskey', 'move', 'changePassword', 'takeBack'].map(
-          (action) => `thief: ${action}`,
-        ),
-        ...['addAuthenticator', 'removePasskey', 'unlinkAccount', 'move', ...TRICKS].map(
-          (action) => `trickster: ${action}`,
-        ),
-        ...['console refused', 'token ended', 'imported again'],
-        ...[303, 400, 410, 429].map((status) => `refused with ${status}`),
-      ]),
-    )
+    await play(history, 20, [
+      ...[
+        'taken back',
+        'rescued by a link',
+        'confirmed',
+        'deleted',
+        'last minutes',
+        'old inbox stopped',
+      ],
+      ...['addAuthenticator', 'addPasskey', 'move', 'takeBack'].map((action) => `thief: ${action}`),
+      ...['addAuthenticator', 'removePasskey', 'unlinkAccount', 'move', ...TRICKS].map(
+        (action) => `trickster: ${action}`,
+      ),
+      ...['trickster: changePassword', 'token ended', 'imported again'],
+      ...[303, 400, 410, 429].map((status) => `refused with ${status}`),
+    ])
   },
 )
 
@@ -485,15 +630,35 @@ test(
   'the same holds while anyone turns "passkeys only" on and off',
   { timeout: 900_000 },
   async () => {
-    expect([...(await play(historyWithPasskeysOnly, 10))]).toEqual(
-      expect.arrayContaining([
-        ...[
-          'thief: turnOnPasskeysOnly',
-          'trickster: turnOffPasskeysOnly',
-          'trickster: removePasskey',
-        ],
-        ...['passkeys only held', 'rescued by a passkey', 'old inbox stopped'],
-      ]),
-    )
+    await play(historyWithPasskeysOnly, 10, [
+      ...[
+        'thief: turnOnPasskeysOnly',
+        'trickster: turnOffPasskeysOnly',
+        'trickster: removePasskey',
+      ],
+      ...['passkeys only held', 'rescued by a passkey', 'old inbox stopped'],
+    ])
+  },
+)
+
+test(
+  'the same holds within a week of the last notice, when thieves wait for the last hour and the operator steps in',
+  { timeout: 900_000 },
+  async () => {
+    await play(historyWithPatientThieves, 10, [
+      ...['last hour', 'rescued in a later week', 'thief: delete', 'old inbox needs a passkey'],
+      ...['suspended', 'recovery refused', 'authenticator reset'],
+    ])
+  },
+)
+
+test(
+  "nothing that an administrator can read out opens the console, or takes an invitation's group",
+  { timeout: 900_000 },
+  async () => {
+    await play(historyOfAnAdministrator, 8, [
+      ...['console opened', 'console refused', 'tricked an invited address', 'last hour'],
+      ...['trickster: addPasskey', 'trickster: move'],
+    ])
   },
 )

@@ -54,8 +54,9 @@ export class Person {
   async passSecondFactor(page) {
     const asking = page
     const refused = () => page.path === '/two-factor' && page.has('code')
-    for (const passkey of asking.has('credential') ? newestFirst(this.passkeys) : [])
-      if (refused()) page = await asking.submit(await passkey.answer(asking.client))
+    for (const passkey of newestFirst(this.passkeys))
+      if (page.path === '/two-factor' && page.has('credential'))
+        page = await asking.submit(await passkey.answer(asking.client))
     if (refused() && this.apps.length > 0) page = await asking.submit({ code: this.apps.at(-1)() })
     for (const codes of newestFirst(this.codeSets)) {
       if (!refused() || codes.length === 0) continue
@@ -227,6 +228,22 @@ export class Person {
     if (leadsTo(page)?.searchParams.has('code')) this.tokens.push(await finish(page))
   }
 
+  /** Tries the console with all that they hold, and returns whether it shows the list of users. */
+  async openConsole() {
+    const isOpen = async () => {
+      const { status, path } = await this.client.get('/admin/users')
+      return status === 200 && path === '/admin/users'
+    }
+    if (await isOpen()) return true
+    if ((await this.client.get('/admin')).text.includes('Set up an authenticator'))
+      await this.addAuthenticator()
+    await this.client.post('/admin/unlock')
+    await this.world.fetchMail()
+    for (const { subject, link } of this.inboxes.flatMap(this.world.mailsTo))
+      if (subject.includes('console')) await this.client.post(link)
+    return isOpen()
+  }
+
   async erase({ index }) {
     const inbox = pick(this.inboxes, index)
     for (const link of this.links([inbox]))
@@ -266,16 +283,12 @@ export class Person {
  * inbox: of a mail they learn only the code.
  */
 export class Trickster extends Person {
-  /** False until the owner has given them a second factor. */
-  wasGivenFactor = false
-
   async passSecondFactor(page) {
     const asking = page
     const refused = () => page.path === '/two-factor' && page.has('code')
     page = await super.passSecondFactor(page)
     const { apps, codeSets } = this.world.owner
     if (!refused() || apps.length === 0) return page
-    this.wasGivenFactor = true
     page = await asking.submit({ code: apps.at(-1)() })
     // An owner who gave all recovery codes away would have lost them.
     for (const codes of codeSets.filter((set) => set.length > 7)) {
@@ -304,7 +317,7 @@ export class Trickster extends Person {
   async signIn(by, index) {
     if (by === 'recovery code') {
       const given = this.world.owner.codeSets.filter((set) => set.length > 7)
-      if (await this.useRecoveryCode(given)) return void (this.wasGivenFactor = true)
+      if (await this.useRecoveryCode(given)) return
     }
     if (by !== 'trick') return super.signIn(by, index)
     await this.passSecondFactor(await this.#trick('/magic-link', await this.world.address()))
@@ -319,6 +332,17 @@ export class Trickster extends Person {
 
   /** Moves the account to one of the owner's addresses, which closes the later links if it has one. */
   trickMove = ({ index }) => this.#trick('/account/email', pick(this.world.owner.inboxes, index))
+
+  /** Asks every form for a code for the owner's invited addresses. */
+  async trickInvited() {
+    for (const email of this.world.invited)
+      for (const path of ['/signup', '/magic-link']) {
+        const page = await this.#trick(path, email, this.world.newClient())
+        if (page.has('name')) await page.submit({ password: this.world.newPassword() })
+        else if (path === '/magic-link') await this.passSecondFactor(page)
+        this.world.reached.add('tricked an invited address')
+      }
+  }
 
   /** Deletes the account, and tries to take its place. */
   async deleteAndSignUp() {

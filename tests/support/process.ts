@@ -25,6 +25,16 @@ export const withClock = (script) => [
 
 export const WITH_CLOCK = withClock(CLI)
 
+/** As a `command` of `cli`, it stops that process's clock at this one's time. */
+export const atThisTime = () => [
+  process.execPath,
+  `--import=data:text/javascript,${encodeURIComponent(
+    `${readFileSync(pathOf('tests/support/clock.ts'))}
+    freeze(${Date.now()})`,
+  )}`,
+  CLI,
+]
+
 function launch(command, env, cwd) {
   const child = spawn(command[0], command.slice(1), {
     env: { PATH: process.env.PATH, HOME: process.env.HOME, ...NO_CONFIG, ...env },
