@@ -1,6 +1,5 @@
 import { Link } from '@remix-run/react'
 import { useState, type ReactElement } from 'react'
-import type { RecoveryCodesView } from '~/flows/account/recovery-codes'
 import { sentences, withoutIsolates, type MessageKey } from '~/i18n/translator'
 import { AccountCard } from './account'
 import { AskFirst } from './ask-first'
@@ -116,7 +115,7 @@ export function RecoveryCodesNote({
   codes: { left, areNew },
   signInAlone,
 }: {
-  codes: RecoveryCodesView
+  codes: { left: number; areNew: boolean }
   signInAlone: boolean
 }): ReactElement | null {
   const t = useTranslator()

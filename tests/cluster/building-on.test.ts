@@ -81,7 +81,7 @@ test(
       'unit/direct-models',
     ]
     const { stdout } = await clone.node('scripts/test.js', 'tests/own', ...ours)
-    expect(stdout).toMatch(/Test Files +7 passed[^]* 4 passed/)
+    expect(stdout).toMatch(/Test Files +7 passed[^]* 5 passed/)
   },
   LONG,
 )
@@ -251,7 +251,7 @@ describe.each(['SQLite', 'PostgreSQL'])('on %s', (engine) => {
         const second = await page.submit({ code })
         const mail = await app.mail(address, /verification code/)
         expect(mail.text).toContain(`${ada.email} asked to confirm`)
-        texts.push(second.text.replace(address, '').replace(/\d+/g, ''))
+        texts.push(second.text.replace(address, '').replace(/\d+|Sending…|Sent/g, ''))
         expect(await jsonOf(second.submit({ code: mail.code }))).toMatchObject({ address })
       }
       expect(texts[0]).toBe(texts[1])

@@ -82,7 +82,7 @@ export async function checkGuardedApp(startProxy) {
       url: original,
       headers: {
         'remote-email': 'ada@example.com',
-        'remote-username': expect.stringMatching(/^ada-\d{4}$/),
+        'remote-username': 'ada',
         'remote-user': expect.stringMatching(/^[0-9a-f-]{36}$/),
       },
     },

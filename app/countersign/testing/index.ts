@@ -1,4 +1,5 @@
 // `~/countersign/testing`: the built app with its configuration, for a team's own tests.
+import { execFile } from 'node:child_process'
 import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'
 import { mkdtempSync, rmSync } from 'node:fs'
@@ -6,6 +7,8 @@ import { createServer, type AddressInfo } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { fileURLToPath } from 'node:url'
+import { promisify } from 'node:util'
 import { addMember } from '~/accounts/groups'
 import type { UserField } from '~/base/config'
 import type { Database } from '~/db/database'
@@ -15,6 +18,7 @@ import type { startServer } from '~/server/start'
 import { TestBrowser } from './browser'
 
 const BUILD = new URL('../../../build/app/start.js', import.meta.url).href
+const CLI = fileURLToPath(new URL('cli.js', BUILD))
 const WAIT_MS = 10_000
 
 export interface TestMail {
@@ -48,6 +52,8 @@ export interface TestApp {
   signIn(options?: SignInOptions): Promise<TestUser>
   /** Waits for the oldest mail to this address that matches, and that was not returned before. */
   mail(to: string, subject?: RegExp): Promise<TestMail>
+  /** Runs a command on the same data, such as `users delete ID`, and returns what it prints. */
+  run(...args: string[]): Promise<string>
   stop(): Promise<void>
 }
 
@@ -135,9 +141,15 @@ export async function startApp(settings: Record<string, string> = {}): Promise<T
     return { ...user, fields: user.fields ?? {}, browser }
   }
 
+  async function run(...args: string[]): Promise<string> {
+    const env = { NODE_ENV: 'production' as const, ...defaults, ...settings }
+    const options = { cwd: DATA_DIR, env }
+    return (await promisify(execFile)(process.execPath, [CLI, ...args], options)).stdout
+  }
+
   async function stop(): Promise<void> {
     await server.stop()
     rmSync(DATA_DIR, { recursive: true, force: true })
   }
-  return { url: site.url, db, browser: () => new TestBrowser(site.url), signIn, mail, stop }
+  return { url: site.url, db, browser: () => new TestBrowser(site.url), signIn, mail, run, stop }
 }

@@ -23,7 +23,7 @@ test('a member cannot delete the workspace, and a stranger cannot see it', async
 test('a workspace passes to a teammate when its owner is erased', async () => {
   const [owner, member] = [await app.signIn(), await app.signIn()]
   await member.browser.post((await inviteTo(owner, member.email)).link)
-  await owner.browser.post('/account/delete', { email: owner.email })
+  await app.run('users', 'delete', owner.id)
   expect((await seatsOf(member)).map(({ role }) => role)).toEqual(['owner', 'owner'])
 })
 
