@@ -113,6 +113,18 @@ test.each([
   expect([before, await isOpen(known.invitationLink)]).toEqual(expected)
 })
 
+test('stored recovery codes stay, unless nothing needs them', async () => {
+  const { app } = await open(
+    {},
+    `INSERT INTO "RecoveryCode" (id, "userId", "createdAt")
+    SELECT 'stale', id, "createdAt" FROM "User" WHERE email = 'fay@example.com';
+    UPDATE "User" SET "authenticatorSince" = NULL, "passkeysOnlySince" = NULL WHERE email = 'fay@example.com';`,
+  )
+  const present = await app.read((tx) => tx.recoveryCode.findMany({ where: { removedAt: null } }))
+  expect(present.length).toBeGreaterThan(9)
+  expect(present.map(({ id }) => id)).not.toContain('stale')
+})
+
 test('the mail and the webhooks that were waiting are sent', async () => {
   const { app, hook } = await open()
   const { link } = await app.mail('waiting@example.com', /invit/)
