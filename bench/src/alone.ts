@@ -12,6 +12,7 @@ export { consolePages } from './console'
 export { importAMillion, importedAgainstUnknown } from './import'
 export { claimCost, mailQueue } from './mail-queue'
 export { pages } from './startup'
+export { takeBack } from './take-back'
 
 /** Two at a time, as the server hashes on two cores. */
 export async function bareHash({ plan }: Setup): Promise<Lines> {

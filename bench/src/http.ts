@@ -59,11 +59,13 @@ export interface Sink {
   url: string
   /** The code in the next mail to this address, or '' if it has none. Call it before asking. */
   next(address: string): Promise<string>
+  /** The link in the next mail to this address whose text matches. Call it before that is sent. */
+  linkIn(address: string, pattern: RegExp): Promise<string>
 }
 
 /** Stands where Resend would, and accepts everything at once. */
 export async function startSink(): Promise<Sink> {
-  const waiting = new Map<string, (code: string) => void>()
+  const waiting = new Map<string, (text: string) => void>()
   const server = createServer((incoming, response) => {
     // The console's overview checks the key, which it finds may only send.
     if (incoming.method === 'GET')
@@ -74,20 +76,24 @@ export async function startSink(): Promise<Sink> {
       const mails = [JSON.parse(body) as { to: string; text: string }].flat()
       const data = mails.map(() => ({ id: crypto.randomUUID() }))
       response.end(JSON.stringify(incoming.url === '/emails' ? data[0] : { data }))
-      for (const { to, text } of mails) waiting.get(to)?.(/^\d{6}$/m.exec(text)?.[0] ?? '')
+      for (const { to, text } of mails) waiting.get(to)?.(text)
     })
   })
   server.keepAliveTimeout = 0
+  const textOf = (address: string, pattern?: RegExp) =>
+    new Promise<string>((resolve, reject) => {
+      const timer = setTimeout(() => reject(new Error(`No mail came for ${address}`)), 30_000)
+      waiting.set(address, (text) => {
+        if (pattern && !pattern.test(text)) return
+        clearTimeout(timer)
+        waiting.delete(address)
+        resolve(text)
+      })
+    })
   return {
     url: `http://127.0.0.1:${await portOf(server.unref())}`,
-    next: (address) =>
-      new Promise((resolve, reject) => {
-        const timer = setTimeout(() => reject(new Error(`No mail came for ${address}`)), 30_000)
-        waiting.set(address, (code) => {
-          clearTimeout(timer)
-          waiting.delete(address)
-          resolve(code)
-        })
-      }),
+    next: async (address) => /^\d{6}$/m.exec(await textOf(address))?.[0] ?? '',
+    linkIn: async (address, pattern) =>
+      /\/link\/\w+/.exec(await textOf(address, pattern))?.[0] ?? '',
   }
 }
