@@ -118,7 +118,7 @@ describe('"This was me"', () => {
       links.push(await linkIn(email, /passkey was added/))
     }
     const next = await confirm(owner, links[2])
-    expect([next.path, next.text]).toEqual(['/account', expect.stringContaining('another browser')])
+    expect([next.path, next.text]).toEqual(['/account', expect.stringContaining('Another session')])
     expect(await Promise.all(links.map(isOpen))).toEqual([false, true, false])
   })
 
