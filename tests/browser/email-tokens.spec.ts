@@ -49,11 +49,15 @@ test('Chromium signs up and in with no mail, and a look-alike site gains nothing
   async function typeAddress(button) {
     const issued = () => web.requests.filter((url) => url.endsWith('/issue')).length
     const before = issued()
-    // No event tells a page that the browser has read its form, or has the token.
-    await page.waitForTimeout(1000)
-    await page.getByLabel('Email address').pressSequentially(EMAIL)
-    await page.keyboard.press('Tab')
-    await eventually('the browser to ask for a token', () => issued() > before, 10_000)
+    // No event tells a page that the browser has read its form, or has the token. It misses a focus
+    // that comes too early, so the address is then typed again.
+    await expect(async () => {
+      await page.waitForTimeout(1000)
+      await page.getByLabel('Email address').clear()
+      await page.getByLabel('Email address').pressSequentially(EMAIL)
+      await page.keyboard.press('Tab')
+      await eventually('the browser to ask for a token', () => issued() > before, 5000)
+    }).toPass({ timeout: 30_000 })
     await page.waitForTimeout(1000)
     await press(page, button)
   }
