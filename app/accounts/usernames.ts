@@ -1,10 +1,10 @@
 // Apps match their own accounts by the user name, so a name that was given once is never another's.
 import { randomInt } from 'node:crypto'
-import { setTimeout as sleep } from 'node:timers/promises'
 import { refuse, refuseOperator, type Outcome } from '~/base/outcome'
 import { hashToken } from '~/base/tokens'
 import type { Database, Tx, User } from '~/db/database'
 import { inBatches, update } from '~/db/direct'
+import { pacedWrites } from '~/db/paced-writes'
 import { limitTo, list, sql, type Sql } from '~/db/sql'
 import { parseUsername, USERNAME_RULE, usernameFrom } from '~/input/username'
 
@@ -78,6 +78,7 @@ export async function giveUsernames(tx: Tx, accounts: Nameless[]): Promise<Map<s
  * gets a plain name, and with `allChosen` every one does.
  */
 export async function nameAllAccounts(db: Database, allChosen: boolean): Promise<void> {
+  const write = pacedWrites(db)
   let after = ''
   for (;;) {
     const users = await db.read((tx) =>
@@ -88,10 +89,7 @@ export async function nameAllAccounts(db: Database, allChosen: boolean): Promise
     const last = users.at(-1)
     if (!last) return
     const accounts = users.map((user) => ({ ...user, plain: allChosen || !!user.importedAt }))
-    const began = performance.now()
-    await db.write((tx) => giveUsernames(tx, accounts))
-    // SQLite has one writer at a time, so a running server gets a turn.
-    await sleep((performance.now() - began) / 2)
+    await write((tx) => giveUsernames(tx, accounts))
     after = last.id
   }
 }

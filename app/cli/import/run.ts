@@ -1,8 +1,8 @@
 // Takes a file's rows through the import in batches.
-import { setTimeout as sleep } from 'node:timers/promises'
 import type { NewAccount } from '~/accounts/import/store'
 import { nameAllAccounts } from '~/accounts/usernames'
 import { refuseOperator, type Outcome } from '~/base/outcome'
+import { pacedWrites } from '~/db/paced-writes'
 import { limitsDomains } from '~/flows/address-policy'
 import { checkRow, type CheckOptions } from '~/flows/import/check-row'
 import { importRows, planRows, type RowResult } from '~/flows/import/import-rows'
@@ -43,7 +43,7 @@ export async function runImport(
   const seen = { email: new FirstLines(), id: new FirstLines() }
   const completes = !!file.source && file.source !== countersign
   let bytesRead = 0
-  let nextWriteAt = 0
+  const write = pacedWrites(app.db)
 
   async function check(found: FileRow): Promise<Checked> {
     if (!found.ok) return found
@@ -58,15 +58,6 @@ export async function runImport(
       if (earlier) return refuseOperator(`${value} is on line ${earlier} already.`, field)
     }
     return checked
-  }
-
-  async function store(accounts: NewAccount[]): Promise<RowResult[]> {
-    await sleep(Math.max(0, nextWriteAt - performance.now()))
-    const began = performance.now()
-    const results = await app.db.write((tx) => importRows(app, tx, accounts, completes))
-    // SQLite has one writer at a time, so the server gets a turn. The next rows are read meanwhile.
-    nextWriteAt = performance.now() + (performance.now() - began) / 2
-    return results
   }
 
   async function* checkedRows(): AsyncGenerator<Row> {
@@ -85,7 +76,7 @@ export async function runImport(
     const accounts = rows.flatMap(({ checked }) => (checked.ok ? checked.account : []))
     const results = await (options.dryRun
       ? app.db.read((tx) => planRows(tx, accounts, completes))
-      : store(accounts))
+      : write((tx) => importRows(app, tx, accounts, completes)))
     for (const row of rows) {
       const result = row.checked.ok ? (results.shift() as RowResult) : row.checked
       if (typeof result === 'string') totals.skipped++
