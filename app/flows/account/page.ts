@@ -130,7 +130,9 @@ export function viewAccount(
     return {
       ok: true,
       account: { ...account, email: displayAddress(account.email) },
-      madeChangesHere: await areAllChangesFrom(tx, owner.user.id, visitor.browser),
+      madeChangesHere:
+        account.openChanges.length === 0 ||
+        (await areAllChangesFrom(tx, owner.user.id, visitor.browser)),
       sessionId: owner.session.id,
       hasMoreSessions,
       strongSession: owner.session.strong,
