@@ -13,27 +13,24 @@ export const CLI = pathOf('build/app/cli.js')
 
 export const NO_CONFIG = { CONFIG_FILE: pathOf('tests/support/no-config.mjs') }
 
-/** As a `command` of `serve`, it gives that process the clock of clock.ts, which `travel` moves. */
-export const withClock = (script) => [
+/** A command that runs clock.ts and then `setUp` before its script. */
+const afterClock = (setUp, script) => [
   process.execPath,
   `--import=data:text/javascript,${encodeURIComponent(
     `${readFileSync(pathOf('tests/support/clock.ts'))}
-    process.on('message', (ms) => process.send(travel(ms) ?? 'moved'))`,
+    ${setUp}`,
   )}`,
   script,
 ]
 
+/** As a `command` of `serve`, it gives that process the clock of clock.ts, which `travel` moves. */
+export const withClock = (script) =>
+  afterClock("process.on('message', (ms) => process.send(travel(ms) ?? 'moved'))", script)
+
 export const WITH_CLOCK = withClock(CLI)
 
 /** As a `command` of `cli`, it stops that process's clock at this one's time. */
-export const atThisTime = () => [
-  process.execPath,
-  `--import=data:text/javascript,${encodeURIComponent(
-    `${readFileSync(pathOf('tests/support/clock.ts'))}
-    freeze(${Date.now()})`,
-  )}`,
-  CLI,
-]
+export const atThisTime = () => afterClock(`freeze(${Date.now()})`, CLI)
 
 function launch(command, env, cwd) {
   const child = spawn(command[0], command.slice(1), {
