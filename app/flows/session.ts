@@ -6,15 +6,11 @@ import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import { ago } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { displayAddress } from '~/input/address'
-import { isAllowed } from './address-policy'
-import { emitSignedOut } from './events'
-import {
-  hasSecondFactor,
-  lacksAdminFactor,
-  lacksSecondFactor,
-} from './joining/second-factor-policy'
-import { checkStepsDone } from './journey/required-steps'
-import { lacksPasskeysOnly, maySetUp } from './passkeys-only/policy'
+import { isAllowed } from './rules/address-policy'
+import { emitSignedOut } from './team/events'
+import { hasSecondFactor, lacksAdminFactor, lacksSecondFactor } from './rules/second-factor-policy'
+import { checkStepsDone } from './rules/required-steps'
+import { lacksPasskeysOnly, maySetUp } from './rules/passkeys-only'
 import type { Services, Visitor } from './services'
 
 export type { Session }

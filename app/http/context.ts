@@ -1,5 +1,5 @@
-import type { Submission } from '~/flows/action-codes/submission'
-import type { LocalInbox } from '~/flows/local-inbox'
+import type { Submission } from '~/flows/codes/submission'
+import type { LocalInbox } from '~/flows/codes/local-inbox'
 import type { Services, Visitor } from '~/flows/services'
 import type { Finding } from './admin/findings'
 import type { WaitingForm } from './form-reply'

@@ -8,10 +8,10 @@ import {
   viewGrant,
   type GrantQuery,
   type GrantView,
-} from '~/flows/choose-password'
-import { confirmWithPasskey, signInWithPasskey } from '~/flows/passkeys'
-import { signInWithPassword } from '~/flows/passwords'
-import { requestMail } from '~/flows/request-code'
+} from '~/flows/links/choose-password'
+import { confirmWithPasskey, signInWithPasskey } from '~/flows/admission/passkeys'
+import { signInWithPassword } from '~/flows/sign-in/passwords'
+import { requestMail } from '~/flows/codes/request-code'
 import type { PurposeName } from '~/flows/stories'
 import { fields } from './fields'
 import { EMAIL_TOKEN } from './form-reply'

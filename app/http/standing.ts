@@ -1,5 +1,5 @@
-import type { Standing } from '~/flows/journey/standing'
-import type { DeadLink } from '~/flows/open-link'
+import type { Standing } from '~/flows/codes/standing'
+import type { DeadLink } from '~/flows/links/follow-link'
 import type { Translator } from '~/i18n/translator'
 import { describe } from './words'
 

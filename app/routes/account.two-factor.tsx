@@ -10,7 +10,7 @@ import {
   type AuthenticatorPage,
 } from '~/flows/account/authenticator'
 import { makeRecoveryCodes } from '~/flows/account/recovery-codes'
-import { askEverywhereAgain } from '~/flows/known-browsers'
+import { askEverywhereAgain } from '~/flows/admission/known-browsers'
 import { fields } from '~/http/fields'
 import type { FormReply } from '~/http/form-reply'
 import { queryOf, redirectToOf, unwrap } from '~/http/guards'

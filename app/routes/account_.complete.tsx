@@ -3,7 +3,7 @@ import { redirectDocument, type ActionFunctionArgs, type LoaderFunctionArgs } fr
 import { Link, useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import * as z from 'zod'
-import { saveOwnFields, viewOwnFields } from '~/flows/fields/own'
+import { saveOwnFields, viewOwnFields } from '~/flows/account/fields'
 import { redirectToOf, unwrap } from '~/http/guards'
 import { loadClientName } from '~/http/signed-in'
 import { submitAndGoOn } from '~/http/submit'

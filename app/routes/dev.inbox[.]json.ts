@@ -1,5 +1,5 @@
 import type { LoaderFunctionArgs } from '@remix-run/node'
-import { listInbox } from '~/flows/local-inbox'
+import { listInbox } from '~/flows/codes/local-inbox'
 import { notFound, queryOf } from '~/http/guards'
 
 const MOST = 1000

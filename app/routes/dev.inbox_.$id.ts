@@ -1,5 +1,5 @@
 import type { LoaderFunctionArgs } from '@remix-run/node'
-import { findInInbox } from '~/flows/local-inbox'
+import { findInInbox } from '~/flows/codes/local-inbox'
 import { notFound } from '~/http/guards'
 
 /** A mail's HTML, for the inbox's frame. Mails have inline styles, so it has a policy of its own. */

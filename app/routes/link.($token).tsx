@@ -2,7 +2,7 @@ import { redirect, type ActionFunctionArgs, type LoaderFunctionArgs } from '@rem
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import * as z from 'zod'
-import { submitLink, viewLink, type LinkPage } from '~/flows/open-link'
+import { submitLink, viewLink, type LinkPage } from '~/flows/links/follow-link'
 import { confirmChange, confirmDeletion } from '~/flows/recovery/confirm'
 import { fields } from '~/http/fields'
 import { detourFor } from '~/http/guards'

@@ -1,7 +1,7 @@
 import { redirectDocument, type ActionFunctionArgs, type LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData, useSubmit } from '@remix-run/react'
 import { useEffect, useState, type ReactElement } from 'react'
-import { postponePasskeyOffer } from '~/flows/joining/passkey-offer'
+import { postponePasskeyOffer } from '~/flows/admission/passkey-offer'
 import { addPasskeyAndGoOn } from '~/http/entry-actions'
 import { redirectToOf, requireSession } from '~/http/guards'
 import { Page } from '~/ui/card'

@@ -1,5 +1,5 @@
 import type { LoaderFunctionArgs } from '@remix-run/node'
-import { passkeyOptions } from '~/flows/passkeys'
+import { passkeyOptions } from '~/flows/admission/passkeys'
 import { notFound } from '~/http/guards'
 import { describe } from '~/http/words'
 

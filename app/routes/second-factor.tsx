@@ -1,7 +1,7 @@
 import { redirectDocument, type ActionFunctionArgs, type LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
-import { viewRequiredFactor, type RequiredFactorPage } from '~/flows/joining/second-factor-page'
+import { viewRequiredFactor, type RequiredFactorPage } from '~/flows/sign-in/second-factor-page'
 import { addPasskeyAndGoOn, signInAgain } from '~/http/entry-actions'
 import { redirectToOf, unwrap } from '~/http/guards'
 import { loadClientName } from '~/http/signed-in'

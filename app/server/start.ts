@@ -1,6 +1,6 @@
 import type { DestinationStream } from 'pino'
 import { nameAllAccounts } from '~/accounts/usernames'
-import { limitsDomains } from '~/flows/address-policy'
+import { limitsDomains } from '~/flows/rules/address-policy'
 import { createExpressApp } from './app'
 import { startBackground } from './background'
 import { builtFrontEnd, type FrontEnd } from './express/front-end'

@@ -1,14 +1,14 @@
 import type { Command } from 'commander'
 import { OperatorError } from '~/base/errors'
 import { utc } from '~/base/time'
-import { checkAddressAllowed } from '~/flows/address-policy'
+import { checkAddressAllowed } from '~/flows/rules/address-policy'
 import { groupsOfInvitation } from '~/flows/admin/invitations'
 import {
   explainToOperator,
   invite,
   resendInvitations,
   revokeInvitation,
-} from '~/flows/joining/invite'
+} from '~/flows/signup/invite'
 import { describe } from '~/http/words'
 import { listInvitations } from '~/verification/invitations'
 import { addressArgument, commandActor, print, table, withApp, type JsonOption } from '../shared'

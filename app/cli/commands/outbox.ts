@@ -1,6 +1,6 @@
 import { InvalidArgumentError, type Command } from 'commander'
 import { explainStatus, listMessages, TROUBLED_STATUSES } from '~/delivery/history'
-import { WEBHOOK_RECIPIENT } from '~/flows/events'
+import { WEBHOOK_RECIPIENT } from '~/flows/team/events'
 import { describe } from '~/http/words'
 import { parseRecipient } from '~/input/admin/recipient'
 import { print, table, withApp, type JsonOption } from '../shared'

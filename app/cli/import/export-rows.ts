@@ -5,7 +5,7 @@ import { toLink } from '~/accounts/import/identities'
 import { listUsers, type User } from '~/accounts/users'
 import type { FieldValues } from '~/base/config'
 import type { Tx } from '~/db/database'
-import { fieldsOf } from '~/flows/fields/store'
+import { fieldsOf } from '~/flows/team/fields'
 import type { Services } from '~/flows/services'
 
 const PAGE = 500

@@ -1,7 +1,7 @@
 // Takes a file's rows through the import in batches.
 import { nameAllAccounts } from '~/accounts/usernames'
 import { pacedWrites } from '~/db/paced-writes'
-import { limitsDomains } from '~/flows/address-policy'
+import { limitsDomains } from '~/flows/rules/address-policy'
 import { importRows, isChange, planRows } from '~/flows/import/import-rows'
 import type { PlanOptions, RowResult } from '~/flows/import/import-rows'
 import type { Services } from '~/flows/services'

@@ -4,7 +4,7 @@ import type { User } from '~/accounts/users'
 import { refuse, type Outcome } from '~/base/outcome'
 import { hasExpired, HOUR } from '~/base/time'
 import type { Tx } from '~/db/database'
-import { changeWayIn } from '../recovery/change-way-in'
+import { changeWayIn } from '../changes/change-way-in'
 import type { Services, Visitor } from '../services'
 import { asOwner } from '../session'
 

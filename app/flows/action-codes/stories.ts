@@ -11,7 +11,7 @@ import { isAddressSettled } from '../rules/settled'
 import type { Services, Visitor } from '../services'
 import { checkSignedIn, findSession } from '../session'
 import type { Story } from '../story'
-import { resumeUrlOf, waitingIn } from './submission'
+import { resumeUrlOf, waitingIn } from '../codes/submission'
 
 const wordsOf = (issued: Issued): string | undefined => waitingIn(issued)?.action
 

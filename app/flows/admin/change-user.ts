@@ -3,12 +3,18 @@ import { findUserEvenIfDeleted } from '~/accounts/users'
 import { isRefusal, refuse, refuseOperator, type Outcome } from '~/base/outcome'
 import type { Typed } from '~/input/fields/parse'
 import { GROUP_NAME_RULE, parseGroup, parseGroups } from '~/input/group'
-import { checkAddressAllowed } from '../address-policy'
-import { changeFieldsByForm } from '../fields/operator'
-import { explainToOperator } from '../joining/invite'
+import { checkAddressAllowed } from '../rules/address-policy'
+import { changeFieldsByForm } from '../team/operator-fields'
+import { explainToOperator } from '../signup/invite'
 import type { Services, Visitor } from '../services'
 import { asAdmin } from './access'
-import { addToGroup, changeAccount, isAccountChange, recover, removeFromGroup } from './accounts'
+import {
+  addToGroup,
+  changeAccount,
+  isAccountChange,
+  recover,
+  removeFromGroup,
+} from '../changes/accounts'
 import { changeProfile, createAccountFor } from './profile'
 
 const OWN_ACCOUNT = refuseOperator(

@@ -7,9 +7,9 @@ import {
   openDetails,
   type Invitation as Row,
 } from '~/verification/invitations'
-import { checkAddressAllowed } from '../address-policy'
-import { explainToOperator, invite, resendInvitations, revokeInvitation } from '../joining/invite'
-import { invitationIn } from '../joining/open-invitations'
+import { checkAddressAllowed } from '../rules/address-policy'
+import { explainToOperator, invite, resendInvitations, revokeInvitation } from '../signup/invite'
+import { invitationIn } from '../changes/open-invitations'
 import type { Services, Visitor } from '../services'
 import { asAdmin } from './access'
 import { PAGE_SIZE, toPage, type ListPage } from './page'

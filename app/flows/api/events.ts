@@ -1,6 +1,6 @@
 // The webhook's events about a verification of the API.
 import type { Tx } from '~/db/database'
-import { emitEvent, type VerificationData } from '../events'
+import { emitEvent, type VerificationData } from '../team/events'
 import type { Services } from '../services'
 import { channelOf, findVerification } from './verification'
 

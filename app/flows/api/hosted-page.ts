@@ -1,6 +1,6 @@
 // The code page for an app that builds no form. It works in any browser that has its URL.
-import { describeCode, type CodePage } from '../enter-code'
-import { findAskingApp } from '../journey/asking-app'
+import { describeCode, type CodePage } from '../codes/enter-code'
+import { findAskingApp } from '../codes/asking-app'
 import type { Services } from '../services'
 import { checkOpen, descriptionOf, findVerification } from './verification'
 

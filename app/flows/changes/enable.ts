@@ -3,8 +3,8 @@ import { findUserWithEndedBan, updateUser, type User } from '~/accounts/users'
 import { until } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { pacedWrites } from '~/db/paced-writes'
-import { emitEvent } from '../events'
-import { resumeLinks } from '../recovery/links'
+import { emitEvent } from '../team/events'
+import { resumeLinks } from './take-back-links'
 import type { Services } from '../services'
 
 export async function markEnabled(app: Services, tx: Tx, user: User): Promise<void> {

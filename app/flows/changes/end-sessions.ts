@@ -2,7 +2,7 @@
 import type { Opener } from '~/accounts/sessions'
 import type { Tx } from '~/db/database'
 import { forgetTheseBrowsers } from '~/verification/known-browsers'
-import { emitSignedOut } from '../events'
+import { emitSignedOut } from '../team/events'
 import type { Services, Visitor } from '../services'
 import type { Owner } from '../session'
 

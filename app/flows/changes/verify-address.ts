@@ -5,11 +5,11 @@ import type { Device } from '~/accounts/device'
 import type { Session } from '~/accounts/sessions'
 import { updateUser, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
-import { recordAndNotify } from '../record-and-notify'
-import { createTakeBackLink } from '../recovery/links'
-import { takeSnapshot } from '../recovery/snapshot'
+import { recordAndNotify } from './record-and-notify'
+import { createTakeBackLink } from './take-back-links'
+import { takeSnapshot } from './snapshot'
 import type { Services, Visitor } from '../services'
-import { setPassword } from '../set-password'
+import { setPassword } from './set-password'
 import {
   eraseRemovedWaysIn,
   listPresentWaysIn,

@@ -5,7 +5,7 @@ import type { NewAccount } from '~/accounts/import/store'
 import { ACCOUNT } from '~/base/limits'
 import { refuseOperator, type Outcome, type Refusal } from '~/base/outcome'
 import type { ImportRow } from '~/input/import/row'
-import { checkAddressAllowed } from '../address-policy'
+import { checkAddressAllowed } from '../rules/address-policy'
 import type { Services } from '../services'
 
 export interface CheckOptions {

@@ -9,7 +9,7 @@ import { findUser, updateUser } from '~/accounts/users'
 import { isRefusal, refuseOperator, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { endVerifications, listPendingOf } from '~/verification/pending'
-import { disableAccount } from '../admin/account-changes'
+import { disableAccount } from '../changes/account-changes'
 import type { Services } from '../services'
 import { addsNothing, checkSameId, complete, type CompleteOptions } from './complete'
 

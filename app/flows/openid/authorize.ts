@@ -6,11 +6,11 @@ import { fromNow, hasExpired, SECOND } from '~/base/time'
 import { parseAddress } from '~/input/address'
 import { isOnDevice, isWebUri, originOf } from '~/input/openid'
 import { withQuery } from '~/input/redirect'
-import { checkStepsDone, viaRequiredSteps } from '../journey/required-steps'
+import { checkStepsDone, viaRequiredSteps } from '../rules/required-steps'
 import type { Services, Visitor } from '../services'
 import { findSession, type Session } from '../session'
 import { methodsOf } from './claims'
-import { readResume, resumePath, spendRequest, type Resume } from './resume'
+import { readResume, resumePath, spendRequest, type Resume } from '../codes/resume'
 
 export interface Authorization {
   clientId: string

@@ -12,13 +12,13 @@ import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { withQuery } from '~/input/redirect'
 import { pageAfterDeletion } from '../account/delete'
-import { checkTypedAddress } from '../address-policy'
-import { HOME } from '../journey/pages'
+import { checkTypedAddress } from '../rules/address-policy'
+import { HOME } from '../rules/pages'
 import { findObstacle } from '../rules/console'
 import type { Services, Step, Visitor } from '../services'
 import { asOwner, type Owner } from '../session'
 import { eraseRemovedWaysIn } from '../ways-in/all'
-import { closeLinks, spendLink } from './links'
+import { closeLinks, spendLink } from '../changes/take-back-links'
 
 /** A refusal afterwards rolls this back. */
 async function spendToken(

@@ -6,9 +6,9 @@ import type { Tx } from '~/db/database'
 import { listBareTakeBackLinks } from '~/verification/pending'
 import type { Services } from '../services'
 import { withoutWaysIn } from '../ways-in/all'
-import { listLaterLinks } from './link-order'
-import { closeLinks } from './links'
-import { takeSnapshot } from './snapshot'
+import { listLaterLinks } from '../changes/link-order'
+import { closeLinks } from '../changes/take-back-links'
+import { takeSnapshot } from '../changes/snapshot'
 
 /** That release left later links open when the account returned to an address that had one. */
 async function closeLinksAfterReturn(tx: Tx, email: string): Promise<void> {

@@ -11,7 +11,7 @@ import { ACCOUNT } from '~/base/limits'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { displayAddress } from '~/input/address'
-import { changeWayIn } from '../recovery/change-way-in'
+import { changeWayIn } from '../changes/change-way-in'
 import type { Services, Visitor } from '../services'
 import { asOwner, checkSignedIn, type Owner } from '../session'
 

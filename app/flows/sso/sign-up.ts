@@ -4,10 +4,10 @@ import { isEmpty } from '~/base/objects'
 import type { Grant, Tx } from '~/db/database'
 import { personsFields } from '~/input/fields/values'
 import { openSession } from '../admission/open-session'
-import { checkCanSignUp } from '../joining/signup-policy'
-import { confirmLinkPage, grantPage, ONBOARDING_PAGE } from '../journey/pages'
+import { checkCanSignUp } from '../rules/signup-policy'
+import { confirmLinkPage, grantPage, ONBOARDING_PAGE } from '../rules/pages'
 import type { Services, Step, Visitor } from '../services'
-import { registerAccount, type NewAccount } from '../signup'
+import { registerAccount, type NewAccount } from '../signup/signup'
 import { keyOf } from '../ways-in/keys'
 
 /** `waysIn` is the id of the step that holds the identity, if that is to be linked. */

@@ -6,7 +6,7 @@ import { pathToFileURL } from 'node:url'
 import { messageOf, OperatorError } from '~/base/errors'
 import { packageRoot } from '~/base/package-root'
 import { SECOND } from '~/base/time'
-import { HOME } from '~/flows/journey/pages'
+import { HOME } from '~/flows/rules/pages'
 import type { Services } from '~/flows/services'
 
 const BUNDLED = join(packageRoot, 'build/app/config.js')

@@ -1,8 +1,8 @@
 // A proxy's question about a request to a guarded app.
 import type { Request, RequestHandler, Response } from 'express'
 import type { Outcome, Refusal } from '~/base/outcome'
-import { noteRefused } from '~/flows/journey/refused'
-import { stepPageFor } from '~/flows/journey/required-steps'
+import { noteRefused } from '~/flows/admission/refused'
+import { stepPageFor } from '~/flows/rules/required-steps'
 import { findApiToken, type Holder } from '~/flows/openid/api-tokens'
 import type { Services } from '~/flows/services'
 import { checkInGroup, type Session } from '~/flows/session'

@@ -1,7 +1,11 @@
 // The language of a request: the visitor's choice, the journey's, the account's, the browser's, the default.
 import type { Request, Response } from 'express'
 import { ignoreOutage } from '~/base/errors'
-import { findAccountLanguage, findLanguageOfPage, saveAccountLanguage } from '~/flows/language'
+import {
+  findAccountLanguage,
+  findLanguageOfPage,
+  saveAccountLanguage,
+} from '~/flows/changes/language'
 import type { Services } from '~/flows/services'
 import { findBearer, type Bearer } from '~/flows/session'
 import type { Translator } from '~/i18n/translator'

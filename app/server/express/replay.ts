@@ -1,7 +1,7 @@
 // After the right code, the browser is sent to the URL that its form was posted to. That request is
 // answered as the kept post, so the route's action runs without a second press, and without scripts.
 import type { Request } from 'express'
-import { CONFIRMED, takeSubmission, type Submission } from '~/flows/action-codes/submission'
+import { CONFIRMED, takeSubmission, type Submission } from '~/flows/codes/submission'
 import type { Services, Visitor } from '~/flows/services'
 import { ONCE } from '~/http/form-reply'
 import { withoutParameters } from './query'

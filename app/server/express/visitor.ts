@@ -1,7 +1,7 @@
 import type { Request, Response } from 'express'
 import { ignoreOutage } from '~/base/errors'
 import { hashToken, newToken } from '~/base/tokens'
-import { adoptBrowser } from '~/flows/known-browsers'
+import { adoptBrowser } from '~/flows/admission/known-browsers'
 import type { Services, Visitor } from '~/flows/services'
 import { findBearer } from '~/flows/session'
 import { clientIp } from './client-ip'

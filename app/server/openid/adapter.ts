@@ -1,5 +1,5 @@
 // How oidc-provider reads and writes our tables. It stores tokens and nothing else: its sessions,
-// clients and grants are views of ours, and an interaction is never resumed (see `flows/openid/resume.ts`).
+// clients and grants are views of ours, and an interaction is never resumed (see `flows/codes/resume.ts`).
 import Provider, { type Adapter, type AdapterPayload } from 'oidc-provider'
 import { findClient, type Client } from '~/accounts/openid/clients'
 import { deleteGrant } from '~/accounts/openid/grants'

@@ -8,7 +8,7 @@ import {
 import { OFFLINE_ACCESS } from '~/accounts/openid/grants'
 import { SIZES } from '~/base/limits'
 import { authorize, promptsOf, type Decision } from '~/flows/openid/authorize'
-import { RESUME_PARAMETER } from '~/flows/openid/resume'
+import { RESUME_PARAMETER } from '~/flows/codes/resume'
 import type { Services } from '~/flows/services'
 import { checkApiScopes } from './apis'
 import { visits } from './visit'

@@ -1,7 +1,7 @@
 // What to do next about one recipient.
 import type { Refusal } from '~/base/outcome'
 import { fromNow, utc } from '~/base/time'
-import type { AddressStatus } from '../../recovery/address-status'
+import type { AddressStatus } from '../../rules/address-status'
 import type { Policy } from '../../services'
 import type { Facts } from './facts'
 import type { Limit } from './limits'

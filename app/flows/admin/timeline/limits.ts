@@ -6,7 +6,7 @@ import { purposes } from '~/verification/purposes'
 import { checkSendAllowed } from '~/verification/send-budget'
 import { waitForText } from '../../account/phone'
 import { waitForKey } from '../../api/send'
-import { assess, type NextStep } from '../../assessment'
+import { assess, type NextStep } from '../../codes/assessment'
 import type { Services } from '../../services'
 import { CODE_NAMES, type Facts } from './facts'
 

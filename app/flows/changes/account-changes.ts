@@ -1,0 +1,66 @@
+// What an operator can do to an account. `accounts.ts` adds the entry in the audit log.
+import { recordActivity } from '~/accounts/activity'
+import { removeUnneededRecoveryCodes } from '~/accounts/recovery-codes'
+import { updateUser, type User } from '~/accounts/users'
+import type { Tx } from '~/db/database'
+import { endInvitationsFrom } from '~/verification/invitations'
+import { forgetBrowsers } from '~/verification/known-browsers'
+import { endCodes, endGrants, endPending } from '~/verification/pending'
+import { removeAuthenticator } from '../account/authenticator'
+import { markEnabled } from './enable'
+import { emitEvent, emitSignedOut } from '../team/events'
+import { recordAndNotify, OPERATOR } from './record-and-notify'
+import { pauseLinks } from './take-back-links'
+import { takeOutOfLinks } from './snapshot'
+import type { Services } from '../services'
+import { eraseRemovedWaysIn } from '../ways-in/all'
+import { keyOf } from '../ways-in/keys'
+
+/** Ends sessions, and sign-ins that are half done. Returns how many sessions. */
+export async function signOutEverywhere(app: Services, tx: Tx, user: User): Promise<number> {
+  await endPending(tx, { subject: user.id })
+  await forgetBrowsers(tx, user.id)
+  return app.sessions.end(tx, user.id)
+}
+
+/** The same, where no other event tells the webhook. */
+export async function signOutAccount(app: Services, tx: Tx, user: User): Promise<void> {
+  await signOutEverywhere(app, tx, user)
+  await emitSignedOut(app, tx, user, { everywhere: true })
+}
+
+/** For an account that is disabled already, it changes only when that ends. */
+export async function disableAccount(
+  app: Services,
+  tx: Tx,
+  user: User,
+  disabledUntil: Date | null = null,
+): Promise<void> {
+  await updateUser(tx, user, { disabledAt: user.disabledAt ?? new Date(), disabledUntil })
+  if (user.disabledAt) return
+  await pauseLinks(tx, user.id)
+  await app.sessions.end(tx, user.id)
+  // Its grants stay until it is enabled, so that a half-done sign-in says "disabled", not "expired".
+  await endCodes(tx, { subject: user.id })
+  await endInvitationsFrom(tx, user.id)
+  await recordActivity(tx, user.id, 'disabled', OPERATOR)
+  await emitEvent(app, tx, 'user.disabled', { id: user.id, email: user.email })
+}
+
+export async function enableAccount(app: Services, tx: Tx, user: User): Promise<void> {
+  await markEnabled(app, tx, user)
+  await endGrants(tx, { subject: user.id })
+  await recordActivity(tx, user.id, 'enabled', OPERATOR)
+}
+
+/** For an owner who has lost both the authenticator and the recovery codes. */
+export async function resetTwoFactor(app: Services, tx: Tx, user: User): Promise<void> {
+  const key = await app.authenticators.findActive(tx, user.id)
+  if (!key) return
+  await takeOutOfLinks(tx, user, keyOf('authenticator', key.id))
+  await removeAuthenticator(app, tx, user)
+  await removeUnneededRecoveryCodes(tx, user.id)
+  await signOutAccount(app, tx, user)
+  await recordAndNotify(app, tx, user, 'authenticator-removed', OPERATOR)
+  await eraseRemovedWaysIn(app, tx, user.id)
+}

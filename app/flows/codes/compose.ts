@@ -1,0 +1,55 @@
+// Which mail answers a request for a code, given that its address may be held for a take-back.
+import { languageAt } from '~/accounts/users'
+import type { NewMessage } from '~/delivery/outbox'
+import {
+  addressHeldMail,
+  noAccountClosedMail,
+  noAccountMail,
+  passkeysOnlyMail,
+  takeBackMail,
+} from '~/delivery/templates/answers'
+import type { CodeDetails } from '~/delivery/templates/codes'
+import { invitedAgainMail, type InvitationLink } from '~/delivery/templates/invitation'
+import type { Brand } from '~/delivery/templates/layout'
+import type { Issued } from '~/verification/rows'
+import { checkCanSignUp } from '../rules/signup-policy'
+import { isPasskeysOnly } from '../rules/passkeys-only'
+import type { Compose } from '../story'
+import { addressStatus } from '../rules/address-status'
+
+type CodeMail = (brand: Brand, details: CodeDetails) => NewMessage
+
+/** For a sign-in or a reset: `codeMail` if the address has an account, else whatever is true of it. */
+export function composeForAccount(codeMail: CodeMail): Compose {
+  return async (app, tx, issued, details, brand) => {
+    // Every address gets these queries and two emails, so the time taken does not reveal an account.
+    const closed = await checkCanSignUp(app, tx, issued.target)
+    const takesNoCode = await isPasskeysOnly(app, tx, { email: issued.target })
+    const withoutCode = takesNoCode
+      ? passkeysOnlyMail(brand, issued, details)
+      : closed
+        ? noAccountClosedMail(brand)
+        : (invitedAgainMail(brand, details) ?? noAccountMail(brand, issued, details.invitations))
+    const language = (await languageAt(tx, issued.target)) ?? brand.t?.language
+    const withCode = codeMail(brand, { ...details, owner: app.languages.translator(language) })
+    if (issued.subject) return takesNoCode ? withoutCode : withCode
+    return details.takeBack ? takeBackMail(brand, details.takeBack) : withoutCode
+  }
+}
+
+/** For a signup or a change of address: `codeMail` if the address is free, else why it is not. */
+export function composeForNewAddress(
+  codeMail: CodeMail,
+  takenMail: (brand: Brand, issued: Issued, invitations?: InvitationLink[]) => NewMessage,
+): Compose {
+  return async (_app, tx, issued, details, brand) => {
+    const status = await addressStatus(tx, issued.target, issued.subject)
+    // Both are made for every address, so that the time taken does not reveal an account.
+    const [taken, withCode] = [
+      takenMail(brand, issued, details.invitations),
+      codeMail(brand, details),
+    ]
+    if (status === 'free') return withCode
+    return status === 'held' && details.takeBack ? addressHeldMail(brand, details.takeBack) : taken
+  }
+}

@@ -1,0 +1,55 @@
+// What a new session must do before it opens anything.
+import type { Session } from '~/accounts/sessions'
+import { refuse, type Reason, type Refusal } from '~/base/outcome'
+import { withQuery } from '~/input/redirect'
+import {
+  lacksSecondFactor,
+  secondFactorPage,
+  viaSecondFactor,
+} from './second-factor-policy'
+import { lacksPasskeysOnly, passkeysOnlyPage } from './passkeys-only'
+import type { Services } from '../services'
+
+interface RequiredStep {
+  /** What the session is refused with until the step is done. */
+  reason: Reason
+  isDue(app: Services, session: Session): boolean
+  /** The page of the step, which then leads to `next`. */
+  page(next: string | null): string
+  /** In place of `page`, straight after a sign-in. */
+  pageAfterSignIn?(next: string | null): string
+}
+
+/** In the order in which they are asked for. */
+const STEPS: RequiredStep[] = [
+  { reason: 'passkey-required', isDue: lacksPasskeysOnly, page: passkeysOnlyPage },
+  {
+    reason: 'second-factor-required',
+    // Setting up passkeys passes a second factor too.
+    isDue: (app, session) => lacksSecondFactor(app, session) && !lacksPasskeysOnly(app, session),
+    page: secondFactorPage,
+    pageAfterSignIn: viaSecondFactor,
+  },
+  {
+    reason: 'fields-required',
+    isDue: (_app, session) => session.lacksFields,
+    page: (next) => withQuery('/account/complete', { redirectTo: next }),
+  },
+]
+
+export function checkStepsDone(app: Services, session: Session): Refusal | undefined {
+  const step = STEPS.find(({ isDue }) => isDue(app, session))
+  return step && refuse(step.reason)
+}
+
+/** The page of the step that this refusal asks for, if it asks for one. It then leads to `next`. */
+export function stepPageFor({ reason }: Refusal, next: string | null): string | undefined {
+  return STEPS.find((step) => step.reason === reason)?.page(next)
+}
+
+/** The way to `next`, through the steps that the session has left. */
+export function viaRequiredSteps(app: Services, session: Session, next: string | null): string {
+  const due = STEPS.filter(({ isDue }) => isDue(app, session))
+  const way = due.reduceRight((then, step) => (step.pageAfterSignIn ?? step.page)(then), next)
+  return way ?? app.config.home
+}

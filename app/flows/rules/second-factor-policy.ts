@@ -1,0 +1,75 @@
+// Who must use a second factor, and what a session may do until it has.
+import { ADMIN_GROUP } from '~/accounts/groups'
+import { listPasskeys } from '~/accounts/passkeys'
+import type { Session } from '~/accounts/sessions'
+import { findUser, type User } from '~/accounts/users'
+import { refuse, type Refusal } from '~/base/outcome'
+import type { Tx } from '~/db/database'
+import { withQuery } from '~/input/redirect'
+import { lacksPasskeysOnly } from './passkeys-only'
+import type { Services } from '../services'
+
+const REQUIRED_PAGE = '/second-factor'
+const SET_UP_PAGES = [REQUIRED_PAGE, '/account/two-factor']
+
+type Member = Pick<Session, 'groups'>
+
+function isRequiredOf({ policy: { secondFactorFor } }: Services, { groups }: Member): boolean {
+  return secondFactorFor === 'all' || groups.some((name) => secondFactorFor.includes(name))
+}
+
+export function lacksSecondFactor(
+  app: Services,
+  session: Member & Pick<Session, 'passedSecondFactor'> & Partial<Pick<Session, 'proof'>>,
+): boolean {
+  const hasIt = session.passedSecondFactor || session.proof === 'remembered'
+  return isRequiredOf(app, session) && !hasIt
+}
+
+/** Whatever the settings say, an administrator needs it for the console and for sensitive changes. */
+export function lacksAdminFactor(session: Member & Pick<Session, 'passedSecondFactor'>): boolean {
+  return session.groups.includes(ADMIN_GROUP) && !session.passedSecondFactor
+}
+
+/** By the settings, or as an administrator. */
+export function needsSecondFactor(app: Services, member: Member): boolean {
+  return isRequiredOf(app, member) || member.groups.includes(ADMIN_GROUP)
+}
+
+export async function hasSecondFactor(tx: Tx, user: User): Promise<boolean> {
+  return user.authenticatorSince !== null || (await listPasskeys(tx, user.id)).length > 0
+}
+
+/** The page that asks for the factor, and then leads to `next`. */
+export function secondFactorPage(next: string | null): string {
+  return withQuery(REQUIRED_PAGE, { redirectTo: next })
+}
+
+/** The same after a sign-in, which may have been a confirmation on the way to setting one up. */
+export function viaSecondFactor(next: string | null): string {
+  return next && SET_UP_PAGES.includes(next.replace(/\?.*/, '')) ? next : secondFactorPage(next)
+}
+
+/** Call it after removing a factor. With none left, a password alone could set up the next. */
+export async function checkSecondFactorLeft(
+  app: Services,
+  tx: Tx,
+  session: Session,
+): Promise<Refusal | undefined> {
+  const user = isRequiredOf(app, session) && (await findUser(tx, { id: session.user.id }))
+  return user && !(await hasSecondFactor(tx, user)) ? refuse('last-second-factor') : undefined
+}
+
+/** Setting up a factor counts as passing it. If the session was waiting for one, it gets a new token. */
+export async function countAsPassed(
+  app: Services,
+  tx: Tx,
+  session: Session,
+  key: string,
+): Promise<{ sessionToken?: string }> {
+  const letsIn =
+    (needsSecondFactor(app, session) && !session.passedSecondFactor) ||
+    lacksPasskeysOnly(app, session)
+  await app.sessions.recordFactorAdded(tx, session, key, letsIn)
+  return letsIn ? { sessionToken: await app.sessions.renewToken(tx, session) } : {}
+}

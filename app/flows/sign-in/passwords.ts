@@ -1,0 +1,122 @@
+// Signing in with a password, and hashing a new one.
+import { listHashSamples } from '~/accounts/import/hash-kinds'
+import { checkNewPassword } from '~/accounts/password-rules'
+import { countAttempt, forgetAttempts, passwordSlowdown } from '~/accounts/slowdown'
+import { findUser, needsInbox, updateUser, type User } from '~/accounts/users'
+import { refuse, type Outcome, type Refusal } from '~/base/outcome'
+import type { Tx } from '~/db/database'
+import { refund } from '~/db/ledger'
+import { isKnownBrowser } from '~/verification/known-browsers'
+import { checkCanSignIn } from '../rules/address-policy'
+import { admit } from '../admission/admit'
+import { checkPasswordsOn } from '../rules/password-policy'
+import { isPasskeysOnly } from '../rules/passkeys-only'
+import { requestMail } from '../codes/request-code'
+import type { Services, Step, Visitor } from '../services'
+
+export async function hashNewPassword(
+  app: Services,
+  password: string,
+  address: string,
+): Promise<Outcome<{ hash: string }>> {
+  return (
+    checkPasswordsOn(app) ??
+    (await checkNewPassword(password, address, app.policy.passwords)) ??
+    app.hasher.hash(password)
+  )
+}
+
+/** For a form on which the settings may let the password be left out. The hash is then null. */
+export async function hashChosenPassword(
+  app: Services,
+  password: string | undefined,
+  address: string,
+  { neverSkipped }: { neverSkipped?: boolean },
+): Promise<Outcome<{ hash: string | null }>> {
+  if (password) return hashNewPassword(app, password, address)
+  const required = neverSkipped || app.policy.passwordMode === 'required'
+  return required ? refuse('password-empty') : { ok: true, hash: null }
+}
+
+interface Credentials {
+  email: string
+  password: string
+  /** The password before it was normalised, which an imported hash may need. */
+  typed?: string
+}
+
+/** Checks the password, then runs `work` in a transaction that confirms it has not changed since. */
+export async function withRightPassword<T extends Outcome>(
+  app: Services,
+  visitor: Visitor,
+  credentials: Credentials,
+  work: (tx: Tx, user: User) => Promise<T>,
+): Promise<T | Refusal> {
+  const { email, password, typed = password } = credentials
+  // The hasher refuses when busy too. Checking first refuses a flood without writing to the database.
+  const refusal = checkPasswordsOn(app) ?? app.hasher.busy
+  if (refusal) return refusal
+  const attempt = await app.db.write(
+    async (tx) => {
+      const isKnown = await isKnownBrowser(tx, email, visitor.browser)
+      const slowdown = passwordSlowdown(email, isKnown ? visitor.browser : undefined)
+      const counted = await countAttempt(tx, ...slowdown, visitor.browser)
+      if (!counted.ok) return counted
+      const user = await findUser(tx, { email })
+      // The right password is then answered like a wrong one, so no page shows which accounts these are.
+      const isOff = await isPasskeysOnly(app, tx, user ?? { email, passkeysOnlySince: null })
+      return {
+        ...counted,
+        slowdown,
+        stored: isOff ? null : user?.passwordHash,
+        imported: !!user?.importedAt,
+      }
+    },
+    { lock: email },
+  )
+  if (!attempt.ok) return attempt
+
+  const checked = await app.hasher.verify(password, attempt.stored, {
+    imported: attempt.imported,
+    typed,
+  })
+  if (!checked.ok) {
+    await app.db.write((tx) => refund(tx, attempt.chargeId), { lock: email })
+    return checked
+  }
+  if (!checked.right) {
+    await app.hasher.delayWrongAnswer(checked.startedAt, typed, await app.db.read(listHashSamples))
+    return refuse('password-wrong')
+  }
+
+  const result = await app.db.write(
+    async (tx) => {
+      const user = await findUser(tx, { email })
+      if (!user || user.passwordHash !== attempt.stored) return undefined
+      // A stranger whose count was cleared too would learn that the account exists.
+      await app.db.evenIfRefused(tx, (tx) =>
+        forgetAttempts(tx, ...attempt.slowdown, visitor.browser),
+      )
+      const { rehashed } = checked
+      return work(tx, rehashed ? await updateUser(tx, user, { passwordHash: rehashed }) : user)
+    },
+    { lock: email },
+  )
+  // The stored hash changed meanwhile: by a reset, or by another sign-in's rehash.
+  return result ?? withRightPassword(app, visitor, credentials, work)
+}
+
+export async function signInWithPassword(
+  app: Services,
+  visitor: Visitor,
+  { redirectTo, ...credentials }: Credentials & { redirectTo: string | null },
+): Promise<Step> {
+  const result = await withRightPassword(app, visitor, credentials, async (tx, user) =>
+    needsInbox(user)
+      ? (checkCanSignIn(app, user) ?? { ok: true as const, byMail: true })
+      : admit(app, tx, user, visitor, { method: 'password', redirectTo }),
+  )
+  if (!('byMail' in result)) return result
+  const request = { purpose: 'imported-address', target: credentials.email, redirectTo } as const
+  return requestMail(app, visitor, request)
+}

@@ -1,0 +1,36 @@
+import { userIdOf } from '~/accounts/users'
+import { refuse } from '~/base/outcome'
+import { resetMail } from '~/delivery/templates/codes'
+import { admit, provedUser } from '../admission/admit'
+import { checkPasswordsOn } from '../rules/password-policy'
+import { checkOtherWaysOn } from '../rules/passkeys-only'
+import { composeForAccount } from '../codes/compose'
+import { checkPasswordDiffers } from '../rules/new-password'
+import type { Story } from '../story'
+
+/** Address, code or link, a new password, and the second factor before that password counts. */
+export const resetPassword: Story = {
+  startsAt: '/forgot-password',
+
+  subjectOf: async (app, tx, target) => checkPasswordsOn(app) ?? userIdOf(tx, target),
+
+  compose: composeForAccount(resetMail),
+
+  withPassword: {
+    page: '/reset-password',
+    neverSkipped: true,
+    checkPassword: checkPasswordDiffers,
+    checkAllowed: async (app, tx, target) =>
+      checkPasswordsOn(app) ??
+      ((await userIdOf(tx, target))
+        ? checkOtherWaysOn(app, tx, { email: target })
+        : refuse('ended')),
+
+    async accept(app, tx, chosen, visitor) {
+      const user = await provedUser(tx, chosen)
+      if (!user) return refuse('ended')
+      const { redirectTo, passwordHash } = chosen
+      return admit(app, tx, user, visitor, { method: 'inbox', redirectTo, passwordHash })
+    },
+  },
+}

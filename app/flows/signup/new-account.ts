@@ -1,0 +1,52 @@
+// Every account but an imported one is made here.
+import { chooseUsername, giveUsernames } from '~/accounts/usernames'
+import { createUser, type NewUser, type User } from '~/accounts/users'
+import type { Outcome } from '~/base/outcome'
+import type { Tx } from '~/db/database'
+import { asProperty } from '~/input/fields/values'
+import { endPending } from '~/verification/pending'
+import { limitsDomains } from '../rules/address-policy'
+import { emitEvent } from '../team/events'
+import { fieldsOf } from '../team/fields'
+import { runInTransaction } from '../team/hooks'
+import { applyInvitation } from './accept-invitation'
+import type { InvitationDetails } from '../changes/open-invitations'
+import type { Services } from '../services'
+
+interface NewAccount extends NewUser {
+  /** As the operator has typed it. */
+  username?: string
+  /** True if the operator has made or invited it. */
+  isChosen: boolean
+}
+
+/** The caller has checked that the address is free. `invitation` is the one whose link was used. */
+export async function makeAccount(
+  app: Services,
+  tx: Tx,
+  { username: typed, isChosen, ...details }: NewAccount,
+  invitation?: InvitationDetails,
+): Promise<Outcome<{ user: User }>> {
+  const created = await createUser(tx, details)
+  const { id, email, name } = created
+  const chosen = typed === undefined ? undefined : await chooseUsername(tx, id, typed)
+  if (chosen?.ok === false) return chosen
+  await emitEvent(app, tx, 'user.created', {
+    id,
+    email,
+    name,
+    ...asProperty(fieldsOf(app, created)),
+  })
+  const plain = isChosen || limitsDomains(app.policy)
+  const username = chosen?.username ?? (await giveUsernames(tx, [{ id, email, plain }])).get(id)
+  const user = { ...created, username: username ?? null }
+  // Ends a plain invitation. And mails that said "no account here" must not use up the owner's allowance.
+  await endPending(tx, { target: email })
+  await runInTransaction(app, tx, 'afterSignup', user, invitedBy(invitation))
+  return (invitation && (await applyInvitation(app, tx, user, invitation))) ?? { ok: true, user }
+}
+
+/** What the signup hooks are told of an invitation. Only one of the team's own concerns them. */
+export function invitedBy(invitation?: InvitationDetails): { invitation?: { data: unknown } } {
+  return invitation && !invitation.byOperator ? { invitation: { data: invitation.data } } : {}
+}
