@@ -4,7 +4,7 @@ import { hash } from '@node-rs/argon2'
 import pLimit from 'p-limit'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import { SECOND } from '~/base/time'
-import { readHash, type StoredHash } from './import/hash-formats'
+import { readHash, type StoredHash } from './hash-formats/read-hash'
 
 /** Node has four worker threads. One stays free for codes and files. */
 const AT_ONCE = Math.min(availableParallelism(), 3)

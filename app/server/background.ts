@@ -1,5 +1,5 @@
 // What runs beside the requests: a worker for each channel, the sweeper, logouts, and the funnel's counts.
-import { forgetReplacedHashes } from '~/accounts/import/hash-kinds'
+import { forgetReplacedHashes } from '~/accounts/imported-hash-kinds'
 import { endExpiredAppSessions } from '~/accounts/openid/app-sessions'
 import { ignoreOutage, messageOf } from '~/base/errors'
 import { ago, DAY, HOUR, MINUTE, SECOND } from '~/base/time'

@@ -7,9 +7,11 @@ import { newId } from '~/base/tokens'
 import type { Tx, Verification } from '~/db/database'
 import { deleteAllBut, insertAll } from '~/db/direct'
 import { sql } from '~/db/sql'
-import type { AuthenticatorKey } from '~/input/import/authenticator-key'
 import { settingsOf } from './rows'
 import { canBeCode, DIGITS_ONLY, newSettings, stepOfCode, type TotpSettings } from './totp'
+
+/** The secret of an authenticator app, in base32, and the settings that it is used with. */
+export type AuthenticatorKey = Omit<TotpSettings, 'charSet'>
 
 const PURPOSE = 'authenticator'
 // What every authenticator app supports.

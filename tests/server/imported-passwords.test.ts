@@ -1,6 +1,6 @@
 import { hashSync } from '@node-rs/bcrypt'
 import { beforeAll, describe, expect, test, vi } from 'vitest'
-import { listHashSamples } from '~/accounts/import/hash-kinds'
+import { listHashSamples } from '~/accounts/imported-hash-kinds'
 import { DAY } from '~/base/time'
 import { startApp, useApp } from '../support/app'
 import { travel } from '../support/clock'

@@ -1,9 +1,9 @@
 // Reads a file as the import does, without a database.
 import { writeFileSync } from 'node:fs'
 import { onTestFinished } from 'vitest'
-import { parseRow } from '~/input/import/row'
-import { isDeleted } from '~/input/import/status'
-import { openUsersFile } from '~/server/import/file'
+import { parseRow } from '~/cli/import/rows/row'
+import { isDeleted } from '~/cli/import/rows/status'
+import { openUsersFile } from '~/cli/import/users-file'
 import { tempDir } from './net'
 
 /** `name` is the file's, and `beside` has other files for its folder. */

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { readHash } from '~/accounts/import/hash-formats'
+import { readHash } from '~/accounts/hash-formats/read-hash'
 import { PasswordHasher } from '~/accounts/password-hasher'
 import { FIREBASE, foreignHashes } from '../support/import'
 

@@ -1,7 +1,7 @@
 // The code behind these is loaded only when they run.
 import { Option, type Command } from 'commander'
 import type { ImportOptions } from '../import/command'
-import type { ExportOptions } from '../import/export'
+import type { ExportOptions } from '../export/command'
 
 const collect = (value: string, earlier: string[] = []) => [...earlier, value]
 
@@ -43,6 +43,6 @@ export function addImportCommands(users: Command): void {
     )
     .option('--json', 'write JSON lines')
     .action(async (file: string | undefined, options: ExportOptions) =>
-      (await import('../import/export')).exportUsers(file === '-' ? undefined : file, options),
+      (await import('../export/command')).exportUsers(file === '-' ? undefined : file, options),
     )
 }

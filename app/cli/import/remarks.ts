@@ -1,7 +1,7 @@
 // What the import says about a single row.
-import type { RowResult } from '~/flows/import/import-rows'
+import type { RowResult } from './accounts/import-rows'
 import { describe } from '~/http/words'
-import type { Row } from './rows'
+import type { Row } from './checked-rows'
 
 const SKIPPED = {
   'imported-before': undefined,

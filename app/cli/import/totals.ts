@@ -1,8 +1,8 @@
 // What became of a file's rows, and how the summary says it.
 import { ADMIN_GROUP } from '~/accounts/groups'
 import { counted } from '~/base/time'
-import type { Change, RowResult } from '~/flows/import/import-rows'
-import type { Detail } from '~/input/import/details'
+import type { Change, RowResult } from './accounts/import-rows'
+import type { Detail } from './rows/details'
 
 const LEFT_OUT: Record<Detail, string> = {
   id: 'their old id, which has an address in it',

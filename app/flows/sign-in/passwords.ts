@@ -1,5 +1,5 @@
 // Signing in with a password, and hashing a new one.
-import { listHashSamples } from '~/accounts/import/hash-kinds'
+import { listHashSamples } from '~/accounts/imported-hash-kinds'
 import { checkNewPassword } from '~/accounts/password-rules'
 import { countAttempt, forgetAttempts, passwordSlowdown } from '~/accounts/slowdown'
 import { findUser, needsInbox, updateUser, type User } from '~/accounts/users'

@@ -1,0 +1,111 @@
+// The first reading of a file: what must be said or asked before any row is imported.
+import { OperatorError } from '~/base/errors'
+import { memoize } from '~/base/memoize'
+import { isRefusal, type Outcome } from '~/base/outcome'
+import { quote } from '../rows/cells'
+import { rolesOf, type GroupNames } from '../rows/groups'
+import type { Layout, Reading } from '../rows/reader'
+import { covers, plainOf, toCell } from '../rows/record'
+import { endOf, isDeleted, readBan } from '../rows/status'
+import { matchesRule, soundsKeptOut, suspicionOf } from '../rows/status-rules'
+import type { StatusRule } from '../rows/status-rules'
+import { FirstLines } from './first-lines'
+import { GroupQuestions } from './group-questions'
+import type { Place } from '../formats/split'
+
+const MOST_COLUMNS_NOTED = 30
+const MOST_COLUMNS_ASKED = 10
+const MOST_VALUES_SHOWN = 6
+const MOST_TESTS_KEPT = 10_000
+
+/** A row of the file, or why it could not be read. Even then, its address may be known. */
+export type FileRow = Place & Outcome<Reading> & { email?: string }
+
+/** What the operator has said about columns that we do not know, and about roles. */
+export interface Answers {
+  rules?: StatusRule[]
+  groupNames?: GroupNames
+}
+
+interface Question {
+  line: number
+  rows: number
+  values: Set<string>
+}
+
+function findTest(column: string, answers: Answers): ((cell: string) => boolean) | undefined {
+  const rule = answers.rules?.find((one) => plainOf(one.column) === plainOf(column))
+  // A rule for "banned" must not hide that there is also "suspended".
+  if (rule) return rule.option === 'disabled-unless' ? undefined : soundsKeptOut
+  return suspicionOf(column.replace(/.*\./s, '') || column)
+}
+
+function ask(questions: Map<string, Question>): OperatorError {
+  const found = [...questions].map(
+    ([column, { line, rows, values }]) =>
+      `  ${quote(column)} has ${[...values].map(quote).join(', ')} in ${rows} of the rows, first on line ${line}.`,
+  )
+  return new OperatorError(`Nothing was imported. The old system may have kept some of these people out:
+${found.join('\n')}
+Say what each column means, and import again:
+  --disabled-if COLUMN[=VALUES]       they come as disabled, as with --disabled-if locked_at
+  --disabled-unless COLUMN[=VALUES]   the others do, as with --disabled-unless status=active,trial
+  --deleted-if COLUMN[=VALUES]        they are not imported
+  --ignore-column COLUMN              it keeps nobody out`)
+}
+
+/** Throws if there is a question. Returns how many rows have each address that is in more than one. */
+export async function survey(
+  rows: AsyncIterable<FileRow>,
+  answers: Answers,
+  note: (text: string) => void,
+): Promise<Map<string, number>> {
+  const ignored = new Set<string>()
+  const testOf = memoize(MOST_TESTS_KEPT, (column: string) => findTest(column, answers))
+  const questions = new Map<string, Question>()
+  const unseen = new Set(answers.rules)
+  const groups = new GroupQuestions(answers.groupNames)
+  const addresses = new FirstLines()
+  const repeats = new Map<string, number>()
+  let last: Layout | undefined
+
+  function look(column: string, value: unknown, line: number): void {
+    if (!testOf(column)?.(toCell(value))) return
+    const question = questions.get(column) ?? { line, rows: 0, values: new Set() }
+    if (questions.size < MOST_COLUMNS_ASKED) questions.set(column, question)
+    if (question.values.size < MOST_VALUES_SHOWN) question.values.add(toCell(value))
+    question.rows++
+  }
+
+  for await (const row of rows) {
+    const isLeftOut = row.ok && isDeleted(row.values)
+    if (row.email && !isLeftOut && addresses.add(row.email, row.line))
+      repeats.set(row.email, (repeats.get(row.email) ?? 1) + 1)
+    if (!row.ok) continue
+    if (row.layout !== last)
+      for (const column of (last = row.layout).ignored)
+        if (ignored.size <= MOST_COLUMNS_NOTED) ignored.add(column)
+    for (const rule of unseen)
+      if (rule.values ? matchesRule(rule, row.found) : row.found.value(rule.column) !== undefined)
+        unseen.delete(rule)
+    if (isLeftOut) continue
+    for (const role of rolesOf(row.values)) groups.look(role, row.line)
+    // Only a row that would be let in, now or later, is in doubt.
+    const ban = row.unknownCells.length > 0 && readBan(row.values)
+    if (!ban || (!isRefusal(ban) && endOf(ban) === Infinity)) continue
+    for (const [column, value] of row.unknownCells) look(column, value, row.line)
+  }
+
+  for (const { option, column, values } of unseen)
+    throw new OperatorError(
+      `--${option}: no row has ${values ? `${values.map(quote).join(' or ')} in ` : ''}a column ${quote(column)}.`,
+    )
+  if (questions.size > 0) throw ask(questions)
+  groups.ask()
+  const names = [...ignored].filter(
+    (name) => !answers.rules?.some(({ column }) => covers(column, name)),
+  )
+  const shown = names.map((name, index) => (index < MOST_COLUMNS_NOTED ? quote(name) : 'and more'))
+  if (names.length > 0) note(`Columns that are not imported: ${shown.join(', ')}.`)
+  return repeats
+}

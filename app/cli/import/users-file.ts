@@ -1,0 +1,125 @@
+// Opens a file of users. It is streamed, and may be read more than once.
+import { accessSync, constants, statSync, type Stats } from 'node:fs'
+import { messageOf, OperatorError } from '~/base/errors'
+import { parseAddress } from '~/input/address'
+import { orderShownBy, type DateOrder } from './rows/date'
+import { createReader, type ReaderOptions } from './rows/reader'
+import type { SourceRecord } from './rows/record'
+import { datesIn } from './rows/row'
+import { SOURCES, toSample } from './sources'
+import type { Source } from './sources/source'
+import { findHeader, readCsv } from './formats/csv'
+import { detectEncoding, readText } from './formats/text'
+import { readJsonDocument } from './formats/json-document'
+import { isJson, isJsonLines, readJsonLines } from './formats/json-lines'
+import { readRealm } from './formats/realm'
+import { ROW_LIMIT, type RawRow } from './formats/split'
+import { survey, type Answers, type FileRow } from './survey/survey'
+
+const SAMPLE_SIZE = 200
+
+export interface UsersFile {
+  size: number
+  /** Undefined for a file that no system is known to write. */
+  source?: Source
+  caveats: string[]
+  /** How many rows have each address that is in more than one. */
+  repeats: Map<string, number>
+  rows(onRead?: (bytes: number) => void): AsyncIterable<FileRow>
+  /** Whether the day or the month comes first, if its dates show one order and not the other. */
+  findDateOrder(): Promise<DateOrder | undefined>
+}
+
+export type FileOptions = Pick<ReaderOptions, 'hashConfig' | 'ignoredColumns' | 'unverified'> &
+  Answers
+
+function statsOf(file: string): Stats {
+  try {
+    accessSync(file, constants.R_OK)
+  } catch (error) {
+    throw new OperatorError(`${file} cannot be read: ${messageOf(error)}`)
+  }
+  const stats = statSync(file)
+  if (!stats.isFile())
+    throw new OperatorError(
+      `${file} is not a file. It is read more than once, so a pipe will not do.`,
+    )
+  return stats
+}
+
+/** Enough to hold the longest row. */
+async function readStart(text: AsyncIterable<string>): Promise<string> {
+  let start = ''
+  for await (const piece of text) if ((start += piece).length > 2 * ROW_LIMIT) break
+  return start
+}
+
+async function readSample(rows: AsyncIterable<RawRow>): Promise<SourceRecord[]> {
+  const records: SourceRecord[] = []
+  for await (const row of rows) if (row.ok && records.push(row.found) === SAMPLE_SIZE) break
+  return records
+}
+
+function mentionedIn(row: RawRow): string | undefined {
+  return row.ok ? row.found.text('email') : row.mentions
+}
+
+async function readDateOrder(rows: AsyncIterable<FileRow>): Promise<DateOrder | undefined> {
+  const orders = new Set<DateOrder>()
+  for await (const row of rows)
+    for (const order of row.ok ? datesIn(row.values).map(orderShownBy) : [])
+      if (order) orders.add(order)
+  return orders.size === 1 ? [...orders][0] : undefined
+}
+
+/**
+ * Looks through the file, so that any question is asked before a row is imported. `note` is told
+ * what was assumed or left out.
+ */
+export async function openUsersFile(
+  file: string,
+  givenEncoding: string | undefined,
+  note: (text: string) => void,
+  userFields?: string[],
+  options: FileOptions = {},
+): Promise<UsersFile> {
+  const { size, mtime: writtenAt } = statsOf(file)
+  const encoding = givenEncoding ?? (await detectEncoding(file, note))
+  const start = await readStart(readText(file, encoding))
+  if (!start.trim()) throw new OperatorError(`${file} is empty.`)
+
+  const header = isJson(start, file) ? undefined : findHeader(start, userFields)
+  const hasLines = !header && isJsonLines(start)
+  function rawRows(onRead?: (bytes: number) => void): AsyncIterable<RawRow> {
+    const text = readText(file, encoding, onRead)
+    if (header) return readCsv(text, header)
+    return hasLines ? readJsonLines(text) : readJsonDocument(text)
+  }
+
+  const sample = toSample(await readSample(rawRows()), !!header)
+  const source = SOURCES.find((one) => one.recognises(sample))
+  const realm = source?.readsRealm ? await readRealm(file, start, encoding) : undefined
+  const readerOptions = { ...options, writtenAt, realm, userFields, isCsv: !!header }
+  const read = createReader(source, readerOptions)
+  async function* rows(onRead?: (bytes: number) => void): AsyncGenerator<FileRow> {
+    for await (const row of rawRows(onRead)) {
+      const reading = row.ok ? read(row.found) : row
+      const typed = 'values' in reading ? reading.values.email : mentionedIn(row)
+      const address = parseAddress(typed ?? '')
+      yield Object.assign(row, reading, {
+        email: address.ok ? address.value : undefined,
+      }) as FileRow
+    }
+  }
+
+  const repeats = await survey(rows(), options, note)
+  let dateOrder: Promise<DateOrder | undefined> | undefined
+  return {
+    size,
+    source,
+    caveats: source?.caveats?.(sample, readerOptions).filter((text) => text !== false) ?? [],
+    repeats,
+    rows,
+    findDateOrder: () => (dateOrder ??= readDateOrder(rows())),
+  }
+}
