@@ -1,6 +1,7 @@
 // The public module, as a team uses it: the example and the recipes, together in a copy of the project.
 import { readdirSync, readFileSync } from 'node:fs'
-import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { relative } from 'node:path'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { MINUTE } from '~/base/time'
 import { COPIED, newClone } from '../support/clone'
 import { errorsOn, GIVEN, lastStep, send } from '../support/config'
@@ -11,8 +12,13 @@ import { recoveryDriver } from '../support/recovery'
 import { APP_SECRET, createDatabase, startPostgresql } from '../support/services'
 
 const LONG = 600_000
+const OWN_CODE = 'tests/fixtures/own-code'
 const clone = newClone()
 const read = (file) => readFileSync(file, 'utf8')
+const filesIn = (folder) =>
+  readdirSync(folder, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map((entry) => `${entry.parentPath}/${entry.name}`)
 const recipes = readdirSync('docs/recipes').map((name) => read(`docs/recipes/${name}`))
 let edited, postgresql
 
@@ -24,24 +30,22 @@ beforeAll(async () => {
   recipes.forEach((recipe, index) =>
     clone.follow(recipe.replace('as `countersign.config.ts`', `as \`recipe-${index}.config.ts\``)),
   )
-  clone.save(
-    'app/routes/try.$thing.ts',
-    `// @ts-nocheck\n${read('tests/fixtures/action-routes.ts')}`,
-  )
+  // Our own routes for these tests have no types, like all test code.
+  for (const file of filesIn(OWN_CODE))
+    clone.save(
+      relative(OWN_CODE, file),
+      (file.endsWith('.ts') ? '// @ts-nocheck\n' : '') + read(file),
+    )
   await clone.node('scripts/build.js')
-  const ours = COPIED.flatMap((path) =>
-    path.includes('.')
-      ? path
-      : readdirSync(path, { recursive: true, withFileTypes: true })
-          .filter((entry) => entry.isFile())
-          .map((entry) => `${entry.parentPath}/${entry.name}`),
-  ).filter((file) => !/generated|prisma\/\w+\/schema/.test(file))
+  const ours = COPIED.flatMap((path) => (path.includes('.') ? path : filesIn(path))).filter(
+    (file) => !/generated|prisma\/\w+\/schema/.test(file),
+  )
   edited = ours.filter((file) => read(file) !== read(`${clone.cwd}/${file}`))
   postgresql = await startPostgresql()
 }, LONG)
 
 afterAll(async () => {
-  await postgresql?.stop()
+  await postgresql?.dispose()
   clone.remove()
 })
 
@@ -86,33 +90,102 @@ test(
   LONG,
 )
 
+/** Serves the copy. `name` is that of its data folder. */
+async function serveClone(name, DATABASE_URL, PORT) {
+  const env = {
+    ...ROOMY,
+    PORT: PORT ?? String(await freePort()),
+    DATA_DIR: `${clone.cwd}/${name}`,
+    DATABASE_URL,
+    APP_SECRET,
+    CONFIG_FILE: '',
+  }
+  return { ...(await serve(env, { cwd: clone.cwd, command: withClock('build/app/cli.js') })), env }
+}
+
+async function signUpAt(app, email = newAddress()) {
+  const { client } = await send(await lastStep(app, email), { ...GIVEN, password: PASSWORD })
+  return { email, client, id: (await client.user()).id }
+}
+
+const jsonOf = async (page) => JSON.parse((await page).html)
+
+describe('a route that declares more than a small form', () => {
+  const JSON_TYPE = { 'content-type': 'application/json' }
+  let app
+  beforeAll(async () => void (app = await serveClone('uploads', '')))
+  afterAll(() => app.stop())
+
+  const post = (client, body, headers, path = '/uploads') =>
+    client.request(path, { method: 'POST', body, headers: { origin: client.origin, ...headers } })
+  const uploadsOf = (client) => jsonOf(client.get('/uploads'))
+
+  test('takes a long form with a repeated field, a file and JSON', async () => {
+    const { client } = await signUpAt(app)
+    const long = '漢'.repeat(20_000)
+    const multipart = new FormData()
+    multipart.set('file', new File(['from a file'], 'note.txt'))
+    await post(client, new URLSearchParams(`text=${long}&tags=home&tags=work`))
+    await post(client, multipart, {}, '/UPLOADS/')
+    await post(client, '{"text": "as JSON", "pinned": true}', JSON_TYPE)
+    expect(await uploadsOf(client)).toMatchObject([
+      { text: long, tags: ['home', 'work'], pinned: false },
+      { text: 'from a file' },
+      { text: 'as JSON', pinned: true },
+    ])
+  })
+
+  test('keeps its guards, and no other route takes more than before', async () => {
+    const { client } = await signUpAt(app)
+    const upload = '{"text": "x"}'
+    const answers = [
+      await post(client, upload, { ...JSON_TYPE, origin: 'https://evil.example' }),
+      await post(client, JSON.stringify({ text: 'x'.repeat(600_000) }), JSON_TYPE),
+      await post(client, '{"text":', JSON_TYPE),
+      await post(client, 'x', { 'content-type': 'multipart/form-data; boundary=b' }),
+      await post(client, 'text=x', { 'content-type': 'text/plain' }),
+      await post(client, upload, JSON_TYPE, '/login'),
+      await post(client, new URLSearchParams('email=a&email=b'), {}, '/uploads/%2e%2e/login'),
+      await post(client, new URLSearchParams({ email: 'x'.repeat(20_000) }), {}, '/login'),
+    ]
+    expect(answers.map(({ status }) => status)).toEqual([403, 413, 400, 400, 415, 415, 400, 413])
+    expect((await post(app.client(), upload, JSON_TYPE)).path).toBe('/login')
+    expect(await uploadsOf(client)).toEqual([])
+  })
+
+  test('has its rows taken to PostgreSQL by db copy, where the next one gets a new id', async () => {
+    const source = await serveClone('copied', '')
+    onTestFinished(() => source.stop())
+    const { client } = await signUpAt(source)
+    await post(client, '{"text": "one", "pinned": true, "tags": ["work"]}', JSON_TYPE)
+    const [before] = await uploadsOf(client)
+    await source.stop()
+
+    const url = await createDatabase(postgresql.url)
+    const copy = await cli(['db', 'copy', url, '--json'], source.env, clone.where)
+    expect([copy.stderr, copy.code]).toEqual([expect.stringContaining('upload: '), 0])
+    const target = await serveClone('copied', url, source.env.PORT)
+    onTestFinished(() => target.stop())
+    await post(client, '{"text": "two"}', JSON_TYPE)
+    expect(await uploadsOf(client)).toMatchObject([before, { id: before.id + 1 }])
+  })
+})
+
 describe.each(['SQLite', 'PostgreSQL'])('on %s', (engine) => {
   let app, env
   beforeAll(async () => {
-    const DATABASE_URL = engine === 'SQLite' ? '' : await createDatabase(postgresql.url)
-    env = {
-      ...ROOMY,
-      PORT: String(await freePort()),
-      DATA_DIR: `${clone.cwd}/${engine}`,
-      DATABASE_URL,
-      APP_SECRET,
-      CONFIG_FILE: '',
-    }
-    app = await serve(env, { cwd: clone.cwd, command: withClock('build/app/cli.js') })
+    app = await serveClone(engine, engine === 'SQLite' ? '' : await createDatabase(postgresql.url))
+    env = app.env
   })
   afterAll(() => app.stop())
 
-  async function signUp(email = newAddress()) {
-    const { client } = await send(await lastStep(app, email), { ...GIVEN, password: PASSWORD })
-    return { email, client, id: (await client.user()).id }
-  }
+  const signUp = (email) => signUpAt(app, email)
 
   async function ask({ client, email }, thing, form = {}) {
     const page = await client.post(`/try/${thing}`, form)
     return { page, ...(await app.mail(email, /confirmation code/)) }
   }
 
-  const jsonOf = async (page) => JSON.parse((await page).html)
   const groupsOf = async (client) => (await jsonOf(client.get('/api/session'))).groups
   const wasRun = ({ html }) => html.includes('"form":')
 
@@ -372,7 +445,11 @@ describe.each(['SQLite', 'PostgreSQL'])('on %s', (engine) => {
 
   test("the recipes' pages work", async () => {
     const { client, email } = await signUp()
-    expect((await client.get('/dashboard')).text).toContain(email)
+    const dashboard = await client.get('/dashboard')
+    expect([dashboard.dom.querySelector('title').text, dashboard.text]).toEqual([
+      'Dashboard · Countersign',
+      expect.stringContaining(email),
+    ])
     expect(errorsOn(await client.fill('/notes', { text: ' ' }))).toEqual([
       'A note needs some text.',
     ])
