@@ -3,7 +3,6 @@ import { Cookies } from './express/cookies'
 import { readForm } from './express/form-body'
 import type { FrontEnd } from './express/front-end'
 import { checkOrigin, checkRequestLine, checkUrlParts } from './express/gatekeeping'
-import { handle } from './express/handle'
 import { pagePolicy, securityHeaders } from './express/headers'
 import { RequestLanguage } from './express/language'
 import { messageScripts } from './express/messages'
@@ -43,13 +42,10 @@ export async function createExpressApp(
 
   // Loaded at its first call, so that it costs nothing where it is not used.
   let api: Promise<RequestHandler> | undefined
-  server.use(
-    '/api/v1',
-    handle(async (request, response, next) => {
-      api ??= import('./api/router').then(({ apiRouter }) => apiRouter(wired, limits))
-      return (await api)(request, response, next)
-    }),
-  )
+  server.use('/api/v1', async (request, response, next) => {
+    api ??= import('./api/router').then(({ apiRouter }) => apiRouter(wired, limits))
+    return (await api)(request, response, next)
+  })
 
   server.use(pagePolicy(settings, frontEnd.mode))
   server.use(rateLimits(settings, limits), checkUrlParts)

@@ -60,6 +60,6 @@ await (DATABASE_URL ? database.query(seed) : database.exec(seed))
 const auth = betterAuth(options)
 await openId?.addClient(auth, { email: 'user0@example.com', password: PASSWORD })
 
-const server = express().all('/api/auth/*', toNodeHandler(auth))
+const server = express().all('/api/auth/*rest', toNodeHandler(auth))
 if (pages) server.use(await pages.pagesFor(auth))
 server.listen(Number(PORT), '127.0.0.1')

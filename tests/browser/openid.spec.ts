@@ -45,7 +45,7 @@ async function startAuthJs(app, ...options) {
     ],
   }
   const server = express()
-    .use('/auth/*', ExpressAuth(config))
+    .use('/auth', ExpressAuth(config))
     .get('/', async (request, response) => {
       const user = (await getSession(request, config))?.user
       response.send(`<h1>${user ? `Hello ${user.email}` : 'Signed out'}</h1>`)

@@ -1,10 +1,14 @@
 import { once } from 'node:events'
+import { mkdirSync, writeFileSync } from 'node:fs'
 import { request } from 'node:http'
-import { describe, expect, test } from 'vitest'
+import express from 'express'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { MINUTE } from '~/base/time'
+import { serveFiles } from '~/server/express/front-end'
 import { startApp, useApp } from '../support/app'
 import { travel } from '../support/clock'
 import { newAddress, PASSWORD } from '../support/driver'
+import { tempDir } from '../support/net'
 
 const app = useApp()
 const FORM = { 'content-type': 'application/x-www-form-urlencoded' }
@@ -92,6 +96,20 @@ describe('a URL', () => {
     const page = await app.client().post('/login', { email, password: PASSWORD, redirectTo })
     expect(page.path).toBe('/account')
   })
+})
+
+test('a file in public/.well-known is served, and a hidden file is not', async () => {
+  const { path: folder, remove } = tempDir()
+  onTestFinished(remove)
+  mkdirSync(`${folder}/.well-known`)
+  writeFileSync(`${folder}/.well-known/security.txt`, 'Contact: us')
+  writeFileSync(`${folder}/.env`, 'A=1')
+  const server = express().use(serveFiles(folder)).listen(0, '127.0.0.1')
+  onTestFinished(() => server.close().closeAllConnections())
+  await once(server, 'listening')
+  const get = (path) => fetch(`http://127.0.0.1:${server.address().port}${path}`)
+  expect(await (await get('/.well-known/security.txt')).text()).toBe('Contact: us')
+  expect((await get('/.env')).status).toBe(404)
 })
 
 test('no odd request to any route gets a 500', async () => {

@@ -18,7 +18,6 @@ import { ignoreOutage } from '~/base/errors'
 import { refuse, type Refusal } from '~/base/outcome'
 import type { Translator } from '~/i18n/translator'
 import { readJson } from '../express/body'
-import { handle } from '../express/handle'
 import { queryOf } from '../express/query'
 import { ipKey, limiter, type LimitOptions } from '../express/rate-limits'
 import { Refused, toRefused } from '../express/refusals'
@@ -40,6 +39,7 @@ interface Progress {
 }
 
 const progressOf = (response: Response) => response.locals as unknown as Progress
+const idOf = (request: Request) => String(request.params.id ?? '')
 
 export function apiRouter({ app, settings }: Wired, limits: LimitOptions): Router {
   const limitKeyless = limiter(settings, limits, 'api-keyless')
@@ -69,7 +69,7 @@ export function apiRouter({ app, settings }: Wired, limits: LimitOptions): Route
     sendProblem(response, fromRefusal(refusal, t), t)
   }
 
-  const authenticate = handle(async (request, response, next) => {
+  const authenticate: RequestHandler = async (request, response, next) => {
     const sent = /^Bearer +(\S+)$/i.exec(request.get('authorization') ?? '')?.[1]
     const key = sent && (await app.db.read((tx) => authenticateKey(tx, sent)))
     if (!key)
@@ -80,14 +80,14 @@ export function apiRouter({ app, settings }: Wired, limits: LimitOptions): Route
     if (!isUseRecorded(key))
       await app.db.write((tx) => recordUse(tx, key), { lock: `key ${key.id}` }).catch(ignoreOutage)
     return limitKey(request, response, next)
-  })
+  }
 
   function admit({ scope, method, input: schema }: AnyEndpoint): RequestHandler {
-    return handle(async (request, response, next) => {
+    return async (request, response, next) => {
       const progress = progressOf(response)
       if (!scopesOf(progress.key).includes(scope))
         return deny(request, response, refuse('key-scope', { detail: scope }))
-      if (request.params.id?.includes('\0')) return deny(request, response, refuse('not-found'))
+      if (idOf(request).includes('\0')) return deny(request, response, refuse('not-found'))
       const sent = method === 'get' ? Object.fromEntries(queryOf(request)) : await readJson(request)
       if (sent instanceof Refused) return next(sent)
       progress.input = sent as Progress['input']
@@ -100,19 +100,19 @@ export function apiRouter({ app, settings }: Wired, limits: LimitOptions): Route
       }
       progress.input = parsed.data as Progress['input']
       return progress.input?.clientIp ? limitClient(request, response, next) : next()
-    })
+    }
   }
 
   function run(endpoint: AnyEndpoint): RequestHandler {
-    return handle(async (request, response) => {
+    return async (request, response) => {
       const { key, input } = progressOf(response)
       const language = languageOf(request, response)
       const idempotencyKey = request.get('idempotency-key')
-      const call = { app, key, id: request.params.id ?? '', input, language, idempotencyKey }
+      const call = { app, key, id: idOf(request), input, language, idempotencyKey }
       const outcome = await endpoint.run(call)
       if (outcome.ok) return response.status(endpoint.status ?? 200).json(outcome.view)
       deny(request, response, outcome, await endpoint.languageOf?.(call))
-    })
+    }
   }
 
   const answerError: ErrorRequestHandler = (error: unknown, request, response, next) => {

@@ -6,7 +6,6 @@ import { parseRedirect, withQuery } from '~/input/redirect'
 import { DEVICE_PATHS } from '../paths'
 import type { Wired } from '../wire'
 import type { Cookies } from './cookies'
-import { handle } from './handle'
 import { queryOf } from './query'
 
 export interface DeviceBound {
@@ -37,43 +36,31 @@ export function deviceBound({ app, settings }: Wired, cookies: Cookies): DeviceB
     })
   }
 
-  endpoints.post(
-    DEVICE_PATHS.register,
-    handle(async (request, response) => {
-      const proof = readHeader(request, 'secure-session-response') ?? ''
-      const stamped = await binding.register(proof, cookies.read(request).sessions)
-      return stamped ? sendStamp(response, stamped) : response.status(401).end()
-    }),
-  )
+  endpoints.post(DEVICE_PATHS.register, async (request, response) => {
+    const proof = readHeader(request, 'secure-session-response') ?? ''
+    const stamped = await binding.register(proof, cookies.read(request).sessions)
+    return stamped ? sendStamp(response, stamped) : response.status(401).end()
+  })
 
-  endpoints.post(
-    DEVICE_PATHS.refresh,
-    handle(async (request, response) => {
-      const id = readHeader(request, 'sec-secure-session-id') ?? ''
-      const refresh = await binding.refresh(id, readHeader(request, 'secure-session-response'))
-      if (refresh.result === 'stamped') return sendStamp(response, refresh)
-      if (refresh.result === 'ended')
-        return response.json({ session_identifier: id, continue: false })
-      response
-        .set('Secure-Session-Challenge', `"${refresh.challenge}";id="${id}"`)
-        .status(403)
-        .end()
-    }),
-  )
+  endpoints.post(DEVICE_PATHS.refresh, async (request, response) => {
+    const id = readHeader(request, 'sec-secure-session-id') ?? ''
+    const refresh = await binding.refresh(id, readHeader(request, 'secure-session-response'))
+    if (refresh.result === 'stamped') return sendStamp(response, refresh)
+    if (refresh.result === 'ended')
+      return response.json({ session_identifier: id, continue: false })
+    response.set('Secure-Session-Challenge', `"${refresh.challenge}";id="${id}"`).status(403).end()
+  })
 
   // A guarded app sends a browser without a stamp here. It gets one before it makes this request.
-  endpoints.get(
-    DEVICE_PATHS.resume,
-    handle(async (request, response) => {
-      const redirectTo = parseRedirect(queryOf(request).get('redirectTo'), app.site)
-      const sent = cookies.read(request)
-      const isIn = (await checkSession(app, await findBearer(app, sent))).ok
-      // With several cookies, the app may not get the one that works here.
-      const goesBack =
-        redirectTo && isIn && sent.sessions.length === 1 && sent.deviceStamps.length > 0
-      response.redirect(302, goesBack ? redirectTo : withQuery('/login', { redirectTo }))
-    }),
-  )
+  endpoints.get(DEVICE_PATHS.resume, async (request, response) => {
+    const redirectTo = parseRedirect(queryOf(request).get('redirectTo'), app.site)
+    const sent = cookies.read(request)
+    const isIn = (await checkSession(app, await findBearer(app, sent))).ok
+    // With several cookies, the app may not get the one that works here.
+    const goesBack =
+      redirectTo && isIn && sent.sessions.length === 1 && sent.deviceStamps.length > 0
+    response.redirect(302, goesBack ? redirectTo : withQuery('/login', { redirectTo }))
+  })
 
   if (DEVICE_BOUND_SITE)
     endpoints.get(DEVICE_PATHS.consent, (_request, response) => {

@@ -4,7 +4,6 @@ import { SIZES } from '~/base/limits'
 import type { BodyType, RouteHandle } from '~/http/route-handle'
 import { isCompressed, parseJson, readBody, utf8 } from './body'
 import { isRead } from './gatekeeping'
-import { handle } from './handle'
 import { Refused } from './refusals'
 import type { HandleFinder } from './route-handles'
 
@@ -67,7 +66,7 @@ function checkFields(form: URLSearchParams, mayRepeat: boolean): Refused | undef
 }
 
 export function readForm(appUrl: string, findHandle: HandleFinder): RequestHandler {
-  return handle(async (request, response, next) => {
+  return async (request, response, next) => {
     if (isRead(request)) return next()
     const declared = await findHandle(new URL(appUrl + request.url).pathname)
     const body = await readBody(request, (declared?.maxBodyKB ?? SIZES.bodyKB) * 1024)
@@ -77,5 +76,5 @@ export function readForm(appUrl: string, findHandle: HandleFinder): RequestHandl
     response.locals.form = form
     if (declared) response.locals.body = new Uint8Array(body)
     next(checkFields(form, declared !== undefined))
-  })
+  }
 }

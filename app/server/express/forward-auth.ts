@@ -7,7 +7,6 @@ import { findApiToken, type Holder } from '~/flows/openid/api-tokens'
 import type { Services } from '~/flows/services'
 import { checkInGroup, type Session } from '~/flows/session'
 import { parseRedirect, withQuery } from '~/input/redirect'
-import { handle } from './handle'
 import { queryOf } from './query'
 
 /** Plain ASCII stays readable; the rest is percent-encoded UTF-8, and so is the percent sign. */
@@ -105,7 +104,7 @@ export function forwardAuth(
     response.status(403).set('WWW-Authenticate', 'Bearer error="insufficient_scope"').end()
   }
 
-  return handle(async (request, response) => {
+  return async (request, response) => {
     response.setHeader('Cache-Control', 'no-store')
     if (allowPreflight && isPreflight(request)) return letThrough(response)
     const query = queryOf(request)
@@ -125,5 +124,5 @@ export function forwardAuth(
     const destination = destinationOf(request)
     if (destination) await noteRefused(app, session, destination)
     return forbid(request, response, refusal, pageFor(request, refusal))
-  })
+  }
 }

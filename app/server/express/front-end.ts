@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs'
-import { join } from 'node:path'
+import { basename, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { ServerBuild } from '@remix-run/node'
 import express, { type RequestHandler } from 'express'
@@ -15,35 +15,43 @@ export interface FrontEnd {
   stylesheets: string[]
 }
 
-export async function builtFrontEnd(): Promise<FrontEnd> {
-  const client = join(packageRoot, 'build/client')
-  const entry = pathToFileURL(join(packageRoot, 'build/server/index.js')).href
-  const build = (await import(/* @vite-ignore */ entry)) as ServerBuild
-
-  const assets = compressedFiles(client, {
+/** Serves the files in a folder. Those in `.well-known/` are served, and one like `.DS_Store` is not. */
+export function serveFiles(folder: string): RequestHandler {
+  const assets = compressedFiles(folder, {
     enableBrotli: true,
     orderPreference: ['br'],
     index: false,
     serveStatic: { immutable: true, maxAge: '1y', redirect: false },
   })
-  const others = express.static(client, { maxAge: '1h', index: false, redirect: false })
-  // Known by name, so that no other request costs a look at the disk.
+  const others = express.static(folder, {
+    maxAge: '1h',
+    index: false,
+    redirect: false,
+    dotfiles: 'allow',
+  })
+  // The paths are listed once, so that no other request costs a look at the disk.
   const paths = new Set(
-    readdirSync(client, { recursive: true }).map(
-      (file) => `/${String(file).replaceAll('\\', '/')}`,
-    ),
+    readdirSync(folder, { recursive: true, encoding: 'utf8' })
+      .filter((file) => !basename(file).startsWith('.'))
+      .map((file) => `/${file.replaceAll('\\', '/')}`),
   )
 
+  return (request, response, next) => {
+    if (!paths.has(request.path)) return next()
+    // The page that refuses someone at a guarded app loads these from that app's origin.
+    if (/\.(css|svg)$/.test(request.path))
+      response.set('Cross-Origin-Resource-Policy', 'cross-origin')
+    return (request.path.startsWith('/assets/') ? assets : others)(request, response, next)
+  }
+}
+
+export async function builtFrontEnd(): Promise<FrontEnd> {
+  const entry = pathToFileURL(join(packageRoot, 'build/server/index.js')).href
+  const build = (await import(/* @vite-ignore */ entry)) as ServerBuild
   return {
     mode: 'production',
     build,
     stylesheets: (build.assets.routes.root as { css?: string[] } | undefined)?.css ?? [],
-    files: (request, response, next) => {
-      if (!paths.has(request.path)) return next()
-      // The page that refuses someone at a guarded app loads these from that app's origin.
-      if (/\.(css|svg)$/.test(request.path))
-        response.set('Cross-Origin-Resource-Policy', 'cross-origin')
-      void (request.path.startsWith('/assets/') ? assets : others)(request, response, next)
-    },
+    files: serveFiles(join(packageRoot, 'build/client')),
   }
 }

@@ -10,7 +10,6 @@ import { CarryOver } from './carry-over'
 import type { Cookies } from './cookies'
 import type { FrontEnd } from './front-end'
 import { isDirectAndLocal } from './gatekeeping'
-import { handle } from './handle'
 import { onwardPage, type Look } from './plain-page'
 import { describePost, findReplay, FORM_TYPE } from './replay'
 import { handlersBySection } from './route-sections'
@@ -99,7 +98,7 @@ export function remixHandler(
     finder ??= import('../doctor/findings').then(({ problemFinder }) => problemFinder(wired))
     return (await finder)()
   }
-  return handle(async (incoming, outgoing) => {
+  return async (incoming, outgoing) => {
     const visitor = await findVisitor(incoming, outgoing)
     const replay = await findReplay(wired.app, visitor, incoming)
     if (replay) outgoing.locals.form = new URLSearchParams(replay.body)
@@ -136,5 +135,5 @@ export function remixHandler(
         .end(onwardPage(look, visitor.t, elsewhere))
     }
     outgoing.end(response.body ? Buffer.from(await response.arrayBuffer()) : outgoing.locals.page)
-  })
+  }
 }

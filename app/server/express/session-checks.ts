@@ -8,7 +8,6 @@ import type { Wired } from '../wire'
 import type { Cookies } from './cookies'
 import { sendForbidden } from './forbidden'
 import { forwardAuth } from './forward-auth'
-import { handle } from './handle'
 import type { RequestLanguage } from './language'
 import type { Look } from './plain-page'
 
@@ -49,17 +48,14 @@ export function sessionChecks(
     return mayLackStamp ? DEVICE_PATHS.resume : '/login'
   }
 
-  router.get(
-    '/api/session',
-    handle(async (request, response) => {
-      const outcome = await check(request)
-      const body = outcome.ok
-        ? describeSession(outcome.session)
-        : { error: ERRORS[outcome.reason] ?? 'Not signed in' }
-      for (const [name, value] of JSON_HEADERS) response.setHeader(name, value)
-      response.status(outcome.ok ? 200 : 401).end(JSON.stringify(body))
-    }),
-  )
+  router.get('/api/session', async (request, response) => {
+    const outcome = await check(request)
+    const body = outcome.ok
+      ? describeSession(outcome.session)
+      : { error: ERRORS[outcome.reason] ?? 'Not signed in' }
+    for (const [name, value] of JSON_HEADERS) response.setHeader(name, value)
+    response.status(outcome.ok ? 200 : 401).end(JSON.stringify(body))
+  })
 
   router.all(
     '/auth/forward',
@@ -73,12 +69,9 @@ export function sessionChecks(
   )
 
   router.get('/livez', (_request, response) => sendOk(response))
-  router.get(
-    '/healthz',
-    handle(async (_request, response) => {
-      await app.db.ping()
-      sendOk(response)
-    }),
-  )
+  router.get('/healthz', async (_request, response) => {
+    await app.db.ping()
+    sendOk(response)
+  })
   return router
 }

@@ -8,7 +8,6 @@ import { SIZES } from '~/base/limits'
 import type { Services } from '~/flows/services'
 import { findSignedIn } from '~/flows/session'
 import { readBody } from '../express/body'
-import { handle } from '../express/handle'
 import type { Look } from '../express/plain-page'
 import { Refused } from '../express/refusals'
 import type { VisitorFinder } from '../express/visitor'
@@ -70,7 +69,7 @@ export function openIdEndpoints(
     return loaded.listener
   }
 
-  const serve = handle(async (request, response, next) => {
+  const serve: RequestHandler = async (request, response, next) => {
     const setup = await app.db.read(async (tx) => {
       const clients = await surveyClients(tx)
       return clients && { ...clients, keys: await listSigningKeys(tx) }
@@ -92,7 +91,7 @@ export function openIdEndpoints(
     addressToAppUrl(request, app.site.url)
     const listener = await listenerFor(setup)
     await listener(request, response)
-  })
+  }
 
   const paths = new Set([...BROWSER_PATHS, ...DIRECT_PATHS])
   return (request, response, next) =>

@@ -2,7 +2,6 @@ import { Router } from 'express'
 import type { Parcels } from '~/delivery/parcels'
 import type { EventReader } from '../../mail-providers/provider'
 import { readBody } from '../body'
-import { handle } from '../handle'
 import { Refused } from '../refusals'
 import { takeProviderEvent } from './provider-events'
 
@@ -14,17 +13,14 @@ export function mailWebhook(
   secret: string,
   parcels: Parcels,
 ): Router {
-  return Router().post(
-    path,
-    handle(async (request, response, next) => {
-      const body = await readBody(request, LIMIT)
-      if (body instanceof Refused) return next(body)
-      const { signed, event } = read(body.toString(), (name) => request.get(name), secret)
-      if (!signed) return response.status(401).json({ error: 'The signature is wrong or too old' })
-      // A provider sends an event again after any answer but a success.
-      if (event && !(await takeProviderEvent(parcels, event, response.locals.log())))
-        return response.status(409).json({ error: 'Too early' })
-      response.json({ received: true })
-    }),
-  )
+  return Router().post(path, async (request, response, next) => {
+    const body = await readBody(request, LIMIT)
+    if (body instanceof Refused) return next(body)
+    const { signed, event } = read(body.toString(), (name) => request.get(name), secret)
+    if (!signed) return response.status(401).json({ error: 'The signature is wrong or too old' })
+    // A provider sends an event again after any answer but a success.
+    if (event && !(await takeProviderEvent(parcels, event, response.locals.log())))
+      return response.status(409).json({ error: 'Too early' })
+    response.json({ received: true })
+  })
 }

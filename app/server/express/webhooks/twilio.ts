@@ -5,7 +5,6 @@ import type { Parcels } from '~/delivery/parcels'
 import { isSignedByTwilio, readTwilioEvent } from '~/delivery/transports/twilio-webhook'
 import { TWILIO_WEBHOOK_PATH } from '../../paths'
 import { readBody } from '../body'
-import { handle } from '../handle'
 import { Refused } from '../refusals'
 import { takeProviderEvent } from './provider-events'
 
@@ -14,23 +13,20 @@ const LIMIT = 16 * 1024
 const PATIENCE = 10 * SECOND
 
 export function twilioWebhook(appUrl: string, authToken: string, parcels: Parcels): Router {
-  return Router().post(
-    TWILIO_WEBHOOK_PATH,
-    handle(async (request, response, next) => {
-      const body = await readBody(request, LIMIT)
-      if (body instanceof Refused) return next(body)
-      const url = new URL(request.url, appUrl)
-      const fields = new URLSearchParams(body.toString())
-      if (!isSignedByTwilio(url, fields, request.get('x-twilio-signature') ?? '', authToken))
-        return response.status(401).json({ error: 'The signature is wrong' })
+  return Router().post(TWILIO_WEBHOOK_PATH, async (request, response, next) => {
+    const body = await readBody(request, LIMIT)
+    if (body instanceof Refused) return next(body)
+    const url = new URL(request.url, appUrl)
+    const fields = new URLSearchParams(body.toString())
+    if (!isSignedByTwilio(url, fields, request.get('x-twilio-signature') ?? '', authToken))
+      return response.status(401).json({ error: 'The signature is wrong' })
 
-      const event = readTwilioEvent(url, fields)
-      const deadline = performance.now() + PATIENCE
-      while (event && !(await takeProviderEvent(parcels, event, response.locals.log()))) {
-        if (performance.now() > deadline) return response.status(409).json({ error: 'Too early' })
-        await sleep(SECOND / 4)
-      }
-      response.status(204).end()
-    }),
-  )
+    const event = readTwilioEvent(url, fields)
+    const deadline = performance.now() + PATIENCE
+    while (event && !(await takeProviderEvent(parcels, event, response.locals.log()))) {
+      if (performance.now() > deadline) return response.status(409).json({ error: 'Too early' })
+      await sleep(SECOND / 4)
+    }
+    response.status(204).end()
+  })
 }
