@@ -10,7 +10,7 @@ import {
   type GrantView,
 } from '~/flows/links/choose-password'
 import { confirmWithPasskey, signInWithPasskey } from '~/flows/admission/passkeys'
-import { signInWithPassword } from '~/flows/sign-in/passwords'
+import { signInWithPassword } from '~/flows/admission/check-password'
 import { requestMail } from '~/flows/codes/request-code'
 import type { PurposeName } from '~/flows/stories'
 import { fields } from './fields'

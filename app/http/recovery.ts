@@ -1,6 +1,6 @@
 // What the pages about take-back links and their routes agree on. The browser imports this file too.
 import type { SerializeFrom } from '@remix-run/node'
-import type { Change, OpenChange, OpenChanges, TakeBackPage } from '~/flows/recovery/view'
+import type { Change, OpenChange, OpenChanges, TakeBackPage } from '~/flows/links/take-back-page'
 
 export type OpenChangeView = SerializeFrom<OpenChange>
 export type ChangeView = SerializeFrom<Change>

@@ -3,7 +3,7 @@ import type { Actor } from '~/accounts/admin/audit-log'
 import { listApis, type Api } from '~/accounts/openid/apis'
 import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
-import { addApi, removeApi, updateApi } from '~/flows/openid/apis'
+import { addApi, removeApi, updateApi } from '~/flows/admin/manage-apis'
 import { commandActor, orFail, print, table, withApp, type JsonOption } from '../shared'
 import { scopesOption } from './client-options'
 

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs'
 import { InvalidArgumentError, Option, type Command } from 'commander'
 import { messageOf, OperatorError } from '~/base/errors'
-import type { ClientDetails } from '~/flows/openid/clients'
+import type { ClientDetails } from '~/flows/admin/manage-clients'
 import { splitList } from '~/input/list'
 import { CLIENT_ID_RULE, isClientId } from '~/input/openid'
 import { readTextFile } from '~/server/text-file'

@@ -14,7 +14,7 @@ import {
   replaceClientSecret,
   rotateSigningKey,
   updateClient,
-} from '~/flows/openid/clients'
+} from '~/flows/admin/manage-clients'
 import { DISCOVERY_PATH } from '~/server/paths'
 import {
   commandActor,

@@ -8,7 +8,7 @@ import {
   invite,
   resendInvitations,
   revokeInvitation,
-} from '~/flows/signup/invite'
+} from '~/flows/admin/invite'
 import { describe } from '~/http/words'
 import { listInvitations } from '~/verification/invitations'
 import { addressArgument, commandActor, print, table, withApp, type JsonOption } from '../shared'

@@ -4,7 +4,7 @@ import { OperatorError } from '~/base/errors'
 import { LIFETIMES } from '~/base/limits'
 import { counted } from '~/base/time'
 import type { Tx } from '~/db/database'
-import { issueKey, parseGraceHours, replaceKey, revokeKey } from '~/flows/api/keys'
+import { issueKey, parseGraceHours, replaceKey, revokeKey } from '~/flows/admin/manage-keys'
 import { commandActor, nameArgument, print, table, withApp, type JsonOption } from '../shared'
 
 const SHOWN_ONCE = 'It is shown only now. Send it as "Authorization: Bearer".'

@@ -2,7 +2,7 @@ import { listApis, type Api } from '~/accounts/openid/apis'
 import { listClients } from '~/accounts/openid/clients'
 import type { Outcome } from '~/base/outcome'
 import { splitList } from '~/input/list'
-import { addApi, removeApi, updateApi } from '../openid/apis'
+import { addApi, removeApi, updateApi } from './manage-apis'
 import type { Services, Visitor } from '../services'
 import { asAdmin } from './access'
 

@@ -5,16 +5,10 @@ import type { Typed } from '~/input/fields/parse'
 import { GROUP_NAME_RULE, parseGroup, parseGroups } from '~/input/group'
 import { checkAddressAllowed } from '../rules/address-policy'
 import { changeFieldsByForm } from '../team/operator-fields'
-import { explainToOperator } from '../signup/invite'
+import { explainToOperator } from './invite'
 import type { Services, Visitor } from '../services'
 import { asAdmin } from './access'
-import {
-  addToGroup,
-  changeAccount,
-  isAccountChange,
-  recover,
-  removeFromGroup,
-} from '../changes/accounts'
+import { addToGroup, changeAccount, isAccountChange, recover, removeFromGroup } from './accounts'
 import { changeProfile, createAccountFor } from './profile'
 
 const OWN_ACCOUNT = refuseOperator(

@@ -14,7 +14,7 @@ import {
   summaryOf,
   updateClient,
   type ClientDetails,
-} from '../openid/clients'
+} from './manage-clients'
 import type { Services, Visitor } from '../services'
 import { asAdmin } from './access'
 

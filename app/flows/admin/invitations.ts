@@ -8,7 +8,7 @@ import {
   type Invitation as Row,
 } from '~/verification/invitations'
 import { checkAddressAllowed } from '../rules/address-policy'
-import { explainToOperator, invite, resendInvitations, revokeInvitation } from '../signup/invite'
+import { explainToOperator, invite, resendInvitations, revokeInvitation } from './invite'
 import { invitationIn } from '../changes/open-invitations'
 import type { Services, Visitor } from '../services'
 import { asAdmin } from './access'

@@ -2,7 +2,7 @@ import { isInGrace, listKeys, scopesOf, type ApiKey, type Scope } from '~/accoun
 import { LIFETIMES } from '~/base/limits'
 import { refuseOperator, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
-import { issueKey, parseGraceHours, replaceKey, revokeKey } from '../api/keys'
+import { issueKey, parseGraceHours, replaceKey, revokeKey } from './manage-keys'
 import type { Services, Visitor } from '../services'
 import { asAdmin } from './access'
 

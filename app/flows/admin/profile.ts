@@ -11,11 +11,11 @@ import { checkAddressAllowed } from '../rules/address-policy'
 import { markVerified } from '../changes/verify-address'
 import { withUpdateEvent } from '../team/events'
 import { changeFields } from '../team/operator-fields'
-import { makeAccount } from '../signup/new-account'
+import { makeAccount } from '../changes/new-account'
 import { OPERATOR } from '../changes/record-and-notify'
 import { checkAddressFree } from '../rules/address-status'
 import type { Services } from '../services'
-import { addToGroup, replaceGroups } from '../changes/accounts'
+import { addToGroup, replaceGroups } from './accounts'
 
 /** What is left out stays as it is. */
 export interface Profile {

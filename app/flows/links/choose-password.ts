@@ -8,10 +8,10 @@ import { isAfterProvider } from '../rules/pages'
 import { findProgress, findStanding, type Standing } from '../codes/standing'
 import { findInTab } from '../codes/tab'
 import { findClientName } from '../codes/resume'
-import { hashChosenPassword } from '../sign-in/passwords'
-import { findOpenChange, type OpenChange } from '../recovery/view'
+import { hashChosenPassword } from '../admission/check-password'
+import { findOpenChange, type OpenChange } from './take-back-page'
 import type { Services, Step, Visitor } from '../services'
-import { findWaitingIdentity, finishSignup } from '../sso/sign-up'
+import { findWaitingIdentity, finishSignup } from '../admission/provider-signup'
 import { stories } from '../stories'
 
 export interface GrantQuery {

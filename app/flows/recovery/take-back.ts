@@ -28,7 +28,7 @@ import { isKeyOf } from '../ways-in/keys'
 import { settleOtherLinks } from '../changes/link-order'
 import { closeLinks, spendLink } from '../changes/take-back-links'
 import { moveAddress } from '../changes/move-address'
-import { checkPasswordIsNew } from '../rules/new-password'
+import { checkPasswordIsNew } from '../changes/password-reuse'
 import { restoreSnapshot } from '../changes/snapshot'
 
 /** What using a link would do right now. */

@@ -5,7 +5,7 @@ import { admit, provedUser } from '../admission/admit'
 import { checkPasswordsOn } from '../rules/password-policy'
 import { checkOtherWaysOn } from '../rules/passkeys-only'
 import { composeForAccount } from '../codes/compose'
-import { checkPasswordDiffers } from '../rules/new-password'
+import { checkPasswordDiffers } from '../changes/password-reuse'
 import type { Story } from '../story'
 
 /** Address, code or link, a new password, and the second factor before that password counts. */

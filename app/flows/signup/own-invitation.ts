@@ -11,7 +11,7 @@ import { findInvitationById } from '~/verification/invitations'
 import { endVerifications } from '~/verification/pending'
 import { checkAddressAllowed } from '../rules/address-policy'
 import type { Services } from '../services'
-import { inviteWithDetails } from './invite'
+import { inviteWithDetails } from '../admin/invite'
 
 export interface OwnInvitation {
   email: string

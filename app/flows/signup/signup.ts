@@ -17,7 +17,7 @@ import {
 } from '../changes/open-invitations'
 import { checkCanSignUp, checkSignupNotClosed } from '../rules/signup-policy'
 import { ONBOARDING_PAGE } from '../rules/pages'
-import { invitedBy, makeAccount } from './new-account'
+import { invitedBy, makeAccount } from '../changes/new-account'
 import { checkAddressFree } from '../rules/address-status'
 import { composeForNewAddress } from '../codes/compose'
 import type { Services, Step, Visitor } from '../services'

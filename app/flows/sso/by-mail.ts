@@ -9,7 +9,7 @@ import { composeSignIn, signInByMail } from '../sign-in/magic-link'
 import type { Services, Step, Visitor } from '../services'
 import { composeSignup } from '../signup/signup'
 import type { Story } from '../story'
-import { beginSignup } from './sign-up'
+import { beginSignup } from '../admission/provider-signup'
 
 /**
  * The identity is linked only in the browser that signed in with it. Anyone can claim an address

@@ -20,7 +20,7 @@ import type { Services, Step, Visitor } from '../services'
 import { asOwner } from '../session'
 import { keyOf } from '../ways-in/keys'
 import { LINKED_PAGE, linkIdentity } from './link'
-import { beginSignup } from './sign-up'
+import { beginSignup } from '../admission/provider-signup'
 
 /** A refusal, with what its page needs to offer another way in. */
 export interface Setback extends Refusal {

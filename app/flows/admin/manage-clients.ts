@@ -18,7 +18,7 @@ import { hashToken, newId } from '~/base/tokens'
 import type { Tx } from '~/db/database'
 import { findUriProblem, findWebUriProblem, isWebUri, suitsNativeApp } from '~/input/openid'
 import type { Services } from '../services'
-import { noSuchApi } from './apis'
+import { noSuchApi } from './manage-apis'
 
 /** Clients cache the published keys, so they get this long to learn of a new one. */
 const PUBLISH_AHEAD = HOUR

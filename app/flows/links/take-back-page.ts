@@ -12,7 +12,7 @@ import type { Translator } from '~/i18n/translator'
 import { displayAddress } from '~/input/address'
 import type { Services, Visitor } from '../services'
 import { listWaysIn, type ListedWayIn } from '../ways-in/all'
-import { planTakeBack, type TakeBackPlan } from './take-back'
+import { planTakeBack, type TakeBackPlan } from '../recovery/take-back'
 import { listRestoredDetails, listUndoneChanges, type RestoredDetail } from './undone'
 
 const CHANGES_LISTED = 10

@@ -12,7 +12,7 @@ import { fromStored, isConsent } from '~/input/fields/values'
 import { fieldsToRestore } from '../team/fields'
 import type { Services } from '../services'
 import { listPresentWaysIn, listWaysIn, type ListedWayIn } from '../ways-in/all'
-import type { TakeBackPlan } from './take-back'
+import type { TakeBackPlan } from '../recovery/take-back'
 
 export interface UndoneChange {
   change: ActivityKind

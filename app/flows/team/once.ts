@@ -1,7 +1,7 @@
 import { refuse, type Outcome } from '~/base/outcome'
 import { hashToken } from '~/base/tokens'
 import { chargeOnce, refund } from '~/db/ledger'
-import type { Services } from './services'
+import type { Services } from '../services'
 
 /** Runs `work` unless a form with this value has been accepted before, as after a reload. */
 export async function runOnce<T>(

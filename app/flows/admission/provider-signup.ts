@@ -3,7 +3,7 @@ import { findHolderId, findLinkedUser, storeIdentity } from '~/accounts/sso/iden
 import { isEmpty } from '~/base/objects'
 import type { Grant, Tx } from '~/db/database'
 import { personsFields } from '~/input/fields/values'
-import { openSession } from '../admission/open-session'
+import { openSession } from './open-session'
 import { checkCanSignUp } from '../rules/signup-policy'
 import { confirmLinkPage, grantPage, ONBOARDING_PAGE } from '../rules/pages'
 import type { Services, Step, Visitor } from '../services'

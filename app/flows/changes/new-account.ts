@@ -9,8 +9,8 @@ import { limitsDomains } from '../rules/address-policy'
 import { emitEvent } from '../team/events'
 import { fieldsOf } from '../team/fields'
 import { runInTransaction } from '../team/hooks'
-import { applyInvitation } from './accept-invitation'
-import type { InvitationDetails } from '../changes/open-invitations'
+import { applyInvitation } from '../signup/accept-invitation'
+import type { InvitationDetails } from './open-invitations'
 import type { Services } from '../services'
 
 interface NewAccount extends NewUser {

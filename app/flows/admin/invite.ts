@@ -20,7 +20,7 @@ import type { CodeRequest } from '~/verification/rows'
 import { checkAddressFree } from '../rules/address-status'
 import type { Services } from '../services'
 import { linkPath } from '../story'
-import { messageIn } from './accept-invitation'
+import { messageIn } from '../signup/accept-invitation'
 import type { InvitationDetails } from '../changes/open-invitations'
 import { checkSignupNotClosed } from '../rules/signup-policy'
 
