@@ -24,7 +24,23 @@ const layers = {
   cli: [...anywhere, 'db', 'verification', 'accounts', 'delivery', 'flows', 'http', 'server'],
 }
 
-const importDirection = Object.entries(layers).map(([layer, allowed]) => {
+/** The floors of app/flows/, from the top. A folder or file imports only those on lower floors. */
+const floors = [
+  'stories',
+  'signup sign-in links account recovery sso openid api admin action-codes',
+  'codes',
+  'admission',
+  'changes',
+  'session',
+  'team',
+  'rules',
+  'ways-in',
+  'story',
+  'services',
+].map((floor) => floor.split(' '))
+
+function barredInLayer(layer) {
+  const allowed = layers[layer]
   const barred = Object.keys(layers).filter((other) => other !== layer && !allowed.includes(other))
   const patterns = [
     {
@@ -44,8 +60,48 @@ const importDirection = Object.entries(layers).map(([layer, allowed]) => {
     })
   if (['db', 'verification', 'accounts', 'delivery', 'flows'].includes(layer))
     patterns.push({ regex: '^(@remix-run/|express)', message: 'This layer knows no HTTP.' })
-  return { files: [`app/${layer}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } }
+  return patterns
+}
+
+const restrict = (files, patterns) => ({
+  files: [files],
+  rules: { 'no-restricted-imports': ['error', { patterns }] },
 })
+
+const layerOrder = Object.keys(layers).map((layer) =>
+  restrict(`app/${layer}/**`, barredInLayer(layer)),
+)
+
+const floorOrder = floors.flatMap((names, level) =>
+  names.flatMap((name) => {
+    const barred = floors
+      .slice(0, level + 1)
+      .flat()
+      .filter((other) => other !== name)
+    const barredFrom = (prefix) => [
+      ...barredInLayer('flows'),
+      {
+        regex: `^(${prefix}|~/flows/)(${barred.join('|')})(/|$)`,
+        message: `flows/${name} may import only lower floors. Move what both need down.`,
+      },
+    ]
+    return [
+      restrict(`app/flows/${name}/**`, barredFrom('(\\.\\./)+')),
+      restrict(`app/flows/${name}.ts`, barredFrom('\\./')),
+    ]
+  }),
+)
+
+const everyFlowHasAFloor = {
+  files: ['app/flows/**'],
+  ignores: floors.flat().map((name) => `app/flows/${name}{.ts,/**}`),
+  rules: {
+    'no-restricted-syntax': [
+      'error',
+      { selector: 'Program', message: 'Put this file on a floor. See docs/architecture.md.' },
+    ],
+  },
+}
 
 export default defineConfig(
   {
@@ -80,5 +136,7 @@ export default defineConfig(
       ],
     },
   },
-  importDirection,
+  layerOrder,
+  floorOrder,
+  everyFlowHasAFloor,
 )

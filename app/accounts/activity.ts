@@ -2,7 +2,8 @@ import { newId } from '~/base/tokens'
 import type { Tx } from '~/db/database'
 import { insert } from '~/db/direct'
 import type { ActivityKind } from '~/i18n/descriptions'
-import type { Device } from './device'
+import type { Translator } from '~/i18n/translator'
+import { describeDevice, type Device } from './device'
 
 export type { ActivityKind }
 
@@ -45,4 +46,11 @@ export async function hasActivitySince(
   return (
     (await tx.activity.findFirst({ where: { userId, kind, createdAt: { gte: since } } })) !== null
   )
+}
+
+/** Recorded as the device for changes made from the command line. */
+export const OPERATOR: Device = { userAgent: '', ip: '' }
+
+export function describeActor({ userAgent, ip }: Device, t: Translator): string {
+  return ip ? describeDevice(userAgent, t) : t('device.administrator')
 }

@@ -5,7 +5,7 @@ import { hashToken, newId } from '~/base/tokens'
 import type { Tx, User } from '~/db/database'
 import { findBy } from '~/db/direct'
 import { list, sql } from '~/db/sql'
-import { rememberPassword } from './earlier-values'
+import { rememberPassword } from './earlier-passwords'
 
 export type { User }
 

@@ -13,8 +13,7 @@ import { invitation, signup } from './signup/signup'
 import { providerAddress } from './sso/by-mail'
 import type { Story } from './story'
 
-export type { PurposeName }
-
+/** The story of each purpose. `server/wire.ts` hands it to the lower floors as `app.stories`. */
 export const stories: Record<PurposeName, Story> = {
   signup,
   invitation,

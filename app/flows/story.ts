@@ -6,8 +6,17 @@ import type { NewMessage } from '~/delivery/outbox'
 import type { CodeDetails } from '~/delivery/templates/codes'
 import type { Brand } from '~/delivery/templates/layout'
 import type { Secrets } from '~/verification/issuer'
+import type { PurposeName } from '~/verification/purposes'
 import type { Issued } from '~/verification/rows'
 import type { Services, Step, Visitor } from './services'
+
+export type { PurposeName }
+
+declare module './services' {
+  interface Services {
+    stories: Record<PurposeName, Story>
+  }
+}
 
 /** The handlers for one purpose: which mail to send, and what a right code does. See `stories.ts`. */
 export interface Story {

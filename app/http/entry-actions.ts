@@ -1,24 +1,24 @@
 // The actions and loaders that several routes share.
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
-import * as z from 'zod'
 import { refuse } from '~/base/outcome'
 import { addPasskey } from '~/flows/account/passkeys'
+import { confirmWithPasskey, signInWithPasskey } from '~/flows/admission/passkeys'
+import { requestMail } from '~/flows/codes/request-code'
 import {
   choosePasswordByGrant,
   viewGrant,
   type GrantQuery,
   type GrantView,
 } from '~/flows/links/choose-password'
-import { confirmWithPasskey, signInWithPasskey } from '~/flows/admission/passkeys'
-import { signInWithPassword } from '~/flows/admission/check-password'
-import { requestMail } from '~/flows/codes/request-code'
-import type { PurposeName } from '~/flows/stories'
+import { signInWithPassword } from '~/flows/sign-in/password'
+import type { PurposeName } from '~/flows/story'
 import { fields } from './fields'
 import { EMAIL_TOKEN } from './form-reply'
 import { journeyIn, queryOf, redirectToOf } from './guards'
 import { toStandingView, type StandingView } from './standing'
 import { submit, submitAndGoOn } from './submit'
 import { fieldInputsOf, signupFieldsOf, type FieldView } from './user-fields'
+import * as z from 'zod'
 
 const addressSchema = z.object({ email: fields.email, solution: fields.text })
 const passwordSchema = z.object({ email: fields.email, password: fields.password })

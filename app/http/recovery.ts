@@ -1,6 +1,7 @@
 // What the pages about take-back links and their routes agree on. The browser imports this file too.
 import type { SerializeFrom } from '@remix-run/node'
-import type { Change, OpenChange, OpenChanges, TakeBackPage } from '~/flows/links/take-back-page'
+import type { TakeBackPage } from '~/flows/links/take-back-page'
+import type { Change, OpenChange, OpenChanges } from '~/flows/rules/open-changes'
 
 export type OpenChangeView = SerializeFrom<OpenChange>
 export type ChangeView = SerializeFrom<Change>

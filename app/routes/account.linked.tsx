@@ -1,8 +1,8 @@
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
-import * as z from 'zod'
-import { viewAccount, type Account } from '~/flows/account/page'
+import { viewAccount } from '~/flows/account/page'
+import type { Account } from '~/flows/rules/describe-account'
 import { unlinkIdentity } from '~/flows/sso/link'
 import { startLinking } from '~/flows/sso/start'
 import { fields } from '~/http/fields'
@@ -14,6 +14,7 @@ import { useResult } from '~/ui/carried-over'
 import { titled, useSite, useTranslator } from '~/ui/site'
 import { LinkedAccounts } from '~/ui/sso/linked-accounts'
 import { ProviderForm } from '~/ui/sso/provider-buttons'
+import * as z from 'zod'
 
 const schema = z.object({ intent: fields.text, id: fields.text })
 

@@ -1,9 +1,9 @@
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
-import * as z from 'zod'
-import { viewAccount, type Account } from '~/flows/account/page'
+import { viewAccount } from '~/flows/account/page'
 import { addPasskey, removePasskey, renamePasskey } from '~/flows/account/passkeys'
+import type { Account } from '~/flows/rules/describe-account'
 import { fields } from '~/http/fields'
 import { unwrap } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
@@ -16,6 +16,7 @@ import { ActionForm, Button } from '~/ui/form'
 import { Message } from '~/ui/message'
 import { AddPasskey } from '~/ui/passkey'
 import { titled, useSite, useTranslator } from '~/ui/site'
+import * as z from 'zod'
 
 const schema = z.object({ id: fields.text, name: fields.name, credential: fields.credential })
 

@@ -1,8 +1,8 @@
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
-import * as z from 'zod'
-import { endOtherSessions, viewAccount, type Account, type AccountView } from '~/flows/account/page'
+import { endOtherSessions, viewAccount, type AccountView } from '~/flows/account/page'
+import type { Account } from '~/flows/rules/describe-account'
 import { fields } from '~/http/fields'
 import { unwrap } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
@@ -11,6 +11,7 @@ import { Note } from '~/ui/card'
 import { useResult } from '~/ui/carried-over'
 import { ActionForm, Button } from '~/ui/form'
 import { titled, useTranslator } from '~/ui/site'
+import * as z from 'zod'
 
 const schema = z.object({ id: fields.text })
 

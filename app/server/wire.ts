@@ -17,6 +17,7 @@ import { reportUndeliverable } from '~/flows/api/events'
 import { prepareLogout } from '~/flows/openid/logout'
 import { adoptOlderLinks } from '~/flows/recovery/older-links'
 import type { Policy, Services } from '~/flows/services'
+import { stories } from '~/flows/stories'
 import { Authenticators } from '~/verification/authenticators'
 import { BotGuard } from '~/verification/bots/guard'
 import { FunnelCounter } from '~/verification/funnel/counter'
@@ -138,6 +139,7 @@ export async function wire(
     providers: await chooseIdentityProviders(settings, log),
     ssoSteps: new SsoSteps(keyring),
     outbox: new Outbox(db, keyring, funnel, providers),
+    stories,
     funnel,
     bots: new BotGuard(botOptions(settings, keyring), log),
     emailTokens: await loadEmailTokens(settings, keyring),

@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { groupsOf, listGroups } from '~/accounts/groups'
-import { addToGroup, removeFromGroup } from '~/flows/admin/accounts'
+import { addToGroup, removeFromGroup } from '~/flows/changes/groups'
 import {
   commandActor,
   findAccount,

@@ -1,16 +1,17 @@
 // Setting up an authenticator app, and turning it off.
 import { renewRecoveryCodes } from '~/accounts/recovery-codes'
 import { authenticatorSlowdown, forgetAttempts } from '~/accounts/slowdown'
-import { updateUser, type User } from '~/accounts/users'
+import { updateUser } from '~/accounts/users'
 import { refuse, type Outcome } from '~/base/outcome'
-import type { Tx } from '~/db/database'
 import { displayAddress } from '~/input/address'
-import { checkSecondFactorLeft, countAsPassed } from '../rules/second-factor-policy'
 import { findRemembered } from '../admission/known-browsers'
+import { removeAuthenticator } from '../changes/account-changes'
 import { changeWayIn } from '../changes/change-way-in'
+import { checkSecondFactorLeft } from '../rules/second-factor-policy'
 import type { Services, Visitor } from '../services'
 import { asOwner, checkSignedIn } from '../session'
 import { keyOf } from '../ways-in/keys'
+import { countAsPassed } from './factor-added'
 import { needsRecoveryCodes, viewRecoveryCodes, type RecoveryCodesView } from './recovery-codes'
 
 export interface AuthenticatorPage {
@@ -80,11 +81,6 @@ export async function turnOnAuthenticator(
     const key = keyOf('authenticator', found.pending.id)
     return added.ok ? { ...added, ...(await countAsPassed(app, tx, session, key)) } : added
   })
-}
-
-export async function removeAuthenticator(app: Services, tx: Tx, user: User): Promise<void> {
-  await app.authenticators.keepOnly(tx, user.id, null)
-  await updateUser(tx, user, { authenticatorSince: null })
 }
 
 export function turnOffAuthenticator(app: Services, visitor: Visitor): Promise<Outcome> {

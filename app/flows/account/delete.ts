@@ -1,4 +1,4 @@
-import { recordActivity } from '~/accounts/activity'
+import { describeActor, recordActivity } from '~/accounts/activity'
 import { hasOpenTakeBack } from '~/accounts/take-backs'
 import { markDeleted } from '~/accounts/users'
 import { refuse } from '~/base/outcome'
@@ -6,18 +6,14 @@ import { accountDeletedMail } from '~/delivery/templates/notices'
 import { endInvitationsFrom } from '~/verification/invitations'
 import { endPending } from '~/verification/pending'
 import { signOutEverywhere } from '../changes/account-changes'
-import { emitEvent } from '../team/events'
-import { endInvitationsOf } from '../changes/open-invitations'
 import { noticeBrandFor } from '../changes/language'
-import { describeActor } from '../changes/record-and-notify'
-import { createTakeBackLink, findLinkFor } from '../changes/take-back-links'
+import { endInvitationsOf } from '../changes/open-invitations'
 import { takeSnapshot } from '../changes/snapshot'
+import { createTakeBackLink, findLinkFor } from '../changes/take-back-links'
+import { pageAfterDeletion } from '../rules/pages'
 import type { Services, Step, Visitor } from '../services'
 import { asOwner } from '../session'
-
-export function pageAfterDeletion(hasLink: boolean): string {
-  return `/login?done=deleted${hasLink ? '&restorable' : ''}`
-}
+import { emitEvent } from '../team/events'
 
 /** The account is gone at once. The operator, and any take-back link, can restore it for a week. */
 export function deleteAccount(

@@ -2,7 +2,7 @@
 import type { FieldValues, UserFields } from '~/base/config'
 import { isEmpty } from '~/base/objects'
 import type { Outcome } from '~/base/outcome'
-import { parseFieldsForm, type ParsedFields, type Typed } from '~/input/fields/parse'
+import { parseFieldsForm, type Typed } from '~/input/fields/parse'
 import { missingFields, personsFields } from '~/input/fields/values'
 import type { Services, Visitor } from '../services'
 import { asOwner, checkSignedIn, type Session } from '../session'
@@ -12,14 +12,6 @@ type Which = 'all' | 'missing'
 
 function choose({ config }: Services, { user }: Session, which: Which): UserFields {
   return which === 'all' ? personsFields(config.fields) : missingFields(config.fields, user.fields)
-}
-
-export function parseSignupFields(
-  { config }: Services,
-  { makesAccount }: { makesAccount?: boolean },
-  typed: Typed = {},
-): ParsedFields {
-  return parseFieldsForm(makesAccount ? personsFields(config.fields) : {}, typed)
 }
 
 export async function viewOwnFields(

@@ -1,14 +1,9 @@
 // The account page: what it shows, the name, the sessions and the download.
-import { listActivity, recordActivity } from '~/accounts/activity'
+import { recordActivity } from '~/accounts/activity'
 import { recordChange } from '~/accounts/earlier-values'
-import { groupsOf } from '~/accounts/groups'
-import { disconnectClient, listConnectedApps, type ConnectedApp } from '~/accounts/openid/grants'
-import { updateUser, type User } from '~/accounts/users'
-import type { FieldValues } from '~/base/config'
+import { disconnectClient } from '~/accounts/openid/grants'
+import { updateUser } from '~/accounts/users'
 import type { Outcome } from '~/base/outcome'
-import type { Tx } from '~/db/database'
-import { describeActivity } from '~/i18n/descriptions'
-import type { Translator } from '~/i18n/translator'
 import { displayAddress } from '~/input/address'
 import { asProperty, fromStored } from '~/input/fields/values'
 import {
@@ -16,81 +11,18 @@ import {
   forgetTheseBrowsers,
   listKnownBrowsers,
 } from '~/verification/known-browsers'
-import { emitSignedOut, withUpdateEvent } from '../team/events'
-import { fieldsOf } from '../team/fields'
-import { runInTransaction } from '../team/hooks'
-import { hasPassword } from '../rules/password-policy'
-import { exportSections } from '../own-data'
+import { recordAndNotify } from '../changes/record-and-notify'
+import { describeAccount, type Account } from '../rules/describe-account'
+import { areAllChangesFrom } from '../rules/open-changes'
 import { isPasskeysOnly } from '../rules/passkeys-only'
-import { recordAndNotify, describeActor } from '../changes/record-and-notify'
-import { areAllChangesFrom, listOpenChanges, type OpenChanges } from '../links/take-back-page'
+import { hasPassword } from '../rules/password-policy'
 import type { Services, Visitor } from '../services'
 import { asOwner, checkSignedIn, type Need } from '../session'
-import { exportWaysIn, type ExportedWaysIn } from '../ways-in/all'
+import { emitSignedOut, withUpdateEvent } from '../team/events'
+import { runInTransaction } from '../team/hooks'
 
 const ACTIVITY_SHOWN = 10
 const SESSIONS_SHOWN = 50
-
-/** All that is kept about a person, except hashes and keys. */
-export interface Account
-  extends
-    Pick<User, 'id' | 'email' | 'name' | 'username' | 'language' | 'createdAt' | 'importedAt'>,
-    Pick<User, 'deletedAt' | 'disabledAt' | 'disabledUntil' | 'unverifiedSince'>,
-    ExportedWaysIn {
-  fields?: FieldValues
-  groups: string[]
-  connectedApps: ConnectedApp[]
-  sessions: {
-    id: string
-    device: string
-    ip: string
-    createdAt: Date
-    lastUsedAt: Date
-    boundAt?: Date
-  }[]
-  activity: { id: string; description: string; device: string; ip: string; createdAt: Date }[]
-  /** The changes that a take-back link can still undo. */
-  openChanges: OpenChanges[]
-}
-
-export async function describeAccount(
-  app: Services,
-  tx: Tx,
-  user: User,
-  t: Translator,
-  mostActivity?: number,
-  mostSessions?: number,
-): Promise<Account> {
-  const { id, email, name, language, disabledAt, createdAt } = user
-  const sessions = await app.sessions.list(tx, id, mostSessions)
-  const activity = await listActivity(tx, id, mostActivity)
-  return {
-    id,
-    email,
-    name,
-    username: user.username,
-    language,
-    disabledAt,
-    disabledUntil: user.disabledUntil,
-    createdAt,
-    deletedAt: user.deletedAt,
-    importedAt: user.importedAt,
-    unverifiedSince: user.unverifiedSince,
-    ...asProperty(fieldsOf(app, user)),
-    groups: await groupsOf(tx, id),
-    ...(await exportWaysIn(tx, user)),
-    connectedApps: await listConnectedApps(tx, id),
-    sessions: sessions.map(({ id, userAgent, ip, createdAt, lastUsedAt, boundAt }) => {
-      const device = describeActor({ userAgent, ip }, t)
-      return { id, device, ip, createdAt, lastUsedAt, boundAt: boundAt ?? undefined }
-    }),
-    activity: activity.map(({ id, kind, userAgent, ip, createdAt }) => {
-      const description = describeActivity(t, kind)
-      return { id, description, device: describeActor({ userAgent, ip }, t), ip, createdAt }
-    }),
-    openChanges: await listOpenChanges(tx, id, t),
-  }
-}
 
 export interface AccountView {
   account: Account
@@ -187,8 +119,6 @@ export function downloadData(
 ): Promise<Outcome<{ account: object }>> {
   return asOwner(app, visitor, 'recent', async (tx, { user }) => {
     await recordAndNotify(app, tx, user, 'data-downloaded', visitor)
-    const own: Record<string, unknown> = {}
-    for (const [name, read] of Object.entries(exportSections)) own[name] = await read(tx, user.id)
     const added = (await runInTransaction(app, tx, 'exportData', user)) as object | undefined
     const account = await describeAccount(app, tx, user, visitor.t)
     // Also those that are no longer declared, since they are still kept.
@@ -196,6 +126,6 @@ export function downloadData(
     const knownBrowsers = (await listKnownBrowsers(tx, user.id)).map(
       ({ signedInAt, rememberedAt }) => ({ signedInAt, rememberedAt }),
     )
-    return { ok: true, account: { ...account, knownBrowsers, ...fields, ...own, ...added } }
+    return { ok: true, account: { ...account, knownBrowsers, ...fields, ...added } }
   })
 }

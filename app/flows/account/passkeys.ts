@@ -6,13 +6,14 @@ import { spendChallenge } from '~/accounts/webauthn'
 import { ACCOUNT } from '~/base/limits'
 import { refuse, type Outcome } from '~/base/outcome'
 import { withoutIsolates } from '~/i18n/translator'
-import { checkSecondFactorLeft, countAsPassed } from '../rules/second-factor-policy'
-import { type Credential } from '../admission/passkeys'
-import { checkPasskeyLeft } from '../rules/passkeys-only'
+import type { Credential } from '../admission/passkeys'
 import { changeWayIn } from '../changes/change-way-in'
+import { checkPasskeyLeft } from '../rules/passkeys-only'
+import { checkSecondFactorLeft } from '../rules/second-factor-policy'
 import type { Services, Visitor } from '../services'
 import { asOwner, checkSignedIn } from '../session'
 import { keyOf } from '../ways-in/keys'
+import { countAsPassed } from './factor-added'
 
 type Added = Outcome<{ sessionToken?: string }>
 

@@ -4,10 +4,11 @@ import { ACCOUNT } from '~/base/limits'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { chargeIfLeftToday } from '~/db/ledger'
-import { hashNewPassword, withRightPassword } from '../admission/check-password'
+import { withRightPassword } from '../admission/check-password'
+import { replacePassword } from '../changes/set-password'
+import { hashNewPassword } from '../rules/new-password'
 import type { Services, Visitor } from '../services'
 import { asOwner, checkSignedIn, type Owner } from '../session'
-import { replacePassword } from '../changes/set-password'
 
 /**
  * A new password ends pending resets. Someone who has only the password could use that to end each

@@ -1,19 +1,13 @@
 import { updateUser } from '~/accounts/users'
-import { SENDS } from '~/base/limits'
 import { refuse, type Outcome } from '~/base/outcome'
-import type { Tx } from '~/db/database'
-import { charge, dailyWait } from '~/db/ledger'
+import { charge } from '~/db/ledger'
 import { phoneText } from '~/delivery/templates/codes'
-import { HOME } from '../rules/pages'
 import { changeWayIn } from '../changes/change-way-in'
+import { HOME } from '../rules/pages'
+import { textBudget, waitForText } from '../rules/send-limits'
 import type { Services, Visitor } from '../services'
 import { asOwner, checkSignedIn } from '../session'
 import type { Story } from '../story'
-
-/** `key` is the id of an account, or a number. */
-export function waitForText(tx: Tx, key: string): Promise<number> {
-  return dailyWait(tx, `sms:${key}`, SENDS.textsPerDay)
-}
 
 /** A proved way to reach someone. It signs nobody in. */
 export const phone: Story = {
@@ -27,8 +21,8 @@ export const phone: Story = {
   },
 
   async compose(_app, tx, { subject, target }, details, brand) {
-    await charge(tx, `sms:${subject}`)
-    await charge(tx, `sms:${target}`)
+    await charge(tx, textBudget(subject ?? ''))
+    await charge(tx, textBudget(target))
     return phoneText(brand, details)
   },
 

@@ -1,4 +1,5 @@
 // Making an account for someone, and changing what apps are told about one.
+import { OPERATOR } from '~/accounts/activity'
 import { audit, type Actor } from '~/accounts/admin/audit-log'
 import { recordChange } from '~/accounts/earlier-values'
 import { chooseUsername } from '~/accounts/usernames'
@@ -7,15 +8,14 @@ import type { Outcome, Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { parseFieldValues } from '~/input/fields/parse'
 import { toStored } from '~/input/fields/values'
-import { checkAddressAllowed } from '../rules/address-policy'
-import { markVerified } from '../changes/verify-address'
-import { withUpdateEvent } from '../team/events'
-import { changeFields } from '../team/operator-fields'
+import { addToGroup, replaceGroups } from '../changes/groups'
 import { makeAccount } from '../changes/new-account'
-import { OPERATOR } from '../changes/record-and-notify'
+import { markVerified } from '../changes/verify-address'
+import { checkAddressAllowed } from '../rules/address-policy'
 import { checkAddressFree } from '../rules/address-status'
 import type { Services } from '../services'
-import { addToGroup, replaceGroups } from './accounts'
+import { withUpdateEvent } from '../team/events'
+import { changeFields } from '../team/operator-fields'
 
 /** What is left out stays as it is. */
 export interface Profile {

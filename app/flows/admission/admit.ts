@@ -1,13 +1,15 @@
 // What follows a first factor: a session, or the page that asks for the second factor.
 import type { FirstFactor } from '~/accounts/sessions'
 import { findUser, type User } from '~/accounts/users'
+import { refuse } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import type { NewGrant } from '~/verification/grants'
+import type { Issued } from '~/verification/rows'
 import { checkCanSignIn } from '../rules/address-policy'
 import { grantPage, SECOND_FACTOR_PAGE } from '../rules/pages'
-import { findSkipped } from './known-browsers'
 import { checkOtherWaysOn } from '../rules/passkeys-only'
 import type { Services, Step, Visitor } from '../services'
+import { findSkipped } from './known-browsers'
 import type { Entry } from './methods'
 import { openSession } from './open-session'
 
@@ -62,4 +64,15 @@ export async function askForSecondFactor(
   const whose = { target: user.email, subject: user.id, browser }
   const grant = await app.grants.give(tx, { ...pending, ...whose, purpose: 'second-factor' })
   return { ok: true, next: grantPage(SECOND_FACTOR_PAGE, grant) }
+}
+
+export async function signInByMail(
+  app: Services,
+  tx: Tx,
+  issued: Issued,
+  visitor: Visitor,
+): Promise<Step> {
+  const user = await provedUser(tx, issued)
+  if (!user) return refuse('ended')
+  return admit(app, tx, user, visitor, { method: 'inbox', redirectTo: issued.redirectTo })
 }

@@ -1,44 +1,16 @@
 // Signing in with a password, and hashing a new one.
 import { listHashSamples } from '~/accounts/imported-hash-kinds'
-import { checkNewPassword } from '~/accounts/password-rules'
 import { countAttempt, forgetAttempts, passwordSlowdown } from '~/accounts/slowdown'
-import { findUser, needsInbox, updateUser, type User } from '~/accounts/users'
+import { findUser, updateUser, type User } from '~/accounts/users'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { refund } from '~/db/ledger'
 import { isKnownBrowser } from '~/verification/known-browsers'
-import { checkCanSignIn } from '../rules/address-policy'
-import { admit } from './admit'
-import { checkPasswordsOn } from '../rules/password-policy'
 import { isPasskeysOnly } from '../rules/passkeys-only'
-import { requestMail } from '../codes/request-code'
-import type { Services, Step, Visitor } from '../services'
+import { checkPasswordsOn } from '../rules/password-policy'
+import type { Services, Visitor } from '../services'
 
-export async function hashNewPassword(
-  app: Services,
-  password: string,
-  address: string,
-): Promise<Outcome<{ hash: string }>> {
-  return (
-    checkPasswordsOn(app) ??
-    (await checkNewPassword(password, address, app.policy.passwords)) ??
-    app.hasher.hash(password)
-  )
-}
-
-/** For a form on which the settings may let the password be left out. The hash is then null. */
-export async function hashChosenPassword(
-  app: Services,
-  password: string | undefined,
-  address: string,
-  { neverSkipped }: { neverSkipped?: boolean },
-): Promise<Outcome<{ hash: string | null }>> {
-  if (password) return hashNewPassword(app, password, address)
-  const required = neverSkipped || app.policy.passwordMode === 'required'
-  return required ? refuse('password-empty') : { ok: true, hash: null }
-}
-
-interface Credentials {
+export interface Credentials {
   email: string
   password: string
   /** The password before it was normalised, which an imported hash may need. */
@@ -104,19 +76,4 @@ export async function withRightPassword<T extends Outcome>(
   )
   // The stored hash changed meanwhile: by a reset, or by another sign-in's rehash.
   return result ?? withRightPassword(app, visitor, credentials, work)
-}
-
-export async function signInWithPassword(
-  app: Services,
-  visitor: Visitor,
-  { redirectTo, ...credentials }: Credentials & { redirectTo: string | null },
-): Promise<Step> {
-  const result = await withRightPassword(app, visitor, credentials, async (tx, user) =>
-    needsInbox(user)
-      ? (checkCanSignIn(app, user) ?? { ok: true as const, byMail: true })
-      : admit(app, tx, user, visitor, { method: 'password', redirectTo }),
-  )
-  if (!('byMail' in result)) return result
-  const request = { purpose: 'imported-address', target: credentials.email, redirectTo } as const
-  return requestMail(app, visitor, request)
 }

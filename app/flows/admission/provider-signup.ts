@@ -3,12 +3,12 @@ import { findHolderId, findLinkedUser, storeIdentity } from '~/accounts/sso/iden
 import { isEmpty } from '~/base/objects'
 import type { Grant, Tx } from '~/db/database'
 import { personsFields } from '~/input/fields/values'
-import { openSession } from './open-session'
-import { checkCanSignUp } from '../rules/signup-policy'
+import { registerAccount, type NewAccount } from '../changes/register'
 import { confirmLinkPage, grantPage, ONBOARDING_PAGE } from '../rules/pages'
+import { checkCanSignUp } from '../rules/signup-policy'
 import type { Services, Step, Visitor } from '../services'
-import { registerAccount, type NewAccount } from '../signup/signup'
 import { keyOf } from '../ways-in/keys'
+import { openSession } from './open-session'
 
 /** `waysIn` is the id of the step that holds the identity, if that is to be linked. */
 type Proved = Pick<Grant, 'target' | 'redirectTo' | 'proof' | 'waysIn'>

@@ -1,10 +1,9 @@
 // Starting a verification for an API key, sending it again, and cancelling it.
 import { countMessage, findKeyName } from '~/accounts/api-keys'
-import { SENDS } from '~/base/limits'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import { hashToken, newId } from '~/base/tokens'
 import type { Tx } from '~/db/database'
-import { charge, dailyWait } from '~/db/ledger'
+import { charge } from '~/db/ledger'
 import { laneOfKey } from '~/delivery/lanes'
 import { apiMail, apiText } from '~/delivery/templates/codes'
 import { parseAddress } from '~/input/address'
@@ -14,12 +13,12 @@ import { parseRedirect } from '~/input/redirect'
 import { findApiRequest, storeApiRequest } from '~/verification/api-requests'
 import type { Secrets } from '~/verification/issuer'
 import { endVerifications } from '~/verification/pending'
-import { checkCanMail } from '../rules/address-policy'
 import { findLinkFor } from '../changes/take-back-links'
+import { checkCanMail } from '../rules/address-policy'
+import { keyBudget, messageKindFor, waitForKey } from '../rules/send-limits'
 import type { Services } from '../services'
 import { codeDetails } from '../story'
 import {
-  channelOf,
   checkNotLocked,
   checkOpen,
   describeVerification,
@@ -56,14 +55,6 @@ async function parseRecipient(
   return (address.ok && checkCanMail(policy, address.value)) || address
 }
 
-const kindOf = (target: string) => (channelOf(target) === 'email' ? 'mails' : 'texts')
-const budgetOf = (keyId: string, target: string) => `key-send:${keyId}:${target}`
-
-/** How long until this key may send to this recipient again. */
-export function waitForKey(tx: Tx, keyId: string, target: string): Promise<number> {
-  return dailyWait(tx, budgetOf(keyId, target), SENDS.apiPerDay[kindOf(target)])
-}
-
 async function queueMessage(
   app: Services,
   tx: Tx,
@@ -71,14 +62,14 @@ async function queueMessage(
   secrets: Secrets,
   resends?: string,
 ): Promise<Refusal | undefined> {
-  const kind = kindOf(issued.target)
+  const kind = messageKindFor(issued.target)
   const waitMs = await waitForKey(tx, keyId, issued.target)
   const refusal = waitMs
     ? refuse('daily-limit', { waitMs })
     : await countMessage(tx, keyId, kind, app.policy.keyLimits[kind])
   if (refusal) return refusal
 
-  await charge(tx, budgetOf(keyId, issued.target))
+  await charge(tx, keyBudget(keyId, issued.target))
   const brand = { ...app.site, t: app.languages.translator(language) }
   const takeBack = await findLinkFor(app, tx, issued.target)
   const { link, ...code } = codeDetails(app, issued, secrets)

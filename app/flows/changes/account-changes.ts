@@ -1,20 +1,19 @@
 // What an operator can do to an account. `accounts.ts` adds the entry in the audit log.
-import { recordActivity } from '~/accounts/activity'
+import { OPERATOR, recordActivity } from '~/accounts/activity'
 import { removeUnneededRecoveryCodes } from '~/accounts/recovery-codes'
 import { updateUser, type User } from '~/accounts/users'
 import type { Tx } from '~/db/database'
 import { endInvitationsFrom } from '~/verification/invitations'
 import { forgetBrowsers } from '~/verification/known-browsers'
 import { endCodes, endGrants, endPending } from '~/verification/pending'
-import { removeAuthenticator } from '../account/authenticator'
-import { markEnabled } from './enable'
-import { emitEvent, emitSignedOut } from '../team/events'
-import { recordAndNotify, OPERATOR } from './record-and-notify'
-import { pauseLinks } from './take-back-links'
-import { takeOutOfLinks } from './snapshot'
 import type { Services } from '../services'
+import { emitEvent, emitSignedOut } from '../team/events'
 import { eraseRemovedWaysIn } from '../ways-in/all'
 import { keyOf } from '../ways-in/keys'
+import { markEnabled } from './enable'
+import { recordAndNotify } from './record-and-notify'
+import { takeOutOfLinks } from './snapshot'
+import { pauseLinks } from './take-back-links'
 
 /** Ends sessions, and sign-ins that are half done. Returns how many sessions. */
 export async function signOutEverywhere(app: Services, tx: Tx, user: User): Promise<number> {
@@ -63,4 +62,9 @@ export async function resetTwoFactor(app: Services, tx: Tx, user: User): Promise
   await signOutAccount(app, tx, user)
   await recordAndNotify(app, tx, user, 'authenticator-removed', OPERATOR)
   await eraseRemovedWaysIn(app, tx, user.id)
+}
+
+export async function removeAuthenticator(app: Services, tx: Tx, user: User): Promise<void> {
+  await app.authenticators.keepOnly(tx, user.id, null)
+  await updateUser(tx, user, { authenticatorSince: null })
 }

@@ -1,4 +1,5 @@
 // When several addresses have open links, the oldest link has the last word.
+import { describeActor } from '~/accounts/activity'
 import type { Device } from '~/accounts/device'
 import {
   findOldestTakeBack,
@@ -12,9 +13,8 @@ import { LIFETIMES } from '~/base/limits'
 import { fromNow } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { leftAddressMail, noticeMail } from '~/delivery/templates/notices'
-import { noticeBrandFor } from './language'
-import { describeActor } from './record-and-notify'
 import type { Services } from '../services'
+import { noticeBrandFor } from './language'
 import { closeLinks, copyLinks, expireLinksAt, keepOpenUntil, revealLink } from './take-back-links'
 
 /** The links of the addresses that the account had after this one's. */

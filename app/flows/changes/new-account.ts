@@ -6,12 +6,12 @@ import type { Tx } from '~/db/database'
 import { asProperty } from '~/input/fields/values'
 import { endPending } from '~/verification/pending'
 import { limitsDomains } from '../rules/address-policy'
+import type { Services } from '../services'
 import { emitEvent } from '../team/events'
 import { fieldsOf } from '../team/fields'
 import { runInTransaction } from '../team/hooks'
-import { applyInvitation } from '../signup/accept-invitation'
+import { applyInvitation } from './apply-invitation'
 import type { InvitationDetails } from './open-invitations'
-import type { Services } from '../services'
 
 interface NewAccount extends NewUser {
   /** As the operator has typed it. */

@@ -4,6 +4,8 @@ import type { User } from '~/accounts/users'
 import type { Text } from '~/base/config'
 import type { Tx } from '~/db/database'
 import type { InvitationLink } from '~/delivery/templates/invitation'
+import { textIn } from '~/i18n/own-text'
+import { tidyLine } from '~/input/name'
 import { listInvitations, listInvitationsToRepeat, openDetails } from '~/verification/invitations'
 import { endVerifications } from '~/verification/pending'
 import type { Issued } from '~/verification/rows'
@@ -56,4 +58,9 @@ export async function endInvitationsOf(
     tx,
     ending.map(({ id }) => id),
   )
+}
+
+/** On one line, since it may quote what users typed. */
+export function messageIn(issued: Pick<Issued, 'details'>, language: string): string | undefined {
+  return tidyLine(textIn(invitationIn(issued)?.message ?? '', language)) ?? undefined
 }

@@ -1,5 +1,5 @@
 // Whether a password that an inbox chooses is really new.
-import { listPasswordHashes } from '~/accounts/earlier-values'
+import { listPasswordHashes } from '~/accounts/earlier-passwords'
 import { findUserEvenIfDeleted, type User } from '~/accounts/users'
 import { ACCOUNT } from '~/base/limits'
 import { refuse, type Reason } from '~/base/outcome'

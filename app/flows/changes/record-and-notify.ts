@@ -1,5 +1,5 @@
-import { recordActivity } from '~/accounts/activity'
-import { describeDevice, type Device } from '~/accounts/device'
+import { describeActor, OPERATOR, recordActivity } from '~/accounts/activity'
+import type { Device } from '~/accounts/device'
 import { countRecoveryCodes } from '~/accounts/recovery-codes'
 import type { User } from '~/accounts/users'
 import { SENDS } from '~/base/limits'
@@ -8,22 +8,14 @@ import type { Tx } from '~/db/database'
 import { charge, recentCharges } from '~/db/ledger'
 import {
   noticeMail,
-  type NoticeKind,
   type NoticeDetails,
+  type NoticeKind,
   type RecoveryCodesRole,
 } from '~/delivery/templates/notices'
-import type { Translator } from '~/i18n/translator'
-import { noticeBrandFor } from './language'
 import { isPasskeysOnly } from '../rules/passkeys-only'
-import { findLinkFor, type OpenLink } from './take-back-links'
 import type { Services } from '../services'
-
-/** Recorded as the device for changes made from the command line. */
-export const OPERATOR: Device = { userAgent: '', ip: '' }
-
-export function describeActor({ userAgent, ip }: Device, t: Translator): string {
-  return ip ? describeDevice(userAgent, t) : t('device.administrator')
-}
+import { noticeBrandFor } from './language'
+import { findLinkFor, type OpenLink } from './take-back-links'
 
 /** These notices say what the account's recovery codes do now. */
 const ABOUT_RECOVERY_CODES: NoticeKind[] = [

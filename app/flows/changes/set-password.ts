@@ -1,5 +1,5 @@
 // Replacing or removing a password, and all that ends with it.
-import { rememberPassword } from '~/accounts/earlier-values'
+import { rememberPassword } from '~/accounts/earlier-passwords'
 import { listPasskeys } from '~/accounts/passkeys'
 import { authenticatorSlowdown, forgetAttempts, passwordSlowdown } from '~/accounts/slowdown'
 import { listIdentities } from '~/accounts/sso/identities'
@@ -8,9 +8,9 @@ import type { Tx } from '~/db/database'
 import { forgetBrowsers } from '~/verification/known-browsers'
 import { endPending } from '~/verification/pending'
 import type { PurposeName } from '~/verification/purposes'
+import type { Services, Visitor } from '../services'
 import { emitSignedOut } from '../team/events'
 import { recordAndNotify } from './record-and-notify'
-import type { Services, Visitor } from '../services'
 
 /** Ends everything that the old password could have started, except what `keep` names. */
 export async function setPassword(

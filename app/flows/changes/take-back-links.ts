@@ -1,7 +1,7 @@
 // Opening, finding and closing take-back links. Each is a verification, which holds the token, and
 // a `TakeBack` row, which holds what to restore. This file keeps the two in step.
 import type { ActivityKind } from '~/accounts/activity'
-import { keepPasswordsUntil } from '~/accounts/earlier-values'
+import { keepPasswordsUntil } from '~/accounts/earlier-passwords'
 import type { Session } from '~/accounts/sessions'
 import {
   deleteTakeBacks,

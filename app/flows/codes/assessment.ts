@@ -9,8 +9,7 @@ import { listOwnRequests, listUsable } from '~/verification/pending'
 import { purposes } from '~/verification/purposes'
 import { checkNotUsedOrExpired, checkUsable, type Issued, type Topic } from '~/verification/rows'
 import { checkSendAllowed } from '~/verification/send-budget'
-import { waitForText } from '../account/phone'
-import { waitForKey } from '../api/send'
+import { waitForKey, waitForText } from '../rules/send-limits'
 import type { Services } from '../services'
 
 export type NextStep =

@@ -2,20 +2,22 @@
 import { languageAt } from '~/accounts/users'
 import type { NewMessage } from '~/delivery/outbox'
 import {
+  accountExistsMail,
   addressHeldMail,
   noAccountClosedMail,
   noAccountMail,
+  notInvitedMail,
   passkeysOnlyMail,
   takeBackMail,
 } from '~/delivery/templates/answers'
-import type { CodeDetails } from '~/delivery/templates/codes'
+import { signInMail, signupMail, type CodeDetails } from '~/delivery/templates/codes'
 import { invitedAgainMail, type InvitationLink } from '~/delivery/templates/invitation'
 import type { Brand } from '~/delivery/templates/layout'
 import type { Issued } from '~/verification/rows'
-import { checkCanSignUp } from '../rules/signup-policy'
-import { isPasskeysOnly } from '../rules/passkeys-only'
-import type { Compose } from '../story'
 import { addressStatus } from '../rules/address-status'
+import { isPasskeysOnly } from '../rules/passkeys-only'
+import { checkCanSignUp } from '../rules/signup-policy'
+import type { Compose } from '../story'
 
 type CodeMail = (brand: Brand, details: CodeDetails) => NewMessage
 
@@ -53,3 +55,14 @@ export function composeForNewAddress(
     return status === 'held' && details.takeBack ? addressHeldMail(brand, details.takeBack) : taken
   }
 }
+
+const composeForWelcome = composeForNewAddress(signupMail, accountExistsMail)
+
+const composeForUninvited = composeForNewAddress(notInvitedMail, accountExistsMail)
+
+export const composeSignup: Compose = async (app, tx, issued, details, brand) => {
+  const uninvited = await checkCanSignUp(app, tx, issued.target)
+  return (uninvited ? composeForUninvited : composeForWelcome)(app, tx, issued, details, brand)
+}
+
+export const composeSignIn: Compose = composeForAccount(signInMail)

@@ -8,7 +8,6 @@ import { redeem } from './enter-code'
 import { findInvitationLinks } from '../changes/open-invitations'
 import { findLinkFor } from '../changes/take-back-links'
 import type { Services, Step, Visitor } from '../services'
-import { stories } from '../stories'
 import { codeDetails } from '../story'
 
 const PURPOSES: PurposeName[] = ['signup', 'sign-in', 'reset']
@@ -26,7 +25,7 @@ async function prove(
   visitor: Visitor,
   request: Request,
 ): Promise<Step | NotUsed> {
-  const story = stories[request.purpose]
+  const story = app.stories[request.purpose]
   const subject = (await story.subjectOf?.(app, tx, request.target, visitor)) ?? null
   if (subject !== null && typeof subject !== 'string') return subject
   // Its owner may have lost the notice, and only a mail can have the link.

@@ -17,7 +17,6 @@ import { findInTab, type Tab } from './tab'
 import { findClientName } from './resume'
 import type { Services, Step, Visitor } from '../services'
 import { checkSignedIn } from '../session'
-import { stories } from '../stories'
 
 export interface CodePage extends Assessment {
   purpose: PurposeName
@@ -45,7 +44,7 @@ export async function checkSameAccount(
   issued: Issued,
   visitor: Visitor,
 ): Promise<Refusal | undefined> {
-  const { checkVisitor } = stories[issued.purpose]
+  const { checkVisitor } = app.stories[issued.purpose]
   if (checkVisitor) return checkVisitor(app, tx, issued, visitor)
   if (!purposes[issued.purpose].forAccount) return undefined
   const owner = await checkSignedIn(app, tx, visitor, 'signed-in')
@@ -65,7 +64,7 @@ export async function redeem(app: Services, tx: Tx, proof: Proof, visitor: Visit
   const spent =
     (await checkSameAccount(app, tx, issued, visitor)) ?? (await app.verifier.spend(tx, proof))
   if (!spent.ok) return explainEnded(tx, spent, issued)
-  const story = stories[issued.purpose]
+  const story = app.stories[issued.purpose]
   if (story.accept) return story.accept(app, tx, issued, visitor)
   if (!story.withPassword?.page) return refuse('unknown')
   const refusal = await story.withPassword.checkAllowed?.(app, tx, issued.target)
@@ -101,7 +100,7 @@ export function cancelCode(app: Services, visitor: Visitor, tab: Tab): Promise<S
     if (issued.state === 'spent') return refuse('used')
     await tx.$lock(issued.target)
     await endSiblings(tx, issued)
-    return { ok: true, next: startOver(issued, journeyOf(issued)) }
+    return { ok: true, next: startOver(app, issued, journeyOf(issued)) }
   })
 }
 
@@ -133,12 +132,12 @@ export function viewCodePage(
     const email = page.suggestion?.address
     return {
       ...page,
-      startOver: startOver(issued, journey),
-      action: stories[issued.purpose].wordsOf?.(issued, visitor.t.language),
+      startOver: startOver(app, issued, journey),
+      action: app.stories[issued.purpose].wordsOf?.(issued, visitor.t.language),
       suggestion: email
         ? {
             address: email,
-            url: issued.scope ? undefined : startOver(issued, { ...journey, email }),
+            url: issued.scope ? undefined : startOver(app, issued, { ...journey, email }),
           }
         : undefined,
       standing: await findStanding(app, tx, visitor, issued),

@@ -16,7 +16,6 @@ import { findInvitationLinks } from '../changes/open-invitations'
 import { findInTab, type Tab } from './tab'
 import { findLinkFor } from '../changes/take-back-links'
 import type { Services, Step, Visitor } from '../services'
-import { stories } from '../stories'
 import { codeDetails } from '../story'
 
 interface Request extends Pick<
@@ -69,7 +68,7 @@ async function send(
   visitor: Visitor,
   { draft, solved, resendOf }: Prepared,
 ): Promise<Issue & { earlier?: string }> {
-  const story = stories[purpose]
+  const story = app.stories[purpose]
   const subject = (await story.subjectOf?.(app, tx, target, visitor)) ?? null
   if (subject !== null && typeof subject !== 'string') return subject
   if (!story.compose) return refuse('unknown')

@@ -10,7 +10,6 @@ import type { Issued } from '~/verification/rows'
 import { resumeUrlOf } from './submission'
 import type { Services, Visitor } from '../services'
 import { findSession } from '../session'
-import { stories } from '../stories'
 import { confirmLinkPage, grantPage, HOME, journeyOf, SECOND_FACTOR_PAGE } from '../rules/pages'
 import { viaRequiredSteps } from '../rules/required-steps'
 
@@ -38,12 +37,13 @@ export interface Standing {
 
 /** The form that makes a new request like this one. */
 export function startOver(
+  app: Services,
   { purpose, scope }: Pick<Issued, 'purpose' | 'scope'>,
   journey: Journey,
 ): string {
   // A team's own route has asked, and the destination is the page with its form.
   if (scope && purposes[purpose].forAccount) return journey.redirectTo ?? '/'
-  const { startsAt = '/login', linksIdentity } = stories[purpose]
+  const { startsAt = '/login', linksIdentity } = app.stories[purpose]
   const redirectTo = linksIdentity ? confirmLinkPage(journey.redirectTo) : journey.redirectTo
   return journeyUrl(startsAt, { ...journey, redirectTo })
 }
@@ -64,16 +64,16 @@ export async function findProgress(
   const grant = email ? grants.find(({ target }) => isTheirs(target)) : undefined
   const page =
     grant?.purpose === 'signup' || grant?.purpose === 'reset'
-      ? stories[grant.purpose].withPassword?.page
+      ? app.stories[grant.purpose].withPassword?.page
       : SECOND_FACTOR_PAGE
   return grant && page ? { state: 'waiting', next: grantPage(page, grant) } : undefined
 }
 
 /** In another browser, a dead link does not tell its address, except after a form that showed it. */
-export function visibleJourneyOf(issued: Issued, { browser }: Visitor): Journey {
+export function visibleJourneyOf(app: Services, issued: Issued, { browser }: Visitor): Journey {
   const showsAddress =
     issued.browser === browser ||
-    (issued.state === 'spent' && !!stories[issued.purpose].withPassword)
+    (issued.state === 'spent' && !!app.stories[issued.purpose].withPassword)
   return showsAddress ? journeyOf(issued) : { redirectTo: issued.redirectTo }
 }
 
@@ -84,9 +84,9 @@ async function findOutcome(
   visitor: Visitor,
   issued: Issued,
 ): Promise<Standing> {
-  const journey = visibleJourneyOf(issued, visitor)
+  const journey = visibleJourneyOf(app, issued, visitor)
   const { purpose, target, createdAt } = issued
-  const { withPassword, linksIdentity } = stories[purpose]
+  const { withPassword, linksIdentity } = app.stories[purpose]
   const signIn = journeyUrl('/login', journey)
   if (linksIdentity) {
     const isWaiting = await app.ssoSteps.find(tx, { kind: 'identity', browser: visitor.browser })
@@ -94,7 +94,7 @@ async function findOutcome(
     const redirectTo = confirmLinkPage(journey.redirectTo)
     return { state: 'link-waiting', next: journeyUrl('/magic-link', { ...journey, redirectTo }) }
   }
-  if (!withPassword) return { state: 'elsewhere', next: startOver(issued, journey) }
+  if (!withPassword) return { state: 'elsewhere', next: startOver(app, issued, journey) }
 
   const user = await findUser(tx, { email: target })
   if (user && !withPassword.neverSkipped) return { state: 'has-account', next: signIn }
@@ -102,7 +102,7 @@ async function findOutcome(
     return { state: 'has-password', next: signIn }
   const refusal = await withPassword.checkAllowed?.(app, tx, target)
   if (refusal && refusal.reason !== 'ended') return { state: 'refused', next: signIn, refusal }
-  return { state: 'unfinished', next: startOver(issued, journey) }
+  return { state: 'unfinished', next: startOver(app, issued, journey) }
 }
 
 /** For a code of a team's own route that was right. Its form may be gone, with what it deleted. */

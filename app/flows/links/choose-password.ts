@@ -3,16 +3,15 @@ import { refuse } from '~/base/outcome'
 import { displayAddress } from '~/input/address'
 import type { Typed } from '~/input/fields/parse'
 import type { Journey } from '~/input/journey'
-import { parseSignupFields } from '../account/fields'
-import { isAfterProvider } from '../rules/pages'
+import { findWaitingIdentity, finishSignup } from '../admission/provider-signup'
+import { findClientName } from '../codes/resume'
 import { findProgress, findStanding, type Standing } from '../codes/standing'
 import { findInTab } from '../codes/tab'
-import { findClientName } from '../codes/resume'
-import { hashChosenPassword } from '../admission/check-password'
-import { findOpenChange, type OpenChange } from './take-back-page'
+import { hashChosenPassword } from '../rules/new-password'
+import { findOpenChange, type OpenChange } from '../rules/open-changes'
+import { isAfterProvider } from '../rules/pages'
 import type { Services, Step, Visitor } from '../services'
-import { findWaitingIdentity, finishSignup } from '../admission/provider-signup'
-import { stories } from '../stories'
+import { parseSignupFields } from '../team/fields'
 
 export interface GrantQuery {
   purpose: 'signup' | 'reset'
@@ -68,7 +67,7 @@ export async function choosePasswordByGrant(
   const grant = await app.db.read((tx) =>
     app.grants.find(tx, { ...query, browser: visitor.browser }),
   )
-  const { withPassword } = stories[query.purpose]
+  const { withPassword } = app.stories[query.purpose]
   if (!grant || !withPassword) return refuse('expired')
   const parsed = parseSignupFields(app, withPassword, typed)
   if (!parsed.ok) return parsed

@@ -1,4 +1,5 @@
 // A mailed link. Looking at one changes nothing; only a form posted from its page does.
+import { userIdOf } from '~/accounts/users'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { displayAddress } from '~/input/address'
@@ -7,17 +8,16 @@ import { tokenIn } from '~/input/link'
 import { purposes, TAKE_BACK, type PurposeName } from '~/verification/purposes'
 import { lockFor, type Issued } from '~/verification/rows'
 import type { Proof } from '~/verification/verifier'
-import { checkTypedAddress } from '../rules/address-policy'
-import { checkSameAccount, explainEnded, redeem } from '../codes/enter-code'
-import { parseSignupFields } from '../account/fields'
-import { asInvitationOfAccount } from '../signup/accept-invitation'
 import { findAskingApp } from '../codes/asking-app'
+import { checkSameAccount, explainEnded, redeem } from '../codes/enter-code'
 import { findStanding, startOver, visibleJourneyOf, type Standing } from '../codes/standing'
-import { hashChosenPassword } from '../admission/check-password'
-import { findOpenChange, viewTakeBack, type OpenChange, type TakeBackPage } from './take-back-page'
+import { checkTypedAddress } from '../rules/address-policy'
+import { hashChosenPassword } from '../rules/new-password'
+import { findOpenChange, type OpenChange } from '../rules/open-changes'
 import type { Services, Step, Visitor } from '../services'
 import { findSession } from '../session'
-import { stories } from '../stories'
+import { parseSignupFields } from '../team/fields'
+import { viewTakeBack, type TakeBackPage } from './take-back-page'
 
 /**
  * What the page needs before it acts. In a browser that did not ask for the link it wants the
@@ -54,8 +54,8 @@ export type LinkPage =
     }
   | DeadLink
 
-function inputNeeded(issued: Issued, visitor: Visitor): Needs {
-  const { withPassword, opensAtOnce, asksFirst } = stories[issued.purpose]
+function inputNeeded(app: Services, issued: Issued, visitor: Visitor): Needs {
+  const { withPassword, opensAtOnce, asksFirst } = app.stories[issued.purpose]
   if (withPassword) return 'password'
   if (opensAtOnce) return 'nothing'
   if (issued.browser === visitor.browser) return asksFirst ? 'button' : 'nothing'
@@ -70,7 +70,7 @@ function inputInsteadOfPassword(
   visitor: Visitor,
 ): Instead | undefined {
   if (app.policy.passwordMode === 'required' || issued.browser === visitor.browser) return undefined
-  if (stories[issued.purpose].withPassword?.neverSkipped) return undefined
+  if (app.stories[issued.purpose].withPassword?.neverSkipped) return undefined
   return issued.purpose === TAKE_BACK ? 'address' : 'name'
 }
 
@@ -85,7 +85,7 @@ async function checkLink(
   const issued = await asInvitationOfAccount(tx, link.issued)
   return (
     (await checkSameAccount(app, tx, issued, visitor)) ??
-    (await stories[issued.purpose].withPassword?.checkAllowed?.(app, tx, issued.target)) ?? {
+    (await app.stories[issued.purpose].withPassword?.checkAllowed?.(app, tx, issued.target)) ?? {
       ...link,
       issued,
     }
@@ -101,11 +101,13 @@ async function describeDeadLink(
 ): Promise<DeadLink> {
   if (!issued) return refuse(reason, { detail })
   const { purpose, redirectTo, scope, browser } = issued
-  const canAskAgain = stories[purpose].startsAt ?? (scope && browser === visitor.browser)
+  const canAskAgain = app.stories[purpose].startsAt ?? (scope && browser === visitor.browser)
   return {
     ...refuse(reason),
     purpose,
-    startOver: canAskAgain ? startOver(issued, visibleJourneyOf(issued, visitor)) : undefined,
+    startOver: canAskAgain
+      ? startOver(app, issued, visibleJourneyOf(app, issued, visitor))
+      : undefined,
     standing: reason === 'disabled' ? undefined : await findStanding(app, tx, visitor, issued),
     clientName: await findAskingApp(tx, issued),
     returnUrl: (purposes[purpose].forKey && redirectTo) || undefined,
@@ -131,10 +133,10 @@ export function viewLink(app: Services, visitor: Visitor, token: string): Promis
     const link = await checkLink(app, tx, token, visitor)
     if (!link.ok) return describeDeadLink(app, tx, visitor, link, link.issued)
     const { id, purpose, target } = link.issued
-    const needs = inputNeeded(link.issued, visitor)
+    const needs = inputNeeded(app, link.issued, visitor)
     const clientName = await findAskingApp(tx, link.issued)
     const replaces = await findReplaced(app, tx, visitor, link.issued)
-    const about = stories[purpose].wordsOf?.(link.issued, visitor.t.language)
+    const about = app.stories[purpose].wordsOf?.(link.issued, visitor.t.language)
     const common = { ok: true as const, purpose, needs, clientName, replaces, about }
     if (needs === 'address') return common
     const instead =
@@ -174,7 +176,7 @@ export async function submitLink(
 ): Promise<Step> {
   const link = await app.db.read((tx) => checkLink(app, tx, token, visitor))
   if (!link.ok) return refuse(link.reason)
-  const needs = inputNeeded(link.issued, visitor)
+  const needs = inputNeeded(app, link.issued, visitor)
   if (needs === 'password') return choosePassword(app, visitor, link, input)
   const refusal =
     needs === 'address' ? checkTypedAddress(link.issued.target, input.email) : undefined
@@ -189,7 +191,7 @@ async function choosePassword(
   { email, password, name = null, leftOut, typed }: LinkInput,
 ): Promise<Step> {
   const { issued } = link
-  const { withPassword } = stories[issued.purpose]
+  const { withPassword } = app.stories[issued.purpose]
   if (!withPassword) return refuse('unknown')
   const instead = password ? undefined : inputInsteadOfPassword(app, issued, visitor)
   if (instead === 'name' && !name) return refuse('name-empty')
@@ -212,4 +214,11 @@ async function choosePassword(
     const chosen = { ...issued, passwordHash: hashed.hash, name, fields: parsed.values, leftOut }
     return withPassword.accept(app, tx, chosen, visitor)
   }, lockFor(issued))
+}
+
+/** Whether it makes an account or adds to one is decided when the link is opened. */
+export async function asInvitationOfAccount(tx: Tx, issued: Issued): Promise<Issued> {
+  const subject =
+    issued.purpose === 'invitation' && issued.scope && (await userIdOf(tx, issued.target))
+  return subject ? { ...issued, purpose: 'account-invitation', subject } : issued
 }

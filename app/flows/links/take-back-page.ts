@@ -1,42 +1,18 @@
 // What pages and commands show of open links. Nothing here holds a token.
-import { describeDevice } from '~/accounts/device'
-import {
-  findOldestTakeBack,
-  lastExpiryOf,
-  listOpenTakeBacks,
-  type TakeBack,
-} from '~/accounts/take-backs'
+import { listOpenTakeBacks } from '~/accounts/take-backs'
 import type { Tx } from '~/db/database'
 import { describeActivity } from '~/i18n/descriptions'
-import type { Translator } from '~/i18n/translator'
-import { displayAddress } from '~/input/address'
+import {
+  CHANGES_LISTED,
+  summarise,
+  toChange,
+  type Change,
+  type OpenChanges,
+} from '../rules/open-changes'
+import { planTakeBack, type TakeBackPlan } from '../rules/take-back-plan'
 import type { Services, Visitor } from '../services'
 import { listWaysIn, type ListedWayIn } from '../ways-in/all'
-import { planTakeBack, type TakeBackPlan } from '../recovery/take-back'
 import { listRestoredDetails, listUndoneChanges, type RestoredDetail } from './undone'
-
-const CHANGES_LISTED = 10
-
-export interface Change {
-  description: string
-  device: string
-  createdAt: Date
-}
-
-export interface OpenChange extends Change {
-  email: string
-}
-
-/** The changes that one address can still undo. */
-export interface OpenChanges {
-  email: string
-  /** When its last link expires. Null while the account is disabled, since the week stands still. */
-  until: Date | null
-  /** The oldest of them. */
-  changes: Change[]
-  /** How many more there are. */
-  more: number
-}
 
 export interface TakeBackPage extends Pick<OpenChanges, 'changes' | 'more'> {
   /** The change that this link was mailed for. There is none if it stands for several sessions. */
@@ -51,50 +27,6 @@ export interface TakeBackPage extends Pick<OpenChanges, 'changes' | 'more'> {
   deleted: boolean
   /** The reader's browser made every change, so closing the link is offered first. */
   madeHere: boolean
-}
-
-function toChange({ change, userAgent, createdAt }: TakeBack, t: Translator): Change {
-  return {
-    description: describeActivity(t, change),
-    device: describeDevice(userAgent, t),
-    createdAt,
-  }
-}
-
-function summarise(links: TakeBack[], t: Translator): Pick<OpenChanges, 'changes' | 'more'> {
-  const changes = links.slice(0, CHANGES_LISTED).map((link) => toChange(link, t))
-  return { changes, more: links.length - changes.length }
-}
-
-/** The oldest change by another browser that the address can still undo. */
-export async function findOpenChange(
-  tx: Tx,
-  email: string,
-  { t, browser }: Visitor,
-): Promise<OpenChange | undefined> {
-  const oldest = await findOldestTakeBack(tx, email)
-  const links = oldest ? await listOpenTakeBacks(tx, oldest.userId, email) : []
-  const link = links.find((one) => one.browser !== browser)
-  return link && { ...toChange(link, t), email: displayAddress(email) }
-}
-
-/** Whether this browser made every change that a link can still undo. */
-export async function areAllChangesFrom(tx: Tx, userId: string, browser: string): Promise<boolean> {
-  return (await listOpenTakeBacks(tx, userId)).every((link) => link.browser === browser)
-}
-
-/** By address, the one with the oldest link first. */
-export async function listOpenChanges(
-  tx: Tx,
-  userId: string,
-  t: Translator,
-): Promise<OpenChanges[]> {
-  const links = await listOpenTakeBacks(tx, userId)
-  return [...new Set(links.map(({ email }) => email))].map((email) => {
-    const own = links.filter((link) => link.email === email)
-    const until = own[0]?.pausedExpiresAt ? null : lastExpiryOf(own)
-    return { email, until, ...summarise(own, t) }
-  })
 }
 
 export async function viewTakeBack(

@@ -9,10 +9,10 @@ import { textIn } from '~/i18n/own-text'
 import { nameOf } from '~/i18n/tags'
 import type { Translator } from '~/i18n/translator'
 import { fromStored, isConsent } from '~/input/fields/values'
-import { fieldsToRestore } from '../team/fields'
+import type { TakeBackPlan } from '../rules/take-back-plan'
 import type { Services } from '../services'
+import { fieldsToRestore } from '../team/fields'
 import { listPresentWaysIn, listWaysIn, type ListedWayIn } from '../ways-in/all'
-import type { TakeBackPlan } from '../recovery/take-back'
 
 export interface UndoneChange {
   change: ActivityKind

@@ -11,14 +11,13 @@ import { findUserEvenIfDeleted } from '~/accounts/users'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { withQuery } from '~/input/redirect'
-import { pageAfterDeletion } from '../account/delete'
+import { closeLinks, spendLink } from '../changes/take-back-links'
 import { checkTypedAddress } from '../rules/address-policy'
-import { HOME } from '../rules/pages'
 import { findObstacle } from '../rules/console'
+import { HOME, pageAfterDeletion } from '../rules/pages'
 import type { Services, Step, Visitor } from '../services'
 import { asOwner, type Owner } from '../session'
 import { eraseRemovedWaysIn } from '../ways-in/all'
-import { closeLinks, spendLink } from '../changes/take-back-links'
 
 /** A refusal afterwards rolls this back. */
 async function spendToken(

@@ -34,3 +34,7 @@ export function grantPage(path: string, grant: Grant): string {
 export function confirmLinkPage(next: string | null): string {
   return withQuery('/sso/link', { redirectTo: next })
 }
+
+export function pageAfterDeletion(hasLink: boolean): string {
+  return `/login?done=deleted${hasLink ? '&restorable' : ''}`
+}

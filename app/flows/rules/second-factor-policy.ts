@@ -6,7 +6,6 @@ import { findUser, type User } from '~/accounts/users'
 import { refuse, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { withQuery } from '~/input/redirect'
-import { lacksPasskeysOnly } from './passkeys-only'
 import type { Services } from '../services'
 
 const REQUIRED_PAGE = '/second-factor'
@@ -58,18 +57,4 @@ export async function checkSecondFactorLeft(
 ): Promise<Refusal | undefined> {
   const user = isRequiredOf(app, session) && (await findUser(tx, { id: session.user.id }))
   return user && !(await hasSecondFactor(tx, user)) ? refuse('last-second-factor') : undefined
-}
-
-/** Setting up a factor counts as passing it. If the session was waiting for one, it gets a new token. */
-export async function countAsPassed(
-  app: Services,
-  tx: Tx,
-  session: Session,
-  key: string,
-): Promise<{ sessionToken?: string }> {
-  const letsIn =
-    (needsSecondFactor(app, session) && !session.passedSecondFactor) ||
-    lacksPasskeysOnly(app, session)
-  await app.sessions.recordFactorAdded(tx, session, key, letsIn)
-  return letsIn ? { sessionToken: await app.sessions.renewToken(tx, session) } : {}
 }

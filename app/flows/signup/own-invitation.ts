@@ -9,9 +9,9 @@ import { parseAddress } from '~/input/address'
 import { parseGroups } from '~/input/group'
 import { findInvitationById } from '~/verification/invitations'
 import { endVerifications } from '~/verification/pending'
+import { inviteWithDetails } from '../codes/invitations'
 import { checkAddressAllowed } from '../rules/address-policy'
 import type { Services } from '../services'
-import { inviteWithDetails } from '../admin/invite'
 
 export interface OwnInvitation {
   email: string

@@ -3,13 +3,13 @@
 import { userIdOf } from '~/accounts/users'
 import type { Tx } from '~/db/database'
 import type { Issued } from '~/verification/rows'
-import { checkSignupNotClosed } from '../rules/signup-policy'
-import { confirmLinkPage } from '../rules/pages'
-import { composeSignIn, signInByMail } from '../sign-in/magic-link'
-import type { Services, Step, Visitor } from '../services'
-import { composeSignup } from '../signup/signup'
-import type { Story } from '../story'
+import { signInByMail } from '../admission/admit'
 import { beginSignup } from '../admission/provider-signup'
+import { composeSignIn, composeSignup } from '../codes/compose'
+import { confirmLinkPage } from '../rules/pages'
+import { checkSignupNotClosed } from '../rules/signup-policy'
+import type { Services, Step, Visitor } from '../services'
+import type { Story } from '../story'
 
 /**
  * The identity is linked only in the browser that signed in with it. Anyone can claim an address

@@ -5,9 +5,10 @@ import { listSnapshots, writeSnapshot } from '~/accounts/take-backs'
 import { updateUser, type User } from '~/accounts/users'
 import type { FieldValue, FieldValues, UserField } from '~/base/config'
 import type { Tx } from '~/db/database'
+import { parseFieldsForm, type ParsedFields, type Typed } from '~/input/fields/parse'
 import { fromStored, isConsent, personsFields, toStored, valuesOf } from '~/input/fields/values'
-import { withUpdateEvent } from './events'
 import type { Services } from '../services'
+import { withUpdateEvent } from './events'
 
 export function fieldsOf({ config }: Services, user: Pick<User, 'fieldValues'>): FieldValues {
   return valuesOf(config.fields, user.fieldValues)
@@ -98,4 +99,12 @@ export async function restoreFields(
 ): Promise<User> {
   return (await storeFields(app, tx, user, fieldsToRestore(app, user, before), { strong: true }))
     .user
+}
+
+export function parseSignupFields(
+  { config }: Services,
+  { makesAccount }: { makesAccount?: boolean },
+  typed: Typed = {},
+): ParsedFields {
+  return parseFieldsForm(makesAccount ? personsFields(config.fields) : {}, typed)
 }
