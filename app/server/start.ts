@@ -11,9 +11,6 @@ import { createLogger } from './logger'
 import { parseSettings, type Environment } from './settings'
 import { wire, type Wired } from './wire'
 
-// A released export of `build/app/start.js`, so it stays.
-export { createLogger }
-
 export interface Running extends Wired {
   /** Finishes the requests under way, drains the outbox and closes the database. */
   stop(): Promise<void>

@@ -41,9 +41,6 @@ export function titled(title: MessageKey | (string & {})): MetaFunction {
   }
 }
 
-// Its name in release 0.2.0, which a team's own pages may import.
-export { useJourneyUrl as useKeepRedirect } from './journey'
-
 /** The title of the error page that stands in for a route. */
 export const errorTitle: MetaFunction = (args) =>
   titled(
