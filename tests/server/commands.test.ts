@@ -3,7 +3,7 @@ import { expect, onTestFinished, test } from 'vitest'
 import { startApp, useApp } from '../support/app'
 import { newAddress } from '../support/driver'
 import { turnOnAuthenticator } from '../support/factors'
-import { cli } from '../support/process'
+import { cliInNewProcess as cli } from '../support/process'
 import { failure, playResend } from '../support/resend'
 
 const app = useApp()

@@ -15,7 +15,7 @@ import { startProviders } from '../support/identity-providers'
 import { importUsers } from '../support/import'
 import { addClient } from '../support/openid'
 import { Person, RESET_ANSWERS, Trickster } from '../support/person'
-import { atThisTime, cli } from '../support/process'
+import { cli } from '../support/process'
 import { recoveryDriver, takeBackLinkIn } from '../support/recovery'
 import { storedState } from '../support/tables'
 import { receiver } from '../support/webhooks'
@@ -199,7 +199,7 @@ class Operator {
 
   async run(...args) {
     travel(SECOND)
-    const result = await cli(args, app.env, { command: atThisTime() })
+    const result = await cli(args, app.env, { now: Date.now() })
     await this.world.fetchMail()
     return result
   }

@@ -3,6 +3,7 @@ import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { readFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
+import { runInRunner } from './commands'
 import { driver } from './driver'
 import { eventually } from './net'
 
@@ -29,12 +30,23 @@ export const withClock = (script) =>
 
 export const WITH_CLOCK = withClock(CLI)
 
-/** As a `command` of `cli`, it stops that process's clock at this one's time. */
-export const atThisTime = () => afterClock(`freeze(${Date.now()})`, CLI)
+const RUNNER = afterClock(
+  'globalThis.setClock = (now) => (now ? freeze(now) : resetClock())',
+  pathOf('tests/support/command-runner.mjs'),
+)
+
+const PLAIN = [process.execPath, CLI]
+
+const withBasics = (env) => ({
+  PATH: process.env.PATH,
+  HOME: process.env.HOME,
+  ...NO_CONFIG,
+  ...env,
+})
 
 function launch(command, env, cwd) {
   const child = spawn(command[0], command.slice(1), {
-    env: { PATH: process.env.PATH, HOME: process.env.HOME, ...NO_CONFIG, ...env },
+    env: withBasics(env),
     cwd: cwd ?? env.DATA_DIR,
     stdio: ['pipe', 'pipe', 'pipe', ...(command[1] === WITH_CLOCK[1] ? ['ipc'] : [])],
   })
@@ -44,14 +56,29 @@ function launch(command, env, cwd) {
   return { child, output, closed: once(child, 'close').then(([code]) => code) }
 }
 
-export async function cli(args, env, { cwd, input, command = [process.execPath, CLI] } = {}) {
+const withJson = (result) => ({ ...result, json: () => JSON.parse(result.stdout) })
+
+/** Starts the command as an operator does, for the tests of the command itself. */
+export async function cliInNewProcess(args, env, { cwd, input, command = PLAIN } = {}) {
   const { child, output, closed } = launch([...command, ...args], env, cwd)
   if (input !== undefined) child.stdin.end(input)
-  const code = await closed
-  return { code, ...output, json: () => JSON.parse(output.stdout) }
+  return withJson({ code: await closed, ...output })
 }
 
-export async function serve(env, { mailbox, cwd, command = [process.execPath, CLI] } = {}) {
+/**
+ * Runs a command of the build, in a process that has loaded it before. With `now`, its clock stands
+ * still at that time. A new process is started for the server, for a `command` or an `input`, and
+ * for variables that Node reads only at its start.
+ */
+export async function cli(args, env, options = {}) {
+  const { cwd = env.DATA_DIR ?? process.cwd(), now, command, input } = options
+  const configuresNode = Object.keys(env).some((name) => name.startsWith('NODE_'))
+  if (args.length === 0 || command || input !== undefined || configuresNode)
+    return cliInNewProcess(args, env, options)
+  return withJson(await runInRunner(RUNNER, { script: CLI, args, env: withBasics(env), cwd, now }))
+}
+
+export async function serve(env, { mailbox, cwd, command = PLAIN } = {}) {
   const { child, output, closed } = launch(command, { ...mailbox?.settings, ...env }, cwd)
   await eventually('the server to start', () => {
     if (child.exitCode !== null) throw new Error(`The server ended: ${output.stderr}`)
