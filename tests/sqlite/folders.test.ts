@@ -13,11 +13,20 @@ function emptyFolder() {
   return path
 }
 
-test('data that release 0.1.0 put in a folder named ~ stays in use', async () => {
+test('data in a folder named ~ stops the start, and the cure opens it', async () => {
   const [cwd, HOME] = [emptyFolder(), emptyFolder()]
   const { email } = await (await startApp({ DATA_DIR: `${cwd}/~/x` })).signUp()
-  expect((await cli(['users', 'list'], { DATA_DIR: '~/x', HOME }, { cwd })).stdout).toContain(email)
-  expect(existsSync(`${HOME}/x`)).toBe(false)
+  const run = (command, settings) => cli(command, { ...settings, HOME }, { cwd })
+  for (const [settings, cure] of [
+    [{ DATA_DIR: '~/x' }, './~/x'],
+    [{ DATABASE_URL: 'file:~/x/countersign.db' }, './~/x'],
+  ])
+    expect(await run(['serve'], settings)).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining(`write ${cure}`),
+    })
+  expect(readdirSync(HOME)).toEqual([])
+  expect((await run(['users', 'list'], { DATA_DIR: './~/x' })).stdout).toContain(email)
 })
 
 test('in the wrong folder doctor and backup fail, and leave nothing there', async () => {

@@ -84,9 +84,13 @@ function* conflicts(s: Settings): Generator<string> {
 
 /** No shell reads `.env`, so `~` and `$HOME` arrive as they are written. */
 function resolvePath(path: string): string {
-  // Release 0.1.0 made a folder named "~", and the data in it must stay in use.
-  if (existsSync(path)) return resolve(path)
-  return resolve(path.replace(/^(~|\$HOME|\$\{HOME\})(?=[/\\]|$)/, homedir))
+  const expanded = path.replace(/^(~|\$HOME|\$\{HOME\})(?=[/\\]|$)/, homedir)
+  // Going on in the home folder would open an empty database.
+  if (expanded !== path && existsSync(path))
+    throw new OperatorError(
+      `${path} means ${expanded}, but your data is in ${resolve(path)}. To go on using that, write ./${path} in the setting.`,
+    )
+  return resolve(expanded)
 }
 
 export function locateDatabase(url: string, connections?: number): DatabaseLocation {
