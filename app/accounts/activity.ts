@@ -27,16 +27,6 @@ export function listActivity(tx: Tx, userId: string, most?: number): Promise<Act
   return tx.activity.findMany({ where: { userId }, orderBy: { createdAt: 'desc' }, take: most })
 }
 
-/** Whether an authenticator was on just before a moment, as far as the activity goes back. */
-export async function hadAuthenticator(tx: Tx, userId: string, before: Date): Promise<boolean> {
-  const kinds: ActivityKind[] = ['authenticator-added', 'authenticator-removed']
-  const last = await tx.activity.findFirst({
-    where: { userId, kind: { in: kinds }, createdAt: { lt: before } },
-    orderBy: { createdAt: 'desc' },
-  })
-  return last?.kind === 'authenticator-added'
-}
-
 export async function hasActivitySince(
   tx: Tx,
   userId: string,

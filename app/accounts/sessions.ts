@@ -21,7 +21,7 @@ export type SessionProof =
 /** What an authenticator is asked for after. */
 export type FirstFactor = 'password' | 'provider' | 'inbox'
 
-const SECOND_FACTOR_PROOFS: (SessionProof | null)[] = ['passkey', 'second-factor', 'recovery-code']
+const SECOND_FACTOR_PROOFS: SessionProof[] = ['passkey', 'second-factor', 'recovery-code']
 
 export interface Session {
   id: string
@@ -30,7 +30,7 @@ export interface Session {
   lastUsedAt: Date
   /** The hash of the cookie that tells browsers apart. */
   browser: string | null
-  proof: SessionProof | null
+  proof: SessionProof
   /** Set if the proof is a second factor, or has skipped it. */
   firstFactor: FirstFactor | null
   /** True if a settled passkey opened it, or if it made the account by a link or a provider. */
@@ -49,7 +49,7 @@ export interface Session {
   passkeysOnly: boolean
   /** The account's language. */
   language: string | null
-  /** Null in an account from before there were any, until one is needed. */
+  /** Null only while the import that made the account is running. */
   username: string | null
   /** The account's groups, in order of name. */
   groups: string[]

@@ -10,10 +10,8 @@ import { sql } from '~/db/sql'
  */
 export interface Snapshot {
   name: string | null
-  /** Missing from a snapshot that was taken before accounts had one. */
-  language?: string | null
-  /** Missing from a snapshot that was taken before accounts had any. */
-  fields?: FieldValues
+  language: string | null
+  fields: FieldValues
 }
 
 /** A change that can be undone, without its snapshot. */

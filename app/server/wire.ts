@@ -15,7 +15,6 @@ import { logoutTransport } from '~/delivery/transports/backchannel-logout'
 import { LocalInbox } from '~/delivery/transports/local-inbox'
 import { reportUndeliverable } from '~/flows/api/events'
 import { prepareLogout } from '~/flows/openid/logout'
-import { adoptOlderLinks } from '~/flows/recovery/older-links'
 import type { Policy, Services } from '~/flows/services'
 import { stories } from '~/flows/stories'
 import { Authenticators } from '~/verification/authenticators'
@@ -95,11 +94,10 @@ export async function wire(
   prepareDataDir(settings)
   const db = await openDatabase(settings.database)
   if (db.warning) log.warn(db.warning)
-  const closeAndThrow = async (error: unknown): Promise<never> => {
+  const keyring = await openKeyring(settings, db).catch(async (error: unknown) => {
     await db.close()
     throw error
-  }
-  const keyring = await openKeyring(settings, db).catch(closeAndThrow)
+  })
   const inbox = new LocalInbox(db, keyring)
   const logout = logoutTransport((...message) => prepareLogout({ db, keyring, site }, ...message))
   const transports = { ...(await chooseTransports(settings, inbox)), logout }
@@ -144,7 +142,6 @@ export async function wire(
     bots: new BotGuard(botOptions(settings, keyring), log),
     emailTokens: await loadEmailTokens(settings, keyring),
   }
-  await adoptOlderLinks(app).catch(closeAndThrow)
   const codes: Codes = {
     stillPending,
     refundSend: (tx, id) => app.issuer.refundSend(tx, id),

@@ -40,17 +40,6 @@ export async function listUsable(tx: Tx, topic: Topic): Promise<string[]> {
   return rows.map(({ id }) => id)
 }
 
-/** Take-back links that have no `TakeBack` row, oldest first. Only release 0.1.0 made such links. */
-export function listBareTakeBackLinks(
-  tx: Tx,
-): Promise<Pick<Issued, 'id' | 'target' | 'subject' | 'createdAt' | 'expiresAt'>[]> {
-  return tx.$queryRaw`
-    SELECT v.id, v.target, v.subject, v."createdAt", v."expiresAt" FROM "Verification" v
-    WHERE v."expiresAt" > ${new Date()} AND v.purpose = ${TAKE_BACK} AND v.state = 'pending'
-      AND NOT EXISTS (SELECT 1 FROM "TakeBack" t WHERE t.id = v.id)
-    ORDER BY v."expiresAt"`
-}
-
 export async function stillPending(tx: Tx, ids: string[]): Promise<Set<string>> {
   const pending = new Set<string>()
   for (const batch of inBatches(ids)) {

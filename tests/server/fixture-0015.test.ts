@@ -79,6 +79,24 @@ test('what was unfinished can be finished', async () => {
   expect((await app.mail('waiting@example.com', /invit/)).link).toBeDefined()
 })
 
+test('a stored snapshot gains the fields that it lacked, and keeps the others', async () => {
+  const { app } = await startUpgraded(`UPDATE "User" SET language = 'de';
+    UPDATE "TakeBack" SET snapshot = '{"name":"\\"fields\\":\\u0000","phone":null,"authenticator":null,"recoveryCodeIds":[],"passkeyIds":["k"]}';`)
+  const { snapshot } = await app.read((tx) => tx.takeBack.findFirst())
+  expect(JSON.parse(snapshot)).toEqual({
+    name: '"fields":\0',
+    language: 'de',
+    fields: {},
+    phone: null,
+    authenticator: null,
+    recoveryCodeIds: [],
+    passkeyIds: ['k'],
+    passkeyNames: {},
+    passkeysOnlySince: null,
+    identityIds: [],
+  })
+})
+
 test('a session that a mailed code opened before the upgrade is weak', async () => {
   const { app, browser } = await startUpgraded()
   await browser(known.ada.cookies).fill('/account/passkeys', { intent: 'remove' })

@@ -1,5 +1,6 @@
 // tests/fixtures has a dump of a used database, and what its owner would know. Never edit either:
 // every later release must open it whole.
+import fc from 'fast-check'
 import { URI } from 'otpauth'
 import { describe, expect, inject, onTestFinished, test } from 'vitest'
 import { DAY } from '~/base/time'
@@ -96,6 +97,13 @@ test('a session from before sessions recorded their proof counts as weak', async
   expect(takeBackLinkIn(await app.mail(account.email, /was deleted/))).toBeDefined()
 })
 
+test('an undone change of address is listed as a take-back', async () => {
+  const { cookies, export: account } = known.ada
+  const { browser } = await startUpgraded(`INSERT INTO "Activity" VALUES
+    ('undone', '${account.id}', 'email-change-undone', '', '', '${new Date(known.at).toISOString()}');`)
+  expect((await browser(cookies).get('/account')).text).toContain('Account taken back')
+})
+
 describe('an undo link of release 0.1.0', () => {
   const bob = 'd2fb0081-e4fd-4a14-99a1-6235819c1061'
   const at = (ms) => `'${new Date(known.at + ms).toISOString()}'`
@@ -145,6 +153,73 @@ describe('an undo link of release 0.1.0', () => {
       ${linkRow(bob, 'bob@example.org', token, 0)}`)
     expect((await app.client().get(`/link/${token}`)).text).toContain('no longer valid')
     expect((await app.client().get(known.undoLink)).status).toBe(200)
+  })
+
+  test('stays open unless the account later returned to an earlier address, whatever the moves', async () => {
+    const walk = fc
+      .array(fc.constantFrom(...'abcd'), { minLength: 2, maxLength: 9, size: 'max' })
+      .map((places) => places.filter((place, index) => place !== places[index - 1]))
+    const rows = []
+    const expected = []
+    for (const [user, places] of fc.sample(walk, { seed: 39, numRuns: 80 }).entries()) {
+      const addresses = places.map((place) => `${place}${user}@example.com`)
+      rows.push(
+        `INSERT INTO "User" (id, email, "createdAt") VALUES ('u${user}', '${addresses.at(-1)}', ${at(-DAY)});`,
+      )
+      let open = []
+      for (const [move, email] of addresses.entries()) {
+        const order = [...new Set(open.map((link) => link.email))]
+        if (order.includes(email))
+          open = open.filter((link) => order.indexOf(link.email) <= order.indexOf(email))
+        if (move === addresses.length - 1) break
+        open.push({ id: `u${user}-${move}`, email })
+        rows.push(linkRow(`u${user}`, email, `u${user}-${move}`, move - 100))
+      }
+      expected.push(open.map(({ id }) => id))
+    }
+    const { app } = await startUpgraded(rows.join('\n'))
+    const orderBy = [{ rank: 'asc' }, { ordinal: 'asc' }]
+    const links = await app.read((tx) => tx.takeBack.findMany({ orderBy }))
+    const linksOf = (user) => links.filter(({ userId }) => userId === `u${user}`)
+    expect(expected.map((_, user) => linksOf(user).map(({ id }) => id))).toEqual(expected)
+    const where = { purpose: 'undo-email-change', state: 'pending' }
+    expect(await app.read((tx) => tx.verification.count({ where }))).toBe(links.length)
+  })
+
+  test('keeps the name, the phone and the passkeys from before it, and waits while the account is disabled', async () => {
+    const { app } = await startUpgraded(`${passkeyAt('older', -DAY)}
+      UPDATE "User" SET name = 'Bob "B" \\ 李', phone = '+15555550100', "phoneSince" = ${at(-DAY)},
+        "disabledAt" = ${at(0)} WHERE id = '${bob}';`)
+    expect((await app.client().get(known.undoLink)).text).toContain('disabled')
+    const link = await app.read((tx) => tx.takeBack.findFirst({ where: { userId: bob } }))
+    expect(link.expiresAt.getUTCFullYear()).toBe(9999)
+    expect(Math.round((link.pausedExpiresAt - known.at) / DAY)).toBe(7)
+    expect(JSON.parse(link.snapshot)).toEqual({
+      name: 'Bob "B" \\ 李',
+      language: null,
+      fields: {},
+      phone: { number: '+15555550100', since: new Date(known.at - DAY).toISOString() },
+      authenticator: null,
+      recoveryCodeIds: [],
+      passkeyIds: ['older'],
+      passkeyNames: { older: 'older' },
+      passkeysOnlySince: null,
+      identityIds: [],
+    })
+  })
+
+  test('asks for the authenticator that the account had before it', async () => {
+    const { export: account, authenticator } = known.ada
+    const token = 'b'.repeat(32)
+    const { app } = await startUpgraded(linkRow(account.id, 'old@example.com', token, 0))
+    const asking = await app.client().fill(`/link/${token}`, { password: NEW_PASSWORD })
+    const code = URI.parse(authenticator).generate({ timestamp: known.at })
+    const { client } = await asking.submit({ code })
+    const { authenticatorSince, recoveryCodesLeft, passkeys, phone } = account
+    expect(JSON.parse((await client.post('/account/export.json')).html)).toMatchObject({
+      email: 'old@example.com',
+      ...{ authenticatorSince, recoveryCodesLeft, passkeys, phone },
+    })
   })
 })
 

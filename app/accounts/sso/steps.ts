@@ -12,8 +12,8 @@ interface Payloads {
     providerId: ProviderId
     /** Removed when the browser comes back, since they work once. */
     checks?: Checks
-    /** In milliseconds. Release 0.2.0 did not store it. */
-    startedAt?: number
+    /** In milliseconds. */
+    startedAt: number
     redirectTo: string | null
     /** The account to link to, if this is no sign-in. */
     linkTo?: string

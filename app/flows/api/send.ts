@@ -107,10 +107,10 @@ export async function startVerification(
   const description = tidyLine(start.description ?? '')
   const details = description && JSON.stringify({ description })
   const hasLink = !!start.link
-  // A request without these has the hash that earlier releases stored for it.
-  const newer = [smsHost, details, hasLink || null].filter((value) => value !== null)
+  // An option that is not given stays out of the hash, so a new option changes no stored hash.
+  const options = [smsHost, details, hasLink || null].filter((value) => value !== null)
   const hashIn = (language: string | null) =>
-    hashToken(JSON.stringify([target, reference, language, redirectTo, ...newer]))
+    hashToken(JSON.stringify([target, reference, language, redirectTo, ...options]))
   const bodyHash = hashIn(language)
   const draft = await app.issuer.draft('api', target, keyId)
 

@@ -61,9 +61,8 @@ export async function noticeBrandFor(
   hasNoReset?: boolean,
 ): Promise<ReturnType<typeof brandFor>> {
   const restored = await findOldestSnapshot(tx, user.id)
-  const language =
-    restored?.language === undefined
-      ? await findEarlierValue(tx, user.id, 'language', user.language)
-      : restored.language
+  const language = restored
+    ? restored.language
+    : await findEarlierValue(tx, user.id, 'language', user.language)
   return brandFor(app, { ...user, language }, hasNoReset)
 }

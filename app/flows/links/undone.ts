@@ -67,7 +67,7 @@ export async function listRestoredDetails(
   { user, snapshot }: TakeBackPlan,
   t: Translator,
 ): Promise<RestoredDetail[]> {
-  const { name, language = user.language, passkeyNames = {} } = snapshot
+  const { name, language, passkeyNames } = snapshot
   const details: RestoredDetail[] = []
   if (name !== user.name) details.push({ title: t('field.name'), value: name })
   if (language !== user.language)

@@ -40,8 +40,8 @@ export type Claims = {
 
 /** The `amr` claim. */
 export function methodsOf({ proof, firstFactor, passedSecondFactor }: Session): string[] {
-  const methods = [METHODS[firstFactor ?? proof ?? 'password']]
-  if (firstFactor) methods.push(METHODS[proof ?? 'second-factor'])
+  const methods = [METHODS[firstFactor ?? proof]]
+  if (firstFactor) methods.push(METHODS[proof])
   return passedSecondFactor ? [...methods, MULTI_FACTOR] : methods
 }
 

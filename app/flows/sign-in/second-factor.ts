@@ -111,7 +111,7 @@ async function finishSignIn(
     return completeTakeBack(app, tx, plan, choices, visitor, passed)
   }
   return openSession(app, tx, user, visitor, {
-    method: (grant.proof as FirstFactor | null) ?? 'password',
+    method: grant.proof as FirstFactor,
     secondFactor: 'second-factor',
     waysIn: grant.waysIn ? [grant.waysIn, passed] : [passed],
     redirectTo: grant.redirectTo,

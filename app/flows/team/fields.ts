@@ -71,7 +71,7 @@ export async function snapshotFields(app: Services, tx: Tx, user: User): Promise
 }
 
 /** What only the operator may set stays as it is now, and a box that is not ticked stays so. */
-export function fieldsToRestore(app: Services, user: User, before: FieldValues = {}): FieldValues {
+export function fieldsToRestore(app: Services, user: User, before: FieldValues): FieldValues {
   const present = fromStored(user.fieldValues)
   return Object.fromEntries(
     Object.entries(personsFields(app.config.fields)).map(([name, field]) => [
@@ -95,7 +95,7 @@ export async function restoreFields(
   app: Services,
   tx: Tx,
   user: User,
-  before?: FieldValues,
+  before: FieldValues,
 ): Promise<User> {
   return (await storeFields(app, tx, user, fieldsToRestore(app, user, before), { strong: true }))
     .user

@@ -35,6 +35,11 @@ export async function snapshotWaysIn(
   return fields as Merged<'snapshot'>
 }
 
+/** Returns a snapshot of the present ways in. Its other fields are placeholders that no kind reads. */
+async function snapshotPresent(app: Services, tx: Tx, user: User): Promise<Snapshot> {
+  return { name: null, language: null, fields: {}, ...(await snapshotWaysIn(app, tx, user)) }
+}
+
 export async function exportWaysIn(tx: Tx, user: User): Promise<ExportedWaysIn> {
   const fields = {}
   for (const name of kindNames) Object.assign(fields, await kinds[name].export(tx, user))
@@ -57,7 +62,7 @@ export async function listWaysIn(
 
 /** Those that the account has now. */
 export async function listPresentWaysIn(app: Services, tx: Tx, user: User): Promise<ListedWayIn[]> {
-  return listWaysIn(tx, user.id, { name: user.name, ...(await snapshotWaysIn(app, tx, user)) })
+  return listWaysIn(tx, user.id, await snapshotPresent(app, tx, user))
 }
 
 /** The snapshot without the ways in that `leaveOut` picks. */
@@ -84,7 +89,7 @@ export async function restoreWaysIn(
 }
 
 export async function removeAllWaysIn(app: Services, tx: Tx, user: User): Promise<void> {
-  const now = { name: user.name, ...(await snapshotWaysIn(app, tx, user)) }
+  const now = await snapshotPresent(app, tx, user)
   await restoreWaysIn(app, tx, user, await withoutWaysIn(tx, user.id, now, () => true))
 }
 

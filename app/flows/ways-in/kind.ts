@@ -15,8 +15,8 @@ export interface WayIn {
 
 /**
  * All that the account page, the export and a take-back need to know about one kind of way in.
- * `Field` names the fields that its file adds to `Snapshot`. Those of a new kind are optional, since
- * the snapshots that are stored already lack them. `Exported` is its part of the account's data.
+ * `Field` names the fields that its file adds to `Snapshot`. The migration for a new kind adds
+ * them to the stored snapshots. `Exported` is its part of the account's data.
  */
 export interface WayInKind<Field extends keyof Snapshot = never, Exported = object> {
   title: MessageKey

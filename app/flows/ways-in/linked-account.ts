@@ -8,8 +8,7 @@ import type { WayInKind } from './kind'
 
 declare module '~/accounts/take-backs' {
   interface Snapshot {
-    /** Missing from a snapshot that was taken before accounts had any. */
-    identityIds?: string[]
+    identityIds: string[]
   }
 }
 
@@ -25,22 +24,22 @@ export const linkedAccount: WayInKind<'identityIds', { linkedAccounts: Exported[
     identityIds: (await listIdentities(tx, user.id)).map(({ id }) => id),
   }),
 
-  async list(tx, userId, { identityIds = [] }) {
+  async list(tx, userId, { identityIds }) {
     const identities = await listIdentities(tx, userId, identityIds)
     return identities.map(({ id, providerName, label, createdAt }) => {
       return { id, label: `${providerName} · ${label}`, since: createdAt }
     })
   },
 
-  without: ({ identityIds }, id) => ({ identityIds: identityIds?.filter((other) => other !== id) }),
+  without: ({ identityIds }, id) => ({ identityIds: identityIds.filter((other) => other !== id) }),
 
-  restore: (_app, tx, user, { identityIds = [] }) => restoreIdentities(tx, user.id, identityIds),
+  restore: (_app, tx, user, { identityIds }) => restoreIdentities(tx, user.id, identityIds),
 
   eraseRemoved: (_app, tx, userId, kept) =>
     eraseRemovedIdentities(
       tx,
       userId,
-      kept.flatMap((one) => one.identityIds ?? []),
+      kept.flatMap((one) => one.identityIds),
     ),
 
   async export(tx, user) {

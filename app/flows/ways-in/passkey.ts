@@ -12,10 +12,9 @@ import type { WayInKind } from './kind'
 declare module '~/accounts/take-backs' {
   interface Snapshot {
     passkeyIds: string[]
-    /** Missing unless the account took only passkeys. */
-    passkeysOnlySince?: string
-    /** By id. Missing from an older snapshot, which leaves the names as they are. */
-    passkeyNames?: Record<string, string>
+    passkeysOnlySince: string | null
+    /** By id. A passkey that is not listed keeps its name. */
+    passkeyNames: Record<string, string>
   }
 }
 
@@ -34,24 +33,19 @@ export const passkey: WayInKind<
     const passkeyNames: Record<string, string> = {}
     for (const { id, name } of await listPasskeys(tx, user.id))
       passkeyNames[id] = (await findEarlierValue(tx, user.id, `passkey ${id}`, name)) ?? name
-    const passkeysOnlySince = user.passkeysOnlySince?.toISOString()
+    const passkeysOnlySince = user.passkeysOnlySince?.toISOString() ?? null
     return { passkeyIds: Object.keys(passkeyNames), passkeyNames, passkeysOnlySince }
   },
 
   async list(tx, userId, { passkeyIds, passkeyNames }) {
     return (await listPasskeys(tx, userId, passkeyIds)).map(({ id, name, createdAt }) => {
-      return { id, label: passkeyNames?.[id] ?? name, since: createdAt }
+      return { id, label: passkeyNames[id] ?? name, since: createdAt }
     })
   },
 
   without: ({ passkeyIds }, id) => ({ passkeyIds: passkeyIds.filter((other) => other !== id) }),
 
-  async restore(
-    _app,
-    tx,
-    { id: userId },
-    { passkeyIds, passkeyNames = {}, passkeysOnlySince: since },
-  ) {
+  async restore(_app, tx, { id: userId }, { passkeyIds, passkeyNames, passkeysOnlySince: since }) {
     await restorePasskeys(tx, userId, passkeyIds)
     // Without a passkey, the inbox must be a way in again.
     const passkeysOnlySince = since && passkeyIds.length > 0 ? new Date(since) : null

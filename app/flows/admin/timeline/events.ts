@@ -67,10 +67,8 @@ function* eventsOfMessage(message: MessageRecord, isResend: boolean): Generator<
       detail: `The mail has no code. It says that ${answer}.`,
     }
 
-  // Earlier releases did not record these two times.
-  const sent = sentAt ?? (status === 'sent' && createdAt)
-  if (sent)
-    yield { at: sent, text: `${it} was sent`, detail: provider ? `By ${provider}.` : undefined }
+  if (sentAt)
+    yield { at: sentAt, text: `${it} was sent`, detail: provider ? `By ${provider}.` : undefined }
   const ending = { at: statusAt ?? createdAt, detail: error ? withoutSecrets(error) : undefined }
   if (status === 'sent' && error) yield { ...ending, text: `${it} got an answer` }
   const [words, tone] = ENDINGS[status] ?? []
