@@ -14,7 +14,8 @@ jobs:
       fail-fast: false
       matrix:
         node: [20, 24]
-        part: [checks, test, cluster, apps, package]
+        # The parts of `.ci/run all`.
+        part: [checks, test, cluster, package, postgresql, apps, installs]
         exclude:
           - { node: 20, part: checks }
     steps:

@@ -5,6 +5,7 @@ import { tables } from '~/db/copy'
 import { driver, newAddress, otherThan, ROOMY } from '../support/driver'
 import { newPasskey, turnOnAuthenticator } from '../support/factors'
 import { freePort, tempDir } from '../support/net'
+import { addClient, leadsTo, OFFLINE } from '../support/openid'
 import { cli, serve } from '../support/process'
 import { never, playResend } from '../support/resend'
 import {
@@ -52,7 +53,7 @@ async function startCluster(settings = {}) {
   })
   const count = async (from) =>
     Number((await sql(env.DATABASE_URL, `SELECT count(*) FROM ${from}`))[0].count)
-  return { app: driver(url, { mailbox: resend }), servers, resend, count }
+  return { app: { ...driver(url, { mailbox: resend }), env }, servers, resend, count }
 }
 
 const times = (count, work) => Promise.all(Array.from({ length: count }, (_, index) => work(index)))
@@ -77,6 +78,29 @@ test('a code issued on one server is spent once across both, and budgets are sha
   await times(30, () => app.client().post('/signup', { email: 'flooded@example.com' }, once))
   expect(await count(`"Message" WHERE recipient = 'flooded@example.com'`)).toBe(3)
   for (const { output } of servers) expect(output.stdout).toContain('"path":"/verify/*"')
+})
+
+test('both servers have the same OpenID keys, and a code or refresh token is used once between them', async () => {
+  const { app, servers } = await startCluster()
+  const grafana = await addClient(app)
+  const keys = await Promise.all(
+    servers.map(async ({ url }) => (await fetch(`${url}/oidc/jwks`)).json()),
+  )
+  expect(keys[0]).toEqual(keys[1])
+
+  const { client } = await app.signUp()
+  const { url, grant } = await grafana.request()
+  const { refresh_token } = await grafana.signIn(client, OFFLINE)
+  for (const fields of [
+    grant(leadsTo(await client.get(url))),
+    { grant_type: 'refresh_token', refresh_token },
+  ]) {
+    const tries = Array.from({ length: 20 }, (_, index) =>
+      grafana.post('token', fields, { base: servers[index % 2].url }),
+    )
+    const statuses = (await Promise.all(tries)).map(({ status }) => status)
+    expect(statuses.sort()).toEqual([200, ...Array(19).fill(400)])
+  }
 })
 
 test('each mail goes once', async () => {

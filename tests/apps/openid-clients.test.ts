@@ -4,7 +4,7 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import { findChromium } from '../../scripts/browser.js'
 import { driver, PASSWORD, ROOMY } from '../support/driver'
 import { freePort, tempDir } from '../support/net'
-import { addClient, leadsTo, OFFLINE } from '../support/openid'
+import { addClient } from '../support/openid'
 import { cli, serve } from '../support/process'
 import { addClientBy, recipe } from '../support/recipes-for-apps'
 import {
@@ -140,26 +140,4 @@ test('the Authlib example signs in, also after a new signing key, and signs out'
   await heading(page, `Hello ${email}`)
   await page.getByRole('link', { name: 'Sign out' }).click()
   await heading(page, 'You are signed out')
-})
-
-test('both servers have the same keys, and a code or refresh token is used once between them', async () => {
-  const grafana = await addClient(app)
-  const keys = await Promise.all(
-    servers.map(async ({ url }) => (await fetch(`${url}/oidc/jwks`)).json()),
-  )
-  expect(keys[0]).toEqual(keys[1])
-
-  const { client } = await signUp()
-  const { url, grant } = await grafana.request()
-  const { refresh_token } = await grafana.signIn(client, OFFLINE)
-  for (const fields of [
-    grant(leadsTo(await client.get(url))),
-    { grant_type: 'refresh_token', refresh_token },
-  ]) {
-    const tries = Array.from({ length: 20 }, (_, index) =>
-      grafana.post('token', fields, { base: servers[index % 2].url }),
-    )
-    const statuses = (await Promise.all(tries)).map(({ status }) => status)
-    expect(statuses.sort()).toEqual([200, ...Array(19).fill(400)])
-  }
 })
