@@ -9,7 +9,6 @@ import {
   type ShouldRevalidateFunctionArgs,
 } from '@remix-run/react'
 import { useContext, type ReactElement, type ReactNode } from 'react'
-import { resultIn } from '~/input/result'
 import { ConnectionAlert } from '~/ui/browser/connection'
 import { KeepFragment } from '~/ui/browser/keep-fragment'
 import { rememberNextPage, ResumeNavigation } from '~/ui/browser/resume-navigation'
@@ -38,7 +37,7 @@ export function loader({ context }: LoaderFunctionArgs): Titles & CarriedOver {
 
 export function shouldRevalidate({ currentUrl, nextUrl }: ShouldRevalidateFunctionArgs): boolean {
   rememberNextPage(nextUrl)
-  return [currentUrl, nextUrl].some((url) => resultIn(url.searchParams))
+  return [currentUrl, nextUrl].some((url) => url.searchParams.get('done'))
 }
 
 export function Layout({ children }: { children: ReactNode }): ReactElement {

@@ -26,7 +26,8 @@ export async function recordChange(
   field: Detail,
   replaced: string | null,
 ): Promise<void> {
-  const [where, expiresAt] = [live(user.id, field), fromNow(LIFETIMES.earlierValue)]
+  const where = live(user.id, field)
+  const expiresAt = fromNow(LIFETIMES.earlierValue)
   if (strong) return void (await tx.earlierValue.deleteMany({ where }))
   if ((await tx.earlierValue.updateMany({ where, data: { expiresAt } })).count > 0) return
   await tx.earlierValue.create({ data: { ...where, id: newId(), value: replaced, expiresAt } })

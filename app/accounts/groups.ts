@@ -1,6 +1,6 @@
 import type { Tx, User } from '~/db/database'
 import { insertAll } from '~/db/direct'
-import { endGrantsOutsideGroups } from './openid/grants'
+import { endOpenIdGrantsOutsideGroups } from './openid/grants'
 
 /** Its members can use the console. */
 export const ADMIN_GROUP = 'admin'
@@ -45,7 +45,7 @@ export async function removeMember(tx: Tx, groupName: string, userId: string): P
   const { count } = await tx.membership.deleteMany({
     where: { id: membershipId(groupName, userId) },
   })
-  await endGrantsOutsideGroups(tx, userId, await groupsOf(tx, userId))
+  await endOpenIdGrantsOutsideGroups(tx, userId, await groupsOf(tx, userId))
   return count > 0
 }
 
@@ -95,5 +95,5 @@ export async function groupsOfEach(tx: Tx, userIds: string[]): Promise<Map<strin
 export async function setGroups(tx: Tx, userId: string, names: string[]): Promise<void> {
   await tx.membership.deleteMany({ where: { userId, groupName: { notIn: names } } })
   for (const name of names) await addMember(tx, name, userId)
-  await endGrantsOutsideGroups(tx, userId, names)
+  await endOpenIdGrantsOutsideGroups(tx, userId, names)
 }

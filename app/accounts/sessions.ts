@@ -253,14 +253,16 @@ export class Sessions {
 
   /** Revokes another session of the same account, with its OpenID tokens. */
   async endOne(tx: Tx, id: string, spared: Session): Promise<EndedBrowsers> {
-    const [userId, other] = [spared.user.id, { equals: id, not: spared.id }]
+    const userId = spared.user.id
+    const other = { equals: id, not: spared.id }
     await tx.openIdGrant.deleteMany({ where: { userId, sessionId: other } })
     return this.#delete(tx, { userId, id: other })
   }
 
   /** Revokes the sessions and OpenID tokens that `opener` opened, but not those of `spared`. */
   async endOpenedBy(tx: Tx, opener: Opener, spared: Session): Promise<EndedBrowsers> {
-    const [userId, other] = [spared.user.id, { not: spared.id }]
+    const userId = spared.user.id
+    const other = { not: spared.id }
     const byKey = opener === 'inbox' ? undefined : { waysIn: { contains: opener.key } }
     const session = { id: other, ...(byKey ?? { provedEmail: { not: null } }) }
     // A token can outlive its session.

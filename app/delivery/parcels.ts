@@ -250,7 +250,8 @@ export class Parcels {
     status: string,
   ): void {
     if (!requested) return
-    const [before, after] = [OUTCOMES[earlier], OUTCOMES[status]]
+    const before = OUTCOMES[earlier]
+    const after = OUTCOMES[status]
     this.db.afterCommit(tx, () => {
       if (earlier === 'queued' && status === 'sent')
         this.counter.count('sent', recipient, createdAt)

@@ -1,7 +1,7 @@
 // For a team's own action that needs a mailed code first.
 import { redirect, type ActionFunctionArgs } from '@remix-run/node'
 import type { Text } from '~/base/config'
-import { askToConfirm, keyOf, type ToConfirm } from '~/flows/action-codes/ask'
+import { askToConfirm, confirmationId, type ToConfirm } from '~/flows/action-codes/ask'
 import type { Session } from '~/flows/session'
 import { parseAddress } from '~/input/address'
 import { parseRedirect } from '~/input/redirect'
@@ -19,7 +19,7 @@ async function confirm(
     throw new Error(
       'requireCode and verifyAddress work in the action of a form, without files or JSON',
     )
-  if (post.confirmed.includes(keyOf(wanted))) return
+  if (post.confirmed.includes(confirmationId(wanted))) return
   const from = parseRedirect(args.request.headers.get('referer'), app.site) ?? post.url
   const { next } = unwrap(
     args,

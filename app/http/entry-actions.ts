@@ -27,7 +27,8 @@ const passkeySchema = z.object({ credential: fields.credential })
 
 export function askForMail(args: ActionFunctionArgs, purpose: PurposeName): Promise<Response> {
   const { app, visitor, form } = args.context
-  const [token, redirectTo] = [form.get(EMAIL_TOKEN) ?? undefined, redirectToOf(args)]
+  const token = form.get(EMAIL_TOKEN) ?? undefined
+  const redirectTo = redirectToOf(args)
   return submit(args, addressSchema, ({ email, solution }) =>
     requestMail(app, visitor, { purpose, target: email, solution, redirectTo }, token),
   )

@@ -7,7 +7,6 @@ import { checkInGroup, checkSession, checkSignedIn, isRecent, type Session } fro
 import { displayAddress } from '~/input/address'
 import type { Journey } from '~/input/journey'
 import { parseRedirect, withQuery } from '~/input/redirect'
-import { RESULT_PARAMETERS } from '~/input/result'
 import { describe } from './words'
 
 const DETOURS: Partial<Record<Reason, string>> = {
@@ -35,12 +34,13 @@ export function journeyIn(args: LoaderFunctionArgs): Journey {
 
 function wayBackTo(url: URL): string {
   const query = url.searchParams
-  const [done, redirectTo] = [query.get('done'), query.get('redirectTo')]
+  const done = query.get('done')
+  const redirectTo = query.get('redirectTo')
   // The account page was only a stop on the way.
   if (url.pathname === HOME && redirectTo && query.size === 1) return redirectTo
   // Coming back is no new result. `after` keeps what a page shows besides the message.
   if (done) query.set('after', done)
-  for (const name of RESULT_PARAMETERS) if (query.has(name)) query.delete(name)
+  if (done !== null) query.delete('done')
   return url.href
 }
 

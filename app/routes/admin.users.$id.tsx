@@ -52,7 +52,8 @@ export async function loader(
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
   const { app, visitor, form } = args.context
-  const [userId, intent] = [args.params.id ?? '', form.get('intent') ?? '']
+  const userId = args.params.id ?? ''
+  const intent = form.get('intent') ?? ''
   const schema = z.object({ ...fieldInputsOf(args.context), ...inputs })
   const typed = Object.fromEntries(form)
   return submitAsAdmin(args, schema, async ({ id, group, email }) => {

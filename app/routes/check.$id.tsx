@@ -26,8 +26,8 @@ export async function loader(args: LoaderFunctionArgs): Promise<Response> {
 export function action(args: ActionFunctionArgs): Promise<Response> {
   const { app, form } = args.context
   const id = args.params.id ?? ''
-  const here = (notice?: string) =>
-    withQuery(`/check/${encodeURIComponent(id)}`, { notice, lang: queryOf(args, 'lang') })
+  const here = (done?: string) =>
+    withQuery(`/check/${encodeURIComponent(id)}`, { done, lang: queryOf(args, 'lang') })
   return submit(args, schema, async ({ code }) =>
     form.get('intent') === 'resend'
       ? andThen(here('resent'), resendVerification(app, id))

@@ -36,7 +36,8 @@ export async function loader(
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
   const { app, visitor, form } = args.context
-  const [intent, next] = [form.get('intent'), redirectToOf(args)]
+  const intent = form.get('intent')
+  const next = redirectToOf(args)
   if (intent === 'passkey') return signInAgain(args)
   if (intent === 'on')
     return submitAndGoOn(args, schema, next ?? '/account?done=passkeys-only-on', ({ offer }) =>

@@ -74,7 +74,8 @@ function PasskeyAlone(): ReactElement {
 export default function TwoFactor(): ReactElement {
   const t = useTranslator()
   const waiting = useLoaderData<typeof loader>()
-  const [[query], journey] = [useSearchParams(), useJourney()]
+  const [query] = useSearchParams()
+  const journey = useJourney()
   const recovering = query.has('use')
   if (!waiting.ok) {
     // Only its mail has a take-back's link, so no button can lead there.

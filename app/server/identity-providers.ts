@@ -20,7 +20,8 @@ function* configured(s: Settings): Generator<ProviderSettings> {
   ] as const
 
   for (const [prefix, { name, url, ...own }] of all) {
-    const [clientId, clientSecret] = [s[`${prefix}_CLIENT_ID`], s[`${prefix}_CLIENT_SECRET`]]
+    const clientId = s[`${prefix}_CLIENT_ID`]
+    const clientSecret = s[`${prefix}_CLIENT_SECRET`]
     if (!url || !clientId || !clientSecret) continue
     const redirectUri = `${s.APP_URL}/sso/${own.id}/callback`
     yield { ...own, name: name ?? new URL(url).hostname, url, clientId, clientSecret, redirectUri }

@@ -105,7 +105,7 @@ export async function wire(
   const lifetimes = {
     prove: settings.PROOF_LIFETIME_MINUTES * MINUTE,
     enter: settings.SIGN_IN_LIFETIME_MINUTES * MINUTE,
-    undo: LIFETIMES.takeBackLink,
+    takeBack: LIFETIMES.takeBackLink,
     invite: LIFETIMES.invitation,
   }
   const funnel = new FunnelCounter(db)

@@ -72,7 +72,8 @@ export function PageAlert(): ReactElement | null {
   const alert = useRef<HTMLParagraphElement>(null)
   useEffect(() => alert.current?.focus(), [reply])
   const t = useTranslator()
-  const [waiting, hydrated] = [useWaitingForm(), useHydrated()]
+  const waiting = useWaitingForm()
+  const hydrated = useHydrated()
   if (waiting && !(waiting.isJustAButton && hydrated))
     return <Note tone="plain">{t('confirm.sendAgain')}</Note>
   if (!reply?.message || reply.challenge) return null

@@ -8,7 +8,7 @@ export interface CarriedOver {
   waitingForm?: WaitingForm
 }
 
-/** The result of the action that led here, as `?done=` or `?notice=` names it. It is there once. */
+/** The result of the action that led here, as `?done=` names it. It is there once. */
 export function useResult(): string | undefined {
   const result = useRouteLoaderData<CarriedOver>('root')?.result
   return useActionData() ? undefined : result

@@ -9,7 +9,7 @@ import { useResult } from './carried-over'
 import { Message } from './message'
 import { useTranslator } from './site'
 
-const notices: Record<string, MessageKey> = {
+const RESULTS: Record<string, MessageKey> = {
   resent: 'code.resent',
   renewed: 'code.renewed',
   'inbox-full': 'code.inboxFull',
@@ -47,16 +47,16 @@ export function Notes({
   const t = useTranslator()
   const { refusal, progress, suggestion, accent, target, startOver } = view
   // Without a result to show, a code that the person did not ask for is explained.
-  const notice = useResult() ?? view.purpose
+  const result = useResult() ?? view.purpose
   const reply = useActionData<FormReply>()
-  const noticeKey = Object.hasOwn(notices, notice) && notices[notice]
+  const resultKey = Object.hasOwn(RESULTS, result) && RESULTS[result]
   const link = linkThatWorks(view)
   const askAgain = isStuck(view) && t('code.askAgain', { wait: view.askAgainWait })
   return (
     <>
-      {!reply && !refusal && !askAgain && noticeKey && (
+      {!reply && !refusal && !askAgain && resultKey && (
         <Note tone="plain">
-          {t(notice === 'inbox-full' && progress !== 'sent' ? 'code.onTheWay' : noticeKey)}
+          {t(result === 'inbox-full' && progress !== 'sent' ? 'code.onTheWay' : resultKey)}
         </Note>
       )}
       {progress === 'failed' && (

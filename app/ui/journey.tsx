@@ -42,7 +42,8 @@ export function TypedAddressProvider({ children }: { children: ReactNode }): Rea
 /** From what is typed, else the `journey` that the page's loader returns, else the URL. */
 export function useJourney(): Journey {
   const typed = useContext(TypedAddress)
-  const [{ pathname }, [query]] = [useLocation(), useSearchParams()]
+  const { pathname } = useLocation()
+  const [query] = useSearchParams()
   const loaded = (useMatches().at(-1)?.data as { journey?: Journey } | undefined)?.journey
   const reply = useActionData<FormReply>()
   const posted = isEntryForm(pathname) ? (reply?.result?.initialValue?.email as string) : undefined

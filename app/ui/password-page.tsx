@@ -51,7 +51,8 @@ export function PasswordPage({
   const { title, lead, button } = wording[purpose]
   const isNew = purpose === 'signup'
   const { passwordMode } = useSite()
-  const [{ pathname }, journey] = [useLocation(), useJourney()]
+  const { pathname } = useLocation()
+  const journey = useJourney()
   const action =
     grantId && journeyUrl(pathname, journey, { grant: grantId, for: fromProvider && 'provider' })
   const mode = fromProvider ? 'off' : isNew ? passwordMode : 'required'

@@ -125,7 +125,8 @@ export class Authenticators {
   }
 
   #newRow(subject: string, settings: TotpSettings) {
-    const [id, now] = [newId(), new Date()]
+    const id = newId()
+    const now = new Date()
     const secret = this.keyring.seal(settings.secret, id)
     const unused = { step: 0, sends: 0, createdAt: now, lastSentAt: now }
     return { id, purpose: PURPOSE, target: subject, subject, ...settings, secret, ...unused }

@@ -23,7 +23,7 @@ export interface Lifetimes {
   /** To be let into an account. */
   enter: number
   /** To take an account back. */
-  undo: number
+  takeBack: number
   /** To accept an invitation. */
   invite: number
 }
@@ -41,7 +41,7 @@ const table = {
   'imported-address': { lifetime: 'enter', targetOnly: true },
   reset: { lifetime: 'enter', targetOnly: true },
   'change-email': { lifetime: 'prove', forAccount: true },
-  [TAKE_BACK]: { lifetime: 'undo', outlivesChanges: true },
+  [TAKE_BACK]: { lifetime: 'takeBack', outlivesChanges: true },
   phone: { lifetime: 'prove', forAccount: true },
   console: { lifetime: 'enter', forAccount: true },
   action: { lifetime: 'enter', forAccount: true },

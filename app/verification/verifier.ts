@@ -21,7 +21,7 @@ import {
 import { canBeCode, isCodeOf } from './totp'
 
 /** A right code or link, not yet spent. */
-export interface Proof {
+export interface Checked {
   issued: Issued
   /** The ids of the charges for the guess, when the code was typed. */
   charges?: string[]
@@ -60,7 +60,7 @@ export class Verifier {
   }
 
   /** Finds this browser's request `id`, and continues with `checkCodeFor`. */
-  async checkCode({ id, browser, code }: Guess, precheck?: Precheck): Promise<Outcome<Proof>> {
+  async checkCode({ id, browser, code }: Guess, precheck?: Precheck): Promise<Outcome<Checked>> {
     const issued = await this.db.read((tx) => this.find(tx, id, browser))
     return issued ? this.checkCodeFor(issued, code, precheck) : refuse('unknown')
   }
@@ -74,7 +74,7 @@ export class Verifier {
     issued: Issued,
     code: string,
     precheck: Precheck = () => Promise.resolve(undefined),
-  ): Promise<Outcome<Proof>> {
+  ): Promise<Outcome<Checked>> {
     const guess = { id: issued.id, browser: issued.browser, code }
     const charges: string[] = []
     const first = await this.#checkOne(guess, issued, precheck, charges)
@@ -96,7 +96,7 @@ export class Verifier {
     topic: Topic,
     precheck: Precheck,
     charges: string[],
-  ): Promise<Outcome<Proof>> {
+  ): Promise<Outcome<Checked>> {
     const counted = await this.db.write(async (tx) => {
       const [row, budget] = await Promise.all([
         this.#rowOf(tx, id, browser),
@@ -124,7 +124,7 @@ export class Verifier {
   }
 
   /** Spends nothing. A dead link comes with what it was for, so that a new one can be offered. */
-  async checkLink(tx: Tx, token: string): Promise<Outcome<Proof> & Partial<Proof>> {
+  async checkLink(tx: Tx, token: string): Promise<Outcome<Checked> & Partial<Checked>> {
     const row = await findBy(tx, 'Verification', 'linkHash', hashToken(token))
     if (!row) return refuse('unknown')
     const issued = { ...toIssued(row, this.keyring), byLink: true }
@@ -136,7 +136,7 @@ export class Verifier {
   /** Spends code and link. Call it in the transaction of its effect; of many callers one wins. */
   async spend(
     tx: Tx,
-    { issued, charges = [], linkHash }: Omit<Proof, 'issued'> & { issued: Spendable },
+    { issued, charges = [], linkHash }: Omit<Checked, 'issued'> & { issued: Spendable },
   ): Promise<Outcome> {
     await tx.$lock(issued.target)
     // A right code was no wrong guess, even if its effect is refused.

@@ -103,7 +103,7 @@ test.each([
     if (owners.code) await finish(owners, email)
     travel(MINUTE)
     const resent = await page.submit({ intent: 'resend' }, { follow: false })
-    expect(resent.hops[0].location).toBe(`${page.path}?notice=resent`)
+    expect(resent.hops[0].location).toBe(`${page.path}?done=resent`)
     const status = async () => client.get(`${page.path}/status`)
     await expect.poll(async () => (await status()).html).toContain('"sent"')
     return [resent, await status(), await page.submit({ code: '000000' })]

@@ -96,7 +96,7 @@ test('an ended code cannot be spent by racing the resend that replaces it', asyn
   expect(proof.ok).toBe(true)
 
   travel(MINUTE)
-  expect((await page.submit({ intent: 'resend' })).url.search).toBe('?notice=resent')
+  expect((await page.submit({ intent: 'resend' })).url.search).toBe('?done=resent')
   expect(await app.write((tx) => verifier.spend(tx, proof))).toEqual({ ok: false, reason: 'ended' })
 })
 

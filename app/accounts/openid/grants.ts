@@ -34,10 +34,10 @@ async function pruneGrants(tx: Tx, userId: string, clientId: string): Promise<vo
     skip: ACCOUNT.grantsPerClient - 1,
     select: { id: true },
   })
-  for (const { id } of oldest) await deleteGrant(tx, id)
+  for (const { id } of oldest) await deleteOpenIdGrant(tx, id)
 }
 
-export async function createGrant(
+export async function createOpenIdGrant(
   tx: Tx,
   grant: Omit<OpenIdGrant, 'id' | 'family' | 'createdAt'>,
 ): Promise<string> {
@@ -47,11 +47,11 @@ export async function createGrant(
   return id
 }
 
-export function findGrant(tx: Tx, id: string): Promise<OpenIdGrant | null> {
+export function findOpenIdGrant(tx: Tx, id: string): Promise<OpenIdGrant | null> {
   return tx.openIdGrant.findUnique({ where: { id } })
 }
 
-export async function deleteGrant(tx: Tx, id: string): Promise<void> {
+export async function deleteOpenIdGrant(tx: Tx, id: string): Promise<void> {
   await tx.openIdGrant.deleteMany({ where: { id } })
 }
 
@@ -62,7 +62,7 @@ export async function disconnectClient(tx: Tx, userId: string, clientId: string)
 }
 
 /** Call it when an account has left a group. Joining again does not bring the tokens back. */
-export async function endGrantsOutsideGroups(
+export async function endOpenIdGrantsOutsideGroups(
   tx: Tx,
   userId: string,
   groups: string[],
@@ -72,7 +72,10 @@ export async function endGrantsOutsideGroups(
 }
 
 /** Call it once a client has been limited to its groups. */
-export async function endGrantsOfNonMembers(db: Database, { id, groups }: Client): Promise<void> {
+export async function endOpenIdGrantsOfNonMembers(
+  db: Database,
+  { id, groups }: Client,
+): Promise<void> {
   if (groups.length === 0) return
   const ofNonMember = (table: string) => sql`"clientId" = ${id} AND NOT EXISTS (
     SELECT 1 FROM "Membership"
@@ -83,7 +86,7 @@ export async function endGrantsOfNonMembers(db: Database, { id, groups }: Client
 }
 
 /** Call it before a client is deleted, so that little has to go with it in that transaction. */
-export async function endGrantsOfClient(db: Database, { id }: Client): Promise<void> {
+export async function endOpenIdGrantsOfClient(db: Database, { id }: Client): Promise<void> {
   for (const table of ['OpenIdGrant', 'AppSession'])
     await deleteInBatches(db, table, sql`"clientId" = ${id}`)
 }

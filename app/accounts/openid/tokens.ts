@@ -4,7 +4,7 @@ import { ACCOUNT } from '~/base/limits'
 import { ago, hasExpired, SECOND } from '~/base/time'
 import { hashToken } from '~/base/tokens'
 import type { OpenIdToken, Tx } from '~/db/database'
-import { deleteGrant, findGrant } from './grants'
+import { deleteOpenIdGrant, findOpenIdGrant } from './grants'
 
 export interface NewToken {
   kind: string
@@ -56,7 +56,7 @@ export class Tokens {
 
   /** If the grant has ended meanwhile, nothing is stored, and the token never works. */
   async store(tx: Tx, token: string, { payload, ...row }: NewToken): Promise<void> {
-    if (!(await findGrant(tx, row.grantId))) return
+    if (!(await findOpenIdGrant(tx, row.grantId))) return
     const oldest = await tx.openIdToken.findMany({
       where: { grantId: row.grantId, kind: row.kind },
       orderBy: { expiresAt: 'desc' },
@@ -94,7 +94,7 @@ export class Tokens {
     const row = await tx.openIdToken.findUnique({ where: { id: hashToken(token) } })
     const graceMs = await graceOf(tx, spent)
     if (!row || isUsedUp(row.usedAt, graceMs)) {
-      await deleteGrant(tx, grantId)
+      await deleteOpenIdGrant(tx, grantId)
       return undefined
     }
     if (row.usedAt) return row

@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { listClients, type Client } from '~/accounts/openid/clients'
-import { endGrantsOfClient, endGrantsOfNonMembers } from '~/accounts/openid/grants'
+import { endOpenIdGrantsOfClient, endOpenIdGrantsOfNonMembers } from '~/accounts/openid/grants'
 import { OperatorError } from '~/base/errors'
 import type { Outcome } from '~/base/outcome'
 import { utc } from '~/base/time'
@@ -124,7 +124,7 @@ async function update(typed: string, options: ClientOptions): Promise<void> {
     const { client: changed } = await changeClient(db, typed, (tx, present) =>
       updateClient(tx, commandActor(), present, applyOptions(present, options)),
     )
-    await endGrantsOfNonMembers(db, changed)
+    await endOpenIdGrantsOfNonMembers(db, changed)
     await db.read((tx) => warn(tx, changed))
     return changed
   })
@@ -144,7 +144,7 @@ async function rotateSecret(typed: string, options: SecretOptions): Promise<void
 
 async function remove(typed: string, options: JsonOption): Promise<void> {
   const { client } = await withApp(async ({ app: { db } }) => {
-    await endGrantsOfClient(db, await db.read((tx) => findNamed(tx, typed)))
+    await endOpenIdGrantsOfClient(db, await db.read((tx) => findNamed(tx, typed)))
     return changeClient(db, typed, (tx, present) => removeClient(tx, commandActor(), present))
   })
   const { id, name } = client

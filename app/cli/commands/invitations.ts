@@ -5,9 +5,9 @@ import { checkAddressAllowed } from '~/flows/rules/address-policy'
 import { groupsOfInvitation } from '~/flows/admin/invitations'
 import {
   explainToOperator,
-  invite,
+  inviteAsOperator,
   resendInvitations,
-  revokeInvitation,
+  revokeInvitationsOf,
 } from '~/flows/admin/invite'
 import { describe } from '~/http/words'
 import { listInvitations } from '~/verification/invitations'
@@ -33,7 +33,7 @@ async function send(email: string, options: SendOptions, onlyAgain: boolean): Pr
     if (refusal) return refusal
     return app.db.write(async (tx) => {
       const more = { groups: options.group, redirectTo: options.redirectUrl }
-      if (!onlyAgain) return invite(app, tx, commandActor(), email, language, more)
+      if (!onlyAgain) return inviteAsOperator(app, tx, commandActor(), email, language, more)
       const again = await resendInvitations(app, tx, commandActor(), email, language)
       if (!again) throw notInvited(email)
       return again
@@ -66,7 +66,7 @@ async function list(options: JsonOption): Promise<void> {
 
 async function revoke(email: string, options: JsonOption): Promise<void> {
   const revoked = await withApp(({ app }) =>
-    app.db.write((tx) => revokeInvitation(tx, commandActor(), email)),
+    app.db.write((tx) => revokeInvitationsOf(tx, commandActor(), email)),
   )
   if (!revoked) throw notInvited(email)
   print(options, { email, done: 'revoke' }, `The invitation of ${email} is revoked.`)

@@ -55,7 +55,7 @@ export interface NoticeDetails {
   lastOfKind?: boolean
 }
 
-function undoBlocks(
+function takeBackBlocks(
   t: Translator,
   link: TakeBackLink,
   which: 'undo' | 'undo-earlier' = 'undo',
@@ -70,8 +70,8 @@ function undoBlocks(
 /** After an earlier change, a thief's second factor may stop a reset or a sign-in. The link gets past it. */
 function ifNotYouBlocks(brand: Brand, details: NoticeDetails): Block[] {
   const t = translatorOf(brand)
-  if (details.takeBack) return undoBlocks(t, details.takeBack)
-  if (details.earlierLink) return undoBlocks(t, details.earlierLink, 'undo-earlier')
+  if (details.takeBack) return takeBackBlocks(t, details.takeBack)
+  if (details.earlierLink) return takeBackBlocks(t, details.earlierLink, 'undo-earlier')
   const path = brand.noPassword ? '/account/sessions' : '/forgot-password'
   return [
     t('mail.notice.ifNotYou'),
@@ -122,7 +122,7 @@ export function leftAddressMail(
     blocks: [
       t(`mail.${template}.body`, { email: newAddress }),
       occasion(t, by),
-      ...(takeBack ? undoBlocks(t, takeBack) : [t('mail.undo.impossible')]),
+      ...(takeBack ? takeBackBlocks(t, takeBack) : [t('mail.undo.impossible')]),
     ],
   })
 }
@@ -135,7 +135,7 @@ export function accountDeletedMail(brand: Brand, by: string, takeBack?: TakeBack
     blocks: [
       sentences(t('mail.account-deleted.body'), t('mail.account-deleted.final')),
       occasion(t, by),
-      ...(takeBack ? undoBlocks(t, takeBack) : [t('mail.account-deleted.ifNotYou')]),
+      ...(takeBack ? takeBackBlocks(t, takeBack) : [t('mail.account-deleted.ifNotYou')]),
     ],
   })
 }

@@ -10,7 +10,7 @@ import { changeWayIn } from '../changes/change-way-in'
 import { checkSecondFactorLeft } from '../rules/second-factor-policy'
 import type { Services, Visitor } from '../services'
 import { asOwner, checkSignedIn } from '../session'
-import { keyOf } from '../ways-in/keys'
+import { wayInKey } from '../ways-in/keys'
 import { countAsPassed } from './factor-added'
 import { needsRecoveryCodes, viewRecoveryCodes, type RecoveryCodesView } from './recovery-codes'
 
@@ -78,7 +78,7 @@ export async function turnOnAuthenticator(
       if (needsRecoveryCodes(user)) return { ok: true as const }
       return { ok: true as const, recoveryCodes: await renewRecoveryCodes(tx, user.id) }
     })
-    const key = keyOf('authenticator', found.pending.id)
+    const key = wayInKey('authenticator', found.pending.id)
     return added.ok ? { ...added, ...(await countAsPassed(app, tx, session, key)) } : added
   })
 }

@@ -12,7 +12,7 @@ import { checkPasskeyLeft } from '../rules/passkeys-only'
 import { checkSecondFactorLeft } from '../rules/second-factor-policy'
 import type { Services, Visitor } from '../services'
 import { asOwner, checkSignedIn } from '../session'
-import { keyOf } from '../ways-in/keys'
+import { wayInKey } from '../ways-in/keys'
 import { countAsPassed } from './factor-added'
 
 type Added = Outcome<{ sessionToken?: string }>
@@ -42,7 +42,7 @@ export async function addPasskey(
         (await spendChallenge(tx, checked.challenge)) && (await storePasskey(tx, passkey))
       return stored ? { ok: true as const } : refuse('passkey-refused')
     })
-    const key = keyOf('passkey', checked.key.id)
+    const key = wayInKey('passkey', checked.key.id)
     return added.ok ? { ok: true, ...(await countAsPassed(app, tx, owner.session, key)) } : added
   })
 }

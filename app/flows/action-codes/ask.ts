@@ -17,7 +17,7 @@ export interface ToConfirm {
 }
 
 /** The same in every language, and different as soon as the route would say something else. */
-export function keyOf({ purpose, target, action }: ToConfirm): string {
+export function confirmationId({ purpose, target, action }: ToConfirm): string {
   return hashToken(JSON.stringify([purpose, target, action]))
 }
 
@@ -38,7 +38,12 @@ export async function askToConfirm(
   { url, body, confirmed, from }: Submission & { from: string | null },
 ): Promise<Step> {
   const { purpose, target } = wanted
-  const bound = { url, body, confirmed: [...confirmed, keyOf(wanted)], sessionId: session.id }
+  const bound = {
+    url,
+    body,
+    confirmed: [...confirmed, confirmationId(wanted)],
+    sessionId: session.id,
+  }
   const waiting: Waiting = { ...bound, action: toLine(wanted.action, visitor.t.language) }
   const about = { scope: hashToken(JSON.stringify(bound)), details: JSON.stringify(waiting) }
   return (

@@ -1,6 +1,6 @@
 import type { Actor } from '~/accounts/admin/audit-log'
 import { findClient, listClients, type Client } from '~/accounts/openid/clients'
-import { endGrantsOfClient, endGrantsOfNonMembers } from '~/accounts/openid/grants'
+import { endOpenIdGrantsOfClient, endOpenIdGrantsOfNonMembers } from '~/accounts/openid/grants'
 import { isRefusal, refuse, refuseOperator, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { parseGroups } from '~/input/group'
@@ -109,7 +109,7 @@ export async function updateClientAsAdmin(
   const updated = await changeClient(app, visitor, id, (tx, actor, client) =>
     updateClient(tx, actor, client, parsed.details),
   )
-  if (updated.ok) await endGrantsOfNonMembers(app.db, updated.client)
+  if (updated.ok) await endOpenIdGrantsOfNonMembers(app.db, updated.client)
   return updated
 }
 
@@ -131,6 +131,6 @@ export async function removeClientAsAdmin(
     Promise.resolve({ ok: true, client }),
   )
   if (!allowed.ok) return allowed
-  await endGrantsOfClient(app.db, allowed.client)
+  await endOpenIdGrantsOfClient(app.db, allowed.client)
   return changeClient(app, visitor, id, removeClient)
 }

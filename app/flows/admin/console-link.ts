@@ -17,7 +17,7 @@ import { listSettled } from '../rules/settled'
 import type { Services, Visitor } from '../services'
 import { checkSignedIn, type Session } from '../session'
 import { codeDetails, type Story } from '../story'
-import { keyOf } from '../ways-in/keys'
+import { wayInKey } from '../ways-in/keys'
 import { findAdmin } from './access'
 
 export const CONSOLE = '/admin'
@@ -44,7 +44,7 @@ export function viewUnlockPage(
     if (!admin.ok) return admin
     if (await isConsoleOpen(app, tx, admin)) return { ok: true }
     const { user, session } = admin
-    const passkeys = (await listPasskeys(tx, user.id)).map(({ id }) => keyOf('passkey', id))
+    const passkeys = (await listPasskeys(tx, user.id)).map(({ id }) => wayInKey('passkey', id))
     const page = {
       email: displayAddress(user.email),
       hasPasskey: (await listSettled(tx, user.id, passkeys)).length > 0,

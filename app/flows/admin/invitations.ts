@@ -8,7 +8,12 @@ import {
   type Invitation as Row,
 } from '~/verification/invitations'
 import { checkAddressAllowed } from '../rules/address-policy'
-import { explainToOperator, invite, resendInvitations, revokeInvitation } from './invite'
+import {
+  explainToOperator,
+  inviteAsOperator,
+  resendInvitations,
+  revokeInvitationsOf,
+} from './invite'
 import { invitationIn } from '../changes/open-invitations'
 import type { Services, Visitor } from '../services'
 import { asAdmin } from './access'
@@ -60,7 +65,7 @@ export async function sendInvitation(
   const sent =
     (await checkAddressAllowed(app.policy, email, { isNew: true })) ??
     (await asAdmin(app, visitor, (tx, actor) =>
-      invite(app, tx, actor, email, app.languages.match(language), {
+      inviteAsOperator(app, tx, actor, email, app.languages.match(language), {
         groups,
         redirectTo: redirectTo.trim(),
       }),
@@ -90,6 +95,6 @@ export function withdrawInvitation(
   email: string,
 ): Promise<Outcome> {
   return asAdmin(app, visitor, async (tx, actor): Promise<Outcome> =>
-    (await revokeInvitation(tx, actor, email)) ? { ok: true } : noneOpen(email),
+    (await revokeInvitationsOf(tx, actor, email)) ? { ok: true } : noneOpen(email),
   )
 }

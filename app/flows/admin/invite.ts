@@ -22,7 +22,7 @@ export function explainToOperator(refusal: Refusal): Refusal {
 }
 
 /** The operator's invitation. Without groups or a destination, it is only for making an account. */
-export async function invite(
+export async function inviteAsOperator(
   app: Services,
   tx: Tx,
   actor: Actor,
@@ -81,7 +81,7 @@ export async function resendInvitations(
 }
 
 /** Ends every invitation of the address, and a signup that it has begun. False if it has none. */
-export async function revokeInvitation(tx: Tx, actor: Actor, target: string): Promise<boolean> {
+export async function revokeInvitationsOf(tx: Tx, actor: Actor, target: string): Promise<boolean> {
   const open = await listInvitations(tx, target)
   if (open.length === 0) return false
   if (!(await userIdOf(tx, target))) await endPending(tx, { target })

@@ -71,10 +71,8 @@ export async function giveUpLostSecret(db: Database, keyring: Keyring, by: Actor
   const isLost = await findLost(db, keyring)
   if (!isLost) return
   for (const place of sealedColumns) await giveUpColumn(db, keyring, place, isLost(place[1]))
-  const [signingKey, missing] = [
-    await generateSigningKey(keyring),
-    await listMissingKeys(db, keyring),
-  ]
+  const signingKey = await generateSigningKey(keyring)
+  const missing = await listMissingKeys(db, keyring)
   await db.write(async (tx) => {
     if ((await tx.openIdClient.count()) > 0 && (await listSigningKeys(tx)).length === 0)
       await addSigningKey(tx, signingKey, new Date(), new Date())

@@ -7,7 +7,7 @@ import type { NewGrant } from '~/verification/grants'
 import type { Issued } from '~/verification/rows'
 import { checkCanSignIn } from '../rules/address-policy'
 import { grantPage, SECOND_FACTOR_PAGE } from '../rules/pages'
-import { checkOtherWaysOn } from '../rules/passkeys-only'
+import { refuseIfPasskeysOnly } from '../rules/passkeys-only'
 import type { Services, Step, Visitor } from '../services'
 import { findSkipped } from './known-browsers'
 import type { Entry } from './methods'
@@ -32,7 +32,7 @@ export async function admit(
   // Without its password, an unverified account's authenticator may be a squatter's. It is dropped.
   const isTrusted = !user.unverifiedSince || entry.gavePassword
   if (!user.authenticatorSince || !isTrusted) return openSession(app, tx, user, visitor, entry)
-  const refusal = await checkOtherWaysOn(app, tx, user)
+  const refusal = await refuseIfPasskeysOnly(app, tx, user)
   if (refusal) return refusal
   // A new password is a sensitive change.
   const skipped = !entry.passwordHash && (await findSkipped(app, tx, user, visitor))

@@ -10,7 +10,7 @@ import { isPasskeysOnly } from '../rules/passkeys-only'
 import { checkPasswordsOn } from '../rules/password-policy'
 import type { Services, Visitor } from '../services'
 
-export interface Credentials {
+export interface PasswordAttempt {
   email: string
   password: string
   /** The password before it was normalised, which an imported hash may need. */
@@ -21,10 +21,10 @@ export interface Credentials {
 export async function withRightPassword<T extends Outcome>(
   app: Services,
   visitor: Visitor,
-  credentials: Credentials,
+  given: PasswordAttempt,
   work: (tx: Tx, user: User) => Promise<T>,
 ): Promise<T | Refusal> {
-  const { email, password, typed = password } = credentials
+  const { email, password, typed = password } = given
   // The hasher refuses when busy too. Checking first refuses a flood without writing to the database.
   const refusal = checkPasswordsOn(app) ?? app.hasher.busy
   if (refusal) return refusal
@@ -75,5 +75,5 @@ export async function withRightPassword<T extends Outcome>(
     { lock: email },
   )
   // The stored hash changed meanwhile: by a reset, or by another sign-in's rehash.
-  return result ?? withRightPassword(app, visitor, credentials, work)
+  return result ?? withRightPassword(app, visitor, given, work)
 }

@@ -7,7 +7,7 @@ import * as browsers from '~/verification/known-browsers'
 import { recordAndNotify } from '../changes/record-and-notify'
 import type { Services, Visitor } from '../services'
 import { asOwner, findSession, findSignedIn } from '../session'
-import { keyOf } from '../ways-in/keys'
+import { wayInKey } from '../ways-in/keys'
 
 /** With the key of the authenticator that they skip. */
 export async function findRemembered(
@@ -18,7 +18,7 @@ export async function findRemembered(
   const days = app.policy.rememberBrowserDays
   const active = days && (await app.authenticators.findActive(tx, user.id))
   if (!active) return { browsers: [] }
-  const key = keyOf('authenticator', active.id)
+  const key = wayInKey('authenticator', active.id)
   return { key, browsers: await browsers.listRemembered(tx, user.id, active.id, days * DAY) }
 }
 

@@ -18,7 +18,7 @@ import { isPasskeyOfferDue, makePasskeyOffer } from './passkey-offer'
 import { HOME } from '../rules/pages'
 import { checkStepsDone, viaRequiredSteps } from '../rules/required-steps'
 import { noteBrowser } from './known-browsers'
-import { checkOtherWaysOn } from '../rules/passkeys-only'
+import { refuseIfPasskeysOnly } from '../rules/passkeys-only'
 import { hasOpenedConsole } from '../rules/console'
 import { listSettled } from '../rules/settled'
 import type { Services, Step, Visitor } from '../services'
@@ -68,7 +68,7 @@ async function checkAllowed(
 ): Promise<Refusal | undefined> {
   const refusal =
     checkCanSignIn(app, user) ??
-    (method.despitePasskeysOnly ? undefined : await checkOtherWaysOn(app, tx, user))
+    (method.despitePasskeysOnly ? undefined : await refuseIfPasskeysOnly(app, tx, user))
   if (refusal) return refusal
   // A passkey does not verify an address, but it does stand in for a second factor.
   const isEnough = method.proof === 'inbox' || (method.strong && !user.unverifiedSince)

@@ -7,7 +7,7 @@ import { refuse, type Outcome } from '~/base/outcome'
 import { openSession } from './open-session'
 import type { Services, Step, Visitor } from '../services'
 import { checkSignedIn } from '../session'
-import { keyOf } from '../ways-in/keys'
+import { wayInKey } from '../ways-in/keys'
 
 /** The browser's WebAuthn response. Only its id is read before it is verified. */
 export interface Credential {
@@ -58,7 +58,7 @@ export async function signInWithPasskey(
       })
       const user = stillThere && (await findUser(tx, { id: passkey.userId }))
       if (!user) return refuse('passkey-unknown')
-      const waysIn = [keyOf('passkey', passkey.id)]
+      const waysIn = [wayInKey('passkey', passkey.id)]
       return openSession(app, tx, user, visitor, { method: 'passkey', waysIn, redirectTo })
     },
     { lock: owner?.email },

@@ -3,11 +3,11 @@ import { findHolderId, findLinkedUser, storeIdentity } from '~/accounts/sso/iden
 import { isEmpty } from '~/base/objects'
 import type { Grant, Tx } from '~/db/database'
 import { personsFields } from '~/input/fields/values'
-import { registerAccount, type NewAccount } from '../changes/register'
+import { registerAccount, type Registration } from '../changes/register'
 import { confirmLinkPage, grantPage, ONBOARDING_PAGE } from '../rules/pages'
 import { checkCanSignUp } from '../rules/signup-policy'
 import type { Services, Step, Visitor } from '../services'
-import { keyOf } from '../ways-in/keys'
+import { wayInKey } from '../ways-in/keys'
 import { openSession } from './open-session'
 
 /** `waysIn` is the id of the step that holds the identity, if that is to be linked. */
@@ -27,7 +27,7 @@ export async function finishSignup(
   app: Services,
   tx: Tx,
   proved: Proved,
-  { name, fields }: Pick<NewAccount, 'name' | 'fields'>,
+  { name, fields }: Pick<Registration, 'name' | 'fields'>,
   visitor: Visitor,
 ): Promise<Step> {
   const { target: email, redirectTo, proof } = proved
@@ -53,7 +53,7 @@ export async function finishSignup(
 
   await storeIdentity(tx, user.id, waiting.identity)
   await app.ssoSteps.delete(tx, waiting)
-  const waysIn = proof === 'provider' ? [keyOf('linked-account', waiting.identity.id)] : []
+  const waysIn = proof === 'provider' ? [wayInKey('linked-account', waiting.identity.id)] : []
   return openSession(app, tx, user, visitor, { method, waysIn, redirectTo })
 }
 

@@ -29,7 +29,8 @@ export async function noteRefused(
   session: Session,
   destination: string,
 ): Promise<void> {
-  const [places, place] = [await listPlaces(app, session), placeOf(destination)]
+  const places = await listPlaces(app, session)
+  const place = placeOf(destination)
   if (places.length >= MOST_PLACES || places.includes(place)) return
   await app.db.write((tx) => charge(tx, `refused:${session.id}`, place)).catch(ignoreOutage)
 }

@@ -30,13 +30,13 @@ export async function checkVerification(
 ): Promise<Viewed> {
   const found = await app.db.read((tx) => findVerification(app, tx, id, keyId))
   if (!found.ok) return found
-  const proof = checkOpen(found.issued) ?? (await app.verifier.checkCodeFor(found.issued, code))
-  if (!proof.ok) return proof
+  const checked = checkOpen(found.issued) ?? (await app.verifier.checkCodeFor(found.issued, code))
+  if (!checked.ok) return checked
   return app.db.write(async (tx) => {
-    const spent = await app.verifier.spend(tx, proof)
+    const spent = await app.verifier.spend(tx, checked)
     if (spent.ok) return approve(app, tx, id, 'code')
     return spent.reason === 'ended' ? refuse('cancelled') : spent
-  }, lockFor(proof.issued))
+  }, lockFor(checked.issued))
 }
 
 /** Only its link comes this way. A typed code comes by `checkVerification`. */

@@ -9,7 +9,7 @@ import { endCodes, endGrants, endPending } from '~/verification/pending'
 import type { Services } from '../services'
 import { emitEvent, emitSignedOut } from '../team/events'
 import { eraseRemovedWaysIn } from '../ways-in/all'
-import { keyOf } from '../ways-in/keys'
+import { wayInKey } from '../ways-in/keys'
 import { markEnabled } from './enable'
 import { recordAndNotify } from './record-and-notify'
 import { takeOutOfLinks } from './snapshot'
@@ -56,7 +56,7 @@ export async function enableAccount(app: Services, tx: Tx, user: User): Promise<
 export async function resetTwoFactor(app: Services, tx: Tx, user: User): Promise<void> {
   const key = await app.authenticators.findActive(tx, user.id)
   if (!key) return
-  await takeOutOfLinks(tx, user, keyOf('authenticator', key.id))
+  await takeOutOfLinks(tx, user, wayInKey('authenticator', key.id))
   await removeAuthenticator(app, tx, user)
   await removeUnneededRecoveryCodes(tx, user.id)
   await signOutAccount(app, tx, user)

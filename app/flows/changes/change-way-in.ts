@@ -24,8 +24,8 @@ async function endWhatRemovedOnesOpened(
 ): Promise<void> {
   const has = await listPresentWaysIn(app, tx, owner.user)
   const keys = had
-    .filter((way) => !has.some(({ key }) => key === way.key))
-    .flatMap((way) => [way.key, unknownKeyOf(way.kind)])
+    .filter((wayIn) => !has.some(({ key }) => key === wayIn.key))
+    .flatMap((wayIn) => [wayIn.key, unknownKeyOf(wayIn.kind)])
   for (const key of keys) await endGrantsOpenedBy(tx, owner.user.id, key)
   await endSessionsOpenedBy(
     app,

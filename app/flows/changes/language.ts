@@ -20,7 +20,8 @@ export async function findLanguageOfPage(
   app: Services,
   path: string,
 ): Promise<{ language?: string | null; isApps: boolean } | undefined> {
-  const [token, id] = [tokenIn(path), /^\/check\/([\w-]+)/.exec(path)?.[1]]
+  const token = tokenIn(path)
+  const id = /^\/check\/([\w-]+)/.exec(path)?.[1]
   if (id) {
     const request = await app.db.read((tx) => findApiRequest(tx, 'id', id))
     return { language: request?.language, isApps: true }

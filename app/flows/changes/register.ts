@@ -11,7 +11,7 @@ import { checkHookAllows } from '../team/hooks'
 import { invitedBy, makeAccount } from './new-account'
 import { findInvitationLinks, type InvitationDetails } from './open-invitations'
 
-export interface NewAccount extends Pick<User, 'email' | 'name' | 'passwordHash'> {
+export interface Registration extends Pick<User, 'email' | 'name' | 'passwordHash'> {
   fields: FieldValues
   method: 'email' | 'invitation' | 'provider'
   invitation?: InvitationDetails
@@ -21,7 +21,7 @@ export interface NewAccount extends Pick<User, 'email' | 'name' | 'passwordHash'
 export async function registerAccount(
   app: Services,
   tx: Tx,
-  { email, name, passwordHash, fields: given, method, invitation }: NewAccount,
+  { email, name, passwordHash, fields: given, method, invitation }: Registration,
   visitor: Visitor,
 ): Promise<Outcome<{ user: User }>> {
   const fieldValues = toStored(given)

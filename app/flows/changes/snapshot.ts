@@ -50,6 +50,6 @@ export async function takeOutOfLinks(
     await writeSnapshot(
       tx,
       link,
-      await withoutWaysIn(tx, userId, snapshot, (way) => way.key === key),
+      await withoutWaysIn(tx, userId, snapshot, (wayIn) => wayIn.key === key),
     )
 }

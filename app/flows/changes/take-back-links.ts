@@ -33,12 +33,12 @@ export interface OpenLink extends TakeBackLink {
   isNew?: boolean
 }
 
-type Change = Omit<NewTakeBack, 'id'>
+type NewChange = Omit<NewTakeBack, 'id'>
 
 const idsOf = (links: TakeBack[]) => links.map(({ id }) => id)
 
 /** Lets `link` stand for a later change too. Its snapshot is older, so it undoes that already. */
-async function shareLink(tx: Tx, link: TakeBack, change: Change): Promise<void> {
+async function shareLink(tx: Tx, link: TakeBack, change: NewChange): Promise<void> {
   const snapshot = await findSnapshot(tx, link)
   const restored = snapshot ? await listWaysIn(tx, link.userId, snapshot) : []
   const used = `${link.waysIn} ${change.waysIn}`.split(' ')
@@ -55,7 +55,7 @@ async function shareLink(tx: Tx, link: TakeBack, change: Change): Promise<void> 
 async function addLink(
   app: Services,
   tx: Tx,
-  change: Change,
+  change: NewChange,
   snapshot: Snapshot,
 ): Promise<{ link: TakeBack; isNew: boolean }> {
   const { userId, email, expiresAt } = change

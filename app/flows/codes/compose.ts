@@ -47,10 +47,8 @@ export function composeForNewAddress(
   return async (_app, tx, issued, details, brand) => {
     const status = await addressStatus(tx, issued.target, issued.subject)
     // Both are made for every address, so that the time taken does not reveal an account.
-    const [taken, withCode] = [
-      takenMail(brand, issued, details.invitations),
-      codeMail(brand, details),
-    ]
+    const taken = takenMail(brand, issued, details.invitations)
+    const withCode = codeMail(brand, details)
     if (status === 'free') return withCode
     return status === 'held' && details.takeBack ? addressHeldMail(brand, details.takeBack) : taken
   }

@@ -9,7 +9,7 @@ import { endSiblings } from '~/verification/pending'
 import { purposes, type PurposeName } from '~/verification/purposes'
 import { lockFor, type Issued } from '~/verification/rows'
 import { pauseLeft } from '~/verification/send-budget'
-import type { Proof } from '~/verification/verifier'
+import type { Checked } from '~/verification/verifier'
 import { assess, type Assessment } from './assessment'
 import { grantPage, journeyOf } from '../rules/pages'
 import { findStanding, startOver, type Standing } from './standing'
@@ -59,10 +59,15 @@ export async function explainEnded(tx: Tx, refusal: Refusal, issued?: Issued): P
 }
 
 /** Spends a code or link and does what it was for. */
-export async function redeem(app: Services, tx: Tx, proof: Proof, visitor: Visitor): Promise<Step> {
-  const { issued } = proof
+export async function redeem(
+  app: Services,
+  tx: Tx,
+  checked: Checked,
+  visitor: Visitor,
+): Promise<Step> {
+  const { issued } = checked
   const spent =
-    (await checkSameAccount(app, tx, issued, visitor)) ?? (await app.verifier.spend(tx, proof))
+    (await checkSameAccount(app, tx, issued, visitor)) ?? (await app.verifier.spend(tx, checked))
   if (!spent.ok) return explainEnded(tx, spent, issued)
   const story = app.stories[issued.purpose]
   if (story.accept) return story.accept(app, tx, issued, visitor)
@@ -80,16 +85,17 @@ export async function enterCode(
   code: string,
 ): Promise<Step> {
   const guess = { id: tab.id, code, browser: visitor.browser }
-  const proof = await app.verifier.checkCode(guess, (tx, issued) =>
+  const checked = await app.verifier.checkCode(guess, (tx, issued) =>
     checkSameAccount(app, tx, issued, visitor),
   )
-  if (!proof.ok) return proof
+  if (!checked.ok) return checked
   return app.db.write(async (tx) => {
     // The code may be that of another tab's request. The destination is this tab's.
-    const own = proof.issued.id === tab.id ? proof.issued : await findInTab(app, tx, visitor, tab)
-    const issued = { ...proof.issued, redirectTo: tab.redirectTo ?? own?.redirectTo ?? null }
-    return redeem(app, tx, { ...proof, issued }, visitor)
-  }, lockFor(proof.issued))
+    const own =
+      checked.issued.id === tab.id ? checked.issued : await findInTab(app, tx, visitor, tab)
+    const issued = { ...checked.issued, redirectTo: tab.redirectTo ?? own?.redirectTo ?? null }
+    return redeem(app, tx, { ...checked, issued }, visitor)
+  }, lockFor(checked.issued))
 }
 
 /** Ends a request for an action's code, and leads back to its form. */

@@ -29,7 +29,8 @@ export async function mailInvitation(
   if (!token) return refuse('ended')
   const t = app.languages.translator(language ?? earlier?.language)
   const expiresAt = await app.issuer.renewLink(tx, id, 'invitation', t.language)
-  const [brand, url] = [{ ...app.site, t }, app.site.url + linkPath(token)]
+  const brand = { ...app.site, t }
+  const url = app.site.url + linkPath(token)
   const message = scope
     ? ownInvitationMail(brand, url, expiresAt, messageIn(request, t.language))
     : invitationMail(brand, url, expiresAt)

@@ -34,12 +34,12 @@ interface Prepared {
   resendOf?: string
 }
 
-type Notice = 'resent' | 'renewed' | 'inbox-full'
+type Result = 'resent' | 'renewed' | 'inbox-full'
 
 /** Tabs that ask for the same address share a request. One that has another destination keeps that in its URL. */
-function codePage(app: Services, issued: Issued, { redirectTo }: Request, notice?: Notice): string {
+function codePage(app: Services, issued: Issued, { redirectTo }: Request, done?: Result): string {
   const own = redirectTo === issued.redirectTo ? null : (redirectTo ?? app.config.home)
-  return withQuery(`/verify/${issued.id}`, { notice, redirectTo: own })
+  return withQuery(`/verify/${issued.id}`, { done, redirectTo: own })
 }
 
 /** After an outage or bounces, the send budget is used up by messages that have reached no inbox. */
@@ -129,8 +129,8 @@ export async function requestCode(
         resendOf,
       })
       if (sent.ok) {
-        const notice = earlier && (earlier === sent.issued.id ? 'resent' : 'renewed')
-        return { ok: true, next: codePage(app, sent.issued, request, notice || undefined) }
+        const done = earlier && (earlier === sent.issued.id ? 'resent' : 'renewed')
+        return { ok: true, next: codePage(app, sent.issued, request, done || undefined) }
       }
       const overBudget = sent.reason === 'inbox-full' || sent.reason === 'messages-on-the-way'
       // The earlier messages are about other things, so they are of no use here.

@@ -48,7 +48,8 @@ export function takeSubmission(
   return app.db.write(async (tx) => {
     const issued = await app.verifier.find(tx, id, visitor.browser)
     if (!issued || resumeUrlOf(issued) !== url) return undefined
-    const [waiting, session] = [waitingIn(issued), await findSession(app, tx, visitor)]
+    const waiting = waitingIn(issued)
+    const session = await findSession(app, tx, visitor)
     const isOwn = session && session.id === waiting?.sessionId
     return isOwn && (await clearDetails(tx, id)) ? waiting : undefined
   })

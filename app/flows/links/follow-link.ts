@@ -7,7 +7,7 @@ import type { Typed } from '~/input/fields/parse'
 import { tokenIn } from '~/input/link'
 import { purposes, TAKE_BACK, type PurposeName } from '~/verification/purposes'
 import { lockFor, type Issued } from '~/verification/rows'
-import type { Proof } from '~/verification/verifier'
+import type { Checked } from '~/verification/verifier'
 import { findAskingApp } from '../codes/asking-app'
 import { checkSameAccount, explainEnded, redeem } from '../codes/enter-code'
 import { findStanding, startOver, visibleJourneyOf, type Standing } from '../codes/standing'
@@ -79,7 +79,7 @@ async function checkLink(
   tx: Tx,
   token: string,
   visitor: Visitor,
-): Promise<Outcome<Proof> & Partial<Proof>> {
+): Promise<Outcome<Checked> & Partial<Checked>> {
   const link = await app.verifier.checkLink(tx, token)
   if (!link.ok) return { ...(await explainEnded(tx, link, link.issued)), issued: link.issued }
   const issued = await asInvitationOfAccount(tx, link.issued)
@@ -187,7 +187,7 @@ export async function submitLink(
 async function choosePassword(
   app: Services,
   visitor: Visitor,
-  link: Proof,
+  link: Checked,
   { email, password, name = null, leftOut, typed }: LinkInput,
 ): Promise<Step> {
   const { issued } = link

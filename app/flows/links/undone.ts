@@ -31,12 +31,10 @@ export async function listUndoneChanges(
   tx: Tx,
   { user, used, snapshot }: TakeBackPlan,
 ): Promise<UndoneChange[]> {
-  const [then, now] = [
-    await listWaysIn(tx, user.id, snapshot),
-    await listPresentWaysIn(app, tx, user),
-  ]
-  const missingFrom = (ways: ListedWayIn[]) => (way: ListedWayIn) =>
-    !ways.some(({ key }) => key === way.key)
+  const then = await listWaysIn(tx, user.id, snapshot)
+  const now = await listPresentWaysIn(app, tx, user)
+  const missingFrom = (waysIn: ListedWayIn[]) => (wayIn: ListedWayIn) =>
+    !waysIn.some(({ key }) => key === wayIn.key)
   const undone: UndoneChange[] = []
   for (const { changes, since } of now.filter(missingFrom(then)))
     undone.push({ change: changes.added, at: since })
@@ -76,10 +74,8 @@ export async function listRestoredDetails(
     const value = passkeyNames[passkey.id] ?? passkey.name
     if (value !== passkey.name) details.push({ title: t('passkey.defaultName'), value })
   }
-  const [present, restored] = [
-    fromStored(user.fieldValues),
-    fieldsToRestore(app, user, snapshot.fields),
-  ]
+  const present = fromStored(user.fieldValues)
+  const restored = fieldsToRestore(app, user, snapshot.fields)
   for (const [key, field] of Object.entries(app.config.fields)) {
     const value = restored[key]
     if (value !== undefined && !isDeepStrictEqual(value, present[key] ?? null))

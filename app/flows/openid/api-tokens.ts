@@ -1,6 +1,6 @@
 // An access token for an API is a JWT, and is not stored. This checks whether one still holds.
 import { findClient } from '~/accounts/openid/clients'
-import { deleteGrant } from '~/accounts/openid/grants'
+import { deleteOpenIdGrant } from '~/accounts/openid/grants'
 import { verifyWithSigningKeys } from '~/accounts/openid/jwt'
 import { listSigningKeys } from '~/accounts/openid/signing-keys'
 import type { Tx } from '~/db/database'
@@ -59,6 +59,7 @@ export async function findApiToken(app: Services, token: string): Promise<ApiTok
 export async function revokeApiToken({ db }: Services, { claims }: ApiToken): Promise<void> {
   const { grant_id: grantId, jti } = claims
   await db.write(
-    async (tx) => void (await (grantId ? deleteGrant(tx, grantId) : charge(tx, `revoked:${jti}`))),
+    async (tx) =>
+      void (await (grantId ? deleteOpenIdGrant(tx, grantId) : charge(tx, `revoked:${jti}`))),
   )
 }

@@ -1,7 +1,7 @@
 // Whether a browser's session may sign in to a client. The library has validated the request.
 import { joinAppSession } from '~/accounts/openid/app-sessions'
 import { admits, findClient, type Client } from '~/accounts/openid/clients'
-import { createGrant } from '~/accounts/openid/grants'
+import { createOpenIdGrant } from '~/accounts/openid/grants'
 import { fromNow, hasExpired, SECOND } from '~/base/time'
 import { parseAddress } from '~/input/address'
 import { isOnDevice, isWebUri, originOf } from '~/input/openid'
@@ -129,7 +129,7 @@ export function authorize(
       return { kind: 'answered', client, email: session.user.email, appUrl }
     }
 
-    const grantId = await createGrant(tx, {
+    const grantId = await createOpenIdGrant(tx, {
       userId: session.user.id,
       clientId,
       sessionId: session.id,

@@ -1,7 +1,7 @@
 // What clients are told about an account, and for how long.
 import { groupsOf } from '~/accounts/groups'
 import { admits, findClient } from '~/accounts/openid/clients'
-import { findGrant, OFFLINE_ACCESS, type OpenIdGrant } from '~/accounts/openid/grants'
+import { findOpenIdGrant, OFFLINE_ACCESS, type OpenIdGrant } from '~/accounts/openid/grants'
 import type { SessionProof } from '~/accounts/sessions'
 import { findUser } from '~/accounts/users'
 import { HookError } from '~/base/errors'
@@ -85,7 +85,7 @@ export async function findLiveGrant(
   tx: Tx,
   id: string,
 ): Promise<(OpenIdGrant & { claims: Claims }) | undefined> {
-  const grant = await findGrant(tx, id)
+  const grant = await findOpenIdGrant(tx, id)
   if (!grant || hasExpired(grant.expiresAt)) return undefined
   if (!grant.sessionId && !grant.scope.split(' ').includes(OFFLINE_ACCESS)) return undefined
   const claims = await findClaims(app, tx, grant.userId)

@@ -20,7 +20,7 @@ async function checkFactorStays(
   { user, snapshot }: TakeBackPlan,
   leftOut: string[],
 ): Promise<Refusal | undefined> {
-  const factors = (await listWaysIn(tx, user.id, snapshot)).filter((way) => way.isSecondFactor)
+  const factors = (await listWaysIn(tx, user.id, snapshot)).filter((wayIn) => wayIn.isSecondFactor)
   if (factors.length === 0 || factors.some(({ key }) => !leftOut.includes(key))) return undefined
   const groups = await groupsOf(tx, user.id)
   return needsSecondFactor(app, { groups }) ? refuse('last-second-factor') : undefined

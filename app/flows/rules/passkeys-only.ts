@@ -41,7 +41,7 @@ export async function isPasskeysOnly(
 }
 
 /** For a password, a mailed code or link, and an outside provider. */
-export async function checkOtherWaysOn(
+export async function refuseIfPasskeysOnly(
   app: Services,
   tx: Tx,
   account: Parameters<typeof isPasskeysOnly>[2],

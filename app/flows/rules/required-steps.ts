@@ -2,11 +2,7 @@
 import type { Session } from '~/accounts/sessions'
 import { refuse, type Reason, type Refusal } from '~/base/outcome'
 import { withQuery } from '~/input/redirect'
-import {
-  lacksSecondFactor,
-  secondFactorPage,
-  viaSecondFactor,
-} from './second-factor-policy'
+import { lacksSecondFactor, secondFactorPage, viaSecondFactor } from './second-factor-policy'
 import { lacksPasskeysOnly, passkeysOnlyPage } from './passkeys-only'
 import type { Services } from '../services'
 
@@ -50,6 +46,6 @@ export function stepPageFor({ reason }: Refusal, next: string | null): string | 
 /** The way to `next`, through the steps that the session has left. */
 export function viaRequiredSteps(app: Services, session: Session, next: string | null): string {
   const due = STEPS.filter(({ isDue }) => isDue(app, session))
-  const way = due.reduceRight((then, step) => (step.pageAfterSignIn ?? step.page)(then), next)
-  return way ?? app.config.home
+  const path = due.reduceRight((then, step) => (step.pageAfterSignIn ?? step.page)(then), next)
+  return path ?? app.config.home
 }

@@ -24,7 +24,7 @@ export async function listSettled(tx: Tx, userId: string, keys: string[]): Promi
   let settled = keys
   for (const snapshot of await listRestorableSnapshots(tx, userId)) {
     const kept = await listWaysIn(tx, userId, snapshot)
-    settled = settled.filter((key) => kept.some((way) => way.key === key))
+    settled = settled.filter((key) => kept.some((wayIn) => wayIn.key === key))
   }
   return settled
 }

@@ -5,7 +5,7 @@ import { refuse } from '~/base/outcome'
 import { openSession } from '../admission/open-session'
 import { recordAndNotify } from '../changes/record-and-notify'
 import type { Services, Step, Visitor } from '../services'
-import { keyOf } from '../ways-in/keys'
+import { wayInKey } from '../ways-in/keys'
 import { isPasskeysOnly, passkeysOnlyPage } from '../rules/passkeys-only'
 
 export function signInWithRecoveryCode(
@@ -24,7 +24,7 @@ export function signInWithRecoveryCode(
       const next = redirectTo ?? '/account/passkeys'
       return openSession(app, tx, user, visitor, {
         method: 'recovery-code',
-        waysIn: [keyOf('recovery-codes', setIdOf(spent))],
+        waysIn: [wayInKey('recovery-codes', setIdOf(spent))],
         redirectTo: (await countRecoveryCodes(tx, user.id)) > 0 ? next : passkeysOnlyPage(next),
       })
     },

@@ -3,7 +3,7 @@ import { refuse } from '~/base/outcome'
 import { resetMail } from '~/delivery/templates/codes'
 import { admit, provedUser } from '../admission/admit'
 import { checkPasswordsOn } from '../rules/password-policy'
-import { checkOtherWaysOn } from '../rules/passkeys-only'
+import { refuseIfPasskeysOnly } from '../rules/passkeys-only'
 import { composeForAccount } from '../codes/compose'
 import { checkPasswordDiffers } from '../changes/password-reuse'
 import type { Story } from '../story'
@@ -23,7 +23,7 @@ export const resetPassword: Story = {
     checkAllowed: async (app, tx, target) =>
       checkPasswordsOn(app) ??
       ((await userIdOf(tx, target))
-        ? checkOtherWaysOn(app, tx, { email: target })
+        ? refuseIfPasskeysOnly(app, tx, { email: target })
         : refuse('ended')),
 
     async accept(app, tx, chosen, visitor) {

@@ -29,7 +29,7 @@ import { findClientName } from '../codes/resume'
 import { findProgress, type Standing } from '../codes/standing'
 import { planTakeBack, type TakeBackPlan } from '../rules/take-back-plan'
 import type { Services, Step, Visitor } from '../services'
-import { keyOf } from '../ways-in/keys'
+import { wayInKey } from '../ways-in/keys'
 
 interface PendingSignIn {
   grant: Grant
@@ -155,7 +155,7 @@ function enterRecoveryCode(
     if (plan?.asksFor === 'passkey-alone') return refuse('passkey-not-from-before')
     const spent = await spendRecoveryCode(tx, user.id, code, plan?.snapshot.recoveryCodeIds)
     if (!spent) return refuse('recovery-code-wrong')
-    const passed = keyOf('recovery-codes', setIdOf(spent))
+    const passed = wayInKey('recovery-codes', setIdOf(spent))
     const step = await finishSignIn(app, tx, pending, passed, visitor)
     // Afterwards, since a take-back changes the address and the language, and closes its link.
     const now = step.ok && (await findUser(tx, { id: user.id }))
@@ -189,7 +189,7 @@ export async function enterPasskey(
     if (!pending.ok) return pending
     if (!(await spendChallenge(tx, checked.challenge))) return refuse('passkey-refused')
     const { passkey } = pending
-    const step = await finishSignIn(app, tx, pending, keyOf('passkey', passkey.id), visitor)
+    const step = await finishSignIn(app, tx, pending, wayInKey('passkey', passkey.id), visitor)
     await updatePasskey(tx, passkey, { counter: checked.counter, lastUsedAt: new Date() })
     return step
   })
@@ -229,7 +229,7 @@ export async function enterSecondFactor(
     const authenticator = await findAuthenticator(app, tx, pending)
     if (authenticator?.id !== attempt.authenticator.id) return refuse('expired')
     if (checked.ok && (await app.authenticators.accept(tx, authenticator, checked.step))) {
-      const passed = keyOf('authenticator', authenticator.id)
+      const passed = wayInKey('authenticator', authenticator.id)
       const step = await finishSignIn(app, tx, pending, passed, visitor)
       if (remember && app.policy.rememberBrowserDays)
         await rememberBrowser(tx, pending.user.id, visitor.browser, authenticator.id)

@@ -58,7 +58,8 @@ export async function invite(
   // A role that a user picks must not be able to open the console.
   if (groups.includes(ADMIN_GROUP))
     return refuseOperator('An invitation cannot add to the group admin.')
-  const [target, subject] = [address.value, invitedBy ?? null]
+  const target = address.value
+  const subject = invitedBy ?? null
   const request = { target, subject, language: wanted.language }
   const sent =
     (await checkAddressAllowed(app.policy, target, { isNew: true })) ??

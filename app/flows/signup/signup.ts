@@ -4,7 +4,7 @@ import { signupMail } from '~/delivery/templates/codes'
 import { invitedAgainMail } from '~/delivery/templates/invitation'
 import { openSession } from '../admission/open-session'
 import { invitationIn, messageIn } from '../changes/open-invitations'
-import { registerAccount, type NewAccount } from '../changes/register'
+import { registerAccount, type Registration } from '../changes/register'
 import { composeForNewAddress, composeSignup } from '../codes/compose'
 import { ONBOARDING_PAGE } from '../rules/pages'
 import { checkCanSignUp, checkSignupNotClosed } from '../rules/signup-policy'
@@ -23,7 +23,7 @@ const composeForForm: Compose = (app, tx, issued, details, brand) =>
 async function createAccount(
   app: Services,
   tx: Tx,
-  { target: email, redirectTo, byLink, ...chosen }: Chosen & Pick<NewAccount, 'method'>,
+  { target: email, redirectTo, byLink, ...chosen }: Chosen & Pick<Registration, 'method'>,
   visitor: Visitor,
 ): Promise<Step> {
   const invitation = invitationIn(chosen)

@@ -18,7 +18,7 @@ import { addressStatus } from '../rules/address-status'
 import { requestMail } from '../codes/request-code'
 import type { Services, Step, Visitor } from '../services'
 import { asOwner } from '../session'
-import { keyOf } from '../ways-in/keys'
+import { wayInKey } from '../ways-in/keys'
 import { LINKED_PAGE, linkIdentity } from './link'
 import { beginSignup } from '../admission/provider-signup'
 
@@ -36,7 +36,8 @@ type Result = Extract<Step, { ok: true }> | Setback
 
 /** A provider's text is held to the same rules as what people type. */
 function tidy(provider: IdentityProvider, profile: Profile): UnlinkedIdentity {
-  const [address, parsedName] = [parseAddress(profile.email ?? ''), parseName(profile.name ?? '')]
+  const address = parseAddress(profile.email ?? '')
+  const parsedName = parseName(profile.name ?? '')
   const email = address.ok ? address.value : undefined
   const name = parsedName.ok ? parsedName.value : null
   const label = email ? displayAddress(email) : (name ?? profile.subject)
@@ -52,7 +53,7 @@ async function signIn(
 ): Promise<Result> {
   const { identity, email } = who
   const notAllowed = email && (await checkAddressAllowed(app.policy, email, { isNew: true }))
-  const waysIn = [keyOf('linked-account', identity.id)]
+  const waysIn = [wayInKey('linked-account', identity.id)]
 
   const result = await app.db.write(async (tx) => {
     const user = await findLinkedUser(tx, identity)

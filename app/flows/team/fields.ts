@@ -83,7 +83,8 @@ export function fieldsToRestore(app: Services, user: User, before: FieldValues):
 
 /** The stored fields of `user`, without the consents and opt-ins that `later` no longer has. */
 export function withoutWithdrawn({ config }: Services, user: User, later: User): string | null {
-  const [values, present] = [fromStored(user.fieldValues), fromStored(later.fieldValues)]
+  const values = fromStored(user.fieldValues)
+  const present = fromStored(later.fieldValues)
   const withdrawn = Object.keys(values).filter(
     (name) => isBox(config.fields[name]) && !present[name],
   )

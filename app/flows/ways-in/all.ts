@@ -4,7 +4,7 @@ import type { User } from '~/accounts/users'
 import type { Intersection } from '~/base/objects'
 import type { Tx } from '~/db/database'
 import type { Services } from '../services'
-import { keyOf } from './keys'
+import { wayInKey } from './keys'
 import type { WayIn, WayInKind } from './kind'
 import { kinds, type KindName } from './kinds'
 
@@ -54,8 +54,8 @@ export async function listWaysIn(
   const all: ListedWayIn[] = []
   for (const kind of kindNames) {
     const { title, changes, isSecondFactor } = kinds[kind]
-    for (const way of await kinds[kind].list(tx, userId, snapshot))
-      all.push({ ...way, kind, title, changes, isSecondFactor, key: keyOf(kind, way.id) })
+    for (const wayIn of await kinds[kind].list(tx, userId, snapshot))
+      all.push({ ...wayIn, kind, title, changes, isSecondFactor, key: wayInKey(kind, wayIn.id) })
   }
   return all
 }
@@ -70,10 +70,10 @@ export async function withoutWaysIn(
   tx: Tx,
   userId: string,
   snapshot: Snapshot,
-  leaveOut: (way: ListedWayIn) => boolean,
+  leaveOut: (wayIn: ListedWayIn) => boolean,
 ): Promise<Snapshot> {
-  const ways = (await listWaysIn(tx, userId, snapshot)).filter(leaveOut)
-  return ways.reduce(
+  const waysIn = (await listWaysIn(tx, userId, snapshot)).filter(leaveOut)
+  return waysIn.reduce(
     (rest, { kind, id }) => ({ ...rest, ...kinds[kind].without(rest, id) }),
     snapshot,
   )

@@ -2,7 +2,7 @@ import { hashToken } from '~/base/tokens'
 import type { KindName } from './kinds'
 
 /** Names one way in among all kinds, in a form or a session. A passkey's own id can be very long. */
-export function keyOf(kind: KindName, id: string): string {
+export function wayInKey(kind: KindName, id: string): string {
   return `${kind}-${hashToken(id)}`
 }
 

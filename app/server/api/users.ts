@@ -6,7 +6,7 @@ import { findUserEvenIfDeleted, listUsers, placeOf, type User } from '~/accounts
 import { isRefusal, refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { changeAccount, type AccountChange } from '~/flows/admin/accounts'
-import { invite } from '~/flows/admin/invite'
+import { inviteAsOperator } from '~/flows/admin/invite'
 import { changeProfile, createAccountFor, type Profile } from '~/flows/admin/profile'
 import { replaceGroups } from '~/flows/changes/groups'
 import { checkAddressAllowed } from '~/flows/rules/address-policy'
@@ -129,7 +129,7 @@ async function sendInvitation({
   return app.db.write(async (tx) => {
     const sent =
       (await countMessage(tx, key.id, 'mails', app.policy.keyLimits.mails)) ??
-      (await invite(app, tx, actorOf(key), email, language, {
+      (await inviteAsOperator(app, tx, actorOf(key), email, language, {
         groups: input.groups,
         redirectTo: input.redirectUrl,
       }))

@@ -4,7 +4,6 @@ import { ignoreOutage } from '~/base/errors'
 import type { Services, Visitor } from '~/flows/services'
 import { findSignedIn } from '~/flows/session'
 import type { WaitingForm } from '~/http/form-reply'
-import { resultIn } from '~/input/result'
 import type { Cookies } from './cookies'
 import { queryOf } from './query'
 
@@ -32,7 +31,7 @@ export class CarryOver {
    * it has only just happened. So a reload, Back or a bookmark shows nothing.
    */
   takeResult(): string | undefined {
-    const result = resultIn(queryOf(this.request))
+    const result = queryOf(this.request).get('done')
     if (!result || this.cookies.readOne(this.request, 'result') !== result) return undefined
     this.cookies.write(this.response, 'result', null)
     return result
@@ -58,7 +57,7 @@ export class CarryOver {
 
   /** Call it for a response that redirects. */
   beforeRedirect(to: URL, hasSignedIn: boolean): void {
-    const result = to.origin === this.app.site.url && resultIn(to.searchParams)
+    const result = to.origin === this.app.site.url && to.searchParams.get('done')
     if (result) this.cookies.write(this.response, 'result', result)
     // The person has given that form up, and confirmed for something else.
     const path = hasSignedIn && this.#readForm()?.path

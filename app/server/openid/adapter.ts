@@ -2,7 +2,7 @@
 // clients and grants are views of ours, and an interaction is never resumed (see `flows/codes/resume.ts`).
 import Provider, { type Adapter, type AdapterPayload } from 'oidc-provider'
 import { findClient, type Client } from '~/accounts/openid/clients'
-import { deleteGrant } from '~/accounts/openid/grants'
+import { deleteOpenIdGrant } from '~/accounts/openid/grants'
 import { REFRESH_TOKEN, Tokens } from '~/accounts/openid/tokens'
 import { fromNow, inSeconds, SECOND } from '~/base/time'
 import { findLiveGrant, methodsOf } from '~/flows/openid/claims'
@@ -89,7 +89,7 @@ function grants(app: Services): Partial<Adapter> {
       )
       return { jti, accountId, clientId, openid, resources, exp: inSeconds(expiresAt) }
     },
-    destroy: (id) => app.db.write((tx) => deleteGrant(tx, id)),
+    destroy: (id) => app.db.write((tx) => deleteOpenIdGrant(tx, id)),
   }
 }
 

@@ -22,7 +22,7 @@ function ApiFields({ client, required }: { client?: Client; required?: boolean }
       <PlainField
         name="apis"
         label={required ? 'APIs' : 'APIs (optional)'}
-        hint="The URLs of those that it may get tokens for."
+        hint="The URLs of the APIs that this client may call."
         defaultValue={client?.apis.join(' ')}
         required={required}
       />

@@ -19,7 +19,8 @@ export function ChallengeField({ challenge, withoutScript }: Props): ReactElemen
 
   useEffect(() => {
     const leaving = new AbortController()
-    const [field, container] = [input.current, widget.current]
+    const field = input.current
+    const container = widget.current
     if (!field || !container) return
     field.value = ''
     import('./solve')

@@ -67,7 +67,7 @@ function UndoForm({ target, view }: Props): ReactElement {
         />
       </p>
       <AlsoUndone {...view} />
-      <WaysComingBack ways={view.waysIn} />
+      <WaysComingBack waysIn={view.waysIn} />
       {target ? <Username address={target} /> : <EmailField autoComplete="username" />}
       {passwordMode === 'required' && <NewPasswordField label={t('field.newPassword')} />}
       {passwordMode === 'optional' && (

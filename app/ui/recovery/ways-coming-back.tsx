@@ -7,9 +7,13 @@ import { When } from '../account'
 import { Message } from '../message'
 import { useTranslator } from '../site'
 
-type Ways = TakeBackView['waysIn']
+type WaysIn = TakeBackView['waysIn']
 
-function Way({ way: { key, title, label, since, wasUsed } }: { way: Ways[number] }): ReactElement {
+function WayInChoice({
+  wayIn: { key, title, label, since, wasUsed },
+}: {
+  wayIn: WaysIn[number]
+}): ReactElement {
   const t = useTranslator()
   const [field] = useField<string>(LEAVE_OUT + key)
   const wasSent = useActionData<FormReply>()?.formId === formIdOf()
@@ -43,16 +47,16 @@ function Way({ way: { key, title, label, since, wasUsed } }: { way: Ways[number]
 }
 
 /** Inside the form of a take-back. */
-export function WaysComingBack({ ways }: { ways: Ways }): ReactElement | null {
+export function WaysComingBack({ waysIn }: { waysIn: WaysIn }): ReactElement | null {
   const t = useTranslator()
-  if (ways.length === 0) return null
+  if (waysIn.length === 0) return null
   return (
     <section className="choices">
       <h3>{t('takeBack.comingBack')}</h3>
       <p className="soft small">{t('takeBack.comingBackHelp')}</p>
       <ul className="rows">
-        {ways.map((way) => (
-          <Way key={way.key} way={way} />
+        {waysIn.map((wayIn) => (
+          <WayInChoice key={wayIn.key} wayIn={wayIn} />
         ))}
       </ul>
     </section>

@@ -27,14 +27,14 @@ const COLUMNS: [kind: string, column: keyof User, cleared?: string][] = [
   ['password', 'passwordHash'],
   ['passkeys only', 'passkeysOnlySince'],
   ['consent', 'fieldValues'],
-  ...storedWaysIn.flatMap((way): [string, keyof User][] =>
-    'column' in way ? [[way.name, way.column]] : [],
+  ...storedWaysIn.flatMap((wayIn): [string, keyof User][] =>
+    'column' in wayIn ? [[wayIn.name, wayIn.column]] : [],
   ),
 ]
 
 /** The tables with a `userId` that go with how an account signs in, and what the report calls them. */
 const TABLES: { table: Model; name?: string }[] = [
-  ...storedWaysIn.filter((way) => 'table' in way),
+  ...storedWaysIn.filter((wayIn) => 'table' in wayIn),
   { table: 'TakeBack', name: 'take-back link' },
   { table: 'EarlierValue' },
   { table: 'Activity' },
@@ -58,7 +58,8 @@ async function followColumns(comparison: Comparison, user: User, later: User): P
   const fieldValues = withoutWithdrawn(comparison.app, user, later)
   const data = { ...later, name: user.name, fieldValues }
   if (isDeepStrictEqual(data, user)) return
-  const [before, after] = [withLastAddress(user), withLastAddress(data)]
+  const before = withLastAddress(user)
+  const after = withLastAddress(data)
   for (const [kind, column, cleared = kind] of COLUMNS)
     if (!isDeepStrictEqual(before[column], after[column]))
       report(comparison, after[column] ? kind : cleared, data)
@@ -71,10 +72,8 @@ async function followColumns(comparison: Comparison, user: User, later: User): P
 async function followRows(comparison: Comparison, users: User[]): Promise<void> {
   const { app, replaced } = comparison
   async function follow(table: Model, where: object): Promise<object[][]> {
-    const [present, wanted] = [
-      await findRows(app.db, table, where),
-      await findRows(replaced, table, where),
-    ]
+    const present = await findRows(app.db, table, where)
+    const wanted = await findRows(replaced, table, where)
     await comparison.write((tx) => replaceRows(tx, table, present, wanted))
     return [present, wanted]
   }

@@ -57,10 +57,8 @@ export async function findTimes(
   const knownUntil = new Date(
     Math.max(...[activity, audit].map(({ _max }) => +(_max.createdAt ?? 0))),
   )
-  const [Activity, AuditEntry] = [
-    activity._min.createdAt ?? knownUntil,
-    audit._min.createdAt ?? knownUntil,
-  ]
+  const Activity = activity._min.createdAt ?? knownUntil
+  const AuditEntry = audit._min.createdAt ?? knownUntil
   return { knownUntil, keptSince: { Activity, AuditEntry } }
 }
 

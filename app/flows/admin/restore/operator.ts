@@ -57,7 +57,8 @@ export async function endLaterInvitations(comparison: Comparison): Promise<void>
 /** False if the replaced database has no keys that are as new as the backup's. */
 export async function keepSigningKeys(comparison: Comparison): Promise<boolean> {
   const keysIn = (db: Reader) => findRows(db, 'SigningKey')
-  const [present, wanted] = [await keysIn(comparison.app.db), await keysIn(comparison.replaced)]
+  const present = await keysIn(comparison.app.db)
+  const wanted = await keysIn(comparison.replaced)
   const newest = (keys: typeof present) => Math.max(...keys.map(({ signsFrom }) => +signsFrom))
   if (newest(wanted) < newest(present)) return false
   for (const { id, expiresAt } of present)

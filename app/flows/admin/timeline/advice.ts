@@ -8,7 +8,7 @@ import type { Limit } from './limits'
 import { aboutRequest, type Newest } from './request-advice'
 
 /** How the operator's rules and the other accounts see the address. */
-export interface Standing {
+export interface Eligibility {
   address: AddressStatus
   /** Why no mail would be sent to it. */
   notAllowed?: Refusal
@@ -26,8 +26,8 @@ const NOT_ALLOWED: Record<string, string> = {
     'The mail provider cannot send to an address with an accented letter. They need another address.',
 }
 
-function* aboutAccount({ user, recipient }: Facts, standing: Standing): Generator<string> {
-  const { address, notAllowed, cannotSignUp } = standing
+function* aboutAccount({ user, recipient }: Facts, eligibility: Eligibility): Generator<string> {
+  const { address, notAllowed, cannotSignUp } = eligibility
   const rule = notAllowed && NOT_ALLOWED[notAllowed.reason]
   if (rule) yield rule
   if (user?.disabledAt)
@@ -45,7 +45,7 @@ function* aboutAccount({ user, recipient }: Facts, standing: Standing): Generato
 
 function* aboutBots(
   { user, recipient }: Facts,
-  { cannotSignUp, bots }: Standing,
+  { cannotSignUp, bots }: Eligibility,
 ): Generator<string> {
   if (user || cannotSignUp || !bots || !recipient.includes('@')) return
   yield bots.waitMs
@@ -56,13 +56,13 @@ function* aboutBots(
 export function listAdvice(
   policy: Policy,
   facts: Facts,
-  standing: Standing,
+  eligibility: Eligibility,
   newest: Newest | undefined,
   limits: Limit[],
 ): string[] {
   return [
-    ...aboutAccount(facts, standing),
-    ...aboutBots(facts, standing),
+    ...aboutAccount(facts, eligibility),
+    ...aboutBots(facts, eligibility),
     ...aboutRequest(policy, facts, newest),
     ...limits
       .filter(({ isBesideCode }) => isBesideCode)

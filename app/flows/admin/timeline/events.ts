@@ -53,7 +53,8 @@ export function isAboutCode({ template }: MessageRecord): boolean {
 
 function* eventsOfMessage(message: MessageRecord, isResend: boolean): Generator<TimelineEvent> {
   const { template, status, attempts, createdAt, sentAt, statusAt, error, provider } = message
-  const [code, answer] = [CODES[template], ANSWERS[template]]
+  const code = CODES[template]
+  const answer = ANSWERS[template]
   const it = `The ${code ?? (answer ? 'mail' : `notice “${template.replaceAll('-', ' ')}”`)}`
   const again = isResend ? ' again' : ''
   if (message.repeatOf) yield { at: createdAt, text: `${it} was queued again` }

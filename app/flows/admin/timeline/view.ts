@@ -51,12 +51,18 @@ export async function viewTimeline(app: Services, recipient: string): Promise<Ti
     const bots = (await app.bots.isFlood(tx))
       ? { waitMs: await app.bots.waitForCeiling(tx) }
       : undefined
-    const standing = { address, notAllowed, cannotSignUp, bots }
+    const eligibility = { address, notAllowed, cannotSignUp, bots }
     const limits = await listLimits(app, tx, facts)
     return {
       recipient: displayAddress(recipient),
       account: account ? { id: account.id, state: stateOf(account) } : undefined,
-      advice: listAdvice(app.policy, facts, standing, await assessNewest(app, tx, facts), limits),
+      advice: listAdvice(
+        app.policy,
+        facts,
+        eligibility,
+        await assessNewest(app, tx, facts),
+        limits,
+      ),
       limits,
       events: listEvents(facts),
       similar: [...new Set(similar)].map(displayAddress),
