@@ -1,4 +1,4 @@
-// The form that follows a typed signup or reset code, or a signup at an identity provider.
+// Handles the form that follows a typed signup or reset code, or a signup at an identity provider.
 import { refuse } from '~/base/outcome'
 import { displayAddress } from '~/input/address'
 import type { Typed } from '~/input/fields/parse'
@@ -29,7 +29,7 @@ export interface GrantView {
 
 export interface GrantPage {
   grant?: GrantView
-  /** Without either, the page has expired. */
+  /** If there is neither a grant nor this, the page has expired. */
   standing?: Standing
 }
 
@@ -78,10 +78,8 @@ export async function choosePasswordByGrant(
         ? finishSignup(app, tx, grant, { name, fields }, visitor)
         : refuse('expired'),
     )
-  const hashed = await hashChosenPassword(app, password, grant.target, withPassword)
+  const hashed = await hashChosenPassword(app, password, grant, withPassword)
   if (!hashed.ok) return hashed
-  const unfit = password && (await withPassword.checkPassword?.(app, grant, password))
-  if (unfit) return unfit
 
   return app.db.write(
     async (tx) => {

@@ -1,4 +1,4 @@
-// A mailed link. Looking at one changes nothing; only a form posted from its page does.
+// Follows a mailed link. Looking at one changes nothing; only a form posted from its page does.
 import { userIdOf } from '~/accounts/users'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
@@ -20,8 +20,9 @@ import { parseSignupFields } from '../team/fields'
 import { viewTakeBack, type TakeBackPage } from './take-back-page'
 
 /**
- * What the page needs before it acts. In a browser that did not ask for the link it wants the
- * address: neither a scanner nor someone who was handed another person's link knows to give it.
+ * What the page needs before it acts. In a browser that did not ask for the link, it needs the
+ * address. A scanner does not type that, and someone who was handed another person's link types
+ * their own.
  */
 type Needs = 'password' | 'address' | 'button' | 'nothing'
 
@@ -63,7 +64,7 @@ function inputNeeded(app: Services, issued: Issued, visitor: Visitor): Needs {
   return forAccount && !linkForAnyone ? 'button' : 'address'
 }
 
-/** A link scanner cannot type a password. A form that needs none must ask for the address instead. */
+/** Chooses what must be typed when the password is left out, since a link scanner types nothing. */
 function inputInsteadOfPassword(
   app: Services,
   issued: Issued,
@@ -151,7 +152,7 @@ export function viewLink(app: Services, visitor: Visitor, token: string): Promis
   })
 }
 
-/** Whether this path is a link that proves a new address, for which one signs in with the old. */
+/** Tells whether this path is a link that proves a new address. Its owner signs in with the old one. */
 export async function isLinkForNewAddress(app: Services, path: string): Promise<boolean> {
   const token = tokenIn(path)
   const link = token && (await app.db.read((tx) => app.verifier.checkLink(tx, token)))
@@ -183,7 +184,7 @@ export async function submitLink(
   return refusal ?? app.db.write((tx) => redeem(app, tx, link, visitor), lockFor(link.issued))
 }
 
-/** The link is spent only together with a form that was accepted. */
+/** Handles a link's password form. The link is spent only if the form is accepted. */
 async function choosePassword(
   app: Services,
   visitor: Visitor,
@@ -199,10 +200,8 @@ async function choosePassword(
   if (mismatch) return mismatch
   const parsed = parseSignupFields(app, withPassword, typed)
   if (!parsed.ok) return parsed
-  const hashed = await hashChosenPassword(app, password, issued.target, withPassword)
+  const hashed = await hashChosenPassword(app, password, issued, withPassword)
   if (!hashed.ok) return hashed
-  const unfit = password && (await withPassword.checkPassword?.(app, issued, password))
-  if (unfit) return unfit
 
   return app.db.write(async (tx) => {
     const refusal = await withPassword.checkAllowed?.(app, tx, issued.target)
@@ -216,7 +215,7 @@ async function choosePassword(
   }, lockFor(issued))
 }
 
-/** Whether it makes an account or adds to one is decided when the link is opened. */
+/** Treats an invitation as one to an account, if its address has an account by now. */
 export async function asInvitationOfAccount(tx: Tx, issued: Issued): Promise<Issued> {
   const subject =
     issued.purpose === 'invitation' && issued.scope && (await userIdOf(tx, issued.target))

@@ -1,7 +1,8 @@
-// Checking a new password against the rules, and hashing it.
+// Checks a new password against the rules, and hashes it.
 import { checkNewPassword } from '~/accounts/password-rules'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Services } from '../services'
+import type { PasswordCheck, Story } from '../story'
 import { checkPasswordsOn } from './password-policy'
 
 export async function hashNewPassword(
@@ -16,14 +17,15 @@ export async function hashNewPassword(
   )
 }
 
-/** For a form on which the settings may let the password be left out. The hash is then null. */
+/** Hashes the password of a form that may let it be left out. Without one, the hash is null. */
 export async function hashChosenPassword(
   app: Services,
   password: string | undefined,
-  address: string,
-  { neverSkipped }: { neverSkipped?: boolean },
+  proved: Parameters<PasswordCheck>[1],
+  { neverSkipped, checkPassword }: NonNullable<Story['withPassword']>,
 ): Promise<Outcome<{ hash: string | null }>> {
-  if (password) return hashNewPassword(app, password, address)
   const required = neverSkipped || app.policy.passwordMode === 'required'
-  return required ? refuse('password-empty') : { ok: true, hash: null }
+  if (!password) return required ? refuse('password-empty') : { ok: true, hash: null }
+  const hashed = await hashNewPassword(app, password, proved.target)
+  return (hashed.ok && (await checkPassword?.(app, proved, password))) || hashed
 }
