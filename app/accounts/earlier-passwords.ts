@@ -1,11 +1,11 @@
-// The hashes of the passwords that an account had lately. A thief may know them, so a take-back refuses them.
+// Keeps the hashes of an account's recent passwords. A thief may know them, so a take-back refuses them.
 import { ACCOUNT, LIFETIMES } from '~/base/limits'
 import { fromNow, NEVER } from '~/base/time'
 import { newId } from '~/base/tokens'
 import type { Tx, User } from '~/db/database'
 import { live, PASSWORD } from './earlier-values'
 
-/** Call it before the password is replaced or removed. */
+/** Keeps the present hash. Call it before the password is replaced or removed. */
 export async function rememberPassword(tx: Tx, { id, passwordHash }: User): Promise<void> {
   const where = live(id, PASSWORD)
   if (!passwordHash || (await tx.earlierValue.count({ where })) >= ACCOUNT.earlierPasswords) return
@@ -19,7 +19,7 @@ export async function rememberPassword(tx: Tx, { id, passwordHash }: User): Prom
   })
 }
 
-/** Call it when a link's expiry changes, so that the link can still refuse these passwords. */
+/** Keeps the hashes as long as a link whose expiry has changed, so that it can still refuse them. */
 export async function keepPasswordsUntil(tx: Tx, userId: string, expiresAt: Date): Promise<void> {
   const where = {
     ...live(userId, PASSWORD),
@@ -28,7 +28,7 @@ export async function keepPasswordsUntil(tx: Tx, userId: string, expiresAt: Date
   await tx.earlierValue.updateMany({ where, data: { expiresAt } })
 }
 
-/** The hashes of its present password and of the recent ones. */
+/** Lists the hashes of the account's present and recent passwords. */
 export async function listPasswordHashes(tx: Tx, { id, passwordHash }: User): Promise<string[]> {
   const earlier = await tx.earlierValue.findMany({ where: live(id, PASSWORD) })
   return [passwordHash, ...earlier.map(({ value }) => value)].filter((hash) => hash !== null)

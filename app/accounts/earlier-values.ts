@@ -17,8 +17,8 @@ export function live(
 }
 
 /**
- * Call it when a session changes a detail. After several weak changes the oldest value is kept, until
- * a week after the last. A strong session's change is the owner's, so nothing older comes back.
+ * Keeps the value that a change replaces. After several weak changes the oldest is kept, until a
+ * week after the last. A strong session's change is the owner's, so it drops the kept value.
  */
 export async function recordChange(
   tx: Tx,
@@ -33,7 +33,7 @@ export async function recordChange(
   await tx.earlierValue.create({ data: { ...where, id: newId(), value: replaced, expiresAt } })
 }
 
-/** The value from before the recent changes of weak sessions, or `present` if there were none. */
+/** Returns the value from before the recent changes of weak sessions, or `present` if there were none. */
 export async function findEarlierValue(
   tx: Tx,
   userId: string,
@@ -44,7 +44,7 @@ export async function findEarlierValue(
   return earlier ? earlier.value : present
 }
 
-/** For an account that was restored. Its earlier passwords stay. */
+/** Drops the kept values of an account that was restored. Its earlier passwords stay. */
 export async function forgetEarlierValues(tx: Tx, userId: string): Promise<void> {
   await tx.earlierValue.deleteMany({ where: { userId, field: { not: PASSWORD } } })
 }

@@ -18,7 +18,7 @@ const TOUCH_INTERVAL = 5 * MINUTE
 export type SessionProof =
   FirstFactor | 'passkey' | 'second-factor' | 'recovery-code' | 'remembered'
 
-/** What an authenticator is asked for after. */
+/** A first factor is a proof after which an authenticator is asked for. */
 export type FirstFactor = 'password' | 'provider' | 'inbox'
 
 const SECOND_FACTOR_PROOFS: SessionProof[] = ['passkey', 'second-factor', 'recovery-code']
@@ -110,7 +110,7 @@ export class Sessions {
     readonly lifetimes: SessionLifetimes,
   ) {}
 
-  /** Returns the token for the cookie. Only its hash is stored. */
+  /** Starts a session, and returns the token for its cookie. Only the token's hash is stored. */
   async start(
     tx: Tx,
     userId: string,
@@ -185,7 +185,7 @@ export class Sessions {
     await tx.session.updateMany({ where: { id: session.id }, data })
   }
 
-  /** So that a later change of the configuration waits for their next sign-in too. */
+  /** Clears the missing-fields flag on all of the account's sessions. */
   async recordFieldsGiven(tx: Tx, userId: string): Promise<void> {
     await tx.session.updateMany({
       where: { userId, askedFields: true },

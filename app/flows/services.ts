@@ -27,9 +27,9 @@ import type { Verifier } from '~/verification/verifier'
 export interface Policy {
   signup: 'open' | 'invite' | 'closed'
   passwordMode: 'required' | 'optional' | 'off'
-  /** Everybody, or the members of these groups. */
+  /** Who must use a second factor: everybody, or the members of these groups. */
   secondFactorFor: 'all' | string[]
-  /** The same. */
+  /** Who must use passkeys only, in the same form. */
   passkeyFor: 'all' | string[]
   offerPasskey: boolean
   newBrowserNotices: boolean
@@ -70,7 +70,7 @@ export interface Services {
   outbox: Outbox
   funnel: FunnelCounter
   bots: BotGuard
-  /** Only with EMAIL_TOKEN_ISSUERS. */
+  /** Set only with EMAIL_TOKEN_ISSUERS. */
   emailTokens?: EmailTokens
 }
 
@@ -78,7 +78,7 @@ export interface Visitor extends Device {
   /** The hash of the cookie that tells browsers apart. */
   browser: string
   sessionToken?: string
-  /** All that the browser sent, of which `sessionToken` is the one in use. */
+  /** All session tokens that the browser sent. `sessionToken` is the one in use. */
   sessionTokens: string[]
   /** A session that is bound to a device needs one of these. */
   deviceStamps?: string[]

@@ -1,4 +1,4 @@
-// Who is signed in, and how recently they proved it.
+// Tells who is signed in, and how recently they proved it.
 import type { Session } from '~/accounts/sessions'
 import { findUser, type User } from '~/accounts/users'
 import { LIFETIMES } from '~/base/limits'
@@ -17,7 +17,7 @@ export type { Session }
 
 export type Bearer = Pick<Visitor, 'sessionToken' | 'deviceStamps'>
 
-/** Also one that still lacks a required second factor. To let someone in, use a check below. */
+/** Finds the session, even if it has not passed a required factor. For access, use a check below. */
 export async function findSession(
   app: Services,
   tx: Tx,
@@ -27,7 +27,7 @@ export async function findSession(
   return session && isAllowed(app.policy, session.user.email) ? session : undefined
 }
 
-/** Whether this visitor gets in. It takes one query, and counts as a use of the session. */
+/** Checks whether this visitor gets in. It takes one query, and counts as a use of the session. */
 export async function checkSession(
   app: Services,
   bearer: Bearer,
@@ -38,12 +38,12 @@ export async function checkSession(
   return checkStepsDone(app, session) ?? { ok: true, session }
 }
 
-/** Whose session this browser has, if only by its first factor. It is for showing, not for access. */
+/** Finds the session like `findSession`, to show whose it is. Never use it to grant access. */
 export async function findSignedIn(app: Services, bearer: Bearer): Promise<Session | undefined> {
   return bearer.sessionToken ? app.db.read((tx) => findSession(app, tx, bearer)) : undefined
 }
 
-/** Of the tokens that one browser sent, the one whose session is live and started last. */
+/** Picks, among the tokens that one browser sent, that of the newest live session. */
 export async function findBearer(
   app: Services,
   { sessions: tokens, deviceStamps }: { sessions: string[]; deviceStamps: string[] },
@@ -60,7 +60,7 @@ export async function findBearer(
   })
 }
 
-/** Never after a sign-in that has skipped the authenticator. */
+/** Tells whether the sign-in is recent. One that skipped the authenticator never is. */
 export function isRecent(session: Session): boolean {
   return session.proof !== 'remembered' && session.createdAt > ago(LIFETIMES.recentSignIn)
 }
@@ -83,9 +83,9 @@ export type Need =
   /** A session, even one that still lacks a required second factor. */
   | 'first-factor'
   | 'signed-in'
-  /** A proof from the last ten minutes, as every sensitive change needs. */
+  /** A sign-in from the last ten minutes, as every sensitive change needs. */
   | 'recent'
-  /** The same, but an account that must have a second factor and has none may add its first. */
+  /** Like `recent`, but an account that must have a second factor and has none may add its first. */
   | 'add-factor'
 
 export async function checkSignedIn(
@@ -104,13 +104,13 @@ export async function checkSignedIn(
   if (lacksSecondFactor(app, session) && (!adds || (await hasSecondFactor(tx, user))))
     return refuse('second-factor-required')
   if (need === 'signed-in') return { ok: true, user, session }
-  // Or an administrator's password alone could replace a passkey with a factor that opens the console.
+  // Otherwise an administrator's password alone could add a factor that opens the console.
   if (lacksAdminFactor(session) && (await hasSecondFactor(tx, user)))
     return refuse('second-factor-required')
   return isRecent(session) ? { ok: true, user, session } : refuse('confirm-first')
 }
 
-/** Checks the session in the transaction of the change, so one that was just ended changes nothing. */
+/** Runs `work` in the transaction that checks the session, so one that has just ended changes nothing. */
 export function asOwner<T extends Outcome>(
   app: Services,
   visitor: Bearer,
@@ -126,7 +126,7 @@ export function asOwner<T extends Outcome>(
 /** Ends every session that the browser has a token for, so that no other takes over. */
 export async function signOut(app: Services, visitor: Visitor): Promise<void> {
   const { sessionTokens, deviceStamps, browser } = visitor
-  // Or the next person in this browser would be offered to link it.
+  // Otherwise the next person in this browser would be offered to link a waiting identity.
   if (app.providers.length > 0)
     await app.db.write((tx) => app.ssoSteps.forgetIdentities(tx, browser))
   for (const token of sessionTokens)

@@ -29,9 +29,9 @@ export interface Story {
   /** Set if its link waits for a press even in the browser that asked, since it may do harm. */
   asksFirst?: boolean
 
-  /** What the team's own code says that the request is for. Pages show it. */
+  /** Returns the team's own words for what the request is about. Pages show them. */
   wordsOf?(issued: Issued, language: string): string | undefined
-  /** Who may use the code or the link, where the rule of `forAccount` is not the right one. */
+  /** Decides who may use the code or the link, in place of the rule of `forAccount`. */
   checkVisitor?(
     app: Services,
     tx: Tx,
@@ -46,7 +46,7 @@ export interface Story {
     target: string,
     visitor: Visitor,
   ): Promise<string | null | Refusal>
-  /** `brand` has the language of the page that asked. The account's would show that there is one. */
+  /** Writes the mail. `brand` has the page's language, since the account's would reveal the account. */
   compose?(
     app: Services,
     tx: Tx,
@@ -55,12 +55,12 @@ export interface Story {
     brand: Brand,
   ): Promise<NewMessage> | NewMessage
 
-  /** The effect of a right code or link. It commits together with the spending. */
+  /** Does what a right code or link is for, in the transaction that spends it. */
   accept?(app: Services, tx: Tx, issued: Issued, visitor: Visitor): Promise<Step>
 
-  /** In place of `accept`, for a proof that leads to the choice of a password. */
+  /** Replaces `accept` if a right code or link leads to choosing a password. */
   withPassword?: {
-    /** Where a typed code leads. A link shows the form itself. */
+    /** A typed code leads to this page. A link shows the form itself. */
     page?: string
     /** Set if the form has the user fields too. */
     makesAccount?: boolean
@@ -68,9 +68,9 @@ export interface Story {
     neverSkipped?: boolean
     /** Set if `accept` decides when the link is spent. Otherwise it is spent just before. */
     spendsLinkItself?: boolean
-    /** What may have changed since the mail was sent, such as the operator's rules. */
+    /** Checks what may have changed since the mail was sent, such as the operator's rules. */
     checkAllowed?(app: Services, tx: Tx, target: string): Promise<Refusal | undefined>
-    /** A rule beyond the usual ones. */
+    /** Checks the password against one more rule. */
     checkPassword?: PasswordCheck
     accept(app: Services, tx: Tx, chosen: Chosen, visitor: Visitor): Promise<Step>
   }
@@ -94,7 +94,7 @@ export interface Chosen extends Pick<
   fields: FieldValues
   /** The keys of the ways in that a take-back is not to restore. */
   leftOut?: string[]
-  /** Of the link, or after a typed code of the grant. */
+  /** The id of the link, or after a typed code that of the grant. */
   id: string
 }
 

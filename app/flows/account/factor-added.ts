@@ -4,7 +4,7 @@ import { lacksPasskeysOnly } from '../rules/passkeys-only'
 import { needsSecondFactor } from '../rules/second-factor-policy'
 import type { Services } from '../services'
 
-/** Setting up a factor counts as passing it. If the session was waiting for one, it gets a new token. */
+/** Counts a new factor as passed. If the session was waiting for one, it gets a new token. */
 export async function countAsPassed(
   app: Services,
   tx: Tx,

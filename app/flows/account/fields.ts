@@ -1,4 +1,4 @@
-// The person's own fields: at signup, on the account page, and after a sign-in that found some missing.
+// Shows and saves the person's own fields: on the account page, and after a sign-in that found some missing.
 import type { FieldValues, UserFields } from '~/base/config'
 import { isEmpty } from '~/base/objects'
 import type { Outcome } from '~/base/outcome'

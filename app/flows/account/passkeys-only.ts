@@ -1,5 +1,5 @@
-// Turning "passkeys only" on and off. An account without recovery codes gets them at that moment,
-// and its owner has seen them on the page before.
+// Turns "passkeys only" on and off. An account without recovery codes gets them at that moment, and
+// its owner has seen them on the page before.
 import { listPasskeys } from '~/accounts/passkeys'
 import { countRecoveryCodes, newRecoveryCodes, storeRecoveryCodes } from '~/accounts/recovery-codes'
 import { updateUser } from '~/accounts/users'
@@ -22,7 +22,7 @@ export interface PasskeysOnlyPage {
   email: string
   isRequired: boolean
   codes: RecoveryCodesView
-  /** Its recovery codes then outlast passkeys only. */
+  /** With an authenticator, the recovery codes stay after passkeys only is turned off. */
   hasAuthenticator: boolean
   openChange?: OpenChange
 }
@@ -60,7 +60,7 @@ export function viewPasskeysOnly(
   })
 }
 
-/** Stores nothing, so no codes are left behind by someone who leaves the page. */
+/** Makes codes to show. It stores nothing, so someone who leaves the page leaves no codes behind. */
 export async function offerRecoveryCodes(
   app: Services,
   visitor: Visitor,
@@ -83,7 +83,7 @@ async function takeOffer(
   return hashes && (await chargeOnce(tx, `offer ${hashes[0]}`, 'offer')) ? hashes : undefined
 }
 
-/** `offer` is empty for an account that keeps the codes that it has. */
+/** Turns it on. `offer` is empty for an account that keeps the codes that it has. */
 export function turnOnPasskeysOnly(
   app: Services,
   visitor: Visitor,

@@ -1,4 +1,4 @@
-// Changes to an account, as the console, the command line and the API make them. Each is audited.
+// Changes an account for the console, the command line and the API, and audits each change.
 import { audit, type Actor } from '~/accounts/admin/audit-log'
 import type { User } from '~/accounts/users'
 import { refuseOperator, type Outcome } from '~/base/outcome'
@@ -43,13 +43,13 @@ export async function changeAccount(
   change: AccountChange,
 ): Promise<Outcome> {
   if (isDoneAlready[change]?.(user)) return { ok: true }
-  // First, so that an erasure takes the address out of this entry too.
+  // The entry comes first, so that an erasure takes the address out of it too.
   await audit(tx, actor, `user.${change}`, user)
   await changes[change](app, tx, user)
   return { ok: true }
 }
 
-/** The caller checks first that the operator's rules allow the `named` address. */
+/** Recovers an account. The caller has checked that the operator's rules allow the `named` address. */
 export async function recover(
   app: Services,
   tx: Tx,

@@ -1,4 +1,4 @@
-// Inviting an address, and taking the invitation back.
+// Sends, repeats and revokes the operator's invitations.
 import { audit, type Actor } from '~/accounts/admin/audit-log'
 import { userIdOf } from '~/accounts/users'
 import { refuseOperator, type Reason, type Refusal } from '~/base/outcome'
@@ -15,13 +15,13 @@ const explanations: Partial<Record<Reason, string>> = {
   'address-taken': 'An account has this address, or had it in the last week and can still return.',
 }
 
-/** The usual words for these refusals are meant for the person who signs up. */
+/** Rewords a refusal for the operator. The usual words are meant for the person who signs up. */
 export function explainToOperator(refusal: Refusal): Refusal {
   const sentence = explanations[refusal.reason]
   return sentence ? refuseOperator(sentence, 'email') : refusal
 }
 
-/** The operator's invitation. Without groups or a destination, it is only for making an account. */
+/** Invites an address. Without groups or a destination, the invitation only makes an account. */
 export async function inviteAsOperator(
   app: Services,
   tx: Tx,
@@ -54,7 +54,7 @@ export async function inviteAsOperator(
   return sent
 }
 
-/** Mails each open invitation of the address again. Nothing if it has none. */
+/** Mails each open invitation of the address again. Returns nothing if it has none. */
 export async function resendInvitations(
   app: Services,
   tx: Tx,
@@ -80,7 +80,7 @@ export async function resendInvitations(
   return sent
 }
 
-/** Ends every invitation of the address, and a signup that it has begun. False if it has none. */
+/** Ends every invitation of the address, and a signup that it has begun. Returns false if it has none. */
 export async function revokeInvitationsOf(tx: Tx, actor: Actor, target: string): Promise<boolean> {
   const open = await listInvitations(tx, target)
   if (open.length === 0) return false

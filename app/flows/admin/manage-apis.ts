@@ -1,4 +1,4 @@
-// What an operator can do about APIs.
+// Adds, changes and removes APIs, for the console and the command line.
 import { audit, type Actor } from '~/accounts/admin/audit-log'
 import { apiAt, deleteApi, listApis, storeApi, type Api } from '~/accounts/openid/apis'
 import { listClients, storeClient } from '~/accounts/openid/clients'
@@ -62,7 +62,7 @@ export async function updateApi(
   return present ? save(tx, actor, 'api.update', { ...present, scopes }) : noSuchApi(url)
 }
 
-/** Its clients lose it, so that adding it again gives nobody access. */
+/** Removes an API, also from its clients, so that adding it again gives nobody access. */
 export async function removeApi(tx: Tx, actor: Actor, url: string): Promise<Outcome<{ api: Api }>> {
   const api = apiAt(await listApis(tx), url)
   if (!api) return noSuchApi(url)

@@ -1,4 +1,4 @@
-// What an operator can do about OpenID clients and the keys that sign their tokens.
+// Manages OpenID clients and the keys that sign their tokens, for the console and the command line.
 import { audit, type Actor } from '~/accounts/admin/audit-log'
 import { hasMembers } from '~/accounts/groups'
 import { apiAt, listApis } from '~/accounts/openid/apis'
@@ -84,7 +84,7 @@ async function resolveApis(
   const unknown = apis.find((url) => !apiAt(declared, url))
   if (unknown) return noSuchApi(unknown, 'apis')
   const own = [...new Set(apis.flatMap((url) => apiAt(declared, url) ?? []))]
-  // A scope that its API has since lost stays: without any, the client would be allowed all.
+  // A scope that its API has since lost stays, because a client with no scopes is allowed all of them.
   const earlier = (await findClient(tx, id))?.apiScopes ?? []
   const known = [...earlier, ...own.flatMap(({ scopes }) => scopes)]
   const stray = apiScopes.find((scope) => !known.includes(scope))
@@ -103,7 +103,7 @@ function checkUris(client: Client): Refusal | undefined {
   function problemWith(uri: string): string | undefined {
     const problem = findUriProblem(uri)
     if (problem) return `"${uri}" ${problem}.`
-    // With a web URI too, it is a server that signs its own phone app in.
+    // A client that has a web URI too is a server that signs its own phone app in.
     if (client.secretHash && !isWebUri(uri) && !client.redirectUris.some(isWebUri))
       return `"${uri}" is for a native app, which cannot keep a secret. Make the client public.`
     if (!suitsNativeApp(uri) && !allWeb)
@@ -117,7 +117,7 @@ function checkUris(client: Client): Refusal | undefined {
   return undefined
 }
 
-/** Of what is allowed, but may be a mistake. */
+/** Lists the settings that are allowed, but may be a mistake. */
 export async function listClientWarnings(
   tx: Tx,
   { groups, redirectUris, isService }: Client,
@@ -168,7 +168,7 @@ export interface ClientDraft {
   signingKey: Awaited<ReturnType<typeof generateSigningKey>>
 }
 
-/** Called before the transaction, since making a signing key takes time. */
+/** Prepares a client. Call it before the transaction, since making a signing key takes time. */
 export async function draftClient(
   app: Services,
   details: ClientDetails,
@@ -184,7 +184,7 @@ export async function draftClient(
   return { client, secret, signingKey: await generateSigningKey(app.keyring) }
 }
 
-/** The first client brings the first signing key. */
+/** Stores a client. The first client also stores the first signing key. */
 export async function addClient(
   tx: Tx,
   actor: Actor,
@@ -197,7 +197,7 @@ export async function addClient(
   return saveClient(tx, actor, 'client.add', client)
 }
 
-/** After the commit, call `endGrantsOfNonMembers`. */
+/** Changes a client. After the commit, call `endOpenIdGrantsOfNonMembers`. */
 export function updateClient(
   tx: Tx,
   actor: Actor,
@@ -219,7 +219,7 @@ export async function replaceClientSecret(
   return { ok: true, client, secret }
 }
 
-/** Before the transaction, call `endGrantsOfClient`. */
+/** Removes a client. Before the transaction, call `endOpenIdGrantsOfClient`. */
 export async function removeClient(
   tx: Tx,
   actor: Actor,
@@ -230,7 +230,7 @@ export async function removeClient(
   return { ok: true, client }
 }
 
-/** The old key stays as long as a session can last: apps present old ID tokens to sign out. */
+/** Adds a signing key. The old one stays as long as a session can, since apps sign out with old ID tokens. */
 export async function rotateSigningKey(
   app: Services,
   actor: Actor,

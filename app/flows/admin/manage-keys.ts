@@ -1,4 +1,4 @@
-// What an operator can do about API keys.
+// Issues, replaces and revokes API keys, for the console and the command line.
 import { audit, type Actor } from '~/accounts/admin/audit-log'
 import { createKey, markRevoked, rotateKey, type ApiKey, type Scope } from '~/accounts/api-keys'
 import { LIFETIMES } from '~/base/limits'
@@ -22,7 +22,7 @@ export async function issueKey(
   return { id, key }
 }
 
-/** Returns the new key. */
+/** Replaces a key, and returns the new one. */
 export async function replaceKey(
   tx: Tx,
   actor: Actor,
@@ -34,7 +34,7 @@ export async function replaceKey(
   return rotateKey(tx, present, graceHours * HOUR)
 }
 
-/** Also cancels its pending verifications and invitations, so that their links and pages stop working. */
+/** Revokes a key with its pending verifications and invitations, so that their links stop working. */
 export async function revokeKey(tx: Tx, actor: Actor, key: ApiKey): Promise<void> {
   await markRevoked(tx, key)
   await endEverything(tx, key.id)

@@ -1,4 +1,4 @@
-// The operator's way back, for an owner who has no link or cannot use it.
+// Recovers an account for an owner who has no take-back link, or cannot use it.
 import { describeActor, OPERATOR, recordActivity } from '~/accounts/activity'
 import { findOldestSnapshot, listOpenTakeBacks } from '~/accounts/take-backs'
 import type { User } from '~/accounts/users'

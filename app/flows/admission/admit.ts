@@ -1,4 +1,4 @@
-// What follows a first factor: a session, or the page that asks for the second factor.
+// Follows a first factor with a session, or with the page that asks for the second factor.
 import type { FirstFactor } from '~/accounts/sessions'
 import { findUser, type User } from '~/accounts/users'
 import { refuse } from '~/base/outcome'
@@ -13,7 +13,7 @@ import { findSkipped } from './known-browsers'
 import type { Entry } from './methods'
 import { openSession } from './open-session'
 
-/** The account a proof was issued for, provided that it still has the address that was proved. */
+/** Finds the account that a code or link was issued for, if it still has the address that was proved. */
 export async function provedUser(
   tx: Tx,
   { subject, target }: { subject: string | null; target: string },
@@ -29,12 +29,12 @@ export async function admit(
   visitor: Visitor,
   entry: Entry & { method: FirstFactor },
 ): Promise<Step> {
-  // Without its password, an unverified account's authenticator may be a squatter's. It is dropped.
+  // An unverified account's authenticator may be a squatter's, so it counts only after the password.
   const isTrusted = !user.unverifiedSince || entry.gavePassword
   if (!user.authenticatorSince || !isTrusted) return openSession(app, tx, user, visitor, entry)
   const refusal = await refuseIfPasskeysOnly(app, tx, user)
   if (refusal) return refusal
-  // A new password is a sensitive change.
+  // A new password is a sensitive change, so it never skips the authenticator.
   const skipped = !entry.passwordHash && (await findSkipped(app, tx, user, visitor))
   if (skipped) {
     const waysIn = [...(entry.waysIn ?? []), skipped]

@@ -1,4 +1,4 @@
-// Signing in with a password, and hashing a new one.
+// Checks a password, and slows down guessing.
 import { listHashSamples } from '~/accounts/imported-hash-kinds'
 import { countAttempt, forgetAttempts, passwordSlowdown } from '~/accounts/slowdown'
 import { findUser, updateUser, type User } from '~/accounts/users'
@@ -35,7 +35,8 @@ export async function withRightPassword<T extends Outcome>(
       const counted = await countAttempt(tx, ...slowdown, visitor.browser)
       if (!counted.ok) return counted
       const user = await findUser(tx, { email })
-      // The right password is then answered like a wrong one, so no page shows which accounts these are.
+      // With passkeys only, the right password is answered like a wrong one, so no page reveals
+      // such accounts.
       const isOff = await isPasskeysOnly(app, tx, user ?? { email, passkeysOnlySince: null })
       return {
         ...counted,
@@ -65,7 +66,7 @@ export async function withRightPassword<T extends Outcome>(
     async (tx) => {
       const user = await findUser(tx, { email })
       if (!user || user.passwordHash !== attempt.stored) return undefined
-      // A stranger whose count was cleared too would learn that the account exists.
+      // Only this browser's count is cleared. A stranger would otherwise learn that the account exists.
       await app.db.evenIfRefused(tx, (tx) =>
         forgetAttempts(tx, ...attempt.slowdown, visitor.browser),
       )

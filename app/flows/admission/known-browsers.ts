@@ -1,4 +1,4 @@
-// What a sign-in does about its browser: skipping the authenticator, and the notice of a new one.
+// Lets a remembered browser skip the authenticator, and reports a new browser to the owner.
 import type { User } from '~/accounts/users'
 import type { Outcome } from '~/base/outcome'
 import { DAY } from '~/base/time'
@@ -9,7 +9,7 @@ import type { Services, Visitor } from '../services'
 import { asOwner, findSession, findSignedIn } from '../session'
 import { wayInKey } from '../ways-in/keys'
 
-/** With the key of the authenticator that they skip. */
+/** Lists the remembered browsers, with the key of the authenticator that they skip. */
 export async function findRemembered(
   app: Services,
   tx: Tx,
@@ -22,7 +22,7 @@ export async function findRemembered(
   return { key, browsers: await browsers.listRemembered(tx, user.id, active.id, days * DAY) }
 }
 
-/** The authenticator's key, if this sign-in may skip it. One that confirms a session never does. */
+/** Returns the authenticator's key if this sign-in may skip it. Confirming a session never may. */
 export async function findSkipped(
   app: Services,
   tx: Tx,
@@ -34,7 +34,7 @@ export async function findSkipped(
   return (await findSession(app, tx, visitor))?.user.id === user.id ? undefined : remembered.key
 }
 
-/** Makes it known. With `reportsNew`, the owner is told if it was not. */
+/** Records the browser as known. With `reportsNew`, it tells the owner if the browser was new. */
 export async function noteBrowser(
   app: Services,
   tx: Tx,
@@ -48,7 +48,7 @@ export async function noteBrowser(
   await browsers.recordKnownBrowser(tx, user.id, visitor.browser)
 }
 
-/** An older session does not name its browser. The first one that brings it counts as known. */
+/** Records the browser of a session that names none, and counts it as known. Only a request has its cookie. */
 export async function adoptBrowser(app: Services, visitor: Visitor): Promise<void> {
   const session = await findSignedIn(app, visitor)
   if (!session || session.browser) return

@@ -1,4 +1,4 @@
-// Every way to get a session, and what each one proves.
+// Lists the sign-in methods, and what each one proves.
 import type { ActivityKind } from '~/accounts/activity'
 import type { FirstFactor } from '~/accounts/sessions'
 
@@ -9,11 +9,14 @@ export interface Method {
   activity: ActivityKind
   /** What the hook `beforeSignIn` is told. It does not run for a signup. */
   hookName?: 'password' | 'email' | 'provider' | 'passkey' | 'recovery-code'
-  /** Nobody can be talked into reading it out, so its session is strong if what it used is settled. */
+  /**
+   * True if nobody can be talked into reading it out. Its session is then strong, if what it used
+   * is settled.
+   */
   strong?: boolean
-  /** It also works for an account that takes only passkeys. */
+  /** True if it also works for an account that takes only passkeys. */
   despitePasskeysOnly?: boolean
-  /** The owner has seen no mail about it, so a new browser is reported. */
+  /** True if a new browser is reported, since the owner has seen no mail about this sign-in. */
   reportsNewBrowser?: boolean
   offersPasskey?: boolean
 }

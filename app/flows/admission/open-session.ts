@@ -33,7 +33,7 @@ interface SignIn extends Omit<Entry, 'method'> {
   strong: boolean
 }
 
-/** The browser's earlier session, if it had one, ends. */
+/** Opens a session, and ends the browser's earlier one. */
 export async function openSession(
   app: Services,
   tx: Tx,
@@ -45,7 +45,7 @@ export async function openSession(
   const signIn = { ...entry, method: methods[entry.method], user, visitor, strong }
   const refusal = await checkAllowed(app, tx, signIn)
   if (refusal) return refusal
-  // It looks at the browser's earlier session, which the next steps end.
+  // This comes first, since it reads the browser's earlier session, which the next steps end.
   const offersPasskey = await offersPasskeyNow(app, tx, signIn)
   await recordSignIn(app, tx, signIn)
   const sessionToken = await startSession(app, tx, signIn)
@@ -112,7 +112,7 @@ function lacksFields(app: Services, user: User): boolean {
   return !isEmpty(missingFields(app.config.fields, fieldsOf(app, user)))
 }
 
-/** Returns its token. */
+/** Stores the session, and returns its token. */
 async function startSession(app: Services, tx: Tx, signIn: SignIn): Promise<string> {
   const { user, visitor, method, secondFactor, strong, waysIn = [] } = signIn
   // Signing in again, as a change in the console requires, does not close the console.
@@ -131,7 +131,7 @@ async function startSession(app: Services, tx: Tx, signIn: SignIn): Promise<stri
   return token
 }
 
-/** A reset does not lock out a thief's passkey or linked account, so the owner is shown them first. */
+/** Chooses the page after a reset. A thief's passkey or linked account outlasts one, so it lists those. */
 async function pageAfterReset(tx: Tx, { user, redirectTo }: SignIn): Promise<string> {
   const hasOthers = await hasOtherWaysIn(tx, user.id)
   return redirectTo && !hasOthers ? redirectTo : withQuery(HOME, { done: 'reset', redirectTo })

@@ -1,4 +1,4 @@
-// The one offer to add a passkey, between a sign-in and its destination.
+// Offers once to add a passkey, between a sign-in and its destination.
 import { listPasskeys } from '~/accounts/passkeys'
 import { updateUser, type User } from '~/accounts/users'
 import type { Outcome } from '~/base/outcome'
@@ -7,7 +7,7 @@ import { withQuery } from '~/input/redirect'
 import type { Services, Visitor } from '../services'
 import { asOwner, findSession } from '../session'
 
-/** Call it before the browser's earlier session ends: a confirmation is not interrupted. */
+/** Tells whether to offer one. A browser with a session is only confirming, so call it before that ends. */
 export async function isPasskeyOfferDue(
   app: Services,
   tx: Tx,
@@ -25,7 +25,7 @@ export async function makePasskeyOffer(tx: Tx, user: User, next: string): Promis
   return withQuery('/passkey-offer', { redirectTo: next })
 }
 
-/** The device cannot hold a passkey, so the offer waits for one that can. */
+/** Puts the offer off, because this device cannot hold a passkey. */
 export function postponePasskeyOffer(app: Services, visitor: Visitor): Promise<Outcome> {
   return asOwner(app, visitor, 'signed-in', async (tx, { user }) => {
     await updateUser(tx, user, { passkeyOfferedAt: null })

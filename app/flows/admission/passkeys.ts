@@ -1,4 +1,4 @@
-// The options for a browser's passkey prompt, and signing in with its answer.
+// Makes the options for a browser's passkey prompt, and signs in with its answer.
 import { findPasskey, listPasskeys, updatePasskey } from '~/accounts/passkeys'
 import { findUser } from '~/accounts/users'
 import { spendChallenge } from '~/accounts/webauthn'
@@ -14,7 +14,7 @@ export interface Credential {
   id: string
 }
 
-/** `confirm` is a sign-in to the account that is signed in already, so it offers only its passkeys. */
+/** Makes the options. To `confirm` a session, they offer only the passkeys of its account. */
 export async function passkeyOptions(
   app: Services,
   visitor: Visitor,
@@ -36,7 +36,7 @@ export async function passkeyOptions(
   }
 }
 
-/** The device has verified its user, so a passkey is both factors. */
+/** Signs in with a passkey. The device has verified its user, so it counts as both factors. */
 export async function signInWithPasskey(
   app: Services,
   visitor: Visitor,

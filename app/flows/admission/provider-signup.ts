@@ -1,4 +1,4 @@
-// Making an account without a password, for an address that a provider or our own mail has proved.
+// Makes an account without a password, for an address that a provider or our own mail has proved.
 import { findHolderId, findLinkedUser, storeIdentity } from '~/accounts/sso/identities'
 import { isEmpty } from '~/base/objects'
 import type { Grant, Tx } from '~/db/database'
@@ -13,7 +13,7 @@ import { openSession } from './open-session'
 /** `waysIn` is the id of the step that holds the identity, if that is to be linked. */
 type Proved = Pick<Grant, 'target' | 'redirectTo' | 'proof' | 'waysIn'>
 
-/** Only in the browser that signed in with it. */
+/** Finds the identity that is to be linked, but only in the browser that signed in with it. */
 export function findWaitingIdentity(
   app: Services,
   tx: Tx,

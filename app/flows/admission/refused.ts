@@ -1,4 +1,4 @@
-// "Use another account" leads to the sign-in page, which must not offer to continue with this one.
+// Remembers where a session was refused, so that "Use another account" does not offer the same account again.
 import { ignoreOutage } from '~/base/errors'
 import { MINUTE } from '~/base/time'
 import { hashToken } from '~/base/tokens'
@@ -10,7 +10,7 @@ import type { Session } from '../session'
 const MEMORY = 10 * MINUTE
 const MOST_PLACES = 20
 
-/** An OpenID client, a guarded site, or a page of ours. */
+/** Names the place of a destination: an OpenID client, a guarded site, or a page of ours. */
 function placeOf(destination: string): string {
   const client = authorizationIn(destination)?.get('client_id')
   if (client) return hashToken(client)

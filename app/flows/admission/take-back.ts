@@ -1,4 +1,4 @@
-// The last step of a take-back: it restores the account and signs its owner in.
+// Restores the account and signs its owner in, as the last step of a take-back.
 import { listOpenTakeBacks } from '~/accounts/take-backs'
 import type { Tx } from '~/db/database'
 import { settleOtherLinks } from '../changes/link-order'
@@ -29,7 +29,7 @@ function entryAfter(passed?: string): Omit<Entry, 'redirectTo'> {
   return { method: 'take-back', secondFactor: 'second-factor', waysIn: [passed] }
 }
 
-/** Call it only once what the plan asks for has been passed: `passed` is its key. */
+/** Takes the account back. Call it only after what the plan asks for was passed: `passed` is its key. */
 export async function completeTakeBack(
   app: Services,
   tx: Tx,

@@ -1,4 +1,4 @@
-// What an operator can do to an account. `accounts.ts` adds the entry in the audit log.
+// Disables, enables and signs out accounts. `admin/accounts.ts` adds the entry in the audit log.
 import { OPERATOR, recordActivity } from '~/accounts/activity'
 import { removeUnneededRecoveryCodes } from '~/accounts/recovery-codes'
 import { updateUser, type User } from '~/accounts/users'
@@ -15,20 +15,20 @@ import { recordAndNotify } from './record-and-notify'
 import { takeOutOfLinks } from './snapshot'
 import { pauseLinks } from './take-back-links'
 
-/** Ends sessions, and sign-ins that are half done. Returns how many sessions. */
+/** Ends all sessions and half-done sign-ins. Returns the number of sessions. */
 export async function signOutEverywhere(app: Services, tx: Tx, user: User): Promise<number> {
   await endPending(tx, { subject: user.id })
   await forgetBrowsers(tx, user.id)
   return app.sessions.end(tx, user.id)
 }
 
-/** The same, where no other event tells the webhook. */
+/** Signs an account out everywhere, and tells the webhook. */
 export async function signOutAccount(app: Services, tx: Tx, user: User): Promise<void> {
   await signOutEverywhere(app, tx, user)
   await emitSignedOut(app, tx, user, { everywhere: true })
 }
 
-/** For an account that is disabled already, it changes only when that ends. */
+/** Disables an account. If it is disabled already, only `disabledUntil` changes. */
 export async function disableAccount(
   app: Services,
   tx: Tx,
@@ -52,7 +52,7 @@ export async function enableAccount(app: Services, tx: Tx, user: User): Promise<
   await recordActivity(tx, user.id, 'enabled', OPERATOR)
 }
 
-/** For an owner who has lost both the authenticator and the recovery codes. */
+/** Removes the authenticator, for an owner who has lost both it and the recovery codes. */
 export async function resetTwoFactor(app: Services, tx: Tx, user: User): Promise<void> {
   const key = await app.authenticators.findActive(tx, user.id)
   if (!key) return

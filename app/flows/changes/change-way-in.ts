@@ -1,4 +1,4 @@
-// Adding, replacing or removing a way in. The inbox can undo what a weak session does.
+// Adds, replaces or removes a way in. The inbox can take back what a weak session does.
 import { removeUnneededRecoveryCodes } from '~/accounts/recovery-codes'
 import { findUser } from '~/accounts/users'
 import type { Outcome } from '~/base/outcome'
@@ -14,7 +14,7 @@ import { unknownKeyOf } from '../ways-in/keys'
 import { createTakeBackLink } from './take-back-links'
 import { takeSnapshot } from './snapshot'
 
-/** Ends the other sessions, tokens and half-done sign-ins that a way in opened, if it is gone now. */
+/** Ends the other sessions, tokens and half-done sign-ins that were opened by a way in that is gone. */
 async function endWhatRemovedOnesOpened(
   app: Services,
   tx: Tx,

@@ -1,4 +1,4 @@
-// Letting a disabled account in again: on the operator's word, or because its imported ban has ended.
+// Enables a disabled account, when the operator says so or when its imported ban ends.
 import { findUserWithEndedBan, updateUser, type User } from '~/accounts/users'
 import { until } from '~/base/time'
 import type { Tx } from '~/db/database'
@@ -8,7 +8,7 @@ import { resumeLinks } from './take-back-links'
 import type { Services } from '../services'
 
 export async function markEnabled(app: Services, tx: Tx, user: User): Promise<void> {
-  // The week of its links, and that until its erasure, have stood still.
+  // Time stood still for its links and its erasure, so both are put off by that long.
   const pausedMs = Math.max(0, -until(user.disabledAt ?? new Date()))
   const eraseAt = user.eraseAt && new Date(+user.eraseAt + pausedMs)
   await resumeLinks(tx, user.id, pausedMs)

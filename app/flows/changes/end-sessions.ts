@@ -1,4 +1,4 @@
-// Ending what a way in or an inbox has opened, once the account no longer has it.
+// Ends what a way in or an inbox has opened, once the account no longer has it.
 import type { Opener } from '~/accounts/sessions'
 import type { Tx } from '~/db/database'
 import { forgetTheseBrowsers } from '~/verification/known-browsers'
@@ -6,7 +6,7 @@ import { emitSignedOut } from '../team/events'
 import type { Services, Visitor } from '../services'
 import type { Owner } from '../session'
 
-/** Spares the owner's own session. The browsers of the others count as new again. */
+/** Ends those sessions, except the owner's own. Their browsers count as new again. */
 export async function endSessionsOpenedBy(
   app: Services,
   tx: Tx,

@@ -1,4 +1,4 @@
-// Erasing for good: a deleted account after its week, and what was kept for a link that has expired.
+// Erases for good: a deleted account after its week, and what was kept for an expired link.
 import { setImmediate as yieldToRequests } from 'node:timers/promises'
 import { deleteTakeBacks, findExpiredTakeBack, listOpenTakeBacks } from '~/accounts/take-backs'
 import {
@@ -20,11 +20,11 @@ import type { Services } from '../services'
 import { eraseRemovedWaysIn, removeAllWaysIn } from '../ways-in/all'
 import { eraseTraces } from './traces'
 
-/** At once, whatever links are open. */
+/** Erases an account at once, even if it has open links. */
 export async function eraseAccount(app: Services, tx: Tx, user: User): Promise<void> {
   await runInTransaction(app, tx, 'beforeErase', user)
   await deleteTakeBacks(tx, await listOpenTakeBacks(tx, user.id))
-  // Not every kind has rows that go with the account's.
+  // Some ways in are stored in rows that deleting the account does not cascade to.
   await removeAllWaysIn(app, tx, user)
   await eraseRemovedWaysIn(app, tx, user.id)
   await endEverything(tx, user.id)
@@ -37,7 +37,7 @@ export async function eraseAccount(app: Services, tx: Tx, user: User): Promise<v
   await emitEvent(app, tx, 'user.deleted', { id: user.id, email: user.email, restorable: false })
 }
 
-/** False if none has expired. */
+/** Closes one expired link. Returns false if there is none. */
 async function closeExpiredLink(app: Services): Promise<boolean> {
   const link = await app.db.read(findExpiredTakeBack)
   if (!link) return false
@@ -50,7 +50,7 @@ async function closeExpiredLink(app: Services): Promise<boolean> {
   return true
 }
 
-/** False if none is due. If the hook `beforeErase` fails, the account is due again in an hour. */
+/** Erases one account that is due, or returns false. If `beforeErase` fails, it tries again in an hour. */
 async function eraseDueAccount(app: Services): Promise<boolean> {
   const id = (await app.db.read((tx) => findUserToErase(tx)))?.id
   if (!id) return false

@@ -1,4 +1,4 @@
-// Changing the groups of an account. Each change is audited, and the webhook is told.
+// Changes the groups of an account. It audits each change, and tells the webhook.
 import { audit, type Actor } from '~/accounts/admin/audit-log'
 import { addMember, ADMIN_GROUP, groupsOf, removeMember, setGroups } from '~/accounts/groups'
 import type { User } from '~/accounts/users'
@@ -44,7 +44,7 @@ export async function addToGroup(
   return { ok: true }
 }
 
-/** Refuses for a non-member: a mistyped name must not look as if access had been taken away. */
+/** Removes a member. It refuses for a non-member, so that a mistyped name does not look like success. */
 export async function removeFromGroup(
   app: Services,
   tx: Tx,

@@ -1,4 +1,4 @@
-// An account's language: that of its notices, and of its pages where the browser has chosen none.
+// Finds the language of an account's notices, and of its pages where the browser has chosen none.
 import { findEarlierValue, recordChange } from '~/accounts/earlier-values'
 import { findOldestSnapshot } from '~/accounts/take-backs'
 import { updateUser, type User } from '~/accounts/users'
@@ -15,7 +15,7 @@ export async function findAccountLanguage(app: Services, bearer: Bearer): Promis
   return (await findSignedIn(app, bearer))?.language ?? null
 }
 
-/** The language of a mailed link or of the API's hosted page. `isApps` if an app chose it. */
+/** Finds the language of a mailed link or of the API's hosted page. `isApps` is true if an app chose it. */
 export async function findLanguageOfPage(
   app: Services,
   path: string,
@@ -29,7 +29,7 @@ export async function findLanguageOfPage(
   const link = token ? await app.db.read((tx) => app.verifier.checkLink(tx, token)) : undefined
   if (!link?.issued) return undefined
   const { language, purpose } = link.issued
-  // Whoever invites seldom knows the person's language, and their browser does.
+  // The sender of an invitation seldom knows the person's language, so their browser decides.
   const isGuess = purpose === 'invitation' && language === app.languages.translator().language
   return { language: isGuess ? null : language, isApps: purpose === 'api' }
 }
@@ -48,13 +48,13 @@ export async function saveAccountLanguage(
   })
 }
 
-/** In the account's language. A mail that a page asked for takes the page's language instead. */
+/** Returns the brand in the account's language. A mail that a page asked for uses the page's instead. */
 export function brandFor(app: Services, user: User, hasNoReset = false): Brand & { t: Translator } {
   const noPassword = hasNoReset || goesWithoutPassword(app, user)
   return { ...app.site, noPassword, t: app.languages.translator(user.language, noPassword) }
 }
 
-/** For a security notice. It has the language that a take-back would restore, which no thief chose. */
+/** Returns the brand for a security notice, in the language from before any thief's change. */
 export async function noticeBrandFor(
   app: Services,
   tx: Tx,

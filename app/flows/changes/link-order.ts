@@ -17,14 +17,15 @@ import type { Services } from '../services'
 import { noticeBrandFor } from './language'
 import { closeLinks, copyLinks, expireLinksAt, keepOpenUntil, revealLink } from './take-back-links'
 
-/** The links of the addresses that the account had after this one's. */
+/** Lists the links of the addresses that the account had after this link's address. */
 export async function listLaterLinks(tx: Tx, { userId, rank }: TakeBack): Promise<TakeBack[]> {
   return (await listOpenTakeBacks(tx, userId)).filter((link) => link.rank > rank)
 }
 
 /**
- * The account has returned to the address of `oldest`. Older links have the last word, so they stay
- * open for at least a day; later ones end. Their addresses are told, and so is `alsoTell`.
+ * Handles the other links after the account has returned to the address of `oldest`. Later links
+ * end. Older ones have the last word, so they stay open for at least a day. All their addresses are
+ * told, and so is `alsoTell`.
  */
 export async function settleOtherLinks(
   app: Services,

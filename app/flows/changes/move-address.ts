@@ -1,4 +1,4 @@
-// Moving an account to another address.
+// Moves an account to another address.
 import { describeActor, recordActivity } from '~/accounts/activity'
 import { isByPasskey } from '~/accounts/sessions'
 import { findOldestTakeBack, findOpenTakeBack } from '~/accounts/take-backs'
@@ -19,8 +19,8 @@ import { takeSnapshot } from './snapshot'
 import { copyLinks, createTakeBackLink, type OpenLink } from './take-back-links'
 
 /**
- * The only way an account's address changes, and the only way a deleted account comes back. Ends what
- * is pending for it and for both addresses.
+ * Sets an account's address, and brings it back if it was deleted. No other function does either.
+ * It ends what is pending for the account and for both addresses.
  */
 export async function moveAddress(
   app: Services,
@@ -45,7 +45,7 @@ export async function moveAddress(
   return { ok: true, user: await updateUser(tx, user, changes) }
 }
 
-/** A change from the account page. The old address gets a link, unless the new one already has one. */
+/** Changes the address for its owner. The old address gets a link, unless the new one already has one. */
 export async function changeAddress(
   app: Services,
   tx: Tx,
@@ -63,7 +63,7 @@ export async function changeAddress(
   const returnsTo = await findOldestTakeBack(tx, email)
   let link: OpenLink | undefined
   if (returnsTo) {
-    // Or a thief with that inbox and the password would get around its link's passkey.
+    // Otherwise a thief with that inbox and the password could avoid the passkey that its link asks for.
     if (returnsTo.needsPasskey && !byPasskey) return refuse('return-needs-passkey')
     // Say a thief moves the account from A to B and adds a passkey, and the owner changes it back to A.
     // B's link ends, but the passkey is still there, so A gets a link that removes it.

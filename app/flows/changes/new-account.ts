@@ -1,4 +1,4 @@
-// Every account but an imported one is made here.
+// Makes every account that is not imported.
 import { chooseUsername, giveUsernames } from '~/accounts/usernames'
 import { createUser, type NewUser, type User } from '~/accounts/users'
 import type { Outcome } from '~/base/outcome'
@@ -14,13 +14,13 @@ import { applyInvitation } from './apply-invitation'
 import type { InvitationDetails } from './open-invitations'
 
 interface NewAccount extends NewUser {
-  /** As the operator has typed it. */
+  /** The user name as the operator typed it, if there is one. */
   username?: string
   /** True if the operator has made or invited it. */
   isChosen: boolean
 }
 
-/** The caller has checked that the address is free. `invitation` is the one whose link was used. */
+/** Makes an account at an address that the caller has found free. `invitation` is the one that was used. */
 export async function makeAccount(
   app: Services,
   tx: Tx,
@@ -40,13 +40,13 @@ export async function makeAccount(
   const plain = isChosen || limitsDomains(app.policy)
   const username = chosen?.username ?? (await giveUsernames(tx, [{ id, email, plain }])).get(id)
   const user = { ...created, username: username ?? null }
-  // Ends a plain invitation. And mails that said "no account here" must not use up the owner's allowance.
+  // This ends a plain invitation. It also frees the send budget that "no account here" mails have used.
   await endPending(tx, { target: email })
   await runInTransaction(app, tx, 'afterSignup', user, invitedBy(invitation))
   return (invitation && (await applyInvitation(app, tx, user, invitation))) ?? { ok: true, user }
 }
 
-/** What the signup hooks are told of an invitation. Only one of the team's own concerns them. */
+/** Returns what the signup hooks are told of an invitation. They hear only of the team's own. */
 export function invitedBy(invitation?: InvitationDetails): { invitation?: { data: unknown } } {
   return invitation && !invitation.byOperator ? { invitation: { data: invitation.data } } : {}
 }

@@ -1,5 +1,5 @@
-// The invitations that an address has. Their groups and data come only by their links, so a mail
-// that the address asks for repeats those.
+// Finds and ends the invitations of an address. Their groups and data come only by their links, so
+// every mail that the address asks for repeats those links.
 import type { User } from '~/accounts/users'
 import type { Text } from '~/base/config'
 import type { Tx } from '~/db/database'
@@ -19,7 +19,7 @@ export interface InvitationDetails {
   byOperator?: boolean
 }
 
-/** Nothing for a plain invitation. */
+/** Reads an invitation's details. A plain invitation has none. */
 export function invitationIn({ details }: Pick<Issued, 'details'>): InvitationDetails | undefined {
   return details ? (JSON.parse(details) as InvitationDetails) : undefined
 }
@@ -39,8 +39,9 @@ export async function findInvitationLinks(
 }
 
 /**
- * For an account that leaves its address, or with `groups` leaves those. Otherwise its old links
- * would give them to it again, or to the next account at the address.
+ * Ends the invitations of an account that leaves its address, or only those into the `groups` that
+ * it leaves. Otherwise an old link would give the groups back, or to the next account at the
+ * address.
  */
 export async function endInvitationsOf(
   app: Services,
@@ -48,7 +49,7 @@ export async function endInvitationsOf(
   user: User,
   groups?: string[],
 ): Promise<void> {
-  // Those of a deleted account ended with it, and its address may be another's by now.
+  // A deleted account's invitations ended with it, and its address may be another's by now.
   if (user.deletedAt) return
   const ending = (await listInvitations(tx, user.email)).filter((row) => {
     const gives = invitationIn(openDetails(row, app.keyring))?.groups ?? []
@@ -60,7 +61,7 @@ export async function endInvitationsOf(
   )
 }
 
-/** On one line, since it may quote what users typed. */
+/** Returns an invitation's message on one line, since it may quote what users typed. */
 export function messageIn(issued: Pick<Issued, 'details'>, language: string): string | undefined {
   return tidyLine(textIn(invitationIn(issued)?.message ?? '', language)) ?? undefined
 }

@@ -1,4 +1,4 @@
-// Whether a password that an inbox chooses is really new.
+// Checks that a password which is chosen after a mailed code or link is really new.
 import { listPasswordHashes } from '~/accounts/earlier-passwords'
 import { findUserEvenIfDeleted, type User } from '~/accounts/users'
 import { ACCOUNT } from '~/base/limits'
@@ -8,8 +8,9 @@ import { chargeIfLeftToday, refund } from '~/db/ledger'
 import type { PasswordCheck } from '../story'
 
 /**
- * A thief who has the inbox, but not the authenticator, could use such a check to test guesses at the
- * password. So after many misses it is skipped. Refusing instead would let the thief block the owner.
+ * Makes a check that refuses the listed passwords. A thief with the inbox but not the authenticator
+ * could use it to test guesses, so after many misses it accepts any password. Refusing them all
+ * instead would let the thief block the owner.
  */
 function refusing(
   reason: Reason,
@@ -36,10 +37,10 @@ function refusing(
   }
 }
 
-/** For a take-back. The thief may know any password that the account had. */
+/** Refuses every recent password in a take-back, since the thief may know any of them. */
 export const checkPasswordIsNew: PasswordCheck = refusing('password-reused', listPasswordHashes)
 
-/** For a reset. The password of an address that was never verified is not the owner's yet. */
+/** Refuses the present password in a reset, unless it came with an address that was never verified. */
 export const checkPasswordDiffers: PasswordCheck = refusing('password-unchanged', (_tx, user) =>
   Promise.resolve(user.passwordHash && !user.unverifiedSince ? [user.passwordHash] : []),
 )

@@ -33,7 +33,7 @@ async function findCodesRole(app: Services, tx: Tx, user: User): Promise<Recover
 
 interface Details extends Pick<NoticeDetails, 'hasOtherWaysIn' | 'linked'> {
   takeBack?: OpenLink
-  /** For what took a proof of the inbox. A thief must not be able to use up the limit first. */
+  /** Skips the limit on repeats, so that a thief cannot use it up before a reset or a take-back. */
   always?: boolean
 }
 

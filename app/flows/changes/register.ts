@@ -17,7 +17,7 @@ export interface Registration extends Pick<User, 'email' | 'name' | 'passwordHas
   invitation?: InvitationDetails
 }
 
-/** For an address that is proved, and that the rules for joining admit. */
+/** Signs up an address that is proved, and that the signup policy admits. */
 export async function registerAccount(
   app: Services,
   tx: Tx,
@@ -36,7 +36,7 @@ export async function registerAccount(
       visitor,
     )
   if (refusal) return refusal
-  // The account does not get their groups, so their links come again.
+  // This signup does not give the groups of the operator's invitations, so their links are mailed again.
   const brand = { ...app.site, t: visitor.t }
   const links = await findInvitationLinks(app, tx, email)
   for (const link of links)

@@ -1,4 +1,4 @@
-// Replacing or removing a password, and all that ends with it.
+// Replaces or removes a password, and ends what it had opened.
 import { rememberPassword } from '~/accounts/earlier-passwords'
 import { listPasskeys } from '~/accounts/passkeys'
 import { authenticatorSlowdown, forgetAttempts, passwordSlowdown } from '~/accounts/slowdown'
@@ -12,7 +12,7 @@ import type { Services, Visitor } from '../services'
 import { emitSignedOut } from '../team/events'
 import { recordAndNotify } from './record-and-notify'
 
-/** Ends everything that the old password could have started, except what `keep` names. */
+/** Stores the hash. It ends all that the old password could have started, except what `keep` names. */
 export async function setPassword(
   app: Services,
   tx: Tx,
@@ -30,7 +30,7 @@ export async function setPassword(
   return changed
 }
 
-/** Whether a passkey or a linked account still signs in after a new password. */
+/** Tells whether a passkey or a linked account still signs in after a new password. */
 export async function hasOtherWaysIn(tx: Tx, userId: string): Promise<boolean> {
   const others = [...(await listPasskeys(tx, userId)), ...(await listIdentities(tx, userId))]
   return others.length > 0

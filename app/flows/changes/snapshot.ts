@@ -1,4 +1,4 @@
-// What a take-back link restores.
+// Takes and restores the snapshot of an account, which a take-back link holds.
 import { findEarlierValue, forgetEarlierValues } from '~/accounts/earlier-values'
 import { removeUnneededRecoveryCodes } from '~/accounts/recovery-codes'
 import { listSnapshots, writeSnapshot, type Snapshot } from '~/accounts/take-backs'
@@ -10,7 +10,7 @@ import { restoreFields, snapshotFields } from '../team/fields'
 import type { Services } from '../services'
 import { restoreWaysIn, snapshotWaysIn, withoutWaysIn } from '../ways-in/all'
 
-/** The account as it is now. If a weak session has changed a detail such as the name, it has the earlier one. */
+/** Takes a snapshot. For a detail that a weak session changed lately, it has the earlier value. */
 export async function takeSnapshot(app: Services, tx: Tx, user: User): Promise<Snapshot> {
   return {
     name: await findEarlierValue(tx, user.id, 'name', user.name),
@@ -29,7 +29,7 @@ export async function restoreSnapshot(
   await restoreWaysIn(app, tx, user, snapshot)
   await removeUnneededRecoveryCodes(tx, user.id)
   await forgetEarlierValues(tx, user.id)
-  // A thief may have sent them.
+  // The account's invitations end too, since a thief may have sent them.
   await endInvitationsFrom(tx, user.id)
   const { name, language, fields } = snapshot
   return withUpdateEvent(app, tx, user, async () =>
@@ -38,8 +38,8 @@ export async function restoreSnapshot(
 }
 
 /**
- * For a way in that the operator removes. The links of the present address no longer ask for it, or
- * bring it back. Those of earlier addresses still do, since the owner may have fled a stolen inbox.
+ * Removes a way in from the snapshots of the present address, after the operator has removed it.
+ * The links of earlier addresses keep it, since the owner may have fled from a stolen inbox.
  */
 export async function takeOutOfLinks(
   tx: Tx,

@@ -1,5 +1,5 @@
-// Opening, finding and closing take-back links. Each is a verification, which holds the token, and
-// a `TakeBack` row, which holds what to restore. This file keeps the two in step.
+// Creates, finds and closes take-back links. Each is a verification, which holds the token, and a
+// `TakeBack` row, which holds what to restore. This file keeps the two in step.
 import type { ActivityKind } from '~/accounts/activity'
 import { keepPasswordsUntil } from '~/accounts/earlier-passwords'
 import type { Session } from '~/accounts/sessions'
@@ -51,7 +51,7 @@ async function shareLink(tx: Tx, link: TakeBack, change: NewChange): Promise<voi
   await keepOpenUntil(tx, [link], change.expiresAt)
 }
 
-/** An account has only so many links, so a thief's changes cannot make the take-back slow. */
+/** Adds a link. Past a limit it shares the newest, so a thief's changes cannot make a take-back slow. */
 async function addLink(
   app: Services,
   tx: Tx,
@@ -112,7 +112,7 @@ export async function copyLinks(
   }
 }
 
-/** The same link that was mailed. Put it only in a mail to its address, never on a page. */
+/** Returns the URL that was mailed. Put it only in a mail to its address, never on a page. */
 export async function revealLink(
   app: Services,
   tx: Tx,
@@ -123,7 +123,7 @@ export async function revealLink(
   return { id, url: app.site.url + linkPath(token), change, changedAt: createdAt, expiresAt }
 }
 
-/** The oldest open link of an address, for a mail to it, in case the first notice was lost. */
+/** Finds an address's oldest open link. Mails repeat it, in case the first notice was lost. */
 export async function findLinkFor(
   app: Services,
   tx: Tx,
@@ -151,14 +151,14 @@ export async function expireLinksAt(tx: Tx, links: TakeBack[], expiresAt: Date):
   await updateTakeBacks(tx, links, { expiresAt })
 }
 
-/** For links of one account. */
+/** Extends links of one account, and keeps its earlier passwords for as long. */
 export async function keepOpenUntil(tx: Tx, links: TakeBack[], expiresAt: Date): Promise<void> {
   const shorter = links.filter((link) => link.expiresAt < expiresAt)
   await expireLinksAt(tx, shorter, expiresAt)
   if (shorter[0]) await keepPasswordsUntil(tx, shorter[0].userId, expiresAt)
 }
 
-/** Nobody can use a link while its account is disabled, so its week stands still. */
+/** Stops the week of a disabled account's links, since nobody can use them meanwhile. */
 export async function pauseLinks(tx: Tx, userId: string): Promise<void> {
   const links = await listOpenTakeBacks(tx, userId)
   for (const link of links) await updateTakeBacks(tx, [link], { pausedExpiresAt: link.expiresAt })

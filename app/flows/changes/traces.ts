@@ -1,5 +1,5 @@
-// What names an account outside its own rows. The counts of guesses and requests stay for their
-// 30 days, since they are what stops abuse.
+// Erases what names an account outside its own rows. The counts of guesses and requests stay for
+// their 30 days, since they stop abuse.
 import { anonymiseAuditEntries, listAuditedAddresses } from '~/accounts/admin/audit-log'
 import { userIdOf, type User } from '~/accounts/users'
 import type { Tx, Verification } from '~/db/database'
@@ -8,7 +8,7 @@ import { list, sql } from '~/db/sql'
 import { TAKE_BACK } from '~/verification/purposes'
 import { checkUsable } from '~/verification/rows'
 
-/** Its present address, and the earlier ones that are on record, unless another account has them now. */
+/** Lists the account's present and earlier addresses, except those that another account has now. */
 async function listOwnAddresses(tx: Tx, user: User, issued: Verification[]): Promise<string[]> {
   const links = issued.filter(({ purpose }) => purpose === TAKE_BACK)
   const earlier = [
@@ -21,7 +21,7 @@ async function listOwnAddresses(tx: Tx, user: User, issued: Verification[]): Pro
   return own
 }
 
-/** Call it last, once the account's own codes and links have ended. */
+/** Erases the traces. Call it last, once the account's own codes and links have ended. */
 export async function eraseTraces(tx: Tx, user: User): Promise<void> {
   const issued = await tx.verification.findMany({ where: { subject: user.id } })
   const addresses = await listOwnAddresses(tx, user, issued)

@@ -1,5 +1,5 @@
-// In another system, anyone could have signed up with an address that it never verified. So the
-// credentials of such an imported account stay only for someone who has shown them too.
+// Verifies the address of an imported account. In the other system anyone could have signed up with
+// it, so the imported credentials stay only for someone who has shown them too.
 import { recordActivity } from '~/accounts/activity'
 import type { Device } from '~/accounts/device'
 import type { Session } from '~/accounts/sessions'
@@ -36,8 +36,8 @@ export async function markVerified(
 }
 
 /**
- * A squatter with the password may have talked the owner out of the mailed code. His authenticator
- * would then stop the owner's reset, so the inbox gets a link that removes it.
+ * Mails a link that removes an imported authenticator. A squatter with the password may have talked
+ * the owner out of the mailed code, and that authenticator would then stop the owner's reset.
  */
 export async function offerToRemoveAuthenticator(
   app: Services,

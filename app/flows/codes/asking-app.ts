@@ -4,7 +4,7 @@ import { purposes } from '~/verification/purposes'
 import type { CodeRequest } from '~/verification/rows'
 import { findClientName } from './resume'
 
-/** The name of the OpenID client or the API key that a request is for, if there is one. */
+/** Finds the name of the OpenID client or the API key that a request is for, if there is one. */
 export function findAskingApp(
   tx: Tx,
   { purpose, subject, redirectTo }: CodeRequest,

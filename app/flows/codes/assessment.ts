@@ -1,5 +1,5 @@
-// Where a request for a code stands, and the one step that gets its person in. The code page and
-// the console's advice both put this into words.
+// Finds where a request for a code stands, and the one step that gets its person in. The code page
+// and the console's advice both put this into words.
 import type { Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { isMailboxFull, progressOf, type Progress } from '~/delivery/progress'
@@ -24,7 +24,7 @@ export type NextStep =
 
 export interface Assessment {
   step: NextStep
-  /** Of the newest message. */
+  /** What became of the newest message. */
   progress: Progress
   mailboxFull: boolean
   /** False for a text, and for a mail of the API that has only the code. */
@@ -47,8 +47,9 @@ async function waitToAsk(tx: Tx, request: Assessed, browser?: string): Promise<n
 }
 
 /**
- * With `browser`, for the page of the browser that asked. That may be a stranger's, so it is told
- * nothing that depends on whether there is an account. Without, the whole truth, for the operator.
+ * Assesses a request. With `browser`, the answer is for the page that asked, which may be a
+ * stranger's, so nothing in it depends on whether there is an account. Without, it is the whole
+ * truth, for the operator.
  */
 export async function assess(
   app: Services,

@@ -1,4 +1,4 @@
-// The challenge that a signup must pass while bots are at work.
+// Asks a signup to solve a challenge while bots are at work.
 import { messageOf } from '~/base/errors'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
 import type { Services, Visitor } from '../services'
@@ -26,8 +26,8 @@ async function checkSolution(
 }
 
 /**
- * Does the slow parts around the transaction in `send`, which decides whether a solution is needed:
- * it checks `solution` before, and makes the challenge after.
+ * Runs `send`, whose transaction decides whether a challenge must be solved. Checking a solution
+ * and making a challenge are slow, so they happen before and after that transaction.
  */
 export async function withChallenge<Done>(
   app: Services,

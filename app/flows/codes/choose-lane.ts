@@ -5,10 +5,10 @@ import { purposes, type PurposeName } from '~/verification/purposes'
 import type { Services } from '../services'
 
 /**
- * Where the answer to one of our forms waits. How soon it leaves shows on the code page, and must
- * not tell whether the address has an account. So "no account here" waits with the owners' codes,
- * for as long as that delays nobody. After that it waits apart, or in a flood of bots it is not sent
- * at all, and both kinds of mail are masked.
+ * Chooses the lane for the answer to one of our forms. The code page shows how soon a mail leaves,
+ * and that must not reveal an account. So "no account here" normally waits with the owners' codes.
+ * When the outbox is crowded it waits apart, and in a flood of bots it is not sent. Pages then hide
+ * the progress of both kinds of mail.
  */
 export async function chooseLane(
   app: Services,

@@ -1,4 +1,4 @@
-// Which mail answers a request for a code, given that its address may be held for a take-back.
+// Chooses the mail that answers a request for a code.
 import { languageAt } from '~/accounts/users'
 import type { NewMessage } from '~/delivery/outbox'
 import {
@@ -21,7 +21,7 @@ import type { Compose } from '../story'
 
 type CodeMail = (brand: Brand, details: CodeDetails) => NewMessage
 
-/** For a sign-in or a reset: `codeMail` if the address has an account, else whatever is true of it. */
+/** Answers a sign-in or a reset: with `codeMail` if the address has an account, or else with the reason. */
 export function composeForAccount(codeMail: CodeMail): Compose {
   return async (app, tx, issued, details, brand) => {
     // Every address gets these queries and two emails, so the time taken does not reveal an account.
@@ -39,7 +39,10 @@ export function composeForAccount(codeMail: CodeMail): Compose {
   }
 }
 
-/** For a signup or a change of address: `codeMail` if the address is free, else why it is not. */
+/**
+ * Answers a signup or a change of address: with `codeMail` if the address is free, or else with the
+ * reason.
+ */
 export function composeForNewAddress(
   codeMail: CodeMail,
   takenMail: (brand: Brand, issued: Issued, invitations?: InvitationLink[]) => NewMessage,

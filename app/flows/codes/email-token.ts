@@ -1,4 +1,5 @@
-// A token from the browser in place of a mailed code. It makes the same verification, and spends it at once.
+// Accepts a token from the browser in place of a mailed code. It makes the same verification, and
+// spends it at once.
 import { refuse, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { chargeOnce } from '~/db/ledger'
@@ -14,7 +15,7 @@ const PURPOSES: PurposeName[] = ['signup', 'sign-in', 'reset']
 
 type Request = Pick<CodeRequest, 'purpose' | 'target' | 'redirectTo'>
 
-/** As a refusal, it rolls the verification back. */
+/** This is a refusal, so that it rolls the verification back. */
 type NotUsed = Refusal & { problem: string }
 
 const notUsed = (problem: string): NotUsed => ({ ...refuse('unknown'), problem })
@@ -28,7 +29,7 @@ async function prove(
   const story = app.stories[request.purpose]
   const subject = (await story.subjectOf?.(app, tx, request.target, visitor)) ?? null
   if (subject !== null && typeof subject !== 'string') return subject
-  // Its owner may have lost the notice, and only a mail can have the link.
+  // The owner may have lost the notice, and only a mail can repeat its link.
   if (await findLinkFor(app, tx, request.target))
     return notUsed('the address has an open take-back link')
 
@@ -43,7 +44,7 @@ async function prove(
   return redeem(app, tx, { issued: { ...issued, byToken: true } }, visitor)
 }
 
-/** Nothing if the mail is to go out as usual. The log then says why. */
+/** Proves the address by the token. If the mail must go out as usual, it logs why and returns nothing. */
 export async function proveByToken(
   app: Services,
   visitor: Visitor,

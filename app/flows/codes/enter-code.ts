@@ -1,4 +1,4 @@
-// The code page: what it shows, and what a typed code does.
+// Describes the code page, and checks a typed code.
 import { findUser } from '~/accounts/users'
 import { refuse, type Refusal } from '~/base/outcome'
 import { until } from '~/base/time'
@@ -37,7 +37,7 @@ export interface CodePage extends Assessment {
   returnUrl?: string
 }
 
-/** A code that a signed-in account asked for works only in a session of that account. */
+/** Refuses a code that a signed-in account asked for, unless the visitor has a session of that account. */
 export async function checkSameAccount(
   app: Services,
   tx: Tx,
@@ -52,7 +52,7 @@ export async function checkSameAccount(
   return owner.user.id === issued.subject ? undefined : refuse('other-account')
 }
 
-/** Disabling an account ends its codes. Whoever has the right code or link is told the cause. */
+/** Says "disabled" in place of "ended" if disabling the account is what ended the code or link. */
 export async function explainEnded(tx: Tx, refusal: Refusal, issued?: Issued): Promise<Refusal> {
   if (refusal.reason !== 'ended' || !issued || issued.purpose === 'invitation') return refusal
   return (await findUser(tx, { id: issued.subject }))?.disabledAt ? refuse('disabled') : refusal
@@ -110,7 +110,7 @@ export function cancelCode(app: Services, visitor: Visitor, tab: Tab): Promise<S
   })
 }
 
-/** What a code page shows, whoever asked for the code. */
+/** Describes a code for its page, whoever asked for it. */
 export async function describeCode(app: Services, tx: Tx, issued: Issued): Promise<CodePage> {
   const meant = suggestAddress(issued.target)
   return {

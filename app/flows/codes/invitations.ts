@@ -1,4 +1,4 @@
-// Mailing an invitation, for the operator or for a team's own route.
+// Mails an invitation, for the operator or for a team's own route.
 import { languageAt } from '~/accounts/users'
 import { SIZES } from '~/base/limits'
 import { refuse, refuseOperator, type Outcome } from '~/base/outcome'
@@ -15,7 +15,7 @@ import { linkPath } from '../story'
 
 export type Sent = Outcome<{ id: string; expiresAt: Date; again: boolean }>
 
-/** One that is open already gets the same link again, with a new week. */
+/** Mails a link. An invitation that is open already gets the same link again, with a new week. */
 export async function mailInvitation(
   app: Services,
   tx: Tx,
@@ -39,7 +39,7 @@ export async function mailInvitation(
   return { ok: true, id, expiresAt, again: earlier !== null }
 }
 
-/** One that does more than make an account, and so works for an account too. `subject` is who invites. */
+/** Invites with groups, data or a destination, which works for an account too. `subject` is who invites. */
 export async function inviteWithDetails(
   app: Services,
   tx: Tx,

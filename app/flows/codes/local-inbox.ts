@@ -1,4 +1,4 @@
-// What the local inbox shows: messages that were sent, and a sample of every template.
+// Lists what the local inbox shows: the sent messages, and a sample of every template.
 import { sampleLetters, sampleVariants } from '~/delivery/templates/samples'
 import type { OutgoingMessage } from '~/delivery/transport'
 import type { LocalInbox } from '~/delivery/transports/local-inbox'

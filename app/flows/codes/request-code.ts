@@ -1,4 +1,4 @@
-// Asking for a code, and for it again. Addresses with and without an account take the same path.
+// Sends a code, or sends it again. Addresses with and without an account take the same path.
 import { describeDevice } from '~/accounts/device'
 import { refuse, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
@@ -28,7 +28,7 @@ interface Request extends Pick<
 
 interface Prepared {
   draft: Draft
-  /** Stands for a right solution. */
+  /** Identifies the solution, once it has been found right. */
   solved?: string
   /** The request on whose page "Resend" was pressed. */
   resendOf?: string
@@ -36,13 +36,13 @@ interface Prepared {
 
 type Result = 'resent' | 'renewed' | 'inbox-full'
 
-/** Tabs that ask for the same address share a request. One that has another destination keeps that in its URL. */
+/** Returns the code page's URL. Tabs share a request, so a tab with another destination has it in the URL. */
 function codePage(app: Services, issued: Issued, { redirectTo }: Request, done?: Result): string {
   const own = redirectTo === issued.redirectTo ? null : (redirectTo ?? app.config.home)
   return withQuery(`/verify/${issued.id}`, { done, redirectTo: own })
 }
 
-/** After an outage or bounces, the send budget is used up by messages that have reached no inbox. */
+/** Corrects "inbox full" if the messages that used up the budget have bounced, or are still on their way. */
 async function explainFullInbox(
   app: Services,
   tx: Tx,
@@ -58,8 +58,8 @@ async function explainFullInbox(
 }
 
 /**
- * Issues and queues in one transaction: no code without its message, no message without its code.
- * Asking again in the same browser is a resend too, so that the first message stays good.
+ * Issues a code and queues its message in one transaction, so neither exists without the other.
+ * Asking again in the same browser counts as a resend, so that the first message stays good.
  */
 async function send(
   app: Services,
@@ -143,7 +143,7 @@ export async function requestCode(
   )
 }
 
-/** A code by mail, to an address that the operator's rules allow. An `emailToken` may make it needless. */
+/** Mails a code, if the operator's rules allow the address and no `emailToken` proves it. */
 export async function requestMail(
   app: Services,
   visitor: Visitor,

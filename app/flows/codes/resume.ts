@@ -1,5 +1,6 @@
-// An authorization request that needs a sign-in is not stored. It becomes the sign-in's `redirectTo`,
-// which survives every way in and a change of device, and is then made again with one more parameter.
+// Carries an OpenID authorization request through a sign-in. The request is not stored. It becomes
+// the sign-in's `redirectTo`, which survives a change of device, and is then made again with one
+// more parameter.
 import { findClient } from '~/accounts/openid/clients'
 import { LIFETIMES } from '~/base/limits'
 import { hasExpired } from '~/base/time'
@@ -17,11 +18,11 @@ export interface Resume {
   askedAt: number
   /** The browser in which it asked. */
   browser: string
-  /** Whether a session from before then will not do. */
+  /** True if the app refuses a session from before it asked. */
   needsNewSession: boolean
 }
 
-/** The request without that parameter, and the same however it was spelled. */
+/** Returns the request without that parameter, in one spelling. */
 function canonical(query: URLSearchParams): string {
   const own = new URLSearchParams(query)
   own.delete(RESUME_PARAMETER)
@@ -44,7 +45,7 @@ function openResume({ keyring }: Services, query: URLSearchParams): Resume | und
   }
 }
 
-/** Nothing, if the parameter is missing, old, forged or from another request. */
+/** Reads the parameter. Returns nothing if it is missing, old, forged or from another request. */
 export function readResume(app: Services, query: URLSearchParams): Resume | undefined {
   const resume = openResume(app, query)
   return resume && !hasExpired(new Date(resume.askedAt), LIFETIMES.openIdRequest)
@@ -53,8 +54,8 @@ export function readResume(app: Services, query: URLSearchParams): Resume | unde
 }
 
 /**
- * Records that a request which went through our pages gets its answer. False if it has had one: Back
- * or a second tab has made it again, and the app would fail on a second answer.
+ * Records that a request which went through our pages gets its answer. Returns false if it has had
+ * one, as after Back or in a second tab, since the app would fail on a second answer.
  */
 export async function spendRequest(
   app: Services,
@@ -67,14 +68,14 @@ export async function spendRequest(
   return chargeOnce(tx, id, 'openid-request')
 }
 
-/** Whether the app that a sign-in returns to would send this session back to sign in again. */
+/** Tells whether the app that a sign-in returns to would send this session back to sign in again. */
 export function isTooOldFor(app: Services, redirectTo: string | null, session: Session): boolean {
   const query = authorizationIn(redirectTo)
   const resume = query && readResume(app, query)
   return !!resume?.needsNewSession && +session.createdAt < resume.askedAt
 }
 
-/** The name of the app that a sign-in returns to, if it returns to one. */
+/** Finds the name of the app that a sign-in returns to, if it returns to one. */
 export async function findClientName(
   tx: Tx,
   redirectTo: string | null,

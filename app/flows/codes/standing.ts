@@ -1,4 +1,4 @@
-// A page whose code, link or grant no longer works must not guess why. This finds the true state.
+// Finds out why a page's code, link or grant no longer works, so that the page need not guess.
 import { hasActivitySince } from '~/accounts/activity'
 import { findUser } from '~/accounts/users'
 import type { Refusal } from '~/base/outcome'
@@ -24,7 +24,7 @@ export interface Standing {
     | 'has-password'
     /** A sign-in was completed in another browser. */
     | 'elsewhere'
-    /** The same, and an outside identity still waits in this one. */
+    /** A sign-in was completed in another browser, and an outside identity still waits in this one. */
     | 'link-waiting'
     /** The address was proved, and the step after that was left. */
     | 'unfinished'
@@ -35,7 +35,7 @@ export interface Standing {
   refusal?: Refusal
 }
 
-/** The form that makes a new request like this one. */
+/** Returns the URL of the form that makes a new request like this one. */
 export function startOver(
   app: Services,
   { purpose, scope }: Pick<Issued, 'purpose' | 'scope'>,
@@ -48,7 +48,7 @@ export function startOver(
   return journeyUrl(startsAt, { ...journey, redirectTo })
 }
 
-/** Whether this browser has got further in another tab, or before Back was pressed. */
+/** Finds out whether this browser has got further in another tab, or before Back was pressed. */
 export async function findProgress(
   app: Services,
   tx: Tx,
@@ -69,7 +69,7 @@ export async function findProgress(
   return grant && page ? { state: 'waiting', next: grantPage(page, grant) } : undefined
 }
 
-/** In another browser, a dead link does not tell its address, except after a form that showed it. */
+/** Returns a dead link's journey. Another browser gets the address only if a form has shown it already. */
 export function visibleJourneyOf(app: Services, issued: Issued, { browser }: Visitor): Journey {
   const showsAddress =
     issued.browser === browser ||
@@ -77,7 +77,7 @@ export function visibleJourneyOf(app: Services, issued: Issued, { browser }: Vis
   return showsAddress ? journeyOf(issued) : { redirectTo: issued.redirectTo }
 }
 
-/** For a request that was spent, and left this browser with nothing. */
+/** Finds what became of a spent request that left this browser without a session or a grant. */
 async function findOutcome(
   app: Services,
   tx: Tx,
@@ -105,7 +105,7 @@ async function findOutcome(
   return { state: 'unfinished', next: startOver(app, issued, journey) }
 }
 
-/** For a code of a team's own route that was right. Its form may be gone, with what it deleted. */
+/** Finds what follows the right code of a team's own route. Its form may be gone, with what it deleted. */
 function standingOfAction(app: Services, issued: Issued, visitor: Visitor): Standing | undefined {
   if (issued.browser !== visitor.browser) return undefined
   if (!issued.details) return { state: 'done', next: app.config.home }
@@ -113,7 +113,7 @@ function standingOfAction(app: Services, issued: Issued, visitor: Visitor): Stan
   return next ? { state: 'waiting', next } : undefined
 }
 
-/** Nothing while the request is pending, or if all that can be said is that it has expired or ended. */
+/** Finds the standing of a request. There is none while it is pending, or if it just expired or ended. */
 export async function findStanding(
   app: Services,
   tx: Tx,

@@ -1,4 +1,4 @@
-// A submission to a team's own route that waits for its code. The verification holds it, sealed.
+// Keeps a submission to a team's own route while it waits for its code. The verification holds it, sealed.
 import { LIFETIMES } from '~/base/limits'
 import { hasExpired } from '~/base/time'
 import { clearDetails } from '~/verification/pending'
@@ -6,7 +6,7 @@ import type { Issued } from '~/verification/rows'
 import type { Services, Visitor } from '../services'
 import { findSession } from '../session'
 
-/** Names the verification, in the URL that carries the submission out. */
+/** This parameter names the verification in the URL that carries the submission out. */
 export const CONFIRMED = 'confirmed_by'
 
 export interface Submission {
@@ -20,17 +20,17 @@ export interface Submission {
 
 export interface Waiting extends Submission {
   sessionId: string
-  /** In the language of the page that asked. */
+  /** What the code confirms, in the language of the page that asked. */
   action: string
 }
 
-/** Nothing once it has been carried out. */
+/** Returns the submission that waits in a verification, or nothing once it has been carried out. */
 export function waitingIn({ purpose, details }: Issued): Waiting | undefined {
   const isOne = details && (purpose === 'action' || purpose === 'address')
   return isOne ? (JSON.parse(details) as Waiting) : undefined
 }
 
-/** Where the browser goes after the right code. There is none before that, or long afterwards. */
+/** Returns the URL that carries the submission out. There is one only for a while after the right code. */
 export function resumeUrlOf(issued: Issued): string | undefined {
   const url = waitingIn(issued)?.url
   if (!url || issued.state !== 'spent' || hasExpired(issued.expiresAt, LIFETIMES.grant))

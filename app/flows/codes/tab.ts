@@ -8,7 +8,7 @@ export interface Tab {
   redirectTo: string | null
 }
 
-/** Undefined in any browser but the one that asked. */
+/** Finds a tab's request. It finds nothing in any browser but the one that asked. */
 export async function findInTab(
   app: Services,
   tx: Tx,

@@ -1,4 +1,4 @@
-// What pages and commands show of open links. Nothing here holds a token.
+// Describes the page of a take-back link.
 import { listOpenTakeBacks } from '~/accounts/take-backs'
 import type { Tx } from '~/db/database'
 import { describeActivity } from '~/i18n/descriptions'
@@ -20,7 +20,7 @@ export interface TakeBackPage extends Pick<OpenChanges, 'changes' | 'more'> {
   /** What it undoes besides `changes`. */
   alsoUndone: { description: string; at?: Date | null }[]
   details: RestoredDetail[]
-  /** Those that will come back. `wasUsed` if one opened a session that changed the account elsewhere. */
+  /** The ways in that come back. `wasUsed` marks one by which another browser got in to make a change. */
   waysIn: (Pick<ListedWayIn, 'key' | 'title' | 'label' | 'since'> & { wasUsed: boolean })[]
   asksFor: TakeBackPlan['asksFor']
   /** A deleted account has no session for "This was me". Its address can be freed instead. */
@@ -42,7 +42,7 @@ export async function viewTakeBack(
   const usedElsewhere = undoable.flatMap((link) =>
     link.browser === browser ? [] : link.waysIn.split(' '),
   )
-  // Not when and where the changes at other addresses were made: this inbox may be a thief's.
+  // It leaves out when and where changes at other addresses were made, since this inbox may be a thief's.
   const links = undoable.filter(({ email }) => email === used.email)
   const undone = await listUndoneChanges(app, tx, plan)
   for (const link of links.slice(0, CHANGES_LISTED)) {

@@ -1,5 +1,5 @@
-// All that a take-back would undo, found by comparing the account with the snapshot. So it has the
-// changes that opened no link too, and its length does not depend on how many there were.
+// Lists all that a take-back would undo, by comparing the account with the snapshot. That finds the
+// changes that opened no link too, and the list does not grow with their number.
 import { isDeepStrictEqual } from 'node:util'
 import type { ActivityKind } from '~/accounts/activity'
 import { listPasskeys } from '~/accounts/passkeys'
@@ -25,7 +25,7 @@ export interface RestoredDetail {
   value: string | null
 }
 
-/** It names no new address, number or passkey, since the reader may be a thief with an old inbox. */
+/** Lists the changes. It names no new address, number or passkey, since the reader may be a thief. */
 export async function listUndoneChanges(
   app: Services,
   tx: Tx,

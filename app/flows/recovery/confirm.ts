@@ -1,4 +1,4 @@
-// Closing links early: "This was me", and for a deleted account, freeing its address.
+// Closes take-back links early: for "This was me", or to free the address of a deleted account.
 import { recordActivity } from '~/accounts/activity'
 import { ADMIN_GROUP } from '~/accounts/groups'
 import {
@@ -19,7 +19,7 @@ import type { Services, Step, Visitor } from '../services'
 import { asOwner, type Owner } from '../session'
 import { eraseRemovedWaysIn } from '../ways-in/all'
 
-/** A refusal afterwards rolls this back. */
+/** Spends a link. A later refusal rolls that back. */
 async function spendToken(
   app: Services,
   tx: Tx,
@@ -33,7 +33,7 @@ async function spendToken(
   return spent.ok ? { ok: true, link } : spent
 }
 
-/** This mailed link was opened after a second factor too, so an administrator needs no other. */
+/** Opens the console for an administrator, who has now opened a mailed link after a second factor. */
 async function countAsConsoleLink(app: Services, tx: Tx, owner: Owner): Promise<void> {
   const { groups, passedSecondFactor } = owner.session
   if (!groups.includes(ADMIN_GROUP) || !passedSecondFactor) return
@@ -42,9 +42,9 @@ async function countAsConsoleLink(app: Services, tx: Tx, owner: Owner): Promise<
 }
 
 /**
- * Takes both the link and a session of its account: a mail scanner has no session, and a thief has
- * no link. Also closes the address's links for the other changes of the same session. Another
- * session's change may be a thief's, so its link stays open, and the account page says so.
+ * Closes a link, and the address's links for the other changes of the same session. It takes both
+ * the link and a session: a mail scanner has no session, and a thief has no link. Another session's
+ * change may be a thief's, so its link stays open.
  */
 export function confirmChange(app: Services, visitor: Visitor, token: string): Promise<Step> {
   return asOwner(app, visitor, 'signed-in', async (tx, owner) => {
@@ -77,7 +77,7 @@ export function confirmDeletion(app: Services, token: string, typed?: string): P
     const { userId, email } = spent.link
     const user = await findUserEvenIfDeleted(tx, { id: userId })
     if (!user?.deletedAt) return refuse('ended')
-    // Or its owner could shed the ban by signing up again.
+    // Otherwise its owner could shed the ban by signing up again.
     if (user.disabledAt) return refuse('disabled')
     const mismatch = checkTypedAddress(email, typed)
     if (mismatch) return mismatch

@@ -1,5 +1,5 @@
-// Using a take-back link: a new password or none, what the account asked for beyond the inbox
-// before the change, and then everything at once.
+// Handles the form of a take-back link. The owner chooses a password and passes the factor that the
+// account had before the change. Only then is anything restored.
 import { groupsOf } from '~/accounts/groups'
 import { findOldestTakeBack } from '~/accounts/take-backs'
 import { refuse, type Refusal } from '~/base/outcome'
@@ -13,7 +13,7 @@ import type { Services } from '../services'
 import type { Story } from '../story'
 import { listWaysIn } from '../ways-in/all'
 
-/** Where a passkey is required, the inbox alone must not be able to drop it and set up its own factor. */
+/** Refuses to leave out the last required factor, since the inbox alone could then set up its own. */
 async function checkFactorStays(
   app: Services,
   tx: Tx,

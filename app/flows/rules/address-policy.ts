@@ -9,7 +9,7 @@ export function limitsDomains({ allowedDomains }: Policy): boolean {
 
 export function isAllowed(policy: Policy, address: string): boolean {
   if (!limitsDomains(policy)) return true
-  // Some mail servers read these as a route to another domain: eve%evil.example@example.com.
+  // Some mail servers read % and ! as a route to another domain: eve%evil.example@example.com.
   return policy.allowedDomains.includes(domainOf(address)) && !/[%!]|=\?/.test(address)
 }
 
@@ -23,7 +23,7 @@ export function checkCanMail(policy: Policy, address: string): Refusal | undefin
   return accent ? refuse('address-accent', { detail: accent }) : undefined
 }
 
-/** Looks at the address alone, so the answer says nothing about accounts. */
+/** Checks the address against the operator's rules. It reads no account, so it reveals none. */
 export async function checkAddressAllowed(
   policy: Policy,
   address: string,
@@ -44,7 +44,7 @@ function notAllowed({ allowedDomains }: Policy): Refusal {
   return refuse('address-not-allowed', { items: allowedDomains })
 }
 
-/** For a form that asks for a known address, to show that a person is filling it in. */
+/** Checks that a form repeats a known address. A link scanner cannot do that. */
 export function checkTypedAddress(address: string, typed?: string): Refusal | undefined {
   return typed === address ? undefined : refuse(typed ? 'address-mismatch' : 'address-empty')
 }

@@ -1,4 +1,4 @@
-// Whether an address can be taken, given the accounts that can still return to it.
+// Tells whether an address is free, given the accounts that can still return to it.
 import { findOldestTakeBack } from '~/accounts/take-backs'
 import { userIdOf } from '~/accounts/users'
 import { refuse, type Refusal } from '~/base/outcome'
@@ -7,7 +7,7 @@ import type { Tx } from '~/db/database'
 /** An address is `held` while a link can restore an account that left it, or was deleted there. */
 export type AddressStatus = 'taken' | 'held' | 'free'
 
-/** `claimant` is the account that asks, if any. It may return to its own earlier address. */
+/** Finds the status of an address. An address is not held against `claimant`, the account that left it. */
 export async function addressStatus(
   tx: Tx,
   address: string,

@@ -13,14 +13,14 @@ interface Admin {
   session: Session
 }
 
-/** Why no link is mailed: the factor that was passed is gone, or it or the address is not settled. */
+/** Says why no console link is mailed to this session. */
 export type Obstacle = 'factor-gone' | 'factor-unsettled' | 'address-unsettled'
 
 export function hasOpenedConsole(session: Session): boolean {
   return session.openedConsole || isByPasskey(session)
 }
 
-/** The keys of the second factors that the session has used or set up, and that the account still has. */
+/** Lists the keys of the second factors that the session has passed, and that the account still has. */
 async function listPassedFactors(
   app: Services,
   tx: Tx,
@@ -32,14 +32,14 @@ async function listPassedFactors(
     .map(({ key }) => key)
 }
 
-/** For a session that has passed a second factor. */
+/** Tells whether the console is open to a session that has passed a second factor. */
 export async function isConsoleOpen(app: Services, tx: Tx, admin: Admin): Promise<boolean> {
   if (hasOpenedConsole(admin.session)) return true
   const settled = await listSettled(tx, admin.user.id, await listPassedFactors(app, tx, admin))
   return settled.some((key) => isKeyOf('passkey', key))
 }
 
-/** For a session that has passed a second factor. */
+/** Finds what keeps a console link from a session that has passed a second factor. */
 export async function findObstacle(
   app: Services,
   tx: Tx,

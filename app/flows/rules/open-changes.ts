@@ -1,4 +1,4 @@
-// What pages and commands show of the changes that can still be taken back. Nothing here holds a token.
+// Describes the changes that can still be taken back, for pages and commands. It reveals no token.
 import { describeDevice } from '~/accounts/device'
 import {
   findOldestTakeBack,
@@ -48,7 +48,7 @@ export function summarise(links: TakeBack[], t: Translator): Pick<OpenChanges, '
   return { changes, more: links.length - changes.length }
 }
 
-/** The oldest change by another browser that the address can still undo. */
+/** Finds the oldest change that the address can still take back, among those of other browsers. */
 export async function findOpenChange(
   tx: Tx,
   email: string,
@@ -60,12 +60,12 @@ export async function findOpenChange(
   return link && { ...toChange(link, t), email: displayAddress(email) }
 }
 
-/** Whether this browser made every change that a link can still undo. */
+/** Tells whether this browser made every change that can still be taken back. */
 export async function areAllChangesFrom(tx: Tx, userId: string, browser: string): Promise<boolean> {
   return (await listOpenTakeBacks(tx, userId)).every((link) => link.browser === browser)
 }
 
-/** By address, the one with the oldest link first. */
+/** Lists the open changes by address. The address with the oldest link comes first. */
 export async function listOpenChanges(
   tx: Tx,
   userId: string,

@@ -1,4 +1,4 @@
-// Which accounts take only a passkey or a recovery code, and who must set that up.
+// Tells which accounts take only a passkey or a recovery code, and who must set that up.
 import { listPasskeys } from '~/accounts/passkeys'
 import type { Session } from '~/accounts/sessions'
 import type { User } from '~/accounts/users'
@@ -19,8 +19,8 @@ export function isPasskeyRequired(
 }
 
 /**
- * By its owner's choice, or because it must have a passkey and has one. Given just an address, it
- * takes as long without an account.
+ * Tells whether an account takes only passkeys: because its owner chose so, or because it must have
+ * one and has one. Given just an address, it takes equally long with and without an account.
  */
 export async function isPasskeysOnly(
   { policy: { passkeyFor } }: Services,
@@ -40,7 +40,7 @@ export async function isPasskeysOnly(
   return !!row?.id
 }
 
-/** For a password, a mailed code or link, and an outside provider. */
+/** Refuses a password, a mailed code or link, or a provider if the account takes only passkeys. */
 export async function refuseIfPasskeysOnly(
   app: Services,
   tx: Tx,
@@ -49,7 +49,7 @@ export async function refuseIfPasskeysOnly(
   return (await isPasskeysOnly(app, tx, account)) ? refuse('passkeys-only') : undefined
 }
 
-/** Setting it up ends every other session, so none from a password is left afterwards. */
+/** Tells whether the session's account must still turn on passkeys only. */
 export function lacksPasskeysOnly(
   app: Services,
   session: Member & Pick<Session, 'passkeysOnly'>,
@@ -57,13 +57,16 @@ export function lacksPasskeysOnly(
   return !session.passkeysOnly && isPasskeyRequired(app, session)
 }
 
-/** Once the account has a passkey, an older session must not add its own or see recovery codes. */
+/**
+ * Tells whether a session may set up passkeys only. Once the account has a passkey, a session that
+ * did not use it must not add its own or see the recovery codes.
+ */
 export async function maySetUp(tx: Tx, { user, waysIn, proof }: Session): Promise<boolean> {
   if (proof === 'recovery-code' || waysIn.some((key) => isKeyOf('passkey', key))) return true
   return (await listPasskeys(tx, user.id)).length === 0
 }
 
-/** Call it after removing a passkey. */
+/** Refuses if a removal has left the account without a passkey that it needs. */
 export async function checkPasskeyLeft(
   app: Services,
   tx: Tx,

@@ -1,4 +1,4 @@
-// Whether accounts have passwords.
+// Tells whether accounts have passwords.
 import type { User } from '~/accounts/users'
 import { refuse, type Refusal } from '~/base/outcome'
 import type { Services } from '../services'
@@ -7,12 +7,12 @@ export function checkPasswordsOn({ policy }: Services): Refusal | undefined {
   return policy.passwordMode === 'off' ? refuse('passwords-off') : undefined
 }
 
-/** A stored hash stays when passwords are turned off, but signs nobody in. */
+/** Tells whether a password signs in. A stored hash does not while passwords are turned off. */
 export function hasPassword({ policy }: Services, user: User): boolean {
   return policy.passwordMode !== 'off' && user.passwordHash !== null
 }
 
-/** Whether mails should spare this account the advice to reset its password. */
+/** Tells whether the account uses no password, so that its mails should not advise a reset. */
 export function goesWithoutPassword(app: Services, user: User): boolean {
   if (user.passkeysOnlySince) return true
   return app.policy.passwordMode !== 'required' && !hasPassword(app, user)

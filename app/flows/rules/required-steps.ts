@@ -1,4 +1,4 @@
-// What a new session must do before it opens anything.
+// Lists what a new session must do before it opens anything.
 import type { Session } from '~/accounts/sessions'
 import { refuse, type Reason, type Refusal } from '~/base/outcome'
 import { withQuery } from '~/input/redirect'
@@ -7,16 +7,16 @@ import { lacksPasskeysOnly, passkeysOnlyPage } from './passkeys-only'
 import type { Services } from '../services'
 
 interface RequiredStep {
-  /** What the session is refused with until the step is done. */
+  /** The session is refused with this reason until the step is done. */
   reason: Reason
   isDue(app: Services, session: Session): boolean
-  /** The page of the step, which then leads to `next`. */
+  /** Returns the page of the step, which then leads to `next`. */
   page(next: string | null): string
-  /** In place of `page`, straight after a sign-in. */
+  /** Replaces `page` straight after a sign-in. */
   pageAfterSignIn?(next: string | null): string
 }
 
-/** In the order in which they are asked for. */
+/** The steps are asked for in this order. */
 const STEPS: RequiredStep[] = [
   { reason: 'passkey-required', isDue: lacksPasskeysOnly, page: passkeysOnlyPage },
   {
@@ -38,12 +38,12 @@ export function checkStepsDone(app: Services, session: Session): Refusal | undef
   return step && refuse(step.reason)
 }
 
-/** The page of the step that this refusal asks for, if it asks for one. It then leads to `next`. */
+/** Returns the page of the step that a refusal asks for, if any. That page leads to `next`. */
 export function stepPageFor({ reason }: Refusal, next: string | null): string | undefined {
   return STEPS.find((step) => step.reason === reason)?.page(next)
 }
 
-/** The way to `next`, through the steps that the session has left. */
+/** Returns a URL that leads to `next` through the steps that the session has left. */
 export function viaRequiredSteps(app: Services, session: Session, next: string | null): string {
   const due = STEPS.filter(({ isDue }) => isDue(app, session))
   const path = due.reduceRight((then, step) => (step.pageAfterSignIn ?? step.page)(then), next)

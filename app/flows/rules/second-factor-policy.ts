@@ -1,4 +1,4 @@
-// Who must use a second factor, and what a session may do until it has.
+// Tells who must use a second factor, and what a session may do until it has.
 import { ADMIN_GROUP } from '~/accounts/groups'
 import { listPasskeys } from '~/accounts/passkeys'
 import type { Session } from '~/accounts/sessions'
@@ -25,12 +25,12 @@ export function lacksSecondFactor(
   return isRequiredOf(app, session) && !hasIt
 }
 
-/** Whatever the settings say, an administrator needs it for the console and for sensitive changes. */
+/** Tells whether an administrator has yet to pass a second factor, which no setting turns off. */
 export function lacksAdminFactor(session: Member & Pick<Session, 'passedSecondFactor'>): boolean {
   return session.groups.includes(ADMIN_GROUP) && !session.passedSecondFactor
 }
 
-/** By the settings, or as an administrator. */
+/** Tells whether the settings, or being an administrator, require a second factor. */
 export function needsSecondFactor(app: Services, member: Member): boolean {
   return isRequiredOf(app, member) || member.groups.includes(ADMIN_GROUP)
 }
@@ -39,17 +39,17 @@ export async function hasSecondFactor(tx: Tx, user: User): Promise<boolean> {
   return user.authenticatorSince !== null || (await listPasskeys(tx, user.id)).length > 0
 }
 
-/** The page that asks for the factor, and then leads to `next`. */
+/** Returns the page that asks for the factor, and then leads to `next`. */
 export function secondFactorPage(next: string | null): string {
   return withQuery(REQUIRED_PAGE, { redirectTo: next })
 }
 
-/** The same after a sign-in, which may have been a confirmation on the way to setting one up. */
+/** Leads to `next` through that page, unless `next` is itself a page that sets up a factor. */
 export function viaSecondFactor(next: string | null): string {
   return next && SET_UP_PAGES.includes(next.replace(/\?.*/, '')) ? next : secondFactorPage(next)
 }
 
-/** Call it after removing a factor. With none left, a password alone could set up the next. */
+/** Refuses if a removal has left no required factor. A password alone could then set up the next. */
 export async function checkSecondFactorLeft(
   app: Services,
   tx: Tx,

@@ -9,7 +9,7 @@ interface Account {
   email: string
 }
 
-/** The addresses whose open links would move the account back there. The oldest comes first. */
+/** Lists the addresses whose open links would move the account back there, oldest first. */
 export async function listEarlierAddresses(tx: Tx, user: Account): Promise<string[]> {
   const addresses = new Set((await listOpenTakeBacks(tx, user.id)).map(({ email }) => email))
   return [...addresses].filter((email) => email !== user.email)
@@ -19,7 +19,7 @@ export async function isAddressSettled(tx: Tx, user: Account): Promise<boolean> 
   return (await listEarlierAddresses(tx, user)).length === 0
 }
 
-/** Of these keys of ways in, those that no open link would remove. */
+/** Returns those of these keys whose ways in no open link would remove. */
 export async function listSettled(tx: Tx, userId: string, keys: string[]): Promise<string[]> {
   let settled = keys
   for (const snapshot of await listRestorableSnapshots(tx, userId)) {

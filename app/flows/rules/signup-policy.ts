@@ -1,15 +1,15 @@
-// Who may make an account.
+// Tells who may make an account.
 import { refuse, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { findInvitation } from '~/verification/invitations'
 import type { Services } from '../services'
 
-/** The same for every address, so a page may say it. */
+/** Refuses if signup is closed. That holds for every address, so a page may say it. */
 export function checkSignupNotClosed({ policy }: Services): Refusal | undefined {
   return policy.signup === 'closed' ? refuse('signup-closed') : undefined
 }
 
-/** The answer reveals who is invited. Mail it to that address, or show it after the address is proved. */
+/** Refuses an address that may not sign up. This reveals who is invited, so tell only that inbox. */
 export async function checkCanSignUp(
   app: Services,
   tx: Tx,

@@ -20,7 +20,7 @@ export interface TakeBackPlan {
   snapshot: Snapshot
   /** The account as it is now: perhaps at another address, perhaps deleted. */
   user: User
-  /** What must be passed first. A recovery code of the snapshot stands in, but not for `passkey-alone`. */
+  /** The owner must pass this first. A recovery code of the snapshot also does, except for `passkey-alone`. */
   asksFor?: 'passkey-alone' | 'passkey' | 'authenticator'
 }
 

@@ -1,5 +1,5 @@
-// The code that follows the right password of an imported account whose address is not verified, or
-// whose second factor could not be imported.
+// Asks for a mailed code after the right password of an imported account, if its address is not
+// verified or its second factor could not be imported.
 import { refuse } from '~/base/outcome'
 import { admit, provedUser } from '../admission/admit'
 import { magicLink } from './magic-link'

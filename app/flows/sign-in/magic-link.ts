@@ -3,7 +3,7 @@ import { signInByMail } from '../admission/admit'
 import { composeSignIn } from '../codes/compose'
 import type { Story } from '../story'
 
-/** Address, then code or link, then signed in. */
+/** The person gives an address, enters the code or opens the link, and is signed in. */
 export const magicLink: Story = {
   startsAt: '/magic-link',
 

@@ -1,4 +1,4 @@
-// Signing in with a recovery code alone. For any other account, one is only a second factor.
+// Signs in to a passkeys-only account with a recovery code. For any other, one is only a second factor.
 import { countRecoveryCodes, setIdOf, spendRecoveryCode } from '~/accounts/recovery-codes'
 import { findUser } from '~/accounts/users'
 import { refuse } from '~/base/outcome'
@@ -15,7 +15,7 @@ export function signInWithRecoveryCode(
 ): Promise<Step> {
   return app.db.write(
     async (tx) => {
-      // Every address gets the same queries and the same answer. A refusal takes back the spending.
+      // Every address gets the same queries and the same answer. A refusal rolls the spending back.
       const user = await findUser(tx, { email })
       const spent = await spendRecoveryCode(tx, user?.id ?? '', code)
       if (!spent || !user || !(await isPasskeysOnly(app, tx, user)))

@@ -8,7 +8,7 @@ import { composeForAccount } from '../codes/compose'
 import { checkPasswordDiffers } from '../changes/password-reuse'
 import type { Story } from '../story'
 
-/** Address, code or link, a new password, and the second factor before that password counts. */
+/** The person proves the address and chooses a password. It is set once any second factor is passed. */
 export const resetPassword: Story = {
   startsAt: '/forgot-password',
 

@@ -1,4 +1,4 @@
-// The page that a session is kept on until it has passed a required second factor.
+// Describes the page that a session is kept on until it has passed a required second factor.
 import { listPasskeys } from '~/accounts/passkeys'
 import { refuse, type Outcome } from '~/base/outcome'
 import { displayAddress } from '~/input/address'
@@ -12,7 +12,7 @@ export interface RequiredFactorPage {
   hasPasskey: boolean
 }
 
-/** There is no page for a session that needs nothing more. */
+/** Returns no page for a session that needs nothing more. */
 export function viewRequiredFactor(
   app: Services,
   visitor: Visitor,

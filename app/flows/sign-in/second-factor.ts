@@ -1,4 +1,4 @@
-// The page between a first factor and the session.
+// Asks for the second factor, between a first factor and the session.
 import { listPasskeys, updatePasskey, type Passkey } from '~/accounts/passkeys'
 import {
   countRecoveryCodes,
@@ -40,7 +40,7 @@ interface PendingSignIn {
 
 export interface SecondFactorPage {
   id: string
-  /** An imported key may have more than ours. */
+  /** The length of its codes. An imported key may have longer ones than ours. */
   digits?: number
   setsPassword: boolean
   takesBack: boolean
@@ -95,7 +95,7 @@ function slowdownOf({
   return authenticatorSlowdown(user.id, grant.proof === 'inbox' ? grant.target : undefined)
 }
 
-/** `passed` is the key of the authenticator, the recovery codes or the passkey. */
+/** Opens the session. `passed` is the key of the authenticator, the recovery codes or the passkey. */
 async function finishSignIn(
   app: Services,
   tx: Tx,
@@ -157,7 +157,7 @@ function enterRecoveryCode(
     if (!spent) return refuse('recovery-code-wrong')
     const passed = wayInKey('recovery-codes', setIdOf(spent))
     const step = await finishSignIn(app, tx, pending, passed, visitor)
-    // Afterwards, since a take-back changes the address and the language, and closes its link.
+    // The notice comes last, since a take-back changes the address and the language, and closes its link.
     const now = step.ok && (await findUser(tx, { id: user.id }))
     if (now) await recordAndNotify(app, tx, now, 'recovery-code-used', visitor)
     if (!step.ok || plan || (await countRecoveryCodes(tx, user.id)) > 0) return step
@@ -165,7 +165,7 @@ function enterRecoveryCode(
   })
 }
 
-/** Only a take-back asks for this. It takes a passkey from before, even one that was removed since. */
+/** Checks a passkey for a take-back. It must be from before the change, and may have been removed since. */
 export async function enterPasskey(
   app: Services,
   visitor: Visitor,
@@ -207,7 +207,7 @@ export async function enterSecondFactor(
 
   const grant = await app.db.read((tx) => findGrant(app, tx, visitor, id))
   if (!grant) return refuse('expired')
-  // A take-back concerns other addresses too.
+  // A take-back concerns other addresses too, so one address's lock is not enough.
   const options = grant.takeBackId ? {} : { lock: grant.target }
   const attempt = await app.db.write(async (tx) => {
     const pending = await findPendingSignIn(app, tx, visitor, grant.id)

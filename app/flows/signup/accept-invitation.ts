@@ -1,4 +1,4 @@
-// What an invitation with groups, a destination or data does, for a new account and for one that exists.
+// Lets an existing account accept an invitation with groups, a destination or data.
 import { refuse } from '~/base/outcome'
 import { displayAddress } from '~/input/address'
 import { applyInvitation } from '../changes/apply-invitation'
@@ -6,7 +6,7 @@ import { invitationIn, messageIn } from '../changes/open-invitations'
 import { checkSignedIn } from '../session'
 import type { Story } from '../story'
 
-/** The link lasts a week, so it signs nobody in. Its owner does that, and then accepts. */
+/** The invited person signs in, and then accepts. The link lasts a week, so it signs nobody in itself. */
 export const accountInvitation: Story = {
   wordsOf: messageIn,
 

@@ -1,4 +1,4 @@
-// An invitation from a team's own route. Nothing in it depends on whether the address has an account.
+// Invites from a team's own route. Nothing here depends on whether the address has an account.
 import { ADMIN_GROUP } from '~/accounts/groups'
 import type { Text } from '~/base/config'
 import { SENDS } from '~/base/limits'
@@ -28,7 +28,7 @@ export interface OwnInvitation {
   data?: unknown
   /** One or two sentences, for the mail and the page. */
   message?: Text
-  /** For an address that has no account. The default is the site's. */
+  /** The mail's language, if the address has no account. The default is the site's. */
   language?: string | null
 }
 
@@ -68,7 +68,7 @@ export async function invite(
   return sent.ok ? { ok: true, id: sent.id, email: target, expiresAt: sent.expiresAt } : sent
 }
 
-/** Takes the id that `invite` returned. False if that invitation is no longer open. */
+/** Ends the invitation whose id `invite` returned. Returns false if it is no longer open. */
 export async function revokeInvitation(tx: Tx, id: string): Promise<boolean> {
   const open = await findInvitationById(tx, id)
   if (!open) return false

@@ -33,7 +33,7 @@ async function createAccount(
   return openSession(app, tx, created.user, visitor, { method, redirectTo })
 }
 
-/** Address, code or link, then name and password. Until the last step there is no account. */
+/** The person proves the address, and then gives a name and a password. Only that makes the account. */
 export const signup: Story = {
   startsAt: '/signup',
 
@@ -50,7 +50,7 @@ export const signup: Story = {
   },
 }
 
-/** The same last step, reached by the link of an invitation. */
+/** An invitation's link leads straight to the last step of a signup. */
 export const invitation: Story = {
   wordsOf: messageIn,
 

@@ -1,4 +1,4 @@
-// What the operator's webhook is told. An event is queued in the transaction of its cause.
+// Queues events for the operator's webhook, each in the transaction that causes it.
 import { isDeepStrictEqual } from 'node:util'
 import { groupsOf } from '~/accounts/groups'
 import { findUserEvenIfDeleted } from '~/accounts/users'
@@ -7,7 +7,7 @@ import type { Tx } from '~/db/database'
 import { asProperty, valuesOf } from '~/input/fields/values'
 import type { Services } from '../services'
 
-/** In the outbox, in place of the URL, which may hold a secret. */
+/** The outbox stores this as the recipient, since the URL may hold a secret. */
 export const WEBHOOK_RECIPIENT = 'webhook'
 
 interface UserData {
@@ -57,7 +57,7 @@ export async function emitEvent<Type extends keyof Events>(
   await app.outbox.queue(tx, WEBHOOK_RECIPIENT, message)
 }
 
-/** Disabling, deleting and taking back sign out too, but have events of their own. */
+/** Sends `user.signed_out`. Disabling, deleting and taking back send their own events instead. */
 export function emitSignedOut(
   app: Services,
   tx: Tx,

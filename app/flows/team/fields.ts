@@ -1,4 +1,4 @@
-// Reading and changing an account's user fields.
+// Reads and changes an account's user fields.
 import { isDeepStrictEqual } from 'node:util'
 import { findEarlierValue, recordChange } from '~/accounts/earlier-values'
 import { listSnapshots, writeSnapshot } from '~/accounts/take-backs'
@@ -18,15 +18,15 @@ function isBox(field?: UserField): boolean {
   return field?.type === 'checkbox' || field?.type === 'consent'
 }
 
-/** A consent or opt-in that was withdrawn is never restored, even if a thief ticks it again. */
+/** Clears a withdrawn consent or opt-in in every snapshot, so that no take-back turns it on again. */
 async function takeFieldOutOfLinks(tx: Tx, userId: string, name: string): Promise<void> {
   for (const { link, snapshot } of await listSnapshots(tx, userId))
     await writeSnapshot(tx, link, { ...snapshot, fields: { ...snapshot.fields, [name]: null } })
 }
 
 /**
- * Stores the values that differ. A take-back undoes the change of a weak
- * session, so the owner's own and the operator's count as `strong`.
+ * Stores the values that differ. A later take-back undoes the change, unless it is `strong`: made
+ * by a strong session or by the operator.
  */
 export async function storeFields(
   app: Services,
@@ -60,7 +60,7 @@ export function withoutRepeatedConsents(values: FieldValues, present: FieldValue
   return Object.fromEntries(Object.entries(values).filter((entry) => !isRepeated(entry)))
 }
 
-/** The person's fields, as they were before the recent changes of weak sessions. */
+/** Returns the person's fields as they were before the recent changes of weak sessions. */
 export async function snapshotFields(app: Services, tx: Tx, user: User): Promise<FieldValues> {
   const values = fromStored(user.fieldValues)
   for (const name of Object.keys(personsFields(app.config.fields))) {
@@ -70,7 +70,7 @@ export async function snapshotFields(app: Services, tx: Tx, user: User): Promise
   return values
 }
 
-/** What only the operator may set stays as it is now, and a box that is not ticked stays so. */
+/** Picks the values that a take-back restores. It never sets the operator's fields, or ticks a box. */
 export function fieldsToRestore(app: Services, user: User, before: FieldValues): FieldValues {
   const present = fromStored(user.fieldValues)
   return Object.fromEntries(
@@ -81,7 +81,7 @@ export function fieldsToRestore(app: Services, user: User, before: FieldValues):
   )
 }
 
-/** The stored fields of `user`, without the consents and opt-ins that `later` no longer has. */
+/** Returns the stored fields of `user`, without the consents and opt-ins that `later` no longer has. */
 export function withoutWithdrawn({ config }: Services, user: User, later: User): string | null {
   const values = fromStored(user.fieldValues)
   const present = fromStored(later.fieldValues)

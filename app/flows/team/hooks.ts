@@ -1,5 +1,5 @@
-// Calling the hooks of the configuration. Each runs only for someone who has proved who they are,
-// so none can show a stranger whether an address has an account.
+// Calls the hooks of the configuration. A hook runs only for someone who has proved who they are,
+// so it cannot show a stranger whether an address has an account.
 import type { Logger } from 'pino'
 import { groupsOf } from '~/accounts/groups'
 import type { User } from '~/accounts/users'
@@ -39,7 +39,7 @@ async function withinTime(name: keyof Hooks, work: () => unknown): Promise<unkno
   }
 }
 
-/** For `catch`: a hook's failure is logged, and becomes a refusal. Any other error is thrown on. */
+/** Logs a hook's failure and turns it into a refusal. It throws any other error again. */
 export function refuseIfHookFailed(log: Logger, error: unknown): Refusal {
   if (!isHookError(error)) throw error
   log.error({ err: error.cause }, error.message)
@@ -76,7 +76,7 @@ export function checkHookAllows<Name extends 'beforeSignup' | 'beforeSignIn'>(
   const result = app.db.outside(tx, name, () => runOutside(app, name, whole))
   if (result === undefined || result === null || result === true) return undefined
   const sentence = sentenceOf(result)
-  // Such as `false` or a bare sentence. Whoever wrote that did not mean to let the person in.
+  // The hook returned `false`, a bare sentence or the like. Its author did not mean to let the person in.
   if (!sentence && (typeof result !== 'object' || 'refuse' in result))
     throw new HookError(`The hook ${name} must return nothing, or { refuse: 'a sentence' }`)
   return sentence
@@ -84,7 +84,7 @@ export function checkHookAllows<Name extends 'beforeSignup' | 'beforeSignIn'>(
     : undefined
 }
 
-/** `started` gets each piece of work, so that one which the hook does not await still counts. */
+/** Makes the tools for a hook. Their promises go into `started`, in case the hook does not await them. */
 function toolsFor(
   app: Services,
   tx: Tx,

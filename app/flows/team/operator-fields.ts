@@ -1,4 +1,4 @@
-// Fields that the operator sets: in the console, through the API, or in the team's own code.
+// Sets fields for the operator: from the console, the API or the team's own code.
 import { audit, type Actor } from '~/accounts/admin/audit-log'
 import { findUserEvenIfDeleted, type User } from '~/accounts/users'
 import type { FieldValues } from '~/base/config'
@@ -8,7 +8,7 @@ import { parseFieldValues, type Typed } from '~/input/fields/parse'
 import type { Services } from '../services'
 import { storeFields } from './fields'
 
-/** The audit log gets the names and not the values, since it outlives the account. */
+/** Changes fields. The audit log gets their names and not their values, since it outlives the account. */
 export async function changeFields(
   app: Services,
   tx: Tx,
@@ -23,7 +23,7 @@ export async function changeFields(
   return { ok: true }
 }
 
-/** The console's form has every field but the consents, which only the person can give. */
+/** Saves the console's form. It has no consents, since only the person can give those. */
 export function changeFieldsByForm(
   app: Services,
   tx: Tx,

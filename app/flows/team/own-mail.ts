@@ -1,4 +1,4 @@
-// A mail with the team's own words, in the site's layout.
+// Sends a mail with the team's own words, in the site's layout.
 import { languageAt } from '~/accounts/users'
 import type { OwnMail } from '~/base/config'
 import type { Outcome } from '~/base/outcome'

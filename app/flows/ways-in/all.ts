@@ -1,4 +1,4 @@
-// What is done to every kind of way in at once.
+// Lists, snapshots, restores and erases every kind of way in at once.
 import { listSnapshots, type Snapshot } from '~/accounts/take-backs'
 import type { User } from '~/accounts/users'
 import type { Intersection } from '~/base/objects'
@@ -60,12 +60,12 @@ export async function listWaysIn(
   return all
 }
 
-/** Those that the account has now. */
+/** Lists the ways in that the account has now. */
 export async function listPresentWaysIn(app: Services, tx: Tx, user: User): Promise<ListedWayIn[]> {
   return listWaysIn(tx, user.id, await snapshotPresent(app, tx, user))
 }
 
-/** The snapshot without the ways in that `leaveOut` picks. */
+/** Returns the snapshot without the ways in that `leaveOut` picks. */
 export async function withoutWaysIn(
   tx: Tx,
   userId: string,

@@ -1,7 +1,7 @@
 import { hashToken } from '~/base/tokens'
 import type { KindName } from './kinds'
 
-/** Names one way in among all kinds, in a form or a session. A passkey's own id can be very long. */
+/** Names one way in among all kinds, for a form or a session. It hashes the id, which can be very long. */
 export function wayInKey(kind: KindName, id: string): string {
   return `${kind}-${hashToken(id)}`
 }
