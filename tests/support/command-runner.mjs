@@ -15,6 +15,8 @@ process.on('message', ({ script, args, env, cwd, now, endMark }) => {
   // still hangs. One that calls `process.exit` ends this process.
   process.channel.unref()
   process.once('beforeExit', () => {
+    // An export closes standard output, which no later command could use.
+    if (process.stdout.writableEnded) return
     process.channel.ref()
     const code = process.exitCode ?? 0
     process.exitCode = undefined
