@@ -1,15 +1,11 @@
-/** Keeps the results of `make`. At `most` it starts afresh, so that no input can fill the memory. */
-export function memoize<Key, Result>(
-  most: number,
-  make: (key: Key) => Result,
-): (key: Key) => Result {
-  const results = new Map<Key, Result>()
-  return (key) => {
-    const kept = results.get(key)
-    if (kept !== undefined || results.has(key)) return kept as Result
-    if (results.size >= most) results.clear()
-    const result = make(key)
-    results.set(key, result)
-    return result
-  }
+import { LRUCache } from 'lru-cache'
+
+/** Caches the results of `make` for the `max` keys that were used last, so no input can fill the memory. */
+export function memoize<Result>(
+  max: number,
+  make: (key: string) => Result,
+): (key: string) => Result {
+  // A result is wrapped, because the cache cannot hold `undefined`.
+  const cache = new LRUCache<string, [Result]>({ max, memoMethod: (key) => [make(key)] })
+  return (key) => cache.memo(key)[0]
 }

@@ -51,7 +51,7 @@ export async function connectRedis(url: string, log: Logger): Promise<SharedLimi
       decrement: (key) => memory.decrement(key),
       resetKey: (key) => memory.resetKey(key),
       async increment(key) {
-        const own = memory.increment(key)
+        const own = await memory.increment(key)
         if (performance.now() < restUntil) return own
         try {
           await (loaded ??= redis.init(options))

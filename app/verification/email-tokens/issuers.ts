@@ -3,10 +3,11 @@ import { Resolver } from 'node:dns/promises'
 import { Readable } from 'node:stream'
 import type { ReadableStream } from 'node:stream/web'
 import { createRemoteJWKSet, customFetch, type RemoteJWKSet } from 'jose'
+import { LRUCache } from 'lru-cache'
 import readBody from 'raw-body'
 import * as z from 'zod'
 import { whyFetchFailed } from '~/base/fetch-failures'
-import { isWithinLast, MINUTE, SECOND } from '~/base/time'
+import { MINUTE, SECOND } from '~/base/time'
 
 const TIMEOUT = 5 * SECOND
 const LARGEST_ANSWER = '64kb'
@@ -36,18 +37,18 @@ async function fetchSmall(url: string): Promise<Response> {
   }
 }
 
-/** Callers share one lookup. A failure is kept too, for less long. */
+/** Caches each lookup as a promise, so that callers share it. One that fails is kept for less long. */
 function cached<T>(lookUp: (key: string) => Promise<T>): (key: string) => Promise<T> {
-  const entries = new Map<string, { value: Promise<T>; madeAt: number; lifetime: number }>()
-  return (key) => {
-    const found = entries.get(key)
-    if (found && isWithinLast(found.lifetime, found.madeAt)) return found.value
-    if (entries.size >= KEEP.most) entries.clear()
-    const entry = { value: lookUp(key), madeAt: Date.now(), lifetime: KEEP.answer }
-    entry.value.catch(() => (entry.lifetime = KEEP.failure))
-    entries.set(key, entry)
-    return entry.value
-  }
+  const lookups = new LRUCache<string, Promise<T>>({
+    max: KEEP.most,
+    ttl: KEEP.answer,
+    memoMethod(key) {
+      const lookup = lookUp(key)
+      lookup.catch(() => lookups.set(key, lookup, { ttl: KEEP.failure }))
+      return lookup
+    },
+  })
+  return (key) => lookups.memo(key)
 }
 
 export class Issuers {
