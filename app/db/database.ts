@@ -30,8 +30,6 @@ export type Work<T> = (tx: Tx) => Promise<T>
 
 /** What differs between SQLite and PostgreSQL. */
 export interface Engine {
-  /** Something about how it was opened that the operator should know. */
-  warning?: string
   read<T>(work: Work<T>): Promise<T>
   /**
    * One try at a transaction. It is rolled back if `work` throws or returns a refusal.
@@ -97,10 +95,6 @@ export class Database {
 
   constructor(engine: Engine) {
     this.#engine = engine
-  }
-
-  get warning(): string | undefined {
-    return this.#engine.warning
   }
 
   read<T>(work: Work<T>): Promise<T> {

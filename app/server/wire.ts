@@ -93,7 +93,6 @@ export async function wire(
   const config = await loadConfig(settings.CONFIG_FILE)
   prepareDataDir(settings)
   const db = await openDatabase(settings.database)
-  if (db.warning) log.warn(db.warning)
   const keyring = await openKeyring(settings, db).catch(async (error: unknown) => {
     await db.close()
     throw error

@@ -2,6 +2,7 @@
 import { readdirSync, writeFileSync } from 'node:fs'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { DAY, MINUTE } from '~/base/time'
+import { nextMigration } from '~/db/migrations'
 import { startApp } from '../support/app'
 import { travel } from '../support/clock'
 import { tempDir } from '../support/net'
@@ -88,6 +89,29 @@ test('a schema that is the search path of the database is used without being nam
   await sql(url, `CREATE SCHEMA own; ALTER DATABASE ${url.split('/').pop()} SET search_path = own`)
   await (await startApp({ DATABASE_URL: url })).signUp()
   expect(await schemasIn(url)).toEqual(['own'])
+})
+
+describe('tables that release 0.1.0 made while it ignored ?schema=', () => {
+  const REFUSAL = /^.*DATABASE_URL: remove \?schema=auth from it\..*"public"\.\n$/
+
+  test('are left as they are, and the command says to remove it', async () => {
+    const url = await createDatabase(postgresql.url)
+    await sql(url, nextMigration('postgresql', []).sql)
+    const refused = await listUsers(`${url}?schema=auth`)
+    expect([refused.code, refused.stderr]).toEqual([1, expect.stringMatching(REFUSAL)])
+    expect(await schemasIn(url)).toEqual(['public'])
+    expect(await sql(url, 'SELECT FROM _prisma_migrations')).toHaveLength(1)
+    expect((await listUsers(url)).code).toBe(0)
+  })
+
+  test('are known after an upgrade too, and keep their accounts', async () => {
+    const url = await createDatabase(postgresql.url)
+    const { email } = await (await startApp({ DATABASE_URL: url, APP_SECRET })).signUp()
+    await sql(url, `COMMENT ON TABLE "SealingKey" IS 'Also used for ?schema=auth'`)
+    expect((await listUsers(`${url}?schema=auth`)).stderr).toMatch(REFUSAL)
+    expect((await listUsers(url)).json()).toMatchObject([{ email }])
+    expect((await listUsers(`${url}?schema=another`)).json()).toEqual([])
+  })
 })
 
 describe('with a self-signed certificate', () => {

@@ -2,11 +2,10 @@
 // every later release must open it whole.
 import fc from 'fast-check'
 import { URI } from 'otpauth'
-import { describe, expect, inject, onTestFinished, test } from 'vitest'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { DAY } from '~/base/time'
 import { hashToken } from '~/base/tokens'
 import { newAdmin, PAGES } from '../support/admin'
-import { startApp } from '../support/app'
 import { NEW_PASSWORD, PASSWORD } from '../support/driver'
 import { newPasskey, turnOnAuthenticator } from '../support/factors'
 import { fixture } from '../support/fixtures'
@@ -14,9 +13,8 @@ import { gmailUser, startProviders } from '../support/identity-providers'
 import { BCRYPT, importUsers } from '../support/import'
 import { addClient } from '../support/openid'
 import { takeBackLinkIn } from '../support/recovery'
-import { sql } from '../support/services'
 
-const { known, restore, startUpgraded } = fixture('0001')
+const { known, startUpgraded } = fixture('0001')
 
 test('an account and a session from before languages, groups and required factors get the defaults', async () => {
   const { app, browser } = await startUpgraded()
@@ -222,17 +220,3 @@ describe('an undo link of release 0.1.0', () => {
     })
   })
 })
-
-test.runIf(inject('postgresql'))(
-  'accounts stay where release 0.1.0 put them, which ignored ?schema=',
-  async () => {
-    const url = await restore()
-    const accounts = await sql(url, 'SELECT FROM "User"')
-    const app = await startApp({ DATABASE_URL: `${url}?schema=auth`, APP_SECRET: known.secret })
-    await app.restart()
-    expect(await app.read((tx) => tx.user.count())).toBe(accounts.length)
-    expect(app.log.filter((line) => line.includes('Remove ?schema='))).toHaveLength(2)
-    await app.restart({ DATABASE_URL: `${url}?schema=another` })
-    expect(await app.read((tx) => tx.user.count())).toBe(0)
-  },
-)

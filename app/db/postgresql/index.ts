@@ -126,10 +126,6 @@ export async function openPostgresql(
   const turns = new Turns(connections)
 
   return {
-    warning:
-      asked && asked !== schema.name
-        ? `DATABASE_URL names the schema "${asked}", but release 0.1.0 put the tables in "${schema.name}", where they stay in use. Remove ?schema= from it.`
-        : undefined,
     inTurn: (tries, lock) => turns.run(tries, lock),
     // Serialisation failure, deadlock and lock timeout. A unique violation is a lost race too: the next try
     // reads the winner's row and decides otherwise.

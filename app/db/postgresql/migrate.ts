@@ -35,19 +35,21 @@ async function appliedIn(client: pg.Client, schema: string): Promise<string[]> {
   return (await client.query<{ name: string }>(APPLIED_MIGRATIONS)).rows.map(({ name }) => name)
 }
 
-const markFor = (asked: string) => `Also used for ?schema=${asked}`
-
 /**
- * Release 0.1.0 ignored `?schema=`. Its tables stay in use where it put them, and the upgrade marks
- * them so, since nothing else would tell them from another installation's afterwards.
+ * Release 0.1.0 ignored `?schema=`, so its tables are in another schema than the URL names. Following
+ * the URL would open an empty database. Such tables have only the first migration, or the comment
+ * that an upgrade gave them. Tables with neither belong to another installation.
  */
-async function ignoredSchema(client: pg.Client, schema: string, asked: string): Promise<boolean> {
-  if ((await appliedIn(client, schema)).join() === '0001_init') return true
-  const { rowCount } = await client.query(
+async function refuseIfIgnored(client: pg.Client, asked: string, found: string): Promise<void> {
+  const applied = await appliedIn(client, found)
+  const { rowCount: isMarked } = await client.query(
     `SELECT WHERE obj_description('"SealingKey"'::regclass, 'pg_class') = $1`,
-    [markFor(asked)],
+    [`Also used for ?schema=${asked}`],
   )
-  return rowCount === 1
+  if (applied.join() === '0001_init' || isMarked)
+    throw new OperatorError(
+      `DATABASE_URL: remove ?schema=${asked} from it. Release 0.1.0 ignored that, and put your tables in the schema "${found}".`,
+    )
 }
 
 async function findSchema(client: pg.Client, asked?: string): Promise<Schema> {
@@ -58,9 +60,8 @@ async function findSchema(client: pg.Client, asked?: string): Promise<Schema> {
   const installed = await schemasWith(client, 'SealingKey')
   const found = path.find((name) => installed.includes(name))
   const byDefault = found ?? path[0]
-  const stays =
-    !asked || (found && !installed.includes(asked) && (await ignoredSchema(client, found, asked)))
-  const name = stays ? (byDefault ?? 'public') : asked
+  if (asked && found && !installed.includes(asked)) await refuseIfIgnored(client, asked, found)
+  const name = asked ?? byDefault ?? 'public'
   return { name, exists: all.includes(name), onSearchPath: name === byDefault }
 }
 
@@ -85,8 +86,6 @@ async function step(
       const explained = error.code === LOCK_NOT_AVAILABLE || error.code === NO_PRIVILEGE
       throw explained ? error : migrationFailed(migration, error)
     })
-    if (asked && asked !== schema.name)
-      await client.query(`COMMENT ON TABLE "SealingKey" IS ${pg.escapeLiteral(markFor(asked))}`)
   }
   await client.query('COMMIT')
   return { ...schema, pending: migration !== undefined }

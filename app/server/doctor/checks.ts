@@ -195,7 +195,6 @@ export async function examineDatabase(wired: Wired): Promise<Finding[]> {
   const { database } = wired.settings
   const where = database.engine === 'sqlite' ? `SQLite at ${database.file}` : 'PostgreSQL'
   const results: Result[] = [['ok', `${where} is up to date, and the secret opens it`]]
-  if (wired.app.db.warning) results.push(['warning', wired.app.db.warning])
   return [
     ...(await run('database', results)),
     ...(await run('groups', checkGroups(wired))),
