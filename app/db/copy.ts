@@ -2,7 +2,8 @@
 import { messageOf, OperatorError } from '~/base/errors'
 import type { Database, Tx } from './database'
 import { Prisma } from './generated/sqlite/client'
-import { clientName, identifier, quote } from './identifier'
+import { list, name, quote, sql } from './sql'
+import { clientName } from './tx'
 
 const MAX_ROWS = 1000
 /** PostgreSQL takes 32,767 in one statement. */
@@ -15,70 +16,67 @@ type Progress = (table: string, done: number, total: number) => void
 
 /** Parents before their children. */
 async function listTables(from: Tx): Promise<string[]> {
-  const links = await from.$queryRaw<{ name: string; parent: string | null }[]>`
-    SELECT t.name, k."table" AS parent FROM sqlite_master t LEFT JOIN pragma_foreign_key_list(t.name) k
+  const links = await from.$queryRaw<{ child: string; parent: string | null }[]>`
+    SELECT t.name AS child, k."table" AS parent FROM sqlite_master t LEFT JOIN pragma_foreign_key_list(t.name) k
     WHERE t.type = 'table' AND t.name NOT GLOB 'sqlite_*' AND t.name <> '_prisma_migrations'`
-  const [seen, ordered] = [new Set<string>(), [] as string[]]
+  const seen = new Set<string>()
+  const ordered: string[] = []
   function add(table: string): void {
     if (seen.has(table)) return
     seen.add(table)
-    for (const { name, parent } of links) if (name === table && parent) add(parent)
+    for (const { child, parent } of links) if (child === table && parent) add(parent)
     ordered.push(table)
   }
-  for (const { name } of links) add(name)
+  for (const { child } of links) add(child)
   return ordered
 }
 
 async function countRows(tx: Tx, table: string): Promise<number> {
-  const [row] = await tx.$queryRaw<{ n: bigint }[]>`SELECT count(*) AS n FROM ${identifier(table)}`
+  const [row] = await tx.$queryRaw<{ n: bigint }[]>`SELECT count(*) AS n FROM ${name(table)}`
   return Number(row?.n)
 }
 
-/** Or the next row would get an id that a copied one has. */
-async function advanceSequences(to: Tx, table: string, columns: string[]): Promise<void> {
-  for (const column of columns) {
+/** Advances the table's sequences past the copied ids. */
+async function advanceSequences(to: Tx, table: string): Promise<void> {
+  const serials = await to.$queryRaw<{ column: string }[]>`
+    SELECT attname::text AS "column" FROM pg_attribute
+    WHERE attrelid = to_regclass(${quote(table)}) AND attnum > 0 AND NOT attisdropped
+      AND pg_get_serial_sequence(${quote(table)}, attname) IS NOT NULL`
+  for (const { column } of serials) {
     await to.$queryRaw`
-      SELECT setval(pg_get_serial_sequence(${quote(table)}, ${column}), greatest(max(${identifier(column)}), 1))
-      FROM ${identifier(table)}`
+      SELECT setval(pg_get_serial_sequence(${quote(table)}, ${column}), greatest(max(${name(column)}), 1))
+      FROM ${name(table)}`
   }
 }
 
 async function copyTable(from: Tx, to: Tx, table: string, progress: Progress): Promise<number> {
-  const columns = await from.$queryRaw<{ name: string; type: string }[]>`
-    SELECT name, type FROM pragma_table_info(${table})`
-  const names = Prisma.join(columns.map(({ name }) => identifier(name)))
-  // As text, JSON and decimals arrive exactly as they are stored.
-  const values = Prisma.join(
-    columns.map(({ name, type }) =>
+  const columns = await from.$queryRaw<{ column: string; type: string }[]>`
+    SELECT name AS "column", type FROM pragma_table_info(${table})`
+  const names = list(columns.map(({ column }) => name(column)))
+  // JSON and decimals are read as text, so that they arrive exactly as they are stored.
+  const values = list(
+    columns.map(({ column, type }) =>
       /JSON|DECIMAL/i.test(type)
-        ? Prisma.sql`CAST(${identifier(name)} AS TEXT) AS ${identifier(name)}`
-        : identifier(name),
+        ? sql`CAST(${name(column)} AS TEXT) AS ${name(column)}`
+        : name(column),
     ),
   )
   const batch = Math.min(MAX_ROWS, Math.floor(MAX_PARAMETERS / columns.length))
   const total = await countRows(from, table)
 
-  for (let done = 0, after = -(2n ** 63n); done < total;) {
+  let done = 0
+  let after = -(2n ** 63n)
+  while (done < total) {
     const rows = await from.$queryRaw<Record<string, unknown>[]>`
-      SELECT CAST(rowid AS TEXT) AS "row number", ${values} FROM ${identifier(table)}
+      SELECT CAST(rowid AS TEXT) AS "row number", ${values} FROM ${name(table)}
       WHERE rowid > CAST(${String(after)} AS INTEGER) ORDER BY rowid LIMIT ${batch}`
-    const tuples = rows.map(
-      (row) => Prisma.sql`(${Prisma.join(columns.map(({ name }) => row[name]))})`,
-    )
-    await to.$executeRaw`INSERT INTO ${identifier(table)} (${names}) VALUES ${Prisma.join(tuples)}`
+    const tuples = rows.map((row) => sql`(${list(columns.map(({ column }) => row[column]))})`)
+    await to.$executeRaw`INSERT INTO ${name(table)} (${names}) VALUES ${list(tuples)}`
     after = BigInt(String(rows.at(-1)?.['row number']))
     progress(clientName(table), (done += rows.length), total)
   }
 
-  const serial = await to.$queryRaw<{ name: string }[]>`
-    SELECT attname::text AS name FROM pg_attribute
-    WHERE attrelid = to_regclass(${quote(table)}) AND attnum > 0 AND NOT attisdropped
-      AND pg_get_serial_sequence(${quote(table)}, attname) IS NOT NULL`
-  await advanceSequences(
-    to,
-    table,
-    serial.map(({ name }) => name),
-  )
+  await advanceSequences(to, table)
   const copied = await countRows(to, table)
   if (copied !== total) throw new Error(`${copied} of its ${total} rows arrived`)
   return total
@@ -110,8 +108,8 @@ export function copyDatabase(
   return source.write((from) =>
     target.write(async (to) => {
       const found = await listTables(from)
-      const known = tables.filter((name) => found.map(clientName).includes(name))
-      const counts = Object.fromEntries(known.map((name) => [name, 0]))
+      const known = tables.filter((table) => found.map(clientName).includes(table))
+      const counts = Object.fromEntries(known.map((table) => [table, 0]))
       // A server that was only tried on the target has left its key and nothing sealed with it.
       await to.sealingKey.deleteMany()
       for (const table of found) await checkTarget(to, table)

@@ -36,7 +36,7 @@ export async function insertAll<Model extends keyof Models>(
   model: Model,
   rows: NewRow<Model>[],
 ): Promise<void> {
-  const columns = name(Object.keys(rows[0] ?? {}).join('", "'))
+  const columns = list(Object.keys(rows[0] ?? {}).map(name))
   for (const batch of inBatches(rows)) {
     const tuples = batch.map((row) => sql`(${list(Object.values(row))})`)
     await tx.$direct.execute(sql`INSERT INTO ${name(model)} (${columns}) VALUES ${list(tuples)}`)

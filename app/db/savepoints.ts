@@ -1,6 +1,7 @@
 // `tx.$transaction`, the same on both engines. Prisma's own cannot be used on SQLite, where Prisma
 // does not know that it is already inside a transaction.
-import { sql, type SqlRunner } from './sql'
+import { sql } from './sql'
+import type { SqlRunner } from './sql-runner'
 
 type Nested = ((inner: object) => Promise<unknown>) | Promise<unknown>[]
 

@@ -1,59 +1,25 @@
-/** No parsed JSON has this key, so no value from a request can pass for SQL. */
-const PIECE = Symbol('sql')
+// Builds SQL with Prisma's template tag, for `tx.$direct` and for Prisma's raw queries alike. Values
+// go to the database apart from the text, and a piece that was built here becomes part of the text.
+import { empty, join, raw, sqltag as sql, type Sql } from '@prisma/client/runtime/client'
 
-/** A statement or a piece of one. Its values go to the database apart from its text. */
-export interface Sql {
-  [PIECE]: true
-  /** The text before, between and after the values. */
-  parts: string[]
-  values: unknown[]
+export { raw, sql, type Sql }
+
+export function quote(identifier: string): string {
+  return `"${identifier.replaceAll('"', '""')}"`
 }
 
-export interface SqlRunner {
-  query<Row>(statement: Sql): Promise<Row[]>
-  /** Returns the number of rows that it changed. */
-  execute(statement: Sql): Promise<number>
-}
-
-function isSql(value: unknown): value is Sql {
-  return typeof value === 'object' && value !== null && PIECE in value
-}
-
-/** A template tag. A piece that was made with these functions becomes part of the statement. */
-export function sql(texts: readonly string[], ...inserted: unknown[]): Sql {
-  const [parts, values] = [[] as string[], [] as unknown[]]
-  let text = texts[0] ?? ''
-  function add(before = '', value: unknown): void {
-    parts.push(text + before)
-    values.push(value)
-    text = ''
-  }
-  inserted.forEach((value, index) => {
-    if (isSql(value)) {
-      value.values.forEach((inner, at) => add(value.parts[at], inner))
-      text += value.parts.at(-1)
-    } else add('', value ?? null)
-    text += texts[index + 1] ?? ''
-  })
-  parts.push(text)
-  return { [PIECE]: true, parts, values }
-}
-
-/** A table or column. The name must come from the source, never from a request. */
+/** Names a table or a column. */
 export function name(identifier: string): Sql {
-  return { [PIECE]: true, parts: [`"${identifier}"`], values: [] }
+  return raw(quote(identifier))
 }
 
 export function list(items: unknown[]): Sql {
-  return sql(
-    items.map((_, index) => (index ? ', ' : '')),
-    ...items,
-  )
+  return items.length > 0 ? join(items, ', ') : empty
 }
 
 /**
- * With a bare parameter after LIMIT, SQLite plans the statement anew each time that it runs, which
- * takes several times as long as a simple query. It does not for an expression.
+ * Limits the number of rows. The cast lets SQLite keep its plan: with a bare parameter after LIMIT,
+ * it plans the statement at every run, which takes several times as long as a simple query.
  */
 export function limitTo(most: number): Sql {
   return sql`LIMIT CAST(${most} AS INTEGER)`

@@ -8,7 +8,8 @@ import { APPLIED_MIGRATIONS, migrationFailed, nextMigration, type Migration } fr
 import { createAdapter } from './sqlite-adapter'
 import { isDamaged, openFile } from './sqlite-binding'
 import { SqliteGate } from './sqlite-gate'
-import { connectTo, toTx, type Tx } from './tx'
+import { createSqlRunner } from './sql-runner'
+import { toTx, type Tx } from './tx'
 
 /** VACUUM stops every request while it runs, so it is only for a file that takes a moment. */
 const VACUUM_UP_TO_BYTES = 32 * 1024 * 1024
@@ -73,7 +74,7 @@ function connect(file: string): { sqlite: Sqlite.Database; client: Tx; close(): 
   sqlite.pragma('busy_timeout = 1')
   const adapter = createAdapter(sqlite)
   const prisma = new PrismaClient({ adapter, errorFormat: 'minimal' })
-  const $direct = connectTo(adapter, (parts) => parts.join('?'))
+  const $direct = createSqlRunner(adapter, (statement) => statement.sql)
   const close = () => prisma.$disconnect().then(() => void sqlite.close())
   return { sqlite, client: toTx(prisma, { $direct }), close }
 }

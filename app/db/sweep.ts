@@ -1,8 +1,8 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises'
 import { ago, DAY } from '~/base/time'
 import type { Database, Tx } from './database'
-import { identifier } from './identifier'
 import { LEDGER_MEMORY } from './ledger'
+import { name } from './sql'
 
 const BATCH = 200
 
@@ -39,7 +39,7 @@ export async function sweep(
 
   for (const [table, column, keep] of retention) {
     if (keep === Infinity) continue
-    const [from, since] = [table, column].map(identifier)
+    const [from, since] = [table, column].map(name)
     const deleteBatch = (tx: Tx) => tx.$executeRaw`
       DELETE FROM ${from} WHERE id IN (
         SELECT id FROM ${from} WHERE ${since} < ${ago(keep)} LIMIT ${BATCH})`

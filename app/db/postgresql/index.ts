@@ -4,8 +4,9 @@ import { isHookError } from '~/base/errors'
 import { isRefusal } from '~/base/outcome'
 import { MINUTE } from '~/base/time'
 import type { Engine, Tx, Work } from '../database'
-import type { SqlRunner } from '../sql'
-import { connectTo, toQuery, toTx } from '../tx'
+import type { Sql } from '../sql'
+import { createSqlRunner, toQuery, type SqlRunner } from '../sql-runner'
+import { toTx } from '../tx'
 import { PostgresqlClient } from './client'
 import { connect, surviveLoss } from './connect'
 import { Heartbeat } from './heartbeat'
@@ -41,9 +42,8 @@ const OUTAGE = new RegExp(
   ].join('|'),
 )
 
-function numberParameters(parts: string[]): string {
-  return parts.reduce((text, part, index) => `${text}$${index}${part}`)
-}
+/** Writes a statement with PostgreSQL's placeholders: $1, $2 and so on. */
+const textOf = (statement: Sql) => statement.text
 
 export async function openPostgresql(
   url: string,
@@ -80,7 +80,7 @@ export async function openPostgresql(
   const adapter = await new PrismaPg(pool, options).connect()
   await names.turnOnIfSafe(pool)
   const prisma = new PostgresqlClient(adapter)
-  const plain = toTx(prisma.plain, { $direct: connectTo(adapter, numberParameters), pooled: true })
+  const plain = toTx(prisma.plain, { $direct: createSqlRunner(adapter, textOf), pooled: true })
 
   // Prisma names the schema in its own queries, but SQL that we write does not. PgBouncer does not keep a
   // client's search path, so it is set in each transaction.
@@ -93,7 +93,7 @@ export async function openPostgresql(
     locks?: (runner: SqlRunner) => Tx['$lock'],
   ): Promise<T> {
     const begun = await PostgresqlTransaction.begin(adapter)
-    const $direct = connectTo(begun, numberParameters)
+    const $direct = createSqlRunner(begun, textOf)
     const members = { $direct, $lock: locks?.($direct), checkOpen: () => begun.checkOpen() }
     try {
       await (setUp ? begun.setUpToWrite(searchPath + setUp) : begun.executeRaw(toQuery(searchPath)))

@@ -2,7 +2,8 @@
 // works in a serialisable transaction: one whose snapshot is older than the last holder's commit
 // fails, and is run again.
 import { createHash } from 'node:crypto'
-import { sql, type SqlRunner } from '../sql'
+import { raw } from '../sql'
+import type { SqlRunner } from '../sql-runner'
 
 /** Keys share 65,536 rows, so the table stays small and holds no address. */
 function rowOf(key: string): number {
@@ -23,7 +24,7 @@ export function anyLocks(runner: SqlRunner): (key: string) => Promise<void> {
   return async (key) => {
     if (held.has(key)) return
     held.add(key)
-    await runner.execute(sql([lockStatement(key)]))
+    await runner.execute(raw(lockStatement(key)))
   }
 }
 

@@ -3,7 +3,7 @@
 import { Socket } from 'node:net'
 import { isDriverAdapterError, type SqlQuery } from '@prisma/driver-adapter-utils'
 import pg from 'pg'
-import { isDirect } from '../tx'
+import { isDirect } from '../sql-runner'
 
 /** Each takes memory in the database, for every connection. */
 const MOST_NAMES = 300

@@ -8,7 +8,7 @@ import type {
 import { setTimeout as sleep } from 'node:timers/promises'
 import pLimit from 'p-limit'
 import { PATIENCE_MS } from '../patience'
-import { toQuery } from '../tx'
+import { toQuery } from '../sql-runner'
 
 /** After a query that failed, a bare COMMIT would roll back without an error. The SELECT has one. */
 const COMMIT = 'SELECT 1; COMMIT'

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { Database, Prisma, Tx } from '~/db/database'
 import { deleteAll } from '~/db/direct'
-import { clientName } from '~/db/identifier'
+import { clientName } from '~/db/tx'
 
 const PAGE = 200
 
