@@ -2,7 +2,7 @@
 import { PrismaBetterSqlite3 } from '@prisma/adapter-better-sqlite3'
 import Sqlite from 'better-sqlite3'
 import { beforeEach, expect, test } from 'vitest'
-import { createAdapter } from '~/db/sqlite-adapter'
+import { createAdapter } from '~/db/sqlite/adapter'
 
 const VALUES = [
   ['TEXT', 'string', ['', '007', "O'Neil 李雷"]],

@@ -2,7 +2,7 @@ import Sqlite from 'better-sqlite3'
 import { expect, test } from 'vitest'
 import { list, name, sql } from '~/db/sql'
 import { createSqlRunner } from '~/db/sql-runner'
-import { createAdapter } from '~/db/sqlite-adapter'
+import { createAdapter } from '~/db/sqlite/adapter'
 
 const show = (statement) => [statement.sql, statement.values]
 

@@ -17,7 +17,7 @@ async function backup(target: string, options: JsonOption): Promise<void> {
   const file = resolve(target)
   if (existsSync(file))
     throw new OperatorError(`${file} exists, and a backup overwrites nothing. Choose another name.`)
-  const { backUpSqlite } = await import('~/db/sqlite')
+  const { backUpSqlite } = await import('~/db/sqlite/backup')
   let accounts: number
   try {
     accounts = backUpSqlite(settings.database.file, file)

@@ -91,7 +91,7 @@ async function restoreSqlite(
 ): Promise<void> {
   if (isSameFile(backup, file))
     throw new OperatorError(`${backup} is the database itself. Name a backup of it.`)
-  const files = await import('~/db/sqlite-restore')
+  const files = await import('~/db/sqlite/restore')
   prepareDataDir(settings)
   files.refuseIfInUse(file)
 

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import pg from 'pg'
 import { SECOND } from '~/base/time'
 import { surviveLoss } from './connect'
-import type { ClientWithPort } from './statements'
+import type { ClientWithPort } from './pool-client'
 
 const PAUSE_MS = SECOND
 const SILENT_AFTER_MS = 3 * SECOND

@@ -1,39 +1,14 @@
 // Direct SQL is sent as named statements, which PostgreSQL plans once for each connection. Behind a
 // pooler such as PgBouncer it is not, because the next query may run on another connection.
-import { Socket } from 'node:net'
 import { isDriverAdapterError, type SqlQuery } from '@prisma/driver-adapter-utils'
-import pg from 'pg'
+import type pg from 'pg'
 import { isDirect } from '../sql-runner'
+import type { ClientWithPort } from './pool-client'
 
 /** Each takes memory in the database, for every connection. */
 const MOST_NAMES = 300
 /** What a statement with `SELECT *` fails with after another server's migration has added a column. */
 const RESULT_TYPE_CHANGED = '0A000'
-
-/** A client that knows the port at our end of its connection, and can drop the connection. */
-export class ClientWithPort extends pg.Client {
-  localPort?: number
-  readonly #socket: Socket
-
-  constructor(config?: pg.ClientConfig) {
-    const socket = new Socket()
-    super({ ...config, stream: () => socket })
-    socket.once('connect', () => (this.localPort = socket.localPort))
-    this.#socket = socket
-  }
-
-  /** Of several statements in one text, it returns the last result, since Prisma's adapter reads one. */
-  override query(...args: unknown[]): never {
-    const answer: unknown = super.query(...(args as [string]))
-    const last = (results: unknown): unknown => (Array.isArray(results) ? results.at(-1) : results)
-    return (answer instanceof Promise ? answer.then(last) : answer) as never
-  }
-
-  /** Fails its queries at once, and the pool replaces it. */
-  destroy(): void {
-    this.#socket.destroy()
-  }
-}
 
 /** True if PostgreSQL sees our own port at the other end. Of two connections, to rule out chance. */
 async function isUnpooled(pool: pg.Pool): Promise<boolean> {

@@ -11,7 +11,7 @@ import {
 } from '@prisma/driver-adapter-utils'
 import Sqlite from 'better-sqlite3'
 import { memoize } from '~/base/memoize'
-import { findDeclaredType, fromCell, inferType, toParameter } from './sqlite-values'
+import { findDeclaredType, fromCell, inferType, toParameter } from './values'
 
 const MAX_CACHED_STATEMENTS = 500
 const ADAPTER = { provider: 'sqlite', adapterName: 'countersign-sqlite' } as const

@@ -2,8 +2,8 @@ import { setImmediate as yieldToRequests } from 'node:timers/promises'
 import type Sqlite from 'better-sqlite3'
 import pLimit from 'p-limit'
 import { isRefusal } from '~/base/outcome'
-import type { Tx, Work } from './database'
-import { giveUpLater } from './patience'
+import type { Tx, Work } from '../database'
+import { giveUpLater } from '../patience'
 
 const MOST_IN_ONE_COMMIT = 32
 /** After this, the writes that have run are committed, and wait for no further one. */

@@ -10,8 +10,8 @@ import {
 } from 'node:fs'
 import { dirname } from 'node:path'
 import { messageOf, OperatorError } from '~/base/errors'
-import { backUpSqlite } from './sqlite'
-import { isDamaged, openFile } from './sqlite-binding'
+import { backUpSqlite } from './backup'
+import { isDamaged, openFile } from './binding'
 
 const SIDE_FILES = ['-wal', '-shm']
 

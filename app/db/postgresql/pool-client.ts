@@ -1,0 +1,27 @@
+import { Socket } from 'node:net'
+import pg from 'pg'
+
+/** A client that knows the port at our end of its connection, and can drop the connection. */
+export class ClientWithPort extends pg.Client {
+  localPort?: number
+  readonly #socket: Socket
+
+  constructor(config?: pg.ClientConfig) {
+    const socket = new Socket()
+    super({ ...config, stream: () => socket })
+    socket.once('connect', () => (this.localPort = socket.localPort))
+    this.#socket = socket
+  }
+
+  /** Of several statements in one text, it returns the last result, since Prisma's adapter reads one. */
+  override query(...args: unknown[]): never {
+    const answer: unknown = super.query(...(args as [string]))
+    const last = (results: unknown): unknown => (Array.isArray(results) ? results.at(-1) : results)
+    return (answer instanceof Promise ? answer.then(last) : answer) as never
+  }
+
+  /** Fails its queries at once, and the pool replaces it. */
+  destroy(): void {
+    this.#socket.destroy()
+  }
+}

@@ -1,0 +1,42 @@
+import { closeSync, openSync } from 'node:fs'
+import type Sqlite from 'better-sqlite3'
+import { messageOf, OperatorError } from '~/base/errors'
+import { APPLIED_MIGRATIONS, migrationFailed, nextMigration, type Migration } from '../migrations'
+import { isDamaged, openFile } from './binding'
+
+function appliedMigrations(sqlite: Sqlite.Database): string[] {
+  const recorded = sqlite.prepare("SELECT 1 FROM sqlite_master WHERE name = '_prisma_migrations'")
+  return recorded.get() ? (sqlite.prepare(APPLIED_MIGRATIONS).pluck().all() as string[]) : []
+}
+
+/** There is none if another process has applied it meanwhile. */
+function apply(sqlite: Sqlite.Database, migration?: Migration): void {
+  if (!migration) return
+  try {
+    sqlite.exec(migration.sql)
+  } catch (error) {
+    throw migrationFailed(migration, error)
+  }
+}
+
+export function migrate(file: string, mayBeNewer: boolean): void {
+  // Created here for its mode, which SQLite gives to the -wal and -shm files too.
+  closeSync(openSync(file, 'a', 0o600))
+  const sqlite = openFile(file)
+  try {
+    const next = () => nextMigration('sqlite', appliedMigrations(sqlite), mayBeNewer)
+    // Asked once before anything is written, to leave a newer release's database untouched.
+    let pending = next()
+    sqlite.pragma('journal_mode = WAL')
+    // A migration that rebuilds a table must not cascade into its children.
+    sqlite.pragma('foreign_keys = OFF')
+    for (; pending; pending = next()) sqlite.transaction(() => apply(sqlite, next())).immediate()
+  } catch (error) {
+    if (!isDamaged(error)) throw error
+    throw new OperatorError(
+      `${file} is damaged, or is no database (${messageOf(error)}). Replace it with "countersign restore BACKUP".`,
+    )
+  } finally {
+    sqlite.close()
+  }
+}
