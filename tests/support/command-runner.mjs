@@ -4,6 +4,10 @@ import { pathToFileURL } from 'node:url'
 
 let runs = 0
 
+// An export closes standard output. No later command could use it, so this process then ends.
+let outputIsClosed = false
+process.stdout.on('finish', () => (outputIsClosed = true))
+
 process.on('message', ({ script, args, env, cwd, now, endMark }) => {
   for (const name of Object.keys(process.env)) delete process.env[name]
   Object.assign(process.env, env)
@@ -15,8 +19,7 @@ process.on('message', ({ script, args, env, cwd, now, endMark }) => {
   // still hangs. One that calls `process.exit` ends this process.
   process.channel.unref()
   process.once('beforeExit', () => {
-    // An export closes standard output, which no later command could use.
-    if (process.stdout.writableEnded) return
+    if (outputIsClosed) return
     process.channel.ref()
     const code = process.exitCode ?? 0
     process.exitCode = undefined
