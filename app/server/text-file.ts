@@ -1,17 +1,14 @@
+import { isUtf8 } from 'node:buffer'
 import { readFileSync } from 'node:fs'
 import { OperatorError } from '~/base/errors'
 
-/** By a file's first bytes. Windows editors and PowerShell write UTF-16, with or without a byte-order mark. */
-export function unicodeEncodingOf([first, second]: Buffer): 'utf-8' | 'utf-16le' | 'utf-16be' {
-  if (first === 0xff || second === 0) return 'utf-16le'
-  return first === 0xfe || first === 0 ? 'utf-16be' : 'utf-8'
-}
+export const NOT_UTF8 =
+  'is not in UTF-8. Save it again as UTF-8, not as "ANSI", "Unicode" or UTF-16'
 
+/** Reads a file as UTF-8, without its byte-order mark. */
 export function readTextFile(file: string): string {
   const bytes = readFileSync(file)
-  try {
-    return new TextDecoder(unicodeEncodingOf(bytes), { fatal: true }).decode(bytes)
-  } catch {
-    throw new OperatorError(`${file} is not in UTF-8. Save it again with that encoding.`)
-  }
+  // UTF-16 without a byte-order mark can be valid UTF-8, in which every other byte is zero.
+  if (!isUtf8(bytes) || bytes.includes(0)) throw new OperatorError(`${file} ${NOT_UTF8}.`)
+  return new TextDecoder().decode(bytes)
 }

@@ -33,7 +33,7 @@ test('a secret is printed once, and stops working when it is rotated', async () 
 test('a secret can come from a file, as any editor saves it, or from standard input', async () => {
   const secret = 'Zm9v+YmFy/YmF6+cXV4Zm9vYmFyYmF6cXV4Zm9vYmE='
   const file = `${app.env.DATA_DIR}/client-secret`
-  writeFileSync(file, `\ufeff${secret}\r\n`, 'utf16le')
+  writeFileSync(file, `\ufeff${secret}\r\n`)
   expect((await add(['--id', 'file', '--secret-file', file])).stdout).not.toContain(secret)
   await add(['--id', 'piped', '--secret-stdin'], { input: `${secret}\n` })
   expect([await accepts('file', secret), await accepts('piped', secret)]).toEqual([true, true])

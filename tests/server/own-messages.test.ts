@@ -33,7 +33,7 @@ test('a reworded message shows in the page, its script and the mail, as text', a
 test('an added language is offered, and what it lacks comes from its base or from English', async () => {
   const app = await startApp({
     THEME_DIR: themeDir({
-      'HE.json': Buffer.from('\ufeff{"title.signIn": "כניסה"}', 'utf16le'),
+      'HE.json': '{"title.signIn": "כניסה"}',
       'pt_pt.json': '\ufeff{"field.password": "Palavra-passe"}',
     }),
   })

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs'
+import { gzipSync } from 'node:zlib'
 import fc from 'fast-check'
-import iconv from 'iconv-lite'
 import { afterAll, expect, test } from 'vitest'
 import { parseDate } from '~/cli/import/rows/date'
 import { escapeFormula, unescapeFormula } from '~/cli/import/rows/formula'
@@ -58,10 +58,8 @@ test.each(
   Object.entries({
     'as it is': CLEAN,
     'with a byte-order mark': `\ufeff${CLEAN}`,
-    'in UTF-16 with tabs': iconv.encode(CLEAN.replaceAll(',', '\t'), 'utf-16le', { addBOM: true }),
-    'in UTF-16BE without a mark': iconv.encode(CLEAN, 'utf-16be'),
-    'in UTF-32': iconv.encode(CLEAN, 'utf-32le', { addBOM: true }),
-    'in Windows-1252': iconv.encode(CLEAN, 'windows-1252'),
+    'with tabs': CLEAN.replaceAll(',', '\t'),
+    gzipped: gzipSync(CLEAN),
     'with semicolons and a sep= line': `sep=;\r\n${CLEAN.replaceAll(',', ';').replaceAll('\n', '\r\n')}`,
     'with bars': CLEAN.replaceAll(',', '|'),
     'with old Mac line ends': CLEAN.replaceAll('\n', '\r'),
@@ -94,38 +92,46 @@ test('lines are counted as an editor counts them', async () => {
   expect(lines).toEqual([4, 7])
 })
 
-test('what is assumed or left out is said', async () => {
-  const { notes } = await read(iconv.encode('email,shoe size,name\na@b.example,9,José', 'latin1'))
-  expect(notes).toEqual([
-    expect.stringMatching(/windows-1252: line 2 has "José"/),
-    expect.stringContaining('"shoe size"'),
-  ])
+test('the columns that are left out are named', async () => {
+  const { notes } = await read('email,shoe size,name\na@b.example,9,José')
+  expect(notes).toEqual([expect.stringContaining('"shoe size"')])
+})
+
+const named = (name) => `email,name\na@b.example,${name}\n`
+const utf16 = (text) => Buffer.from(text, 'utf16le')
+
+test.each([
+  ['windows-1252', 'Šárka O’Neil', Buffer.from(named('\x8a\xe1rka O\x92Neil'), 'latin1')],
+  ['windows-1250', 'Dvořák', Buffer.from(named('Dvo\xf8\xe1k'), 'latin1')],
+  ['shift_jis', '山田', Buffer.from(named('\x8e\x52\x93\x63'), 'latin1')],
+  ['utf-16le', 'José', utf16(`\ufeff${named('José')}`)],
+  ['utf-16le', 'Ada', utf16(named('Ada'))],
+  ['utf-16be', 'Ada', utf16(named('Ada')).swap16()],
+])('a file in %s (%s) is refused until --encoding names that', async (encoding, name, bytes) => {
+  await expect(read(bytes)).rejects.toThrow(/not text in UTF-8.*Save it as UTF-8.*--encoding/s)
+  expect((await read(bytes, encoding)).rows[0].name).toBe(name)
 })
 
 test.each([
-  ['windows-1250', 'Dvořák'],
-  ['windows-1250', 'Łukasz'],
-  ['windows-1251', 'Иван'],
-  ['windows-1254', 'Yıldız Şahin'],
-  ['macintosh', 'José'],
-  ['cp850', 'Müller'],
-  ['cp850', 'José'],
-  ['shift_jis', '山田'],
-  ['gbk', '李雷'],
-])(
-  '%s (%s) is not guessed at: the message offers it, and the option reads it',
-  async (encoding, name) => {
-    const bytes = iconv.encode(`email,name\na@b.example,${name}\n`, encoding)
-    await expect(read(bytes)).rejects.toThrow(new RegExp(`line 2.*--encoding ${encoding} `, 's'))
-    expect((await read(bytes, encoding)).rows[0].name).toBe(name)
-  },
-)
+  ['windows-1252', utf16(CLEAN), /not text in WINDOWS-1252/],
+  ['utf-16be', utf16(named('Ada')), /not text in UTF-16BE/],
+  ['ansi', CLEAN, /--encoding: "ansi" is not known/],
+])('--encoding %s is refused for a file that is not in it', async (encoding, bytes, message) => {
+  await expect(read(bytes, encoding)).rejects.toThrow(message)
+})
+
+test('one bad byte at the end of a long file stops the import before its first row', async () => {
+  const rows = Array.from({ length: 6000 }, (_, n) => `u${n}@example.com,${'x'.repeat(100)}`)
+  const path = `${folder.path}/long.csv`
+  writeFileSync(path, `email,name\n${rows.join('\n')}\xe9`, 'latin1')
+  await expect(openUsersFile(path, undefined, () => {})).rejects.toThrow('not text in UTF-8')
+})
 
 test.each([
   ['', /is empty/],
   ['ada@example.com,Ada\n', /header with a column "email"/],
   ['email,name,Email\n', /"Email" is there twice/],
-  ['PK\x03\x04…', /Save the sheet as CSV/],
+  ['PK\x03\x04\x14\0', /If it is a workbook/],
 ])('the file %j is refused with its cause', async (content, message) => {
   await expect(read(content)).rejects.toThrow(message)
 })

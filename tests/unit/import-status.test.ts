@@ -179,7 +179,7 @@ describe('a file past a limit', () => {
 
   test.each([
     ['commas', ','.repeat(MANY), /line 1 is longer than 256 kB/],
-    ['NULs', '\0'.repeat(MANY), /line 1 is longer than 256 kB/],
+    ['NULs', '\0'.repeat(MANY), /not text in UTF-8/],
     ['columns', `email,${Object.keys(wide)}\na@example.com`, /line 1 has 10001 columns.*1000/],
     ['half of gzip', gzipSync(table('name', 'Ada')).subarray(0, 30), /cannot be read/],
   ])('is refused for its %s', async (_, content, message) => {
@@ -193,7 +193,7 @@ describe('a file past a limit', () => {
       `email\na@example.com\n${`"\n"${','.repeat(999)}`.repeat(5000)}`,
       /^line 3: .*256 kB/,
     ],
-    ['NULs', `${GOOD}\n${'\0'.repeat(MANY)}`, /^line 2: .*256 kB/],
+    ['letters', `${GOOD}\n${'x'.repeat(MANY)}`, /^line 2: .*256 kB/],
     ['keys', `${GOOD}\n${JSON.stringify(wide)}`, /^line 2: .*10000 keys.*1000/],
     ['depth', `${GOOD}\n${nested}`, /^line 2: .*32 levels/],
     ['depth in a document', `{"users":[${GOOD},\n${nested}]}`, /^line 2: .*32 levels/],

@@ -66,8 +66,6 @@ const file = 'APP_NAME="Café #1"\nPASSWORD_MIN_LENGTH=14 # a comment\n'
 test.each([
   ['a byte-order mark', Buffer.from(`\ufeff${file}`)],
   ['Windows line ends', Buffer.from(file.replaceAll('\n', '\r\n'))],
-  ['UTF-16', Buffer.from(`\ufeff${file}`, 'utf16le')],
-  ['big-endian UTF-16', Buffer.from(`\ufeff${file}`, 'utf16le').swap16()],
   ['export and spaces', Buffer.from(file.replace(/^(\w+)=/gm, 'export $1 = '))],
 ])('a .env file with %s is read the same', (_, bytes) => {
   expect(parseSettings(fromFile(bytes))).toMatchObject({
@@ -77,7 +75,17 @@ test.each([
 })
 
 test.each([
-  [Buffer.from(file, 'latin1'), /not in UTF-8/],
+  ['Latin-1', Buffer.from(file, 'latin1')],
+  ['UTF-16', Buffer.from(`\ufeff${file}`, 'utf16le')],
+  ['UTF-16 without a mark', Buffer.from('SIGNUP=closed', 'utf16le')],
+  ['big-endian UTF-16 without a mark', Buffer.from('SIGNUP=closed', 'utf16le').swap16()],
+])('a .env file or a secret file in %s is refused, with the cure', (_, bytes) => {
+  const message = 'is not in UTF-8. Save it again as UTF-8'
+  expect(() => fromFile(bytes)).toThrow(message)
+  expect(() => parseSettings({ APP_SECRET_FILE: secretFile(bytes) })).toThrow(message)
+})
+
+test.each([
   ['\nallowed_email_domains=example.com', /line 2, ALLOWED_EMAIL_DOMAINS: write it as/],
   ['APP_NAME=“Acme”', /line 1, APP_NAME: use straight quotes/],
   ['APP_SECRET=abc#def', /line 1, APP_SECRET: put a value with a # in quotes/],
@@ -207,14 +215,13 @@ test('every secret can be given as a file', () => {
   )
 })
 
-test.each([
-  'smtp://localhost\r\n',
-  '\ufeffsmtp://localhost',
-  Buffer.from('\ufeffsmtp://localhost\r\n', 'utf16le'),
-])('a secret file %j is read without its mark and line end, also from .env', (bytes) => {
-  const environment = fromFile(`MAIL_FROM=a@example.com\nSMTP_URL_FILE=${secretFile(bytes)}`)
-  expect(parseSettings(environment).SMTP_URL).toBe('smtp://localhost')
-})
+test.each(['smtp://localhost\r\n', '\ufeffsmtp://localhost'])(
+  'a secret file %j is read without its mark and line end, also from .env',
+  (bytes) => {
+    const environment = fromFile(`MAIL_FROM=a@example.com\nSMTP_URL_FILE=${secretFile(bytes)}`)
+    expect(parseSettings(environment).SMTP_URL).toBe('smtp://localhost')
+  },
+)
 
 test('a secret file that cannot be used stops the start, and no secret is shown', () => {
   const secret = 'hunter2'.repeat(5)

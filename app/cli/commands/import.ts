@@ -18,7 +18,7 @@ export function addImportCommands(users: Command): void {
       'from Auth0, Clerk, Supabase, Firebase, Keycloak, Cognito, WordPress or ASP.NET Identity, or CSV or JSON with a column email',
     )
     .option('--dry-run', 'report what would happen, and change nothing')
-    .option('--encoding <name>', 'such as windows-1250, if the file is not Unicode')
+    .option('--encoding <name>', 'such as windows-1252 or utf-16le, if the file is not in UTF-8')
     .addOption(dateOrder.choices(['dmy', 'mdy']))
     .option('--hash-config <file>', "Firebase's password hash parameters")
     .option('--drop-unknown-hashes', 'import an account without a hash that cannot be checked')

@@ -13,7 +13,6 @@ import type { DateOrder } from './rows/date'
 import { roleKey } from './rows/groups'
 import { readHashConfig } from './sources/firebase'
 import { parseRule } from './rows/status-rules'
-import { isKnownEncoding } from './formats/text'
 import { openUsersFile, type FileOptions } from './users-file'
 import type { Place } from './formats/split'
 import type { Settings } from '~/server/settings'
@@ -86,10 +85,6 @@ function issuersOf(settings: Settings): Issuers {
 
 export async function importUsers(path: string, options: ImportOptions): Promise<void> {
   const { dryRun = false, encoding, dateOrder, dropUnknownHashes } = options
-  if (encoding && !isKnownEncoding(encoding))
-    throw new OperatorError(
-      `--encoding: "${encoding}" is not known. Give one such as windows-1250.`,
-    )
   const [fileOptions, settings] = [toFileOptions(options), existingSettings()]
   const bar = new ProgressBar()
   const rejections: (Place & { column: string | null; reason: string })[] = []

@@ -9,7 +9,7 @@ import { datesIn } from './rows/row'
 import { SOURCES, toSample } from './sources'
 import type { Source } from './sources/source'
 import { findHeader, readCsv } from './formats/csv'
-import { detectEncoding, readText } from './formats/text'
+import { readText } from './formats/text'
 import { readJsonDocument } from './formats/json-document'
 import { isJson, isJsonLines, readJsonLines } from './formats/json-lines'
 import { readRealm } from './formats/realm'
@@ -78,13 +78,12 @@ async function readDateOrder(rows: AsyncIterable<FileRow>): Promise<DateOrder | 
  */
 export async function openUsersFile(
   file: string,
-  givenEncoding: string | undefined,
+  encoding: string | undefined,
   note: (text: string) => void,
   userFields?: string[],
   options: FileOptions = {},
 ): Promise<UsersFile> {
   const { size, mtime: writtenAt } = statsOf(file)
-  const encoding = givenEncoding ?? (await detectEncoding(file, note))
   const start = await readStart(readText(file, encoding))
   if (!start.trim()) throw new OperatorError(`${file} is empty.`)
 

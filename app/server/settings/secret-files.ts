@@ -1,6 +1,6 @@
 // Docker, Kubernetes and systemd hand a secret over as a file, which NAME_FILE names.
 import { OperatorError } from '~/base/errors'
-import { readTextFile } from '../text-file'
+import { NOT_UTF8, readTextFile } from '../text-file'
 import { schema, type Environment } from './schema'
 
 /** Secrets, the ids that come with them, and URLs that can hold a password. */
@@ -23,7 +23,7 @@ const CAUSES: Record<string, string> = {
 }
 
 function causeOf(error: unknown): string {
-  if (error instanceof OperatorError) return 'it is not in UTF-8'
+  if (error instanceof OperatorError) return `it ${NOT_UTF8}`
   const { code = 'unknown error' } = error as NodeJS.ErrnoException
   return CAUSES[code] ?? code
 }

@@ -7,7 +7,7 @@ import { readAroundUsers } from './json-document'
 export async function readRealm(
   file: string,
   start: string,
-  encoding: string,
+  encoding?: string,
 ): Promise<SourceRecord | undefined> {
   const ownFile = file.replace(/(-federated)?-users-\d+\.json$/, '-realm.json')
   const isBeside = ownFile !== file && existsSync(ownFile)
