@@ -6,7 +6,6 @@ import { parseDate } from '~/cli/import/rows/date'
 import { escapeFormula, unescapeFormula } from '~/cli/import/rows/formula'
 import { parseRow } from '~/cli/import/rows/row'
 import { openUsersFile } from '~/cli/import/users-file'
-import { FirstLines } from '~/cli/import/survey/first-lines'
 import { tempDir } from '../support/net'
 
 const folder = tempDir()
@@ -19,7 +18,7 @@ async function read(content, encoding) {
   const file = await openUsersFile(path, encoding, (note) => notes.push(note))
   const [rows, lines] = [[], []]
   for await (const found of file.rows()) {
-    const parsed = found.ok ? parseRow(found.values, await file.findDateOrder()) : found
+    const parsed = found.ok ? parseRow(found.values, file.dateOrder) : found
     rows.push(parsed.ok ? parsed.row : parsed.detail)
     lines.push(found.line)
   }
@@ -188,6 +187,12 @@ test.each([
   expect(parseDate(text)).toBeUndefined()
 })
 
+test('a year of two digits can be in the future, as the end of a ban is', () => {
+  expect(['25.03.45', '25.03.99'].map((text) => parseDate(text).getUTCFullYear())).toEqual([
+    2045, 1999,
+  ])
+})
+
 test('an escaped cell starts no formula, and comes back as it was', () => {
   const cells = fc.string({ unit: fc.constantFrom(...'=+-@\'"; a\t') })
   fc.assert(
@@ -197,11 +202,4 @@ test('an escaped cell starts no formula, and comes back as it was', () => {
     }),
     { seed: 15, numRuns: 1000 },
   )
-})
-
-test('first lines are remembered as the table grows', () => {
-  const seen = new FirstLines()
-  const texts = Array.from({ length: 5000 }, (_, n) => `user${n}`)
-  expect(texts.filter((text, n) => seen.add(text, n + 1))).toEqual([])
-  expect(texts.map((text) => seen.add(text, 9999))).toEqual(texts.map((_, n) => n + 1))
 })

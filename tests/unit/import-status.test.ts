@@ -3,7 +3,7 @@ import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { inSortedBatches } from '~/cli/import/batches'
 import { parseRule } from '~/cli/import/rows/status-rules'
-import { readJsonDocument } from '~/cli/import/formats/json-document'
+import { readJson } from '~/cli/import/formats/json'
 import { firebaseCsvRow } from '../support/exports'
 import { read, table } from '../support/import-file'
 
@@ -172,7 +172,7 @@ test("a row of Firebase's CSV whose columns have moved is rejected", async () =>
 })
 
 describe('a file past a limit', () => {
-  const MANY = 5_000_000
+  const MANY = 1_000_000
   const GOOD = '{"email":"a@example.com"}'
   const nested = `{"email":"b@example.com","a":${'['.repeat(50_000)}${']'.repeat(50_000)}}`
   const wide = Object.fromEntries(Array.from({ length: 10_000 }, (_, n) => [`c${n}`, 1]))
@@ -181,6 +181,10 @@ describe('a file past a limit', () => {
     ['commas', ','.repeat(MANY), /line 1 is longer than 256 kB/],
     ['NULs', '\0'.repeat(MANY), /not text in UTF-8/],
     ['columns', `email,${Object.keys(wide)}\na@example.com`, /line 1 has 10001 columns.*1000/],
+    ['depth', `{"users":[${GOOD},\n${nested}]}`, /line 2: .*32 levels/],
+    ['endless text', `[${GOOD},\n{"a":"${'x'.repeat(31_000_000)}`, /line 2: .*30 MB/],
+    ['missing end', `{"users":[${GOOD},\n{"email":"b@ex`, /line 2: .*cut off/],
+    ['missing comma', `[${GOOD},\n${GOOD}\n${GOOD}]`, /line 3: The JSON is not valid.*','/],
     ['half of gzip', gzipSync(table('name', 'Ada')).subarray(0, 30), /cannot be read/],
   ])('is refused for its %s', async (_, content, message) => {
     await expect(read(content)).rejects.toThrow(message)
@@ -190,15 +194,13 @@ describe('a file past a limit', () => {
     ['commas', `email\na@example.com\n${','.repeat(MANY)}`, /^line 3: .*256 kB/],
     [
       'commas between line breaks',
-      `email\na@example.com\n${`"\n"${','.repeat(999)}`.repeat(5000)}`,
+      `email\na@example.com\n${`"\n"${','.repeat(999)}`.repeat(1000)}`,
       /^line 3: .*256 kB/,
     ],
     ['letters', `${GOOD}\n${'x'.repeat(MANY)}`, /^line 2: .*256 kB/],
     ['keys', `${GOOD}\n${JSON.stringify(wide)}`, /^line 2: .*10000 keys.*1000/],
     ['depth', `${GOOD}\n${nested}`, /^line 2: .*32 levels/],
-    ['depth in a document', `{"users":[${GOOD},\n${nested}]}`, /^line 2: .*32 levels/],
     ['a long object', `{"users":[${GOOD},\n{"a":"${'x'.repeat(MANY)}"}]}`, /^line 2: .*256 kB/],
-    ['a missing end', `{"users":[${GOOD},\n{"email":"b@ex`, /^line 2: .*cut off/],
   ])('loses only the row with too many %s', async (_, content, message) => {
     expect((await read(content)).rows).toMatchObject([
       { email: 'a@example.com' },
@@ -212,6 +214,16 @@ describe('a file past a limit', () => {
   })
 })
 
+test('a user in an array is kept, even with a key that is named like a list of users', async () => {
+  const users = [
+    { email: 'a@example.com', users: [] },
+    { email: 'b@example.com', data: [{}] },
+  ]
+  expect((await read(JSON.stringify(users))).rows).toMatchObject(
+    users.map(({ email }) => ({ email })),
+  )
+})
+
 test('a JSON document gives its users, however it is wrapped, laid out and cut into pieces', async () => {
   const text = fc.string({ unit: fc.constantFrom(...'{}[]",:\\\n aé') })
   const user = fc.record({
@@ -221,6 +233,7 @@ test('a JSON document gives its users, however it is wrapped, laid out and cut i
   const wrappers = [
     (users) => users,
     (users) => ({ users }),
+    (users) => (users.length > 0 ? { email: 'exporter@example.com', users } : []),
     (data) => ({ data, total_count: 1 }),
     (Users) => ({ before: [{ a: '[' }], Users, after: { users: [{}] } }),
     (users) => [{ realm: 'r', users: users.slice(0, 1), federatedUsers: users.slice(1) }],
@@ -237,7 +250,7 @@ test('a JSON document gives its users, however it is wrapped, laid out and cut i
         new RegExp(`.{1,${size}}`, 'gs'),
       )
       const found = []
-      for await (const row of readJsonDocument(pieces)) found.push(row.found.cells)
+      for await (const row of readJson(pieces, '')) found.push(row.found.cells)
       expect(found).toEqual(users.map(Object.values))
     }),
     { seed: 28, numRuns: 300 },

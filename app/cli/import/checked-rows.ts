@@ -9,7 +9,6 @@ import type { GroupNames } from './rows/groups'
 import { datesIn, parseRow, readId } from './rows/row'
 import { endOf, isDeleted } from './rows/status'
 import type { UsersFile } from './users-file'
-import { FirstLines } from './survey/first-lines'
 import type { Place } from './formats/split'
 import type { FileRow } from './survey/survey'
 
@@ -71,12 +70,12 @@ export async function* checkedRows(
   async function check(found: FileRow): Promise<Row['checked']> {
     if (!found.ok) return found
     const needsOrder = datesIn(found.values).some((cell) => orderShownBy(cell) === null)
-    const order = options.dateOrder ?? (needsOrder ? await file.findDateOrder() : undefined)
+    const order = options.dateOrder ?? (needsOrder ? file.dateOrder : undefined)
     const parsed = parseRow(found.values, order, app.config.fields, options.groupNames)
     return parsed.ok ? checkRow(app, parsed.row, options) : parsed
   }
 
-  const ids = new FirstLines()
+  const firstLineOfId = new Map<string, number>()
   /** By address, the rows that wait for the last one that has it. */
   const waiting = new Map<string, Row[]>()
   let number = 0
@@ -89,7 +88,9 @@ export async function* checkedRows(
     const rows = waiting.get(email) ?? []
     // A faulty row holds its id too, for when it is corrected.
     const id = found.ok ? readId(found.values) : undefined
-    const earlier = id && !rows.some((row) => row.id === id) && ids.add(id, line)
+    const earlier = id && !rows.some((row) => row.id === id) && firstLineOfId.get(id)
+    // A copy, since a string that was cut from the file's text would keep that text in memory.
+    if (id && !firstLineOfId.has(id)) firstLineOfId.set(structuredClone(id), line)
     let checked = await check(found)
     if (checked.ok && earlier)
       checked = refuseOperator(`${id} is on line ${earlier} already.`, 'id')

@@ -2,32 +2,27 @@
 import { accessSync, constants, statSync, type Stats } from 'node:fs'
 import { messageOf, OperatorError } from '~/base/errors'
 import { parseAddress } from '~/input/address'
-import { orderShownBy, type DateOrder } from './rows/date'
 import { createReader, type ReaderOptions } from './rows/reader'
 import type { SourceRecord } from './rows/record'
-import { datesIn } from './rows/row'
 import { SOURCES, toSample } from './sources'
 import type { Source } from './sources/source'
 import { findHeader, readCsv } from './formats/csv'
 import { readText } from './formats/text'
-import { readJsonDocument } from './formats/json-document'
-import { isJson, isJsonLines, readJsonLines } from './formats/json-lines'
+import { readJson } from './formats/json'
 import { readRealm } from './formats/realm'
 import { ROW_LIMIT, type RawRow } from './formats/split'
-import { survey, type Answers, type FileRow } from './survey/survey'
+import { survey, type Answers, type FileRow, type Findings } from './survey/survey'
 
 const SAMPLE_SIZE = 200
+/** The title above a CSV header may start with a bracket too, as in "[Draft] Users". */
+const STARTS_AS_JSON = /^\s*(\{|\[\s*[[\]{])/
 
-export interface UsersFile {
+export interface UsersFile extends Findings {
   size: number
   /** Undefined for a file that no system is known to write. */
   source?: Source
   caveats: string[]
-  /** How many rows have each address that is in more than one. */
-  repeats: Map<string, number>
   rows(onRead?: (bytes: number) => void): AsyncIterable<FileRow>
-  /** Whether the day or the month comes first, if its dates show one order and not the other. */
-  findDateOrder(): Promise<DateOrder | undefined>
 }
 
 export type FileOptions = Pick<ReaderOptions, 'hashConfig' | 'ignoredColumns' | 'unverified'> &
@@ -64,14 +59,6 @@ function mentionedIn(row: RawRow): string | undefined {
   return row.ok ? row.found.text('email') : row.mentions
 }
 
-async function readDateOrder(rows: AsyncIterable<FileRow>): Promise<DateOrder | undefined> {
-  const orders = new Set<DateOrder>()
-  for await (const row of rows)
-    for (const order of row.ok ? datesIn(row.values).map(orderShownBy) : [])
-      if (order) orders.add(order)
-  return orders.size === 1 ? [...orders][0] : undefined
-}
-
 /**
  * Looks through the file, so that any question is asked before a row is imported. `note` is told
  * what was assumed or left out.
@@ -87,17 +74,15 @@ export async function openUsersFile(
   const start = await readStart(readText(file, encoding))
   if (!start.trim()) throw new OperatorError(`${file} is empty.`)
 
-  const header = isJson(start, file) ? undefined : findHeader(start, userFields)
-  const hasLines = !header && isJsonLines(start)
+  const header = STARTS_AS_JSON.test(start) ? undefined : findHeader(start, userFields)
   function rawRows(onRead?: (bytes: number) => void): AsyncIterable<RawRow> {
     const text = readText(file, encoding, onRead)
-    if (header) return readCsv(text, header)
-    return hasLines ? readJsonLines(text) : readJsonDocument(text)
+    return header ? readCsv(text, header) : readJson(text, start)
   }
 
   const sample = toSample(await readSample(rawRows()), !!header)
   const source = SOURCES.find((one) => one.recognises(sample))
-  const realm = source?.readsRealm ? await readRealm(file, start, encoding) : undefined
+  const realm = source?.readsRealm ? await readRealm(file, encoding) : undefined
   const readerOptions = { ...options, writtenAt, realm, userFields, isCsv: !!header }
   const read = createReader(source, readerOptions)
   async function* rows(onRead?: (bytes: number) => void): AsyncGenerator<FileRow> {
@@ -111,14 +96,7 @@ export async function openUsersFile(
     }
   }
 
-  const repeats = await survey(rows(), options, note)
-  let dateOrder: Promise<DateOrder | undefined> | undefined
-  return {
-    size,
-    source,
-    caveats: source?.caveats?.(sample, readerOptions).filter((text) => text !== false) ?? [],
-    repeats,
-    rows,
-    findDateOrder: () => (dateOrder ??= readDateOrder(rows())),
-  }
+  const findings = await survey(rows(), options, note)
+  const caveats = source?.caveats?.(sample, readerOptions).filter((text) => text !== false) ?? []
+  return { ...findings, size, source, caveats, rows }
 }

@@ -28,9 +28,10 @@ function findMonth(word: string): number {
   return month && !another ? month : NaN
 }
 
+/** Reads two digits as a year from 1969 to 2068, as POSIX does, since a ban ends in the future. */
 function fullYear(digits = ''): number {
   if (digits.length !== 2) return Number(digits)
-  return 2000 + +digits > new Date().getUTCFullYear() ? 1900 + +digits : 2000 + +digits
+  return +digits + (+digits < 69 ? 2000 : 1900)
 }
 
 /** "1-Mar-24", "March 1st, 2024", "1. März 2024". */

@@ -3,13 +3,14 @@ import { OperatorError } from '~/base/errors'
 import { memoize } from '~/base/memoize'
 import { isRefusal, type Outcome } from '~/base/outcome'
 import { quote } from '../rows/cells'
+import { orderShownBy, type DateOrder } from '../rows/date'
 import { rolesOf, type GroupNames } from '../rows/groups'
 import type { Layout, Reading } from '../rows/reader'
 import { covers, plainOf, toCell } from '../rows/record'
+import { datesIn } from '../rows/row'
 import { endOf, isDeleted, readBan } from '../rows/status'
 import { matchesRule, soundsKeptOut, suspicionOf } from '../rows/status-rules'
 import type { StatusRule } from '../rows/status-rules'
-import { FirstLines } from './first-lines'
 import { GroupQuestions } from './group-questions'
 import type { Place } from '../formats/split'
 
@@ -25,6 +26,13 @@ export type FileRow = Place & Outcome<Reading> & { email?: string }
 export interface Answers {
   rules?: StatusRule[]
   groupNames?: GroupNames
+}
+
+export interface Findings {
+  /** How many rows have each address that is in more than one. */
+  repeats: Map<string, number>
+  /** Whether the day or the month comes first, if the file's dates show one order and not the other. */
+  dateOrder?: DateOrder
 }
 
 interface Question {
@@ -54,19 +62,20 @@ Say what each column means, and import again:
   --ignore-column COLUMN              it keeps nobody out`)
 }
 
-/** Throws if there is a question. Returns how many rows have each address that is in more than one. */
+/** Reads every row. Throws if the operator has to answer a question first. */
 export async function survey(
   rows: AsyncIterable<FileRow>,
   answers: Answers,
   note: (text: string) => void,
-): Promise<Map<string, number>> {
+): Promise<Findings> {
   const ignored = new Set<string>()
   const testOf = memoize(MOST_TESTS_KEPT, (column: string) => findTest(column, answers))
   const questions = new Map<string, Question>()
   const unseen = new Set(answers.rules)
   const groups = new GroupQuestions(answers.groupNames)
-  const addresses = new FirstLines()
+  const addresses = new Set<string>()
   const repeats = new Map<string, number>()
+  const orders = new Set<DateOrder>()
   let last: Layout | undefined
 
   function look(column: string, value: unknown, line: number): void {
@@ -77,11 +86,17 @@ export async function survey(
     question.rows++
   }
 
+  function countAddress(email: string): void {
+    if (addresses.has(email)) repeats.set(email, (repeats.get(email) ?? 1) + 1)
+    // A copy, since a string that was cut from the file's text would keep that text in memory.
+    else addresses.add(structuredClone(email))
+  }
+
   for await (const row of rows) {
     const isLeftOut = row.ok && isDeleted(row.values)
-    if (row.email && !isLeftOut && addresses.add(row.email, row.line))
-      repeats.set(row.email, (repeats.get(row.email) ?? 1) + 1)
+    if (row.email && !isLeftOut) countAddress(row.email)
     if (!row.ok) continue
+    for (const order of datesIn(row.values).map(orderShownBy)) if (order) orders.add(order)
     if (row.layout !== last)
       for (const column of (last = row.layout).ignored)
         if (ignored.size <= MOST_COLUMNS_NOTED) ignored.add(column)
@@ -107,5 +122,5 @@ export async function survey(
   )
   const shown = names.map((name, index) => (index < MOST_COLUMNS_NOTED ? quote(name) : 'and more'))
   if (names.length > 0) note(`Columns that are not imported: ${shown.join(', ')}.`)
-  return repeats
+  return { repeats, dateOrder: orders.size === 1 ? [...orders][0] : undefined }
 }
