@@ -1,4 +1,4 @@
-// The rows behind take-back links. The rules are in `flows/recovery/`.
+// The rows behind take-back links. The rules are in `flows/changes/`.
 import type { FieldValues } from '~/base/config'
 import type { TakeBack as Row, Tx } from '~/db/database'
 import { inBatches } from '~/db/direct'
