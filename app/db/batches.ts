@@ -1,4 +1,4 @@
-// For a command that changes many rows beside live traffic.
+// Lets a command change many rows while the server goes on answering.
 import type { Database, Tx } from './database'
 import { pacedWrites } from './paced-writes'
 import { limitTo, list, name, sql, type Sql } from './sql'
@@ -37,7 +37,7 @@ export function deleteInBatches(db: Database, table: string, where: Sql): Promis
   )
 }
 
-/** `changes` is what follows SET. */
+/** Updates the rows that match. `changes` is the SQL that follows SET. */
 export function updateInBatches(
   db: Database,
   table: string,

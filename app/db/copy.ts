@@ -6,15 +6,15 @@ import { list, name, quote, sql } from './sql'
 import { clientName } from './tx'
 
 const MAX_ROWS = 1000
-/** PostgreSQL takes 32,767 in one statement. */
+/** PostgreSQL takes at most 32,767 parameters in one statement. */
 const MAX_PARAMETERS = 30_000
 
-/** The models of the schema, as the Prisma client names them. Counts are reported in this order. */
+/** Lists the models as the Prisma client names them. Counts are reported in this order. */
 export const tables: string[] = Object.values(Prisma.ModelName).map(clientName)
 
 type Progress = (table: string, done: number, total: number) => void
 
-/** Parents before their children. */
+/** Lists the tables, each after those that it refers to. */
 async function listTables(from: Tx): Promise<string[]> {
   const links = await from.$queryRaw<{ child: string; parent: string | null }[]>`
     SELECT t.name AS child, k."table" AS parent FROM sqlite_master t LEFT JOIN pragma_foreign_key_list(t.name) k

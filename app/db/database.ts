@@ -28,33 +28,34 @@ export type {
 export type { Tx }
 export type Work<T> = (tx: Tx) => Promise<T>
 
-/** What differs between SQLite and PostgreSQL. */
+/** An engine holds what differs between SQLite and PostgreSQL. */
 export interface Engine {
   read<T>(work: Work<T>): Promise<T>
   /**
-   * One try at a transaction. It is rolled back if `work` throws or returns a refusal.
-   * `keepsLosing` says that its earlier tries have met one conflict after another.
+   * Tries a transaction once, and rolls it back if `work` throws or returns a refusal.
+   * `keepsLosing` is true once its earlier tries have met conflicts for a second.
    */
   write<T>(work: Work<T>, lock?: string, keepsLosing?: boolean): Promise<T>
   /** Makes a transaction wait for its turn, which it then keeps through all its tries. */
   inTurn?<T>(tries: () => Promise<T>, lock?: string): Promise<T>
-  /** Error codes that mean "someone else was writing; run it again". */
+  /** Matches the error codes that mean "someone else was writing; run it again". */
   conflict: RegExp
-  /** Error codes that mean the database cannot work for now. */
+  /** Matches the error codes that mean that the database cannot work for now. */
   outage: RegExp
   /** Removes what deleted rows have left behind in the files. */
   wipeDeleted?(): Promise<void>
   close(): Promise<void>
 }
 
-interface Hooks {
+/** Holds what one run of a transaction has asked for, beside its queries. */
+interface Run {
   afterCommit: (() => void)[]
   afterRefusal: Work<unknown>[]
-  /** What `outside` has found in earlier runs, by key. */
+  /** Holds the answers that `outside` got in earlier runs, by key. */
   answers: Map<string, unknown>
 }
 
-/** Ends a run of a transaction for the sake of `outside`. As a refusal, it is rolled back. */
+/** `outside` throws this to end a run. It has the shape of a refusal, so the run is rolled back. */
 class Interruption extends Error {
   readonly ok = false
 
@@ -69,7 +70,7 @@ class Interruption extends Error {
 const LONGEST_PAUSE_MS = 100
 const LOSING_MS = 1000
 
-/** Prisma nests the driver's own code at a depth that depends on the kind of query. */
+/** Lists the codes in an error. Prisma nests the driver's own at a depth that depends on the query. */
 function codesOf(error: unknown, depth = 0): string[] {
   if (typeof error !== 'object' || error === null || depth > 4) return []
   const { code, originalCode, kind, message, cause, meta, driverAdapterError } = error as Record<
@@ -82,37 +83,39 @@ function codesOf(error: unknown, depth = 0): string[] {
 }
 
 /**
- * The only way to the Prisma client. Transactions behave as if they ran one after another, on
- * both engines, so "read, decide, write" inside one is safe. In return, work may be run again
- * and must await nothing but `tx`: hash before, and do the rest in `afterCommit`.
+ * All use of the Prisma client goes through this class. On both engines, transactions behave as if
+ * they ran one after another, so "read, decide, write" inside one is safe. In return, work may be
+ * run again and must await nothing but `tx`: hash before, and do the rest in `afterCommit`.
  *
- * Work that returns a refusal is rolled back, so a refused step changes nothing. Whatever must
- * count all the same goes through `evenIfRefused`.
+ * Work that returns a refusal is rolled back, so a refused step changes nothing. A write that must
+ * stay even then, such as a counted guess, goes through `evenIfRefused`.
  */
 export class Database {
   readonly #engine: Engine
-  readonly #hooks = new WeakMap<Tx, Hooks>()
+  readonly #runs = new WeakMap<Tx, Run>()
 
   constructor(engine: Engine) {
     this.#engine = engine
   }
 
   read<T>(work: Work<T>): Promise<T> {
-    return this.#persist(() => this.#engine.read(work))
+    return this.#retry(() => this.#engine.read(work))
   }
 
   /**
-   * On PostgreSQL a transaction is serialisable, and unrelated ones can conflict, since conflicts
-   * are found by index page. With a `lock`, usually an address, it instead waits for the others that
+   * Runs `work` in a transaction.
+   *
+   * On PostgreSQL it is serialisable, and unrelated transactions can conflict, since conflicts are
+   * found by index page. With a `lock`, usually an address, it instead waits for the others that
    * have this lock, and for nobody else. That is safe only if every transaction that changes what
    * it reads has the same lock, here or from `tx.$lock`. If it asks for a second lock, it is run
    * again as a serialisable one.
    */
   async write<T>(work: Work<T>, { lock }: { lock?: string } = {}): Promise<T> {
     const answers = new Map<string, unknown>()
-    let hooks: Hooks = { afterCommit: [], afterRefusal: [], answers }
-    const run = async (tx: Tx): Promise<T | Interruption> => {
-      this.#hooks.set(tx, (hooks = { afterCommit: [], afterRefusal: [], answers }))
+    let run: Run = { afterCommit: [], afterRefusal: [], answers }
+    const runOnce = async (tx: Tx): Promise<T | Interruption> => {
+      this.#runs.set(tx, (run = { afterCommit: [], afterRefusal: [], answers }))
       try {
         return await work(tx)
       } catch (error) {
@@ -120,9 +123,9 @@ export class Database {
         throw error
       }
     }
-    const tries = () => this.#persist((keepsLosing) => this.#engine.write(run, lock, keepsLosing))
-    const countAnyway = async () => {
-      for (const counted of hooks.afterRefusal) await this.write(counted, { lock })
+    const tries = () => this.#retry((keepsLosing) => this.#engine.write(runOnce, lock, keepsLosing))
+    const redoAfterRefusal = async () => {
+      for (const kept of run.afterRefusal) await this.write(kept, { lock })
     }
 
     let result: T | Interruption
@@ -132,40 +135,41 @@ export class Database {
       )
         answers.set(result.key, await result.ask())
     } catch (error) {
-      if (isHookError(error)) await countAnyway()
+      if (isHookError(error)) await redoAfterRefusal()
       throw error
     }
-    if (isRefusal(result)) await countAnyway()
-    else for (const effect of hooks.afterCommit) effect()
+    if (isRefusal(result)) await redoAfterRefusal()
+    else for (const effect of run.afterCommit) effect()
     return result
   }
 
   /**
-   * For a decision that may wait for another service. The transaction is rolled back, `ask` runs
-   * outside it, and the transaction runs again. This call then returns the answer for its `key`.
+   * Lets a transaction wait for another service without staying open. The first call rolls the
+   * transaction back. Then `ask` runs, and the transaction runs again. This time the call returns
+   * the answer for its `key`.
    */
   outside<T>(tx: Tx, key: string, ask: () => Promise<T>): T {
-    const answers = this.#hooks.get(tx)?.answers
+    const answers = this.#runs.get(tx)?.answers
     if (!answers?.has(key)) throw new Interruption(key, ask)
     return answers.get(key) as T
   }
 
-  /** For code that may go on after `work` has ended. The transaction that it got then throws. */
+  /** Gives `work` a `Tx` that throws once `work` has ended, since a team's hook may keep using it. */
   lend<T>(tx: Tx, work: Work<T>): Promise<T> {
-    const hooks = this.#hooks.get(tx)
+    const run = this.#runs.get(tx)
     return lendTx(tx, (lent) => {
-      if (hooks) this.#hooks.set(lent, hooks)
+      if (run) this.#runs.set(lent, run)
       return work(lent)
     })
   }
 
   afterCommit(tx: Tx, effect: () => void): void {
-    this.#hooks.get(tx)?.afterCommit.push(effect)
+    this.#runs.get(tx)?.afterCommit.push(effect)
   }
 
   /** Runs `work` now. If the transaction is then refused, runs it again in one of its own. */
   async evenIfRefused(tx: Tx, work: Work<void>): Promise<void> {
-    this.#hooks.get(tx)?.afterRefusal.push(work)
+    this.#runs.get(tx)?.afterRefusal.push(work)
     await work(tx)
   }
 
@@ -174,14 +178,14 @@ export class Database {
   }
 
   async wipeDeleted(): Promise<void> {
-    await this.#persist(async () => this.#engine.wipeDeleted?.())
+    await this.#retry(async () => this.#engine.wipeDeleted?.())
   }
 
   close(): Promise<void> {
     return this.#engine.close()
   }
 
-  async #persist<T>(attempt: (keepsLosing: boolean) => Promise<T>): Promise<T> {
+  async #retry<T>(attempt: (keepsLosing: boolean) => Promise<T>): Promise<T> {
     let firstFailedAt = Infinity
     for (let tries = 1; ; tries++) {
       try {

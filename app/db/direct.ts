@@ -1,6 +1,6 @@
-// The commonest queries and those of an import, typed by the models but sent as SQL. That is right
-// only for plain columns, so the build checks the models that direct-models.json lists, each with
-// the reason that it is there. Use Prisma for everything else.
+// Sends the commonest queries, and those of an import, as SQL that the models type. The values are
+// right only for plain columns, so the build checks the models in direct-models.json, which says
+// why each is there. Use Prisma for everything else.
 import type { Tx } from './database'
 import type directModels from './direct-models.json'
 import type { Prisma } from './generated/sqlite/client'
@@ -13,7 +13,7 @@ type NewRow<Model extends keyof Models> = Extract<
   unknown[]
 >[number]
 
-/** Each number of rows is another prepared statement, so this also bounds their memory. */
+/** Limits the rows of a statement. Each count is another prepared statement, which takes memory. */
 const MOST_IN_ONE_STATEMENT = 50
 
 export function inBatches<T>(items: T[]): T[][] {
@@ -30,7 +30,7 @@ export function insert<Model extends keyof Models>(
   return insertAll(tx, model, [row])
 }
 
-/** All rows must have the same keys, in the same order. */
+/** Inserts rows, which must all have the same keys in the same order. */
 export async function insertAll<Model extends keyof Models>(
   tx: Tx,
   model: Model,

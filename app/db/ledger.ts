@@ -13,7 +13,7 @@ export interface Charge {
   createdAt: Date
 }
 
-/** Newest first. */
+/** Lists the charges of a budget within the window, newest first. */
 export function recentCharges(
   tx: Tx,
   budget: string,
@@ -25,7 +25,7 @@ export function recentCharges(
     ORDER BY "createdAt" DESC ${limitTo(most)}`)
 }
 
-/** How long until fewer than `limit` of these charges lie within the window; 0 when they do. */
+/** Returns how long it is until fewer than `limit` of these charges lie within the window, or 0. */
 export function waitFor(charges: Charge[], limit: number, window: number): number {
   const oldest = charges[limit - 1]
   return oldest ? Math.max(0, until(oldest.createdAt) + window) : 0
@@ -50,7 +50,7 @@ export async function chargeIfLeftToday(
   return (await dailyWait(tx, budget, limit)) ? undefined : charge(tx, budget)
 }
 
-/** For something that works once. False if `id` has been charged before. */
+/** Charges something that works only once. Returns false if `id` has been charged before. */
 export async function chargeOnce(
   tx: Tx,
   id: string,
@@ -67,7 +67,7 @@ export async function refund(tx: Tx, id: string): Promise<void> {
   await tx.$direct.execute(sql`DELETE FROM "Charge" WHERE id = ${id}`)
 }
 
-/** Deletes its charges, or only those that were spent on `about`. */
+/** Deletes a budget's charges, or only those that were spent on `about`. */
 export async function clearBudget(tx: Tx, budget: string, about?: string): Promise<void> {
   const only = about ? sql`AND about = ${about}` : sql``
   await tx.$direct.execute(sql`DELETE FROM "Charge" WHERE budget = ${budget} ${only}`)

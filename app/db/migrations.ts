@@ -17,11 +17,11 @@ export const APPLIED_MIGRATIONS = `SELECT migration_name AS name FROM _prisma_mi
 
 export interface Migration {
   file: string
-  /** Its statements, and the one that records it. */
+  /** Holds the migration's statements, and the one that records it. */
   sql: string
 }
 
-/** In order of name. SQL that would be passed over is an error. */
+/** Lists the migrations by name. Throws if the folder has SQL that would never be run. */
 function listMigrations(folder: string): string[] {
   const path = join(packageRoot, folder)
   const entries = readdirSync(path, { withFileTypes: true }).filter(({ name }) => name[0] !== '.')
@@ -40,8 +40,8 @@ export function migrationFailed({ file }: Migration, error: unknown): OperatorEr
 }
 
 /**
- * The next migration, or undefined when none is left. Its record
- * is Prisma's own, so `prisma migrate` keeps working on the same database.
+ * Returns the next migration, or undefined when none is left. It is recorded in Prisma's own table,
+ * so `prisma migrate` keeps working on the same database.
  */
 export function nextMigration(
   engine: EngineName,

@@ -5,7 +5,10 @@ export const DEFAULT_CONNECTIONS = 10
 export type DatabaseLocation =
   { engine: 'sqlite'; file: string } | { engine: 'postgresql'; url: string; connections?: number }
 
-/** Opens and migrates a database, loading only the engine it needs. Only read one that `mayBeNewer`. */
+/**
+ * Opens and migrates a database, and loads only the engine that it needs. With `mayBeNewer`, it
+ * also opens the database of a newer release, which the caller must then only read.
+ */
 export async function openDatabase(
   location: DatabaseLocation,
   { mayBeNewer = false } = {},

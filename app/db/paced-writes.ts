@@ -1,8 +1,9 @@
-// For work that writes many batches. SQLite has one writer at a time, so a running server must get a turn.
+// Pauses between the batches of a long job. SQLite has one writer at a time, so a running server
+// must get a turn.
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Database, Tx } from './database'
 
-/** After each write, the next waits half as long as that took. The caller can read meanwhile. */
+/** Returns a `write` that first waits for half as long as the last one took. */
 export function pacedWrites(
   db: Database,
   options?: { lock: string },

@@ -1,7 +1,7 @@
 import { UnavailableError } from '~/base/errors'
 import { SECOND } from '~/base/time'
 
-/** How long a transaction waits for its turn, and how long it is retried after conflicts. */
+/** A transaction waits this long for its turn, and is retried for this long after conflicts. */
 export const PATIENCE_MS = 5 * SECOND
 
 /** Starts the wait for a turn. Clear the timer when the turn comes. */

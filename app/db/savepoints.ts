@@ -1,11 +1,11 @@
-// `tx.$transaction`, the same on both engines. Prisma's own cannot be used on SQLite, where Prisma
-// does not know that it is already inside a transaction.
+// Implements `tx.$transaction` with savepoints, on both engines. Prisma's own cannot be used on
+// SQLite, where Prisma does not know that it is already inside a transaction.
 import { sql } from './sql'
 import type { SqlRunner } from './sql-runner'
 
 type Nested = ((inner: object) => Promise<unknown>) | Promise<unknown>[]
 
-/** Prisma's queries start when they are awaited. */
+/** Runs Prisma's queries one after another. Each starts only when it is awaited. */
 async function inOrder(queries: Promise<unknown>[]): Promise<unknown[]> {
   const results = []
   for (const query of queries) results.push(await query)

@@ -28,7 +28,7 @@ export async function isSealed(db: Database): Promise<boolean> {
   return (await db.read((tx) => tx.sealingKey.findMany())).length > 0
 }
 
-/** The keys that data may be sealed with, and that the keyring lacks. */
+/** Lists the keys that data may be sealed with, and that the keyring lacks. */
 export async function listMissingKeys(
   db: Pick<Database, 'read'>,
   keyring: Keyring,

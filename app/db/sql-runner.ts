@@ -15,7 +15,7 @@ export interface SqlRunner {
   execute(statement: Sql): Promise<number>
 }
 
-/** The adapters then go by the value's own type. */
+/** This type makes an adapter go by the JavaScript type of the value. */
 const ANY_TYPE: ArgType = { scalarType: 'unknown', arity: 'scalar' }
 
 const DECODERS: Partial<Record<number, (cell: string | number) => unknown>> = {
@@ -26,7 +26,10 @@ const DECODERS: Partial<Record<number, (cell: string | number) => unknown>> = {
 
 const emptyRows = new WeakMap<string[], Record<string, unknown>>()
 
-/** Copying an object is much faster than adding twenty keys to one. A prepared statement keeps its array of names. */
+/**
+ * Returns a row of nulls to copy, which is much faster than adding twenty keys to an object. A
+ * prepared statement reuses its array of names, so that array is the key.
+ */
 function emptyRowFor(columnNames: string[]): Record<string, unknown> {
   const row =
     emptyRows.get(columnNames) ?? Object.fromEntries(columnNames.map((name) => [name, null]))
@@ -54,7 +57,7 @@ export function toQuery(sql: string, args: unknown[] = []): SqlQuery {
   return { sql, args, argTypes: args.map(() => ANY_TYPE) }
 }
 
-/** False for Prisma's own queries, and for those without parameters. */
+/** Tells whether a query is direct SQL with parameters, and so not one of Prisma's own. */
 export function isDirect({ argTypes }: SqlQuery): boolean {
   return argTypes[0] === ANY_TYPE
 }

@@ -14,9 +14,9 @@ export async function sweep(
   auditLogMs = Infinity,
 ): Promise<void> {
   const retention = [
-    // Past the day over which messages are counted, and long enough to say "expired".
+    // It outlasts the day over which messages are counted, and lets a page say "expired".
     ['Verification', 'expiresAt', 2 * DAY],
-    // Before its verification goes.
+    // It must go before its verification does.
     ['ApiRequest', 'createdAt', 2 * DAY],
     ['Grant', 'expiresAt', 0],
     ['EarlierValue', 'expiresAt', 0],
@@ -25,10 +25,10 @@ export async function sweep(
     ['OpenIdGrant', 'expiresAt', 0],
     ['SigningKey', 'expiresAt', 0],
     ['Session', 'lastUsedAt', sessionIdleMs],
-    // As long as its cookie lasts.
+    // It is kept as long as its cookie lasts.
     ['KnownBrowser', 'signedInAt', 365 * DAY],
     ['Charge', 'createdAt', LEDGER_MEMORY],
-    // Longer than any message waits.
+    // No message waits this long.
     ['Message', 'createdAt', 8 * DAY],
     ['MessageCopy', 'expiresAt', 0],
     ['InboxMessage', 'createdAt', DAY],

@@ -15,7 +15,7 @@ export type Tx = Prisma.TransactionClient & {
 interface Members extends Pick<Tx, '$direct'>, Partial<Pick<Tx, '$lock'>> {
   /** Throws once the transaction has ended. */
   checkOpen?(): void
-  /** For a client whose queries take any free connection. It keeps Prisma's `$transaction`. */
+  /** True if the client's queries take any free connection. It then keeps Prisma's `$transaction`. */
   pooled?: boolean
 }
 
@@ -42,7 +42,10 @@ export function clientName(table: string): string {
   return table.replace(/^./, (first) => first.toLowerCase())
 }
 
-/** On SQLite all transactions share one client, so a late query would join someone else's. */
+/**
+ * Gives `work` a `Tx` that throws once `work` has ended. On SQLite all transactions share one
+ * client, so a late query would otherwise join the transaction of someone else.
+ */
 export async function lendTx<T>(tx: Tx, work: (lent: Tx) => Promise<T>): Promise<T> {
   let isOpen = true
   function checkOpen(): void {

@@ -1,4 +1,4 @@
-// Prisma's client, made to join the transactions that we begin and end ourselves.
+// Makes Prisma's client join the transactions that we begin and end ourselves.
 import type { SqlDriverAdapter, Transaction } from '@prisma/driver-adapter-utils'
 import pLimit from 'p-limit'
 import { HOUR } from '~/base/time'
@@ -10,7 +10,7 @@ const nothing = () => Promise.resolve()
 const JOINED = { isolationLevel: 'Serializable', maxWait: HOUR, timeout: HOUR } as const
 
 export class PostgresqlClient {
-  /** Outside a transaction: each query takes any free connection. */
+  /** This client is outside any transaction, so each query takes any free connection. */
   readonly plain: PrismaClient
   readonly #oneHandOverAtATime = pLimit(1)
   #handedOver?: Transaction
@@ -25,7 +25,7 @@ export class PostgresqlClient {
       executeScript: (script) => adapter.executeScript(script),
       getConnectionInfo: adapter.getConnectionInfo?.bind(adapter),
       dispose: nothing,
-      // When Prisma starts one by itself, for a query of several statements, it names no level.
+      // Only `join` names a level. Prisma names none when it starts a transaction for one query.
       startTransaction: async (level) =>
         (level && this.#handedOver) ?? adapter.startTransaction(level),
     }
@@ -38,14 +38,14 @@ export class PostgresqlClient {
     await this.adapter.dispose()
   }
 
-  /** `work` gets a client whose queries run in `transaction`. */
+  /** Gives `work` a client whose queries run in `transaction`. */
   join<T>(transaction: PostgresqlTransaction, work: (client: object) => Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
       // Prisma does not say for which call it asks the adapter, so only one call asks at a time.
       void this.#oneHandOverAtATime(
         () =>
           new Promise<void>((letNextAsk) => {
-            this.#handedOver = this.#asPrismas(transaction)
+            this.#handedOver = this.#toPrismaTransaction(transaction)
             const joined = this.plain.$transaction((client) => {
               this.#handedOver = undefined
               letNextAsk()
@@ -57,7 +57,7 @@ export class PostgresqlClient {
     })
   }
 
-  #asPrismas(transaction: PostgresqlTransaction): Transaction {
+  #toPrismaTransaction(transaction: PostgresqlTransaction): Transaction {
     return {
       provider: this.adapter.provider,
       adapterName: this.adapter.adapterName,

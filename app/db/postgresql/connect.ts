@@ -11,21 +11,25 @@ const SSL_MODES = ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify
 
 export interface Connection {
   client: pg.Client
-  /** For further connections. */
+  /** Further connections use this configuration. */
   config: pg.ClientConfig
-  /** Prisma's `?schema=`. */
+  /** This is the URL's `?schema=`, an option that Prisma defines. */
   schema?: string
 }
 
 /**
- * A connection that is lost emits an error, which ends the process if nobody is listening, as
- * between leaving the pool and its first query. That query fails by itself and reports it.
+ * Keeps a lost connection from ending the process. It emits an error, and nobody else listens
+ * between its leaving the pool and its first query. That query fails by itself, and reports the
+ * loss.
  */
 export function surviveLoss(client: pg.ClientBase): void {
   client.on('error', () => {})
 }
 
-/** By itself, `pg` checks the certificate in every mode, and knows neither `allow` nor `system`. */
+/**
+ * Rewrites the options so that `pg` treats the mode as `psql` does. By itself, `pg` checks the
+ * certificate in every mode, and knows neither `allow` nor `system`.
+ */
 function withSslMode(query: URLSearchParams, mode: string | null): URLSearchParams {
   const changed = new URLSearchParams(query)
   if (changed.get('sslrootcert') === 'system') {
@@ -38,7 +42,7 @@ function withSslMode(query: URLSearchParams, mode: string | null): URLSearchPara
   return changed
 }
 
-/** The mode of a URL that names none. Whatever leaves this machine is encrypted and checked. */
+/** Picks the mode if the URL names none. Whatever leaves this machine is encrypted and checked. */
 function defaultSslMode(address: string, query: URLSearchParams): string | null {
   if (query.has('ssl')) return null
   const { host } = new pg.Client(`${address}?${withSslMode(query, null)}`)
@@ -65,7 +69,7 @@ function adviceFor(error: unknown): string {
 }
 
 export async function connect(url: string): Promise<Connection> {
-  // Not through URL, which refuses the form without a host that a Unix socket has.
+  // `new URL` would refuse the address of a Unix socket, which has no host.
   const [, address = url, search] = /^([^?]*)\?(.*)$/.exec(url) ?? []
   const query = new URLSearchParams(search)
   const mode = query.get('sslmode') ?? (process.env.PGSSLMODE || null)

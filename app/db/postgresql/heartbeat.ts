@@ -1,5 +1,5 @@
-// After a failover, open connections can go silent without being closed. A query cannot tell that
-// from a slow answer, so one connection that does nothing else keeps asking.
+// Replaces the connections that go silent without being closed, as they can after a failover. A
+// query cannot tell that from a slow answer, so one connection that does nothing else keeps asking.
 import { setTimeout as sleep } from 'node:timers/promises'
 import pg from 'pg'
 import { SECOND } from '~/base/time'
@@ -67,7 +67,7 @@ export class Heartbeat {
     this.stop()
   }
 
-  /** A new connection, if it answers. */
+  /** Opens a new connection, and returns it if it answers. */
   async #reconnect(): Promise<pg.Client | undefined> {
     if (this.#isStopped) return undefined
     const client = new pg.Client(this.config)

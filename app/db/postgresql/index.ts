@@ -18,8 +18,9 @@ import { PostgresqlTransaction } from './transaction'
 import { Turns } from './turns'
 
 /**
- * The planner prefers to scan a table while it is small. A named statement would keep that plan,
- * and a serialisable transaction would conflict with every write to the table.
+ * Makes the planner use indexes. It prefers to scan a table while that is small. A named statement
+ * would keep such a plan, and a serialisable transaction would conflict with every write to the
+ * table.
  */
 const NO_SCANS = 'SET LOCAL enable_seqscan = off'
 const SERIALIZABLE = `SET TRANSACTION ISOLATION LEVEL SERIALIZABLE; ${NO_SCANS}`
@@ -27,13 +28,14 @@ const SERIALIZABLE = `SET TRANSACTION ISOLATION LEVEL SERIALIZABLE; ${NO_SCANS}`
 const NO_IDLING = "SET LOCAL idle_in_transaction_session_timeout = '10s'"
 const READ_COMMITTED = `SET TRANSACTION ISOLATION LEVEL READ COMMITTED; ${NO_SCANS}; ${NO_IDLING}`
 /**
- * A serialisable transaction loses against every locking one that changes the same row, so a flood
- * could keep the operator from revoking its key. This makes all locking ones wait, for one try.
+ * Makes all locking transactions wait for one try of this one. A serialisable transaction loses
+ * against every locking one that changes the same row, so a flood of calls with an API key could
+ * otherwise keep the operator from revoking that key.
  */
 const SERIALIZABLE_ALONE = `${SERIALIZABLE}; ${NO_IDLING}; SET LOCAL lock_timeout = '2s';
   LOCK TABLE _locks IN EXCLUSIVE MODE`
 
-/** The SQL states, Prisma's codes and kinds, and the driver's words for a server that is away. */
+/** Matches the SQL states, Prisma's codes and the driver's words for a server that is away. */
 const OUTAGE = new RegExp(
   [
     '^(08|28|3D000$|53|57P|25006$|25P03$)',
@@ -51,8 +53,8 @@ export async function openPostgresql(
   connections: number,
   mayBeNewer = false,
 ): Promise<Engine> {
-  const { client, config, schema: asked } = await connect(url)
-  const schema = await migrate(client, asked, mayBeNewer).catch(async (error: unknown) => {
+  const { client, config, schema: schemaInUrl } = await connect(url)
+  const schema = await migrate(client, schemaInUrl, mayBeNewer).catch(async (error: unknown) => {
     await client.end()
     throw error
   })
@@ -71,7 +73,7 @@ export async function openPostgresql(
       await connection.query('SET DateStyle = ISO')
     },
   })
-  // One whose ROLLBACK timed out would take its open transaction to the next user.
+  // Closes a connection whose ROLLBACK timed out, or its next user would be in that transaction.
   pool.on('release', (error, connection) => {
     if (!error && connection.getTransactionStatus() !== 'I') void connection.end()
   })
@@ -128,12 +130,12 @@ export async function openPostgresql(
 
   return {
     inTurn: (tries, lock) => turns.run(tries, lock),
-    // Serialisation failure, deadlock and lock timeout. A unique violation is a lost race too: the next try
-    // reads the winner's row and decides otherwise.
+    // These are a serialisation failure, a deadlock and a lock timeout. A unique violation is a
+    // lost race too: the next try reads the row of the winner, and decides otherwise.
     conflict: /^(40001|40P01|55P03|23505|P2034|TransactionWriteConflict)$/,
     outage: OUTAGE,
-    read: (work) => names.renewing(() => (searchPath ? transaction('', work) : work(plain))),
-    write: (...args) => names.renewing(() => write(...args)),
+    read: (work) => names.retryIfStale(() => (searchPath ? transaction('', work) : work(plain))),
+    write: (...args) => names.retryIfStale(() => write(...args)),
     close: () => prisma.close().finally(() => heartbeat.stop()),
   }
 }

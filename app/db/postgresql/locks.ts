@@ -5,20 +5,20 @@ import { createHash } from 'node:crypto'
 import { raw } from '../sql'
 import type { SqlRunner } from '../sql-runner'
 
-/** Keys share 65,536 rows, so the table stays small and holds no address. */
+/** Picks the row for a key. All keys share 65,536, so the table stays small and holds no address. */
 function rowOf(key: string): number {
   return createHash('sha256').update(key).digest().readUInt16BE()
 }
 
-/** Only a number goes into it, so it can be sent together with other statements. */
+/** Returns the SQL that takes a lock. It has no parameter, so it can be sent with other statements. */
 export function lockStatement(key: string): string {
   return `INSERT INTO "_locks" (id) VALUES (${rowOf(key)}) ON CONFLICT (id) DO UPDATE SET id = excluded.id`
 }
 
-/** Thrown when a transaction that relies on one lock turns out to need another. */
+/** A transaction that relies on one lock throws this when it turns out to need another. */
 export class NeedsSerializable extends Error {}
 
-/** The `lock` of a serialisable transaction. */
+/** Makes the `$lock` of a serialisable transaction, which may take any number of locks. */
 export function anyLocks(runner: SqlRunner): (key: string) => Promise<void> {
   const held = new Set<string>()
   return async (key) => {
@@ -28,7 +28,10 @@ export function anyLocks(runner: SqlRunner): (key: string) => Promise<void> {
   }
 }
 
-/** The `lock` of a transaction that began by locking `held`. What it has read of any other key may be stale. */
+/**
+ * Makes the `$lock` of a transaction that began by locking `held`. It throws for any other key,
+ * because what the transaction has read about that key may be stale.
+ */
 export function onlyLock(held: string): (key: string) => Promise<void> {
   return (key) => (key === held ? Promise.resolve() : Promise.reject(new NeedsSerializable()))
 }

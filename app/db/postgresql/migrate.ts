@@ -1,19 +1,20 @@
-// Every lock and setting here lasts one transaction: behind PgBouncer the next may run on another
-// connection, and whatever is left on this one goes to someone else.
+// Applies the migrations. Every lock and setting here lasts one transaction: behind PgBouncer the
+// next may run on another connection, and whatever is left on this one goes to someone else.
 import pg from 'pg'
 import { messageOf, OperatorError } from '~/base/errors'
 import { APPLIED_MIGRATIONS, migrationFailed, nextMigration } from '../migrations'
 
-/** The advisory lock that `prisma migrate` takes, so the two never run together either. */
+/** `prisma migrate` takes this advisory lock too, so the two never run together. */
 const MIGRATION_LOCK = 72707369
 const LOCK_TIMEOUT = '2min'
-const [LOCK_NOT_AVAILABLE, NO_PRIVILEGE] = ['55P03', '42501']
+const LOCK_NOT_AVAILABLE = '55P03'
+const NO_PRIVILEGE = '42501'
 
-/** Where the tables are, or will be. */
+/** Describes the schema where the tables are, or will be. */
 export interface Schema {
   name: string
   exists: boolean
-  /** Whether a query finds the tables there without being told. */
+  /** True if a query finds the tables without naming the schema. */
   onSearchPath: boolean
 }
 
@@ -36,9 +37,9 @@ async function appliedIn(client: pg.Client, schema: string): Promise<string[]> {
 }
 
 /**
- * Release 0.1.0 ignored `?schema=`, so its tables are in another schema than the URL names. Following
- * the URL would open an empty database. Such tables have only the first migration, or the comment
- * that an upgrade gave them. Tables with neither belong to another installation.
+ * Throws if the tables in `found` are ours from release 0.1.0, which ignored `?schema=`. Following
+ * the URL would then open an empty database. Such tables have only the first migration, or the
+ * comment that an upgrade gave them. Tables with neither belong to another installation.
  */
 async function refuseIfIgnored(client: pg.Client, asked: string, found: string): Promise<void> {
   const applied = await appliedIn(client, found)
@@ -91,7 +92,7 @@ async function step(
   return { ...schema, pending: migration !== undefined }
 }
 
-/** A database that is up to date is only read, and nobody waits for the lock. */
+/** Applies the migrations that are left. If there are none, it only reads, and takes no lock. */
 export async function migrate(
   client: pg.Client,
   asked: string | undefined,

@@ -1,7 +1,7 @@
 import { Socket } from 'node:net'
 import pg from 'pg'
 
-/** A client that knows the port at our end of its connection, and can drop the connection. */
+/** This client knows the port at our end of its connection, and can drop the connection. */
 export class ClientWithPort extends pg.Client {
   localPort?: number
   readonly #socket: Socket
@@ -13,14 +13,14 @@ export class ClientWithPort extends pg.Client {
     this.#socket = socket
   }
 
-  /** Of several statements in one text, it returns the last result, since Prisma's adapter reads one. */
+  /** Returns only the last result if the text has several statements. Prisma's adapter reads one. */
   override query(...args: unknown[]): never {
     const answer: unknown = super.query(...(args as [string]))
     const last = (results: unknown): unknown => (Array.isArray(results) ? results.at(-1) : results)
     return (answer instanceof Promise ? answer.then(last) : answer) as never
   }
 
-  /** Fails its queries at once, and the pool replaces it. */
+  /** Drops the connection. Its queries fail at once, and the pool replaces it. */
   destroy(): void {
     this.#socket.destroy()
   }

@@ -5,12 +5,15 @@ import type pg from 'pg'
 import { isDirect } from '../sql-runner'
 import type { ClientWithPort } from './pool-client'
 
-/** Each takes memory in the database, for every connection. */
+/** Each named statement takes memory in the database, for every connection. */
 const MOST_NAMES = 300
-/** What a statement with `SELECT *` fails with after another server's migration has added a column. */
+/** A statement with `SELECT *` fails with this after another server's migration has added a column. */
 const RESULT_TYPE_CHANGED = '0A000'
 
-/** True if PostgreSQL sees our own port at the other end. Of two connections, to rule out chance. */
+/**
+ * Tells whether no pooler stands in between, by whether PostgreSQL sees our own port at the other
+ * end. It asks on two connections, to rule out chance.
+ */
 async function isUnpooled(pool: pg.Pool): Promise<boolean> {
   const clients: (ClientWithPort & pg.PoolClient)[] = []
   try {
@@ -35,12 +38,12 @@ export class StatementNames {
   #given = 0
   #isOn = false
 
-  /** The pool's clients must be `ClientWithPort`. */
+  /** Turns names on unless there is a pooler. The pool's clients must be `ClientWithPort`. */
   async turnOnIfSafe(pool: pg.Pool): Promise<void> {
     this.#isOn = await isUnpooled(pool)
   }
 
-  /** For Prisma's adapter. The empty name is PostgreSQL's unnamed statement. */
+  /** Names a statement for Prisma's adapter. The empty name leaves it unnamed. */
   readonly statementNameGenerator = (query: SqlQuery): string => {
     if (!this.#isOn || !isDirect(query)) return ''
     if (!this.#names.has(query.sql) && this.#names.size < MOST_NAMES)
@@ -49,7 +52,7 @@ export class StatementNames {
   }
 
   /** Runs `work` once more, with new names, if a table has changed under a statement. */
-  async renewing<T>(work: () => Promise<T>): Promise<T> {
+  async retryIfStale<T>(work: () => Promise<T>): Promise<T> {
     try {
       return await work()
     } catch (error) {

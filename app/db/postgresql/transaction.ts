@@ -1,4 +1,4 @@
-// A transaction on one connection, shared by Prisma's client and by direct SQL.
+// Runs a transaction on one connection, which Prisma's client and direct SQL share.
 import type {
   SqlDriverAdapter,
   SqlQuery,
@@ -10,7 +10,7 @@ import pLimit from 'p-limit'
 import { PATIENCE_MS } from '../patience'
 import { toQuery } from '../sql-runner'
 
-/** After a query that failed, a bare COMMIT would roll back without an error. The SELECT has one. */
+/** After a query that failed, a bare COMMIT would roll back in silence. The SELECT throws instead. */
 const COMMIT = 'SELECT 1; COMMIT'
 const ASK_AGAIN_MS = 50
 
@@ -30,13 +30,13 @@ export class PostgresqlTransaction {
     return new PostgresqlTransaction(adapter, await adapter.startTransaction())
   }
 
-  /** Runs the first statements of one that may write, and learns its id in the same round trip. */
+  /** Runs the first statements, and learns the transaction's id in the same round trip. */
   async setUpToWrite(statements: string): Promise<void> {
     const { rows } = await this.queryRaw(toQuery(`${statements}; SELECT txid_current()::text`))
     this.#id = rows[0]?.[0]
   }
 
-  /** The connection goes back to the pool, so work that outlives its transaction must not use it. */
+  /** Throws after the end, when the connection is back in the pool and may serve someone else. */
   checkOpen(): void {
     if (this.#hasEnded) throw new Error('The transaction has already ended')
   }
@@ -51,7 +51,7 @@ export class PostgresqlTransaction {
     return this.#inOrder(() => this.connection.executeRaw(query))
   }
 
-  /** A connection can be cut after the database has committed, so an error alone proves nothing. */
+  /** Commits. After an error it asks what happened, since a connection can be cut after the commit. */
   async commit(): Promise<void> {
     try {
       await this.#endWith(COMMIT)
@@ -64,7 +64,7 @@ export class PostgresqlTransaction {
     await this.connection.commit()
   }
 
-  /** If this fails, the pool closes the connection. */
+  /** Rolls back. If that fails, the pool closes the connection. */
   async rollBack(): Promise<void> {
     if (this.#isReleased) return
     this.#isReleased = true
@@ -72,7 +72,7 @@ export class PostgresqlTransaction {
     await this.connection.rollback()
   }
 
-  /** Asks on another connection. False too if the database stays away. */
+  /** Asks on another connection whether it was committed. Returns false if the database stays away. */
   async #wasCommitted(): Promise<boolean> {
     const question = toQuery('SELECT txid_status($1)', [this.#id])
     for (const until = performance.now() + PATIENCE_MS; this.#id && performance.now() < until;) {

@@ -1,10 +1,10 @@
-// Which of this server's transactions may run now. Those that must wait do so without a connection.
+// Decides which of this server's transactions may run now. The others wait without a connection.
 import pLimit, { type LimitFunction } from 'p-limit'
 import { giveUpLater } from '../patience'
 
-/** Left to reads, so that session checks never wait for transactions. */
+/** Transactions leave these connections to reads, so that session checks never wait for them. */
 const CONNECTIONS_FOR_READS = 2
-/** More at once would mostly conflict. */
+/** If more ran at once, they would mostly conflict. */
 const SERIALIZABLE_AT_ONCE = 4
 
 export class Turns {
@@ -30,7 +30,9 @@ export class Turns {
     })
   }
 
-  /** A flood on one address takes one connection. */
+  /**
+   * Queues work behind others with its lock, so that a flood on one address takes one connection.
+   */
   async #queue(work: () => Promise<void>, lock?: string): Promise<void> {
     const whenFree = () => this.#connections(work)
     if (lock === undefined) return this.#serializable(whenFree)

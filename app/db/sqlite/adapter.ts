@@ -1,5 +1,5 @@
-// A Prisma driver adapter for a connection that we have opened. Unlike Prisma's own, it reuses
-// prepared statements, and leaves BEGIN and COMMIT to the gate.
+// This is a Prisma driver adapter for a connection that we have opened. Unlike Prisma's own, it
+// reuses prepared statements, and leaves BEGIN and COMMIT to the gate.
 import {
   DriverAdapterError,
   type ColumnType,
@@ -43,7 +43,7 @@ function query(prepared: Prepared, parameters: unknown[]): SqlResultSet {
   }
 }
 
-/** Prisma derives its documented error codes, such as P2002, from the kind. */
+/** Finds the kind of an error, from which Prisma derives its documented codes, such as P2002. */
 function classify(code: string, message: string): MappedError {
   const subject = message.slice(message.lastIndexOf(': ') + 2)
   const constraint = { fields: subject.split(', ').map((name) => name.replace(/.*\./, '')) }

@@ -6,7 +6,7 @@ import type { Tx, Work } from '../database'
 import { giveUpLater } from '../patience'
 
 const MOST_IN_ONE_COMMIT = 32
-/** After this, the writes that have run are committed, and wait for no further one. */
+/** After this time, a group of writes takes no further one, and is committed. */
 const LONGEST_GROUP_MS = 50
 
 interface Write {
@@ -17,9 +17,9 @@ interface Write {
 }
 
 /**
- * All writes share one connection, so a query made while someone else's transaction is open would
- * be part of it. The gate lets one piece of work at a time use the client. A read that comes during
- * a transaction gets a spare connection, since a team's hook can keep one open for seconds.
+ * The gate lets one piece of work at a time use the client. All writes share one connection, so a
+ * query made during someone else's transaction would be part of it. A read that comes during a
+ * transaction gets a spare connection, since a team's hook can keep one open for seconds.
  *
  * Writes that wait together run one after another and share a commit, and so one sync of the disk.
  * None is acknowledged before that commit.
@@ -79,7 +79,10 @@ export class SqliteGate {
     this.#draining = undefined
   }
 
-  /** Work that is refused, or that throws, rolls back only its own changes, and the group carries on. */
+  /**
+   * Runs one write of a group, and returns the function that answers its caller after the commit.
+   * If it is refused or throws, only its own changes are rolled back.
+   */
   async #inSavepoint({ work, resolve, reject }: Write): Promise<() => void> {
     const undo = 'ROLLBACK TO work; RELEASE work'
     this.sqlite.exec('SAVEPOINT work')
@@ -95,7 +98,10 @@ export class SqliteGate {
     }
   }
 
-  /** Another process has the write lock, or the disk has failed. `Database` decides who tries again. */
+  /**
+   * Fails every waiting write, because another process has the write lock or the disk has failed.
+   * `Database` decides which of them try again.
+   */
   #rejectWaiting(error: unknown): void {
     for (let write = this.#takeNext(); write; write = this.#takeNext()) write.reject(error)
   }

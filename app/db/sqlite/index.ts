@@ -12,8 +12,9 @@ import { migrate } from './migrate'
 const VACUUM_UP_TO_BYTES = 32 * 1024 * 1024
 
 /**
- * `secure_delete` zeroes a deleted row, but misses older versions of it in the write-ahead log, and
- * the rare copy that was left behind when SQLite moved the row to another page.
+ * Removes the last traces of deleted rows. `secure_delete` zeroes a row, but misses its older
+ * versions in the write-ahead log, and the rare copy that stays when SQLite moves it to another
+ * page.
  */
 function wipeDeleted(sqlite: Sqlite.Database): void {
   const read = (pragma: string) => sqlite.pragma(pragma, { simple: true }) as number
@@ -25,7 +26,7 @@ function connect(file: string): { sqlite: Sqlite.Database; client: Tx; close(): 
   const sqlite = openFile(file)
   sqlite.pragma('synchronous = FULL')
   sqlite.pragma('secure_delete = ON')
-  // Or each savepoint would copy pages to a temporary file.
+  // This keeps each savepoint from copying pages to a temporary file.
   sqlite.pragma('temp_store = MEMORY')
   // Sign-ins change many of the same pages, and a checkpoint copies each page once. So let the
   // write-ahead log grow to 16 MB, and not 4.

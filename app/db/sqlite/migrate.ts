@@ -9,7 +9,7 @@ function appliedMigrations(sqlite: Sqlite.Database): string[] {
   return recorded.get() ? (sqlite.prepare(APPLIED_MIGRATIONS).pluck().all() as string[]) : []
 }
 
-/** There is none if another process has applied it meanwhile. */
+/** Applies a migration. It gets none if another process has applied the last one meanwhile. */
 function apply(sqlite: Sqlite.Database, migration?: Migration): void {
   if (!migration) return
   try {
@@ -20,12 +20,12 @@ function apply(sqlite: Sqlite.Database, migration?: Migration): void {
 }
 
 export function migrate(file: string, mayBeNewer: boolean): void {
-  // Created here for its mode, which SQLite gives to the -wal and -shm files too.
+  // We create the file to set its mode, which SQLite gives to the -wal and -shm files too.
   closeSync(openSync(file, 'a', 0o600))
   const sqlite = openFile(file)
   try {
     const next = () => nextMigration('sqlite', appliedMigrations(sqlite), mayBeNewer)
-    // Asked once before anything is written, to leave a newer release's database untouched.
+    // This throws for a newer release's database, so it comes before anything is written.
     let pending = next()
     sqlite.pragma('journal_mode = WAL')
     // A migration that rebuilds a table must not cascade into its children.

@@ -1,4 +1,5 @@
-// The files of a restore. The backup is only read, and the database is replaced in one step.
+// Handles the files of a restore. The backup is only read, and the database is replaced in one
+// step.
 import {
   chownSync,
   copyFileSync,
@@ -19,7 +20,10 @@ export function removeDatabase(file: string): void {
   for (const ending of ['', ...SIDE_FILES]) rmSync(file + ending, { force: true })
 }
 
-/** Every open connection holds a shared lock on the file, also one from another container. */
+/**
+ * Throws if any process has the database open. Every connection holds a shared lock on the file,
+ * also one from another container.
+ */
 export function refuseIfInUse(file: string): void {
   if (!existsSync(file)) return
   const sqlite = openFile(file, { timeout: 0 })
@@ -69,10 +73,10 @@ export function copyAsItIs(file: string, copy: string): void {
     if (existsSync(file + ending)) copyFileSync(file + ending, copy + ending)
 }
 
-/** Returns the name under which the replaced database is kept, if there was one. */
+/** Puts `draft` in the place of the database. Returns the name under which the old one is kept. */
 export function replaceDatabase(file: string, draft: string): string | undefined {
   const exists = existsSync(file)
-  // Run as root, it must still leave a file that the server's user can open.
+  // The draft gets the old file's owner, so that the server's user can open what root restored.
   if (process.getuid?.() === 0) {
     const { uid, gid } = statSync(exists ? file : dirname(file))
     chownSync(draft, uid, gid)

@@ -1,7 +1,7 @@
 // Converts values between Prisma and SQLite. They are stored as Prisma's own adapter stores them.
 import { ColumnTypeEnum as Type, type ArgType, type ColumnType } from '@prisma/driver-adapter-utils'
 
-/** By the type in CREATE TABLE. Any other, and an expression, is judged by its values. */
+/** Maps the types in CREATE TABLE to Prisma's. Any other column is judged by its values. */
 const DECLARED_TYPES: [RegExp, ColumnType][] = [
   [/^(text|clob)$|char/i, Type.Text],
   [/^(bigint|int8|unsigned big int)$/i, Type.Int64],
@@ -17,7 +17,7 @@ const DECLARED_TYPES: [RegExp, ColumnType][] = [
   [/^jsonb$/i, Type.Json],
 ]
 
-/** Prisma passes some values as text. */
+/** Parses the values that Prisma passes as text. */
 const FROM_TEXT: Partial<Record<ArgType['scalarType'], (text: string) => unknown>> = {
   int: Number,
   float: Number,
@@ -46,7 +46,9 @@ export function inferType(rows: unknown[][], column: number): ColumnType {
   return typeof value === 'string' ? Type.Text : Type.Bytes
 }
 
-/** SQLite's integers arrive as `bigint`, which Prisma takes as a number or else as text. */
+/**
+ * Converts a cell for Prisma, which wants SQLite's `bigint` as a number, or as text if it is large.
+ */
 export function fromCell(cell: unknown, type?: ColumnType): unknown {
   if (typeof cell !== 'bigint' && typeof cell !== 'number') return cell
   const number = Number(cell)

@@ -1,4 +1,4 @@
-// Reading the body of a request, up to a limit.
+// Reads the body of a request, up to a limit.
 import type { Request } from 'express'
 import readRawBody from 'raw-body'
 import { SIZES } from '~/base/limits'
@@ -29,7 +29,7 @@ export function parseJson(body: Buffer): unknown {
   }
 }
 
-/** The value, or a `Refused`. No body at all is read as an empty object. */
+/** Returns the parsed body, or a `Refused`. No body at all is read as an empty object. */
 export async function readJson(request: Request): Promise<unknown> {
   const body = await readBody(request, SIZES.bodyKB * 1024)
   if (body instanceof Refused) return body

@@ -1,4 +1,5 @@
-// What one request hands to a later one of the same browser, in cookies that are used once.
+// Hands a result or a form from one request to a later one of the same browser, in cookies that are
+// used once.
 import type { Request, Response } from 'express'
 import { ignoreOutage } from '~/base/errors'
 import type { Services, Visitor } from '~/flows/services'
@@ -27,8 +28,9 @@ export class CarryOver {
   ) {}
 
   /**
-   * A URL says which result a page is to show, and so to which tab it belongs. The cookie says that
-   * it has only just happened. So a reload, Back or a bookmark shows nothing.
+   * Returns the result that a page is to show, once. The URL names it, which ties it to one tab.
+   * The cookie proves that it has only just happened, so a reload, Back or a bookmark shows
+   * nothing.
    */
   takeResult(): string | undefined {
     const result = queryOf(this.request).get('done')
@@ -37,7 +39,7 @@ export class CarryOver {
     return result
   }
 
-  /** For a form whose sender must first confirm who they are. */
+  /** Keeps a form while its sender confirms who they are. */
   async keepForm(form: WaitingForm): Promise<void> {
     const userId = (await findSignedIn(this.app, this.visitor))?.user.id ?? ''
     const kept: Kept = { path: this.request.path, userId, keptAt: Date.now(), form }
@@ -45,7 +47,10 @@ export class CarryOver {
     this.cookies.write(this.response, 'form', sealed.length <= LONGEST_COOKIE ? sealed : null)
   }
 
-  /** Any visit to the form's page uses it up. Only the same account gets it, after signing in again. */
+  /**
+   * Returns the kept form to the same account, once it has signed in again. Any visit to the form's
+   * page uses it up.
+   */
   async takeForm(): Promise<WaitingForm | undefined> {
     const kept = this.#readForm()
     if (this.request.method !== 'GET' || kept?.path !== this.request.path) return undefined
@@ -55,7 +60,7 @@ export class CarryOver {
     return isConfirmed ? kept.form : undefined
   }
 
-  /** Call it for a response that redirects. */
+  /** Sets the cookie for the result that a redirect names, and drops a form that was given up. */
   beforeRedirect(to: URL, hasSignedIn: boolean): void {
     const result = to.origin === this.app.site.url && to.searchParams.get('done')
     if (result) this.cookies.write(this.response, 'result', result)

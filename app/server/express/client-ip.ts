@@ -1,7 +1,7 @@
 import { isIP } from 'node:net'
 import type { Request } from 'express'
 
-/** Proxies write 192.0.2.1:5001, [2001:db8::1]:5001 and ::ffff:192.0.2.1 for a bare address. */
+/** Extracts the address from 192.0.2.1:5001, [2001:db8::1]:5001 or ::ffff:192.0.2.1. */
 function bareAddress(written: string): string | undefined {
   const text = written.replace(/^"|"$/g, '').replace(/%[\w.-]+/, '')
   const address = [text, /^\[(.*)\](:\d+)?$/.exec(text)?.[1], text.replace(/:\d+$/, '')].find(
@@ -10,7 +10,7 @@ function bareAddress(written: string): string | undefined {
   return address?.replace(/^::ffff:(?=.*\.)/i, '')
 }
 
-/** The visitor's IP address. If the proxy reports something else, it is the proxy's own. */
+/** Returns the visitor's IP address, or the proxy's own if the proxy reports no valid one. */
 export function clientIp({ ip, socket }: Request): string {
   return bareAddress(ip ?? '') ?? bareAddress(socket.remoteAddress ?? '') ?? 'unknown'
 }

@@ -5,7 +5,7 @@ import { DAY, SECOND } from '~/base/time'
 import { isToken } from '~/base/tokens'
 import type { Settings } from '../settings'
 
-/** Each one costs a query. */
+/** Limits the session cookies that are read, since each costs a query. */
 const MAX_SESSION_COOKIES = 8
 
 interface Cookie {
@@ -17,7 +17,10 @@ interface Cookie {
 type CookieKind =
   'browser' | 'session' | 'device' | 'language' | 'journeyLanguage' | 'result' | 'form'
 
-/** Each holds a random token, a sealed form, or a word that only changes what its own browser shows. */
+/**
+ * Reads and writes our cookies. Each holds a random token, a sealed form, or a word that only
+ * changes what its own browser shows.
+ */
 export class Cookies {
   readonly #secure: boolean
   readonly #cookies: Record<CookieKind, Cookie>
@@ -48,7 +51,10 @@ export class Cookies {
     }
   }
 
-  /** A browser sends one cookie for each domain it was set for, as after a change of COOKIE_DOMAIN. */
+  /**
+   * Reads the cookies that identify a visitor. There can be several of one name, as after a change
+   * of COOKIE_DOMAIN: a browser sends one for each domain that it was set for.
+   */
   read(request: Request): { browser?: string; sessions: string[]; deviceStamps: string[] } {
     return {
       browser: this.#values(request, 'browser').find(isToken),
@@ -69,13 +75,13 @@ export class Cookies {
     return pairs.flatMap((pair) => parse(pair)[name] ?? [])
   }
 
-  /** Null removes the cookie. */
+  /** Sets a cookie, or removes it if `token` is null. */
   write(response: Response, which: CookieKind, token: string | null): void {
     const maxAge = token ? Math.ceil(this.#cookies[which].lifetime / SECOND) : 0
     response.append('Set-Cookie', this.#serialize(which, token ?? '', maxAge))
   }
 
-  /** As `write` sets it, less its lifetime. */
+  /** Returns the name and the attributes that `write` sets, without the lifetime. */
   describe(which: CookieKind): { name: string; attributes: string } {
     const attributes = this.#serialize(which, '').replace(/^.*?; /, '')
     return { name: this.#cookies[which].name, attributes }

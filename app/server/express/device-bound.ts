@@ -1,4 +1,4 @@
-// The endpoints that a browser calls by itself for a session that is bound to its device.
+// Serves the endpoints that a browser calls by itself for a session that is bound to its device.
 import { Router, type Request, type Response } from 'express'
 import { ALGORITHMS, DeviceBinding, type Stamped } from '~/accounts/device-bound/binding'
 import { checkSession, findBearer } from '~/flows/session'
@@ -10,11 +10,11 @@ import { queryOf } from './query'
 
 export interface DeviceBound {
   endpoints: Router
-  /** For the response that hands out a session's token. */
+  /** Asks the browser to bind a session. Call it for the response that hands out its token. */
   offer: (response: Response, sessionToken: string) => void
 }
 
-/** The specification puts quotes around a value, and Chromium does not. */
+/** Reads a header with or without quotes. The specification has them, and Chromium sends none. */
 function readHeader(request: Request, name: string): string | undefined {
   return request.get(name)?.replace(/^"|"$/g, '')
 }

@@ -4,7 +4,9 @@ import { describe } from '~/http/words'
 import type { Translator } from '~/i18n/translator'
 import { link, plainPage, type Look } from './plain-page'
 
-/** A proxy shows this page at the guarded app's address, so it names our origin in every URL. */
+/**
+ * Sends the 403 page. A proxy shows it at the guarded app's address, so every URL names our origin.
+ */
 export function sendForbidden(
   response: Response,
   look: Look,

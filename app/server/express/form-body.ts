@@ -15,7 +15,7 @@ const CONTENT_TYPES: Record<BodyType, string> = {
 
 type Fields = URLSearchParams | Refused
 
-/** URLSearchParams would repair broken input silently, and so change a password. */
+/** Refuses a broken encoding. URLSearchParams would repair it silently, and so change a password. */
 function parseForm(body: Buffer): Fields {
   try {
     const text = utf8.decode(body)
@@ -26,7 +26,7 @@ function parseForm(body: Buffer): Fields {
   }
 }
 
-/** Its text fields. A route gets the files from `request.formData()`. */
+/** Returns only the text fields. A route gets the files from `request.formData()`. */
 async function parseMultipart(body: Buffer, contentType = ''): Promise<Fields> {
   const parsed = new Response(new Uint8Array(body), { headers: { 'content-type': contentType } })
   const parts = await parsed.formData().catch(() => undefined)

@@ -1,4 +1,4 @@
-// A proxy's question about a request to a guarded app.
+// Answers a proxy that asks whether a request may go on to a guarded app.
 import type { Request, RequestHandler, Response } from 'express'
 import type { Outcome, Refusal } from '~/base/outcome'
 import { noteRefused } from '~/flows/admission/refused'
@@ -9,12 +9,12 @@ import { checkInGroup, type Session } from '~/flows/session'
 import { parseRedirect, withQuery } from '~/input/redirect'
 import { queryOf } from './query'
 
-/** Plain ASCII stays readable; the rest is percent-encoded UTF-8, and so is the percent sign. */
+/** Percent-encodes the percent sign and whatever is not printable ASCII, as UTF-8. */
 function headerValue(text: string): string {
   return text.replace(/[^ -$&-~]+/g, encodeURIComponent)
 }
 
-/** nginx is told to send X-Original-URL; Caddy and Traefik send the parts by themselves. */
+/** Lists the URLs that the proxy reports: nginx in X-Original-URL, Caddy and Traefik in parts. */
 function originalUrls(request: Request): string[] {
   const [scheme, host, uri] = ['proto', 'host', 'uri'].map((part) =>
     request.get(`x-forwarded-${part}`),
@@ -23,7 +23,10 @@ function originalUrls(request: Request): string[] {
   return [fromParts, request.get('x-original-url')].filter((url) => url !== undefined)
 }
 
-/** Each proxy passes on what a client sends under the other's headers, so all of them must agree. */
+/**
+ * Tells whether the request is for the site that a token names. Every header must agree, because
+ * each proxy passes on what a client sends under the other proxies' headers.
+ */
 function isGuardedSite(request: Request, audience: string): boolean {
   const { origin, hostname, href } = new URL(audience)
   const urls = originalUrls(request)
@@ -37,8 +40,8 @@ function bearerJwtOf(request: Request): string | undefined {
 }
 
 /**
- * Caddy and Traefik overwrite X-Forwarded-Method. nginx passes on whatever the client sent under
- * that name, so there only the method of the check itself counts.
+ * Returns the method of the client's request. Caddy and Traefik overwrite X-Forwarded-Method. nginx
+ * passes on whatever the client sent under that name, so there only the method of the check counts.
  */
 function originalMethod(request: Request): string {
   const fromNginx = request.get('x-original-url') !== undefined
@@ -50,7 +53,7 @@ function isPreflight(request: Request): boolean {
   return asks && originalMethod(request) === 'OPTIONS'
 }
 
-/** Always all five headers, so that the proxy overwrites what the client sent under these names. */
+/** Answers 200. It sets all five headers, so that the proxy overwrites any that the client sent. */
 function letThrough(response: Response, holder?: Holder): void {
   response.setHeader('Remote-User', holder?.id ?? '')
   response.setHeader('Remote-Username', holder?.username ?? '')
@@ -61,8 +64,9 @@ function letThrough(response: Response, holder?: Holder): void {
 }
 
 /**
- * Each `group` lists groups of which one is enough. All of several must hold, so a parameter that a
- * proxy copies from the client lets nobody else in. Neither does an empty or pluralised one.
+ * Checks the groups in the query: `group=a,b&group=c` needs a or b, and also c. So a parameter that
+ * a proxy copies from the client lets nobody else in. An empty `group` lets nobody in, and `groups`
+ * is read like `group`.
  */
 function checkGroups(
   member: Parameters<typeof checkInGroup>[0],
@@ -76,7 +80,7 @@ function checkGroups(
 interface ForwardAuthOptions {
   allowPreflight: boolean
   check(request: Request): Promise<Outcome<{ session: Session }>>
-  /** The path for a request without a session. */
+  /** Returns the path to which a request without a session is sent. */
   signInPage: (request: Request) => string
   /** Answers 403. `login` is where to sign in as someone else. */
   forbid(request: Request, response: Response, refusal: Refusal, login: string): Promise<void>

@@ -6,12 +6,12 @@ import express, { type RequestHandler } from 'express'
 import compressedFiles from 'express-static-gzip'
 import { packageRoot } from '~/base/package-root'
 
-/** The Remix app and its files: from the build, or from Vite under `npm run dev`. */
+/** The Remix app and its files come from the build, or from Vite under `npm run dev`. */
 export interface FrontEnd {
   mode: 'production' | 'development'
   build: ServerBuild | (() => Promise<ServerBuild>)
   files: RequestHandler
-  /** For the pages that Express answers by itself. */
+  /** The pages that Express answers by itself link to these. */
   stylesheets: string[]
 }
 

@@ -1,4 +1,4 @@
-// Checks on where a request is going and where it came from.
+// Checks where a request is going and where it came from.
 import type { Request, RequestHandler } from 'express'
 import { isLoopback } from '~/base/hosts'
 import { SIZES } from '~/base/limits'
@@ -62,7 +62,10 @@ export function checkOrigin({ APP_URL }: Settings): RequestHandler {
   }
 }
 
-/** Straight from this machine: not through a proxy, and not by a foreign name that points here. */
+/**
+ * Tells whether a request came straight from this machine: not through a proxy, and not by a
+ * foreign name that points here.
+ */
 export function isDirectAndLocal({ headers, httpVersion, socket }: Request): boolean {
   // nginx adds no header unless told to, but it speaks HTTP/1.0 to what it proxies.
   if (httpVersion === '1.0' || Object.keys(headers).some((name) => PROXY_HEADER.test(name)))

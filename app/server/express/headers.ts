@@ -13,7 +13,10 @@ export function securityHeaders({ APP_URL }: Settings): RequestHandler {
   })
 }
 
-/** By default, pages load nothing from another host and run only our scripts. They are never cached. */
+/**
+ * Sets the pages' policy. By default they load nothing from another host, run only our scripts, and
+ * are never cached.
+ */
 export function pagePolicy(settings: Settings, mode: FrontEnd['mode']): RequestHandler {
   const { ALLOWED_REDIRECT_ORIGINS, CSP_ADDITIONS, ORIGIN_TRIAL_TOKEN } = settings
   const { TURNSTILE_SITE_KEY, TURNSTILE_BASE_URL } = settings

@@ -1,4 +1,5 @@
-// The language of a request: the visitor's choice, the journey's, the account's, the browser's, the default.
+// Picks the language of a request. The visitor's choice comes first, then the language of the
+// journey, of the account and of the browser, and last the default.
 import type { Request, Response } from 'express'
 import { ignoreOutage } from '~/base/errors'
 import {
@@ -12,7 +13,7 @@ import type { Translator } from '~/i18n/translator'
 import type { Cookies } from './cookies'
 import { queryOf } from './query'
 
-/** A browser lists a few. Each one costs a lookup. */
+/** Limits the entries of Accept-Language that are read, since each costs a lookup. */
 const MOST_ACCEPTED = 20
 /** A mail without a code leads to these, with its language in the URL. */
 const MAILED_FORMS = ['/login', '/signup', '/recovery-code']
@@ -23,7 +24,7 @@ export class RequestLanguage {
     private readonly cookies: Cookies,
   ) {}
 
-  /** Asks the database nothing: for a flood, or when the database is the trouble. */
+  /** Picks the language without a query, for a flood or an outage of the database. */
   withoutAccount(request: Request): Translator {
     return this.app.languages.translator(this.#chosen(request) ?? this.#accepted(request))
   }
@@ -37,7 +38,7 @@ export class RequestLanguage {
     return app.languages.translator(language)
   }
 
-  /** For a page. Also keeps what later pages need, in cookies and in the account. */
+  /** Picks a page's language, and stores what later pages need in cookies and in the account. */
   async findAndRemember(request: Request, response: Response, bearer: Bearer): Promise<Translator> {
     const { app, cookies } = this
     const picked = this.#inQuery(request)

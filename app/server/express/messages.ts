@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib'
 import type { RequestHandler } from 'express'
 import type { Languages } from '~/i18n/languages'
 
-/** Serves each language's messages. A page from before a change gets today's, uncached. */
+/** Serves each language's messages. A URL from before they changed gets today's, uncached. */
 export function messageScripts(languages: Languages): RequestHandler {
   const gzipped = new Map<string, Buffer>()
   return (request, response, next) => {

@@ -1,4 +1,4 @@
-// The few pages that Express answers without Remix, in the look of the others.
+// Renders the few pages that Express answers without Remix, in the look of the others.
 import { escapeHtml } from '~/base/html'
 import { footerLinks, type Theme } from '~/base/theme'
 import type { Translator } from '~/i18n/translator'
@@ -7,17 +7,17 @@ export interface Look {
   appName: string
   theme: Theme
   stylesheets: string[]
-  /** Ours, for a page that is shown at another. */
+  /** A page needs our origin here if a proxy shows it at another app's address. */
   origin?: string
 }
 
 interface PlainPage {
   title: string
   lead: string
-  /** A technical message, which is not translated. */
+  /** This is a technical message, which is not translated. */
   detail?: string
   button?: { href: string; text: string }
-  /** The last two are HTML. */
+  /** `footer` and `head` are HTML, and are not escaped. */
   footer: string
   head?: string
 }
@@ -59,7 +59,7 @@ export function plainPage(
 <p class="card-footer">${footer}</p></main><footer class="site-footer">${links.join('')}</footer></body></html>`
 }
 
-/** Goes on to `url` by itself, without JavaScript. */
+/** Renders a page that goes on to `url` by itself, without JavaScript. */
 export function onwardPage(look: Look, t: Translator, url: URL): string {
   return plainPage(look, t, {
     title: t('request.onwardTitle'),

@@ -2,8 +2,9 @@ import { IncomingMessage, ServerResponse, type ServerOptions } from 'node:http'
 import type { Express } from 'express'
 
 /**
- * Express changes the prototype of each request and response, after which V8 cannot optimise code
- * that touches them. With these options, Node creates them with the right prototype.
+ * Returns the options with which Node creates requests and responses with Express's prototypes.
+ * Express would otherwise change the prototype of each, after which V8 cannot optimise code that
+ * uses it.
  */
 export function withExpressPrototypes(app: Express): ServerOptions {
   class Request extends IncomingMessage {}

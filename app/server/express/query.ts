@@ -4,7 +4,7 @@ export function queryOf({ url }: Request): URLSearchParams {
   return new URLSearchParams(url.replace(/^[^?]*/, ''))
 }
 
-/** The request's path and query, spelled as a browser would send them. */
+/** Returns the request's path and query without these parameters, spelled as a browser would. */
 export function withoutParameters({ url }: Request, ...names: string[]): string {
   const { pathname, searchParams } = new URL(`http://localhost${url}`)
   for (const name of names) searchParams.delete(name)

@@ -1,4 +1,5 @@
-// Limits by IP address and by API key. They blunt floods; what stops guessing is counted by target, in the database.
+// Limits requests by IP address and by API key. That blunts floods. Guesses are limited elsewhere:
+// by their target, in the database.
 import type { Request, RequestHandler, Response } from 'express'
 import { ipKeyGenerator, rateLimit, type AugmentedRequest } from 'express-rate-limit'
 import type { Logger } from 'pino'
@@ -11,7 +12,10 @@ import { MemoryLimits } from './memory-limits'
 import { Refused } from './refusals'
 import type { SharedLimits } from './shared-limits'
 
-/** Each counts over RATE_LIMIT_WINDOW_SECONDS. An IP address means an IPv4 address or an IPv6 /56. */
+/**
+ * Names the setting that limits each tier within RATE_LIMIT_WINDOW_SECONDS. An IP address means an
+ * IPv4 address or an IPv6 /56.
+ */
 const tiers = {
   /** By IP address: every request that can change something, however its path is spelled. */
   forms: 'RATE_LIMIT_FORMS',
@@ -47,7 +51,7 @@ export function ipKey(ip: string): string {
   return ipKeyGenerator(ip, 56)
 }
 
-/** Middleware that passes a `Refused` on once what `keyOf` names is over the tier's limit. */
+/** Makes middleware that counts requests by `keyOf`, and refuses those over the tier's limit. */
 export function limiter(
   settings: Settings,
   { shared, onLimited }: LimitOptions,
@@ -62,7 +66,7 @@ export function limiter(
     keyGenerator: keyOf,
     standardHeaders: false,
     legacyHeaders: false,
-    // Its checks warn about headers that any client can send.
+    // The library's checks would warn about headers that any client can send.
     validate: false,
     handler(request, response, next) {
       const resetTime = (request as AugmentedRequest).rateLimit?.resetTime
@@ -75,7 +79,7 @@ export function limiter(
   })
 }
 
-/** For everything but the API. */
+/** Limits every request but those of the API, which has its own limiters. */
 export function rateLimits(settings: Settings, options: LimitOptions): RequestHandler {
   const pages = limiter(settings, options, 'pages')
   const forms = limiter(settings, options, 'forms')
@@ -84,7 +88,7 @@ export function rateLimits(settings: Settings, options: LimitOptions): RequestHa
   return (request, response, next) => {
     if (DIRECT_PATHS.includes(request.path)) return void openId(request, response, next)
     const isWebhook = WEBHOOK_PATHS.includes(request.path)
-    // A browser makes these by itself, for everyone behind one address.
+    // A refresh counts as a page, since every browser behind one address sends them by itself.
     const isPage = isRead(request) || request.path === DEVICE_PATHS.refresh
     void (isPage ? pages : isWebhook ? webhook : forms)(request, response, next)
   }

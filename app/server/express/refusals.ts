@@ -1,4 +1,4 @@
-// Answers for requests that never reach Remix, in a form that its client can show too.
+// Answers the requests that never reach Remix, in a form that Remix's client can show too.
 import type { ErrorRequestHandler, Request, Response } from 'express'
 import { isUnavailable } from '~/base/errors'
 import { escapeHtml } from '~/base/html'
@@ -9,7 +9,7 @@ import { DIRECT_PATHS } from '../paths'
 import type { RequestLanguage } from './language'
 import { link, plainPage, type Look } from './plain-page'
 
-/** Passed to `next`. It is no Error, because a flood should not pay for stack traces. */
+/** Middleware passes this to `next`. It is no Error, so that a flood costs no stack traces. */
 export class Refused {
   constructor(
     readonly status: number,
@@ -20,7 +20,7 @@ export class Refused {
 
 export function toRefused(error: unknown, response: Response): Refused {
   if (error instanceof Refused) return error
-  // Express's own refusals of a request, such as a range outside a file.
+  // Express refuses some requests by itself, such as one for a range outside a file.
   const { status = 500 } = error as { status?: number }
   if (status < 500) return new Refused(status, 'request.invalid')
   if (isUnavailable(error)) {
@@ -45,7 +45,7 @@ export function answerErrors(look: Look, language: RequestLanguage): ErrorReques
       return void response.json({ error: 'temporarily_unavailable', error_description: message })
     const posted = request.method !== 'GET'
     if (/[?&]_data=/.test(request.url) || request.is('json')) {
-      // As an action's reply it leaves the form and what was typed in place; a loader's is an error page.
+      // Remix shows an action's reply beside what was typed, and a loader's as an error page.
       response.setHeader(posted ? 'X-Remix-Response' : 'X-Remix-Catch', 'yes')
       return void response.json({ message } satisfies FormReply)
     }
@@ -57,7 +57,7 @@ export function answerErrors(look: Look, language: RequestLanguage): ErrorReques
   return (error: unknown, request, response, next) => {
     if (response.headersSent) return next(error)
     const refused = toRefused(error, response)
-    // A client that is still sending would otherwise miss the answer.
+    // This discards the rest of the body, or a client that is still sending would miss the answer.
     request.resume()
     const reply = (t: Translator) => answer(request, response, refused, t)
     if (refused.status === 429 || refused.status >= 500) reply(language.withoutAccount(request))

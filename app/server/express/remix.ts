@@ -32,23 +32,13 @@ function contextFor(
   visitor: Visitor,
   incoming: Incoming,
   outgoing: Outgoing,
-  {
-    findProblems,
-    takeResult,
-    keepForm,
-    waitingForm,
-    describePost,
-  }: Pick<
+  members: Pick<
     AppLoadContext,
     'findProblems' | 'takeResult' | 'keepForm' | 'waitingForm' | 'describePost'
   >,
 ): AppLoadContext {
   return {
-    findProblems,
-    takeResult,
-    keepForm,
-    waitingForm,
-    describePost,
+    ...members,
     app,
     visitor,
     form: outgoing.locals.form ?? new URLSearchParams(),
@@ -68,9 +58,9 @@ function contextFor(
 }
 
 /**
- * Where a browser's form post is redirected to, if that is or leads to another origin. Browsers
- * apply our `form-action` policy to every redirect that follows, also the other app's own, so we
- * answer such a post with a page that leads there.
+ * Returns the URL that a browser's form post is redirected to, if it is or leads to another origin.
+ * Browsers apply our `form-action` policy to every redirect that follows, also to the other app's
+ * own. So we answer such a post with a page that leads there.
  */
 function findRedirectElsewhere(
   { method, headers: sent }: Request,
@@ -92,7 +82,7 @@ export function remixHandler(
   onNewSession?: (outgoing: Outgoing, token: string) => void,
 ): RequestHandler {
   const handlerFor = handlersBySection(build, mode)
-  // Loaded when the console is first opened.
+  // The checks are loaded when the console is first opened.
   let finder: Promise<AppLoadContext['findProblems']> | undefined
   async function findProblems(): ReturnType<AppLoadContext['findProblems']> {
     finder ??= import('../doctor/findings').then(({ problemFinder }) => problemFinder(wired))

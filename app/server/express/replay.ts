@@ -1,5 +1,6 @@
-// After the right code, the browser is sent to the URL that its form was posted to. That request is
-// answered as the kept post, so the route's action runs without a second press, and without scripts.
+// Replays a form that had to wait for a code. After the right code, the browser is sent to the URL
+// that the form was posted to. We answer that request as the kept post, so the route's action runs
+// without a second press, and without scripts.
 import type { Request } from 'express'
 import { CONFIRMED, takeSubmission, type Submission } from '~/flows/codes/submission'
 import type { Services, Visitor } from '~/flows/services'
@@ -22,7 +23,8 @@ export async function findReplay(
 export function describePost(request: Request, form?: URLSearchParams): Submission | undefined {
   const isForm = request.is(FORM_TYPE) || request.get('content-length') === '0'
   if (request.method !== 'POST' || !form || !isForm) return undefined
-  // The code works once anyway, and pressing the button again is to lead to the same code.
+  // The form loses its `once` field: a code works once anyway, and a second press of the button
+  // must lead to the same code.
   const body = new URLSearchParams([...form].filter(([name]) => name !== ONCE)).toString()
   return { url: withoutParameters(request, '_data', CONFIRMED), body, confirmed: [] }
 }

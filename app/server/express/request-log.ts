@@ -3,7 +3,7 @@ import type { Logger } from 'pino'
 import { newId } from '~/base/tokens'
 import { clientIp } from './client-ip'
 
-/** Frequent and dull: logged at the debug level unless they fail. */
+/** These paths are requested often, so they are logged at the debug level unless they fail. */
 const ROUTINE =
   /^\/(healthz|livez|api\/session|auth\/forward|assets\/|messages\/|theme\/|dev\/inbox\.json|(verify|check)\/\*\/status)/
 

@@ -10,7 +10,7 @@ interface Node {
   handle?: RouteHandle
 }
 
-/** A `handle` that says nothing of the body is there for something else. */
+/** Returns a route's `handle` if it is about the body. Remix lets a route put anything there. */
 function handleOf({ module }: ServerBuild['routes'][string]): RouteHandle | undefined {
   const handle = module.handle as RouteHandle | undefined
   return handle?.accepts || handle?.maxBodyKB ? handle : undefined
@@ -31,7 +31,7 @@ function finderFor({ routes }: ServerBuild): HandleFinder {
   if (!Object.values(routes).some(handleOf)) return () => Promise.resolve(undefined)
   const tree = childrenOf(routes)
   return async (pathname) => {
-    // Remix's own matcher, so that no spelling of a path gets another route's limits.
+    // We use Remix's own matcher, so that no spelling of a path gets another route's limits.
     const { matchRoutes } = await import('@remix-run/react')
     return matchRoutes(tree, pathname)?.findLast(({ route }) => route.handle)?.route.handle
   }

@@ -1,13 +1,14 @@
-// Remix flattens, ranks and compiles every route several times for each request, which costs as
-// much as the request's queries. So each first path segment gets a handler with only its routes.
-// This depends on the shape of Remix's server build, so package.json pins its version exactly.
+// Gives each first path segment a Remix handler with only its routes. Remix flattens, ranks and
+// compiles every route several times for each request, which costs as much as the request's
+// queries. This depends on the shape of Remix's server build, so package.json pins its version
+// exactly.
 import { createRequestHandler, type RequestHandler, type ServerBuild } from '@remix-run/node'
 
 function firstSegment(path = ''): string {
   return path.split('/').find(Boolean)?.toLowerCase() ?? ''
 }
 
-/** The fixed segment that all of a route's URLs start with, if there is one. */
+/** Returns the fixed segment that all of a route's URLs start with, if there is one. */
 function sectionOf(routes: ServerBuild['routes'], id: string): string | undefined {
   const { parentId = 'root', path } = routes[id] ?? {}
   if (parentId !== 'root') return sectionOf(routes, parentId)
@@ -26,7 +27,7 @@ function narrow(build: ServerBuild, section: string): ServerBuild {
   }
 }
 
-/** Returns the handler for a path. One that starts in no known way gets all the routes. */
+/** Makes the function that picks the handler for a path. An unknown segment gets all the routes. */
 export function handlersBySection(
   build: ServerBuild | (() => Promise<ServerBuild>),
   mode: string,

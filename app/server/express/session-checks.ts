@@ -1,4 +1,5 @@
-// Asked for on every request to a guarded app, so they skip Remix and the rate limits.
+// Serves the session checks and the health checks. They are asked for all the time, so they skip
+// Remix and the rate limits.
 import { Router, type Request, type Response } from 'express'
 import type { Reason } from '~/base/outcome'
 import { checkSession, findBearer, type Session } from '~/flows/session'

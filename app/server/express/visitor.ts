@@ -10,7 +10,7 @@ import type { RequestLanguage } from './language'
 
 const KEPT_OF_USER_AGENT = 256
 
-/** Also sets the cookie that tells browsers apart, and that of a chosen language. */
+/** Finds who sent a request. It also sets the cookies for the browser and for a chosen language. */
 export type VisitorFinder = (request: Request, response: Response) => Promise<Visitor>
 
 export function visitorFinder(

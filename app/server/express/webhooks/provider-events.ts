@@ -2,7 +2,7 @@ import type { Logger } from 'pino'
 import type { Parcels } from '~/delivery/parcels'
 import type { ProviderEvent } from '~/delivery/statuses'
 
-/** Applies a webhook's event and logs a failure. False if the send itself is not recorded yet. */
+/** Applies a webhook's event and logs a failure. Returns false if the send is not recorded yet. */
 export async function takeProviderEvent(
   parcels: Parcels,
   event: ProviderEvent,
