@@ -1,4 +1,5 @@
-// Which kinds of password hash were imported, so that a wrong password can take as long as the slowest.
+// Records which kinds of password hash were imported, so that a wrong password can be made to take
+// as long as the slowest.
 import { setImmediate as yieldToRequests } from 'node:timers/promises'
 import { DAY, hasExpired, HOUR } from '~/base/time'
 import type { Database, Tx, User } from '~/db/database'
@@ -57,7 +58,7 @@ export async function forgetReplacedHashes(db: Database, stop: AbortSignal): Pro
   for (const { id, seenAt } of due) {
     const hash = found.get(id)
     const data = { cost: hash?.cost ?? 0, sample: hash?.sample() ?? '', seenAt: new Date() }
-    // An import that has added such a hash meanwhile has changed `seenAt`.
+    // Matches no row if an import has added such a hash meanwhile, since that changes `seenAt`.
     await db.write((tx) => tx.importedHashKind.updateMany({ where: { id, seenAt }, data }))
   }
 }

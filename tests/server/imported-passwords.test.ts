@@ -66,7 +66,7 @@ test('a wrong password for any address waits for the costliest hash of each impo
   const delay = vi.spyOn(own.server.app.hasher, 'delayWrongAnswer')
   await own.logIn(email, PASSWORD)
   for (const address of [email, newAddress(), rows[0].email]) await own.logIn(address, NEW_PASSWORD)
-  const samples = [`$2b$12$${'.'.repeat(53)}`, `pbkdf2_sha256$260000$A$${'A'.repeat(43)}=`]
+  const samples = [`$2b$12$${'.'.repeat(53)}`, `$pbkdf2-sha256$i=260000$AA$${'A'.repeat(43)}=`]
   expect(delay.mock.calls.map((call) => call[2].toSorted())).toEqual([samples, samples, samples])
 })
 

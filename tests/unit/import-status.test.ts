@@ -250,7 +250,7 @@ test('a JSON document gives its users, however it is wrapped, laid out and cut i
         new RegExp(`.{1,${size}}`, 'gs'),
       )
       const found = []
-      for await (const row of readJson(pieces, '')) found.push(row.found.cells)
+      for await (const row of readJson(pieces, '')) found.push(row.record.cells)
       expect(found).toEqual(users.map(Object.values))
     }),
     { seed: 28, numRuns: 300 },

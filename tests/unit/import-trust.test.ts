@@ -133,7 +133,7 @@ describe('an address that the file calls verified', () => {
     ['Keycloak asks again', keycloakUser('a', ADA, { requiredActions: ['VERIFY_EMAIL'] })],
     ['Devise skipped the confirmation', devise(null)],
   ])('is not verified if %s', async (_, user) => {
-    expect(await rowOf(user)).toMatchObject({ verified: false, links: undefined })
+    expect(await rowOf(user)).toMatchObject({ verified: false, linkedAccounts: undefined })
   })
 
   test('has no phone number that Supabase confirmed without a text', async () => {

@@ -11,7 +11,9 @@ export function readArgon2(text: string): StoredHash | undefined {
       text,
     ) ?? []
   const read = (name: string) => Number(new RegExp(`${name}=(\\d+)`).exec(parameters)?.[1])
-  const [m, t, p] = [read('m'), read('t'), read('p')]
+  const m = read('m')
+  const t = read('t')
+  const p = read('p')
   if (!head || !t || !(m >= 8 * p)) return undefined
   const start = `${head}$m=${m},t=${t},p=${p}`
   const { memory, memoryTimesPasses, lanes } = MAX_ARGON2

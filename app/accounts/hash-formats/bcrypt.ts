@@ -4,8 +4,9 @@ import type { StoredHash } from './stored-hash'
 const MAX_BCRYPT_COST = 15
 
 /**
- * Django puts its hasher's name in front, and with `bcrypt_sha256` hashes the password first. Devise
- * can append a pepper to each password, which then follows the hash, as it does at Clerk.
+ * Reads a bcrypt hash. Django puts its hasher's name in front, and with `bcrypt_sha256` hashes the
+ * password first. Devise can append a pepper to each password. That pepper is stored after the
+ * hash.
  */
 export function readBcrypt(text: string): StoredHash | undefined {
   const [, django = '', hash, cost, pepper = ''] =

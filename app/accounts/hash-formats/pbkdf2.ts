@@ -27,16 +27,13 @@ function toHash(
     cost,
     overLimit:
       cost > mostIterations ? `${cost} PBKDF2 iterations, over ${mostIterations}` : undefined,
-    sample: () =>
-      digest === 'sha512'
-        ? `$pbkdf2-sha512$i=${cost}$AA$${oneBlock}`
-        : `pbkdf2_${digest}$${cost}$A$${oneBlock}`,
+    sample: () => `$pbkdf2-${digest}$i=${cost}$AA$${oneBlock}`,
     matches: async (password) =>
       timingSafeEqual(await promisify(pbkdf2)(password, salt, iterations, key.length, digest), key),
   }
 }
 
-/** Its salt is the text itself. */
+/** Reads Django's format, whose salt is used as text and not decoded. */
 export function readDjangoPbkdf2(text: string): StoredHash | undefined {
   const [, digest, iterations, salt = '', encoded] =
     /^pbkdf2_(sha256|sha1)\$([1-9]\d{0,19})\$([!-#%-~]{1,128})\$([A-Za-z0-9+/]+=)$/.exec(text) ?? []
@@ -45,7 +42,7 @@ export function readDjangoPbkdf2(text: string): StoredHash | undefined {
   return toHash(digest as Digest, Number(iterations), salt, key)
 }
 
-/** The PHC string format, in which the import also stores Keycloak's and Clerk's hashes. */
+/** Reads the PHC string format, in which the import also stores Keycloak's and Clerk's hashes. */
 export function readPhcPbkdf2(text: string): StoredHash | undefined {
   const [, digest, iterations, salt, key] =
     /^\$pbkdf2-(sha1|sha256|sha512)\$i=(\d{1,20})(?:,l=\d+)?\$([\w+/=-]{2,1368})\$([\w+/=-]{1,1368})$/.exec(
@@ -56,8 +53,9 @@ export function readPhcPbkdf2(text: string): StoredHash | undefined {
 }
 
 /**
- * ASP.NET Identity's, in base64. The first byte is 0 for version 2, with fixed parameters, or 1 for
- * version 3, which goes on with the digest, the iterations and the salt's length.
+ * Reads ASP.NET Identity's format, which is base64. The first byte is 0 for version 2, with fixed
+ * parameters, or 1 for version 3, which goes on with the digest, the iterations and the salt's
+ * length.
  */
 export function readAspNetPbkdf2(text: string): StoredHash | undefined {
   if (!/^A[A-Za-z0-9+/]{59,343}={0,2}$/.test(text) || text.length % 4 > 0) return undefined

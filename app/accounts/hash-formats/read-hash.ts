@@ -1,4 +1,4 @@
-// The password hashes that we can check: our own Argon2id, and those that other systems export.
+// Reads the password hashes that we can check: our own Argon2id, and those that other systems export.
 import { readArgon2 } from './argon2'
 import { readBcrypt } from './bcrypt'
 import { readAspNetPbkdf2, readDjangoPbkdf2, readPhcPbkdf2 } from './pbkdf2'
@@ -21,7 +21,7 @@ const FORMATS = [
   readWordPressBcrypt,
 ]
 
-/** Undefined for text that is none of these. */
+/** Returns undefined if the text is in none of the formats. */
 export function readHash(text: string): StoredHash | undefined {
   for (const read of FORMATS) {
     const hash = read(text)

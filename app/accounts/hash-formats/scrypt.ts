@@ -1,7 +1,7 @@
 import { createCipheriv, scrypt, timingSafeEqual, type BinaryLike } from 'node:crypto'
 import { fromBase64, zerosInBase64, type StoredHash } from './stored-hash'
 
-/** N×r. That is 128 MiB, and eight times the most that Firebase uses. */
+/** Limits N×r. It equals 128 MiB, which is eight times the most that Firebase uses. */
 const MAX_COST = 2 ** 20
 
 function derive(
@@ -17,7 +17,7 @@ function derive(
   )
 }
 
-/** Its parameters are fixed, and its salt is the hex text itself. */
+/** Reads Better Auth's format. Its parameters are fixed, and its hex salt is used as text. */
 export function readBetterAuthScrypt(text: string): StoredHash | undefined {
   const [, salt, key = ''] = /^([0-9a-f]{32}):([0-9a-f]{128})$/.exec(text) ?? []
   if (!salt) return undefined
@@ -34,7 +34,7 @@ export function readBetterAuthScrypt(text: string): StoredHash | undefined {
   }
 }
 
-/** Werkzeug's, as Flask and Clerk have it. Its salt is the text itself. */
+/** Reads Werkzeug's format, which Flask and Clerk export. Its salt is used as text. */
 export function readWerkzeugScrypt(text: string): StoredHash | undefined {
   const [, n, r, p, salt = '', key] =
     /^\$?scrypt:([1-9]\d{0,9}):([1-9]\d?):([1-9]\d?)\$(\w{1,128})\$([\da-f]{128})$/.exec(text) ?? []

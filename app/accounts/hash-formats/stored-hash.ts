@@ -6,11 +6,11 @@ export interface StoredHash {
   /** Within one kind, the time of a check grows with `cost`. */
   kind: string
   cost: number
-  /** The limit that it is over, if any. */
+  /** Names the limit that the hash exceeds, if it exceeds one. */
   overLimit?: string
-  /** The same hash with zeros for its salt and key. It takes as long to check, and reveals nothing. */
+  /** Returns the hash with zeros for its salt and key. That is as slow to check, and reveals nothing. */
   sample(): string
-  /** What the other system may have hashed when this was typed, if not just that. */
+  /** Lists what the other system may have hashed for this password, if it changed passwords first. */
   inputsFor?(typed: string): string[]
   matches(password: string): Promise<boolean>
 }

@@ -1,11 +1,11 @@
-// No maintained library checks these, so they are put together from Node's digests.
+// Checks WordPress's hashes with Node's digests, since no maintained library does.
 import { createHmac, hash as digestOf, timingSafeEqual } from 'node:crypto'
 import { setImmediate as yieldToRequests } from 'node:timers/promises'
 import { readBcrypt } from './bcrypt'
 import type { StoredHash } from './stored-hash'
 
 const PHPASS_DIGITS = './0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz'
-/** As a power of two. WordPress uses 13. */
+/** The cost is the number of rounds as a power of two. WordPress uses 13. */
 const MAX_PHPASS_COST = 19
 const ROUNDS_AT_ONCE = 512
 
@@ -15,7 +15,7 @@ function inputsFor(typed: string): string[] {
   return [...new Set([trimmed.replace(/['"\\]/g, '\\$&'), trimmed])]
 }
 
-/** Six bits for each digit, starting with the lowest of the first byte. */
+/** Encodes six bits in each digit, starting with the lowest bits of the first byte. */
 function toPhpassDigits(bytes: Buffer): string {
   const number = BigInt(`0x${Buffer.from(bytes).reverse().toString('hex')}`)
   return Array.from(
@@ -24,7 +24,7 @@ function toPhpassDigits(bytes: Buffer): string {
   ).join('')
 }
 
-/** Before WordPress 6.8: MD5, repeated. */
+/** Reads the format of WordPress before 6.8, which is repeated MD5. */
 export function readPhpass(text: string): StoredHash | undefined {
   const [, digit = '', salt, key = ''] =
     /^\$[PH]\$([5-9A-S])([./A-Za-z0-9]{8})([./A-Za-z0-9]{22})$/.exec(text) ?? []
@@ -49,7 +49,7 @@ export function readPhpass(text: string): StoredHash | undefined {
   }
 }
 
-/** Since WordPress 6.8: bcrypt of an HMAC, so that a long password counts in full. */
+/** Reads the format of WordPress since 6.8, which is bcrypt of the password's HMAC. */
 export function readWordPressBcrypt(text: string): StoredHash | undefined {
   const bcrypt = text.startsWith('$wp$') ? readBcrypt(text.slice('$wp'.length)) : undefined
   return (

@@ -1,4 +1,4 @@
-// The code behind these is loaded only when they run.
+// Declares `users import` and `users export`. Their code is loaded only when they run.
 import { Option, type Command } from 'commander'
 import type { ImportOptions } from '../import/command'
 import type { ExportOptions } from '../export/command'

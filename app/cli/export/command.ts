@@ -1,4 +1,4 @@
-// `countersign users export`: writes what `users import` reads.
+// Runs `countersign users export`, which writes what `users import` reads.
 import { createWriteStream, openSync, rmSync } from 'node:fs'
 import { pipeline } from 'node:stream/promises'
 import { audit } from '~/accounts/admin/audit-log'
@@ -9,7 +9,7 @@ import { asProperty } from '~/input/fields/values'
 import { escapeFormula } from '../import/rows/formula'
 import { commandActor, withApp, type JsonOption } from '../shared'
 import { COLUMNS, CREDENTIALS, OPTIONAL_COLUMNS, pagesOfRows } from './rows'
-import type { Column, Row } from './rows'
+import type { Column, ExportRow } from './rows'
 
 export interface ExportOptions extends JsonOption {
   withHashes?: boolean
@@ -49,7 +49,7 @@ export async function exportUsers(file: string | undefined, options: ExportOptio
   await withApp(async ({ app }) => {
     const columns = await chooseColumns(app, options.withHashes)
     const header = [...columns, ...Object.keys(app.config.fields).map((name) => `fields.${name}`)]
-    function toLine(row: Row): string {
+    function toLine(row: ExportRow): string {
       const ours = Object.fromEntries(columns.map((name) => [name, row[name]]))
       if (asJson) return `${JSON.stringify({ ...ours, ...asProperty(row.fields) })}\n`
       return `${[...Object.values(ours), ...Object.values(row.fields)].map(toCsvCell).join()}\n`
@@ -67,7 +67,7 @@ export async function exportUsers(file: string | undefined, options: ExportOptio
     const detail = `${options.withHashes ? 'with' : 'without'} password hashes`
     await app.db.write((tx) => audit(tx, commandActor(), 'users.export', undefined, detail))
     await pipeline(text, file ? createFile(file) : process.stdout).catch((error: unknown) => {
-      // The reader has had enough, as `head` does.
+      // The program that reads the output has closed it, as `head` does.
       if ((error as { code?: string }).code === 'EPIPE') return
       if (file) rmSync(file)
       throw new OperatorError(`The export failed: ${messageOf(error)}`)

@@ -1,7 +1,6 @@
-// The accounts as rows, in the columns that the import reads.
+// Turns accounts into rows, with the columns that the import reads.
 import { groupsOfEach } from '~/accounts/groups'
-import { findBelongings } from '../import/accounts/belongings'
-import { toLink } from '../import/accounts/identities'
+import { toLinkedAccount } from '../import/accounts/identities'
 import { listUsers, type User } from '~/accounts/users'
 import type { FieldValues } from '~/base/config'
 import type { Tx } from '~/db/database'
@@ -10,7 +9,7 @@ import type { Services } from '~/flows/services'
 
 const PAGE = 500
 
-/** In the order of the file. */
+/** The file has its columns in this order. */
 export const COLUMNS = [
   'email',
   'id',
@@ -38,15 +37,18 @@ export const OPTIONAL_COLUMNS = [
 ] as const
 
 export type Column = (typeof COLUMNS)[number] | (typeof OPTIONAL_COLUMNS)[number]
-export type Row = Record<Column, unknown> & { fields: FieldValues }
+export type ExportRow = Record<Column, unknown> & { fields: FieldValues }
 
-/** Written only with --with-hashes. */
+/** These are written only with --with-hashes. */
 export const CREDENTIALS: Column[] = ['password_hash', 'totp_secret', 'recovery_codes', 'passkeys']
 
-async function toRows(app: Services, tx: Tx, users: User[]): Promise<Row[]> {
+async function toRows(app: Services, tx: Tx, users: User[]): Promise<ExportRow[]> {
   const ids = users.map(({ id }) => id)
   const groups = await groupsOfEach(tx, ids)
-  const { identities, passkeys, recoveryCodes } = await findBelongings(tx, ids)
+  const query = { where: { userId: { in: ids }, removedAt: null }, orderBy: { id: 'asc' } } as const
+  const identities = await tx.identity.findMany(query)
+  const passkeys = await tx.passkey.findMany(query)
+  const recoveryCodes = await tx.recoveryCode.findMany(query)
   const keys = await app.authenticators.listActive(tx, ids)
   return users.map((user) => {
     function own<T extends { userId: string }>(all: T[], convert: (one: T) => unknown): unknown {
@@ -68,7 +70,7 @@ async function toRows(app: Services, tx: Tx, users: User[]): Promise<Row[]> {
       language: user.language ?? undefined,
       phone: user.phone ?? undefined,
       phone_verified: user.phone ? true : undefined,
-      linked_accounts: own(identities, toLink),
+      linked_accounts: own(identities, toLinkedAccount),
       two_factor: key || user.factorLostAt ? true : undefined,
       totp_secret: key && app.authenticators.describe(key, app.site.name, user.email).uri,
       recovery_codes: own(recoveryCodes, ({ id }) => id),
@@ -81,7 +83,7 @@ async function toRows(app: Services, tx: Tx, users: User[]): Promise<Row[]> {
   })
 }
 
-export async function* pagesOfRows(app: Services): AsyncGenerator<Row[]> {
+export async function* pagesOfRows(app: Services): AsyncGenerator<ExportRow[]> {
   for (let after = ''; ;) {
     const from = after
     const rows = await app.db.read(async (tx) => toRows(app, tx, await listUsers(tx, from, PAGE)))

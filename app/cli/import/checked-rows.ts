@@ -7,7 +7,7 @@ import type { Services } from '~/flows/services'
 import { orderShownBy, type DateOrder } from './rows/date'
 import type { GroupNames } from './rows/groups'
 import { datesIn, parseRow, readId } from './rows/row'
-import { endOf, isDeleted } from './rows/status'
+import { endOfBan, isDeleted } from './rows/status'
 import type { UsersFile } from './users-file'
 import type { Place } from './formats/split'
 import type { FileRow } from './survey/survey'
@@ -15,24 +15,28 @@ import type { FileRow } from './survey/survey'
 export interface RowOptions extends CheckOptions {
   dateOrder?: DateOrder
   groupNames?: GroupNames
-  /** Set for a system that may have several users for one person. In other files, the first row counts. */
+  /** Set for a system that can have several users for one person. Otherwise only the first row counts. */
   joins: boolean
   onRead(bytes: number): void
   onExcluded(): void
 }
 
-export interface Row extends Place {
-  number: number
-  /** As the file has it. */
+export interface CheckedRow extends Place {
+  /** Counts the rows in the order of the file. */
+  position: number
+  /** This is the id in the file, which the account may not keep. */
   id?: string
   checked: Outcome<{ account: NewAccount }>
-  /** The other rows that its account was made of. */
-  joined?: Row[]
+  /** Lists the other rows that were joined into this row's account. */
+  joined?: CheckedRow[]
 }
 
-/** None is imported while one is faulty, or the others would take the account that it should have. */
-function combine(email: string, rows: Row[], joins: boolean): Row[] {
-  const refused = (row: Row, problem: string) => ({
+/**
+ * Makes one account of the rows that have this address. If one is faulty, all are rejected, so that
+ * the others do not take the account before it is corrected.
+ */
+function combine(email: string, rows: CheckedRow[], joins: boolean): CheckedRow[] {
+  const refused = (row: CheckedRow, problem: string) => ({
     ...row,
     checked: refuseOperator(problem, 'email'),
   })
@@ -45,15 +49,15 @@ function combine(email: string, rows: Row[], joins: boolean): Row[] {
     return rows.map((row) => (row.checked.ok ? refused(row, problem) : row))
   }
   let account = first.own
-  const joined: Row[] = []
-  const rejected: Row[] = []
+  const joined: CheckedRow[] = []
+  const rejected: CheckedRow[] = []
   for (const { row, own } of others) {
     if (joins && canJoin(account, own)) {
       account = join(account, own)
       joined.push(row)
       continue
     }
-    const bans = endOf(own) > endOf(account) && mayBan(own, account.verified)
+    const bans = endOfBan(own) > endOfBan(account) && mayBan(own, account.verified)
     if (bans) account = { ...account, ...longestBan(account, own) }
     const more = bans ? ' Only the ban of this row is added to that one.' : ''
     rejected.push(refused(row, `${email} is on line ${first.row.line} already.${more}`))
@@ -61,44 +65,44 @@ function combine(email: string, rows: Row[], joins: boolean): Row[] {
   return [{ ...first.row, checked: { ok: true, account }, joined }, ...rejected]
 }
 
-/** No two accounts of these have the same address or id. */
+/** Yields every row that is not left out. No two of their accounts have the same address or id. */
 export async function* checkedRows(
   app: Services,
   file: UsersFile,
   options: RowOptions,
-): AsyncGenerator<Row> {
-  async function check(found: FileRow): Promise<Row['checked']> {
-    if (!found.ok) return found
-    const needsOrder = datesIn(found.values).some((cell) => orderShownBy(cell) === null)
+): AsyncGenerator<CheckedRow> {
+  async function check(fileRow: FileRow): Promise<CheckedRow['checked']> {
+    if (!fileRow.ok) return fileRow
+    const needsOrder = datesIn(fileRow.values).some((cell) => orderShownBy(cell) === null)
     const order = options.dateOrder ?? (needsOrder ? file.dateOrder : undefined)
-    const parsed = parseRow(found.values, order, app.config.fields, options.groupNames)
+    const parsed = parseRow(fileRow.values, order, app.config.fields, options.groupNames)
     return parsed.ok ? checkRow(app, parsed.row, options) : parsed
   }
 
   const firstLineOfId = new Map<string, number>()
-  /** By address, the rows that wait for the last one that has it. */
-  const waiting = new Map<string, Row[]>()
-  let number = 0
-  for await (const found of file.rows((bytes) => options.onRead(bytes))) {
-    if (found.ok && isDeleted(found.values)) {
+  /** Holds the rows of each address until the last of them has been read. */
+  const waiting = new Map<string, CheckedRow[]>()
+  let position = 0
+  for await (const fileRow of file.rows((bytes) => options.onRead(bytes))) {
+    if (fileRow.ok && isDeleted(fileRow.values)) {
       options.onExcluded()
       continue
     }
-    const { line, record, email = '' } = found
+    const { line, recordNumber, email = '' } = fileRow
     const rows = waiting.get(email) ?? []
-    // A faulty row holds its id too, for when it is corrected.
-    const id = found.ok ? readId(found.values) : undefined
+    // A faulty row reserves its id too, so that it can have it once it is corrected.
+    const id = fileRow.ok ? readId(fileRow.values) : undefined
     const earlier = id && !rows.some((row) => row.id === id) && firstLineOfId.get(id)
-    // A copy, since a string that was cut from the file's text would keep that text in memory.
+    // Stores a copy, since a string that was cut from the file's text keeps that text in memory.
     if (id && !firstLineOfId.has(id)) firstLineOfId.set(structuredClone(id), line)
-    let checked = await check(found)
+    let checked = await check(fileRow)
     if (checked.ok && earlier)
       checked = refuseOperator(`${id} is on line ${earlier} already.`, 'id')
-    rows.push({ line, record, number: number++, id, checked })
+    rows.push({ line, recordNumber, position: position++, id, checked })
 
     if (rows.length < (file.repeats.get(email) ?? 1)) waiting.set(email, rows)
     else yield* waiting.delete(email) ? combine(email, rows, options.joins) : rows
   }
-  // Only if the file has changed since it was first read.
+  // Rows are left over only if the file has changed since the survey.
   for (const [email, rows] of waiting) yield* combine(email, rows, options.joins)
 }

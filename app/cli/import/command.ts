@@ -1,4 +1,4 @@
-// `countersign users import`: its options, what it prints, and its entries in the audit log.
+// Runs `countersign users import`: reads its options, prints its results and writes the audit log.
 import { basename } from 'node:path'
 import { audit, type AuditAction } from '~/accounts/admin/audit-log'
 import type { Issuers } from './accounts/identities'
@@ -36,7 +36,7 @@ export interface ImportOptions extends JsonOption {
   group?: string[]
 }
 
-/** Standard error has them all. */
+/** Limits the list that --json prints. Standard error has every rejection. */
 const MOST_REJECTIONS_IN_JSON = 1000
 
 function loadHashConfig(path: string): string {
@@ -52,7 +52,7 @@ function loadHashConfig(path: string): string {
   )
 }
 
-/** `Sales/EMEA=sales`, or `admin=` for no group. */
+/** Parses `Sales/EMEA=sales`, or `admin=` for no group. */
 function parseGroupName(text: string): [role: string, group: string | null] {
   const [, role, typed = ''] = /^(.+)=(.*)$/s.exec(text) ?? []
   const group = typed.trim() ? parseGroup(typed) : null
@@ -85,33 +85,34 @@ function issuersOf(settings: Settings): Issuers {
 
 export async function importUsers(path: string, options: ImportOptions): Promise<void> {
   const { dryRun = false, encoding, dateOrder, dropUnknownHashes } = options
-  const [fileOptions, settings] = [toFileOptions(options), existingSettings()]
+  const fileOptions = toFileOptions(options)
+  const settings = existingSettings()
   const bar = new ProgressBar()
-  const rejections: (Place & { column: string | null; reason: string })[] = []
+  const rejections: { line: number; record?: number; column: string | null; reason: string }[] = []
 
-  function onRemark(remark: string, { line, record }: Place, result: RowResult): void {
+  function onRemark(remark: string, { line, recordNumber }: Place, result: RowResult): void {
     bar.print(remark)
     if (!isRefusal(result) || rejections.length === MOST_REJECTIONS_IN_JSON) return
     const { field: column, text: reason } = describe(result)
-    rejections.push({ line, record, column, reason })
+    rejections.push({ line, record: recordNumber, column, reason })
   }
 
   await withApp(async ({ app }) => {
     const note = (text: string) => bar.print(text)
     const fields = Object.keys(app.config.fields)
     const file = await openUsersFile(path, encoding, note, fields, fileOptions)
-    const record = async (action: AuditAction, detail: string) =>
+    const addAuditEntry = async (action: AuditAction, detail: string) =>
       dryRun || app.db.write((tx) => audit(tx, commandActor(), action, undefined, detail))
 
     // An import that is interrupted has only the first entry.
-    await record('users.import-start', basename(path))
+    await addAuditEntry('users.import-start', basename(path))
     const totals = await runImport(app, file, {
       dryRun,
       dateOrder,
       dropUnknownHashes,
       groupNames: fileOptions.groupNames,
       withErased: options.withErased,
-      // Only the audit log shows some of an operator's changes.
+      // Some of an operator's changes show only in the audit log, so this cannot be longer than that.
       recentMs: Math.min(LIFETIMES.importCompletion, (settings.AUDIT_LOG_DAYS ?? Infinity) * DAY),
       issuers: issuersOf(settings),
       onProgress: (share, { rows }) => bar.update(share, counted(rows, 'row')),
@@ -119,9 +120,10 @@ export async function importUsers(path: string, options: ImportOptions): Promise
     }).finally(() => bar.clear())
     const completed = totals.completed ? `, ${totals.completed} completed` : ''
     const counts = `${totals.imported} imported (${totals.administrators} in admin)${completed}, ${totals.skipped} skipped, ${totals.rejected} rejected`
-    await record('users.import', `${basename(path)}: ${counts}`)
+    await addAuditEntry('users.import', `${basename(path)}: ${counts}`)
 
-    const [source, caveats] = [file.source?.name ?? null, file.caveats]
+    const { caveats } = file
+    const source = file.source?.name ?? null
     const readAs = `The file was read as ${source ?? 'a plain list of users, by the names of its columns'}.`
     const text = [readAs, totals.summarise(dryRun), ...caveats].join('\n')
     print(options, { dryRun, source, caveats, ...totals, rejections }, text)

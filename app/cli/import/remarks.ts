@@ -1,7 +1,7 @@
-// What the import says about a single row.
+// Words what the import says about a single row.
 import type { RowResult } from './accounts/import-rows'
 import { describe } from '~/http/words'
-import type { Row } from './checked-rows'
+import type { CheckedRow } from './checked-rows'
 
 const SKIPPED = {
   'imported-before': undefined,
@@ -9,12 +9,12 @@ const SKIPPED = {
   deleted: 'its account here was deleted',
 }
 
-/** Undefined for a row that was simply imported, or that an earlier run has imported. */
+/** Returns undefined for a row that was simply imported, now or in an earlier run. */
 export function remarkOn(
-  { line, record, id, checked }: Row,
+  { line, recordNumber, id, checked }: CheckedRow,
   result: RowResult,
 ): string | undefined {
-  const place = `line ${line}${record ? `, record ${record}` : ''}`
+  const place = `line ${line}${recordNumber ? `, record ${recordNumber}` : ''}`
   const who = `${checked.ok && checked.account.email} (${place})`
   if (typeof result === 'string') return SKIPPED[result] && `Skipped ${who}: ${SKIPPED[result]}.`
   if (!result.ok) {

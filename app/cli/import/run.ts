@@ -9,7 +9,7 @@ import { countersign } from './sources/countersign'
 import type { UsersFile } from './users-file'
 import { inSortedBatches } from './batches'
 import { remarkOn } from './remarks'
-import { checkedRows, type Row, type RowOptions } from './checked-rows'
+import { checkedRows, type CheckedRow, type RowOptions } from './checked-rows'
 import { Totals } from './totals'
 
 export interface RunOptions extends Omit<
@@ -18,8 +18,8 @@ export interface RunOptions extends Omit<
 > {
   dryRun?: boolean
   onProgress(share: number, totals: Totals): void
-  /** For what needs a word: not for a row that was simply imported or skipped. In order of line. */
-  onRemark(remark: string, row: Row, result: RowResult): void
+  /** Is called in the order of the file, but not for a row that was simply imported or skipped. */
+  onRemark(remark: string, row: CheckedRow, result: RowResult): void
 }
 
 export async function runImport(
@@ -38,7 +38,7 @@ export async function runImport(
   const write = pacedWrites(app.db)
   const remarks: Parameters<RunOptions['onRemark']>[] = []
 
-  function report(row: Row, result: RowResult): void {
+  function report(row: CheckedRow, result: RowResult): void {
     totals.add(result)
     const remark = remarkOn(row, result)
     if (remark) remarks.push([remark, row, result])
@@ -46,7 +46,7 @@ export async function runImport(
       report(other, isChange(result) ? { ...result, kind: 'joined' } : result)
   }
 
-  const keyOf = ({ checked }: Row) =>
+  const keyOf = ({ checked }: CheckedRow) =>
     checked.ok ? (checked.account.id ?? checked.account.email) : ''
   const batches = inSortedBatches(checkedRows(app, file, options), keyOf, () => bytesRead)
   for await (const { rows, endsWindow } of batches) {
@@ -57,11 +57,11 @@ export async function runImport(
     for (const row of rows)
       report(row, row.checked.ok ? (results.shift() as RowResult) : row.checked)
     if (endsWindow)
-      for (const remark of remarks.splice(0).sort(([, a], [, b]) => a.number - b.number))
+      for (const remark of remarks.splice(0).sort(([, a], [, b]) => a.position - b.position))
         options.onRemark(...remark)
     options.onProgress(bytesRead / file.size, totals)
   }
-  // It comes last, so that a name from an address never takes one that a later row gives.
+  // User names are made from addresses last, so that none takes a name that a later row has.
   if (!options.dryRun) await nameAllAccounts(app.db, limitsDomains(app.policy))
   return totals
 }

@@ -1,4 +1,4 @@
-// What became of a file's rows, and how the summary says it.
+// Counts what became of a file's rows, and words the summary.
 import { ADMIN_GROUP } from '~/accounts/groups'
 import { counted } from '~/base/time'
 import type { Change, RowResult } from './accounts/import-rows'
@@ -25,18 +25,18 @@ export class Totals {
   joined = 0
   /** Their address has an account already, or had one. */
   skipped = 0
-  /** Those of the skipped whose account was deleted here. */
+  /** These are skipped rows whose account was deleted here. */
   deleted = 0
-  /** Deleted in the old system, or a guest or a service there. */
+  /** They were deleted in the old system, or were guests or services there. */
   excluded = 0
   rejected = 0
   withoutPassword = 0
-  /** From here on, they count the completed too, if this file has made them so. */
+  /** This and the counts below it include completed accounts, if this file has changed them that way. */
   unverified = 0
   administrators = 0
   withoutSecondFactor = 0
   disabled = 0
-  /** Disabled until a date. */
+  /** They are disabled until a date. */
   locked = 0
   /** How many accounts came without each kind of value. */
   leftOut: Partial<Record<Detail, number>> = {}

@@ -19,7 +19,7 @@ const STARTS_AS_JSON = /^\s*(\{|\[\s*[[\]{])/
 
 export interface UsersFile extends Findings {
   size: number
-  /** Undefined for a file that no system is known to write. */
+  /** It is undefined for a file that no known system writes. */
   source?: Source
   caveats: string[]
   rows(onRead?: (bytes: number) => void): AsyncIterable<FileRow>
@@ -42,7 +42,7 @@ function statsOf(file: string): Stats {
   return stats
 }
 
-/** Enough to hold the longest row. */
+/** Reads enough of the text to hold the longest row. */
 async function readStart(text: AsyncIterable<string>): Promise<string> {
   let start = ''
   for await (const piece of text) if ((start += piece).length > 2 * ROW_LIMIT) break
@@ -51,17 +51,17 @@ async function readStart(text: AsyncIterable<string>): Promise<string> {
 
 async function readSample(rows: AsyncIterable<RawRow>): Promise<SourceRecord[]> {
   const records: SourceRecord[] = []
-  for await (const row of rows) if (row.ok && records.push(row.found) === SAMPLE_SIZE) break
+  for await (const row of rows) if (row.ok && records.push(row.record) === SAMPLE_SIZE) break
   return records
 }
 
-function mentionedIn(row: RawRow): string | undefined {
-  return row.ok ? row.found.text('email') : row.mentions
+function likelyEmailOf(row: RawRow): string | undefined {
+  return row.ok ? row.record.text('email') : row.likelyEmail
 }
 
 /**
- * Looks through the file, so that any question is asked before a row is imported. `note` is told
- * what was assumed or left out.
+ * Surveys the file, so that any question is asked before a row is imported. `note` is told which
+ * columns are left out.
  */
 export async function openUsersFile(
   file: string,
@@ -87,8 +87,8 @@ export async function openUsersFile(
   const read = createReader(source, readerOptions)
   async function* rows(onRead?: (bytes: number) => void): AsyncGenerator<FileRow> {
     for await (const row of rawRows(onRead)) {
-      const reading = row.ok ? read(row.found) : row
-      const typed = 'values' in reading ? reading.values.email : mentionedIn(row)
+      const reading = row.ok ? read(row.record) : row
+      const typed = 'values' in reading ? reading.values.email : likelyEmailOf(row)
       const address = parseAddress(typed ?? '')
       yield Object.assign(row, reading, {
         email: address.ok ? address.value : undefined,

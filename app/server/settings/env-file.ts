@@ -5,7 +5,7 @@ import { readTextFile } from '../text-file'
 import type { Environment } from './schema'
 import { SETTING_NAMES } from './secret-files'
 
-/** Lines that look like a setting of ours but would be passed over, or read as something else. */
+/** Finds lines that look like a setting of ours, but would be skipped or read as something else. */
 function* misreadLines(text: string, values: Environment): Generator<string> {
   for (const [index, line] of text.split('\n').entries()) {
     const [, written = '', rest = ''] = /^\s*(?:export\s+|set\s+)?(\w+)(.*)/.exec(line) ?? []
@@ -21,8 +21,9 @@ function* misreadLines(text: string, values: Environment): Generator<string> {
 }
 
 /**
- * Compose and systemd export an empty value for a variable that they were not given, and
- * `docker run --env-file` keeps a value's quotes. They stay where stored data depends on them.
+ * Returns the process's variables, without the empty ones that Compose and systemd export, and
+ * without the quotes that `docker run --env-file` keeps. APP_SECRET and DATA_DIR keep their quotes,
+ * since stored data depends on their exact values.
  */
 function exportedValues(): Environment {
   const given = Object.entries(process.env).filter(([, value]) => value?.trim())
@@ -34,7 +35,7 @@ function exportedValues(): Environment {
   )
 }
 
-/** The process's environment on top of the settings in a `.env` file, if there is one. */
+/** Returns the settings of a `.env` file, if there is one, overridden by the process's environment. */
 export function readEnvironment(file = '.env'): Environment {
   if (!existsSync(file)) return exportedValues()
   const text = readTextFile(file)

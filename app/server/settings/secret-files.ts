@@ -1,21 +1,21 @@
-// Docker, Kubernetes and systemd hand a secret over as a file, which NAME_FILE names.
+// Reads secrets from the files that NAME_FILE names, as Docker, Kubernetes and systemd provide them.
 import { OperatorError } from '~/base/errors'
 import { NOT_UTF8, readTextFile } from '../text-file'
 import { schema, type Environment } from './schema'
 
-/** Secrets, the ids that come with them, and URLs that can hold a password. */
+/** Matches secrets, the ids that come with them, and URLs that can hold a password. */
 const IS_SECRET =
   /_(SECRET|KEY|TOKEN|CLIENT_ID|SID)$|^(DATABASE|REDIS|SMTP|SMTP_FALLBACK|WEBHOOK)_URL$/
 
 const SECRET_NAMES = Object.keys(schema.shape).filter((name) => IS_SECRET.test(name))
 
-/** Every name that is read from the environment. */
+/** Lists every name that is read from the environment. */
 export const SETTING_NAMES = [
   ...Object.keys(schema.shape),
   ...SECRET_NAMES.map((name) => `${name}_FILE`),
 ]
 
-/** Node's own messages have the path, which may be the secret itself, set there by mistake. */
+/** These replace Node's messages, which show the path. That may be the secret, set there by mistake. */
 const CAUSES: Record<string, string> = {
   ENOENT: 'there is no such file',
   EACCES: 'this user may not read it',
@@ -28,7 +28,7 @@ function causeOf(error: unknown): string {
   return CAUSES[code] ?? code
 }
 
-/** The settings that are given as files, and what is wrong with any of them. */
+/** Returns the settings that are given as files, and what is wrong with any of them. */
 export function readSecretFiles(
   environment: Environment,
   resolvePath: (path: string) => string,

@@ -1,4 +1,4 @@
-// The rules for an imported row that need no database.
+// Checks a parsed row against the rules that need no database.
 import { readHash } from '~/accounts/hash-formats/read-hash'
 import { toImportedIdentity, type Issuers } from './identities'
 import type { NewAccount } from './store'
@@ -25,7 +25,7 @@ function checkHash(app: Services, text: string): Refusal | undefined {
   )
 }
 
-/** A throwaway address is let through: it has an account already. */
+/** Turns a row into a new account. A throwaway address is allowed, since the old system accepted it. */
 export async function checkRow(
   app: Services,
   row: ImportRow,
@@ -39,7 +39,8 @@ export async function checkRow(
   if (badHash && !dropUnknownHashes) return badHash
 
   const language = app.languages.match(row.language)
-  const linked = row.links?.map((link) => toImportedIdentity(link, row.email, issuers)) ?? []
+  const linked =
+    row.linkedAccounts?.map((link) => toImportedIdentity(link, row.email, issuers)) ?? []
   const identities = new Map(linked.flatMap((one) => (one ? [[one.id, one] as const] : [])))
   const leftOut = [...(row.leftOut ?? [])]
   if (badHash) leftOut.push('password_hash')

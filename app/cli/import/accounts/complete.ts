@@ -1,33 +1,34 @@
-// A row whose account an earlier file has made. Auth0 and Clerk put a person's password in one file
-// and their ban in another. So a row can add what its account lacks until that is used, and a ban even then.
+// Decides what a row adds to an account that an earlier file has made. Auth0 and Clerk put a
+// person's password in one file and their ban in another. So a row can add what the account lacks
+// until the account is used, and can add a ban even after that.
 import type { History, NewAccount } from './store'
 import { isMadeFromAddress } from '~/accounts/usernames'
 import type { User } from '~/accounts/users'
 import { isRefusal, refuseOperator, type Refusal } from '~/base/outcome'
 import { hasExpired } from '~/base/time'
 import { toStored } from '~/input/fields/values'
-import { endOf } from '../rows/status'
+import { endOfBan } from '../rows/status'
 import { canJoin, mayBan } from './same-address'
 
-export interface CompleteOptions {
-  /** Set for a system that spreads a person over several rows or files. */
+export interface CompletionOptions {
+  /** Set for a system that can have several rows or files for one person. */
   joins: boolean
-  /** For how long after its import we can tell whether an account has been used. */
+  /** We can tell whether an account has been used for this long after its import. */
   recentMs: number
 }
 
-/** The other system's data refers to the row's id, so it must not pass unnoticed that it is not ours. */
+/** Refuses a row whose id is not the account's, since the old system's data refers to that id. */
 export function checkSameId(user: User, { id = user.id }: NewAccount): Refusal | undefined {
   if (id === user.id) return undefined
   return refuseOperator(`The address has an account already, with the id ${user.id}.`, 'id')
 }
 
-/** Nothing but the account's id and address. Its `verified` is false only to take that away. */
+/** Returns a change that adds nothing. `verified` is true because false would remove the verification. */
 function nothingFor({ id, email }: User): NewAccount {
   return { id, email, name: null, verified: true, disabled: false, groups: [] }
 }
 
-/** As in one file, the account is verified only if all of its rows are. */
+/** Returns what the row has and the account lacks. The account stays verified only if the row is. */
 function findMissing(user: User, row: NewAccount, { groups }: History): NewAccount {
   const add = <T>(present: unknown, value: T) => (present ? undefined : value)
   const hasOwnName = user.username && !isMadeFromAddress(user)
@@ -49,22 +50,22 @@ function findMissing(user: User, row: NewAccount, { groups }: History): NewAccou
   }
 }
 
-/** What the row changes, which may be nothing. */
-export function complete(
+/** Returns what the row changes in the account, which may be nothing. */
+export function findAdditions(
   user: User,
   row: NewAccount,
   history: History,
-  { joins, recentMs }: CompleteOptions,
+  { joins, recentMs }: CompletionOptions,
 ): NewAccount | Refusal {
   const isRecent = !!user.importedAt && !hasExpired(user.importedAt, recentMs)
   const otherId = checkSameId(user, row)
   const isOpen = joins && isRecent && !history.isUsed && !user.passkeysOnlySince
-  // Its own row may have an older password, which then stays out.
+  // A second password is a conflict only under another id. Under the same id, it is just left out.
   const fits = canJoin({ ...history, passwordHash: otherId && user.passwordHash }, row)
   const change = isOpen && fits ? findMissing(user, row, history) : (otherId ?? nothingFor(user))
 
   const present = { disabled: !!user.disabledAt, disabledUntil: user.disabledUntil ?? undefined }
-  if (endOf(row) <= endOf(present)) return change
+  if (endOfBan(row) <= endOfBan(present)) return change
   if (isRefusal(change) && !mayBan(row, !user.unverifiedSince)) return change
   if (!isRecent || history.wasEnabled)
     return refuseOperator(

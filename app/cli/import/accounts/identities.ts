@@ -1,10 +1,11 @@
-// Linked accounts in a file. They are stored even while their provider is not set up here.
-import { providerOf, type Link } from '../rows/links'
+// Converts between a file's linked accounts and ours. They are stored even if their provider is not
+// set up here yet.
+import { providerOf, type LinkedAccount } from '../rows/linked-accounts'
 import { tidyLine } from '~/input/name'
 import { toIdentity, type Identity, type NewIdentity } from '~/accounts/sso/identities'
 import { MICROSOFT, type Profile, type ProviderId } from '~/accounts/sso/provider'
 
-/** From the settings. */
+/** These come from the settings. */
 export interface Issuers {
   googleUrl: string
   gitHubUrl: string
@@ -18,12 +19,15 @@ const NAMES: Record<ProviderId, string> = {
   oidc: 'OpenID Connect',
 }
 const GUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/
-/** All personal Microsoft accounts are in this one. */
+/** All personal Microsoft accounts are in this tenant. */
 const PERSONAL_TENANT = '9188040d-6c67-4c5b-b112-36a304b66dad'
 
 type Who = Pick<Profile, 'issuer' | 'subject'>
 
-/** An id is unique only within its tenant. A personal account's has 16 digits, and its tokens pad them. */
+/**
+ * Finds the tenant too, since an id is unique only within it. A personal account's id has 16
+ * digits, which Microsoft's tokens pad to a GUID.
+ */
 function atMicrosoft(given: string, ownTenant: string): Who | undefined {
   const [id = '', named = ownTenant] = given.toLowerCase().split('/').reverse()
   const personal = /^([\da-f]{4})([\da-f]{12})$/.exec(id)
@@ -33,7 +37,11 @@ function atMicrosoft(given: string, ownTenant: string): Who | undefined {
   return { issuer: `${MICROSOFT}/${tenant}/v2.0`, subject: `${tenant} ${oid}` }
 }
 
-function whoIs(id: ProviderId, { issuer, subject }: Link, issuers: Issuers): Who | undefined {
+function whoIs(
+  id: ProviderId,
+  { issuer, subject }: LinkedAccount,
+  issuers: Issuers,
+): Who | undefined {
   if (issuer && subject) return { issuer, subject }
   if (id === 'microsoft') return atMicrosoft(subject ?? '', issuers.microsoftTenant)
   if (id === 'oidc' || !subject || !/^[\w.-]{1,255}$/.test(subject)) return undefined
@@ -43,9 +51,9 @@ function whoIs(id: ProviderId, { issuer, subject }: Link, issuers: Issuers): Who
   }
 }
 
-/** Undefined for a provider that we do not have, and for an id that does not tell whose it is. */
+/** Returns undefined for a provider that we do not support, and for an id that identifies nobody. */
 export function toImportedIdentity(
-  link: Link,
+  link: LinkedAccount,
   email: string,
   issuers: Issuers,
 ): NewIdentity | undefined {
@@ -56,8 +64,8 @@ export function toImportedIdentity(
   return toIdentity(provider, who, tidyLine(link.label ?? '') ?? email)
 }
 
-/** The row does not name its provider, but its id is made from that. */
-export function toLink(identity: Identity): Link {
+/** Converts an identity for the export. It stores no provider, so this finds the one that gives its id. */
+export function toLinkedAccount(identity: Identity): LinkedAccount {
   const { providerName: name, issuer, subject, label } = identity
   const provider = (Object.keys(NAMES) as ProviderId[]).find(
     (id) => toIdentity({ id, name }, identity, label).id === identity.id,

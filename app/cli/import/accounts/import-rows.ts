@@ -1,6 +1,6 @@
-// Making accounts from the rows of another system. No mail is sent, and only a ban changes an account that is in use.
+// Makes accounts from checked rows. No email is sent, and only a ban changes an account that is in use.
 import { addNewGroups } from '~/accounts/groups'
-import { addBelongings, withoutTaken } from './belongings'
+import { addUniqueValues, withoutTaken } from './unique-values'
 import { readHash } from '~/accounts/hash-formats/read-hash'
 import { recordHashKinds } from '~/accounts/imported-hash-kinds'
 import * as store from './store'
@@ -11,9 +11,9 @@ import type { Tx } from '~/db/database'
 import { endVerifications, listPendingOf } from '~/verification/pending'
 import { disableAccount } from '~/flows/changes/account-changes'
 import type { Services } from '~/flows/services'
-import { addsNothing, checkSameId, complete, type CompleteOptions } from './complete'
+import { addsNothing, checkSameId, findAdditions, type CompletionOptions } from './complete'
 
-/** With what is stored: for a completed account, only what it lacked. */
+/** Says what a row stores. For a completed account, `account` has only what that lacked. */
 export interface Change {
   ok: true
   /** A joined row became part of another row's account. */
@@ -22,10 +22,10 @@ export interface Change {
   isUsed?: boolean
 }
 
-/** `has-account` is an address whose account was not made from this row. */
+/** `has-account` means that the address has an account which was not made from this row. */
 export type RowResult = Change | 'imported-before' | 'has-account' | 'deleted' | Refusal
 
-export interface PlanOptions extends CompleteOptions {
+export interface PlanOptions extends CompletionOptions {
   withErased?: boolean
 }
 
@@ -42,7 +42,7 @@ function decide(
   if (owner?.deletedAt) return 'deleted'
   if (owner?.importedAt) {
     const history = historyOf(owner.id)
-    const account = complete(owner, row, history, options)
+    const account = findAdditions(owner, row, history, options)
     if (isRefusal(account)) return account
     return { ok: true, kind: 'completed', account, isUsed: history.isUsed }
   }
@@ -58,7 +58,7 @@ function decide(
   )
 }
 
-/** What `importRows` would do. No two of the rows may have the same address or id. */
+/** Returns what `importRows` would do. No two of the rows may have the same address or id. */
 export async function planRows(
   tx: Tx,
   rows: NewAccount[],
@@ -80,7 +80,7 @@ export async function planRows(
   })
 }
 
-/** An unused account gets no activity, which would keep the next file from completing it. */
+/** Disables the account. An unused one gets no activity entry, or the next file could not add to it. */
 async function applyBan(app: Services, tx: Tx, { account, isUsed }: Change): Promise<void> {
   const user = account.disabled && (await findUser(tx, { id: account.id ?? null }))
   if (!user) return
@@ -89,7 +89,7 @@ async function applyBan(app: Services, tx: Tx, { account, isUsed }: Change): Pro
   else await updateUser(tx, user, { disabledAt: user.disabledAt ?? new Date(), disabledUntil })
 }
 
-/** For rows that have passed `checkRow`. */
+/** Stores rows that have passed `checkRow`. */
 export async function importRows(
   app: Services,
   tx: Tx,
@@ -107,7 +107,7 @@ export async function importRows(
 
   const accounts = [...fresh, ...completed]
   await addNewGroups(tx, accounts)
-  await addBelongings(tx, accounts)
+  await addUniqueValues(tx, accounts)
   await app.authenticators.addImported(
     tx,
     accounts.flatMap(({ id, authenticator: key }) => (key ? { subject: id, key } : [])),
@@ -116,7 +116,7 @@ export async function importRows(
     tx,
     accounts.flatMap(({ passwordHash }) => readHash(passwordHash ?? '') ?? []),
   )
-  // Ends invitations. And mails that said "no account here" must not use up the owner's allowance.
+  // Ends invitations, and emails that said "no account here", which count against the owner's limit.
   const pending = await listPendingOf(
     tx,
     fresh.map(({ email }) => email),

@@ -1,10 +1,10 @@
-// Rows of one file that have the same address. Auth0 and others keep a user for each way to sign in,
-// and here these become one account.
+// Joins the rows of one file that have the same address into one account. Auth0 and others keep a
+// separate user for each sign-in method.
 import type { NewAccount } from './store'
 import { ACCOUNT } from '~/base/limits'
-import { banUntil, endOf, type Ban } from '../rows/status'
+import { banUntil, endOfBan, type Ban } from '../rows/status'
 
-/** Whether one account can hold both. */
+/** Two rows can be joined unless they have different passwords, or too many groups together. */
 export function canJoin(
   account: { passwordHash?: string | null; groups: string[] },
   row: NewAccount,
@@ -13,12 +13,12 @@ export function canJoin(
   return hashes.size < 2 && new Set([...account.groups, ...row.groups]).size <= ACCOUNT.groups
 }
 
-/** A row that stays out still brings its ban, unless it may be a squatter's beside the owner's. */
+/** A rejected row's ban counts, unless only the account is verified: the row may be a stranger's. */
 export function mayBan(row: NewAccount, isAccountVerified: boolean): boolean {
   return row.verified || !isAccountVerified
 }
 
-/** The account keeps the id of the first in this order, whichever file comes first. */
+/** Sorts the row whose id the account keeps to the front, whatever order the file has. */
 export function compareRows(a: NewAccount, b: NewAccount): number {
   const keyOf = ({ passwordHash, isExternal, verified, id }: NewAccount) =>
     `${+!passwordHash}${+!!isExternal}${+!verified}${+!id}${id}`
@@ -26,22 +26,22 @@ export function compareRows(a: NewAccount, b: NewAccount): number {
 }
 
 export function longestBan(a: Ban, b: Ban): Ban {
-  return banUntil(Math.max(endOf(a), endOf(b)))
+  return banUntil(Math.max(endOfBan(a), endOfBan(b)))
 }
 
-/** It is verified only if both are, since either may be a squatter's. */
+/** Joins two rows. The account is verified only if both are, since either may be a stranger's. */
 export function join(account: NewAccount, row: NewAccount): NewAccount {
   const present = Object.entries(account).filter(
     ([, value]) => value !== undefined && value !== null,
   )
   const joined = { ...row, ...Object.fromEntries(present) }
   const verified = account.verified && row.verified
-  const links = new Map(
+  const linkedAccounts = new Map(
     [account, row].flatMap((one) => one.identities ?? []).map((one) => [one.id, one]),
   )
-  const identities = [...links.values()].slice(0, verified ? ACCOUNT.linkedAccounts : 0)
+  const identities = [...linkedAccounts.values()].slice(0, verified ? ACCOUNT.linkedAccounts : 0)
   const leftOut = [...(account.leftOut ?? []), ...(row.leftOut ?? [])]
-  if (identities.length < links.size) leftOut.push('linked_accounts')
+  if (identities.length < linkedAccounts.size) leftOut.push('linked_accounts')
   return {
     ...joined,
     ...longestBan(account, row),

@@ -1,4 +1,4 @@
-// Looking up and creating many accounts at once.
+// Looks up and creates many accounts at once.
 import { hasExpired } from '~/base/time'
 import { hashToken, newId } from '~/base/tokens'
 import type { Tx, User } from '~/db/database'
@@ -9,15 +9,15 @@ import { groupsOfEach } from '~/accounts/groups'
 import type { NewIdentity } from '~/accounts/sso/identities'
 import { updateUser } from '~/accounts/users'
 
-/** A row that has been checked, and made to fit this server. */
-export interface NewAccount extends Omit<ImportRow, 'links'> {
+/** A row becomes this when it has passed `checkRow`. */
+export interface NewAccount extends Omit<ImportRow, 'linkedAccounts'> {
   identities?: NewIdentity[]
 }
 
 export type StoredAccount = NewAccount & { id: string }
 
 export interface Existing {
-  /** The account that has this address, or was imported with it and has moved, or was deleted with it. */
+  /** Finds the account that has this address, was imported with it, or was deleted with it. */
   at(email: string): User | undefined
   withId(id: string): User | undefined
   /** Whether a take-back link can return an account to this address. */
@@ -95,15 +95,15 @@ export async function createImportedUsers(tx: Tx, rows: NewAccount[]): Promise<S
   return accounts
 }
 
-/** Sets the columns for which `account` has a value, but for its ban. */
+/** Sets the columns for which `account` has a value, except for its ban. */
 export async function completeImportedUser(tx: Tx, account: StoredAccount): Promise<void> {
   const { id, createdAt } = account
   await updateUser(tx, account, { ...columnsOf(account, new Date()), createdAt })
-  // Without a verified address, they may be a stranger's.
+  // Removes the linked accounts, which may be a stranger's if the address is not verified.
   if (!account.verified) await tx.identity.deleteMany({ where: { userId: id } })
 }
 
-/** What has become of an imported account. */
+/** Says what has happened to an account since its import. */
 export interface History {
   groups: string[]
   /** Someone has signed in to it, or an operator has changed it. */

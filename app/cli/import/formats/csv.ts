@@ -1,4 +1,4 @@
-// A CSV file as a spreadsheet saves it: with any separator, and perhaps a title above its header.
+// Reads CSV as a spreadsheet saves it: with any separator, and perhaps a title above its header.
 import { parse } from 'csv-parse/sync'
 import { OperatorError } from '~/base/errors'
 import { SIZES } from '~/base/limits'
@@ -28,27 +28,28 @@ function cellsOf(line: string, delimiter: string): string[] {
   }
 }
 
-/** For a source that writes none. */
+/** Finds the columns of a source that writes no header, such as Firebase. */
 function findImpliedHeader(firstLine: string): Header | undefined {
   const row = cellsOf(firstLine, ',')
   const cells = SOURCES.map((source) => source.headerFor?.(row)).find(Boolean)
   return cells && { line: 0, delimiter: ',', cells, end: 0 }
 }
 
-/** The line near the top that names the most known columns, `email` among them. */
+/** Finds the line near the top that names the most known columns, `email` among them. */
 export function findHeader(start: string, userFields?: string[]): Header {
   const lines = [...start.matchAll(/([^\r\n]*)(?:\r\n|\r|\n|$)/g)].slice(0, HEADER_WITHIN_LINES)
   let best: (Header & Columns) | undefined
   let problem: string | undefined
   for (const [index, match] of lines.entries()) {
-    const [line, text = ''] = [index + 1, match[1]]
+    const line = index + 1
+    const text = match[1] ?? ''
     if (text.length > ROW_LIMIT) {
       problem ??= `line ${line} is longer than ${SIZES.importRowKB} kB, and no header comes before it.`
       break
     }
     for (const delimiter of SEPARATORS) {
       const all = cellsOf(text, delimiter).map((cell) => cell.trim())
-      // Empty cells after the last header are no columns: a cell that lands there was split in two.
+      // Drops empty cells after the last header, so that a row with a split cell shows as too wide.
       const width = all.findLastIndex(Boolean) + 1
       const cells = all.slice(0, width)
       if (width > SIZES.importColumns)
@@ -93,12 +94,12 @@ function readRow(header: Header, raw: string[], line: number): RawRow | undefine
       'Put quotes around a cell that holds the separator, as an Argon2 hash holds commas.'
     return {
       line,
-      mentions: cells.find((cell) => cell.includes('@')),
+      likelyEmail: cells.find((cell) => cell.includes('@')),
       ...refuseOperator(`The row has more cells than the header's ${width}. ${advice}`),
     }
   }
   const filled = header.cells.map((_, position) => cells[position] ?? '')
-  return { ok: true, line, found: new SourceRecord(header.cells, filled) }
+  return { ok: true, line, record: new SourceRecord(header.cells, filled) }
 }
 
 async function* skipCharacters(text: AsyncIterable<string>, count: number): AsyncGenerator<string> {

@@ -43,7 +43,7 @@ export function isListKey(key: string, position: number): boolean {
 export async function* readJsonObjects(text: AsyncIterable<string>): AsyncGenerator<JsonObject> {
   const tokenize = jsonParser(PARSER_OPTIONS)
   const assembler = new Assembler<JsonObject['value']>()
-  /** The outermost object and, while its list is being read, the user in that. */
+  /** Holds the outermost object and, while its list is being read, the current user. */
   const open: OpenObject[] = []
   let line = 1
   let held = 0

@@ -38,9 +38,9 @@ function toRow(object: Record<string, unknown>, size: number, place: Place): Raw
       `The object is longer than ${SIZES.importRowKB} kB, and has no list "users".`) ||
     (width > SIZES.importColumns &&
       `It has ${width} keys, and the limit is ${SIZES.importColumns}.`)
-  if (!problem) return { ...place, ok: true, found: record }
-  const mentions = record.cells.find((cell) => typeof cell === 'string' && cell.includes('@'))
-  return { ...place, mentions: mentions as string | undefined, ...refuseOperator(problem) }
+  if (!problem) return { ...place, ok: true, record }
+  const likelyEmail = record.cells.find((cell) => typeof cell === 'string' && cell.includes('@'))
+  return { ...place, likelyEmail: likelyEmail as string | undefined, ...refuseOperator(problem) }
 }
 
 /** A broken line is rejected, and the other lines are still read. */
@@ -49,8 +49,8 @@ function readLines(text: AsyncIterable<string>): AsyncGenerator<RawRow> {
     if (!json.trim()) return undefined
     const object = parseObject(json.trim())
     if (object) return toRow(object, json.length, { line })
-    const mentions = /"([^"@]{1,64}@[^"]{1,255})"/.exec(json)?.[1]
-    return { line, mentions, ...refuseOperator('It is not one whole JSON object.') }
+    const likelyEmail = /"([^"@]{1,64}@[^"]{1,255})"/.exec(json)?.[1]
+    return { line, likelyEmail, ...refuseOperator('It is not one whole JSON object.') }
   })
 }
 
@@ -61,10 +61,10 @@ async function* readDocument(text: AsyncIterable<string>): AsyncGenerator<RawRow
   let firstRealm: string | undefined
   for await (const { kind, value, size, line } of readJsonObjects(text)) {
     const wrapper = kind === 'wrapper' ? SourceRecord.of(value) : undefined
-    // What has an address, and no object in its list, is a user after all.
+    // An object with an address, and with no objects in its list, is a user and not a wrapper.
     if (!wrapper || (wrapper.text('email') && lastKind !== 'listed')) {
       count++
-      yield toRow(value, size, { line, record: line === lastLine ? count : undefined })
+      yield toRow(value, size, { line, recordNumber: line === lastLine ? count : undefined })
       lastLine = line
     }
     lastKind = kind

@@ -1,4 +1,4 @@
-// Splitting text into rows of cells, each with the line that it starts on.
+// Splits text into rows of cells, and notes the line that each starts on.
 import { finished } from 'node:stream/promises'
 import { CsvError, parse, type Options } from 'csv-parse'
 import { SIZES } from '~/base/limits'
@@ -7,15 +7,15 @@ import type { SourceRecord } from '../rows/record'
 
 export interface Place {
   line: number
-  /** Its number, where a line has several. */
-  record?: number
+  /** Counts the file's records. It is set only if an earlier record is on the same line. */
+  recordNumber?: number
 }
 
-/** A row of the file, or why it could not be read. */
-export type RawRow = Place & ({ ok: true; found: SourceRecord } | Unread)
+/** Holds a record of the file, or the reason why it could not be read. */
+export type RawRow = Place & ({ ok: true; record: SourceRecord } | Unread)
 
-/** `mentions` is what looks like the row's address. */
-type Unread = Refusal & { mentions?: string }
+/** `likelyEmail` is the first text in the row that looks like an address. */
+type Unread = Refusal & { likelyEmail?: string }
 
 export const ROW_LIMIT = SIZES.importRowKB * 1024
 
@@ -23,7 +23,7 @@ export const LINE_BREAK = /\r\n|\r|\n/
 
 export const LENIENT: Options = { relax_quotes: true, relax_column_count: true, ltrim: true }
 
-/** Passes each row through `read`, which may drop it. After a row that has no end, it stops. */
+/** Passes each row through `read`, which may drop it. Stops at a row that is too long or never ends. */
 export async function* splitRows(
   text: AsyncIterable<string>,
   options: Options,
@@ -32,9 +32,9 @@ export async function* splitRows(
 ): AsyncGenerator<RawRow> {
   const rows: RawRow[] = []
   let line = firstLine
-  /** The parser's own limit does not count separators. */
+  /** Counts characters, since the parser's own limit leaves out the separators. */
   let sinceLastRow = 0
-  // Taken here and not from the stream, which drops the rows before an error.
+  // Collects the rows here, because the stream drops those that it still holds when an error occurs.
   function take(cells: string[]): undefined {
     sinceLastRow = 0
     const row = read(cells, line++)

@@ -1,17 +1,17 @@
 import type { AuthenticatorKey } from '~/verification/authenticators'
 
-/** An `otpauth://` URI, for a source whose keys have settings of their own. */
+/** Makes an `otpauth://` URI, for a source whose keys have settings of their own. */
 export function toKeyUri(settings: Record<string, string | undefined>): string {
   const given = Object.entries(settings).filter((pair): pair is [string, string] => !!pair[1])
   return `otpauth://totp/imported?${new URLSearchParams(given).toString()}`
 }
 
-/** Base32, or an `otpauth://totp/` URI. */
+/** Parses a key in base32, or an `otpauth://totp/` URI. */
 export function parseKey(cell: string): AuthenticatorKey | undefined {
   const query = /^otpauth:\/\/totp\/[^?]*\?(.*)/is.exec(cell)?.[1]
   const settings = new URLSearchParams(query ?? { secret: cell })
   const typed = (settings.get('secret') ?? '').replace(/[\s-]|=+$/g, '')
-  // Text in both cases is an encrypted key in base64, even if it has only the signs of base32.
+  // Leaves mixed case as it is, to be refused: it is an encrypted key in base64, and not base32.
   const secret = typed === typed.toLowerCase() ? typed.toUpperCase() : typed
   const bits = /^(?:hmac)?sha-?(1|256|512)$/i.exec(settings.get('algorithm') ?? 'sha1')?.[1]
   const digits = Number(settings.get('digits') ?? 6)

@@ -1,4 +1,4 @@
-// How databases and spreadsheets write "no value", yes, no and lists.
+// Reads the ways in which databases and spreadsheets write "no value", yes, no and lists.
 import { refuseOperator, type Refusal } from '~/base/outcome'
 import { orderShownBy, parseDate, type DateOrder } from './date'
 
@@ -8,23 +8,23 @@ const YES =
   /^(true|t|yes|y|1|1[.,]0+|x|✓|on|verified|wahr|ja|vrai|oui|verdadero|verdadeiro|s[ií]|sim|vero|waar)$/i
 const NO = /^(false|f|no|n|0|0[.,]0+|off|unverified|falsch|nein|faux|non|falso|n[aã]o|onwaar|nee)$/i
 
-/** Short, and with nothing that a terminal would act on. */
+/** Quotes text for a message. It is shortened, and loses the characters that a terminal acts on. */
 export function quote(text: string): string {
   const shown = text.length > 40 ? `${text.slice(0, 40)}…` : text
   return `"${shown.replace(/[\p{Cc}\p{Cf}]/gu, '?')}"`
 }
 
-/** The cell, unless it is one of the ways in which a database writes "no value". */
-export function given(cell = ''): string | undefined {
+/** Returns the cell, unless it is one of the ways in which a database writes "no value". */
+export function unlessEmpty(cell = ''): string | undefined {
   return NOTHING.test(cell) ? undefined : cell
 }
 
-/** "Null" and "None" are also names. */
-export function textOf(cell = ''): string {
+/** Empties only SQL's own spellings of null, since "Null" and "None" are also people's names. */
+export function unlessSqlNull(cell = ''): string {
   return /^(NULL|\\N)$/.test(cell) ? '' : cell
 }
 
-/** Many systems use the address as the user name. That gives an empty one. */
+/** Empties a user name that is an address, as it is in many systems. */
 export function unlessAddress(username?: string): string | undefined {
   return username?.includes('@') ? '' : username
 }
@@ -38,13 +38,13 @@ export function isYes(cell = ''): boolean {
   return YES.test(cell) || !!parseDate(cell) || orderShownBy(cell) === null
 }
 
-/** Anything but nothing, no or an empty list. */
+/** A cell is set unless it is empty, a no or an empty list. */
 export function isSet(cell = ''): boolean {
-  return !!given(cell) && !isNo(cell) && !/^(\[\]|\{\})$/.test(cell)
+  return !!unlessEmpty(cell) && !isNo(cell) && !/^(\[\]|\{\})$/.test(cell)
 }
 
 export function readFlag(cell: string | undefined, column: string): boolean | undefined | Refusal {
-  if (!cell || !given(cell)) return undefined
+  if (!cell || !unlessEmpty(cell)) return undefined
   if (isNo(cell)) return false
   return isYes(cell) || refuseOperator(`${quote(cell)} is neither true nor false.`, column)
 }
@@ -57,9 +57,9 @@ export function readDate(cell: string, column: string, order?: DateOrder): Date 
   return parseDate(cell, order) ?? refuseOperator(`${quote(cell)} ${problem}.`, column)
 }
 
-/** With commas, semicolons or bars, also as an array of JSON or PostgreSQL. */
+/** Splits a list at commas, semicolons or bars. It may be an array of JSON or PostgreSQL. */
 export function readList(cell = ''): string[] {
-  return (given(cell) ?? '')
+  return (unlessEmpty(cell) ?? '')
     .replace(/^[[{](.*)[\]}]$/s, '$1')
     .split(/[,;|\r\n]/)
     .map((item) => item.trim().replace(/^(["'])(.*)\1$/, '$2'))

@@ -1,9 +1,9 @@
-// Which column of an imported file is which, however its header is spelled.
+// Finds out which column of a file is which, however its header is spelled.
 import { countTypos } from '~/base/typos'
-import type { Link } from './links'
-import { plainOf } from './record'
+import type { LinkedAccount } from './linked-accounts'
+import { simplifyName } from './record'
 
-/** Without case, accents or punctuation. If a file has two for one field, the earlier here is used. */
+/** Lists each field's headers, as `simplifyName` gives them. If a file has two, the earlier here is used. */
 const HEADERS = {
   email:
     'email emailaddress mail mailaddress useremail primaryemail primaryemailaddress emailadresse adresseemail courriel correo correoelectronico',
@@ -22,7 +22,7 @@ const HEADERS = {
   active: 'isactive active enabled',
 }
 
-/** These give way to a user field of the same name, and no typo or number is forgiven in them. */
+/** These must be spelled exactly, and a user field of the same name takes their column. */
 const OPTIONAL_HEADERS = {
   confirmation_sent_at: 'confirmationsentat',
   username: 'username',
@@ -40,25 +40,28 @@ const OPTIONAL_HEADERS = {
   deleted: 'deletedat isanonymous isguest isserviceaccount',
 }
 
-/** Yes in `disabled`, anything but yes in `active`, a date to come in `until`, yes in `deleted`. */
+/**
+ * Each keeps someone out in its own way: `disabled` and `deleted` with yes, `active` with anything
+ * but yes, and `until` with a future date.
+ */
 const MEANINGS = ['disabled', 'active', 'until', 'deleted'] as const
 export type Meaning = (typeof MEANINGS)[number]
 
-/** What a column can stand for: one of ours, or a user field of the configuration. */
+/** A column stands for one of our fields, or for a user field of the configuration. */
 export type Target = keyof typeof HEADERS | keyof typeof OPTIONAL_HEADERS | `fields.${string}`
 
-/** Every column that can keep someone out counts, so each has a field of its own: `disabled.banned`. */
+/** Each column that can keep someone out gets its own field, such as `disabled.banned`, so all count. */
 export type Field = Exclude<Target, Meaning> | `${Meaning}.${string}`
 
-/** A row's cells, by field, and what a source has worked out. */
+/** Holds a row's cells by field, and the values that its source has derived. */
 export type Values = Partial<Record<Field, string>> & {
-  /** Those that a source has found, beside the column `groups`. */
+  /** Lists the roles that the source has found outside the column `groups`. */
   foreignGroups?: string[]
-  links?: Link[]
+  linkedAccounts?: LinkedAccount[]
   lostId?: boolean
-  /** Set if it signs in at another provider or by mail, so that no file has a password for it. */
+  /** Set if the user signs in at another provider or by email, so that no file has their password. */
   isExternal?: boolean
-  /** Set if it had one, whatever the column `two_factor` says. */
+  /** Set if the user had one, whatever the column `two_factor` says. */
   hasSecondFactor?: boolean
   /** Set if the old system would have made its owner choose another. */
   isPasswordTemporary?: boolean
@@ -73,7 +76,7 @@ export function toField(target: Target, header: string): Field {
 
 interface Match {
   target: Target
-  /** The lower, the better. */
+  /** The match with the lowest rank wins. */
   rank: number
 }
 
@@ -86,11 +89,11 @@ function listSpellings(table: Record<string, string>): (Match & { spelling: stri
 const spellings = listSpellings(HEADERS)
 const optionalSpellings = listSpellings(OPTIONAL_HEADERS)
 
-/** Shorter ones are a typo away from other words. */
+/** A shorter header is only one typo away from other words. */
 const LONG_ENOUGH_FOR_TYPOS = 9
 
 function findSpelling(header: string): Match | undefined {
-  const plain = plainOf(header).replace(/\d/g, '')
+  const plain = simplifyName(header).replace(/\d/g, '')
   return (
     spellings.find(({ spelling }) => spelling === plain) ??
     spellings.find(
@@ -100,10 +103,13 @@ function findSpelling(header: string): Match | undefined {
   )
 }
 
-/** `fields.company`, or `company` where that is none of ours: a column `active` must go on disabling. */
+/**
+ * Matches `fields.company`, and a bare `company` unless that is one of our headers. So a column
+ * `active` still disables, even if there is a user field of that name.
+ */
 function findUserField(header: string, names: string[]): Match | undefined {
   const spelled = (name: string) => [`fields.${name}`, ...(findSpelling(header) ? [] : [name])]
-  for (const read of [(text: string) => text.trim(), plainOf])
+  for (const read of [(text: string) => text.trim(), simplifyName])
     for (const name of names) {
       const rank = spelled(name).map(read).indexOf(read(header))
       if (rank >= 0) return { target: `fields.${name}`, rank }
@@ -112,9 +118,9 @@ function findUserField(header: string, names: string[]): Match | undefined {
 }
 
 function findMatch(header: string, headers: string[], userFields: string[]): Match | undefined {
-  const optional = optionalSpellings.find(({ spelling }) => spelling === plainOf(header))
-  // Beside `fields.phone`, as in our export, `phone` is ours.
-  if (optional && headers.some((other) => plainOf(other) === `fields${optional.spelling}`))
+  const optional = optionalSpellings.find(({ spelling }) => spelling === simplifyName(header))
+  // If the file also has `fields.phone`, as our export does, then `phone` is our own column.
+  if (optional && headers.some((other) => simplifyName(other) === `fields${optional.spelling}`))
     return optional
   return findUserField(header, userFields) ?? findSpelling(header) ?? optional
 }
@@ -122,7 +128,7 @@ function findMatch(header: string, headers: string[], userFields: string[]): Mat
 export interface Columns {
   /** The position of each field that the file has. */
   positions: Map<Field, number>
-  /** A header that stands twice. */
+  /** Names a header that the file has twice. */
   repeated?: string
 }
 

@@ -1,4 +1,4 @@
-// Dates as databases and spreadsheets write them. One without a time zone is in UTC.
+// Parses dates as databases and spreadsheets write them. One without a time zone is in UTC.
 import { DAY, HOUR, MINUTE, SECOND } from '~/base/time'
 
 export type DateOrder = 'dmy' | 'mdy'
@@ -34,7 +34,7 @@ function fullYear(digits = ''): number {
   return +digits + (+digits < 69 ? 2000 : 1900)
 }
 
-/** "1-Mar-24", "March 1st, 2024", "1. März 2024". */
+/** Reads "1-Mar-24", "March 1st, 2024" or "1. März 2024". */
 function readNamedMonth(text: string): Day | undefined {
   const [word, another] = text.toLowerCase().match(/\p{L}{3,}/gu) ?? []
   const numbers = text.match(/\d+/g) ?? []
@@ -43,7 +43,7 @@ function readNamedMonth(text: string): Day | undefined {
   return [fullYear(year), findMonth(word), Number(day)]
 }
 
-/** The order that a date such as 25/03/2024 shows. Null if it needs one and shows none. */
+/** Returns the order that a date such as 25/03/2024 shows, or null if it is ambiguous, as 01/02/2024 is. */
 export function orderShownBy(text: string): DateOrder | null | undefined {
   const [, first, separator, second] = YEAR_LAST.exec(text.replace(TIME, '')) ?? []
   if (!first || !second || separator === '.' || +first === +second) return undefined
@@ -62,7 +62,7 @@ function readDay(text: string, order?: DateOrder): Day | undefined {
   return chosen === 'mdy' ? [fullYear(last), +first, +second] : [fullYear(last), +second, +first]
 }
 
-/** Milliseconds after midnight UTC. NaN for a time that does not exist. */
+/** Returns the milliseconds after midnight UTC, or NaN for a time that does not exist. */
 function readTime(text: string): number {
   const match = TIME.exec(text)
   if (!match) return 0
@@ -73,7 +73,7 @@ function readTime(text: string): number {
   return hours * HOUR + +m * MINUTE + +s * SECOND + +fraction.padEnd(3, '0').slice(0, 3) - zone
 }
 
-/** By its digits: Excel's count of days, or Unix time in seconds or milliseconds. */
+/** Reads Excel's count of days, or Unix time in seconds or milliseconds. The length tells which. */
 function readNumber(text: string): Date | undefined {
   const digits = /^(\d+)(?:[.,]\d+)?$/.exec(text)?.[1]?.length
   const value = Number(text.replace(',', '.'))
@@ -82,7 +82,7 @@ function readNumber(text: string): Date | undefined {
   return digits === 12 || digits === 13 ? new Date(value) : undefined
 }
 
-/** Undefined for what is no date, and for a date such as 01/02/2024 without an `order`. */
+/** Returns undefined if the text is no date, or is ambiguous and there is no `order`. */
 export function parseDate(text: string, order?: DateOrder): Date | undefined {
   if (text.length > 100) return undefined
   const day = readDay(text.replace(TIME, ''), order)

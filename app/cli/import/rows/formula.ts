@@ -1,5 +1,6 @@
-// A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first. One that
-// splits at semicolons also starts a cell after each of those, whatever the quotes say.
+// Escapes the cells that a spreadsheet would run as a formula, with an apostrophe in front. The
+// text after each semicolon is escaped too, since a spreadsheet that splits there ignores the
+// quotes.
 
 /** Apostrophes that are already there get one more, so that the text comes back as it was. */
 const FORMULA = /(^|; *)(?=['"]*[=+\-@＝＋－＠\t\r\n])/g

@@ -1,4 +1,4 @@
-// From another system's roles and groups to the names of ours.
+// Turns another system's roles and groups into the names of our groups.
 import { memoize } from '~/base/memoize'
 import { withoutAccents } from '~/input/accents'
 import { parseGroup } from '~/input/group'
@@ -7,16 +7,16 @@ import { listOf } from './record'
 
 const MOST_NAMES_KEPT = 10_000
 
-/** What the operator has said with `--group`: by `roleKey`, a group, or null to leave the role out. */
+/** Holds the option `--group`. It maps a `roleKey` to a group, or to null to leave the role out. */
 export type GroupNames = Map<string, string | null>
 
-/** "/Staff" and "staff" are one role. */
+/** Gives "/Staff" and "staff" the same key, since they are one role. */
 export function roleKey(role: string): string {
   return role.trim().replace(/^\//, '').toLowerCase()
 }
 
 /** "/Sales/Île de France" becomes "sales.ile-de-france". Letters that are not Latin give no name. */
-export const fitRole = memoize(MOST_NAMES_KEPT, (role: string): string | undefined => {
+export const toGroupName = memoize(MOST_NAMES_KEPT, (role: string): string | undefined => {
   const key = roleKey(role)
   const changed = withoutAccents(key)
     .replace(/\s*\/\s*/g, '.')
@@ -26,7 +26,7 @@ export const fitRole = memoize(MOST_NAMES_KEPT, (role: string): string | undefin
   return parseGroup(key) ?? parseGroup(changed)
 })
 
-/** As the file has them. */
+/** Lists the row's roles as the file spells them. */
 export function rolesOf(values: Values): string[] {
   return [...listOf(values.groups), ...(values.foreignGroups ?? [])].filter(Boolean)
 }
@@ -36,7 +36,7 @@ export function readGroups(
   chosen?: GroupNames,
 ): { names: string[]; leftOut: boolean } {
   const names = rolesOf(values).map((role) =>
-    chosen?.has(roleKey(role)) ? chosen.get(roleKey(role)) : fitRole(role),
+    chosen?.has(roleKey(role)) ? chosen.get(roleKey(role)) : toGroupName(role),
   )
   return {
     names: [...new Set(names.flatMap((name) => name ?? []))],

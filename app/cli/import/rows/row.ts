@@ -1,4 +1,4 @@
-// One row of an imported file, from its cells to the values of an account.
+// Parses one row's cells into the values of an account.
 import type { FieldValues, UserFields } from '~/base/config'
 import { isRefusal, refuseOperator, type Outcome, type Refusal } from '~/base/outcome'
 import { DAY, fromNow } from '~/base/time'
@@ -6,7 +6,7 @@ import { parseAddress } from '~/input/address'
 import { parseFieldValues, type ParsedFields } from '~/input/fields/parse'
 import { asProperty } from '~/input/fields/values'
 import { parseName } from '~/input/name'
-import { given, isNo, isSet, quote, readDate, readFlag, textOf } from './cells'
+import { unlessEmpty, isNo, isSet, quote, readDate, readFlag, unlessSqlNull } from './cells'
 import type { Field, Values } from './columns'
 import type { DateOrder } from './date'
 import { readDetails, type Details } from './details'
@@ -17,7 +17,7 @@ export interface ImportRow extends Details, Ban {
   email: string
   id?: string
   name: string | null
-  /** Not checked yet. */
+  /** `checkRow` checks its format later. */
   passwordHash?: string
   verified: boolean
   isExternal?: boolean
@@ -26,15 +26,15 @@ export interface ImportRow extends Details, Ban {
   fields?: FieldValues
 }
 
-/** An id travels in URLs, in headers and in OpenID tokens. */
+/** Allows only what is safe in URLs, in headers and in OpenID tokens. */
 const ID = /^(?!\.+$)[\w.:|-]{1,128}$/
 
-/** A number column with gaps is often written with decimals: 12.0. */
+/** Reads 12.0 as 12, since some tools add decimals to a column of numbers that has gaps. */
 export function readId(values: Values): string | undefined {
-  return given(values.id)?.replace(/^(\d+)[.,]0+$/, '$1')
+  return unlessEmpty(values.id)?.replace(/^(\d+)[.,]0+$/, '$1')
 }
 
-/** The cells that are read as dates, and so may need to know whether the day comes first. */
+/** Lists the cells that are read as dates, for which the order of day and month may matter. */
 export function datesIn(values: Values): string[] {
   const ends = Object.keys(values).filter((field) => field.startsWith('until.')) as Field[]
   return [values.created_at, values.ban_expires, ...ends.map((field) => values[field])].flatMap(
@@ -49,15 +49,15 @@ function readCreatedAt(cell: string | undefined, order?: DateOrder): Date | unde
   return refuseOperator(`${quote(cell)} is in the future.`, 'created_at')
 }
 
-/** Devise's `skip_confirmation!` confirms an address to which no mail was ever sent. */
+/** Needs a sent email too, if the file shows that: Devise's `skip_confirmation!` confirms without one. */
 function readVerified({ email_verified, confirmation_sent_at: sent }: Values): boolean | Refusal {
   const flag = readFlag(email_verified, 'email_verified')
   return flag === true ? sent === undefined || isSet(sent) : (flag ?? false)
 }
 
-/** A consent is JSON, as the export writes it. A bare "true" would have no version and no time. */
+/** Reads a consent as JSON, as the export writes it. A bare "true" would have no version and no time. */
 function readConsent(cell = ''): unknown {
-  if (!given(cell) || isNo(cell)) return null
+  if (!unlessEmpty(cell) || isNo(cell)) return null
   try {
     return JSON.parse(cell)
   } catch {
@@ -72,7 +72,7 @@ function readFields(values: Values, fields: UserFields): ParsedFields {
     const flag = type === 'checkbox' && readFlag(values[column], column)
     if (isRefusal(flag)) return flag
     if (type === 'checkbox') read[name] = flag
-    else read[name] = (type === 'consent' ? readConsent : textOf)(values[column])
+    else read[name] = (type === 'consent' ? readConsent : unlessSqlNull)(values[column])
   }
   return parseFieldValues(fields, read)
 }
@@ -98,7 +98,8 @@ export function parseRow(
     )
 
   const typedName =
-    textOf(values.name) || `${textOf(values.first_name)} ${textOf(values.last_name)}`
+    unlessSqlNull(values.name) ||
+    `${unlessSqlNull(values.first_name)} ${unlessSqlNull(values.last_name)}`
   const name = parseName(typedName)
   if (!name.ok) return { ...name, field: 'name' }
   if (name.value?.includes('\ufffd'))
@@ -112,13 +113,13 @@ export function parseRow(
   const ban = readBan(values, order)
   if (isRefusal(ban)) return ban
   const groups = readGroups(values, groupNames)
-  const createdAt = readCreatedAt(given(values.created_at), order)
+  const createdAt = readCreatedAt(unlessEmpty(values.created_at), order)
   if (isRefusal(createdAt)) return createdAt
 
   const fields = readFields(values, userFields)
   if (!fields.ok) return fields
 
-  const hash = values.isPasswordTemporary ? undefined : given(values.password_hash)
+  const hash = values.isPasswordTemporary ? undefined : unlessEmpty(values.password_hash)
   const row = {
     email: email.value,
     id,

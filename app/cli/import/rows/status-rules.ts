@@ -1,13 +1,13 @@
-// Columns that we do not know and that may keep someone out, and what the operator says about them.
+// Finds unknown columns that may keep someone out, and applies the operator's rules about them.
 import { withoutAccents } from '~/input/accents'
-import { given, isSet, isYes } from './cells'
+import { unlessEmpty, isSet, isYes } from './cells'
 import type { Values } from './columns'
 import type { SourceRecord } from './record'
 
 export interface StatusRule {
   option: 'disabled-if' | 'disabled-unless' | 'deleted-if'
   column: string
-  /** In lower case. Without them, the rule is about any value but no. */
+  /** They are in lower case. Without them, the rule matches any value but no. */
   values?: string[]
 }
 
@@ -18,14 +18,14 @@ const LET_IN =
 /** A column such as `locked_until` has the end of a ban. One such as `expires_at` has its start. */
 const HAS_END = /until|till\b|\b(bis|jusqu|hasta)|(ban|lock|lockout|suspension) ?(ends?|expir)/
 const STATUS = /\b(status|state|statut|estado)\b/
-/** Words that do not change what a column is about: `is_user_active`, but not `newsletter_active`. */
+/** These words do not change what a column is about: `is_user_active` is `active`. */
 const FILLER =
   /\b(is|has|can|user|account|member|custom|konto|compte|flag|at|on|log ?in|sign ?in)\b/g
-/** These come with a ban or lead to one, or are about something other than the account. */
+/** Columns with these words only describe a ban, or are about something other than the account. */
 const BESIDE_THE_POINT =
   /\b(reason|count|attempts|version|token|code|password|session|trial|subscription|plan|card|notifications?|newsletter|self)\b/
 
-/** `isBanned` gives "is banned". */
+/** Turns `isBanned` into "is banned". */
 export function wordsOf(text: string): string {
   return withoutAccents(text.slice(0, 100))
     .replace(/([a-z])(?=[A-Z])/g, '$1 ')
@@ -38,8 +38,8 @@ export function soundsKeptOut(cell: string): boolean {
   return KEPT_OUT.test(wordsOf(cell))
 }
 
-/** For a column that looks like a ban or a status: a test of whether a cell may keep someone out. */
-export function suspicionOf(column: string): ((cell: string) => boolean) | undefined {
+/** If the column looks like a ban or a status, returns a test of whether a cell may keep someone out. */
+export function findBanTest(column: string): ((cell: string) => boolean) | undefined {
   const words = wordsOf(column)
   const core = words.replace(FILLER, '').replace(/^is/, '').trim()
   const letsIn = (cell: string) => isYes(cell) || LET_IN.test(cell.toLowerCase())
@@ -47,13 +47,13 @@ export function suspicionOf(column: string): ((cell: string) => boolean) | undef
   if (KEPT_OUT.test(words)) return isSet
   if (LET_IN.test(core) || /^can (log|sign) ?in$/.test(words))
     return /^(confirmed|verified|registered)$/.test(core) ? undefined : (cell) => !letsIn(cell)
-  // A bare "state" is as often Texas, and `marital_status` is about something else.
+  // A column "state" often holds a place, and `marital_status` is not about the account.
   if (STATUS.test(words) && words !== 'state' && !core.includes(' '))
-    return (cell) => !!given(cell) && !letsIn(cell)
+    return (cell) => !!unlessEmpty(cell) && !letsIn(cell)
   return STATUS.test(words) || /\b(type|role)\b/.test(words) ? soundsKeptOut : undefined
 }
 
-/** `status=banned,locked`, or just `suspended`. */
+/** Parses `status=banned,locked`, or just `suspended`. */
 export function parseRule(option: StatusRule['option'], text: string): StatusRule {
   const [column = '', values] = text.split(/=(.*)/s)
   return { option, column, values: values?.split(',').map((value) => value.trim().toLowerCase()) }

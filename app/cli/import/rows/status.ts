@@ -1,10 +1,10 @@
-// Whether the old system kept someone out, and until when.
+// Reads whether the old system kept someone out, and until when.
 import { isRefusal, type Refusal } from '~/base/outcome'
 import { DAY, fromNow } from '~/base/time'
-import { given, isNo, isYes, readDate, readFlag } from './cells'
+import { unlessEmpty, isNo, isYes, readDate, readFlag } from './cells'
 import type { Field, Meaning, Values } from './columns'
 import type { DateOrder } from './date'
-import { plainOf } from './record'
+import { simplifyName } from './record'
 
 function statusCells(values: Values): { meaning: Meaning; column: string; cell: string }[] {
   return Object.keys(values)
@@ -15,17 +15,17 @@ function statusCells(values: Values): { meaning: Meaning; column: string; cell: 
     })
 }
 
-/** Supabase bans for good with 100 years, and ASP.NET Identity with the year 9999. */
+/** A longer ban is permanent. Supabase writes that as 100 years, and ASP.NET Identity as the year 9999. */
 const FOR_GOOD = 50 * 365 * DAY
 
 export interface Ban {
   disabled: boolean
-  /** Set if it ends. */
+  /** Set if the ban ends. */
   disabledUntil?: Date
 }
 
-/** In Unix milliseconds: 0 without a ban, and Infinity for one without an end. */
-export function endOf({ disabled, disabledUntil }: Ban): number {
+/** Returns Unix milliseconds: 0 without a ban, and Infinity for a permanent one. */
+export function endOfBan({ disabled, disabledUntil }: Ban): number {
   return disabled ? (disabledUntil?.getTime() ?? Infinity) : 0
 }
 
@@ -34,21 +34,21 @@ export function banUntil(end: number): Ban {
   return { disabled, disabledUntil: disabled && end < Infinity ? new Date(end) : undefined }
 }
 
-/** Undefined for a cell that has no date. */
+/** Returns undefined for a cell that has no date. */
 function readEnd(cell: string, column: string, order?: DateOrder): number | undefined | Refusal {
-  if (!given(cell) || isNo(cell)) return undefined
+  if (!unlessEmpty(cell) || isNo(cell)) return undefined
   if (/^-?infinity$/i.test(cell)) return cell.startsWith('-') ? 0 : Infinity
   const date = readDate(cell, column, order)
   if (isRefusal(date)) return date
   return date > fromNow(FOR_GOOD) ? Infinity : date.getTime()
 }
 
-/** Such a row makes no account. */
+/** Whether the row is a deleted user, a guest or a service. Such a row makes no account. */
 export function isDeleted(values: Values): boolean {
   return statusCells(values).some(({ meaning, cell }) => meaning === 'deleted' && isYes(cell))
 }
 
-/** The longest of the row's bans and locks. */
+/** Returns the longest of the row's bans and locks. */
 export function readBan(values: Values, order?: DateOrder): Ban | Refusal {
   let longest = 0
   for (const { meaning, column, cell } of statusCells(values)) {
@@ -59,7 +59,7 @@ export function readBan(values: Values, order?: DateOrder): Ban | Refusal {
       if (isRefusal(flag)) return flag
       if (!!flag === (meaning === 'active')) continue
       // Better Auth leaves `banned` set after the ban has ended.
-      const expires = plainOf(column) === 'banned' ? values.ban_expires : undefined
+      const expires = simplifyName(column) === 'banned' ? values.ban_expires : undefined
       end = readEnd(expires ?? '', 'ban_expires', order) ?? Infinity
     }
     if (isRefusal(end)) return end

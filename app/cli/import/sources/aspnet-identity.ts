@@ -1,4 +1,4 @@
-// The table AspNetUsers, of ASP.NET Core Identity or of the older ASP.NET Identity 2.
+// Reads the table AspNetUsers, of ASP.NET Core Identity or of the older ASP.NET Identity 2.
 // https://github.com/dotnet/aspnetcore/blob/main/src/Identity/Extensions.Stores/src/IdentityUser.cs
 import { isNo, unlessAddress } from '../rows/cells'
 import type { Source } from './source'
@@ -16,7 +16,7 @@ export const aspNetIdentity: Source = {
   columns: { PhoneNumberConfirmed: 'phone_verified', AuthenticatorKey: 'totp_secret' },
   reads: 'UserName LockoutEnd LockoutEndDateUtc LockoutEnabled Roles',
   read: (record) => ({
-    // It is the address, unless the site has changed the templates.
+    // The user name is the address, unless the site has changed the templates.
     username: unlessAddress(record.text('UserName')),
     // `LockoutEnabled` says that the account can be locked, and is set for nearly everyone.
     'until.LockoutEnd': isNo(record.text('LockoutEnabled'))

@@ -1,13 +1,13 @@
-// The CSV or JSON of a bulk export, and the file of password hashes that Auth0's support sends.
+// Reads the CSV or JSON of a bulk export, and the file of password hashes that Auth0's support sends.
 // https://auth0.com/docs/manage-users/user-migration/bulk-user-exports
 import { isSet } from '../rows/cells'
-import { checksAddresses, type Link } from '../rows/links'
+import { checksAddresses, type LinkedAccount } from '../rows/linked-accounts'
 import type { SourceRecord } from '../rows/record'
 import type { Source } from './source'
 
 const USER_ID = /^[\w-]+\|./
 
-function linksOf(record: SourceRecord): Link[] {
+function linkedAccountsOf(record: SourceRecord): LinkedAccount[] {
   const [provider = '', subject] = record.text('user_id', 'id')?.split(/\|(.*)/) ?? []
   // CSV has a column for each value: identities[0].provider.
   const others = Array.from({ length: 5 }, (_, index) => ({
@@ -17,12 +17,12 @@ function linksOf(record: SourceRecord): Link[] {
   return [{ provider, subject }, ...others].filter((link) => link.subject)
 }
 
-/** Where it signs in, if that is not at Auth0 itself. */
+/** Returns the provider at which the user signs in, unless that is Auth0 itself. */
 function outsideProviderOf(record: SourceRecord): string | undefined {
   return /^(?!(auth0|email)\|)[^|]+(?=\|)/.exec(record.text('user_id', 'id') ?? '')?.[0]
 }
 
-/** A hash with a separate salt would never match, so it gives text that is no hash. */
+/** Returns text that is no hash if there is a separate salt, since the hash alone would never match. */
 function customHashOf(custom: SourceRecord): string | undefined {
   return custom.text('salt.value') ? 'salted' : custom.text('hash.value')
 }
@@ -35,7 +35,7 @@ export const auth0: Source = {
     records.some((record) => USER_ID.test(record.text('user_id') ?? '')) ||
     records.some((record) => record.text('id')?.startsWith('auth0|')),
   reads: 'name identities multifactor mfa_factors custom_password_hash app_metadata user_metadata',
-  // Auth0 sets this for one address after many wrong passwords.
+  // Auth0 sets this for one IP address after many wrong passwords.
   ignores: 'blocked_for',
   read(record) {
     const factors = record.list('mfa_factors')
@@ -49,7 +49,7 @@ export const auth0: Source = {
       id: hasAddressInId ? '' : undefined,
       isExternal: !!provider || record.text('user_id', 'id')?.startsWith('email|'),
       lostId: hasAddressInId,
-      // Without a name of their own, people are named for their address.
+      // Auth0 uses the address as the name of someone who has none.
       name: name?.toLowerCase() === record.text('email')?.toLowerCase() ? '' : name,
       password_hash: customHashOf(record.part('custom_password_hash')),
       language: record.text('user_metadata.locale', 'user_metadata.language', 'user_metadata.lang'),
@@ -60,7 +60,7 @@ export const auth0: Source = {
         'app_metadata.authorization.groups',
         'app_metadata.groups',
       ),
-      links: linksOf(record),
+      linkedAccounts: linkedAccountsOf(record),
     }
   },
   caveats: ({ has }) => [
@@ -72,7 +72,7 @@ export const auth0: Source = {
 export const auth0Csv: Source = {
   ...auth0,
   name: 'a CSV export of Auth0',
-  // It puts an apostrophe before every string. Before a sign such as = or +, so do others.
+  // Auth0 puts an apostrophe before every string. Others do so only before a sign such as = or +.
   recognises({ records, isCsv }) {
     const addresses = records.flatMap((record) => record.text('email') ?? [])
     const marked = addresses.filter((address) => address.startsWith("'"))
@@ -92,7 +92,7 @@ export const auth0Hashes: Source = {
     const id = record.text('alt_id', '_id.$oid', '_id')
     const email = record.list('identifiers').find((one) => one.is('type', 'email'))
     return {
-      // As in its other exports, and in the tokens that apps have seen.
+      // Adds the prefix that the id has in Auth0's other exports, and in the tokens that apps have seen.
       id: id && (USER_ID.test(id) ? id : `auth0|${id}`),
       email: record.text('email') ?? email?.text('value'),
       email_verified: record.text('email_verified') ?? email?.text('verified'),

@@ -1,4 +1,5 @@
-// Clerk's own hashes are bcrypt. One that was imported there keeps a form that only Clerk uses.
+// Converts the hashes that were imported into Clerk, which keep formats of their own. Its others
+// are bcrypt.
 // https://clerk.com/docs/reference/backend/user/create-user
 
 type Encoding = 'hex' | 'base64' | 'utf8'
@@ -16,7 +17,7 @@ const isHex = (text: string) => /^([\da-f]{2})+$/i.test(text)
 
 const toBase64 = (text: string, from: Encoding) => Buffer.from(text, from).toString('base64')
 
-/** In a form that we can check. Any other stays as it is. */
+/** Converts a hash to a format that we can check. Any other hash is returned as it is. */
 export function toHash(hasher = '', digest = ''): string {
   const parts = digest.split('$')
   if (hasher.toLowerCase() === 'scrypt_firebase') {

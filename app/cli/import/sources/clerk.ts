@@ -1,4 +1,4 @@
-// The CSV from Clerk's dashboard, and the users that its Backend API lists.
+// Reads the CSV from Clerk's dashboard, and the users that its Backend API lists.
 // https://clerk.com/docs/guides/development/migrating/overview
 import { SECOND } from '~/base/time'
 import { isSet, isYes } from '../rows/cells'
@@ -57,13 +57,13 @@ export const clerkJson: Source = {
     const phone = primaryOf(record, 'phone_numbers', 'primary_phone_number_id')
     return {
       email: email?.text('email_address'),
-      // The other file has the password, which must not be enough once Clerk wants a new one.
+      // If Clerk wants a new password, the old one from the other file must need an emailed code too.
       email_verified: String(isProved(email) && !isYes(record.text('requires_password_reset'))),
       'until.locked': isSet(record.text('locked')) ? (lockEnd ?? 'infinity') : undefined,
       phone: phone?.text('phone_number'),
       phone_verified: String(isProved(phone)),
       foreignGroups: record.part('public_metadata').strings('roles', 'groups', 'role'),
-      links: record
+      linkedAccounts: record
         .list('external_accounts')
         .filter(isVerified)
         .map((account) => ({

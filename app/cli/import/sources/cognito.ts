@@ -1,10 +1,10 @@
-// The output of `aws cognito-idp list-users`, or CSV with the attributes as columns.
+// Reads the output of `aws cognito-idp list-users`, or CSV with the attributes as columns.
 // https://docs.aws.amazon.com/cognito-user-identity-pools/latest/APIReference/API_UserType.html
 import { isSet, unlessAddress } from '../rows/cells'
 import { SourceRecord } from '../rows/record'
 import type { Source } from './source'
 
-/** The others wait for a confirmation or a new password, which is by mail here too. */
+/** Users in other states only wait for a confirmation or a new password, which they get by email here. */
 const KEPT_OUT = ['ARCHIVED', 'COMPROMISED']
 
 export const cognito: Source = {
@@ -36,7 +36,7 @@ export const cognito: Source = {
       foreignGroups: groups.length > 0 ? groups : record.strings('Groups', 'cognito:groups'),
       two_factor: factors.some((column) => isSet(record.text(column))) ? 'true' : undefined,
       // The operator chooses a provider's name, so only its type tells which it is.
-      links: record.list('identities').map((identity) => ({
+      linkedAccounts: record.list('identities').map((identity) => ({
         provider: identity.text('providerType') ?? '',
         subject: identity.text('userId'),
       })),

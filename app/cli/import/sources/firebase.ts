@@ -1,8 +1,8 @@
-// The output of `firebase auth:export`, as JSON or as CSV.
+// Reads the output of `firebase auth:export`, as JSON or as CSV.
 // https://firebase.google.com/docs/cli/auth
 import { refuseOperator } from '~/base/outcome'
 import { isSet } from '../rows/cells'
-import { unpack, type SourceRecord } from '../rows/record'
+import { parseIfJson, type SourceRecord } from '../rows/record'
 import type { Source } from './source'
 
 /** The CSV has no header. These are its columns that we read, by position. */
@@ -23,29 +23,32 @@ const CSV_COLUMNS: Record<number, string> = {
 }
 const CSV_WIDTH = 60
 const CSV_PROVIDERS = ['google.com', 'github.com', 'microsoft.com']
-/** In base64. It stands in place of the hash for someone who may not read hashes. */
+/** Firebase exports this in place of the hash to someone who may not read hashes. */
 const REDACTED = 'UkVEQUNURUQ='
 
-/** The start of a hash, from the parameters as Firebase's console or its API shows them. */
+/** Returns the start of a hash, made from the parameters as Firebase's console or its API shows them. */
 export function readHashConfig(text: string): string | undefined {
   const read = (name: string) =>
     new RegExp(`${name}"?\\s*[:=]\\s*"?([\\w+/=-]*)`, 'i').exec(text)?.[1]
-  const [key, separator] = [read('signer_?key'), read('salt_?separator') ?? '']
-  const [rounds, cost] = [read('rounds'), read('mem(?:ory)?_?cost')]
+  const key = read('signer_?key')
+  const separator = read('salt_?separator') ?? ''
+  const rounds = read('rounds')
+  const cost = read('mem(?:ory)?_?cost')
   return (
     key && rounds && cost && `$fbscrypt$v=1,n=${cost},r=${rounds},p=1,ss=${separator},sk=${key}`
   )
 }
 
 function toHash(record: SourceRecord, config = ''): string {
-  const [hash, start] = [record.text('passwordHash'), readHashConfig(config)]
+  const hash = record.text('passwordHash')
+  const start = readHashConfig(config)
   return hash && hash !== REDACTED && start ? `${start}$${record.text('salt') ?? ''}$${hash}` : ''
 }
 
-/** Old versions do not quote a name or claims with a comma, which moves `disabled` or splits a ban. */
+/** Detects a row that an old firebase-tools wrote with an unquoted comma, which can hide a ban. */
 function hasMoved(record: SourceRecord): boolean {
   const isCsv = record.value('google.com') !== undefined
-  const areClaimsCut = typeof unpack(record.text('customAttributes')) === 'string'
+  const areClaimsCut = typeof parseIfJson(record.text('customAttributes')) === 'string'
   return isCsv && (areClaimsCut || !/^\d+$/.test(record.text('createdAt') ?? ''))
 }
 
@@ -60,22 +63,22 @@ export const firebase: Source = {
   reads: `passwordHash salt providerUserInfo customAttributes mfaInfo ${CSV_PROVIDERS.join(' ')}`,
   read(record, { hashConfig }) {
     if (hasMoved(record)) return refuseOperator('The columns have moved. Export the users as JSON.')
-    const links = [
+    const linkedAccounts = [
       ...record.list('providerUserInfo').map((info) => ({
         provider: info.text('providerId') ?? '',
         subject: info.text('rawId'),
       })),
       ...CSV_PROVIDERS.map((provider) => ({ provider, subject: record.text(provider) })),
     ].filter(({ subject }) => subject)
-    const isGuest = !record.text('email', 'phoneNumber') && links.length === 0
+    const isGuest = !record.text('email', 'phoneNumber') && linkedAccounts.length === 0
     return {
       'deleted.guest': String(isGuest),
       password_hash: toHash(record, hashConfig),
-      // It stores a number only after its code was entered, or from an administrator.
+      // Firebase stores a number only after its code was entered, or from an administrator.
       phone_verified: 'true',
       two_factor: isSet(record.text('mfaInfo')) ? 'true' : undefined,
       foreignGroups: record.part('customAttributes').strings('roles', 'groups', 'role'),
-      links,
+      linkedAccounts,
     }
   },
   caveats: ({ has }, { hashConfig }) => [

@@ -10,7 +10,7 @@ import type { Sample, Source } from './source'
 import { supabase } from './supabase'
 import { wordPress } from './wordpress'
 
-/** The first that recognises a file is taken. */
+/** The first source that recognises a file is used. */
 export const SOURCES: Source[] = [
   countersign,
   clerkCsv,

@@ -1,14 +1,14 @@
-// What a realm of Keycloak says about its users: the roles that they inherit, and whom it trusts.
+// Reads what a Keycloak realm says about its users: the roles that they inherit, and whom it trusts.
 import { isYes } from '../rows/cells'
-import { checksAddresses } from '../rows/links'
+import { checksAddresses } from '../rows/linked-accounts'
 import type { SourceRecord } from '../rows/record'
 
-/** By a group's path or a role's name: what its members or holders get too. */
+/** Maps a group's path or a role's name to the roles that come with it. */
 type Inherited = Map<string, string[]>
 
 const inheritedByRealm = new WeakMap<SourceRecord, Inherited>()
 
-/** A client's role is only passed through, and its name starts with a line break to mark it. */
+/** Lists a holder's roles. A client's role starts with a line break, so that it can be dropped later. */
 function rolesIn(holder: SourceRecord, realmRoles: string, clientRoles: string): string[] {
   const clients = holder.part(clientRoles)
   const ofClients = clients.columns.flatMap((client) =>
@@ -36,7 +36,10 @@ function readInherited(realm: SourceRecord): Inherited {
   return inherited
 }
 
-/** The user's groups and realm roles, with the roles that come by a group, its parents or a composite. */
+/**
+ * Lists the user's groups and realm roles, and the roles that come by a group, its parents or a
+ * composite.
+ */
 export function listRoles(user: SourceRecord, realm?: SourceRecord): string[] {
   if (realm && !inheritedByRealm.has(realm)) inheritedByRealm.set(realm, readInherited(realm))
   const inherited = realm && inheritedByRealm.get(realm)
@@ -47,7 +50,7 @@ export function listRoles(user: SourceRecord, realm?: SourceRecord): string[] {
   return [...all].filter((name) => !/^(\n|default-roles-|offline_access$|uma_auth)/.test(name))
 }
 
-/** With "Trust Email", Keycloak calls an address verified because this provider has named it. */
+/** Whether Keycloak may have called an address verified only because this provider reported it. */
 export function mayTrustBlindly(alias = '', realm?: SourceRecord): boolean {
   const provider = realm?.list('identityProviders').find((one) => one.is('alias', alias))
   if (checksAddresses(provider?.text('providerId') ?? alias)) return false

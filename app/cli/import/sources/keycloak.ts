@@ -1,4 +1,5 @@
-// A realm's file from `kc.sh export`, one of its files of users, or the users that the admin API lists.
+// Reads a realm's file from `kc.sh export`, one of its files of users, or the users that the admin
+// API lists.
 // https://www.keycloak.org/docs-api/latest/rest-api/index.html#UserRepresentation
 import base32Encode from 'base32-encode'
 import { toKeyUri } from '../rows/authenticator-key'
@@ -10,18 +11,19 @@ import type { Source } from './source'
 /** Any other credential is a second factor, such as a plugin's code by text. */
 const NO_SECOND_FACTORS = ['password', 'password-history', 'webauthn-passwordless', 'kerberos']
 
-/** Before version 8, a credential had all of its values directly in it. */
+/** Returns the two parts of a credential. Before Keycloak 8, it had all of its values directly in it. */
 function partsOf(credential: SourceRecord): [secret: SourceRecord, data: SourceRecord] {
   if (!credential.text('secretData')) return [credential, credential]
   return [credential.part('secretData'), credential.part('credentialData')]
 }
 
-/** In the PHC string format. An algorithm that we do not know gives text that is no hash. */
+/** Converts to the PHC string format. An algorithm that we do not know gives text that is no hash. */
 function toHash(credential: SourceRecord): string {
   const [secret, data] = partsOf(credential)
   const algorithm = data.text('algorithm') ?? 'unknown'
   const key = secret.text('hashedSaltedValue', 'value') ?? ''
-  const [passes, end] = [data.text('hashIterations'), `$${secret.text('salt')}$${key}`]
+  const passes = data.text('hashIterations')
+  const end = `$${secret.text('salt')}$${key}`
   if (algorithm.startsWith('pbkdf2'))
     return `$${algorithm === 'pbkdf2' ? 'pbkdf2-sha1' : algorithm}$i=${passes}${end}`
   if (algorithm !== 'argon2') return algorithm === 'bcrypt' ? key : algorithm
@@ -61,17 +63,17 @@ export const keycloak: Source = {
     const password = credentials.find((one) => one.is('type', 'password'))
     const factors = credentials.filter((one) => !one.is('type', ...NO_SECOND_FACTORS))
     const actions = record.strings('requiredActions').map((action) => action.toUpperCase())
-    const links = record.list('federatedIdentities').map((identity) => ({
+    const linkedAccounts = record.list('federatedIdentities').map((identity) => ({
       provider: identity.text('identityProvider') ?? '',
       subject: identity.text('userId'),
     }))
     const isInDoubt =
       actions.includes('VERIFY_EMAIL') ||
-      links.some(({ provider }) => mayTrustBlindly(provider, realm))
+      linkedAccounts.some(({ provider }) => mayTrustBlindly(provider, realm))
     return {
       email_verified: isInDoubt ? '' : undefined,
       username: unlessAddress(record.text('username')),
-      // Keycloak, too, takes a user without it for disabled.
+      // Keycloak itself treats a user without `enabled` as disabled.
       'active.enabled': record.text('enabled') ?? 'false',
       'deleted.serviceAccountClientId': String(!!record.text('serviceAccountClientId')),
       password_hash: password && toHash(password),
@@ -83,7 +85,7 @@ export const keycloak: Source = {
       language: record.text('attributes.locale.0'),
       phone: record.text('attributes.phoneNumber.0'),
       phone_verified: record.text('attributes.phoneNumberVerified.0'),
-      links,
+      linkedAccounts,
     }
   },
   caveats: ({ has }, { realm }) => [

@@ -1,4 +1,4 @@
-// A system whose export the import recognises. Add a new one to the list in index.ts.
+// Describes a system whose export the import recognises. Add a new one to the list in index.ts.
 import type { Refusal } from '~/base/outcome'
 import type { Target, Values } from '../rows/columns'
 import type { SourceRecord } from '../rows/record'
@@ -7,7 +7,7 @@ import type { SourceRecord } from '../rows/record'
 export interface Sample {
   records: SourceRecord[]
   isCsv: boolean
-  /** Whether any of them has any of these columns. */
+  /** Whether any of the records has any of these columns. */
   has(...paths: string[]): boolean
 }
 
@@ -16,29 +16,29 @@ export interface SourceOptions {
   hashConfig?: string
   /** When the file was last changed, which is no earlier than its export. */
   writtenAt: Date
-  /** For a source with `readsRealm`: Keycloak's realm without its users, if the export has it. */
+  /** Holds Keycloak's realm without its users, if the source has `readsRealm` and the export has one. */
   realm?: SourceRecord
 }
 
 /** Columns that a source does not name are matched by their names, as in any other file. */
 export interface Source {
-  /** Follows "The file is read as". */
+  /** Completes the sentence "The file was read as". */
   name: string
   recognises(sample: Sample): boolean
-  /** Columns whose cells we take as they are. */
+  /** Maps columns to the fields that take their cells unchanged. */
   columns?: Record<string, Target>
-  /** The columns that `read` understands, with spaces between them. */
+  /** Lists the columns that `read` understands, with spaces between them. */
   reads?: string
-  /** Columns that only look like ours, or like a ban. */
+  /** Lists the columns that only look like ours, or like a ban. */
   ignores?: string
   readsRealm?: true
   read?(record: SourceRecord, options: SourceOptions): Values | Refusal
-  /** What the operator must know about this file, above all what it does not show. */
+  /** Returns what the operator must know about this file, above all what it does not show. */
   caveats?(sample: Sample, options: SourceOptions): (string | false)[]
-  /** Undoes what it does to each cell of a CSV file. */
+  /** Undoes the system's escaping of a CSV cell. */
   unescape?: (cell: string) => string
-  /** Makes columns of what an object of JSON has in some other form. */
+  /** Adds columns for values that a JSON object holds in some other form. */
   expand?(record: SourceRecord): SourceRecord
-  /** For CSV without a header: the columns, if this first row is one of its rows. */
+  /** Returns the columns of a CSV file without a header, if its first row looks like this system's. */
   headerFor?(cells: string[]): string[] | undefined
 }

@@ -1,13 +1,13 @@
-// The table auth.users, as CSV or JSON, or the users that the admin API lists.
+// Reads the table auth.users, as CSV or JSON, or the users that the admin API lists.
 // https://github.com/supabase/auth/blob/master/internal/models/user.go
-import { given, isYes } from '../rows/cells'
+import { unlessEmpty, isYes } from '../rows/cells'
 import { parseDate, type DateOrder } from '../rows/date'
-import { checksAddresses, type Link } from '../rows/links'
+import { checksAddresses, type LinkedAccount } from '../rows/linked-accounts'
 import type { SourceRecord } from '../rows/record'
 import type { Source } from './source'
 
-/** Microsoft's `sub` differs for each app, so it takes the tenant's and the person's own ids. */
-function toLink(identity: SourceRecord): Link {
+/** For Microsoft, uses the ids of the tenant and the person, since its `sub` differs for each app. */
+function toLinkedAccount(identity: SourceRecord): LinkedAccount {
   const provider = identity.text('provider') ?? ''
   if (provider !== 'azure')
     return { provider, subject: identity.text('provider_id', 'identity_data.sub', 'id') }
@@ -29,15 +29,17 @@ function confirmedAfter(record: SourceRecord, column: string, ...sent: string[])
   return sent.some((name) => orders.every((order) => timeIn(name, order) <= timeIn(column, order)))
 }
 
-/** Whether every way in is a provider that has verified this very address. */
-function isVouchedFor(record: SourceRecord): boolean {
+/** Whether the user signs in only at providers that have verified this very address. */
+function isVerifiedByProviders(record: SourceRecord): boolean {
   const identities = record.list('identities')
   const vouches = (one: SourceRecord) =>
     checksAddresses(one.text('provider')) &&
     isYes(one.text('identity_data.email_verified')) &&
     one.is('identity_data.email', record.text('email') ?? '')
   return (
-    !given(record.text('encrypted_password')) && identities.length > 0 && identities.every(vouches)
+    !unlessEmpty(record.text('encrypted_password')) &&
+    identities.length > 0 &&
+    identities.every(vouches)
   )
 }
 
@@ -56,14 +58,14 @@ export const supabase: Source = {
   reads: `email_confirmed_at confirmed_at confirmation_sent_at phone phone_confirmed_at
     phone_change_sent_at raw_user_meta_data user_metadata raw_app_meta_data app_metadata
     identities factors`,
-  // `role` is the same for everyone: a role of PostgreSQL.
+  // `role` is a PostgreSQL role, and is the same for everyone.
   ignores: 'role email_change_confirm_status',
   read(record) {
     // People can write to their own metadata, so nothing that lets them in is taken from it.
     const own = record.part(record.text('user_metadata') ? 'user_metadata' : 'raw_user_meta_data')
     const app = record.part(record.text('app_metadata') ? 'app_metadata' : 'raw_app_meta_data')
     const factors = record.list('factors').filter((one) => one.is('status', 'verified'))
-    // Since there is `email_confirmed_at`, a confirmed phone sets `confirmed_at` too.
+    // In versions that have `email_confirmed_at`, a confirmed phone sets `confirmed_at` too.
     const isOld = record.value('email_confirmed_at') === undefined && !record.text('phone')
     const confirmed = isOld ? 'confirmed_at' : 'email_confirmed_at'
     const wasMailed = confirmedAfter(record, confirmed, 'confirmation_sent_at')
@@ -73,11 +75,11 @@ export const supabase: Source = {
       first_name: own.text('first_name'),
       last_name: own.text('last_name'),
       language: own.text('locale', 'language'),
-      email_verified: wasMailed || isVouchedFor(record) ? record.text(confirmed) : '',
-      phone: given(record.text('phone'))?.replace(/^\+?/, '+'),
+      email_verified: wasMailed || isVerifiedByProviders(record) ? record.text(confirmed) : '',
+      phone: unlessEmpty(record.text('phone'))?.replace(/^\+?/, '+'),
       phone_verified: String(confirmedAfter(record, 'phone_confirmed_at', ...texts)),
       foreignGroups: app.strings('roles', 'groups', 'role'),
-      links: record.list('identities').map(toLink),
+      linkedAccounts: record.list('identities').map(toLinkedAccount),
       two_factor: factors.length > 0 ? 'true' : undefined,
       totp_secret: factors.find((one) => one.is('factor_type', 'totp'))?.text('secret'),
     }

@@ -1,4 +1,4 @@
-// The table wp_users, or the output of `wp user list`.
+// Reads the table wp_users, or the output of `wp user list`.
 // https://codex.wordpress.org/Database_Description#Table:_wp_users
 import { isSet } from '../rows/cells'
 import type { Source } from './source'

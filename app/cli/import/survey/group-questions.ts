@@ -1,22 +1,23 @@
-// Roles that would give someone more here than they had: `admin`, and two that would become one group.
+// Asks about roles that would give someone more here than they had: `admin`, and two roles that
+// would become one group.
 import { ADMIN_GROUP } from '~/accounts/groups'
 import { OperatorError } from '~/base/errors'
 import { quote } from '../rows/cells'
-import { fitRole, roleKey, type GroupNames } from '../rows/groups'
+import { toGroupName, roleKey, type GroupNames } from '../rows/groups'
 
 const MOST_ASKED = 10
 
 export class GroupQuestions {
-  /** By group, the first role that became it. */
+  /** Maps each group to the first role that became it. */
   readonly #roles = new Map<string, string>()
-  /** By role. */
+  /** Maps a role to the question about it. */
   readonly #questions = new Map<string, string>()
 
   constructor(private readonly chosen?: GroupNames) {}
 
   look(role: string, line: number): void {
     const key = roleKey(role)
-    const group = this.chosen?.has(key) || this.#questions.has(key) ? undefined : fitRole(role)
+    const group = this.chosen?.has(key) || this.#questions.has(key) ? undefined : toGroupName(role)
     if (!group || this.#questions.size === MOST_ASKED) return
     const first = this.#roles.get(group) ?? role
     this.#roles.set(group, first)

@@ -1,15 +1,15 @@
-// The first reading of a file: what must be said or asked before any row is imported.
+// Reads a file once before the import, to find what the operator must be told or asked first.
 import { OperatorError } from '~/base/errors'
 import { memoize } from '~/base/memoize'
 import { isRefusal, type Outcome } from '~/base/outcome'
 import { quote } from '../rows/cells'
 import { orderShownBy, type DateOrder } from '../rows/date'
 import { rolesOf, type GroupNames } from '../rows/groups'
-import type { Layout, Reading } from '../rows/reader'
-import { covers, plainOf, toCell } from '../rows/record'
+import type { Reading } from '../rows/reader'
+import { namesColumn, simplifyName, toCell } from '../rows/record'
 import { datesIn } from '../rows/row'
-import { endOf, isDeleted, readBan } from '../rows/status'
-import { matchesRule, soundsKeptOut, suspicionOf } from '../rows/status-rules'
+import { endOfBan, isDeleted, readBan } from '../rows/status'
+import { matchesRule, soundsKeptOut, findBanTest } from '../rows/status-rules'
 import type { StatusRule } from '../rows/status-rules'
 import { GroupQuestions } from './group-questions'
 import type { Place } from '../formats/split'
@@ -19,10 +19,10 @@ const MOST_COLUMNS_ASKED = 10
 const MOST_VALUES_SHOWN = 6
 const MOST_TESTS_KEPT = 10_000
 
-/** A row of the file, or why it could not be read. Even then, its address may be known. */
+/** Holds a row of the file, or why it could not be read. Even then, its address may be known. */
 export type FileRow = Place & Outcome<Reading> & { email?: string }
 
-/** What the operator has said about columns that we do not know, and about roles. */
+/** Holds the operator's options about unknown columns and about roles. */
 export interface Answers {
   rules?: StatusRule[]
   groupNames?: GroupNames
@@ -31,7 +31,7 @@ export interface Answers {
 export interface Findings {
   /** How many rows have each address that is in more than one. */
   repeats: Map<string, number>
-  /** Whether the day or the month comes first, if the file's dates show one order and not the other. */
+  /** Set if the file's dates show that the day comes first, or that the month does, but not both. */
   dateOrder?: DateOrder
 }
 
@@ -42,10 +42,10 @@ interface Question {
 }
 
 function findTest(column: string, answers: Answers): ((cell: string) => boolean) | undefined {
-  const rule = answers.rules?.find((one) => plainOf(one.column) === plainOf(column))
-  // A rule for "banned" must not hide that there is also "suspended".
+  const rule = answers.rules?.find((one) => simplifyName(one.column) === simplifyName(column))
+  // With a rule for the value "banned", the import must still ask about "suspended".
   if (rule) return rule.option === 'disabled-unless' ? undefined : soundsKeptOut
-  return suspicionOf(column.replace(/.*\./s, '') || column)
+  return findBanTest(column.replace(/.*\./s, '') || column)
 }
 
 function ask(questions: Map<string, Question>): OperatorError {
@@ -76,7 +76,6 @@ export async function survey(
   const addresses = new Set<string>()
   const repeats = new Map<string, number>()
   const orders = new Set<DateOrder>()
-  let last: Layout | undefined
 
   function look(column: string, value: unknown, line: number): void {
     if (!testOf(column)?.(toCell(value))) return
@@ -88,7 +87,7 @@ export async function survey(
 
   function countAddress(email: string): void {
     if (addresses.has(email)) repeats.set(email, (repeats.get(email) ?? 1) + 1)
-    // A copy, since a string that was cut from the file's text would keep that text in memory.
+    // Stores a copy, since a string that was cut from the file's text keeps that text in memory.
     else addresses.add(structuredClone(email))
   }
 
@@ -97,17 +96,16 @@ export async function survey(
     if (row.email && !isLeftOut) countAddress(row.email)
     if (!row.ok) continue
     for (const order of datesIn(row.values).map(orderShownBy)) if (order) orders.add(order)
-    if (row.layout !== last)
-      for (const column of (last = row.layout).ignored)
-        if (ignored.size <= MOST_COLUMNS_NOTED) ignored.add(column)
+    for (const column of row.layout.ignored)
+      if (ignored.size <= MOST_COLUMNS_NOTED) ignored.add(column)
     for (const rule of unseen)
-      if (rule.values ? matchesRule(rule, row.found) : row.found.value(rule.column) !== undefined)
+      if (rule.values ? matchesRule(rule, row.record) : row.record.value(rule.column) !== undefined)
         unseen.delete(rule)
     if (isLeftOut) continue
     for (const role of rolesOf(row.values)) groups.look(role, row.line)
-    // Only a row that would be let in, now or later, is in doubt.
+    // Asks only about a row that would be let in, now or when its ban ends.
     const ban = row.unknownCells.length > 0 && readBan(row.values)
-    if (!ban || (!isRefusal(ban) && endOf(ban) === Infinity)) continue
+    if (!ban || (!isRefusal(ban) && endOfBan(ban) === Infinity)) continue
     for (const [column, value] of row.unknownCells) look(column, value, row.line)
   }
 
@@ -118,7 +116,7 @@ export async function survey(
   if (questions.size > 0) throw ask(questions)
   groups.ask()
   const names = [...ignored].filter(
-    (name) => !answers.rules?.some(({ column }) => covers(column, name)),
+    (name) => !answers.rules?.some(({ column }) => namesColumn(column, name)),
   )
   const shown = names.map((name, index) => (index < MOST_COLUMNS_NOTED ? quote(name) : 'and more'))
   if (names.length > 0) note(`Columns that are not imported: ${shown.join(', ')}.`)

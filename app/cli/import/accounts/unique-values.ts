@@ -1,18 +1,17 @@
-// What an imported account brings that only one account can have: its user name, linked accounts,
-// passkeys and recovery codes.
+// Stores the values that only one account can have: a user name, linked accounts, passkeys and
+// recovery codes.
 import { hashToken } from '~/base/tokens'
-import type { Identity, Passkey, Tx } from '~/db/database'
+import type { Tx } from '~/db/database'
 import { findAllBy, insertAll } from '~/db/direct'
 import type { Detail } from '../rows/details'
 import type { NewAccount, StoredAccount } from './store'
 
 type Keys = { id: string }[]
-type Owned = { id: string; userId: string }
 
-/** SQLite's statements take no more values than about this. */
-const MOST_IN_ONE_QUERY = 900
+/** SQLite limits the number of values in a statement. */
+const MOST_IDS_IN_QUERY = 900
 
-interface Kind {
+interface UniqueKind {
   detail: Detail
   idsOf(account: NewAccount): string[]
   findTaken(tx: Tx, ids: string[]): Promise<Keys>
@@ -21,7 +20,7 @@ interface Kind {
 
 const idsIn = (ids: string[]) => ({ where: { id: { in: ids } }, select: { id: true } }) as const
 
-const KINDS: Kind[] = [
+const KINDS: UniqueKind[] = [
   {
     detail: 'username',
     idsOf: ({ username }) => (username ? [hashToken(username)] : []),
@@ -50,14 +49,15 @@ const KINDS: Kind[] = [
   },
 ]
 
-/** The same accounts, less what another has: one in the database, or an earlier one of these. */
+/** Removes the values that another account has, in the database or earlier in this list. */
 export async function withoutTaken(tx: Tx, given: NewAccount[]): Promise<NewAccount[]> {
   let accounts = given
   for (const kind of KINDS) {
     const wanted = accounts.map((account) => kind.idsOf(account))
-    const [all, taken] = [wanted.flat(), new Set<string>()]
-    for (let from = 0; from < all.length; from += MOST_IN_ONE_QUERY)
-      for (const { id } of await kind.findTaken(tx, all.slice(from, from + MOST_IN_ONE_QUERY)))
+    const all = wanted.flat()
+    const taken = new Set<string>()
+    for (let from = 0; from < all.length; from += MOST_IDS_IN_QUERY)
+      for (const { id } of await kind.findTaken(tx, all.slice(from, from + MOST_IDS_IN_QUERY)))
         taken.add(id)
     accounts = accounts.map((account, at) => {
       const ids = wanted[at] ?? []
@@ -71,8 +71,8 @@ export async function withoutTaken(tx: Tx, given: NewAccount[]): Promise<NewAcco
   return accounts
 }
 
-/** For accounts that have been through `withoutTaken`. */
-export async function addBelongings(tx: Tx, accounts: StoredAccount[]): Promise<void> {
+/** Stores the values of accounts that have been through `withoutTaken`. */
+export async function addUniqueValues(tx: Tx, accounts: StoredAccount[]): Promise<void> {
   const createdAt = new Date()
   function rowsOf<T>(items: (account: NewAccount) => T[] | undefined): (T & { userId: string })[] {
     return accounts.flatMap((one) => items(one)?.map((item) => ({ ...item, userId: one.id })) ?? [])
@@ -85,20 +85,4 @@ export async function addBelongings(tx: Tx, accounts: StoredAccount[]): Promise<
   if (identities.length > 0) await tx.identity.createMany({ data: identities })
   if (passkeys.length > 0) await tx.passkey.createMany({ data: passkeys })
   if (codes.length > 0) await tx.recoveryCode.createMany({ data: codes })
-}
-
-/** For an export of a page of accounts. */
-export async function findBelongings(
-  tx: Tx,
-  userIds: string[],
-): Promise<{ identities: Identity[]; passkeys: Passkey[]; recoveryCodes: Owned[] }> {
-  const present = {
-    where: { userId: { in: userIds }, removedAt: null },
-    orderBy: { id: 'asc' },
-  } as const
-  return {
-    identities: await tx.identity.findMany(present),
-    passkeys: await tx.passkey.findMany(present),
-    recoveryCodes: await tx.recoveryCode.findMany(present),
-  }
 }

@@ -1,14 +1,14 @@
-// Accounts at Google, GitHub or Microsoft with which someone signed in to the old system.
+// Reads the accounts at Google, GitHub or Microsoft with which someone signed in to the old system.
 import * as z from 'zod'
 import { readList } from './cells'
-import { unpack } from './record'
+import { parseIfJson } from './record'
 
-export interface Link {
-  /** As the old system names it. */
+export interface LinkedAccount {
+  /** This is the old system's name for it. */
   provider: string
-  /** The person's id there. For Microsoft also `TENANT/ID`. */
+  /** This is the person's id at the provider. For Microsoft it can be `TENANT/ID`. */
   subject?: string
-  /** These three are in our own export. */
+  /** Only our own export has these three. */
   issuer?: string
   name?: string
   label?: string
@@ -21,10 +21,10 @@ const PROVIDERS = {
   oidc: /^oidc$/,
 }
 
-/** Some systems list their own ways in among the providers. */
+/** Some systems list their own sign-in methods among the providers. */
 const NO_PROVIDER = /^(auth0|email|sms|phone|password|credential)$/
 
-/** These give out no address that its user has not proved. Others, such as an employer's, may. */
+/** These providers report only verified addresses. Others, such as an employer's, may report any. */
 const CHECKS_ADDRESSES = /^(google(-oauth2)?|github|apple|windowslive)$/i
 
 export function checksAddresses(provider = ''): boolean {
@@ -32,7 +32,7 @@ export function checksAddresses(provider = ''): boolean {
 }
 
 const text = z.string().min(1).max(500)
-const linksSchema = z.array(
+const linkedAccountsSchema = z.array(
   z.object({
     provider: text,
     subject: text,
@@ -42,16 +42,16 @@ const linksSchema = z.array(
   }),
 )
 
-export function providerOf({ provider }: Link): keyof typeof PROVIDERS | undefined {
+export function providerOf({ provider }: LinkedAccount): keyof typeof PROVIDERS | undefined {
   return (Object.keys(PROVIDERS) as (keyof typeof PROVIDERS)[]).find((id) =>
     PROVIDERS[id].test(provider),
   )
 }
 
-/** `google:1234,github:56`, or the JSON of our export. */
-export function readLinks(cell = '', found: Link[] = []): Link[] {
+/** Reads `google:1234,github:56`, or the JSON of our export. */
+export function readLinkedAccounts(cell = '', found: LinkedAccount[] = []): LinkedAccount[] {
   const typed =
-    (cell.startsWith('[') && linksSchema.safeParse(unpack(cell)).data) ||
+    (cell.startsWith('[') && linkedAccountsSchema.safeParse(parseIfJson(cell)).data) ||
     readList(cell).map((item) => {
       const [provider = '', subject] = item.split(/:(.*)/)
       return { provider, subject }
