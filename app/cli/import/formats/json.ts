@@ -10,6 +10,8 @@ import { ROW_LIMIT, splitRows, type Place, type RawRow } from './split'
 
 /** Text has no NUL, so each line is one cell. */
 const WHOLE_LINES = { delimiter: '\0', quote: false }
+/** An object starts on the second line, where a document could have no value. */
+const BROKEN_FIRST_LINE = /^\{.*[^\s[,:]\r?\n\{/
 
 function parseObject(text: string): Record<string, unknown> | undefined {
   try {
@@ -78,8 +80,9 @@ async function* readDocument(text: AsyncIterable<string>): AsyncGenerator<RawRow
   }
 }
 
-/** Reads line by line if the first line of `start` is one whole user. */
+/** Reads line by line if the first line of `start` is one whole user, or a broken one. */
 export function readJson(text: AsyncIterable<string>, start: string): AsyncGenerator<RawRow> {
   const first = parseObject(/\S[^\r\n]*/.exec(start)?.[0] ?? '')
-  return first && !Object.keys(first).some(isListKey) ? readLines(text) : readDocument(text)
+  const hasLines = first ? !Object.keys(first).some(isListKey) : BROKEN_FIRST_LINE.test(start)
+  return hasLines ? readLines(text) : readDocument(text)
 }
