@@ -49,6 +49,8 @@ export default defineConfig(({ command, isSsrBuild }) => ({
   },
   // Found up front, or `npm run dev` reloads the page when it first meets them.
   optimizeDeps: {
+    // Only the server loads these, but Vite meets them in a route's imports and would bundle them.
+    exclude: ['@node-rs/argon2', '@prisma/client/runtime/client', 'lru-cache'],
     include: [
       '@conform-to/react',
       '@conform-to/zod/v4',
