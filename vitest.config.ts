@@ -15,10 +15,12 @@ export default defineConfig({
     env: { NODE_ENV: 'production' },
     // Tests run the production build as Node would, untransformed.
     server: { deps: { external: [/\/build\//] } },
-    // One more than two cores, since some tests wait for retries.
-    maxWorkers: 3,
+    // More than the two cores that CI has, since some tests wait for retries.
+    maxWorkers: 4,
     // Loading the build and warming it up takes longer than most files' tests.
     isolate: false,
+    // The command starts with this flag too: optimising Prisma's WebAssembly costs more than it gains.
+    execArgv: ['--liftoff-only'],
     setupFiles: 'tests/support/setup.ts',
     testTimeout: 90_000,
     hookTimeout: 90_000,
@@ -28,6 +30,7 @@ export default defineConfig({
       project('own', ['tests/own/*.test.ts']),
       project('postgresql', serverSide, { ...postgresql, exclude: racing }),
       project('two-servers', racing, { ...postgresql, provide: { twoServers: true } }),
+      project('statements', serverSide, postgresql),
       project('cluster', ['tests/cluster/*.test.ts']),
       project('apps', ['tests/apps/*.test.ts']),
       project('other-browsers', ['tests/other-browsers/*.test.ts']),

@@ -1,8 +1,10 @@
 // `npm test -- [-t TITLE] [NAME…]` runs the files whose path contains a name, or else all of them.
-import { existsSync, readdirSync, readFileSync } from 'node:fs'
+// A first argument can name another suite. "statements" checks tests/on-postgresql.json.
+import { existsSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { parseArgs } from 'node:util'
 import { ensureChromium } from './browser.js'
+import { namedForPostgresql } from './on-postgresql.js'
 import { ensureBuilt, root, runTool } from './steps.js'
 
 const USAGE = 'Usage: npm test -- [-t TITLE] [NAME…], such as "npm test -- codes"'
@@ -11,6 +13,7 @@ const USAGE = 'Usage: npm test -- [-t TITLE] [NAME…], such as "npm test -- cod
 const suites = {
   main: { folders: ['unit', 'sqlite', 'server', 'browser', 'own'], projects: ['sqlite', 'own'] },
   cluster: { folders: ['server', 'cluster'], projects: ['postgresql', 'two-servers', 'cluster'] },
+  statements: { folders: ['server'], projects: ['statements'] },
   apps: { folders: ['apps'], projects: ['apps'] },
   package: { folders: ['package'], projects: ['package'] },
   browsers: { folders: ['other-browsers'], projects: ['other-browsers'] },
@@ -33,7 +36,7 @@ function readArguments() {
 
 const { values, positionals } = readArguments()
 const [first] = positionals
-const named = /** @type {const} */ (['cluster', 'apps', 'package', 'browsers'])
+const named = /** @type {const} */ (['cluster', 'statements', 'apps', 'package', 'browsers'])
 const suite = named.find((name) => name === first) ?? 'main'
 const names = positionals.slice(suite === 'main' ? 0 : 1)
 const { folders, projects } = suites[suite]
@@ -52,14 +55,17 @@ function filesMatching(name) {
 }
 
 /** @returns {string[]} */
-function defaultFiles() {
+function chooseFiles() {
+  const onPostgresql = () => namedForPostgresql().map((name) => `tests/server/${name}.test.ts`)
+  if (names.length > 0)
+    return [...names.flatMap(filesMatching), ...(suite === 'statements' ? onPostgresql() : [])]
   if (suite !== 'cluster') return all
-  const list = readFileSync(join(root, 'tests/same-on-both-engines.json'), 'utf8')
-  const same = Object.values(JSON.parse(list)).flat()
-  return all.filter((file) => !same.some((name) => file === `tests/server/${name}.test.ts`))
+  return [...all.filter((file) => file.startsWith('tests/cluster/')), ...onPostgresql()]
 }
 
-const chosen = names.length > 0 ? names.flatMap(filesMatching) : defaultFiles()
+const chosen = chooseFiles()
+// tests/support/statements.ts reads it.
+if (suite === 'statements') process.env.COUNT_STATEMENTS = '1'
 
 /**
  * Runs the tool on the chosen files that have this ending, if there are any.
@@ -68,7 +74,7 @@ const chosen = names.length > 0 ? names.flatMap(filesMatching) : defaultFiles()
 async function runFiles(ending, script, args) {
   const files = chosen.filter((file) => file.endsWith(ending))
   if (files.length === 0) return
-  if (ending === '.spec.ts' || suite !== 'main') await ensureChromium()
+  if (ending === '.spec.ts' || !['main', 'statements'].includes(suite)) await ensureChromium()
   runTool(script, [...args, ...files], { stdio: 'inherit' })
 }
 

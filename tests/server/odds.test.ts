@@ -42,7 +42,7 @@ async function guessForAYear(target, wantsLongCodes) {
           code: otherThan(draft.code),
         })
       while (outcome.reason === 'code-wrong')
-      checked[draft.code.length] += await db.read((tx) =>
+      checked[draft.code.length] += await app.read((tx) =>
         tx.charge.count({ where: { budget: `guess:${target}`, about: issued.id } }),
       )
       if (outcome.reason !== 'codes-paused') continue

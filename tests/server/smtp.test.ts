@@ -12,6 +12,7 @@ import { skipAhead, travel } from '../support/clock'
 import { NEW_PASSWORD, PASSWORD } from '../support/driver'
 import { freePort } from '../support/net'
 import { cli } from '../support/process'
+import { uncounted } from '../support/statements'
 
 const reply = (responseCode, message) => Object.assign(new Error(message), { responseCode })
 
@@ -301,7 +302,7 @@ test('mail waits for a server that is down, and then codes go before notices', a
   await shown('bob@example.com')
   await app.server.stop()
   const { app: services, parcels, transports } = await wire(app.server.settings, app.server.app.log)
-  await services.db.write((tx) =>
+  await uncounted(services.db, (tx) =>
     tx.message.updateMany({ where: { status: 'queued' }, data: { dueAt: new Date(0) } }),
   )
   const claimed = [await parcels.claim('email', 1), await parcels.claim('email', 1)]

@@ -8,6 +8,7 @@ import { watchLocks } from './locks'
 import { dataDir, freePort } from './net'
 import { NO_CONFIG } from './process'
 import { APP_SECRET, createDatabase } from './services'
+import { COUNTS_STATEMENTS, uncounted } from './statements'
 import { startTwoServers } from './two-servers'
 
 /** Settings for a new installation, on the engine that this run tests. */
@@ -40,6 +41,7 @@ async function launch(settings, mailbox) {
         : (work) => server.app.db.write(work)
     return server
   }
+  const ownQueries = (work) => uncounted(app.server.app.db, work)
   const app = {
     ...driver(`http://localhost:${env.PORT}`, { origin: env.APP_URL, mailbox }),
     env,
@@ -48,6 +50,7 @@ async function launch(settings, mailbox) {
     server: await start(),
     read: (work) => app.server.app.db.read(work),
     write: (work) => write(work),
+    ...(COUNTS_STATEMENTS && { read: ownQueries, write: ownQueries }),
     async restart(changes) {
       await app.server.stop()
       Object.assign(env, changes)

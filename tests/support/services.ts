@@ -45,9 +45,16 @@ export async function sql(url, text) {
   return (await client.query(text).finally(() => client.end())).rows
 }
 
+let databasePrefix = 'test'
+
+/** Starts the names of new databases with the test file's, which tells statements.ts who used each. */
+export function nameDatabasesAfter(file) {
+  databasePrefix = file
+}
+
 export async function createDatabase(server) {
-  const name = `t${randomUUID().slice(0, 8)}`
-  await sql(`${server}/postgres`, `CREATE DATABASE ${name}`)
+  const name = `${databasePrefix}_${randomUUID().slice(0, 8)}`
+  await sql(`${server}/postgres`, `CREATE DATABASE "${name}"`)
   return `${server}/${name}`
 }
 
@@ -60,7 +67,7 @@ function asPostgres(folder) {
 }
 
 /** With `tls`, it has a self-signed certificate for the name localhost. */
-export async function startPostgresql({ tls = false } = {}) {
+export async function startPostgresql({ tls = false, settings = {} } = {}) {
   const versions = existsSync('/usr/lib/postgresql') ? readdirSync('/usr/lib/postgresql') : []
   const bin =
     versions.length > 0 ? `/usr/lib/postgresql/${Math.max(...versions.map(Number))}/bin/` : ''
@@ -80,21 +87,15 @@ export async function startPostgresql({ tls = false } = {}) {
 
   const port = await freePort()
   const url = `postgres://postgres@127.0.0.1:${port}`
-  // A zone other than UTC, so that a time which is not stored as UTC shows.
-  const args = [
-    '-D',
-    folder.path,
-    '-p',
-    String(port),
-    '-h',
-    '127.0.0.1',
-    '-k',
-    '',
-    '-c',
-    'timezone=Asia/Tokyo',
-    '-c',
-    `ssl=${tls}`,
-  ]
+  const options = Object.entries({
+    // A zone other than UTC, so that a time which is not stored as UTC shows.
+    timezone: 'Asia/Tokyo',
+    ssl: tls,
+    // It would visit each of a run's hundreds of databases once a minute.
+    autovacuum: 'off',
+    ...settings,
+  }).flatMap(([name, value]) => ['-c', `${name}=${value}`])
+  const args = ['-D', folder.path, '-p', String(port), '-h', '127.0.0.1', '-k', '', ...options]
   const ready = () => sql(`${url}/postgres`, 'SELECT 1').catch(() => false)
   const postgresql = {
     url,
