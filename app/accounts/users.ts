@@ -99,10 +99,7 @@ export async function updateUser(
 
 /** For an account that leaves its address. A second import knows it by the one that it came with. */
 export function importedEmailHashOf(user: User): string | null {
-  const stored = user.importedEmailHash
-  // Release 0.2.0 stored the hash of the placeholder when it restored an account.
-  const isKnown = stored && stored !== hashToken(placeholderOf(user))
-  return user.importedAt && (isKnown ? stored : hashToken(user.email))
+  return user.importedAt && (user.importedEmailHash ?? hashToken(user.email))
 }
 
 /** Hides the account from everyone but the operator, and keeps its rows. */

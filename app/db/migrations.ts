@@ -64,6 +64,8 @@ export function nextMigration(
   const file = `${folder}/${name}/migration.sql`
   const statements = readFileSync(join(packageRoot, file), 'utf8')
   const checksum = createHash('sha256').update(statements).digest('hex')
+  // Prisma's CLI replays migration.sql by itself, so SQL that calls a function of ours stands apart.
+  const convert = join(packageRoot, folder, name, 'convert.sql')
   // The semicolon has a line of its own, since the file may end in a comment.
   const sql = `
     CREATE TABLE IF NOT EXISTS _prisma_migrations (
@@ -78,6 +80,7 @@ export function nextMigration(
     );
     ${statements.replace(/^\ufeff/, '')}
     ;
+    ${existsSync(convert) ? readFileSync(convert, 'utf8') : ''}
     INSERT INTO _prisma_migrations (id, checksum, finished_at, migration_name, applied_steps_count)
     VALUES ('${newId()}', '${checksum}', CURRENT_TIMESTAMP, '${name.replaceAll("'", "''")}', 1);`
   return { file, sql }

@@ -1,7 +1,6 @@
 // What the operator can do while take-back links are open, and what listening apps are told.
 import { describe, expect, test } from 'vitest'
 import { DAY, HOUR } from '~/base/time'
-import { hashToken } from '~/base/tokens'
 import { tables } from '~/db/copy'
 import { newAdmin, tableOn } from '../support/admin'
 import { newKey } from '../support/api'
@@ -213,15 +212,6 @@ describe('a second import of a file without ids', () => {
     await leave((await useLink(await linkIn(email, /was deleted/))).client)
     expect(await importAgain()).toMatchObject({ imported: 0, skipped: 1 })
     expect((await app.logIn(email, BCRYPT.password)).status).toBe(400)
-  })
-
-  test('skips one that an earlier release took back, and that moves now', async () => {
-    const { email, client, importAgain } = await imported()
-    const { id } = await storedUser(app, email)
-    const data = { importedEmailHash: hashToken(`deleted ${id}`) }
-    await app.write((tx) => tx.user.update({ where: { id }, data }))
-    await leave(client)
-    expect(await importAgain()).toMatchObject({ imported: 0, skipped: 1 })
   })
 })
 

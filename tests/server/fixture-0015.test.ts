@@ -2,6 +2,7 @@ import { decodeJwt } from 'jose'
 import { URI } from 'otpauth'
 import { expect, test } from 'vitest'
 import { SECOND } from '~/base/time'
+import { hashToken } from '~/base/tokens'
 import { apiClient } from '../support/api'
 import { travel } from '../support/clock'
 import { NEW_PASSWORD, otherThan } from '../support/driver'
@@ -103,17 +104,50 @@ test('a session that a mailed code opened before the upgrade is weak', async () 
   expect(takeBackLinkIn(await app.mail(known.ada.export.email, /was removed/))).toBeDefined()
 })
 
-test('removing a passkey ends the sessions and tokens that any passkey opened before the upgrade', async () => {
-  const { id } = known.ada.export
-  const now = `'${new Date(known.at).toISOString()}'`
-  const sessionBy = (proof) =>
-    `INSERT INTO "Session" (id, "userId", "userAgent", ip, "createdAt", "lastUsedAt", proof)
-      VALUES ('${proof}', '${id}', '', '', ${now}, ${now}, '${proof}');`
-  const { browser } = await startUpgraded(`${sessionBy('passkey')} ${sessionBy('provider')}
-    UPDATE "OpenIdGrant" SET amr = 'pop mfa', "sessionId" = NULL;`)
-  const client = browser(known.ada.cookies)
-  await client.fill('/account/passkeys', { intent: 'remove' })
-  const { sessions, connectedApps } = JSON.parse((await client.post('/account/export.json')).html)
-  expect(sessions.map(({ id }) => id).filter((id) => id.length < 10)).toEqual(['provider'])
-  expect(connectedApps).toEqual([])
+const now = `'${new Date(known.at).toISOString()}'`
+const sessionBy = (proof, id = proof) =>
+  `INSERT INTO "Session" (id, "userId", "userAgent", ip, "createdAt", "lastUsedAt", proof)
+    VALUES ('${id}', '${known.ada.export.id}', '', '', ${now}, ${now}, '${proof}');`
+
+test.each([
+  ['/account/passkeys', { intent: 'remove' }, 'passkey', 'pop mfa'],
+  [
+    '/account/linked',
+    { intent: 'unlink', id: known.ada.export.linkedAccounts[0].id },
+    'provider',
+    'fed',
+  ],
+  ['/account/two-factor', { intent: 'off' }, 'second-factor', 'pwd otp mfa'],
+  ['/account/two-factor', { intent: 'renew' }, 'second-factor', 'pwd otp mfa'],
+])(
+  'a post to %s with %o ends the sessions and tokens that such a way in opened before the upgrade',
+  async (path, form, proof, amr) => {
+    const proofs = ['passkey', 'provider', 'second-factor']
+    const { browser } = await startUpgraded(`${proofs.map((one) => sessionBy(one)).join('')}
+      UPDATE "OpenIdGrant" SET amr = '${amr}', "sessionId" = NULL;`)
+    const client = browser(known.ada.cookies)
+    await client.fill(path, form)
+    const { sessions, connectedApps } = JSON.parse((await client.post('/account/export.json')).html)
+    const left = sessions.map(({ id }) => id).filter((id) => proofs.includes(id))
+    expect(left.sort()).toEqual(proofs.filter((one) => one !== proof))
+    expect(connectedApps).toEqual([])
+  },
+)
+
+test('a session that does not say which passkey opened it does not open the console', async () => {
+  const token = 'p'.repeat(32)
+  const { browser } = await startUpgraded(sessionBy('passkey', hashToken(token)))
+  const client = browser(
+    known.ada.cookies.map(([name, value]) => [name, /session/.test(name) ? token : value]),
+  )
+  expect((await client.user()).id).toBe(known.ada.export.id)
+  expect((await client.get('/admin/audit')).path).toBe('/admin/unlock')
+})
+
+test('an imported account that was taken back loses the hash of its placeholder, and no other', async () => {
+  const ada = known.ada.export.id
+  const hash = hashToken(`deleted ${ada}`)
+  const { app } = await startUpgraded(`UPDATE "User" SET "importedEmailHash" = '${hash}';`)
+  const where = { importedEmailHash: null }
+  expect(await app.read((tx) => tx.user.findMany({ where }))).toMatchObject([{ id: ada }])
 })

@@ -35,7 +35,7 @@ export async function findLinkedUser(tx: Tx, { id }: NewIdentity): Promise<User 
 export async function findHolderId(tx: Tx, { id }: NewIdentity): Promise<string | undefined> {
   const identity = await tx.identity.findUnique({ where: { id } })
   const snapshots = identity ? await listSnapshots(tx, identity.userId) : []
-  return snapshots.some(({ snapshot }) => snapshot.identityIds?.includes(id))
+  return snapshots.some(({ snapshot }) => snapshot.identityIds.includes(id))
     ? identity?.userId
     : undefined
 }

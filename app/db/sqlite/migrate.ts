@@ -1,6 +1,7 @@
 import { closeSync, openSync } from 'node:fs'
 import type Sqlite from 'better-sqlite3'
 import { messageOf, OperatorError } from '~/base/errors'
+import { hashToken } from '~/base/tokens'
 import { APPLIED_MIGRATIONS, migrationFailed, nextMigration, type Migration } from '../migrations'
 import { isDamaged, openFile } from './binding'
 
@@ -30,6 +31,7 @@ export function migrate(file: string, mayBeNewer: boolean): void {
     sqlite.pragma('journal_mode = WAL')
     // A migration that rebuilds a table must not cascade into its children.
     sqlite.pragma('foreign_keys = OFF')
+    sqlite.function('hash_token', hashToken)
     for (; pending; pending = next()) sqlite.transaction(() => apply(sqlite, next())).immediate()
   } catch (error) {
     if (!isDamaged(error)) throw error

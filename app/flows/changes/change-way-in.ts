@@ -10,7 +10,6 @@ import { recordAndNotify } from './record-and-notify'
 import type { Services, Visitor } from '../services'
 import type { Owner } from '../session'
 import { eraseRemovedWaysIn, listPresentWaysIn, listWaysIn, type ListedWayIn } from '../ways-in/all'
-import { unknownKeyOf } from '../ways-in/keys'
 import { createTakeBackLink } from './take-back-links'
 import { takeSnapshot } from './snapshot'
 
@@ -23,17 +22,9 @@ async function endWhatRemovedOnesOpened(
   had: ListedWayIn[],
 ): Promise<void> {
   const has = await listPresentWaysIn(app, tx, owner.user)
-  const keys = had
-    .filter((wayIn) => !has.some(({ key }) => key === wayIn.key))
-    .flatMap((wayIn) => [wayIn.key, unknownKeyOf(wayIn.kind)])
-  for (const key of keys) await endGrantsOpenedBy(tx, owner.user.id, key)
-  await endSessionsOpenedBy(
-    app,
-    tx,
-    owner,
-    visitor,
-    keys.map((key) => ({ key })),
-  )
+  const gone = had.filter((wayIn) => !has.some(({ key }) => key === wayIn.key))
+  for (const { key } of gone) await endGrantsOpenedBy(tx, owner.user.id, key)
+  await endSessionsOpenedBy(app, tx, owner, visitor, gone)
 }
 
 /** Runs `apply` and tells the owner. If the session is weak, the notice carries a new take-back link. */

@@ -9,8 +9,3 @@ export function wayInKey(kind: KindName, id: string): string {
 export function isKeyOf(kind: KindName, key: string): boolean {
   return key.startsWith(`${kind}-`)
 }
-
-/** What a session from before release 0.3.0 has in place of a key. It stands for any of its kind. */
-export function unknownKeyOf(kind: KindName): string {
-  return `${kind}-unknown`
-}
