@@ -1,7 +1,4 @@
-// A removed passkey is only marked at first, because a take-back link may restore it.
 import type { Passkey, Tx } from '~/db/database'
-import { deleteAllBut } from '~/db/direct'
-import { sql } from '~/db/sql'
 
 export type { Passkey }
 
@@ -40,20 +37,4 @@ export async function updatePasskey(
   data: Partial<Pick<Passkey, 'name' | 'counter' | 'lastUsedAt'>>,
 ): Promise<boolean> {
   return (await tx.passkey.updateMany({ where: { id, userId, removedAt: null }, data })).count === 1
-}
-
-/** Removes one passkey, or without an id all of them. Returns how many. */
-export async function removePasskeys(tx: Tx, userId: string, id?: string): Promise<number> {
-  const where = { userId, id, removedAt: null }
-  return (await tx.passkey.updateMany({ where, data: { removedAt: new Date() } })).count
-}
-
-/** Makes these the account's only passkeys. */
-export async function restorePasskeys(tx: Tx, userId: string, ids: string[]): Promise<void> {
-  await removePasskeys(tx, userId)
-  await tx.passkey.updateMany({ where: { userId, id: { in: ids } }, data: { removedAt: null } })
-}
-
-export function eraseRemovedPasskeys(tx: Tx, userId: string, keptIds: string[]): Promise<void> {
-  return deleteAllBut(tx, 'Passkey', sql`"userId" = ${userId} AND "removedAt" IS NOT NULL`, keptIds)
 }

@@ -1,9 +1,7 @@
-// A removed code is only marked at first, because a take-back link may restore it. A used one is
-// deleted, so nothing brings it back.
+// A used code is deleted, and not marked as removed, so no take-back brings it back.
 import { hashToken, randomBase32 } from '~/base/tokens'
 import type { Tx } from '~/db/database'
-import { deleteAllBut } from '~/db/direct'
-import { sql } from '~/db/sql'
+import { markRemoved } from './removable'
 
 const COUNT = 10
 /** 120 bits: too many to guess from a hash, or online, so they need no slow hash and no slowdown. */
@@ -37,7 +35,7 @@ export function newRecoveryCodes(): { codes: string[]; hashes: string[] } {
 /** Replaces the account's codes. */
 export async function storeRecoveryCodes(tx: Tx, userId: string, hashes: string[]): Promise<void> {
   const createdAt = new Date()
-  await removeRecoveryCodes(tx, userId)
+  await markRemoved(tx, 'RecoveryCode', userId)
   await tx.recoveryCode.createMany({ data: hashes.map((id) => ({ id, userId, createdAt })) })
 }
 
@@ -72,34 +70,9 @@ export function countRecoveryCodes(tx: Tx, userId: string): Promise<number> {
   return tx.recoveryCode.count({ where: { userId, removedAt: null } })
 }
 
-async function removeRecoveryCodes(tx: Tx, userId: string): Promise<void> {
-  const where = { userId, removedAt: null }
-  await tx.recoveryCode.updateMany({ where, data: { removedAt: new Date() } })
-}
-
 /** Removes the codes of an account that has no authenticator and does not take only passkeys. */
 export async function removeUnneededRecoveryCodes(tx: Tx, userId: string): Promise<void> {
   const user = { authenticatorSince: null, passkeysOnlySince: null }
   const where = { userId, removedAt: null, user }
   await tx.recoveryCode.updateMany({ where, data: { removedAt: new Date() } })
-}
-
-/** Makes those of these codes that are still unused the account's only ones. */
-export async function restoreRecoveryCodes(tx: Tx, userId: string, ids: string[]): Promise<void> {
-  await removeRecoveryCodes(tx, userId)
-  const where = { userId, id: { in: ids } }
-  await tx.recoveryCode.updateMany({ where, data: { removedAt: null } })
-}
-
-export function eraseRemovedRecoveryCodes(
-  tx: Tx,
-  userId: string,
-  keptIds: string[],
-): Promise<void> {
-  return deleteAllBut(
-    tx,
-    'RecoveryCode',
-    sql`"userId" = ${userId} AND "removedAt" IS NOT NULL`,
-    keptIds,
-  )
 }

@@ -1,8 +1,6 @@
-// Linked accounts. An unlinked one is only marked at first, because a take-back link may restore it.
+// Stores linked accounts.
 import { hashToken } from '~/base/tokens'
 import type { Identity, Tx } from '~/db/database'
-import { deleteAllBut } from '~/db/direct'
-import { sql } from '~/db/sql'
 import { listSnapshots } from '../take-backs'
 import { findUser, type User } from '../users'
 import type { IdentityProvider, Profile } from './provider'
@@ -44,25 +42,4 @@ export async function findHolderId(tx: Tx, { id }: NewIdentity): Promise<string 
 export async function storeIdentity(tx: Tx, userId: string, identity: NewIdentity): Promise<void> {
   const row = { ...identity, userId, createdAt: new Date(), removedAt: null }
   await tx.identity.upsert({ where: { id: identity.id }, create: row, update: row })
-}
-
-/** Removes one, or without an id all of them. Returns how many. */
-export async function removeIdentities(tx: Tx, userId: string, id?: string): Promise<number> {
-  const where = { userId, id, removedAt: null }
-  return (await tx.identity.updateMany({ where, data: { removedAt: new Date() } })).count
-}
-
-/** Makes these the account's only linked accounts. */
-export async function restoreIdentities(tx: Tx, userId: string, ids: string[]): Promise<void> {
-  await removeIdentities(tx, userId)
-  await tx.identity.updateMany({ where: { userId, id: { in: ids } }, data: { removedAt: null } })
-}
-
-export function eraseRemovedIdentities(tx: Tx, userId: string, keptIds: string[]): Promise<void> {
-  return deleteAllBut(
-    tx,
-    'Identity',
-    sql`"userId" = ${userId} AND "removedAt" IS NOT NULL`,
-    keptIds,
-  )
 }

@@ -1,7 +1,8 @@
 // Adding, renaming and removing passkeys.
 import { describeDevice } from '~/accounts/device'
 import { recordChange } from '~/accounts/earlier-values'
-import { listPasskeys, removePasskeys, storePasskey, updatePasskey } from '~/accounts/passkeys'
+import { listPasskeys, storePasskey, updatePasskey } from '~/accounts/passkeys'
+import { markRemoved } from '~/accounts/removable'
 import { spendChallenge } from '~/accounts/webauthn'
 import { ACCOUNT } from '~/base/limits'
 import { refuse, type Outcome } from '~/base/outcome'
@@ -65,7 +66,7 @@ export function renamePasskey(
 export function removePasskey(app: Services, visitor: Visitor, id: string): Promise<Outcome> {
   return asOwner(app, visitor, 'recent', (tx, owner) =>
     changeWayIn(app, tx, owner, visitor, 'passkey-removed', async () => {
-      if (!(await removePasskeys(tx, owner.user.id, id))) return refuse('passkey-unknown')
+      if (!(await markRemoved(tx, 'Passkey', owner.user.id, id))) return refuse('passkey-unknown')
       return (
         (await checkPasskeyLeft(app, tx, owner.session)) ??
         (await checkSecondFactorLeft(app, tx, owner.session)) ?? { ok: true as const }

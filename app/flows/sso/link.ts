@@ -1,9 +1,9 @@
 // Linking an identity to an account whose owner is signed in, and unlinking it.
+import { markRemoved } from '~/accounts/removable'
 import {
   findHolderId,
   findLinkedUser,
   listIdentities,
-  removeIdentities,
   storeIdentity,
   type NewIdentity,
 } from '~/accounts/sso/identities'
@@ -78,7 +78,9 @@ export async function declineLink(app: Services, { browser }: Visitor): Promise<
 export function unlinkIdentity(app: Services, visitor: Visitor, id: string): Promise<Outcome> {
   return asOwner(app, visitor, 'recent', (tx, owner) =>
     changeWayIn(app, tx, owner, visitor, 'provider-unlinked', async () =>
-      (await removeIdentities(tx, owner.user.id, id)) ? { ok: true as const } : refuse('not-found'),
+      (await markRemoved(tx, 'Identity', owner.user.id, id))
+        ? { ok: true as const }
+        : refuse('not-found'),
     ),
   )
 }

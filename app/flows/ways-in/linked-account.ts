@@ -1,9 +1,5 @@
-import {
-  eraseRemovedIdentities,
-  listIdentities,
-  restoreIdentities,
-  type Identity,
-} from '~/accounts/sso/identities'
+import { listIdentities, type Identity } from '~/accounts/sso/identities'
+import { inTable } from './in-table'
 import type { WayInKind } from './kind'
 
 declare module '~/accounts/take-backs' {
@@ -18,7 +14,7 @@ export const linkedAccount: WayInKind<'identityIds', { linkedAccounts: Exported[
   title: 'takeBack.linkedAccount',
   changes: { added: 'provider-linked', removed: 'provider-unlinked' },
   isSecondFactor: false,
-  stored: { name: 'linked account', table: 'Identity' },
+  ...inTable('linked account', 'Identity', ({ identityIds }) => identityIds),
 
   snapshot: async (_app, tx, user) => ({
     identityIds: (await listIdentities(tx, user.id)).map(({ id }) => id),
@@ -32,15 +28,6 @@ export const linkedAccount: WayInKind<'identityIds', { linkedAccounts: Exported[
   },
 
   without: ({ identityIds }, id) => ({ identityIds: identityIds.filter((other) => other !== id) }),
-
-  restore: (_app, tx, user, { identityIds }) => restoreIdentities(tx, user.id, identityIds),
-
-  eraseRemoved: (_app, tx, userId, kept) =>
-    eraseRemovedIdentities(
-      tx,
-      userId,
-      kept.flatMap((one) => one.identityIds),
-    ),
 
   async export(tx, user) {
     const identities = await listIdentities(tx, user.id)

@@ -1,12 +1,7 @@
 import { findEarlierValue } from '~/accounts/earlier-values'
-import {
-  eraseRemovedPasskeys,
-  listPasskeys,
-  restorePasskeys,
-  updatePasskey,
-  type Passkey,
-} from '~/accounts/passkeys'
+import { listPasskeys, updatePasskey, type Passkey } from '~/accounts/passkeys'
 import { updateUser } from '~/accounts/users'
+import { inTable } from './in-table'
 import type { WayInKind } from './kind'
 
 declare module '~/accounts/take-backs' {
@@ -20,6 +15,8 @@ declare module '~/accounts/take-backs' {
 
 type Exported = Pick<Passkey, 'id' | 'name' | 'createdAt' | 'lastUsedAt'>
 
+const rows = inTable('passkey', 'Passkey', ({ passkeyIds }) => passkeyIds)
+
 export const passkey: WayInKind<
   'passkeyIds' | 'passkeyNames' | 'passkeysOnlySince',
   { passkeys: Exported[]; passkeysOnlySince?: Date }
@@ -27,7 +24,7 @@ export const passkey: WayInKind<
   title: 'passkey.defaultName',
   changes: { added: 'passkey-added', removed: 'passkey-removed' },
   isSecondFactor: true,
-  stored: { name: 'passkey', table: 'Passkey' },
+  ...rows,
 
   async snapshot(_app, tx, user) {
     const passkeyNames: Record<string, string> = {}
@@ -45,21 +42,15 @@ export const passkey: WayInKind<
 
   without: ({ passkeyIds }, id) => ({ passkeyIds: passkeyIds.filter((other) => other !== id) }),
 
-  async restore(_app, tx, { id: userId }, { passkeyIds, passkeyNames, passkeysOnlySince: since }) {
-    await restorePasskeys(tx, userId, passkeyIds)
+  async restore(app, tx, user, snapshot) {
+    await rows.restore(app, tx, user, snapshot)
+    const { passkeyIds, passkeyNames, passkeysOnlySince: since } = snapshot
     // Without a passkey, the inbox must be a way in again.
     const passkeysOnlySince = since && passkeyIds.length > 0 ? new Date(since) : null
-    await updateUser(tx, { id: userId }, { passkeysOnlySince })
+    await updateUser(tx, user, { passkeysOnlySince })
     for (const [id, name] of Object.entries(passkeyNames))
-      await updatePasskey(tx, { id, userId }, { name })
+      await updatePasskey(tx, { id, userId: user.id }, { name })
   },
-
-  eraseRemoved: (_app, tx, userId, kept) =>
-    eraseRemovedPasskeys(
-      tx,
-      userId,
-      kept.flatMap((one) => one.passkeyIds),
-    ),
 
   export: async (tx, user) => ({
     passkeysOnlySince: user.passkeysOnlySince ?? undefined,

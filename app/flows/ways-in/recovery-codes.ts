@@ -1,10 +1,5 @@
-import {
-  countRecoveryCodes,
-  eraseRemovedRecoveryCodes,
-  listRecoveryCodes,
-  restoreRecoveryCodes,
-  setIdOf,
-} from '~/accounts/recovery-codes'
+import { countRecoveryCodes, listRecoveryCodes, setIdOf } from '~/accounts/recovery-codes'
+import { inTable } from './in-table'
 import type { WayInKind } from './kind'
 
 declare module '~/accounts/take-backs' {
@@ -18,7 +13,7 @@ export const recoveryCodes: WayInKind<'recoveryCodeIds', { recoveryCodesLeft: nu
   title: 'takeBack.recoveryCodes',
   changes: { added: 'recovery-codes-renewed' },
   isSecondFactor: true,
-  stored: { name: 'recovery code', table: 'RecoveryCode' },
+  ...inTable('recovery code', 'RecoveryCode', ({ recoveryCodeIds }) => recoveryCodeIds),
 
   snapshot: async (_app, tx, user) => ({
     recoveryCodeIds: (await listRecoveryCodes(tx, user.id)).map(({ id }) => id),
@@ -30,15 +25,6 @@ export const recoveryCodes: WayInKind<'recoveryCodeIds', { recoveryCodesLeft: nu
   },
 
   without: () => ({ recoveryCodeIds: [] }),
-
-  restore: (_app, tx, user, saved) => restoreRecoveryCodes(tx, user.id, saved.recoveryCodeIds),
-
-  eraseRemoved: (_app, tx, userId, kept) =>
-    eraseRemovedRecoveryCodes(
-      tx,
-      userId,
-      kept.flatMap((one) => one.recoveryCodeIds),
-    ),
 
   export: async (tx, user) => ({ recoveryCodesLeft: await countRecoveryCodes(tx, user.id) }),
 }
