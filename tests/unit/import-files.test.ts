@@ -129,6 +129,8 @@ test('one bad byte at the end of a long file stops the import before its first r
 test.each([
   ['', /is empty/],
   ['ada@example.com,Ada\n', /header with a column "email"/],
+  ['// Users\n[{"email":"a@b.example"}]', /remove what comes before its first bracket/],
+  ['email,name\na@b.example,Ada\0', /NUL characters/],
   ['email,name,Email\n', /"Email" is there twice/],
   ['PK\x03\x04\x14\0', /If it is a workbook/],
 ])('the file %j is refused with its cause', async (content, message) => {

@@ -183,6 +183,7 @@ describe('a file past a limit', () => {
     ['columns', `email,${Object.keys(wide)}\na@example.com`, /line 1 has 10001 columns.*1000/],
     ['depth', `{"users":[${GOOD},\n${nested}]}`, /line 2: .*32 levels/],
     ['endless text', `[${GOOD},\n{"a":"${'x'.repeat(31_000_000)}`, /line 2: .*30 MB/],
+    ['endless list', `{"a":[${'1,'.repeat(2_100_000)}`, /line 1: .*a million values/],
     ['missing end', `{"users":[${GOOD},\n{"email":"b@ex`, /line 2: .*cut off/],
     ['missing comma', `[${GOOD},\n${GOOD}\n${GOOD}]`, /line 3: The JSON is not valid.*','/],
     ['half of gzip', gzipSync(table('name', 'Ada')).subarray(0, 30), /cannot be read/],
@@ -207,6 +208,15 @@ describe('a file past a limit', () => {
       expect.stringMatching(message),
     ])
   })
+
+  test.each(['created_at', 'email_verified', 'groups', 'totp_secret'])(
+    'has a result for a cell %s that is just within it',
+    async (column) => {
+      const cells = [' ', '='].map((filler, n) => `a${filler.repeat(250_000)}${n}`)
+      const state = /^(groups|totp)/.test(column) ? 'active' : 'rejected'
+      expect((await read(table(column, ...cells))).states).toEqual([state, state])
+    },
+  )
 
   test('names thirty columns that are not imported, and no more', async () => {
     const { notes } = await read(table(Object.keys(wide).slice(0, 900).join(), ''))

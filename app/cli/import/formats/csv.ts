@@ -69,7 +69,7 @@ export function findHeader(start: string, userFields?: string[]): Header {
   if (header) return header
   throw new OperatorError(
     problem ??
-      `None of the first ${HEADER_WITHIN_LINES} lines is a header with a column "email". Separate the columns with commas, semicolons, tabs or bars.`,
+      `None of the first ${HEADER_WITHIN_LINES} lines is a header with a column "email". Separate the columns with commas, semicolons, tabs or bars. If the file is JSON, remove what comes before its first bracket.`,
   )
 }
 

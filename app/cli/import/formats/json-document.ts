@@ -5,9 +5,9 @@ import { jsonParser, type Token } from 'stream-json/core/parser.js'
 import { messageOf, OperatorError } from '~/base/errors'
 import { SIZES } from '~/base/limits'
 
-/** Limits the characters that are in memory at once: one user, and the rest of its wrapper. */
-const MOST_HELD = 30_000_000
-const TOO_LONG = 'An object is longer than 30 MB, apart from any list "users" in it.'
+/** Limits what is in memory at once: one user, and the rest of its wrapper. */
+const MOST_HELD = { characters: 30_000_000, tokens: 2_000_000 }
+const TOO_LONG = 'An object has over 30 MB or a million values, apart from any list "users" in it.'
 export const TOO_DEEP = `The JSON is nested more than ${SIZES.importDepth} levels deep.`
 
 const PARSER_OPTIONS = {
@@ -15,7 +15,7 @@ const PARSER_OPTIONS = {
   streamValues: false,
   // A user is up to three levels down: in a list, in a wrapper, in an array.
   maxDepth: SIZES.importDepth + 3,
-  maxPackedLength: MOST_HELD,
+  maxPackedLength: MOST_HELD.characters,
 }
 
 export interface JsonObject {
@@ -29,7 +29,7 @@ export interface JsonObject {
 
 interface OpenObject extends Pick<JsonObject, 'line' | 'kind'> {
   depth: number
-  heldBefore: number
+  heldBefore: typeof MOST_HELD
   keyCount: number
   isInList?: boolean
 }
@@ -46,7 +46,7 @@ export async function* readJsonObjects(text: AsyncIterable<string>): AsyncGenera
   /** Holds the outermost object and, while its list is being read, the current user. */
   const open: OpenObject[] = []
   let line = 1
-  let held = 0
+  let held = { characters: 0, tokens: 0 }
 
   function refuse(problem: string): never {
     throw new OperatorError(`line ${line}: ${problem} Nothing was imported.`)
@@ -65,7 +65,8 @@ export async function* readJsonObjects(text: AsyncIterable<string>): AsyncGenera
   /** Takes the object out of the assembler, so that memory does not grow with the file. */
   function close(): JsonObject {
     const { kind, line, depth, heldBefore } = open.pop() as OpenObject
-    const object = { kind, line, value: assembler.current ?? {}, size: held - heldBefore }
+    const size = held.characters - heldBefore.characters
+    const object = { kind, line, size, value: assembler.current ?? {} }
     assembler.dropToLevel(depth)
     held = heldBefore
     return object
@@ -78,15 +79,21 @@ export async function* readJsonObjects(text: AsyncIterable<string>): AsyncGenera
     const level = object && depth - object.depth
     if (token.name === 'endObject' && level === 1) return close()
     if (token.name === 'startObject' && (!object || (object.isInList && level === 2))) {
-      open.push({ kind: object ? 'listed' : 'alone', line, depth, heldBefore: held, keyCount: 0 })
+      open.push({
+        kind: object ? 'listed' : 'alone',
+        line,
+        depth,
+        heldBefore: { ...held },
+        keyCount: 0,
+      })
     } else if (object && object.kind !== 'listed' && level === 1 && key !== null) {
       // The token starts the value of one of the outermost object's keys.
       const position = object.keyCount++
       object.isInList = token.name === 'startArray' && isListKey(key, position)
       if (object.isInList) object.kind = 'wrapper'
     }
-    held += 1 + ('value' in token ? String(token.value).length : 0)
-    if (held > MOST_HELD) refuse(TOO_LONG)
+    held.characters += 1 + ('value' in token ? String(token.value).length : 0)
+    if (held.characters > MOST_HELD.characters || ++held.tokens > MOST_HELD.tokens) refuse(TOO_LONG)
     assembler.consume(token)
   }
 

@@ -32,17 +32,17 @@ function withFlatFields(object: Record<string, unknown>): object {
 }
 
 function toRow(object: Record<string, unknown>, size: number, place: Place): RawRow {
+  function rejected(problem: string): RawRow {
+    const texts = Object.values(object).filter((value) => typeof value === 'string')
+    const likelyEmail = texts.find((text) => text.includes('@'))
+    return { ...place, likelyEmail, ...refuseOperator(problem) }
+  }
+  if (size > ROW_LIMIT)
+    return rejected(`The object is longer than ${SIZES.importRowKB} kB, and has no list "users".`)
+  if (isTooDeep(object)) return rejected(TOO_DEEP)
   const record = SourceRecord.of(withFlatFields(object))
-  const width = record.columns.length
-  const problem =
-    (isTooDeep(object) && TOO_DEEP) ||
-    (size > ROW_LIMIT &&
-      `The object is longer than ${SIZES.importRowKB} kB, and has no list "users".`) ||
-    (width > SIZES.importColumns &&
-      `It has ${width} keys, and the limit is ${SIZES.importColumns}.`)
-  if (!problem) return { ...place, ok: true, record }
-  const likelyEmail = record.cells.find((cell) => typeof cell === 'string' && cell.includes('@'))
-  return { ...place, likelyEmail: likelyEmail as string | undefined, ...refuseOperator(problem) }
+  if (record.columns.length <= SIZES.importColumns) return { ...place, ok: true, record }
+  return rejected(`It has ${record.columns.length} keys, and the limit is ${SIZES.importColumns}.`)
 }
 
 /** A broken line is rejected, and the other lines are still read. */

@@ -33,14 +33,16 @@ export async function* readText(
   encoding = 'utf-8',
   onRead?: (bytes: number) => void,
 ): AsyncGenerator<string> {
-  const notText = new OperatorError(`${file} is not text in ${encoding.toUpperCase()}. ${CURES}`)
+  const notText = `${file} is not text in ${encoding.toUpperCase()}`
   try {
     const decoder = new TextDecoder(encoding, { fatal: true })
     for await (const bytes of readBytes(file, onRead)) {
       const text = decoder.decode(bytes, { stream: true })
       // UTF-16 can decode without an error: to NULs if it is read in another encoding, and to
       // U+0A00 for each line break if it is read in the wrong byte order.
-      if (/[\0\u0a00]/.test(text)) throw notText
+      if (text.includes('\0'))
+        throw new OperatorError(`${notText}: it has NUL characters, as UTF-16 does. ${CURES}`)
+      if (text.includes('\u0a00')) throw new OperatorError(`${notText}. ${CURES}`)
       yield text
     }
     yield decoder.decode()
@@ -48,6 +50,7 @@ export async function* readText(
     const { code } = error as NodeJS.ErrnoException
     if (code === 'ERR_ENCODING_NOT_SUPPORTED')
       throw new OperatorError(`--encoding: "${encoding}" is not known. ${CURES}`)
-    throw code === 'ERR_ENCODING_INVALID_ENCODED_DATA' ? notText : error
+    if (code !== 'ERR_ENCODING_INVALID_ENCODED_DATA') throw error
+    throw new OperatorError(`${notText}. ${CURES}`)
   }
 }

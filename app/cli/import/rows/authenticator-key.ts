@@ -10,7 +10,7 @@ export function toKeyUri(settings: Record<string, string | undefined>): string {
 export function parseKey(cell: string): AuthenticatorKey | undefined {
   const query = /^otpauth:\/\/totp\/[^?]*\?(.*)/is.exec(cell)?.[1]
   const settings = new URLSearchParams(query ?? { secret: cell })
-  const typed = (settings.get('secret') ?? '').replace(/[\s-]|=+$/g, '')
+  const typed = (settings.get('secret') ?? '').replace(/[\s-]|={1,8}$/g, '')
   // Leaves mixed case as it is, to be refused: it is an encrypted key in base64, and not base32.
   const secret = typed === typed.toLowerCase() ? typed.toUpperCase() : typed
   const bits = /^(?:hmac)?sha-?(1|256|512)$/i.exec(settings.get('algorithm') ?? 'sha1')?.[1]

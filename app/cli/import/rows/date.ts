@@ -13,6 +13,8 @@ const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/i
 
 /** The number that Excel shows for 1 January 1970. */
 const EXCEL_EPOCH = 25569
+/** Longer text is not searched, since the search for a time takes quadratic time. */
+const LONGEST_DATE = 100
 
 let monthNames: string[][] | undefined
 
@@ -45,6 +47,7 @@ function readNamedMonth(text: string): Day | undefined {
 
 /** Returns the order that a date such as 25/03/2024 shows, or null if it is ambiguous, as 01/02/2024 is. */
 export function orderShownBy(text: string): DateOrder | null | undefined {
+  if (text.length > LONGEST_DATE) return undefined
   const [, first, separator, second] = YEAR_LAST.exec(text.replace(TIME, '')) ?? []
   if (!first || !second || separator === '.' || +first === +second) return undefined
   if (+first > 12) return +second > 12 ? undefined : 'dmy'
@@ -84,7 +87,7 @@ function readNumber(text: string): Date | undefined {
 
 /** Returns undefined if the text is no date, or is ambiguous and there is no `order`. */
 export function parseDate(text: string, order?: DateOrder): Date | undefined {
-  if (text.length > 100) return undefined
+  if (text.length > LONGEST_DATE) return undefined
   const day = readDay(text.replace(TIME, ''), order)
   if (!day) return readNumber(text)
   const midnight = new Date(Date.UTC(day[0], day[1] - 1, day[2]))

@@ -19,7 +19,8 @@ export function roleKey(role: string): string {
 export const toGroupName = memoize(MOST_NAMES_KEPT, (role: string): string | undefined => {
   const key = roleKey(role)
   const changed = withoutAccents(key)
-    .replace(/\s*\/\s*/g, '.')
+    .replace(/\s+/g, ' ')
+    .replace(/ ?\/ ?/g, '.')
     .replace(/['’]/g, '')
     .replace(/[^\p{L}\p{N}_.]+/gu, '-')
     .replace(/^[-_.]+|-$/g, '')
