@@ -4,48 +4,15 @@ import { english } from '~/i18n/catalogues'
 import { formatList, formatSpan } from '~/i18n/formats'
 import type { Translator } from '~/i18n/translator'
 
-/** The field that a refusal is about. Any other is shown above the form. */
-const fields: Partial<Record<Reason, string>> = {
-  'address-empty': 'email',
-  'address-several': 'email',
-  'address-line-break': 'email',
-  'address-space': 'email',
-  'address-no-at': 'email',
-  'address-no-name': 'email',
-  'address-comma': 'email',
-  'address-no-ending': 'email',
-  'address-dots': 'email',
-  'address-character': 'email',
-  'address-domain': 'email',
-  'address-too-long': 'email',
-  'address-accent': 'email',
-  'address-not-allowed': 'email',
-  'address-throwaway': 'email',
-  'address-unchanged': 'email',
-  'address-mismatch': 'email',
-  'name-empty': 'name',
-  'name-too-long': 'name',
-  'phone-invalid': 'phone',
-  'phone-needs-country': 'phone',
-  'phone-country': 'phone',
-  'password-empty': 'password',
-  'password-short': 'password',
-  'password-long': 'password',
-  'password-common': 'password',
-  'password-personal': 'password',
-  'password-breached': 'password',
-  'password-reused': 'password',
-  'password-unchanged': 'password',
-  'password-wrong': 'password',
-  'current-password-wrong': 'currentPassword',
-  'code-shape': 'code',
-  'code-wrong': 'code',
-  'factor-shape': 'code',
-  'factor-wrong': 'code',
-  'factor-reused': 'code',
-  'factor-clock': 'code',
-  'recovery-code-wrong': 'code',
-}
+/** A refusal of what was typed is shown at its field, by its reason. Any other is shown above the form. */
+const FIELDS = Object.entries({
+  email: /^address-/,
+  name: /^name-/,
+  phone: /^phone-/,
+  password: /^password-/,
+  currentPassword: /^current-password-/,
+  code: /^(code-(shape|wrong)|factor-|recovery-code-)/,
+})
 
 /** Any other has the status 400. */
 const statuses: Partial<Record<Reason, number>> = {
@@ -120,8 +87,7 @@ export function describe(
     choices: formatList(t, items, 'disjunction'),
     ...formatSpan(t, waitMs),
   })
-  return { field: field ?? fields[reason] ?? null, text, status: statuses[reason] ?? 400 }
+  const status = statuses[reason] ?? 400
+  const typedIn = status === 400 ? FIELDS.find(([, reasons]) => reasons.test(reason)) : undefined
+  return { field: field ?? typedIn?.[0] ?? null, text, status }
 }
-
-/** In English. For a visitor, translate `request.unavailable`. */
-export const UNAVAILABLE: string = english('request.unavailable')
