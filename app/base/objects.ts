@@ -13,3 +13,8 @@ export function isObject(value: unknown): value is Record<string, unknown> {
 export function isEmpty(object: object): boolean {
   return Object.keys(object).length === 0
 }
+
+/** Copies only these properties, such as those of a row that a page or an app may see. */
+export function pick<T, Key extends keyof T>(object: T, ...keys: Key[]): Pick<T, Key> {
+  return Object.fromEntries(keys.map((key) => [key, object[key]])) as Pick<T, Key>
+}

@@ -1,5 +1,6 @@
 import type { Keyring } from '~/base/keyring'
 import { LIFETIMES } from '~/base/limits'
+import { pick } from '~/base/objects'
 import { fromNow, hasExpired } from '~/base/time'
 import { newId } from '~/base/tokens'
 import type { Grant, Tx } from '~/db/database'
@@ -32,21 +33,13 @@ export class Grants {
   constructor(private readonly keyring: Keyring) {}
 
   async give(tx: Tx, grant: NewGrant): Promise<Grant> {
-    const { id = newId(), purpose, target, subject, browser, redirectTo } = grant
-    const { passwordHash, proof, waysIn, takeBackId, leftOut } = grant
+    const { id = newId(), redirectTo } = grant
     const stored = await tx.grant.create({
       data: {
         id,
-        purpose,
-        target,
-        subject,
-        browser,
+        ...pick(grant, 'purpose', 'target', 'subject', 'browser'),
+        ...pick(grant, 'passwordHash', 'proof', 'waysIn', 'takeBackId', 'leftOut'),
         redirectTo: redirectTo && this.keyring.seal(redirectTo, id),
-        passwordHash,
-        proof,
-        waysIn,
-        takeBackId,
-        leftOut,
         expiresAt: fromNow(LIFETIMES.grant),
       },
     })

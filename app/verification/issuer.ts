@@ -1,5 +1,6 @@
 import type { Keyring } from '~/base/keyring'
 import { SENDS } from '~/base/limits'
+import { pick } from '~/base/objects'
 import { refuse, type Outcome } from '~/base/outcome'
 import { fromNow, SECOND, until } from '~/base/time'
 import { hashToken, newId, newToken } from '~/base/tokens'
@@ -196,31 +197,16 @@ export class Issuer {
 
   async #store(
     tx: Tx,
-    {
-      purpose,
-      target,
-      subject,
-      browser,
-      redirectTo,
-      language = null,
-      scope,
-      details,
-      counts,
-    }: Asked,
+    asked: Asked,
     draft: Draft,
     sends = 1,
   ): Promise<{ issued: Issued; secrets: Secrets }> {
+    const { purpose, redirectTo, details, counts } = asked
     const now = new Date()
     const issued = {
       id: newId(),
-      purpose,
-      target,
-      subject,
-      browser,
-      redirectTo,
-      language,
-      scope,
-      details,
+      ...pick(asked, 'purpose', 'target', 'subject', 'browser', 'redirectTo', 'scope', 'details'),
+      language: asked.language ?? null,
       state: 'pending',
       digits: draft.settings.digits,
       createdAt: now,

@@ -1,4 +1,5 @@
 import { InvalidArgumentError, type Command } from 'commander'
+import { pick } from '~/base/objects'
 import { explainStatus, listMessages, TROUBLED_STATUSES } from '~/delivery/history'
 import { WEBHOOK_RECIPIENT } from '~/flows/team/events'
 import { describe } from '~/http/words'
@@ -30,21 +31,11 @@ export function addOutboxCommand(program: Command): void {
           listMessages(tx, { recipient, statuses: TROUBLED_STATUSES, most: MOST }),
         ),
       )
-      const messages = found.map((message) => {
-        const { id, createdAt, recipient, template, status, attempts, provider, providerId } =
-          message
-        return {
-          id,
-          createdAt,
-          recipient,
-          template,
-          status,
-          attempts,
-          provider,
-          providerId,
-          why: explainStatus(message),
-        }
-      })
+      const messages = found.map((message) => ({
+        ...pick(message, 'id', 'createdAt', 'recipient', 'template', 'status', 'attempts'),
+        ...pick(message, 'provider', 'providerId'),
+        why: explainStatus(message),
+      }))
       const rows = messages.map((m) => [
         m.createdAt,
         m.recipient,

@@ -1,3 +1,4 @@
+import { pick } from '~/base/objects'
 import { isRefusal, refuseOperator, type Outcome } from '~/base/outcome'
 import { displayAddress } from '~/input/address'
 import { fromTimeCursor, toCursor } from '~/input/admin/cursor'
@@ -36,19 +37,11 @@ export async function viewInvitations(
   return toPage(
     await app.db.read((tx) => listNewestInvitations(tx, PAGE_SIZE + 1, fromTimeCursor(cursor))),
     (last) => toCursor(Number(last.expiresAt), last.id),
-    (row) => {
-      const { id, language, createdAt, lastSentAt, expiresAt } = row
-      const groups = groupsOfInvitation(app, row)
-      return {
-        id,
-        language,
-        createdAt,
-        lastSentAt,
-        expiresAt,
-        groups,
-        target: displayAddress(row.target),
-      }
-    },
+    (row) => ({
+      ...pick(row, 'id', 'language', 'createdAt', 'lastSentAt', 'expiresAt'),
+      groups: groupsOfInvitation(app, row),
+      target: displayAddress(row.target),
+    }),
   )
 }
 

@@ -1,3 +1,4 @@
+import { pick } from '~/base/objects'
 import { explainStatus, listMessages, TROUBLED_STATUSES } from '~/delivery/history'
 import { displayAddress } from '~/input/address'
 import { fromTimeCursor, toCursor } from '~/input/admin/cursor'
@@ -29,20 +30,11 @@ export async function viewOutbox(
   return toPage(
     await app.db.read((tx) => listMessages(tx, query)),
     (last) => toCursor(+last.createdAt, last.id),
-    (message) => {
-      const { id, createdAt, channel, template, status, attempts, provider, sentAt } = message
-      const recipient = displayAddress(message.recipient)
-      return {
-        id,
-        createdAt,
-        channel,
-        recipient,
-        template,
-        status,
-        attempts,
-        takenBy: sentAt && provider,
-        why: explainStatus(message),
-      }
-    },
+    (message) => ({
+      ...pick(message, 'id', 'createdAt', 'channel', 'template', 'status', 'attempts'),
+      recipient: displayAddress(message.recipient),
+      takenBy: message.sentAt && message.provider,
+      why: explainStatus(message),
+    }),
   )
 }

@@ -4,6 +4,7 @@ import { listAuditEntries } from '~/accounts/admin/audit-log'
 import { searchUsers, type Position } from '~/accounts/admin/search'
 import { groupsOfEach } from '~/accounts/groups'
 import { findUserEvenIfDeleted, listUsers, placeOf, stateOf, type User } from '~/accounts/users'
+import { pick } from '~/base/objects'
 import type { Tx } from '~/db/database'
 import { english } from '~/i18n/catalogues'
 import { displayAddress, parseAddress } from '~/input/address'
@@ -75,17 +76,12 @@ export function viewUsers(app: Services, query: UserQuery): Promise<ListPage<Use
       tx,
       users.map(({ id }) => id),
     )
-    const items = users.map((user) => {
-      const { id, name, createdAt } = user
-      return {
-        id,
-        email: displayAddress(user.email),
-        name,
-        createdAt,
-        state: stateOf(user),
-        groups: groups.get(id) ?? [],
-      }
-    })
+    const items = users.map((user) => ({
+      ...pick(user, 'id', 'name', 'createdAt'),
+      email: displayAddress(user.email),
+      state: stateOf(user),
+      groups: groups.get(user.id) ?? [],
+    }))
     return { items, next }
   })
 }

@@ -3,6 +3,7 @@ import { groupsOf } from '~/accounts/groups'
 import { listConnectedApps, type ConnectedApp } from '~/accounts/openid/grants'
 import type { User } from '~/accounts/users'
 import type { FieldValues } from '~/base/config'
+import { pick } from '~/base/objects'
 import type { Tx } from '~/db/database'
 import { describeActivity } from '~/i18n/descriptions'
 import type { Translator } from '~/i18n/translator'
@@ -41,21 +42,12 @@ export async function describeAccount(
   mostActivity?: number,
   mostSessions?: number,
 ): Promise<Account> {
-  const { id, email, name, language, disabledAt, createdAt } = user
+  const { id } = user
   const sessions = await app.sessions.list(tx, id, mostSessions)
   const activity = await listActivity(tx, id, mostActivity)
   return {
-    id,
-    email,
-    name,
-    username: user.username,
-    language,
-    disabledAt,
-    disabledUntil: user.disabledUntil,
-    createdAt,
-    deletedAt: user.deletedAt,
-    importedAt: user.importedAt,
-    unverifiedSince: user.unverifiedSince,
+    ...pick(user, 'id', 'email', 'name', 'username', 'language', 'createdAt', 'importedAt'),
+    ...pick(user, 'deletedAt', 'disabledAt', 'disabledUntil', 'unverifiedSince'),
     ...asProperty(valuesOf(app.config.fields, user.fieldValues)),
     groups: await groupsOf(tx, id),
     ...(await exportWaysIn(tx, user)),

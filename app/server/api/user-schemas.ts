@@ -27,7 +27,7 @@ export const user = z
     username: z
       .string()
       .nullable()
-      .meta({ description: 'Null in an imported or older account, until its next sign-in.' }),
+      .meta({ description: 'Null only while the account is being imported.' }),
     phone: z.string().nullable(),
     language: z.string().nullable(),
     groups: z.array(z.string()),

@@ -3,6 +3,7 @@ import type { Actor } from '~/accounts/admin/audit-log'
 import { countMessage, type ApiKey } from '~/accounts/api-keys'
 import { groupsOf, groupsOfEach } from '~/accounts/groups'
 import { findUserEvenIfDeleted, listUsers, placeOf, type User } from '~/accounts/users'
+import { pick } from '~/base/objects'
 import { isRefusal, refuse, type Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { changeAccount, type AccountChange } from '~/flows/admin/accounts'
@@ -25,36 +26,14 @@ async function describeUsers(app: Services, tx: Tx, users: User[]): Promise<obje
     tx,
     users.map(({ id }) => id),
   )
-  return users.map(
-    ({
-      id,
-      email,
-      name,
-      username,
-      phone,
-      language,
-      disabledAt,
-      deletedAt,
-      createdAt,
-      unverifiedSince,
-      fieldValues,
-    }) => {
-      return {
-        id,
-        email,
-        emailVerified: !unverifiedSince,
-        name,
-        username,
-        phone,
-        language,
-        groups: groups.get(id),
-        ...asProperty(fieldsOf(app, { fieldValues })),
-        disabled: !!disabledAt,
-        deleted: !!deletedAt,
-        createdAt,
-      }
-    },
-  )
+  return users.map((user) => ({
+    ...pick(user, 'id', 'email', 'name', 'username', 'phone', 'language', 'createdAt'),
+    emailVerified: !user.unverifiedSince,
+    groups: groups.get(user.id),
+    ...asProperty(fieldsOf(app, user)),
+    disabled: !!user.disabledAt,
+    deleted: !!user.deletedAt,
+  }))
 }
 
 async function viewUser(app: Services, tx: Tx, id: string): Answer {
@@ -143,7 +122,8 @@ function change<Input>(
 ): (call: Call<Input>) => Answer {
   return ({ app, key, id, input }) =>
     app.db.write(async (tx) => {
-      const [found, before] = [await findUserEvenIfDeleted(tx, { id }), await viewUser(app, tx, id)]
+      const found = await findUserEvenIfDeleted(tx, { id })
+      const before = await viewUser(app, tx, id)
       if (!found) return before
       const applied = await apply(app, tx, actorOf(key), found, input)
       if (isRefusal(applied)) return applied

@@ -1,3 +1,4 @@
+import { pick } from '~/base/objects'
 import { DAY } from '~/base/time'
 import type { FunnelCount, Tx } from '~/db/database'
 import {
@@ -33,18 +34,10 @@ function findCount(tx: Tx, id: string): Promise<FunnelCount | null> {
 }
 
 function toSlot(row: FunnelCount): Slot {
-  const { domain, requested, sent, delivered, failed, proved, tokens } = row
-  const proofTimes = JSON.parse(row.proofTimes) as Counts['proofTimes']
   return {
+    ...pick(row, 'domain', 'requested', 'sent', 'delivered', 'failed', 'proved', 'tokens'),
     start: row.start.getTime(),
-    domain,
-    requested,
-    sent,
-    delivered,
-    failed,
-    proved,
-    tokens,
-    proofTimes,
+    proofTimes: JSON.parse(row.proofTimes) as Counts['proofTimes'],
   }
 }
 
