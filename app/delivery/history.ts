@@ -17,7 +17,7 @@ const meanings: Record<string, string> = {
   withheld: 'The address has no account, and bots were at work.',
 }
 
-export const STATUSES = Object.keys(meanings)
+const STATUSES = Object.keys(meanings)
 export const TROUBLED_STATUSES = STATUSES.filter(
   (status) => !['sent', 'delivered', 'cancelled', 'withheld'].includes(status),
 )

@@ -1,4 +1,4 @@
-export type VerificationEvent = 'issued' | 'verified' | 'expired' | 'locked'
+type VerificationEvent = 'issued' | 'verified' | 'expired' | 'locked'
 
 /** Called for each event after it is committed. */
 export type Observer = (

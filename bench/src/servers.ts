@@ -22,7 +22,7 @@ export function cliOf(checkout = process.cwd()): string {
 export const scratch = mkdtempSync(join(tmpdir(), 'countersign-bench-'))
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }))
 
-export interface Usage {
+interface Usage {
   cpuMs: number
   rssMb: number
   peakMb: number

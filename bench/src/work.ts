@@ -12,7 +12,7 @@ export interface SignedIn {
   email: string
 }
 
-export const SESSIONS_CHECKED = 200
+const SESSIONS_CHECKED = 200
 
 /** Returns the function that gives each of the items in turn, again and again. */
 export function inTurn<Item>(items: Item[]): () => Item {

@@ -7,7 +7,7 @@ import type { IdentityProvider, Profile, ProviderSettings } from './provider'
 
 const TIMEOUT_SECONDS = 10
 
-export type Tokens = Awaited<ReturnType<typeof oauth.authorizationCodeGrant>>
+type Tokens = Awaited<ReturnType<typeof oauth.authorizationCodeGrant>>
 
 /** What differs between providers. */
 export interface Dialect {

@@ -25,11 +25,11 @@ const periods = {
   month: { span: 'day', length: 30 },
 } as const
 
-export type Period = keyof typeof periods
+type Period = keyof typeof periods
 
 type Stages = Record<Stage, number>
 
-export interface Funnel extends Stages {
+interface Funnel extends Stages {
   name: string
   medianProofMs: number | null
   /** One for each of the overview's `starts`. */

@@ -216,7 +216,7 @@ async function choosePassword(
 }
 
 /** Treats an invitation as one to an account, if its address has an account by now. */
-export async function asInvitationOfAccount(tx: Tx, issued: Issued): Promise<Issued> {
+async function asInvitationOfAccount(tx: Tx, issued: Issued): Promise<Issued> {
   const subject =
     issued.purpose === 'invitation' && issued.scope && (await userIdOf(tx, issued.target))
   return subject ? { ...issued, purpose: 'account-invitation', subject } : issued

@@ -1,7 +1,7 @@
 // Who belongs to which workspace.
 import type { Tx } from '~/countersign'
 
-export type Role = 'owner' | 'member'
+type Role = 'owner' | 'member'
 
 /** The data of an invitation. */
 export interface Offer {
