@@ -40,7 +40,7 @@ const passkeysSchema = z
   .max(ACCOUNT.passkeys)
 const recoveryCodesSchema = z.array(z.string().regex(/^[\w-]{43}$/)).max(10)
 
-export type ImportedPasskey = z.infer<typeof passkeysSchema>[number]
+type ImportedPasskey = z.infer<typeof passkeysSchema>[number]
 
 export interface Details {
   username?: string

@@ -11,7 +11,7 @@ import { applyRules, type StatusRule } from './status-rules'
 
 const MOST_LAYOUTS_KEPT = 200
 
-export interface Layout {
+interface Layout {
   positions: Map<Field, number>
   /** The columns that are not imported. */
   ignored: string[]
