@@ -1,12 +1,30 @@
 import { PASSWORD } from '../support/driver'
 import { emailIssuer, ISSUER, startDns } from '../support/email-issuer'
-import { eventually } from '../support/net'
 import { playSmtp } from '../support/smtp'
 import { passOn, sendJson, startWeb } from '../support/web'
 import { expect, fill, heading, open, press, startServer } from './fixtures'
 import { test } from './protocols'
 
 const [SITE, EMAIL] = ['https://auth.example', 'ada@example.com']
+
+/** Presses the button, but holds the form back if it has no token. Returns whether it was sent. */
+async function submitIfToken(page, button) {
+  await page.evaluate(() => {
+    function holdBack(event) {
+      if (event.target.querySelector('[autocomplete=email-verification-token]').value) return
+      event.preventDefault()
+      event.stopPropagation()
+      console.info('held back')
+    }
+    addEventListener('submit', holdBack, { capture: true, once: true })
+  })
+  const isSent = Promise.race([
+    page.waitForRequest((request) => request.method() === 'POST').then(() => true),
+    page.waitForEvent('console', (line) => line.text() === 'held back').then(() => false),
+  ])
+  await press(page, button)
+  return isSent
+}
 
 test('Chromium signs up and in with no mail, and a look-alike site gains nothing by relaying its token', async ({
   newBrowser,
@@ -46,40 +64,38 @@ test('Chromium signs up and in with no mail, and a look-alike site gains nothing
   })
   await page.goto(ISSUER)
 
-  async function typeAddress(button) {
-    const issued = () => web.requests.filter((url) => url.endsWith('/issue')).length
-    const before = issued()
-    // No event tells a page that the browser has read its form, or has the token. It misses a focus
-    // that comes too early, so the address is then typed again.
-    await expect(async () => {
-      await page.waitForTimeout(1000)
-      await page.getByLabel('Email address').clear()
+  // No event tells a page that the browser has read its form, or has the token. The browser misses a
+  // focus that comes too early, and asks once for each form. On a busy machine the step is therefore
+  // tried again from its start, with longer pauses.
+  async function typeAddress(reachForm, button) {
+    for (const pause of [1000, 2000, 4000, 8000]) {
+      await reachForm()
+      await page.waitForTimeout(pause)
       await page.getByLabel('Email address').pressSequentially(EMAIL)
       await page.keyboard.press('Tab')
-      await eventually('the browser to ask for a token', () => issued() > before, 5000)
-    }).toPass({ timeout: 30_000 })
-    await page.waitForTimeout(1000)
-    await press(page, button)
+      await page.waitForTimeout(pause)
+      if (await submitIfToken(page, button)) return
+    }
+    throw new Error('The browser filled in no token')
   }
 
-  await open(page, `${SITE}/signup`)
-  await typeAddress('Continue')
+  await typeAddress(() => open(page, `${SITE}/signup`), 'Continue')
   await fill(page, 'Password', PASSWORD)
   await page.keyboard.press('Enter')
   await heading(page, 'Your account')
   await press(page, 'Sign out')
   // This form is reached without loading a page.
-  await open(page, `${SITE}/login`)
-  await page.getByRole('link', { name: /sign-in link/ }).click()
-  await heading(page, 'Sign in by email')
-  await typeAddress('Send sign-in link')
+  await typeAddress(async () => {
+    await open(page, `${SITE}/login`)
+    await page.getByRole('link', { name: /sign-in link/ }).click()
+    await heading(page, 'Sign in by email')
+  }, 'Send sign-in link')
   await heading(page, 'Your account')
   expect(mailbox.mails).toEqual([])
 
   const form = await app.client().get('/magic-link')
   lookAlike.nonce = form.dom.querySelector('[name=emailToken]').getAttribute('nonce')
-  await page.goto('https://evil.example/')
-  await typeAddress('Continue')
+  await typeAddress(() => page.goto('https://evil.example/'), 'Continue')
   await expect.poll(() => lookAlike.token).toContain('~')
   const relayed = await form.submit({ email: EMAIL, emailToken: lookAlike.token })
   expect([relayed.has('code'), await relayed.client.user()]).toEqual([true, null])
