@@ -87,6 +87,15 @@ export async function signedIn(app, page) {
   return email
 }
 
+/**
+ * Sets up axe to check the page's own document. By default it would load its large script again for
+ * each check, and open another page to join the results of frames.
+ */
+async function axeFor(page) {
+  const isLoaded = await page.evaluate(() => 'axe' in window)
+  return new AxeBuilder({ page, axeSource: isLoaded ? ';' : undefined }).setLegacyMode()
+}
+
 /** Axe finds nothing, light or dark, and nothing sticks out at 320 px. */
 export async function expectAccessible(page) {
   for (const [colorScheme, width] of [
@@ -95,7 +104,7 @@ export async function expectAccessible(page) {
   ]) {
     await page.emulateMedia({ colorScheme })
     await page.setViewportSize({ width, height: 720 })
-    const { violations } = await new AxeBuilder({ page }).exclude('iframe').analyze()
+    const { violations } = await (await axeFor(page)).exclude('iframe').analyze()
     expect(violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html)}`)).toEqual([])
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(
       width,

@@ -41,15 +41,17 @@ for (const language of ['de', 'ar', 'ja']) {
       expect(pages.length).toBeGreaterThan(80)
 
       await page.setViewportSize({ width: 320, height: 640 })
-      await page.route('**/*.js', (route) =>
-        route.fulfill({ body: '', contentType: 'text/javascript' }),
-      )
-      for (const [name, { html, url }] of pages.filter(([, { html }]) => html)) {
+      // Each page is written into this document, which is faster than a navigation. It is at the
+      // server's origin, for the stylesheets, and has no policy that would block a mail's styles.
+      await page.route('**/blank', (route) => route.fulfill({ body: '', contentType: 'text/html' }))
+      await page.goto(`${apps[0].url}/blank`)
+      await page.unrouteAll()
+      for (const [name, { html }] of pages.filter(([, { html }]) => html)) {
         // German shares its letters with English. The catalogues' own test covers it.
         if (language !== 'de') expect.soft(latinWordsIn(html), name).toEqual([])
-        const body = html.replace(/<script[^]*?<\/script>/g, '')
-        await page.route('**/shown', (route) => route.fulfill({ body, contentType: 'text/html' }))
-        await page.goto(`${url.origin}/shown`)
+        await page.setContent(
+          html.replace(/<script[^]*?<\/script>|<link rel="modulepreload"[^>]*>/g, ''),
+        )
         const { lang, scrollWidth } = await page.evaluate(() => {
           const { lang, scrollWidth } = document.documentElement
           return { lang, scrollWidth }
