@@ -1,6 +1,6 @@
 // Every way in, against every state of an account and every rule for joining. Each proof is got
 // before the state or the rule sets in.
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { useApp } from '../support/app'
 import { NEW_PASSWORD, newAddress, PASSWORD } from '../support/driver'
 import { newPasskey, turnOnAuthenticator } from '../support/factors'
@@ -188,16 +188,22 @@ describe.each(Object.entries(rules))('with %s', (_, [settings, prepare, byPasswo
   const special = { passkey: 'in', ...(byMail === 'asked' && { 'take-back link': 'held' }) }
   const expectedOf = (way) => special[way] ?? (/^sign-in|^linked/.test(way) ? byMail : byPassword)
   const cases = Object.keys(ways).map((way) => [way, expectedOf(way)])
-  test.each(cases)('by %s: %s', async (way, expected) => {
-    const account = await app.signUp()
-    const { id } = await account.client.user()
-    const enter = await (way === 'password' ? passwordOnOpenForm : ways[way])(account)
-    const prepared = await prepare?.(account)
-    await app.restart(settings)
-    onTestFinished(() =>
-      app.restart(Object.fromEntries(Object.keys(settings).map((name) => [name, '']))),
-    )
 
+  // Each way has an account of its own. All get their proofs first, so that one restart sets the rule.
+  const ready = {}
+  beforeAll(async () => {
+    for (const way of Object.keys(ways)) {
+      const account = await app.signUp()
+      const { id } = await account.client.user()
+      const enter = await (way === 'password' ? passwordOnOpenForm : ways[way])(account)
+      ready[way] = { id, enter, prepared: await prepare?.(account) }
+    }
+    await app.restart(settings)
+  })
+  afterAll(() => app.restart(Object.fromEntries(Object.keys(settings).map((name) => [name, '']))))
+
+  test.each(cases)('by %s: %s', async (way, expected) => {
+    const { id, enter, prepared } = ready[way]
     let page = await enter()
     if (expected === 'asked') {
       expect([page.path, await page.client.user()]).toEqual(['/two-factor', null])
