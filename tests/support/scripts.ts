@@ -1,0 +1,21 @@
+// Starts an npm script in a copy of the sources and the build, which shares this one's node_modules.
+import { cpSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
+import { resolve } from 'node:path'
+import { onTestFinished } from 'vitest'
+import { freePort, tempDir } from './net'
+import { cli, serve } from './process'
+
+const script = (name) => [process.execPath, `scripts/${name}.js`]
+
+export async function startInCopy(name) {
+  const { path: cwd, remove } = tempDir()
+  const copied =
+    'app build lists locales prisma public scripts package.json package-lock.json prisma.config.ts remix.config.js tsconfig.json vite.config.ts'
+  for (const path of copied.split(' ')) cpSync(path, `${cwd}/${path}`, { recursive: true })
+  symlinkSync(resolve('node_modules'), `${cwd}/node_modules`)
+  const app = await serve({ PORT: String(await freePort()) }, { cwd, command: script(name) })
+  onTestFinished(() => app.stop().then(remove))
+  const edit = (file, from, to) =>
+    writeFileSync(`${cwd}/${file}`, readFileSync(`${cwd}/${file}`, 'utf8').replace(from, to))
+  return { app, cwd, edit, run: (name, ...args) => cli(args, {}, { cwd, command: script(name) }) }
+}
