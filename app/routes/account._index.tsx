@@ -262,7 +262,7 @@ export default function Account(): ReactElement {
         ))}
       </Section>
 
-      <ConnectedApps apps={account.connectedApps} />
+      <ConnectedApps connectedApps={account.connectedApps} />
 
       {account.activity.length > 0 && (
         <Section title={t('account.activity')}>

@@ -123,11 +123,7 @@ export default function User(): ReactElement {
         </div>
         <div>
           <Groups groups={account.groups} />
-          <Actions
-            username={account.username}
-            disabled={!!account.disabledAt}
-            hasAuthenticator={!!account.authenticatorSince}
-          />
+          <Actions account={account} />
         </div>
       </div>
       {auditLog.length > 0 && (

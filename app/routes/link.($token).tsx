@@ -2,7 +2,7 @@ import { redirect, type ActionFunctionArgs, type LoaderFunctionArgs } from '@rem
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import * as z from 'zod'
-import { submitLink, viewLink, type LinkPage } from '~/flows/links/follow-link'
+import { submitLink, viewLink } from '~/flows/links/follow-link'
 import { confirmChange, confirmDeletion } from '~/flows/recovery/confirm'
 import { fields } from '~/http/fields'
 import { detourFor } from '~/http/guards'
@@ -10,13 +10,14 @@ import { LEAVE_OUT, listTicked } from '~/http/recovery'
 import { toStandingView, type DeadLinkView } from '~/http/standing'
 import { submit } from '~/http/submit'
 import { fieldInputsOf, signupFieldsOf, type FieldView } from '~/http/user-fields'
+import type { LiveLinkView } from '~/http/views'
 import { describe } from '~/http/words'
 import { DeadLink, LinkForm } from '~/ui/link-page'
 import { PasswordPage } from '~/ui/password-page'
 import { TakeBackPage } from '~/ui/recovery/take-back-page'
 import { titled } from '~/ui/site'
 
-type LiveLink = Extract<LinkPage, { ok: true }> & { fields: FieldView[] }
+type LiveLink = LiveLinkView & { fields: FieldView[] }
 
 const schema = z.object({
   email: fields.optionalEmail,

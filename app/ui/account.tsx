@@ -1,6 +1,7 @@
 // The pieces that the account pages are made of.
 import { Link, useLocation } from '@remix-run/react'
 import type { ComponentProps, ReactElement, ReactNode } from 'react'
+import type { ChangeView } from '~/http/recovery'
 import { formatUtc } from '~/i18n/formats'
 import type { MessageKey, Translator } from '~/i18n/translator'
 import { withQuery } from '~/input/redirect'
@@ -113,15 +114,7 @@ export function When({ at }: { at: string }): ReactElement {
   return <Time at={at} style={useTranslator()} />
 }
 
-export function ActivityRow({
-  description,
-  device,
-  createdAt,
-}: {
-  description: string
-  device: string
-  createdAt: string
-}): ReactElement {
+export function ActivityRow({ description, device, createdAt }: ChangeView): ReactElement {
   return (
     <Row
       title={description}

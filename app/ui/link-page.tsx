@@ -2,6 +2,7 @@ import { useActionData, useLocation } from '@remix-run/react'
 import { useEffect, type ReactElement } from 'react'
 import { formIdOf } from '~/http/form-reply'
 import type { DeadLinkView } from '~/http/standing'
+import type { LiveLinkView } from '~/http/views'
 import type { MessageKey } from '~/i18n/translator'
 import { withQuery } from '~/input/redirect'
 import { About, DeadEnd, Note, Page, Verbatim } from './card'
@@ -131,14 +132,7 @@ export function LinkForm({
   clientName,
   replaces,
   about,
-}: {
-  purpose: string
-  needs: string
-  target?: string
-  clientName?: string
-  replaces?: string
-  about?: string
-}): ReactElement {
+}: LiveLinkView): ReactElement {
   const t = useTranslator()
   const postsItself = !useActionData() && needs === 'nothing' && !replaces
   useEffect(() => {

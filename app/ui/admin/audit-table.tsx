@@ -1,21 +1,9 @@
 import { Link } from '@remix-run/react'
 import type { ReactElement } from 'react'
+import type { AuditView } from '~/http/views'
 import { withQuery } from '~/input/redirect'
 import { Moment } from './page'
 import { Table } from './table'
-
-interface Entry {
-  id: string
-  createdAt: string
-  actorKind: string
-  actorId: string | null
-  actorName: string
-  ip: string | null
-  description: string
-  targetId: string | null
-  targetName: string | null
-  detail: string | null
-}
 
 const KINDS: Record<string, string> = {
   admin: 'Administrator',
@@ -32,7 +20,7 @@ function About({ id, name }: { id: string | null; name: string }): ReactElement 
   )
 }
 
-export function AuditTable({ entries }: { entries: Entry[] }): ReactElement {
+export function AuditTable({ entries }: { entries: AuditView[] }): ReactElement {
   const rows = entries.map((entry) => ({
     key: entry.id,
     cells: [

@@ -1,22 +1,16 @@
 import type { ReactElement } from 'react'
+import type { ClientView, Credentials } from '~/http/views'
 import { Field } from '../field'
 import { useSite } from '../site'
 import { PlainField } from './forms'
 import { ShownOnce } from './page'
 
-interface Client {
-  name: string
-  redirectUris: string[]
-  postLogoutUris: string[]
-  loginUri: string | null
-  groups: string[]
-  apis: string[]
-  apiScopes: string[]
-  backchannelLogoutUri: string | null
-  refreshGrace: number
+interface Props {
+  /** Left out for a new client. */
+  client?: ClientView
 }
 
-function ApiFields({ client, required }: { client?: Client; required?: boolean }): ReactElement {
+function ApiFields({ client, required }: Props & { required?: boolean }): ReactElement {
   return (
     <>
       <PlainField
@@ -36,7 +30,7 @@ function ApiFields({ client, required }: { client?: Client; required?: boolean }
   )
 }
 
-export function ServiceFields({ client }: { client?: Client }): ReactElement {
+export function ServiceFields({ client }: Props): ReactElement {
   return (
     <>
       <Field
@@ -57,7 +51,7 @@ export function ServiceFields({ client }: { client?: Client }): ReactElement {
   )
 }
 
-export function ClientFields({ client }: { client?: Client }): ReactElement {
+export function ClientFields({ client }: Props): ReactElement {
   return (
     <>
       <Field
@@ -111,13 +105,7 @@ export function ClientFields({ client }: { client?: Client }): ReactElement {
   )
 }
 
-export function ClientCredentials({
-  clientId,
-  secret,
-}: {
-  clientId: string
-  secret: string | null
-}): ReactElement {
+export function ClientCredentials({ clientId, secret }: Credentials): ReactElement {
   const values: [string, string][] = [
     ['Issuer', useSite().url],
     ['Client id', clientId],

@@ -1,32 +1,8 @@
 // What the console shows of one account.
 import type { ReactElement, ReactNode } from 'react'
+import type { AccountData } from '~/http/views'
 import { Row, Section } from '../account'
 import { Moment } from './page'
-
-interface Seen {
-  id: string
-  device: string
-  ip: string
-}
-
-interface Account {
-  id: string
-  name: string | null
-  username: string | null
-  phone: string | null
-  language: string | null
-  createdAt: string
-  importedAt: string | null
-  disabledUntil: string | null
-  authenticatorSince: string | null
-  passkeysOnlySince?: string
-  recoveryCodesLeft: number
-  passkeys: { id: string; name: string; lastUsedAt: string | null }[]
-  linkedAccounts: { id: string; providerName: string; label: string }[]
-  connectedApps: { name: string }[]
-  sessions: (Seen & { lastUsedAt: string; boundAt?: string })[]
-  activity: (Seen & { description: string; createdAt: string })[]
-}
 
 const PASSWORDS = {
   none: 'None',
@@ -34,7 +10,7 @@ const PASSWORDS = {
   imported: 'Imported. Its hash is replaced at the next sign-in with it.',
 }
 
-export function Profile({ account }: { account: Account }): ReactElement {
+export function Profile({ account }: { account: AccountData }): ReactElement {
   const facts: [string, ReactNode][] = [
     ['Id', <code translate="no">{account.id}</code>],
     ['Name', account.name && <bdi>{account.name}</bdi>],
@@ -65,7 +41,7 @@ export function Factors({
   account,
   password,
 }: {
-  account: Account
+  account: AccountData
   password: keyof typeof PASSWORDS
 }): ReactElement {
   const { authenticatorSince, recoveryCodesLeft, passkeys, linkedAccounts } = account
@@ -122,7 +98,7 @@ export function Factors({
   )
 }
 
-export function Sessions({ account: { sessions } }: { account: Account }): ReactElement {
+export function Sessions({ account: { sessions } }: { account: AccountData }): ReactElement {
   return (
     <Section title="Latest sessions">
       {sessions.length === 0 && <li className="row soft">Not signed in anywhere.</li>}
@@ -142,7 +118,7 @@ export function Sessions({ account: { sessions } }: { account: Account }): React
   )
 }
 
-export function Activity({ account: { activity } }: { account: Account }): ReactElement {
+export function Activity({ account: { activity } }: { account: AccountData }): ReactElement {
   return (
     <Section title="Recent activity">
       {activity.length === 0 && <li className="row soft">Nothing in the last 90 days.</li>}

@@ -2,6 +2,7 @@
 import { Link } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import type { FieldView } from '~/http/user-fields'
+import type { AccountData } from '~/http/views'
 import { isConsent } from '~/input/fields/values'
 import { Row, Section } from '../account'
 import { ActionForm, Button } from '../form'
@@ -67,15 +68,8 @@ export function Groups({ groups }: { groups: string[] }): ReactElement {
   )
 }
 
-export function Actions({
-  username,
-  disabled,
-  hasAuthenticator,
-}: {
-  username: string | null
-  disabled: boolean
-  hasAuthenticator: boolean
-}): ReactElement {
+export function Actions({ account }: { account: AccountData }): ReactElement {
+  const { username, disabledAt, authenticatorSince } = account
   return (
     <Section title="Actions">
       <Row title="Sign out everywhere" detail="Ends its sessions, OpenID tokens and pending codes.">
@@ -86,15 +80,15 @@ export function Actions({
         </ActionForm>
       </Row>
       <Row
-        title={disabled ? 'Enable' : 'Disable'}
+        title={disabledAt ? 'Enable' : 'Disable'}
         detail={
-          disabled
+          disabledAt
             ? 'Lets it in again.'
             : 'Signs it out and refuses every way in, until it is enabled.'
         }
       >
-        <ActionForm intent={disabled ? 'enable' : 'disable'}>
-          <Button look="secondary">{disabled ? 'Enable' : 'Disable'}</Button>
+        <ActionForm intent={disabledAt ? 'enable' : 'disable'}>
+          <Button look="secondary">{disabledAt ? 'Enable' : 'Disable'}</Button>
         </ActionForm>
       </Row>
       <li className="row">
@@ -107,7 +101,7 @@ export function Actions({
           <Button look="danger">Change user name</Button>
         </ConfirmForm>
       </li>
-      {hasAuthenticator && (
+      {authenticatorSince && (
         <li className="row">
           <ConfirmForm
             intent="reset-two-factor"

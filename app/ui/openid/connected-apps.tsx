@@ -1,21 +1,18 @@
 import type { ReactElement } from 'react'
+import type { AccountData } from '~/http/views'
 import { Row, Section, When } from '../account'
 import { ActionForm, Button } from '../form'
 import { Message } from '../message'
 import { useTranslator } from '../site'
 
-interface App {
-  id: string
-  name: string
-  lastSignInAt: string
-}
-
-export function ConnectedApps({ apps }: { apps: App[] }): ReactElement | null {
+export function ConnectedApps({
+  connectedApps,
+}: Pick<AccountData, 'connectedApps'>): ReactElement | null {
   const t = useTranslator()
-  if (apps.length === 0) return null
+  if (connectedApps.length === 0) return null
   return (
     <Section title={t('apps.title')}>
-      {apps.map(({ id, name, lastSignInAt }) => (
+      {connectedApps.map(({ id, name, lastSignInAt }) => (
         <Row
           key={id}
           title={<bdi translate="no">{name}</bdi>}

@@ -1,15 +1,12 @@
 import type { ReactElement } from 'react'
-import type { ChangeView } from '~/http/recovery'
+import type { TakeBackView } from '~/http/recovery'
 import { ActivityRow } from '../account'
 import { useTranslator } from '../site'
 
 export function ChangeList({
   changes,
   more,
-}: {
-  changes: ChangeView[]
-  more: number
-}): ReactElement {
+}: Pick<TakeBackView, 'changes' | 'more'>): ReactElement {
   const t = useTranslator()
   return (
     <ul className="rows">

@@ -1,18 +1,13 @@
 import type { ReactElement } from 'react'
+import type { AccountData } from '~/http/views'
 import { Row, When } from '../account'
 import { AskFirst } from '../ask-first'
 import { ActionForm } from '../form'
 import { Message } from '../message'
 import { useTranslator } from '../site'
 
-interface Passkey {
-  id: string
-  name: string
-  createdAt: string
-}
-
 /** After a new password, which locks out no passkey. */
-export function PasskeyReview({ passkeys }: { passkeys: Passkey[] }): ReactElement | null {
+export function PasskeyReview({ passkeys }: Pick<AccountData, 'passkeys'>): ReactElement | null {
   const t = useTranslator()
   if (passkeys.length === 0) return null
   return (

@@ -1,15 +1,13 @@
 // Drawn in SVG attributes, since the content security policy allows no style attribute.
 import type { ReactElement } from 'react'
+import type { Axis, Funnel } from '~/http/views'
 import { Table } from '../table'
-import {
-  describeSlot,
-  formatCount,
-  longLabel,
-  shareOf,
-  shortLabel,
-  type Axis,
-  type Funnel,
-} from './format'
+import { describeSlot, formatCount, longLabel, shareOf, shortLabel } from './format'
+
+export interface FunnelProps {
+  axis: Axis
+  funnel: Funnel
+}
 
 /** The next of 2, 4, 6, 8, 10, 20, 40 and so on, so that its half is a whole number. */
 function roundUp(most: number): number {
@@ -17,7 +15,7 @@ function roundUp(most: number): number {
   return Math.max(1, Math.ceil(most / step)) * step
 }
 
-export function Chart({ axis, funnel }: { axis: Axis; funnel: Funnel }): ReactElement {
+export function Chart({ axis, funnel }: FunnelProps): ReactElement {
   const { slots } = funnel
   const top = roundUp(Math.max(...slots.map(({ requested }) => requested)))
   const labelEvery = slots.length > 7 ? 6 : 1
@@ -91,13 +89,7 @@ export function Chart({ axis, funnel }: { axis: Axis; funnel: Funnel }): ReactEl
 }
 
 /** For each hour or day, the share of codes that were proved. Red from where it fell. */
-export function Strip({
-  axis,
-  funnel: { slots, drop },
-}: {
-  axis: Axis
-  funnel: Funnel
-}): ReactElement {
+export function Strip({ axis, funnel: { slots, drop } }: FunnelProps): ReactElement {
   const fellAt = drop ? (drop.since ?? 0) : Infinity
   const label = !drop
     ? 'No lasting fall'

@@ -1,22 +1,4 @@
-export type Stages = Record<'requested' | 'sent' | 'delivered' | 'failed' | 'proved', number>
-
-interface Tally {
-  requested: number
-  proved: number
-}
-
-export interface Funnel extends Stages {
-  name: string
-  medianProofMs: number | null
-  slots: Stages[]
-  drop?: { since: number | null; usual: Tally; now: Tally }
-}
-
-/** The hours or days of a period, in UTC. */
-export interface Axis {
-  span: 'hour' | 'day'
-  starts: number[]
-}
+import type { Axis, Stages } from '~/http/views'
 
 const WEEKDAYS = ['Sunday', 'Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday']
 

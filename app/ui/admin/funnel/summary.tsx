@@ -1,15 +1,8 @@
 import type { ReactElement } from 'react'
+import type { Axis, Funnel } from '~/http/views'
 import { Table } from '../table'
-import { Strip } from './chart'
-import {
-  formatCount,
-  formatDuration,
-  formatShare,
-  longLabel,
-  shareOf,
-  type Axis,
-  type Funnel,
-} from './format'
+import { Strip, type FunnelProps } from './chart'
+import { formatCount, formatDuration, formatShare, longLabel, shareOf } from './format'
 
 /** Without a provider's webhook, nothing is known to be delivered. */
 function hasReports({ delivered }: Funnel): boolean {
@@ -73,13 +66,7 @@ export function Figures({ total }: { total: Funnel }): ReactElement {
   )
 }
 
-export function DropAlert({
-  axis,
-  funnel: { name, drop },
-}: {
-  axis: Axis
-  funnel: Funnel
-}): ReactElement | null {
+export function DropAlert({ axis, funnel: { name, drop } }: FunnelProps): ReactElement | null {
   if (!drop) return null
   const { since, now, usual } = drop
   const proved = `${formatCount(now.proved)} of ${formatCount(now.requested)} codes were proved`
