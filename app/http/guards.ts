@@ -1,9 +1,17 @@
 import { redirect, type LoaderFunctionArgs } from '@remix-run/node'
 import { refuse, type Outcome, type Reason, type Refusal } from '~/base/outcome'
+import { viewAccount, type AccountView } from '~/flows/account/page'
 import { HOME } from '~/flows/rules/pages'
 import { noteRefused } from '~/flows/admission/refused'
 import { stepPageFor } from '~/flows/rules/required-steps'
-import { checkInGroup, checkSession, checkSignedIn, isRecent, type Session } from '~/flows/session'
+import {
+  checkInGroup,
+  checkSession,
+  checkSignedIn,
+  isRecent,
+  type Need,
+  type Session,
+} from '~/flows/session'
 import { displayAddress } from '~/input/address'
 import type { Journey } from '~/input/journey'
 import { parseRedirect, withQuery } from '~/input/redirect'
@@ -89,6 +97,11 @@ export async function requireSession(
     return unwrap<never>(args, refusal)
   }
   return recent && !isRecent(session) ? unwrap<never>(args, refuse('confirm-first')) : session
+}
+
+/** The signed-in account, for a page that shows parts of it. */
+export async function requireAccount(args: LoaderFunctionArgs, need?: Need): Promise<AccountView> {
+  return unwrap(args, await viewAccount(args.context.app, args.context.visitor, need))
 }
 
 /** The loader of a sensitive page that shows no more than the address. */

@@ -3,11 +3,11 @@ import { Link, useLoaderData, useSearchParams } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import * as z from 'zod'
 import { refuse } from '~/base/outcome'
-import { disconnectApp, viewAccount, type AccountView } from '~/flows/account/page'
+import { disconnectApp, type AccountView } from '~/flows/account/page'
 import { removePasskey } from '~/flows/account/passkeys'
 import { unlinkIdentity } from '~/flows/sso/link'
 import { fields } from '~/http/fields'
-import { queryOf, redirectToOf, unwrap } from '~/http/guards'
+import { queryOf, redirectToOf, requireAccount, unwrap } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
 import { toFieldViews, type FieldView } from '~/http/user-fields'
 import { formatList } from '~/i18n/formats'
@@ -57,7 +57,7 @@ export async function loader(
   args: LoaderFunctionArgs,
 ): Promise<AccountView & { redirectTo: string | null; fields: FieldView[] }> {
   const { app, visitor } = args.context
-  const view = unwrap(args, await viewAccount(app, visitor))
+  const view = await requireAccount(args)
   if (view.lacksFields) unwrap(args, refuse('fields-required'))
   const fields = toFieldViews(app.config.fields, visitor.t.language, view.account.fields)
   return { ...view, fields, redirectTo: redirectToOf(args) }

@@ -1,9 +1,9 @@
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { Link, useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
-import { viewAccount, type AccountView } from '~/flows/account/page'
+import type { AccountView } from '~/flows/account/page'
 import { askForMail, signInAgain } from '~/http/entry-actions'
-import { unwrap } from '~/http/guards'
+import { requireAccount } from '~/http/guards'
 import { AccountCard } from '~/ui/account'
 import { Verbatim } from '~/ui/card'
 import { ActionForm, Button } from '~/ui/form'
@@ -16,16 +16,14 @@ import { titled, useTranslator } from '~/ui/site'
 export const meta = titled('title.confirm')
 
 /** A session that lacks a required second factor comes here too, to pass it or to set it up. */
-async function viewOwner(args: LoaderFunctionArgs): Promise<AccountView> {
-  return unwrap(args, await viewAccount(args.context.app, args.context.visitor, 'first-factor'))
-}
+const NEED = 'first-factor'
 
 export async function loader(
   args: LoaderFunctionArgs,
 ): Promise<
   { email: string; hasPasskey: boolean } & Pick<AccountView, 'hasPassword' | 'passkeysOnly'>
 > {
-  const { account, hasPassword, passkeysOnly } = await viewOwner(args)
+  const { account, hasPassword, passkeysOnly } = await requireAccount(args, NEED)
   return {
     email: account.email,
     hasPasskey: account.passkeys.length > 0,
@@ -37,7 +35,7 @@ export async function loader(
 /** Confirming is signing in again: the same factors, and a new session in place of the old. */
 export async function action(args: ActionFunctionArgs): Promise<Response> {
   const { form } = args.context
-  form.set('email', (await viewOwner(args)).account.email)
+  form.set('email', (await requireAccount(args, NEED)).account.email)
   return form.get('intent') === 'mail' ? askForMail(args, 'sign-in') : signInAgain(args)
 }
 

@@ -3,9 +3,8 @@ import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import * as z from 'zod'
 import { deleteAccount } from '~/flows/account/delete'
-import { viewAccount } from '~/flows/account/page'
 import { fields } from '~/http/fields'
-import { unwrap } from '~/http/guards'
+import { requireAccount } from '~/http/guards'
 import { submit } from '~/http/submit'
 import { AccountCard } from '~/ui/account'
 import { Verbatim } from '~/ui/card'
@@ -21,8 +20,7 @@ export const meta = titled('title.delete')
 export async function loader(
   args: LoaderFunctionArgs,
 ): Promise<{ email: string; restorable: boolean }> {
-  const { app, visitor } = args.context
-  const { account, strongSession } = unwrap(args, await viewAccount(app, visitor, 'recent'))
+  const { account, strongSession } = await requireAccount(args, 'recent')
   return { email: account.email, restorable: !strongSession || account.openChanges.length > 0 }
 }
 

@@ -1,19 +1,16 @@
-import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
+import type { ActionFunctionArgs } from '@remix-run/node'
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { askForMail } from '~/http/entry-actions'
-import { requireRecentAddress } from '~/http/guards'
 import { AccountCard } from '~/ui/account'
 import { Verbatim } from '~/ui/card'
 import { AddressForm } from '~/ui/address-form'
 import { Message } from '~/ui/message'
 import { titled, useTranslator } from '~/ui/site'
 
-export const meta = titled('title.changeEmail')
+export { requireRecentAddress as loader } from '~/http/guards'
 
-export function loader(args: LoaderFunctionArgs): Promise<{ email: string }> {
-  return requireRecentAddress(args)
-}
+export const meta = titled('title.changeEmail')
 
 export function action(args: ActionFunctionArgs): Promise<Response> {
   return askForMail(args, 'change-email')
@@ -21,7 +18,7 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 
 export default function ChangeEmail(): ReactElement {
   const t = useTranslator()
-  const { email } = useLoaderData<typeof loader>()
+  const { email } = useLoaderData<{ email: string }>()
   return (
     <AccountCard
       title={t('title.changeEmail')}

@@ -1,14 +1,10 @@
-import type { LoaderFunctionArgs } from '@remix-run/node'
 import type { ReactElement } from 'react'
-import { requireRecentAddress } from '~/http/guards'
 import { AccountCard } from '~/ui/account'
 import { titled, useTranslator } from '~/ui/site'
 
-export const meta = titled('title.export')
+export { requireRecentAddress as loader } from '~/http/guards'
 
-export function loader(args: LoaderFunctionArgs): Promise<{ email: string }> {
-  return requireRecentAddress(args)
-}
+export const meta = titled('title.export')
 
 export default function Export(): ReactElement {
   const t = useTranslator()

@@ -1,12 +1,11 @@
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
-import { viewAccount } from '~/flows/account/page'
 import type { Account } from '~/flows/rules/describe-account'
 import { unlinkIdentity } from '~/flows/sso/link'
 import { startLinking } from '~/flows/sso/start'
 import { fields } from '~/http/fields'
-import { unwrap } from '~/http/guards'
+import { requireAccount } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
 import { AccountCard } from '~/ui/account'
 import { Note } from '~/ui/card'
@@ -21,8 +20,7 @@ const schema = z.object({ intent: fields.text, id: fields.text })
 export const meta = titled('title.linked')
 
 export async function loader(args: LoaderFunctionArgs): Promise<Pick<Account, 'linkedAccounts'>> {
-  const { app, visitor } = args.context
-  const { account } = unwrap(args, await viewAccount(app, visitor, 'recent'))
+  const { account } = await requireAccount(args, 'recent')
   return { linkedAccounts: account.linkedAccounts }
 }
 

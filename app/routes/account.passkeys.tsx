@@ -1,11 +1,10 @@
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
-import { viewAccount } from '~/flows/account/page'
 import { addPasskey, removePasskey, renamePasskey } from '~/flows/account/passkeys'
 import type { Account } from '~/flows/rules/describe-account'
 import { fields } from '~/http/fields'
-import { unwrap } from '~/http/guards'
+import { requireAccount } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
 import { AccountCard, When } from '~/ui/account'
 import { AskFirst } from '~/ui/ask-first'
@@ -23,10 +22,7 @@ const schema = z.object({ id: fields.text, name: fields.name, credential: fields
 export const meta = titled('title.passkeys')
 
 export async function loader(args: LoaderFunctionArgs): Promise<Pick<Account, 'passkeys'>> {
-  const { account } = unwrap(
-    args,
-    await viewAccount(args.context.app, args.context.visitor, 'add-factor'),
-  )
+  const { account } = await requireAccount(args, 'add-factor')
   return { passkeys: account.passkeys }
 }
 

@@ -7,10 +7,9 @@ import {
 import { Link, useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import * as z from 'zod'
-import { viewAccount } from '~/flows/account/page'
 import { changePassword, setFirstPassword } from '~/flows/account/password'
 import { fields } from '~/http/fields'
-import { unwrap } from '~/http/guards'
+import { requireAccount } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
 import { withQuery } from '~/input/redirect'
 import { AccountCard } from '~/ui/account'
@@ -29,9 +28,8 @@ export const meta: MetaFunction<typeof loader> = (args) =>
 export async function loader(
   args: LoaderFunctionArgs,
 ): Promise<{ email: string; hasPassword: boolean }> {
-  const { app, visitor } = args.context
-  if (app.policy.passwordMode === 'off') throw redirect('/account')
-  const { account, hasPassword } = unwrap(args, await viewAccount(app, visitor, 'recent'))
+  if (args.context.app.policy.passwordMode === 'off') throw redirect('/account')
+  const { account, hasPassword } = await requireAccount(args, 'recent')
   return { email: account.email, hasPassword }
 }
 

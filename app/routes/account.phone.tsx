@@ -2,11 +2,10 @@ import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import * as z from 'zod'
-import { viewAccount } from '~/flows/account/page'
 import { removePhone } from '~/flows/account/phone'
 import { requestText } from '~/flows/codes/request-code'
 import { fields } from '~/http/fields'
-import { notFound, unwrap } from '~/http/guards'
+import { notFound, requireAccount } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
 import { AccountCard } from '~/ui/account'
 import { Verbatim } from '~/ui/card'
@@ -20,9 +19,8 @@ const schema = z.object({ phone: fields.text })
 export const meta = titled('title.phone')
 
 export async function loader(args: LoaderFunctionArgs): Promise<{ phone: string | null }> {
-  const { app, visitor } = args.context
-  const { phone } = unwrap(args, await viewAccount(app, visitor, 'recent')).account
-  return app.policy.smsCountries || phone ? { phone } : notFound()
+  const { phone } = (await requireAccount(args, 'recent')).account
+  return args.context.app.policy.smsCountries || phone ? { phone } : notFound()
 }
 
 export function action(args: ActionFunctionArgs): Promise<Response> {

@@ -1,10 +1,10 @@
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
 import { useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
-import { endOtherSessions, viewAccount, type AccountView } from '~/flows/account/page'
+import { endOtherSessions, type AccountView } from '~/flows/account/page'
 import type { Account } from '~/flows/rules/describe-account'
 import { fields } from '~/http/fields'
-import { unwrap } from '~/http/guards'
+import { requireAccount } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
 import { AccountCard, SessionRow } from '~/ui/account'
 import { Note } from '~/ui/card'
@@ -23,10 +23,8 @@ export async function loader(args: LoaderFunctionArgs): Promise<
       hasTokens: boolean
     }
 > {
-  const { account, sessionId, hasPassword, hasMoreSessions, knowsOtherBrowsers } = unwrap(
-    args,
-    await viewAccount(args.context.app, args.context.visitor, 'recent'),
-  )
+  const { account, sessionId, hasPassword, hasMoreSessions, knowsOtherBrowsers } =
+    await requireAccount(args, 'recent')
   return {
     sessions: account.sessions,
     sessionId,

@@ -1,8 +1,6 @@
-import type { LoaderFunctionArgs } from '@remix-run/node'
 import { Link, NavLink, Outlet, useLoaderData, useLocation } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import type { Admin } from '~/flows/admin/access'
-import { requireAdmin } from '~/http/admin/guards'
 import { withQuery } from '~/input/redirect'
 import { Brand } from '~/ui/card'
 import { errorTitle } from '~/ui/site'
@@ -10,6 +8,7 @@ import '~/ui/styles/admin.css'
 import '~/ui/styles/admin-charts.css'
 import '~/ui/styles/admin-tables.css'
 
+export { requireAdmin as loader } from '~/http/admin/guards'
 export { notFound as action } from '~/http/guards'
 export { ErrorPage as ErrorBoundary } from '~/ui/error-page'
 
@@ -28,10 +27,6 @@ const PAGES = [
 /** Each page has its own title, so this one is the error page's. */
 export const meta = errorTitle
 
-export function loader(args: LoaderFunctionArgs): Promise<Admin> {
-  return requireAdmin(args)
-}
-
 /** Whether the last proof is still recent changes with time. */
 export function shouldRevalidate(): boolean {
   return true
@@ -39,7 +34,7 @@ export function shouldRevalidate(): boolean {
 
 /** The frame of the console. Each of its pages checks the session itself. */
 export default function AdminFrame(): ReactElement {
-  const { email, recent } = useLoaderData<typeof loader>()
+  const { email, recent } = useLoaderData<Admin>()
   const { pathname, search } = useLocation()
   const hasForms = /^\/admin\/(users\/.|invitations|keys|clients)/i.test(pathname)
   return (
