@@ -65,9 +65,7 @@ export default function Confirm(): ReactElement {
           </ActionForm>
         )}
         {hasPasskey && (
-          <PasskeySignIn ceremony="confirm" look={passkeysOnly ? 'primary' : 'secondary'}>
-            {t('passkey.use')}
-          </PasskeySignIn>
+          <PasskeySignIn ceremony="confirm" look={passkeysOnly ? 'primary' : 'secondary'} />
         )}
         {passkeysOnly && (
           <Link to={keep('/recovery-code', email)} className="button button-secondary">

@@ -85,11 +85,7 @@ export default function Unlock(): ReactElement {
         lead="A code can be given away, so the console also takes a passkey or an emailed link, once in a session."
         footer={<Link to="/account">Back to your account</Link>}
       >
-        {hasPasskey && (
-          <PasskeySignIn ceremony="confirm" look="primary">
-            Use a passkey
-          </PasskeySignIn>
-        )}
+        {hasPasskey && <PasskeySignIn ceremony="confirm">Use a passkey</PasskeySignIn>}
         {obstacle ? <p className="note">{OBSTACLES[obstacle]}</p> : <MailLink {...page} />}
         {obstacle === 'factor-gone' && (
           <JourneyLink to="/account/confirm" className="button button-secondary">

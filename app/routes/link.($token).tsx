@@ -70,18 +70,14 @@ export default function MailedLink(): ReactElement {
   const page = useLoaderData<LiveLink | DeadLinkView>()
   if (!page.ok) return <DeadLink {...page} />
   if (page.needs !== 'password') return <LinkForm {...page} />
-  const { purpose, target, instead, openChange, takeBack } = page
+  const { purpose, target, instead, takeBack } = page
   if (takeBack) return <TakeBackPage target={target} view={takeBack} />
   return (
     <PasswordPage
+      {...page}
       purpose={purpose === 'reset' ? 'reset' : 'signup'}
       target={target ?? ''}
       needsName={instead === 'name'}
-      fields={page.fields}
-      about={page.about}
-      openChange={openChange}
-      clientName={page.clientName}
-      replaces={page.replaces}
     />
   )
 }

@@ -76,11 +76,10 @@ export default function Login(): ReactElement {
         )}
         {passkeys && (
           <PasskeySignIn
+            look="secondary"
             autofill
             ifLost={<JourneyLink to="/recovery-code">{t('twoFactor.useRecoveryCode')}</JourneyLink>}
-          >
-            {t('passkey.use')}
-          </PasskeySignIn>
+          />
         )}
         <ProviderButtons />
       </div>

@@ -42,11 +42,10 @@ export default function Onboarding(): ReactElement {
         label={t('link.toSignIn')}
       />
     )
-  const lead = t('onboarding.expiredLead')
   return (
     <DeadEnd
       title={t('onboarding.expiredTitle')}
-      lead={lead}
+      lead={t('onboarding.expiredLead')}
       to="/signup"
       label={t('onboarding.newCode')}
     />

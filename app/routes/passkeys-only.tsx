@@ -154,11 +154,7 @@ export default function PasskeysOnly(): ReactElement {
       <div className="choices">
         {step === 'on' && <WhileOn />}
         {step === 'add-passkey' && <AddPasskey />}
-        {step === 'use-passkey' && (
-          <PasskeySignIn ceremony="confirm" look="primary">
-            {t('passkey.use')}
-          </PasskeySignIn>
-        )}
+        {step === 'use-passkey' && <PasskeySignIn ceremony="confirm" />}
         {step === 'ready' && <Ready />}
         {step.endsWith('-passkey') && (
           <noscript>

@@ -21,22 +21,12 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 export default function ResetPassword(): ReactElement {
   const t = useTranslator()
   const { grant, standing } = useLoaderData<typeof loader>()
-  if (grant)
-    return (
-      <PasswordPage
-        purpose="reset"
-        target={grant.target}
-        openChange={grant.openChange}
-        clientName={grant.clientName}
-        grantId={grant.id}
-      />
-    )
+  if (grant) return <PasswordPage {...grant} purpose="reset" grantId={grant.id} />
   if (standing) return <StandingPage standing={standing} />
-  const lead = t('reset.expiredLead')
   return (
     <DeadEnd
       title={t('onboarding.expiredTitle')}
-      lead={lead}
+      lead={t('reset.expiredLead')}
       to="/forgot-password"
       label={t('onboarding.newCode')}
     />

@@ -45,11 +45,7 @@ function PassChoices(): ReactElement {
   return (
     <>
       <div className="choices">
-        {hasPasskey && (
-          <PasskeySignIn ceremony="confirm" look="primary">
-            {t('passkey.use')}
-          </PasskeySignIn>
-        )}
+        {hasPasskey && <PasskeySignIn ceremony="confirm" />}
         {hasAuthenticator && (
           <JourneyLink
             to="/account/confirm"

@@ -46,7 +46,7 @@ function PasskeyOrCode(): ReactElement {
   const t = useTranslator()
   return (
     <Page title={t('twoFactor.title')} lead={t('passkeysOnly.takesBack')}>
-      <PasskeySignIn look="primary">{t('passkey.use')}</PasskeySignIn>
+      <PasskeySignIn />
       <p className="or needs-script">{t('common.or')}</p>
       <ActionForm>
         <RecoveryCodeField />
@@ -62,7 +62,7 @@ function PasskeyAlone(): ReactElement {
   const t = useTranslator()
   return (
     <Page title={t('twoFactor.title')} lead={t('takeBack.asksForPasskeyAlone')}>
-      <PasskeySignIn look="primary">{t('passkey.use')}</PasskeySignIn>
+      <PasskeySignIn />
       <noscript>
         <p className="note">{t('passkey.usingNeedsScript')}</p>
       </noscript>

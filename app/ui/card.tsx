@@ -109,14 +109,13 @@ export function Card({ title, lead, children, footer, quiet }: CardProps): React
   )
 }
 
-/** A card alone on the page, under the app's name. */
-export function Page({
-  clientName,
-  ...props
-}: CardProps & {
+interface PageProps extends CardProps {
   /** The OpenID client that this sign-in is for. */
   clientName?: string
-}): ReactElement {
+}
+
+/** A card alone on the page, under the app's name. */
+export function Page({ clientName, ...props }: PageProps): ReactElement {
   return (
     <main className="page">
       <Brand />
@@ -135,20 +134,12 @@ export function Page({
 
 /** A page with nothing left to do but go elsewhere. */
 export function DeadEnd({
-  title,
-  lead,
   to,
   label,
-  clientName,
-}: {
-  title: string
-  lead: string
-  to: string
-  label: string
-  clientName?: string
-}): ReactElement {
+  ...page
+}: PageProps & { to: string; label: string }): ReactElement {
   return (
-    <Page title={title} lead={lead} clientName={clientName} quiet>
+    <Page {...page} quiet>
       <Link to={useOnJourney(to)} className="button">
         {label}
       </Link>

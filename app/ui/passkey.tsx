@@ -77,7 +77,7 @@ interface CeremonyProps {
   ask(): Promise<object>
   /** Also offers passkeys in the autofill list of the page's address field. */
   autofill?: boolean
-  look: 'primary' | 'secondary'
+  look?: 'primary' | 'secondary'
   /** Follows the message that the prompt has failed. */
   ifLost?: ReactNode
   children: ReactNode
@@ -132,30 +132,24 @@ function Ceremony({ intent, ask, autofill, look, ifLost, children }: CeremonyPro
   )
 }
 
+interface SignInProps extends Partial<Omit<CeremonyProps, 'intent' | 'ask'>> {
+  ceremony?: SignIn
+}
+
 export function PasskeySignIn({
   ceremony = 'sign-in',
-  autofill,
-  look = 'secondary',
-  ifLost,
   children,
-}: Pick<CeremonyProps, 'autofill' | 'ifLost' | 'children'> &
-  Partial<Pick<CeremonyProps, 'look'>> & { ceremony?: SignIn }): ReactElement {
+  ...props
+}: SignInProps): ReactElement {
+  const t = useTranslator()
   return (
-    <Ceremony
-      intent="passkey"
-      ask={() => authenticate(ceremony)}
-      autofill={autofill}
-      look={look}
-      ifLost={ifLost}
-    >
-      {children}
+    <Ceremony intent="passkey" ask={() => authenticate(ceremony)} {...props}>
+      {children ?? t('passkey.use')}
     </Ceremony>
   )
 }
 
-export function AddPasskey({
-  look = 'primary',
-}: Partial<Pick<CeremonyProps, 'look'>>): ReactElement {
+export function AddPasskey({ look }: Pick<CeremonyProps, 'look'>): ReactElement {
   const t = useTranslator()
   return (
     <Ceremony intent="add" ask={register} look={look}>
