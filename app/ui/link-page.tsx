@@ -76,7 +76,7 @@ export function DeadLink({
     const lead = t(NO_NEW_LINK[purpose ?? ''] ?? `link.${reason}Lead`)
     return (
       <DeadEnd
-        title={t(`link.${reason}Title`)}
+        title={t(title)}
         lead={lead}
         to={startOver ?? '/login'}
         label={label}
@@ -139,37 +139,22 @@ export function LinkForm({
     if (postsItself) document.forms.namedItem(formIdOf())?.requestSubmit()
   }, [postsItself])
 
-  if (needs === 'address') {
-    return (
-      <Page
-        clientName={clientName}
-        title={t('link.addressTitle')}
-        lead={t(ADDRESS_LEADS[purpose] ?? 'link.addressLead')}
-      >
-        <About words={about} />
-        <ReplacesNote email={replaces} />
-        <ActionForm>
-          <EmailField autoFocus />
-          <Button>{t('common.continue')}</Button>
-        </ActionForm>
-      </Page>
-    )
-  }
-  const isAboutAddress = !TITLES[purpose]
+  const asksForAddress = needs === 'address'
+  const title = asksForAddress ? 'link.addressTitle' : (TITLES[purpose] ?? 'link.confirmTitle')
+  const lead = asksForAddress ? (
+    t(ADDRESS_LEADS[purpose] ?? 'link.addressLead')
+  ) : (
+    <Message
+      id={TITLES[purpose] ? 'link.continueAs' : 'link.continueWith'}
+      values={{ email: <Verbatim>{target}</Verbatim> }}
+    />
+  )
   return (
-    <Page
-      clientName={clientName}
-      title={t(TITLES[purpose] ?? 'link.confirmTitle')}
-      lead={
-        <Message
-          id={isAboutAddress ? 'link.continueWith' : 'link.continueAs'}
-          values={{ email: <Verbatim>{target}</Verbatim> }}
-        />
-      }
-    >
+    <Page clientName={clientName} title={t(title)} lead={lead}>
       <About words={about} />
       <ReplacesNote email={replaces} />
       <ActionForm>
+        {asksForAddress && <EmailField autoFocus />}
         <Button>{t('common.continue')}</Button>
       </ActionForm>
     </Page>
