@@ -98,6 +98,23 @@ export function Tabs({
   )
 }
 
+/** Leaves out the facts that have no value. */
+export function Facts({ facts }: { facts: [label: string, value: ReactNode][] }): ReactElement {
+  return (
+    <dl className="admin-facts">
+      {facts.map(
+        ([label, value]) =>
+          value && (
+            <div key={label}>
+              <dt>{label}</dt>
+              <dd>{value}</dd>
+            </div>
+          ),
+      )}
+    </dl>
+  )
+}
+
 /** A value that is stored only as a hash. */
 export function ShownOnce({
   title,
@@ -109,16 +126,7 @@ export function ShownOnce({
   return (
     <section className="admin-secret" role="status" tabIndex={-1} ref={focus}>
       <h2>{title}</h2>
-      <dl className="admin-facts">
-        {values.map(([label, value]) => (
-          <div key={label}>
-            <dt>{label}</dt>
-            <dd>
-              <code translate="no">{value}</code>
-            </dd>
-          </div>
-        ))}
-      </dl>
+      <Facts facts={values.map(([label, value]) => [label, <code translate="no">{value}</code>])} />
     </section>
   )
 }

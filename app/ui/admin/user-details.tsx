@@ -2,7 +2,7 @@
 import type { ReactElement, ReactNode } from 'react'
 import type { AccountData } from '~/http/views'
 import { Row, Section } from '../account'
-import { Moment } from './page'
+import { Facts, Moment } from './page'
 
 const PASSWORDS = {
   none: 'None',
@@ -22,19 +22,7 @@ export function Profile({ account }: { account: AccountData }): ReactElement {
     ['Disabled until', account.disabledUntil && <Moment at={account.disabledUntil} />],
     ['Connected apps', account.connectedApps.map(({ name }) => name).join(', ')],
   ]
-  return (
-    <dl className="admin-facts">
-      {facts.map(
-        ([label, value]) =>
-          value && (
-            <div key={label}>
-              <dt>{label}</dt>
-              <dd>{value}</dd>
-            </div>
-          ),
-      )}
-    </dl>
-  )
+  return <Facts facts={facts} />
 }
 
 export function Factors({
