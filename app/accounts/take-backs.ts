@@ -1,7 +1,7 @@
 // The rows behind take-back links. The rules are in `flows/changes/`.
 import type { FieldValues } from '~/base/config'
 import type { TakeBack as Row, Tx } from '~/db/database'
-import { inBatches } from '~/db/direct'
+import { deleteAll, updateAll } from '~/db/direct'
 import { sql } from '~/db/sql'
 
 /**
@@ -109,16 +109,12 @@ export async function writeSnapshot(tx: Tx, { id }: TakeBack, snapshot: Snapshot
   await tx.takeBack.updateMany({ where: { id }, data: { snapshot: JSON.stringify(snapshot) } })
 }
 
-export async function updateTakeBacks(
-  tx: Tx,
-  links: TakeBack[],
-  data: Partial<TakeBack>,
-): Promise<void> {
-  for (const batch of inBatches(links.map(({ id }) => id)))
-    await tx.takeBack.updateMany({ where: { id: { in: batch } }, data })
+export function updateTakeBacks(tx: Tx, links: TakeBack[], data: Partial<TakeBack>): Promise<void> {
+  const ids = links.map(({ id }) => id)
+  return updateAll(tx, 'TakeBack', ids, data)
 }
 
-export async function deleteTakeBacks(tx: Tx, links: TakeBack[]): Promise<void> {
-  for (const batch of inBatches(links.map(({ id }) => id)))
-    await tx.takeBack.deleteMany({ where: { id: { in: batch } } })
+export function deleteTakeBacks(tx: Tx, links: TakeBack[]): Promise<void> {
+  const ids = links.map(({ id }) => id)
+  return deleteAll(tx, 'TakeBack', ids)
 }

@@ -56,6 +56,19 @@ export function update<Model extends keyof Models>(
   return tx.$direct.execute(sql`UPDATE ${name(model)} SET ${list(assignments)} WHERE ${where}`)
 }
 
+/** Changes the rows with these ids, however many. With `only`, it skips those that do not match. */
+export async function updateAll<Model extends keyof Models>(
+  tx: Tx,
+  model: Model,
+  ids: string[],
+  changes: Partial<Row<Model>>,
+  only?: Sql,
+): Promise<void> {
+  const also = only ? sql`AND (${only})` : sql``
+  for (const batch of inBatches(ids))
+    await update(tx, model, changes, sql`id IN (${list(batch)}) ${also}`)
+}
+
 export async function findBy<Model extends keyof Models>(
   tx: Tx,
   model: Model,

@@ -5,8 +5,8 @@ import type { Keyring } from '~/base/keyring'
 import { fromNow, hasExpired, SECOND } from '~/base/time'
 import { hashToken, newId } from '~/base/tokens'
 import type { Database, Message, Tx } from '~/db/database'
-import { inBatches, update } from '~/db/direct'
-import { list, sql, type Sql } from '~/db/sql'
+import { update, updateAll } from '~/db/direct'
+import { sql } from '~/db/sql'
 import { isRetryLane, Turns } from './lanes'
 import { chooseBatch, listAhead, listDueLanes, readDue, type Holds } from './next-batch'
 import type { MessageCounter } from './outbox'
@@ -58,24 +58,11 @@ function idsOf(messages: Pick<Message, 'id'>[]): string[] {
   return messages.map(({ id }) => id)
 }
 
-async function updateAll(
-  tx: Tx,
-  messages: Pick<Message, 'id'>[],
-  changes: Partial<Message>,
-  also: Sql = sql``,
-): Promise<void> {
-  for (const ids of inBatches(idsOf(messages)))
-    await update(tx, 'Message', changes, sql`id IN (${list(ids)}) ${also}`)
-}
-
 /** Gives the newest messages of a paused lane a reason, so that pages and `outbox` show the delay. */
 async function markHeldBack(tx: Tx, channel: Channel, lane: string): Promise<void> {
   const newest = await readDue(tx, channel, lane, TENDED, 'newest')
-  await updateAll(
-    tx,
-    newest.filter(({ error }) => !error),
-    { error: HELD_BACK },
-  )
+  const unexplained = newest.filter(({ error }) => !error)
+  await updateAll(tx, 'Message', idsOf(unexplained), { error: HELD_BACK })
 }
 
 export class Parcels {
@@ -106,8 +93,8 @@ export class Parcels {
         const ahead = await listAhead(tx, channel)
         // A worker may still be sending a leased one, and gets the time to renew its lease.
         const leased = ahead.filter(({ lease }) => lease)
-        await updateAll(tx, ahead, { dueAt: new Date() })
-        await updateAll(tx, leased, { dueAt: fromNow(LEASE) })
+        await updateAll(tx, 'Message', idsOf(ahead), { dueAt: new Date() })
+        await updateAll(tx, 'Message', idsOf(leased), { dueAt: fromNow(LEASE) })
       }, queueOf(channel))
       await yieldToRequests()
     }
@@ -125,9 +112,10 @@ export class Parcels {
       const messages = await this.#dropUnneeded(tx, batch.messages, !!earlierKey)
       if (messages.length === 0) return { more: true }
       messages.sort((a, b) => +a.createdAt - +b.createdAt || (a.id < b.id ? -1 : 1))
-      const key = earlierKey ?? hashToken(idsOf(messages).join())
+      const ids = idsOf(messages)
+      const key = earlierKey ?? hashToken(ids.join())
       const lease = newId()
-      await updateAll(tx, messages, { parcel: key, lease, dueAt: fromNow(LEASE) })
+      await updateAll(tx, 'Message', ids, { parcel: key, lease, dueAt: fromNow(LEASE) })
       if (holdsFirstTries) await markHeldBack(tx, channel, lane)
       return { parcel: { key, lease, lane, messages, fresh: !earlierKey, isProbe }, more }
     }, queueOf(channel))
@@ -139,8 +127,9 @@ export class Parcels {
   }
 
   async renew({ messages, lease }: Parcel): Promise<void> {
+    const isOurs = sql`lease = ${lease}`
     await this.db.write(
-      (tx) => updateAll(tx, messages, { dueAt: fromNow(LEASE) }, sql`AND lease = ${lease}`),
+      (tx) => updateAll(tx, 'Message', idsOf(messages), { dueAt: fromNow(LEASE) }, isOurs),
       queueOf(messages[0]?.channel),
     )
   }
@@ -220,7 +209,11 @@ export class Parcels {
 
     for (const message of messages.filter((candidate) => !live.includes(candidate))) {
       const status = expired(message) ? 'expired' : 'cancelled'
-      await updateAll(tx, [message], { ...OUT_OF_QUEUE, status, statusAt: new Date() })
+      await updateAll(tx, 'Message', [message.id], {
+        ...OUT_OF_QUEUE,
+        status,
+        statusAt: new Date(),
+      })
       this.#count(tx, message, status)
       await this.#giveUp(tx, message, status === 'expired')
     }

@@ -1,8 +1,8 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises'
 import { SIZES } from '~/base/limits'
 import type { Database, Tx } from '~/db/database'
-import { update } from '~/db/direct'
-import { list, sql } from '~/db/sql'
+import { updateAll } from '~/db/direct'
+import { sql } from '~/db/sql'
 import type { Observer } from './observer'
 import type { Issued } from './rows'
 
@@ -19,20 +19,9 @@ async function closeBatch(tx: Tx, since: Date): Promise<Expired[]> {
     SELECT id, purpose, target, state, "createdAt", "expiresAt" FROM "Verification"
     WHERE "expiresAt" >= ${since} AND "expiresAt" <= ${new Date()} AND (state = 'pending' OR ${IS_BULKY})
     ORDER BY "expiresAt" LIMIT ${BATCH}`)
-  if (rows.length === 0) return rows
-  const these = sql`id IN (${list(rows.map(({ id }) => id))})`
-  await update(
-    tx,
-    'Verification',
-    { state: 'expired', copy: null },
-    sql`${these} AND state = 'pending'`,
-  )
-  await update(
-    tx,
-    'Verification',
-    { redirectTo: null, linkRedirectTo: null },
-    sql`${these} AND ${IS_BULKY}`,
-  )
+  const ids = rows.map(({ id }) => id)
+  await updateAll(tx, 'Verification', ids, { state: 'expired', copy: null }, sql`state = 'pending'`)
+  await updateAll(tx, 'Verification', ids, { redirectTo: null, linkRedirectTo: null }, IS_BULKY)
   return rows
 }
 

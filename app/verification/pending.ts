@@ -1,6 +1,6 @@
 // Looking up and ending what is still pending.
 import type { Tx, Verification } from '~/db/database'
-import { findAllBy, inBatches, update } from '~/db/direct'
+import { findAllBy, inBatches, update, updateAll } from '~/db/direct'
 import { list, sql, type Sql } from '~/db/sql'
 import { purposeNames, purposes, TAKE_BACK, type PurposeName } from './purposes'
 import { sameTopic, type CodeRequest, type Issued, type Topic } from './rows'
@@ -70,17 +70,12 @@ export async function clearDetails(tx: Tx, id: string): Promise<boolean> {
   )
 }
 
-async function updatePending(tx: Tx, ids: string[], data: Partial<Verification>): Promise<void> {
-  for (const batch of inBatches(ids))
-    await update(tx, 'Verification', data, sql`id IN (${list(batch)}) AND state = 'pending'`)
-}
-
 export function endVerifications(tx: Tx, ids: string[]): Promise<void> {
-  return updatePending(tx, ids, ENDED)
+  return updateAll(tx, 'Verification', ids, ENDED, sql`state = 'pending'`)
 }
 
 export function setExpiry(tx: Tx, ids: string[], expiresAt: Date): Promise<void> {
-  return updatePending(tx, ids, { expiresAt })
+  return updateAll(tx, 'Verification', ids, { expiresAt }, sql`state = 'pending'`)
 }
 
 /**

@@ -3,8 +3,7 @@
 import { anonymiseAuditEntries, listAuditedAddresses } from '~/accounts/admin/audit-log'
 import { userIdOf, type User } from '~/accounts/users'
 import type { Tx, Verification } from '~/db/database'
-import { deleteAll, findAllBy, inBatches, update } from '~/db/direct'
-import { list, sql } from '~/db/sql'
+import { deleteAll, findAllBy, updateAll } from '~/db/direct'
 import { TAKE_BACK } from '~/verification/purposes'
 import { checkUsable } from '~/verification/rows'
 
@@ -47,8 +46,7 @@ export async function eraseTraces(tx: Tx, user: User): Promise<void> {
 
   // The rows stay, so that a link can still say that it has ended.
   const blank = { target: '', copy: null, details: null, redirectTo: null, linkRedirectTo: null }
-  for (const batch of inBatches(finished))
-    await update(tx, 'Verification', blank, sql`id IN (${list(batch)})`)
+  await updateAll(tx, 'Verification', finished, blank)
   await deleteAll(tx, 'ApiRequest', finished)
   for (const model of ['MessageCopy', 'Message'] as const) await deleteAll(tx, model, messageIds)
   await tx.inboxMessage.deleteMany({ where: { recipient: { in: recipients } } })
