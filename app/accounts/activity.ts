@@ -1,17 +1,11 @@
 import { newId } from '~/base/tokens'
-import type { Tx } from '~/db/database'
+import type { Activity, Tx } from '~/db/database'
 import { insert } from '~/db/direct'
 import type { ActivityKind } from '~/i18n/descriptions'
 import type { Translator } from '~/i18n/translator'
 import { describeDevice, type Device } from './device'
 
-export type { ActivityKind }
-
-export interface Activity extends Device {
-  id: string
-  kind: string
-  createdAt: Date
-}
+export type { Activity, ActivityKind }
 
 export async function recordActivity(
   tx: Tx,

@@ -5,10 +5,7 @@ import { endOpenIdGrantsOutsideGroups } from './openid/grants'
 /** Its members can use the console. */
 export const ADMIN_GROUP = 'admin'
 
-interface Member {
-  id: string
-  email: string
-}
+type Member = Pick<User, 'id' | 'email'>
 
 export interface Group {
   name: string

@@ -1,6 +1,6 @@
 // A used code is deleted, and not marked as removed, so no take-back brings it back.
 import { hashToken, randomBase32 } from '~/base/tokens'
-import type { Tx } from '~/db/database'
+import type { RecoveryCode, Tx } from '~/db/database'
 import { markRemoved } from './removable'
 
 const COUNT = 10
@@ -9,10 +9,7 @@ const LENGTH = 24
 /** Crockford's: no I, L, O or U to misread. */
 const ALPHABET = '0123456789ABCDEFGHJKMNPQRSTVWXYZ'
 
-interface StoredCode {
-  id: string
-  createdAt: Date
-}
+type StoredCode = Pick<RecoveryCode, 'id' | 'createdAt'>
 
 /** The codes of one set have the same time. */
 export function setIdOf({ createdAt }: StoredCode): string {

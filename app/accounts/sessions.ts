@@ -4,7 +4,7 @@ import { ACCOUNT } from '~/base/limits'
 import { isEmpty } from '~/base/objects'
 import { ago, hasExpired, MINUTE } from '~/base/time'
 import { hashToken, newToken } from '~/base/tokens'
-import type { Database, Tx } from '~/db/database'
+import type { Database, Session as Row, Tx, User } from '~/db/database'
 import { insert, update } from '~/db/direct'
 import { sql } from '~/db/sql'
 import { missingFields, valuesOf } from '~/input/fields/values'
@@ -75,29 +75,11 @@ export interface SessionLifetimes {
 }
 
 type Listed = Device & Pick<Session, 'id' | 'createdAt' | 'lastUsedAt'> & { boundAt: Date | null }
-type Joined = Omit<
-  Session,
-  | 'user'
-  | 'strong'
-  | 'waysIn'
-  | 'factorsAdded'
-  | 'passedSecondFactor'
-  | 'groups'
-  | 'lacksFields'
-  | 'passkeysOnly'
-> &
-  Omit<Session['user'], 'id' | 'fields'> & {
-    fieldValues: string | null
-    askedFields: boolean | null
-    userId: string
-    strong: boolean | null
-    waysIn: string | null
-    factorAdded: string | null
-    factorAddedAt: Date | null
+/** A session's row with what `find` reads of its account. */
+type Joined = Omit<Row, 'userAgent' | 'ip' | 'deviceKey' | 'deviceProofs'> &
+  Pick<Session, 'proof' | 'firstFactor'> &
+  Pick<User, 'email' | 'name' | 'language' | 'username' | 'fieldValues' | 'passkeysOnlySince'> & {
     groupNames: string | null
-    passkeysOnlySince: Date | null
-    deviceId: string | null
-    boundAt: Date | null
   }
 
 export class Sessions {

@@ -1,6 +1,6 @@
 // The rows behind take-back links. The rules are in `flows/changes/`.
 import type { FieldValues } from '~/base/config'
-import type { TakeBack as Row, Tx } from '~/db/database'
+import type { Prisma, TakeBack as Row, Tx } from '~/db/database'
 import { deleteAll, updateAll } from '~/db/direct'
 import { sql } from '~/db/sql'
 
@@ -22,10 +22,7 @@ const omit = { snapshot: true } as const
 /** By address, the one with the oldest link first, and then by time. */
 const orderBy = [{ rank: 'asc' } as const, { ordinal: 'asc' } as const]
 
-function open(
-  userId: string,
-  email?: string,
-): { userId: string; email?: string; expiresAt: object } {
+function open(userId: string, email?: string): Prisma.TakeBackWhereInput {
   return { userId, email, expiresAt: { gt: new Date() } }
 }
 

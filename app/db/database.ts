@@ -4,26 +4,7 @@ import { isRefusal } from '~/base/outcome'
 import { PATIENCE_MS } from './patience'
 import { lendTx, type Tx } from './tx'
 
-export type {
-  ApiKey,
-  ApiRequest,
-  AppSession,
-  AuditEntry,
-  FunnelCount,
-  Grant,
-  Identity,
-  KnownBrowser,
-  Message,
-  OpenIdClient,
-  OpenIdGrant,
-  OpenIdToken,
-  Passkey,
-  Prisma,
-  SigningKey,
-  TakeBack,
-  User,
-  Verification,
-} from './generated/sqlite/client'
+export type * from './generated/sqlite/client'
 
 export type { Tx }
 export type Work<T> = (tx: Tx) => Promise<T>

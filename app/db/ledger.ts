@@ -1,17 +1,14 @@
 // Every budget is a list of charges. What a budget allows is decided by its owner.
 import { ago, DAY, until } from '~/base/time'
 import { newId } from '~/base/tokens'
-import type { Tx } from './database'
+import type { Charge as Row, Tx } from './database'
 import { insert } from './direct'
 import { limitTo, sql } from './sql'
 
 /** No budget looks further back. */
 export const LEDGER_MEMORY = 30 * DAY
 
-export interface Charge {
-  about: string | null
-  createdAt: Date
-}
+export type Charge = Pick<Row, 'about' | 'createdAt'>
 
 /** Lists the charges of a budget within the window, newest first. */
 export function recentCharges(

@@ -4,10 +4,7 @@ import type { Tx, Verification } from '~/db/database'
 import { sql } from '~/db/sql'
 import { endEverything } from './pending'
 
-export type Invitation = Pick<
-  Verification,
-  'id' | 'target' | 'scope' | 'details' | 'language' | 'createdAt' | 'lastSentAt' | 'expiresAt'
->
+export type Invitation = Pick<Verification, keyof typeof select>
 
 const select = {
   id: true,
