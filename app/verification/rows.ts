@@ -1,4 +1,5 @@
 import type { Keyring } from '~/base/keyring'
+import { pick } from '~/base/objects'
 import { refuse, type Refusal } from '~/base/outcome'
 import { hasExpired } from '~/base/time'
 import type { Verification } from '~/db/database'
@@ -57,19 +58,11 @@ export function lockFor({ purpose, target }: Omit<Topic, 'subject'>): { lock?: s
 
 export function toIssued(row: Verification, keyring: Keyring): Issued {
   return {
-    id: row.id,
+    ...pick(row, 'id', 'target', 'subject', 'browser', 'language', 'scope'),
+    ...pick(row, 'state', 'digits', 'createdAt', 'lastSentAt'),
     purpose: row.purpose as PurposeName,
-    target: row.target,
-    subject: row.subject,
-    browser: row.browser,
     redirectTo: row.redirectTo && keyring.open(row.redirectTo, row.id),
-    language: row.language,
-    scope: row.scope,
     details: row.details && keyring.open(row.details, row.id),
-    state: row.state,
-    digits: row.digits,
-    createdAt: row.createdAt,
-    lastSentAt: row.lastSentAt,
     expiresAt: row.expiresAt ?? new Date(0),
   }
 }
