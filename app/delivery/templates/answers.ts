@@ -4,7 +4,7 @@ import { journeyUrl } from '~/input/journey'
 import type { NewMessage } from '../outbox'
 import type { CodeDetails } from './codes'
 import { invitationBlocks, type InvitationLink } from './invitation'
-import { headedBy, mail, translatorOf, type Block, type Brand } from './layout'
+import { headedBy, headedMail, mail, translatorOf, type Block, type Brand } from './layout'
 import { offerBlocks, reminderBlocks, type TakeBackLink } from './take-back-link'
 
 interface Asked {
@@ -35,16 +35,12 @@ export function accountExistsMail(
   asked: Asked,
   invitations?: InvitationLink[],
 ): NewMessage {
-  const t = translatorOf(brand)
-  return mail(brand, {
-    ...headedBy(t, 'account-exists'),
-    blocks: [
-      t('mail.account-exists.body'),
-      { button: t('common.signIn'), url: formUrl(brand, '/login', asked) },
-      ...invitationBlocks(t, invitations),
-      ignore(t),
-    ],
-  })
+  return headedMail(brand, 'account-exists', (t) => [
+    t('mail.account-exists.body'),
+    { button: t('common.signIn'), url: formUrl(brand, '/login', asked) },
+    ...invitationBlocks(t, invitations),
+    ignore(t),
+  ])
 }
 
 export function noAccountMail(
@@ -52,19 +48,15 @@ export function noAccountMail(
   asked: Asked,
   invitations: InvitationLink[] = [],
 ): NewMessage {
-  const t = translatorOf(brand)
-  return mail(brand, {
-    ...headedBy(t, 'no-account'),
-    blocks: [
-      sentences(
-        t('mail.no-account.body'),
-        t(invitations.length > 0 ? 'mail.no-account.invited' : 'mail.no-account.signUp'),
-      ),
-      { button: t('common.signUp'), url: formUrl(brand, '/signup', asked) },
-      ...invitationBlocks(t, invitations),
-      ignore(t),
-    ],
-  })
+  return headedMail(brand, 'no-account', (t) => [
+    sentences(
+      t('mail.no-account.body'),
+      t(invitations.length > 0 ? 'mail.no-account.invited' : 'mail.no-account.signUp'),
+    ),
+    { button: t('common.signUp'), url: formUrl(brand, '/signup', asked) },
+    ...invitationBlocks(t, invitations),
+    ignore(t),
+  ])
 }
 
 /** For an address that could not sign up either. */
@@ -78,23 +70,15 @@ export function noAccountClosedMail(brand: Brand): NewMessage {
 }
 
 export function notInvitedMail(brand: Brand): NewMessage {
-  const t = translatorOf(brand)
-  return mail(brand, {
-    ...headedBy(t, 'not-invited'),
-    blocks: [t('mail.not-invited.body'), ignore(t)],
-  })
+  return headedMail(brand, 'not-invited', (t) => [t('mail.not-invited.body'), ignore(t)])
 }
 
 export function addressTakenMail(brand: Brand, asked: Asked): NewMessage {
-  const t = translatorOf(brand)
-  return mail(brand, {
-    ...headedBy(t, 'address-taken'),
-    blocks: [
-      t('mail.address-taken.body'),
-      { button: t('mail.address-taken.button'), url: formUrl(brand, '/login', asked) },
-      ignore(t),
-    ],
-  })
+  return headedMail(brand, 'address-taken', (t) => [
+    t('mail.address-taken.body'),
+    { button: t('mail.address-taken.button'), url: formUrl(brand, '/login', asked) },
+    ignore(t),
+  ])
 }
 
 /** For a sign-in or a reset. */
@@ -103,33 +87,25 @@ export function passkeysOnlyMail(
   asked: Asked,
   { takeBack: link, invitations }: Pick<CodeDetails, 'takeBack' | 'invitations'> = {},
 ): NewMessage {
-  const t = translatorOf(brand)
-  return mail(brand, {
-    ...headedBy(t, 'passkeys-only'),
-    blocks: [
-      t('mail.passkeys-only.body'),
-      { button: t('passkey.use'), url: formUrl(brand, '/login', asked) },
-      ...reminderBlocks(t, link),
-      t('mail.passkeys-only.lost'),
-      { link: t('twoFactor.useRecoveryCode'), url: formUrl(brand, '/recovery-code', asked) },
-      { small: t('passkeysOnly.noCode') },
-      link ? askingChangesNothing(t) : ignore(t),
-      ...invitationBlocks(t, invitations),
-    ],
-  })
+  return headedMail(brand, 'passkeys-only', (t) => [
+    t('mail.passkeys-only.body'),
+    { button: t('passkey.use'), url: formUrl(brand, '/login', asked) },
+    ...reminderBlocks(t, link),
+    t('mail.passkeys-only.lost'),
+    { link: t('twoFactor.useRecoveryCode'), url: formUrl(brand, '/recovery-code', asked) },
+    { small: t('passkeysOnly.noCode') },
+    link ? askingChangesNothing(t) : ignore(t),
+    ...invitationBlocks(t, invitations),
+  ])
 }
 
 export function addressHeldMail(brand: Brand, link: TakeBackLink): NewMessage {
-  const t = translatorOf(brand)
-  return mail(brand, {
-    ...headedBy(t, 'address-held'),
-    blocks: [
-      t('mail.address-held.body'),
-      ...offerBlocks(t, link),
-      { small: t('mail.code.endsTakeBack') },
-      askingChangesNothing(t),
-    ],
-  })
+  return headedMail(brand, 'address-held', (t) => [
+    t('mail.address-held.body'),
+    ...offerBlocks(t, link),
+    { small: t('mail.code.endsTakeBack') },
+    askingChangesNothing(t),
+  ])
 }
 
 /** For a sign-in or a reset, when the account has left this address or was deleted. */

@@ -30,6 +30,8 @@ export interface CodeDetails {
   smsHost?: string | null
 }
 
+type CodeMessage = (brand: Brand, details: CodeDetails) => NewMessage
+
 type Template = 'signup' | 'sign-in' | 'reset' | 'change-email' | 'action' | 'api'
 
 /** What a team's route or an app wants confirmed. */
@@ -82,32 +84,19 @@ function codeMail(brand: Brand, details: CodeDetails, template: Template): NewMe
   return { ...message, hasCode: true }
 }
 
-export function signupMail(brand: Brand, details: CodeDetails): NewMessage {
-  return codeMail(brand, details, 'signup')
+function mailOf(template: Template): CodeMessage {
+  return (brand, details) => codeMail(brand, details, template)
 }
 
-export function signInMail(brand: Brand, details: CodeDetails): NewMessage {
-  return codeMail(brand, details, 'sign-in')
-}
-
-export function resetMail(brand: Brand, details: CodeDetails): NewMessage {
-  return codeMail(brand, details, 'reset')
-}
-
-export function changeEmailMail(brand: Brand, details: CodeDetails): NewMessage {
-  return codeMail(brand, details, 'change-email')
-}
-
-export function actionMail(brand: Brand, details: CodeDetails): NewMessage {
-  return codeMail(brand, details, 'action')
-}
+export const signupMail = mailOf('signup')
+export const signInMail = mailOf('sign-in')
+export const resetMail = mailOf('reset')
+export const changeEmailMail = mailOf('change-email')
+export const actionMail = mailOf('action')
+export const apiMail = mailOf('api')
 
 export function otherAddressMail(brand: Brand, details: CodeDetails): NewMessage {
-  return { ...codeMail(brand, details, 'api'), template: 'address' }
-}
-
-export function apiMail(brand: Brand, details: CodeDetails): NewMessage {
-  return codeMail(brand, details, 'api')
+  return { ...apiMail(brand, details), template: 'address' }
 }
 
 /**

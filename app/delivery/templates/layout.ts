@@ -16,12 +16,10 @@ type TemplateWith<Part extends string, Key = MessageKey> = Key extends `mail.${i
   ? Name
   : never
 
-/** For a template that has its own message for each of the three. */
-export function headedBy(
-  t: Translator,
-  template: TemplateWith<'subject'> & TemplateWith<'preheader'> & TemplateWith<'heading'>,
-  values?: Values,
-): Omit<Mail, 'blocks'> {
+/** A template that has its own message for each of the three. */
+type Headed = TemplateWith<'subject'> & TemplateWith<'preheader'> & TemplateWith<'heading'>
+
+export function headedBy(t: Translator, template: Headed, values?: Values): Omit<Mail, 'blocks'> {
   return {
     template,
     subject: t(`mail.${template}.subject`, values),
@@ -57,4 +55,14 @@ export function mail(brand: Brand, content: Mail): NewMessage {
   // A reworded subject may have a line break, which a header cannot.
   const subject = content.subject.replace(/[\r\n]+/g, ' ')
   return { template, channel: 'email', subject, text, html: mailHtml(brand, t, content) }
+}
+
+/** Makes the usual mail, whose subject, preheader and heading are its template's own. */
+export function headedMail(
+  brand: Brand,
+  template: Headed,
+  blocksIn: (t: Translator) => Block[],
+): NewMessage {
+  const t = translatorOf(brand)
+  return mail(brand, { ...headedBy(t, template), blocks: blocksIn(t) })
 }

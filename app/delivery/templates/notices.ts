@@ -3,7 +3,7 @@
 import { formatUtc } from '~/i18n/formats'
 import { sentences, type Translator } from '~/i18n/translator'
 import type { NewMessage } from '../outbox'
-import { headedBy, mail, translatorOf, type Block, type Brand } from './layout'
+import { headedBy, headedMail, mail, translatorOf, type Block, type Brand } from './layout'
 import { lifetimeBlock, type TakeBackLink } from './take-back-link'
 
 /** Each has a heading in the catalogues, and a body that explains it. */
@@ -141,9 +141,8 @@ export function accountDeletedMail(brand: Brand, by: string, takeBack?: TakeBack
 }
 
 export function testMail(brand: Brand): NewMessage {
-  const t = translatorOf(brand)
-  return mail(brand, {
-    ...headedBy(t, 'test'),
-    blocks: [t('mail.test.body', { command: 'countersign doctor' }), { small: t('mail.ignore') }],
-  })
+  return headedMail(brand, 'test', (t) => [
+    t('mail.test.body', { command: 'countersign doctor' }),
+    { small: t('mail.ignore') },
+  ])
 }
