@@ -11,7 +11,7 @@ import { LIFETIMES } from '~/base/limits'
 import { refuse, type Outcome } from '~/base/outcome'
 import { hashToken } from '~/base/tokens'
 import type { Passkey, Tx, User } from '~/db/database'
-import { recentCharges } from '~/db/ledger'
+import { chargeOnce } from '~/db/ledger'
 
 const MAX_USER_HANDLE_BYTES = 64
 
@@ -50,12 +50,10 @@ async function withoutAttestation(
 }
 
 /** False when a challenge has been answered before. */
-export async function spendChallenge(tx: Tx, challenge: string): Promise<boolean> {
-  const budget = `challenge:${hashToken(challenge)}`
-  if ((await recentCharges(tx, budget, LIFETIMES.passkeyChallenge, 1)).length > 0) return false
+export function spendChallenge(tx: Tx, challenge: string): Promise<boolean> {
+  const id = `challenge:${hashToken(challenge)}`
   // With this id, the second of two simultaneous uses fails, whichever accounts they are for.
-  await tx.charge.create({ data: { id: budget, budget, createdAt: new Date() } })
-  return true
+  return chargeOnce(tx, id, id)
 }
 
 /**
@@ -103,9 +101,8 @@ export class WebAuthn {
     }>
   > {
     return this.#check(`${browser} ${userId}`, async (expected) => {
-      const { registrationInfo } = await (
-        await library()
-      ).verifyRegistrationResponse({
+      const { verifyRegistrationResponse } = await library()
+      const { registrationInfo } = await verifyRegistrationResponse({
         response: await withoutAttestation(response as RegistrationResponseJSON),
         ...expected,
       })
@@ -142,9 +139,8 @@ export class WebAuthn {
     browser: string,
   ): Promise<Outcome<{ challenge: string; counter: bigint }>> {
     return this.#check(browser, async (expected) => {
-      const result = await (
-        await library()
-      ).verifyAuthenticationResponse({
+      const { verifyAuthenticationResponse } = await library()
+      const result = await verifyAuthenticationResponse({
         response: response as AuthenticationResponseJSON,
         credential: {
           id: passkey.id,
