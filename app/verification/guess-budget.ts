@@ -22,13 +22,14 @@ interface Count {
 }
 
 type Reserve = Count & { limit: number; window: number }
+type Reserves = Record<'short' | 'long', Reserve>
 
 /** What a known browser can still guess once the count of its address is used up. */
 async function findReserves(
   tx: Tx,
   target: string,
   browser: string,
-): Promise<Record<'short' | 'long', Reserve> | undefined> {
+): Promise<Reserves | undefined> {
   if (!(await isKnownBrowser(tx, target, browser))) return undefined
   async function read(
     key: string,
@@ -49,13 +50,10 @@ const waitOf = ({ charges, limit, window }: Reserve) => waitFor(charges, limit, 
  * of an API key are counted for that key alone, so that no app can lock an account's codes.
  */
 export class GuessBudget {
-  readonly #shared: Count
-  readonly #reserves?: Record<'short' | 'long', Reserve>
-
-  private constructor(shared: Count, reserves?: Record<'short' | 'long', Reserve>) {
-    this.#shared = shared
-    this.#reserves = reserves
-  }
+  private constructor(
+    private readonly shared: Count,
+    private readonly reserves?: Reserves,
+  ) {}
 
   /** `browser` is the one in which the codes in question are typed. */
   static async of(
@@ -75,17 +73,17 @@ export class GuessBudget {
 
   /** Newest first. */
   get wrongGuesses(): readonly Charge[] {
-    return this.#shared.charges
+    return this.shared.charges
   }
 
   /** How much longer codes have nine digits. */
   get longCodesMs(): number {
-    return waitFor(this.#shared.charges, GUESSES.shortCodes.limit, GUESSES.shortCodes.window)
+    return waitFor(this.shared.charges, GUESSES.shortCodes.limit, GUESSES.shortCodes.window)
   }
 
   /** How much longer no typed code is checked. */
   get pausedMs(): number {
-    return waitFor(this.#shared.charges, GUESSES.allCodes.limit, GUESSES.allCodes.window)
+    return waitFor(this.shared.charges, GUESSES.allCodes.limit, GUESSES.allCodes.window)
   }
 
   /** The length of a code made now. */
@@ -94,7 +92,7 @@ export class GuessBudget {
   }
 
   triesLeft(code: Code): number {
-    const charges = [this.#shared, this.#reserveOf(code)].flatMap((count) => count?.charges ?? [])
+    const charges = [this.shared, this.#reserveOf(code)].flatMap((count) => count?.charges ?? [])
     return GUESSES.perCode - charges.filter(({ about }) => about === code.id).length
   }
 
@@ -106,13 +104,13 @@ export class GuessBudget {
 
   /** Refuses a guess if the code is locked, or all codes for the target are paused in this browser. */
   checkGuessAllowed(code: Code): Refusal | undefined {
-    const waitMs = Math.min(this.pausedMs, this.#reserves ? waitOf(this.#reserves.long) : Infinity)
+    const waitMs = Math.min(this.pausedMs, this.reserves ? waitOf(this.reserves.long) : Infinity)
     return waitMs ? refuse('codes-paused', { waitMs }) : this.checkNotLocked(code)
   }
 
   /** For a guess that is allowed. Returns the id of the charge, to be refunded should it be right. */
   charge(tx: Tx, code: Code): Promise<string> {
-    const count = this.#countFor(code) ?? this.#shared
+    const count = this.#countFor(code) ?? this.shared
     count.charges.unshift({ about: code.id, createdAt: new Date() })
     return charge(tx, count.key, code.id)
   }
@@ -122,12 +120,12 @@ export class GuessBudget {
   }
 
   #reserveOf({ digits }: Code): Reserve | undefined {
-    return this.#reserves?.[digits < LONG_DIGITS ? 'short' : 'long']
+    return this.reserves?.[digits < LONG_DIGITS ? 'short' : 'long']
   }
 
   /** The first count that has room for a guess at this code. */
   #countFor(code: Code): Count | undefined {
-    if (!this.pausedMs && !this.#isTooShort(code)) return this.#shared
+    if (!this.pausedMs && !this.#isTooShort(code)) return this.shared
     const reserve = this.#reserveOf(code)
     return reserve && !waitOf(reserve) ? reserve : undefined
   }

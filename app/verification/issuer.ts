@@ -35,7 +35,9 @@ interface Asked extends CodeRequest {
   counts?: boolean
 }
 
-export type Issue = Outcome<{ issued: Issued; secrets: Secrets }>
+type Stored = { issued: Issued; secrets: Secrets }
+
+export type Issue = Outcome<Stored>
 
 function withoutCode(): Draft {
   return { settings: newSettings(ALGORITHM, 0, 1), code: '', step: 0 }
@@ -59,24 +61,20 @@ export class Issuer {
   }
 
   async issue(tx: Tx, request: Asked, draft: Draft): Promise<Issue> {
-    return (
-      (await checkSendAllowed(tx, request)) ?? {
-        ok: true,
-        ...(await this.#store(tx, request, draft)),
-      }
-    )
+    const refusal = await checkSendAllowed(tx, request)
+    return refusal ?? { ok: true, ...(await this.#store(tx, request, draft)) }
   }
 
   /** A link that nobody asked for: it has no code to type, and the send budget does not apply. */
   issueLink(
     tx: Tx,
     request: Topic & Partial<Pick<CodeRequest, 'redirectTo' | 'details'>>,
-  ): Promise<{ issued: Issued; secrets: Secrets }> {
+  ): Promise<Stored> {
     return this.#store(tx, { redirectTo: null, ...request, browser: '' }, withoutCode())
   }
 
   /** For an address that is proved without a message. The caller spends it in this transaction. */
-  issueUnsent(tx: Tx, request: CodeRequest): Promise<{ issued: Issued; secrets: Secrets }> {
+  issueUnsent(tx: Tx, request: CodeRequest): Promise<Stored> {
     return this.#store(tx, request, withoutCode(), 0)
   }
 
@@ -195,12 +193,7 @@ export class Issuer {
     return { secrets, columns }
   }
 
-  async #store(
-    tx: Tx,
-    asked: Asked,
-    draft: Draft,
-    sends = 1,
-  ): Promise<{ issued: Issued; secrets: Secrets }> {
+  async #store(tx: Tx, asked: Asked, draft: Draft, sends = 1): Promise<Stored> {
     const { purpose, redirectTo, details, counts } = asked
     const now = new Date()
     const issued = {
