@@ -1,11 +1,22 @@
 import type { Tx, Verification } from '~/db/database'
 import { purposeNames } from '../purposes'
-import type { Issued, Topic } from '../rows'
+import type { Issued } from '../rows'
+
+const select = {
+  id: true,
+  purpose: true,
+  target: true,
+  subject: true,
+  state: true,
+  digits: true,
+  createdAt: true,
+  spentAt: true,
+  sends: true,
+  expiresAt: true,
+}
 
 /** A verification without its secrets. */
-export type VerificationRecord = Topic &
-  Pick<Issued, 'id' | 'state' | 'digits' | 'createdAt' | 'expiresAt'> &
-  Pick<Verification, 'spentAt' | 'sends'>
+export type VerificationRecord = Pick<Issued & Verification, keyof typeof select>
 
 /** Newest first. */
 export function listVerifications(
@@ -15,18 +26,7 @@ export function listVerifications(
 ): Promise<VerificationRecord[]> {
   return tx.verification.findMany({
     where: { target, purpose: { in: purposeNames } },
-    select: {
-      id: true,
-      purpose: true,
-      target: true,
-      subject: true,
-      state: true,
-      digits: true,
-      createdAt: true,
-      spentAt: true,
-      sends: true,
-      expiresAt: true,
-    },
+    select,
     orderBy: { createdAt: 'desc' },
     take: most,
   }) as Promise<VerificationRecord[]>
