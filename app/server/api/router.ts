@@ -89,7 +89,6 @@ export function apiRouter({ app, settings }: Wired, limits: LimitOptions): Route
         return deny(request, response, refuse('key-scope', { detail: scope }))
       if (idOf(request).includes('\0')) return deny(request, response, refuse('not-found'))
       const sent = method === 'get' ? Object.fromEntries(queryOf(request)) : await readJson(request)
-      if (sent instanceof Refused) return next(sent)
       progress.input = sent as Progress['input']
 
       const parsed = (schema ?? z.object({})).safeParse(sent)

@@ -9,7 +9,7 @@ import { DIRECT_PATHS } from '../paths'
 import type { RequestLanguage } from './language'
 import { link, plainPage, type Look } from './plain-page'
 
-/** Middleware passes this to `next`. It is no Error, so that a flood costs no stack traces. */
+/** Middleware throws this or passes it to `next`. It is no Error, so a flood costs no stack traces. */
 export class Refused {
   constructor(
     readonly status: number,

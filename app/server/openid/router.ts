@@ -9,7 +9,6 @@ import type { Services } from '~/flows/services'
 import { findSignedIn } from '~/flows/session'
 import { readBody } from '../express/body'
 import type { Look } from '../express/plain-page'
-import { Refused } from '../express/refusals'
 import type { VisitorFinder } from '../express/visitor'
 import { BROWSER_PATHS, DIRECT_PATHS } from '../paths'
 import { undoWhatIsInDoubt } from './in-doubt'
@@ -21,7 +20,6 @@ type Listener = (request: IncomingMessage, response: ServerResponse) => Promise<
 /** A post from another site comes without our cookies. The GET that follows it has them. */
 async function repeatAsGet(request: Request, response: Response): Promise<void> {
   const body = await readBody(request, SIZES.bodyKB * 1024)
-  if (body instanceof Refused) throw body
   response.redirect(303, `${request.path}?${new URLSearchParams(body.toString())}`)
 }
 
@@ -31,7 +29,6 @@ async function acceptEmptySecret(request: Request): Promise<void> {
   const id = /^([^:]+):$/.exec(Buffer.from(encoded, 'base64').toString())?.[1]
   if (!id || request.method !== 'POST') return
   const body = await readBody(request, SIZES.bodyKB * 1024)
-  if (body instanceof Refused) throw body
   request.body = { client_id: unescape(id), ...parse(body.toString()) }
   delete request.headers.authorization
 }

@@ -2,7 +2,6 @@ import { Router } from 'express'
 import type { Parcels } from '~/delivery/parcels'
 import type { EventReader } from '../../mail-providers/provider'
 import { readBody } from '../body'
-import { Refused } from '../refusals'
 import { takeProviderEvent } from './provider-events'
 
 const LIMIT = 64 * 1024
@@ -13,9 +12,8 @@ export function mailWebhook(
   secret: string,
   parcels: Parcels,
 ): Router {
-  return Router().post(path, async (request, response, next) => {
+  return Router().post(path, async (request, response) => {
     const body = await readBody(request, LIMIT)
-    if (body instanceof Refused) return next(body)
     const { signed, event } = read(body.toString(), (name) => request.get(name), secret)
     if (!signed) return response.status(401).json({ error: 'The signature is wrong or too old' })
     // A provider sends an event again after any answer but a success.

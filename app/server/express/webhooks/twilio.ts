@@ -5,7 +5,6 @@ import type { Parcels } from '~/delivery/parcels'
 import { isSignedByTwilio, readTwilioEvent } from '~/delivery/transports/twilio-webhook'
 import { TWILIO_WEBHOOK_PATH } from '../../paths'
 import { readBody } from '../body'
-import { Refused } from '../refusals'
 import { takeProviderEvent } from './provider-events'
 
 const LIMIT = 16 * 1024
@@ -13,9 +12,8 @@ const LIMIT = 16 * 1024
 const PATIENCE = 10 * SECOND
 
 export function twilioWebhook(appUrl: string, authToken: string, parcels: Parcels): Router {
-  return Router().post(TWILIO_WEBHOOK_PATH, async (request, response, next) => {
+  return Router().post(TWILIO_WEBHOOK_PATH, async (request, response) => {
     const body = await readBody(request, LIMIT)
-    if (body instanceof Refused) return next(body)
     const url = new URL(request.url, appUrl)
     const fields = new URLSearchParams(body.toString())
     if (!isSignedByTwilio(url, fields, request.get('x-twilio-signature') ?? '', authToken))
