@@ -8,8 +8,8 @@ export function text(maxLength: number): z.ZodString {
     .refine((value) => !/[\0\p{Cs}]/u.test(value), 'Has a NUL or a broken Unicode character')
 }
 
-export const language = text(100).nullish().meta({
-  description: 'Of the message and of errors, such as fr. One that is not on offer is ignored.',
-})
+export const language = text(100)
+  .nullish()
+  .describe('Of the message and of errors, such as fr. One that is not on offer is ignored.')
 
 export const moment = z.iso.datetime()

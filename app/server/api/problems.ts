@@ -13,15 +13,13 @@ export const problemSchema = z
     type: z.string(),
     title: z.string(),
     status: z.int(),
-    code: z.string().meta({ description: 'Stable, for your code to test.' }),
-    detail: z
-      .string()
-      .meta({ description: 'A sentence for the person, in the requested language.' }),
+    code: z.string().describe('Stable, for your code to test.'),
+    detail: z.string().describe('A sentence for the person, in the requested language.'),
     triesLeft: z.int().optional(),
     errors: z
       .array(z.object({ field: z.string(), message: z.string() }))
       .optional()
-      .meta({ description: 'What is wrong with the request, in English, for the developer.' }),
+      .describe('What is wrong with the request, in English, for the developer.'),
   })
   .meta({ title: 'Problem' })
 

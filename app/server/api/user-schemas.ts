@@ -19,25 +19,21 @@ export const user = z
   .object({
     id: z.string(),
     email: z.string(),
-    emailVerified: z.boolean().meta({
-      description:
+    emailVerified: z
+      .boolean()
+      .describe(
         'False for an address that was imported or given to the API, and is not proved yet.',
-    }),
+      ),
     name: z.string().nullable(),
-    username: z
-      .string()
-      .nullable()
-      .meta({ description: 'Null only while the account is being imported.' }),
+    username: z.string().nullable().describe('Null only while the account is being imported.'),
     phone: z.string().nullable(),
     language: z.string().nullable(),
     groups: z.array(z.string()),
-    fields: fieldValues
-      .optional()
-      .meta({ description: 'Those that the configuration declares, if any.' }),
+    fields: fieldValues.optional().describe('Those that the configuration declares, if any.'),
     disabled: z.boolean(),
     deleted: z
       .boolean()
-      .meta({ description: 'True while a take-back link can still restore a deleted account.' }),
+      .describe('True while a take-back link can still restore a deleted account.'),
     createdAt: moment,
   })
   .meta({ title: 'User' })
@@ -53,35 +49,25 @@ export const profile = {
     .overwrite((typed) => tidyLine(typed) ?? '')
     .nullish(),
   username: text(100).refine(parseUsername, `A user name has ${USERNAME_RULE}`).optional(),
-  language: text(100)
-    .nullish()
-    .meta({ description: 'Such as fr. One that is not on offer counts as none.' }),
-  groups: groups.optional().meta({ description: 'All of them.' }),
-  fields: fieldValues
-    .optional()
-    .meta({ description: 'Only those that you give are set. Null clears one.' }),
+  language: text(100).nullish().describe('Such as fr. One that is not on offer counts as none.'),
+  groups: groups.optional().describe('All of them.'),
+  fields: fieldValues.optional().describe('Only those that you give are set. Null clears one.'),
 }
 
 export const listQuery = z.strictObject({
-  email: text(1000).optional().meta({ description: 'Only the account with this address, if any.' }),
-  group: groupName.optional().meta({ description: 'Only its members.' }),
+  email: text(1000).optional().describe('Only the account with this address, if any.'),
+  group: groupName.optional().describe('Only its members.'),
   deleted: z
     .enum(['true', 'false'])
     .optional()
-    .meta({ description: 'Lists the deleted accounts that can still be restored instead.' }),
-  cursor: z
-    .base64url()
-    .max(400)
-    .optional()
-    .meta({ description: 'The nextCursor of the page before.' }),
+    .describe('Lists the deleted accounts that can still be restored instead.'),
+  cursor: z.base64url().max(400).optional().describe('The nextCursor of the page before.'),
   limit: z.coerce.number().int().min(1).max(200).default(50),
 })
 
 export const invitation = z.strictObject({
   email: text(1000),
   language,
-  groups: groups.optional().meta({ description: 'The account joins them.' }),
-  redirectUrl: text(2000)
-    .optional()
-    .meta({ description: 'Where the person goes after accepting.' }),
+  groups: groups.optional().describe('The account joins them.'),
+  redirectUrl: text(2000).optional().describe('Where the person goes after accepting.'),
 })

@@ -157,10 +157,12 @@ export const userEndpoints: AnyEndpoint[] = [
     path: '/users',
     input: z.strictObject({
       email: text(1000),
-      emailVerified: z.boolean().optional().meta({
-        description:
+      emailVerified: z
+        .boolean()
+        .optional()
+        .describe(
           'True only if you have verified it. Otherwise a mailed code comes before its first session.',
-      }),
+        ),
       ...profile,
     }),
     status: 201,

@@ -11,7 +11,7 @@ import { language, moment, text } from './fields'
 const clientIp = z
   .union([z.ipv4(), z.ipv6()], 'Must be an IPv4 or IPv6 address')
   .nullish()
-  .meta({ description: "The end user's IP address, to limit by." })
+  .describe("The end user's IP address, to limit by.")
 
 const smsHost = text(253)
   // `parseDomain` would drop a path, and line breaks.
@@ -21,21 +21,21 @@ const smsHost = text(253)
   )
   .overwrite((typed) => parseDomain(typed) ?? typed)
   .nullish()
-  .meta({ description: 'The site where phones offer the code of a text. Null for any site.' })
+  .describe('The site where phones offer the code of a text. Null for any site.')
 
 const verification = z
   .object({
     id: z.string(),
-    to: z.string().meta({ description: 'The address or number in its standard spelling.' }),
+    to: z.string().describe('The address or number in its standard spelling.'),
     channel: z.enum(['email', 'sms']),
     status: z.enum(STATUSES),
     digits: z.int(),
     expiresAt: moment,
     delivery: z.enum(['sending', 'sent', 'delayed', 'bounced', 'failed', 'unsent']),
-    url: z.string().meta({ description: 'A hosted page that asks for the code.' }),
+    url: z.string().describe('A hosted page that asks for the code.'),
     reference: z.string().nullable(),
     approvedBy: z.enum(['code', 'link']).optional(),
-    suggestion: z.string().optional().meta({ description: 'The address without a likely typo.' }),
+    suggestion: z.string().optional().describe('The address without a likely typo.'),
   })
   .meta({ title: 'Verification' })
 
@@ -54,20 +54,23 @@ export const verificationEndpoints: AnyEndpoint[] = [
     path: '/verifications',
     scope: 'verify',
     input: z.strictObject({
-      to: text(1000).meta({ description: 'An address or a number, as the person typed it.' }),
-      reference: text(255).nullish().meta({ description: 'Your own id, which is handed back.' }),
-      description: text(SIZES.action).nullish().meta({
-        description:
+      to: text(1000).describe('An address or a number, as the person typed it.'),
+      reference: text(255).nullish().describe('Your own id, which is handed back.'),
+      description: text(SIZES.action)
+        .nullish()
+        .describe(
           'What it is for, in the language of the message. The mail and the hosted page show it.',
-      }),
+        ),
       language,
       redirectUrl: text(2000)
         .nullish()
-        .meta({ description: 'Where the link and the hosted page lead afterwards.' }),
-      link: z.boolean().nullish().meta({
-        description:
+        .describe('Where the link and the hosted page lead afterwards.'),
+      link: z
+        .boolean()
+        .nullish()
+        .describe(
           'True puts a link into the mail, beside the code. It proves the inbox, but not who asked.',
-      }),
+        ),
       smsHost,
       clientIp,
     }),
@@ -89,9 +92,7 @@ export const verificationEndpoints: AnyEndpoint[] = [
     method: 'post',
     path: '/verifications/{id}/check',
     input: z.strictObject({
-      code: text(100).meta({
-        description: 'As the person typed it. A string, since it may start with 0.',
-      }),
+      code: text(100).describe('As the person typed it. A string, since it may start with 0.'),
       language,
       clientIp,
     }),
