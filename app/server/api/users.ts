@@ -138,6 +138,12 @@ function changeBy(name: AccountChange): (call: Call<undefined>) => Answer {
 
 const aboutOne = { scope: 'users', output: user } as const
 
+/** Declares a post without a body, to the path that is named for its change. */
+function action(kind: AccountChange, name: string, summary: string): AnyEndpoint {
+  const path = `/users/{id}/${kind}`
+  return endpoint({ ...aboutOne, name, summary, method: 'post', path, run: changeBy(kind) })
+}
+
 export const userEndpoints: AnyEndpoint[] = [
   endpoint({
     name: 'listUsers',
@@ -198,30 +204,9 @@ export const userEndpoints: AnyEndpoint[] = [
       changeProfile(app, tx, actor, found, toProfile(app, given)),
     ),
   }),
-  endpoint({
-    ...aboutOne,
-    name: 'disableUser',
-    summary: 'Sign it out and refuse every way in',
-    method: 'post',
-    path: '/users/{id}/disable',
-    run: changeBy('disable'),
-  }),
-  endpoint({
-    ...aboutOne,
-    name: 'enableUser',
-    summary: 'Let it in again',
-    method: 'post',
-    path: '/users/{id}/enable',
-    run: changeBy('enable'),
-  }),
-  endpoint({
-    ...aboutOne,
-    name: 'signOutUser',
-    summary: 'End all its sessions',
-    method: 'post',
-    path: '/users/{id}/sign-out',
-    run: changeBy('sign-out'),
-  }),
+  action('disable', 'disableUser', 'Sign it out and refuse every way in'),
+  action('enable', 'enableUser', 'Let it in again'),
+  action('sign-out', 'signOutUser', 'End all its sessions'),
   endpoint<{ groups: string[] }>({
     ...aboutOne,
     name: 'setUserGroups',
