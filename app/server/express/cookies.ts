@@ -8,14 +8,14 @@ import type { Settings } from '../settings'
 /** Limits the session cookies that are read, since each costs a query. */
 const MAX_SESSION_COOKIES = 8
 
+/** A cookie is named for its kind, as in `countersign_session`. */
+type CookieKind = 'browser' | 'session' | 'device' | 'language' | 'journey' | 'result' | 'form'
+
 interface Cookie {
   name: string
   lifetime: number
   domain?: string
 }
-
-type CookieKind =
-  'browser' | 'session' | 'device' | 'language' | 'journeyLanguage' | 'result' | 'form'
 
 /**
  * Reads and writes our cookies. Each holds a random token, a sealed form, or a word that only
@@ -27,27 +27,19 @@ export class Cookies {
 
   constructor({ APP_URL, COOKIE_DOMAIN, SESSION_MAX_DAYS }: Settings) {
     this.#secure = APP_URL.startsWith('https:')
-    // With "__Host-", no sibling subdomain can plant the cookie.
-    const prefix = (domain?: string) => (this.#secure ? (domain ? '__Secure-' : '__Host-') : '')
+    const cookie = (kind: CookieKind, lifetime: number, domain?: string): Cookie => {
+      // With "__Host-", no sibling subdomain can plant the cookie.
+      const prefix = this.#secure ? (domain ? '__Secure-' : '__Host-') : ''
+      return { name: `${prefix}countersign_${kind}`, lifetime, domain }
+    }
     this.#cookies = {
-      browser: { name: `${prefix()}countersign_browser`, lifetime: 365 * DAY },
-      language: { name: `${prefix()}countersign_language`, lifetime: 365 * DAY },
-      journeyLanguage: {
-        name: `${prefix()}countersign_journey`,
-        lifetime: LIFETIMES.journeyLanguage,
-      },
-      result: { name: `${prefix()}countersign_result`, lifetime: LIFETIMES.carriedOver },
-      form: { name: `${prefix()}countersign_form`, lifetime: LIFETIMES.carriedOver },
-      session: {
-        name: `${prefix(COOKIE_DOMAIN)}countersign_session`,
-        lifetime: SESSION_MAX_DAYS * DAY,
-        domain: COOKIE_DOMAIN,
-      },
-      device: {
-        name: `${prefix(COOKIE_DOMAIN)}countersign_device`,
-        lifetime: LIFETIMES.deviceCookie,
-        domain: COOKIE_DOMAIN,
-      },
+      browser: cookie('browser', 365 * DAY),
+      language: cookie('language', 365 * DAY),
+      journey: cookie('journey', LIFETIMES.journeyLanguage),
+      result: cookie('result', LIFETIMES.carriedOver),
+      form: cookie('form', LIFETIMES.carriedOver),
+      session: cookie('session', SESSION_MAX_DAYS * DAY, COOKIE_DOMAIN),
+      device: cookie('device', LIFETIMES.deviceCookie, COOKIE_DOMAIN),
     }
   }
 

@@ -58,11 +58,11 @@ export class RequestLanguage {
     }
     const usual = app.languages.translator(this.#accepted(request)).language
     if (!ofJourney || ofJourney === usual) return this.find(request)
-    cookies.write(response, 'journeyLanguage', ofJourney)
+    cookies.write(response, 'journey', ofJourney)
     return app.languages.translator(picked ?? this.#inCookie(request, 'language') ?? ofJourney)
   }
 
-  #inCookie(request: Request, kind: 'language' | 'journeyLanguage'): string | undefined {
+  #inCookie(request: Request, kind: 'language' | 'journey'): string | undefined {
     return this.app.languages.match(this.cookies.readOne(request, kind))
   }
 
@@ -74,7 +74,7 @@ export class RequestLanguage {
     return (
       this.#inQuery(request) ??
       this.#inCookie(request, 'language') ??
-      this.#inCookie(request, 'journeyLanguage')
+      this.#inCookie(request, 'journey')
     )
   }
 
