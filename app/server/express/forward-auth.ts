@@ -1,12 +1,17 @@
 // Answers a proxy that asks whether a request may go on to a guarded app.
 import type { Request, RequestHandler, Response } from 'express'
-import type { Outcome, Refusal } from '~/base/outcome'
+import type { Refusal } from '~/base/outcome'
 import { noteRefused } from '~/flows/admission/refused'
 import { stepPageFor } from '~/flows/rules/required-steps'
 import { findApiToken, type Holder } from '~/flows/openid/api-tokens'
-import type { Services } from '~/flows/services'
-import { checkInGroup, type Session } from '~/flows/session'
+import { checkInGroup, checkSession, findBearer } from '~/flows/session'
 import { parseRedirect, withQuery } from '~/input/redirect'
+import { DEVICE_PATHS } from '../paths'
+import type { Wired } from '../wire'
+import type { Cookies } from './cookies'
+import { sendForbidden } from './forbidden'
+import type { RequestLanguage } from './language'
+import type { Look } from './plain-page'
 import { queryOf } from './query'
 
 /** Percent-encodes the percent sign and whatever is not printable ASCII, as UTF-8. */
@@ -77,20 +82,20 @@ function checkGroups(
     .find(Boolean)
 }
 
-interface ForwardAuthOptions {
-  allowPreflight: boolean
-  check(request: Request): Promise<Outcome<{ session: Session }>>
-  /** Returns the path to which a request without a session is sent. */
-  signInPage: (request: Request) => string
-  /** Answers 403. `login` is where to sign in as someone else. */
-  forbid(request: Request, response: Response, refusal: Refusal, login: string): Promise<void>
-}
-
 export function forwardAuth(
-  app: Services,
-  { allowPreflight, check, signInPage, forbid }: ForwardAuthOptions,
+  { app, settings }: Wired,
+  cookies: Cookies,
+  language: RequestLanguage,
+  look: Look,
 ): RequestHandler {
   const destinationOf = (request: Request) => parseRedirect(originalUrls(request)[0], app.site)
+
+  /** Returns the path to which a request without a session is sent. */
+  function signInPage(request: Request): string {
+    const sent = settings.DEVICE_BOUND_SESSIONS && cookies.read(request)
+    const mayLackStamp = sent && sent.sessions.length > 0 && sent.deviceStamps.length === 0
+    return mayLackStamp ? DEVICE_PATHS.resume : '/login'
+  }
 
   function pageFor(request: Request, refusal: Refusal): string {
     const redirectTo = destinationOf(request)
@@ -110,10 +115,10 @@ export function forwardAuth(
 
   return async (request, response) => {
     response.setHeader('Cache-Control', 'no-store')
-    if (allowPreflight && isPreflight(request)) return letThrough(response)
+    if (settings.FORWARD_AUTH_PREFLIGHT && isPreflight(request)) return letThrough(response)
     const query = queryOf(request)
     // The session comes first, since a guarded app may use bearer tokens of its own.
-    const outcome = await check(request)
+    const outcome = await checkSession(app, await findBearer(app, cookies.read(request)))
     if (!outcome.ok) {
       response.setHeader('Location', pageFor(request, outcome))
       const jwt = bearerJwtOf(request)
@@ -127,6 +132,7 @@ export function forwardAuth(
     if (!refusal) return letThrough(response, { ...user, groups, username })
     const destination = destinationOf(request)
     if (destination) await noteRefused(app, session, destination)
-    return forbid(request, response, refusal, pageFor(request, refusal))
+    const login = new URL(pageFor(request, refusal))
+    sendForbidden(response, look, await language.find(request), refusal, login)
   }
 }

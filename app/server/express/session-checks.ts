@@ -1,13 +1,11 @@
 // Serves the session checks and the health checks. They are asked for all the time, so they skip
 // Remix and the rate limits.
-import { Router, type Request, type Response } from 'express'
+import { Router, type Response } from 'express'
 import type { Reason } from '~/base/outcome'
 import { checkSession, findBearer, type Session } from '~/flows/session'
 import { asProperty } from '~/input/fields/values'
-import { DEVICE_PATHS } from '../paths'
 import type { Wired } from '../wire'
 import type { Cookies } from './cookies'
-import { sendForbidden } from './forbidden'
 import { forwardAuth } from './forward-auth'
 import type { RequestLanguage } from './language'
 import type { Look } from './plain-page'
@@ -34,23 +32,16 @@ function sendOk(response: Response): void {
 }
 
 export function sessionChecks(
-  { app, settings }: Wired,
+  wired: Wired,
   cookies: Cookies,
   language: RequestLanguage,
   look: Look,
 ): Router {
+  const { app } = wired
   const router = Router()
-  const check = async (request: Request) =>
-    checkSession(app, await findBearer(app, cookies.read(request)))
-
-  function signInPage(request: Request): string {
-    const sent = settings.DEVICE_BOUND_SESSIONS && cookies.read(request)
-    const mayLackStamp = sent && sent.sessions.length > 0 && sent.deviceStamps.length === 0
-    return mayLackStamp ? DEVICE_PATHS.resume : '/login'
-  }
 
   router.get('/api/session', async (request, response) => {
-    const outcome = await check(request)
+    const outcome = await checkSession(app, await findBearer(app, cookies.read(request)))
     const body = outcome.ok
       ? describeSession(outcome.session)
       : { error: ERRORS[outcome.reason] ?? 'Not signed in' }
@@ -58,16 +49,7 @@ export function sessionChecks(
     response.status(outcome.ok ? 200 : 401).end(JSON.stringify(body))
   })
 
-  router.all(
-    '/auth/forward',
-    forwardAuth(app, {
-      allowPreflight: settings.FORWARD_AUTH_PREFLIGHT,
-      check,
-      signInPage,
-      forbid: async (request, response, refusal, login) =>
-        sendForbidden(response, look, await language.find(request), refusal, new URL(login)),
-    }),
-  )
+  router.all('/auth/forward', forwardAuth(wired, cookies, language, look))
 
   router.get('/livez', (_request, response) => sendOk(response))
   router.get('/healthz', async (_request, response) => {
