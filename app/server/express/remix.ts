@@ -3,6 +3,7 @@
 import type { AppLoadContext } from '@remix-run/node'
 import type { Request as Incoming, RequestHandler, Response as Outgoing } from 'express'
 import { SECOND } from '~/base/time'
+import type { Submission } from '~/flows/codes/submission'
 import type { Visitor } from '~/flows/services'
 import { BROWSER_PATHS } from '../paths'
 import type { Wired } from '../wire'
@@ -24,37 +25,6 @@ function toRequest(incoming: Incoming, appUrl: string, body?: BodyInit, isReplay
     headers: headers.map(([name, value]): [string, string] => [name, String(value)]),
     body,
   })
-}
-
-function contextFor(
-  { app, inbox }: Wired,
-  cookies: Cookies,
-  visitor: Visitor,
-  incoming: Incoming,
-  outgoing: Outgoing,
-  members: Pick<
-    AppLoadContext,
-    'findProblems' | 'takeResult' | 'keepForm' | 'waitingForm' | 'describePost'
-  >,
-): AppLoadContext {
-  return {
-    ...members,
-    app,
-    visitor,
-    form: outgoing.locals.form ?? new URLSearchParams(),
-    cookieCameBack: outgoing.locals.cookieCameBack,
-    inbox: inbox && isDirectAndLocal(incoming) ? inbox : undefined,
-    nonce: outgoing.locals.nonce,
-    log: outgoing.locals.log,
-    setSession(token) {
-      cookies.write(outgoing, 'session', token)
-      // Without JavaScript, the page's loaders run after its action, in this same request.
-      visitor.sessionToken = token ?? undefined
-    },
-    setPage: (html) => void (outgoing.locals.page = html),
-    setOutage: (error) => void (outgoing.locals.outage = error),
-    setRetryAfter: (ms) => void outgoing.setHeader('Retry-After', Math.ceil(ms / SECOND)),
-  }
 }
 
 /**
@@ -88,6 +58,38 @@ export function remixHandler(
     finder ??= import('../doctor/findings').then(({ problemFinder }) => problemFinder(wired))
     return (await finder)()
   }
+  async function contextFor(
+    incoming: Incoming,
+    outgoing: Outgoing,
+    visitor: Visitor,
+    carryOver: CarryOver,
+    replay?: Submission,
+  ): Promise<AppLoadContext> {
+    const { form, cookieCameBack, nonce, log } = outgoing.locals
+    return {
+      app: wired.app,
+      visitor,
+      form: form ?? new URLSearchParams(),
+      cookieCameBack,
+      inbox: wired.inbox && isDirectAndLocal(incoming) ? wired.inbox : undefined,
+      nonce,
+      log,
+      findProblems,
+      takeResult: () => carryOver.takeResult(),
+      keepForm: (waiting) => carryOver.keepForm(waiting),
+      describePost: () => replay ?? describePost(incoming, form),
+      waitingForm: await carryOver.takeForm(),
+      setSession(token) {
+        cookies.write(outgoing, 'session', token)
+        // Without JavaScript, the page's loaders run after its action, in this same request.
+        visitor.sessionToken = token ?? undefined
+      },
+      setPage: (html) => void (outgoing.locals.page = html),
+      setOutage: (error) => void (outgoing.locals.outage = error),
+      setRetryAfter: (ms) => void outgoing.setHeader('Retry-After', Math.ceil(ms / SECOND)),
+    }
+  }
+
   return async (incoming, outgoing) => {
     const visitor = await findVisitor(incoming, outgoing)
     const replay = await findReplay(wired.app, visitor, incoming)
@@ -96,13 +98,7 @@ export function remixHandler(
     const request = toRequest(incoming, wired.app.site.url, body ?? form, !!replay)
     const remix = handlerFor(new URL(request.url).pathname)
     const carryOver = new CarryOver(wired.app, cookies, visitor, incoming, outgoing)
-    const context = contextFor(wired, cookies, visitor, incoming, outgoing, {
-      findProblems,
-      takeResult: () => carryOver.takeResult(),
-      keepForm: (form) => carryOver.keepForm(form),
-      describePost: () => replay ?? describePost(incoming, form),
-      waitingForm: await carryOver.takeForm(),
-    })
+    const context = await contextFor(incoming, outgoing, visitor, carryOver, replay)
     const { sessionToken } = visitor
     const response = await remix(request, context)
     if (outgoing.locals.outage) throw outgoing.locals.outage
