@@ -5,7 +5,6 @@ import { createExpressApp } from './app'
 import { startBackground } from './background'
 import { builtFrontEnd, type FrontEnd } from './express/front-end'
 import { withExpressPrototypes } from './express/prototypes'
-import { openSharedLimits } from './express/rate-limits'
 import { close, listen } from './http-server'
 import { createLogger } from './logger'
 import { parseSettings, type Environment } from './settings'
@@ -35,7 +34,9 @@ export async function startServer(
   }
   try {
     await nameAllAccounts(wired.app.db, limitsDomains(wired.app.policy))
-    const shared = await openSharedLimits(settings, log)
+    const shared = settings.REDIS_URL
+      ? await (await import('./express/redis-limits')).connectRedis(settings.REDIS_URL, log)
+      : undefined
     undo.push(() => shared?.close())
     const frontEnd = options.frontEnd ?? (await builtFrontEnd())
     const express = await createExpressApp(wired, frontEnd, { shared, onLimited: metrics?.limited })

@@ -2,15 +2,14 @@
 // by their target, in the database.
 import type { Request, RequestHandler, Response } from 'express'
 import { ipKeyGenerator, rateLimit, type AugmentedRequest } from 'express-rate-limit'
-import type { Logger } from 'pino'
 import { SECOND, until } from '~/base/time'
 import { DEVICE_PATHS, DIRECT_PATHS, WEBHOOK_PATHS } from '../paths'
 import type { Settings } from '../settings'
 import { clientIp } from './client-ip'
 import { isRead } from './gatekeeping'
 import { MemoryLimits } from './memory-limits'
+import type { SharedLimits } from './redis-limits'
 import { Refused } from './refusals'
-import type { SharedLimits } from './shared-limits'
 
 /**
  * Names the setting that limits each tier within RATE_LIMIT_WINDOW_SECONDS. An IP address means an
@@ -38,13 +37,6 @@ type Tier = keyof typeof tiers
 export interface LimitOptions {
   shared?: SharedLimits
   onLimited?: (tier: string) => void
-}
-
-export async function openSharedLimits(
-  { REDIS_URL }: Settings,
-  log: Logger,
-): Promise<SharedLimits | undefined> {
-  return REDIS_URL ? (await import('./redis-limits')).connectRedis(REDIS_URL, log) : undefined
 }
 
 export function ipKey(ip: string): string {

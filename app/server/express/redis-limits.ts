@@ -6,10 +6,15 @@ import { createClient } from 'redis'
 import { messageOf } from '~/base/errors'
 import { SECOND } from '~/base/time'
 import { MemoryLimits } from './memory-limits'
-import type { SharedLimits } from './shared-limits'
 
 const ANSWER_WITHIN = 250
 const REST_AFTER_FAILURE = 2 * SECOND
+
+/** Lets several servers share their counts. */
+export interface SharedLimits {
+  storeFor(tier: string): Store
+  close(): void
+}
 
 /** Counts in Redis and in memory alike, so that an outage of Redis resets nobody's count. */
 export async function connectRedis(url: string, log: Logger): Promise<SharedLimits> {
