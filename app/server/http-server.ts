@@ -12,6 +12,7 @@ import { messageOf, OperatorError } from '~/base/errors'
 import { SIZES } from '~/base/limits'
 import { SECOND } from '~/base/time'
 import type { Services } from '~/flows/services'
+import type { Wired } from './wire'
 
 const REQUEST_GRACE = 5 * SECOND
 /**
@@ -46,13 +47,16 @@ function refuseUnparsed(code: string | undefined, socket: Duplex, app: Services)
   setTimeout(() => socket.destroy(), SECOND).unref()
 }
 
-/** `settings` names the settings that chose the host and port. */
+/** Listens at the host and port that these two settings give. */
 export async function listen(
   listener: RequestListener,
-  { host, port, settings }: { host: string; port: number; settings: string },
-  app: Services,
+  { app, settings }: Wired,
+  hostSetting: 'HOST' | 'METRICS_HOST',
+  portSetting: 'PORT' | 'METRICS_PORT',
   options: ServerOptions = {},
 ): Promise<Server> {
+  const host = settings[hostSetting]
+  const port = settings[portSetting]
   const server = createServer(
     {
       ...options,
@@ -67,7 +71,7 @@ export async function listen(
   )
   await once(server.listen(port, host), 'listening').catch((error: unknown) => {
     throw new OperatorError(
-      `${settings}: cannot listen on ${host}:${port} (${messageOf(error)}). Choose another, or stop what uses it.`,
+      `${hostSetting}, ${portSetting}: cannot listen on ${host}:${port} (${messageOf(error)}). Choose another, or stop what uses it.`,
     )
   })
   return server

@@ -40,27 +40,12 @@ export async function startServer(
     undo.push(() => shared?.close())
     const frontEnd = options.frontEnd ?? (await builtFrontEnd())
     const express = await createExpressApp(wired, frontEnd, { shared, onLimited: metrics?.limited })
-    const { HOST, PORT, METRICS_HOST, METRICS_PORT } = settings
-    const servers = [
-      await listen(
-        express,
-        { host: HOST, port: PORT, settings: 'HOST, PORT' },
-        wired.app,
-        withExpressPrototypes(express),
-      ),
-    ]
+    const servers = [await listen(express, wired, 'HOST', 'PORT', withExpressPrototypes(express))]
     undo.push(
       startBackground(wired, observe),
       async () => void (await Promise.all(servers.map(close))),
     )
-    if (scrape && METRICS_PORT) {
-      const where = {
-        host: METRICS_HOST,
-        port: METRICS_PORT,
-        settings: 'METRICS_HOST, METRICS_PORT',
-      }
-      servers.push(await listen(scrape, where, wired.app))
-    }
+    if (scrape) servers.push(await listen(scrape, wired, 'METRICS_HOST', 'METRICS_PORT'))
   } catch (error) {
     await stop()
     throw error
