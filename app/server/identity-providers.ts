@@ -3,16 +3,15 @@ import type { IdentityProvider, ProviderSettings } from '~/accounts/sso/provider
 import type { Settings } from './settings'
 
 function* configured(s: Settings): Generator<ProviderSettings> {
-  const base = (url: string) => url.replace(/\/$/, '')
   const all = [
-    ['GOOGLE', { id: 'google', name: 'Google', url: base(s.GOOGLE_BASE_URL) }],
-    ['GITHUB', { id: 'github', name: 'GitHub', url: base(s.GITHUB_BASE_URL) }],
+    ['GOOGLE', { id: 'google', name: 'Google', url: s.GOOGLE_BASE_URL }],
+    ['GITHUB', { id: 'github', name: 'GitHub', url: s.GITHUB_BASE_URL }],
     [
       'MICROSOFT',
       {
         id: 'microsoft',
         name: 'Microsoft',
-        url: base(s.MICROSOFT_BASE_URL),
+        url: s.MICROSOFT_BASE_URL,
         tenant: s.MICROSOFT_TENANT,
       },
     ],

@@ -1,7 +1,6 @@
 // Runs `countersign users import`: reads its options, prints its results and writes the audit log.
 import { basename } from 'node:path'
 import { audit, type AuditAction } from '~/accounts/admin/audit-log'
-import type { Issuers } from './accounts/identities'
 import { messageOf, OperatorError } from '~/base/errors'
 import { LIFETIMES } from '~/base/limits'
 import { isRefusal } from '~/base/outcome'
@@ -15,7 +14,6 @@ import { readHashConfig } from './sources/firebase'
 import { parseRule } from './rows/status-rules'
 import { openUsersFile, type FileOptions } from './users-file'
 import type { Place } from './formats/split'
-import type { Settings } from '~/server/settings'
 import { readTextFile } from '~/server/text-file'
 import { ProgressBar } from '../progress-bar'
 import { commandActor, existingSettings, print, withApp, type JsonOption } from '../shared'
@@ -75,14 +73,6 @@ function toFileOptions(options: ImportOptions): FileOptions {
   }
 }
 
-function issuersOf(settings: Settings): Issuers {
-  return {
-    googleUrl: settings.GOOGLE_BASE_URL.replace(/\/$/, ''),
-    gitHubUrl: settings.GITHUB_BASE_URL.replace(/\/$/, ''),
-    microsoftTenant: settings.MICROSOFT_TENANT,
-  }
-}
-
 export async function importUsers(path: string, options: ImportOptions): Promise<void> {
   const { dryRun = false, encoding, dateOrder, dropUnknownHashes } = options
   const fileOptions = toFileOptions(options)
@@ -114,7 +104,7 @@ export async function importUsers(path: string, options: ImportOptions): Promise
       withErased: options.withErased,
       // Some of an operator's changes show only in the audit log, so this cannot be longer than that.
       recentMs: Math.min(LIFETIMES.importCompletion, (settings.AUDIT_LOG_DAYS ?? Infinity) * DAY),
-      issuers: issuersOf(settings),
+      issuers: settings,
       onProgress: (share, { rows }) => bar.update(share, counted(rows, 'row')),
       onRemark,
     }).finally(() => bar.clear())

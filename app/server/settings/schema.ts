@@ -5,15 +5,15 @@ import { DEFAULT_CONNECTIONS } from '~/db/open'
 import { mailSettings } from '../mail-providers/all'
 import * as is from './values'
 
-const web = (example: string) => is.url(['http', 'https'], example)
+const webUrlOr = (usual: string) => is.url(['http', 'https'], usual).default(usual)
+const baseUrl = is.issuer.transform((url) => url.replace(/\/$/, ''))
+const host = is.matching(/^[\w.:-]+$/, 'an address to listen on, such as 127.0.0.1')
 const name = is.matching(/^[^\p{Cc}\ufffd]{1,60}$/u, 'a name of at most 60 characters, in UTF-8')
 const credential = is.matching(/^[!-~]+$/, 'the value as the provider shows it').optional()
 
 export const schema = z.object({
   PORT: is.whole(1, 65535).default(3000),
-  HOST: is
-    .matching(/^[\w.:-]+$/, 'an address to listen on, such as 127.0.0.1')
-    .default('127.0.0.1'),
+  HOST: host.default('127.0.0.1'),
   APP_URL: is.origin.optional(),
   APP_NAME: name.default('Countersign'),
   TRUST_PROXY: is.whole(0, 10).optional(),
@@ -44,7 +44,7 @@ export const schema = z.object({
   TWILIO_ACCOUNT_SID: is.matching(/^AC\w+$/, 'the account SID, which starts with AC').optional(),
   TWILIO_AUTH_TOKEN: z.string().optional(),
   TWILIO_FROM: z.string().optional(),
-  TWILIO_BASE_URL: web('https://api.twilio.com').default('https://api.twilio.com'),
+  TWILIO_BASE_URL: webUrlOr('https://api.twilio.com'),
   SMS_COUNTRIES: is.countries.default([]),
 
   PROOF_LIFETIME_MINUTES: is.span(1440).default(30),
@@ -71,16 +71,16 @@ export const schema = z.object({
 
   GOOGLE_CLIENT_ID: credential,
   GOOGLE_CLIENT_SECRET: credential,
-  GOOGLE_BASE_URL: is.issuer.default('https://accounts.google.com'),
+  GOOGLE_BASE_URL: baseUrl.default('https://accounts.google.com'),
   GITHUB_CLIENT_ID: credential,
   GITHUB_CLIENT_SECRET: credential,
-  GITHUB_BASE_URL: is.issuer.default('https://github.com'),
+  GITHUB_BASE_URL: baseUrl.default('https://github.com'),
   MICROSOFT_CLIENT_ID: credential,
   MICROSOFT_CLIENT_SECRET: credential,
   MICROSOFT_TENANT: is
     .matching(/^\w[\w.-]*$/, "common, organizations, consumers, or a tenant's id or domain")
     .default('common'),
-  MICROSOFT_BASE_URL: is.issuer.default('https://login.microsoftonline.com'),
+  MICROSOFT_BASE_URL: baseUrl.default('https://login.microsoftonline.com'),
   OIDC_ISSUER: is.issuer.optional(),
   OIDC_CLIENT_ID: credential,
   OIDC_CLIENT_SECRET: credential,
@@ -91,9 +91,7 @@ export const schema = z.object({
   PASSWORD_HASH_MEMORY_KIB: is.whole(19456, MAX_COST.memoryCost).default(19456),
   PASSWORD_HASH_PASSES: is.whole(2, MAX_COST.timeCost).default(2),
   PWNED_PASSWORDS: is.flag.default(false),
-  PWNED_PASSWORDS_URL: web('https://api.pwnedpasswords.com').default(
-    'https://api.pwnedpasswords.com',
-  ),
+  PWNED_PASSWORDS_URL: webUrlOr('https://api.pwnedpasswords.com'),
   ALLOWED_EMAIL_DOMAINS: is.domains.default([]),
   BLOCK_THROWAWAY_DOMAINS: is.flag.default(false),
 
@@ -120,9 +118,7 @@ export const schema = z.object({
 
   LOG_LEVEL: is.logLevel.default('info'),
   METRICS_PORT: is.whole(1, 65535).optional(),
-  METRICS_HOST: is
-    .matching(/^[\w.:-]+$/, 'an address to listen on, such as 127.0.0.1')
-    .default('127.0.0.1'),
+  METRICS_HOST: host.default('127.0.0.1'),
 })
 
 export type Environment = Record<string, string | undefined>

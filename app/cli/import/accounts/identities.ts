@@ -4,13 +4,9 @@ import { providerOf, type LinkedAccount } from '../rows/linked-accounts'
 import { tidyLine } from '~/input/name'
 import { toIdentity, type Identity, type NewIdentity } from '~/accounts/sso/identities'
 import { MICROSOFT, type Profile, type ProviderId } from '~/accounts/sso/provider'
+import type { Settings } from '~/server/settings'
 
-/** These come from the settings. */
-export interface Issuers {
-  googleUrl: string
-  gitHubUrl: string
-  microsoftTenant: string
-}
+export type Issuers = Pick<Settings, 'GOOGLE_BASE_URL' | 'GITHUB_BASE_URL' | 'MICROSOFT_TENANT'>
 
 const NAMES: Record<ProviderId, string> = {
   google: 'Google',
@@ -43,10 +39,10 @@ function whoIs(
   issuers: Issuers,
 ): Who | undefined {
   if (issuer && subject) return { issuer, subject }
-  if (id === 'microsoft') return atMicrosoft(subject ?? '', issuers.microsoftTenant)
+  if (id === 'microsoft') return atMicrosoft(subject ?? '', issuers.MICROSOFT_TENANT)
   if (id === 'oidc' || !subject || !/^[\w.-]{1,255}$/.test(subject)) return undefined
   return {
-    issuer: id === 'google' ? issuers.googleUrl : `${issuers.gitHubUrl}/login/oauth`,
+    issuer: id === 'google' ? issuers.GOOGLE_BASE_URL : `${issuers.GITHUB_BASE_URL}/login/oauth`,
     subject,
   }
 }
