@@ -37,7 +37,7 @@ async function examine(sendTo?: string): Promise<Report> {
     return { checks: [failure], suggestions: [] }
   }
   const findings = await examineSettings(settings, warnings)
-  const suggestions = suggestSettings(settings)
+  const suggestions = [...suggestSettings(settings)]
   const noteDatabase = (status: Finding['status'], detail: string) =>
     void findings.push({ check: 'database', status, detail })
 
