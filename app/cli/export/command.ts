@@ -8,20 +8,20 @@ import type { Services } from '~/flows/services'
 import { asProperty } from '~/input/fields/values'
 import { escapeFormula } from '../import/rows/formula'
 import { commandActor, withApp, type JsonOption } from '../shared'
-import { COLUMNS, CREDENTIALS, OPTIONAL_COLUMNS, pagesOfRows } from './rows'
-import type { Column, ExportRow } from './rows'
+import { CREDENTIALS, pagesOfRows, USUAL_COLUMNS, type ExportRow } from './rows'
 
 export interface ExportOptions extends JsonOption {
   withHashes?: boolean
 }
 
 /** Reads all accounts, to leave out the columns that none has a value for. */
-async function chooseColumns(app: Services, withHashes?: boolean): Promise<Column[]> {
-  const empty = new Set<Column>(['disabled', ...OPTIONAL_COLUMNS])
+async function chooseColumns(app: Services, withHashes?: boolean): Promise<string[]> {
+  const isUsed = Object.fromEntries(USUAL_COLUMNS.map((column) => [column, true]))
   for await (const rows of pagesOfRows(app))
-    for (const column of empty) if (rows.some((row) => row[column])) empty.delete(column)
-  return [...COLUMNS, ...OPTIONAL_COLUMNS].filter(
-    (column) => !empty.has(column) && (withHashes || !CREDENTIALS.includes(column)),
+    for (const { cells } of rows) for (const column in cells) isUsed[column] ||= !!cells[column]
+
+  return Object.keys(isUsed).filter(
+    (column) => isUsed[column] && (withHashes || !CREDENTIALS.includes(column)),
   )
 }
 
@@ -50,7 +50,7 @@ export async function exportUsers(file: string | undefined, options: ExportOptio
     const columns = await chooseColumns(app, options.withHashes)
     const header = [...columns, ...Object.keys(app.config.fields).map((name) => `fields.${name}`)]
     function toLine(row: ExportRow): string {
-      const ours = Object.fromEntries(columns.map((name) => [name, row[name]]))
+      const ours = Object.fromEntries(columns.map((name) => [name, row.cells[name]]))
       if (asJson) return `${JSON.stringify({ ...ours, ...asProperty(row.fields) })}\n`
       return `${[...Object.values(ours), ...Object.values(row.fields)].map(toCsvCell).join()}\n`
     }

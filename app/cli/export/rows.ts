@@ -9,8 +9,8 @@ import type { Services } from '~/flows/services'
 
 const PAGE = 500
 
-/** The file has its columns in this order. */
-export const COLUMNS = [
+/** Every file starts with these. It has another only if some account has a value for it. */
+export const USUAL_COLUMNS = [
   'email',
   'id',
   'name',
@@ -18,29 +18,16 @@ export const COLUMNS = [
   'email_verified',
   'groups',
   'created_at',
-  'disabled',
-] as const
+]
 
-/** A file has one of these only if some account has a value for it. */
-export const OPTIONAL_COLUMNS = [
-  'banned_until',
-  'username',
-  'language',
-  'phone',
-  'phone_verified',
-  'linked_accounts',
-  'two_factor',
-  'totp_secret',
-  'recovery_codes',
-  'passkeys',
-  'passkeys_only',
-] as const
-
-export type Column = (typeof COLUMNS)[number] | (typeof OPTIONAL_COLUMNS)[number]
-export type ExportRow = Record<Column, unknown> & { fields: FieldValues }
+export interface ExportRow {
+  /** They are by column, in the order of the file. */
+  cells: Record<string, unknown>
+  fields: FieldValues
+}
 
 /** These are written only with --with-hashes. */
-export const CREDENTIALS: Column[] = ['password_hash', 'totp_secret', 'recovery_codes', 'passkeys']
+export const CREDENTIALS = ['password_hash', 'totp_secret', 'recovery_codes', 'passkeys']
 
 async function toRows(app: Services, tx: Tx, users: User[]): Promise<ExportRow[]> {
   const ids = users.map(({ id }) => id)
@@ -56,7 +43,7 @@ async function toRows(app: Services, tx: Tx, users: User[]): Promise<ExportRow[]
       return found.length > 0 ? found.map(convert) : undefined
     }
     const key = keys.find(({ target }) => target === user.id)
-    return {
+    const cells = {
       email: user.email,
       id: user.id,
       name: user.name,
@@ -78,8 +65,8 @@ async function toRows(app: Services, tx: Tx, users: User[]): Promise<ExportRow[]
         return { id, name, publicKey, counter: Number(counter), transports, createdAt }
       }),
       passkeys_only: user.passkeysOnlySince ? true : undefined,
-      fields: fieldsOf(app, user),
     }
+    return { cells, fields: fieldsOf(app, user) }
   })
 }
 
@@ -89,6 +76,6 @@ export async function* pagesOfRows(app: Services): AsyncGenerator<ExportRow[]> {
     const rows = await app.db.read(async (tx) => toRows(app, tx, await listUsers(tx, from, PAGE)))
     if (rows.length === 0) return
     yield rows
-    after = rows.at(-1)?.email as string
+    after = rows.at(-1)?.cells.email as string
   }
 }
