@@ -2,20 +2,7 @@
 import { ADMIN_GROUP } from '~/accounts/groups'
 import { counted } from '~/base/time'
 import type { Change, RowResult } from './accounts/import-rows'
-import type { Detail } from './rows/details'
-
-const LEFT_OUT: Record<Detail, string> = {
-  id: 'their old id, which has an address in it',
-  password_hash: 'a password hash, which cannot be checked or was temporary',
-  groups:
-    'a group, whose name is too long, reserved or not in Latin letters (--group gives it one)',
-  username: 'a user name, which is taken, reserved or not allowed',
-  phone: 'a phone number, which is not verified or has no country code',
-  language: 'a language, which is not offered here',
-  linked_accounts: 'a linked account (docs/migrating.md says which are kept)',
-  passkeys: 'a passkey, which is taken or damaged',
-  recovery_codes: 'recovery codes, which are taken or damaged',
-}
+import { LEFT_OUT, type Detail } from './rows/details'
 
 export class Totals {
   imported = 0

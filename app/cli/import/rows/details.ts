@@ -11,16 +11,21 @@ import type { Values } from './columns'
 import { readLinkedAccounts, type LinkedAccount } from './linked-accounts'
 import { parseIfJson } from './record'
 
-export type Detail =
-  | 'id'
-  | 'password_hash'
-  | 'groups'
-  | 'username'
-  | 'phone'
-  | 'language'
-  | 'linked_accounts'
-  | 'passkeys'
-  | 'recovery_codes'
+/** Each completes the summary's sentence "3 without". */
+export const LEFT_OUT = {
+  id: 'their old id, which has an address in it',
+  password_hash: 'a password hash, which cannot be checked or was temporary',
+  groups:
+    'a group, whose name is too long, reserved or not in Latin letters (--group gives it one)',
+  username: 'a user name, which is taken, reserved or not allowed',
+  phone: 'a phone number, which is not verified or has no country code',
+  language: 'a language, which is not offered here',
+  linked_accounts: 'a linked account (docs/migrating.md says which are kept)',
+  passkeys: 'a passkey, which is taken or damaged',
+  recovery_codes: 'recovery codes, which are taken or damaged',
+}
+
+export type Detail = keyof typeof LEFT_OUT
 
 const base64url = z.string().regex(/^[\w-]{1,4096}$/)
 const passkeysSchema = z
