@@ -1,11 +1,5 @@
 import type { AuthenticatorKey } from '~/verification/authenticators'
 
-/** Makes an `otpauth://` URI, for a source whose keys have settings of their own. */
-export function toKeyUri(settings: Record<string, string | undefined>): string {
-  const given = Object.entries(settings).filter((pair): pair is [string, string] => !!pair[1])
-  return `otpauth://totp/imported?${new URLSearchParams(given).toString()}`
-}
-
 /** Parses a key in base32, or an `otpauth://totp/` URI. */
 export function parseKey(cell: string): AuthenticatorKey | undefined {
   const query = /^otpauth:\/\/totp\/[^?]*\?(.*)/is.exec(cell)?.[1]

@@ -2,7 +2,7 @@
 // API lists.
 // https://www.keycloak.org/docs-api/latest/rest-api/index.html#UserRepresentation
 import base32Encode from 'base32-encode'
-import { toKeyUri } from '../rows/authenticator-key'
+import { withQuery } from '~/input/redirect'
 import { isYes, unlessAddress } from '../rows/cells'
 import type { SourceRecord } from '../rows/record'
 import { listRoles, mayTrustBlindly } from './keycloak-realm'
@@ -37,7 +37,7 @@ function toKey(credential: SourceRecord): string | undefined {
   if (data.text('subType', 'type') !== 'totp') return undefined
   const value = secret.text('hashedSaltedValue', 'value') ?? ''
   const isEncoded = data.text('secretEncoding') === 'BASE32'
-  return toKeyUri({
+  return withQuery('otpauth://totp/imported', {
     secret: isEncoded ? value : base32Encode(new TextEncoder().encode(value), 'RFC4648'),
     algorithm: data.text('algorithm'),
     digits: data.text('digits'),
