@@ -31,3 +31,12 @@ export function ignoreOutage(error: unknown): undefined {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error)
 }
+
+/** Runs `work`. If it throws, tells the operator the problem and then the error's message. */
+export function orExplain<T>(problem: string, work: () => T): T {
+  try {
+    return work()
+  } catch (error) {
+    throw new OperatorError(`${problem}: ${messageOf(error)}`)
+  }
+}

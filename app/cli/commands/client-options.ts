@@ -1,7 +1,7 @@
 // The options that the `clients` commands share.
 import { readFileSync } from 'node:fs'
 import { InvalidArgumentError, Option, type Command } from 'commander'
-import { messageOf, OperatorError } from '~/base/errors'
+import { OperatorError, orExplain } from '~/base/errors'
 import type { ClientDetails } from '~/flows/admin/manage-clients'
 import { splitList } from '~/input/list'
 import { CLIENT_ID_RULE, isClientId } from '~/input/openid'
@@ -43,14 +43,9 @@ export const scopesOption = repeated(splitList)
 /** Only its hash is stored, which protects no secret that could be guessed. */
 export function readSecret({ secretFile, secretStdin }: SecretOptions): string | undefined {
   if (secretFile === undefined && !secretStdin) return undefined
-  let secret: string
-  try {
-    secret = (
-      secretFile && secretFile !== '-' ? readTextFile(secretFile) : readFileSync(0, 'utf8')
-    ).trim()
-  } catch (error) {
-    throw new OperatorError(`The secret cannot be read: ${messageOf(error)}`)
-  }
+  const secret = orExplain('The secret cannot be read', () =>
+    secretFile && secretFile !== '-' ? readTextFile(secretFile) : readFileSync(0, 'utf8'),
+  ).trim()
   if (/^[!-$&-~]{32,256}$/.test(secret)) return secret
   throw new OperatorError(
     'A secret is one line of 32 to 256 random ASCII characters, with no space and no %. "openssl rand -hex 32" makes one.',

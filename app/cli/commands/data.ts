@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs'
 import { resolve } from 'node:path'
 import type { Command } from 'commander'
-import { messageOf, OperatorError } from '~/base/errors'
+import { OperatorError, orExplain } from '~/base/errors'
 import { counted } from '~/base/time'
 import { copyDatabase } from '~/db/copy'
 import { openDatabase } from '~/db/open'
@@ -18,12 +18,8 @@ async function backup(target: string, options: JsonOption): Promise<void> {
   if (existsSync(file))
     throw new OperatorError(`${file} exists, and a backup overwrites nothing. Choose another name.`)
   const { backUpSqlite } = await import('~/db/sqlite/backup')
-  let accounts: number
-  try {
-    accounts = backUpSqlite(settings.database.file, file)
-  } catch (error) {
-    throw new OperatorError(`The backup failed: ${messageOf(error)}`)
-  }
+  const source = settings.database.file
+  const accounts = orExplain('The backup failed', () => backUpSqlite(source, file))
   const secret = whereSecretIs(settings)
   print(
     options,

@@ -1,7 +1,7 @@
 // Runs `countersign users import`: reads its options, prints its results and writes the audit log.
 import { basename } from 'node:path'
 import { audit, type AuditAction } from '~/accounts/admin/audit-log'
-import { messageOf, OperatorError } from '~/base/errors'
+import { OperatorError, orExplain } from '~/base/errors'
 import { LIFETIMES } from '~/base/limits'
 import { isRefusal } from '~/base/outcome'
 import { counted, DAY } from '~/base/time'
@@ -38,12 +38,7 @@ export interface ImportOptions extends JsonOption {
 const MOST_REJECTIONS_IN_JSON = 1000
 
 function loadHashConfig(path: string): string {
-  let text: string
-  try {
-    text = readTextFile(path)
-  } catch (error) {
-    throw new OperatorError(`--hash-config: ${path} cannot be read: ${messageOf(error)}`)
-  }
+  const text = orExplain(`--hash-config: ${path} cannot be read`, () => readTextFile(path))
   if (readHashConfig(text)) return text
   throw new OperatorError(
     `--hash-config: ${path} must have base64_signer_key, base64_salt_separator, rounds and mem_cost, as Firebase's console shows them.`,

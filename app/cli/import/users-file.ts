@@ -1,6 +1,6 @@
 // Opens a file of users. It is streamed, and may be read more than once.
 import { accessSync, constants, statSync, type Stats } from 'node:fs'
-import { messageOf, OperatorError } from '~/base/errors'
+import { OperatorError, orExplain } from '~/base/errors'
 import { parseAddress } from '~/input/address'
 import { createReader, type ReaderOptions } from './rows/reader'
 import type { SourceRecord } from './rows/record'
@@ -29,11 +29,7 @@ export type FileOptions = Pick<ReaderOptions, 'hashConfig' | 'ignoredColumns' | 
   Answers
 
 function statsOf(file: string): Stats {
-  try {
-    accessSync(file, constants.R_OK)
-  } catch (error) {
-    throw new OperatorError(`${file} cannot be read: ${messageOf(error)}`)
-  }
+  orExplain(`${file} cannot be read`, () => accessSync(file, constants.R_OK))
   const stats = statSync(file)
   if (!stats.isFile())
     throw new OperatorError(
