@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { isLiteralElement, parse } from '@formatjs/icu-messageformat-parser'
+import { memoize } from '~/base/memoize'
 import { packageRoot } from '~/base/package-root'
 import { BUILT_IN_NAMES } from './tags'
 import { createTranslator, type Compiled, type MessageKey, type Translator } from './translator'
@@ -10,16 +11,11 @@ export type Catalogue = Record<MessageKey, string>
 
 export const BUILT_IN_LANGUAGES = Object.keys(BUILT_IN_NAMES)
 
-const catalogues = new Map<string, Catalogue>()
-
 /** Read at first use, so that a language nobody asks for costs nothing. */
-export function builtInCatalogue(language: string): Catalogue {
+export const builtInCatalogue = memoize(BUILT_IN_LANGUAGES.length, (language): Catalogue => {
   const file = join(packageRoot, 'locales', `${language}.json`)
-  const catalogue =
-    catalogues.get(language) ?? (JSON.parse(readFileSync(file, 'utf8')) as Catalogue)
-  catalogues.set(language, catalogue)
-  return catalogue
-}
+  return JSON.parse(readFileSync(file, 'utf8')) as Catalogue
+})
 
 export function isMessageKey(key: string): key is MessageKey {
   return Object.hasOwn(builtInCatalogue('en'), key)
