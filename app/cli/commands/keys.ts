@@ -2,6 +2,7 @@ import { InvalidArgumentError, type Command } from 'commander'
 import { listKeys, SCOPES, scopesOf, type ApiKey, type Scope } from '~/accounts/api-keys'
 import { OperatorError } from '~/base/errors'
 import { LIFETIMES } from '~/base/limits'
+import { pick } from '~/base/objects'
 import { counted } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { issueKey, parseGraceHours, replaceKey, revokeKey } from '~/flows/admin/manage-keys'
@@ -63,11 +64,8 @@ async function rotate(typed: string, options: JsonOption & { graceHours?: number
   const rotated = await withApp(({ app }) =>
     app.db.write(async (tx) => {
       const present = await findKey(tx, typed)
-      return {
-        id: present.id,
-        name: present.name,
-        key: await replaceKey(tx, commandActor(), present, graceHours),
-      }
+      const key = await replaceKey(tx, commandActor(), present, graceHours)
+      return { ...pick(present, 'id', 'name'), key }
     }),
   )
   const old = graceHours ? `works for another ${counted(graceHours, 'hour')}` : 'no longer works'

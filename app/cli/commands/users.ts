@@ -1,6 +1,7 @@
 import type { Command } from 'commander'
 import { listUsers, placeOf, stateOf, type User } from '~/accounts/users'
 import { OperatorError } from '~/base/errors'
+import { pick } from '~/base/objects'
 import { counted, utc } from '~/base/time'
 import { changeAccount, recover, type AccountChange } from '~/flows/admin/accounts'
 import { makeConsoleLink } from '~/flows/admin/console-link'
@@ -198,21 +199,15 @@ export function addUserCommands(program: Command): void {
   aboutOne('rename', 'change the user name that apps know it by')
     .argument('<username>', 'one that no other account has ever had')
     .action(async (typed: string, username: string, options: JsonOption) => {
-      const {
-        id,
-        email,
-        username: now,
-      } = await withApp(({ app }) =>
+      const user = await withApp(({ app }) =>
         app.db.write(async (tx) => {
-          orFail(
-            await changeProfile(app, tx, commandActor(), await findAccount(tx, typed), {
-              username,
-            }),
-          )
+          const present = await findAccount(tx, typed)
+          orFail(await changeProfile(app, tx, commandActor(), present, { username }))
           return findAccount(tx, typed)
         }),
       )
-      print(options, { id, email, username: now }, `${email} has the user name ${now}.`)
+      const text = `${user.email} has the user name ${user.username}.`
+      print(options, pick(user, 'id', 'email', 'username'), text)
     })
 
   addInvitationCommands(program, users)

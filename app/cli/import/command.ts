@@ -3,6 +3,7 @@ import { basename } from 'node:path'
 import { audit, type AuditAction } from '~/accounts/admin/audit-log'
 import { OperatorError, orExplain } from '~/base/errors'
 import { LIFETIMES } from '~/base/limits'
+import { pick } from '~/base/objects'
 import { isRefusal } from '~/base/outcome'
 import { counted, DAY } from '~/base/time'
 import type { RowResult } from './accounts/import-rows'
@@ -69,7 +70,7 @@ function toFileOptions(options: ImportOptions): FileOptions {
 }
 
 export async function importUsers(path: string, options: ImportOptions): Promise<void> {
-  const { dryRun = false, encoding, dateOrder, dropUnknownHashes } = options
+  const { dryRun = false, encoding } = options
   const fileOptions = toFileOptions(options)
   const settings = existingSettings()
   const bar = new ProgressBar()
@@ -92,11 +93,8 @@ export async function importUsers(path: string, options: ImportOptions): Promise
     // An import that is interrupted has only the first entry.
     await addAuditEntry('users.import-start', basename(path))
     const totals = await runImport(app, file, {
-      dryRun,
-      dateOrder,
-      dropUnknownHashes,
+      ...pick(options, 'dryRun', 'dateOrder', 'dropUnknownHashes', 'withErased'),
       groupNames: fileOptions.groupNames,
-      withErased: options.withErased,
       // Some of an operator's changes show only in the audit log, so this cannot be longer than that.
       recentMs: Math.min(LIFETIMES.importCompletion, (settings.AUDIT_LOG_DAYS ?? Infinity) * DAY),
       issuers: settings,
