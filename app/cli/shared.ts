@@ -115,3 +115,8 @@ export function table(rows: Cell[][]): string {
     )
     .join('\n')
 }
+
+/** A table whose headings are the keys of its rows. Without rows, it is the sentence `nothing`. */
+export function listing(rows: Record<string, Cell>[], nothing: string): string {
+  return rows[0] ? table([Object.keys(rows[0]), ...rows.map(Object.values<Cell>)]) : nothing
+}

@@ -4,7 +4,7 @@ import { listApis, type Api } from '~/accounts/openid/apis'
 import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { addApi, removeApi, updateApi } from '~/flows/admin/manage-apis'
-import { commandActor, orFail, print, table, withApp, type JsonOption } from '../shared'
+import { commandActor, listing, orFail, print, withApp, type JsonOption } from '../shared'
 import { scopesOption } from './client-options'
 
 type Options = JsonOption & { scope?: string[] }
@@ -22,8 +22,8 @@ function running(change: Change, done: string): (url: string, options: Options) 
 
 async function list(options: JsonOption): Promise<void> {
   const apis = await withApp(({ app }) => app.db.read(listApis))
-  const rows = apis.map(({ url, scopes }) => [url, scopes.join(' ') || null])
-  print(options, apis, rows.length > 0 ? table([['URL', 'SCOPES'], ...rows]) : 'No APIs yet.')
+  const rows = apis.map(({ url, scopes }) => ({ URL: url, SCOPES: scopes.join(' ') || null }))
+  print(options, apis, listing(rows, 'No APIs yet.'))
 }
 
 export function addApiCommands(program: Command): void {

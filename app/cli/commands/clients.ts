@@ -18,6 +18,7 @@ import {
 import { DISCOVERY_PATH } from '~/server/paths'
 import {
   commandActor,
+  listing,
   nameArgument,
   orFail,
   print,
@@ -105,16 +106,15 @@ async function add(
 
 async function list(options: JsonOption): Promise<void> {
   const clients = await withApp(({ app }) => app.db.read(listClients))
-  const rows = clients.map(({ id, name, secretHash, isService, groups, redirectUris, apis }) => [
-    id,
-    name,
-    isService ? 'service' : secretHash ? 'confidential' : 'public',
-    groups.join() || null,
-    redirectUris.join(' ') || null,
-    apis.join(' ') || null,
-  ])
-  const head = ['ID', 'NAME', 'TYPE', 'GROUPS', 'REDIRECT URIS', 'APIS']
-  print(options, clients.map(toView), rows.length > 0 ? table([head, ...rows]) : 'No clients yet.')
+  const rows = clients.map(({ id, name, secretHash, isService, groups, redirectUris, apis }) => ({
+    ID: id,
+    NAME: name,
+    TYPE: isService ? 'service' : secretHash ? 'confidential' : 'public',
+    GROUPS: groups.join() || null,
+    'REDIRECT URIS': redirectUris.join(' ') || null,
+    APIS: apis.join(' ') || null,
+  }))
+  print(options, clients.map(toView), listing(rows, 'No clients yet.'))
 }
 
 async function update(typed: string, options: ClientOptions): Promise<void> {

@@ -5,24 +5,25 @@ import {
   commandActor,
   findAccount,
   groupArgument,
+  listing,
   orFail,
   print,
-  table,
   withApp,
   type JsonOption,
 } from '../shared'
 
 async function list(only: string | undefined, options: JsonOption): Promise<void> {
   const groups = await withApp(({ app }) => app.db.read((tx) => listGroups(tx, only)))
-  const rows = groups.flatMap(({ name, members }) => members.map(({ email }) => [name, email]))
+  const rows = groups.flatMap(({ name, members }) =>
+    members.map(({ email }) => ({ GROUP: name, MEMBER: email })),
+  )
   const nothing = only ? `${only} has no members.` : 'No groups yet.'
   const returning = groups.flatMap(({ name, deletedMembers = [] }) =>
     deletedMembers.map(
       ({ email }) => `${email} is deleted, and returns to ${name} if it is taken back.`,
     ),
   )
-  const members = rows.length > 0 ? table([['GROUP', 'MEMBER'], ...rows]) : nothing
-  print(options, groups, [members, ...returning].join('\n'))
+  print(options, groups, [listing(rows, nothing), ...returning].join('\n'))
 }
 
 export function addGroupCommands(program: Command): void {

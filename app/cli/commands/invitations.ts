@@ -11,7 +11,7 @@ import {
 } from '~/flows/admin/invite'
 import { describe } from '~/http/words'
 import { listInvitations } from '~/verification/invitations'
-import { addressArgument, commandActor, print, table, withApp, type JsonOption } from '../shared'
+import { addressArgument, commandActor, listing, print, withApp, type JsonOption } from '../shared'
 import { groupsOption } from './client-options'
 
 interface SendOptions extends JsonOption {
@@ -53,15 +53,14 @@ async function list(options: JsonOption): Promise<void> {
       return { email, language, createdAt, lastSentAt, expiresAt, groups }
     }),
   )
-  const rows = data.map(({ email, language, lastSentAt, expiresAt, groups }) => [
-    email,
-    language,
-    lastSentAt,
-    expiresAt,
-    groups.join(' ') || null,
-  ])
-  const head = ['ADDRESS', 'LANGUAGE', 'SENT', 'EXPIRES', 'GROUPS']
-  print(options, data, rows.length > 0 ? table([head, ...rows]) : 'No invitation is open.')
+  const rows = data.map(({ email, language, lastSentAt, expiresAt, groups }) => ({
+    ADDRESS: email,
+    LANGUAGE: language,
+    SENT: lastSentAt,
+    EXPIRES: expiresAt,
+    GROUPS: groups.join(' ') || null,
+  }))
+  print(options, data, listing(rows, 'No invitation is open.'))
 }
 
 async function revoke(email: string, options: JsonOption): Promise<void> {

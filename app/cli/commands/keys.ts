@@ -6,7 +6,7 @@ import { pick } from '~/base/objects'
 import { counted } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { issueKey, parseGraceHours, replaceKey, revokeKey } from '~/flows/admin/manage-keys'
-import { commandActor, nameArgument, print, table, withApp, type JsonOption } from '../shared'
+import { commandActor, listing, nameArgument, print, withApp, type JsonOption } from '../shared'
 
 const SHOWN_ONCE = 'It is shown only now. Send it as "Authorization: Bearer".'
 
@@ -48,15 +48,14 @@ async function list(options: JsonOption): Promise<void> {
     const { id, name, createdAt, revokedAt } = key
     return { id, name, scopes: scopesOf(key), createdAt, revokedAt }
   })
-  const rows = keys.map((key) => [
-    key.id,
-    key.name,
-    key.scopes.join(),
-    key.createdAt,
-    key.revokedAt,
-  ])
-  const head = ['ID', 'NAME', 'SCOPES', 'CREATED', 'REVOKED']
-  print(options, keys, rows.length > 0 ? table([head, ...rows]) : 'No keys yet.')
+  const rows = keys.map((key) => ({
+    ID: key.id,
+    NAME: key.name,
+    SCOPES: key.scopes.join(),
+    CREATED: key.createdAt,
+    REVOKED: key.revokedAt,
+  }))
+  print(options, keys, listing(rows, 'No keys yet.'))
 }
 
 async function rotate(typed: string, options: JsonOption & { graceHours?: number }): Promise<void> {

@@ -4,7 +4,7 @@ import { explainStatus, listMessages, TROUBLED_STATUSES } from '~/delivery/histo
 import { WEBHOOK_RECIPIENT } from '~/flows/team/events'
 import { describe } from '~/http/words'
 import { parseRecipient } from '~/input/admin/recipient'
-import { print, table, withApp, type JsonOption } from '../shared'
+import { listing, print, withApp, type JsonOption } from '../shared'
 
 const MOST = 100
 
@@ -36,26 +36,19 @@ export function addOutboxCommand(program: Command): void {
         ...pick(message, 'provider', 'providerId'),
         why: explainStatus(message),
       }))
-      const rows = messages.map((m) => [
-        m.createdAt,
-        m.recipient,
-        m.template,
-        m.status,
-        m.attempts,
-        m.provider ?? '-',
-        m.why,
-      ])
+      const rows = messages.map((m) => ({
+        QUEUED: m.createdAt,
+        TO: m.recipient,
+        TEMPLATE: m.template,
+        STATUS: m.status,
+        TRIES: m.attempts,
+        PROVIDER: m.provider,
+        WHY: m.why,
+      }))
       const nothing = recipient
         ? `Nothing was sent to ${recipient} in the last week. Was the address mistyped?`
         : 'Nothing is waiting and nothing has failed.'
-      const text =
-        rows.length > 0
-          ? table([['QUEUED', 'TO', 'TEMPLATE', 'STATUS', 'TRIES', 'PROVIDER', 'WHY'], ...rows])
-          : nothing
-      print(
-        options,
-        messages,
-        rows.length === MOST ? `${text}\nThese are the newest ${MOST}.` : text,
-      )
+      const more = rows.length === MOST ? `\nThese are the newest ${MOST}.` : ''
+      print(options, messages, listing(rows, nothing) + more)
     })
 }

@@ -16,6 +16,7 @@ import {
   addressArgument,
   commandActor,
   findAccount,
+  listing,
   orFail,
   print,
   table,
@@ -47,29 +48,20 @@ async function list(options: JsonOption & { deleted?: boolean }): Promise<void> 
       size = page.length
     }
   })
-  const data = users.map(
-    ({ id, email, name, createdAt, disabledAt, authenticatorSince, unverifiedSince }) => {
-      return { id, email, name, createdAt, disabledAt, authenticatorSince, unverifiedSince }
-    },
-  )
-  // The address of a deleted account may be another's by now, so its id is shown.
-  const ids = (id: string) => (options.deleted ? [id] : [])
-  const rows = users.map((user) => [
-    user.email,
-    stateOf(user),
-    user.createdAt,
-    ...ids(user.id),
-    user.name,
-  ])
-  print(
-    options,
-    data,
-    rows.length > 0
-      ? table([['ADDRESS', 'STATE', 'CREATED', ...ids('ID'), 'NAME'], ...rows])
-      : options.deleted
-        ? 'No deleted account can be restored.'
-        : 'No accounts yet.',
-  )
+  const data = users.map((user) => ({
+    ...pick(user, 'id', 'email', 'name', 'createdAt'),
+    ...pick(user, 'disabledAt', 'authenticatorSince', 'unverifiedSince'),
+  }))
+  const rows = users.map((user) => ({
+    ADDRESS: user.email,
+    STATE: stateOf(user),
+    CREATED: user.createdAt,
+    // The address of a deleted account may be another's by now, so its id is shown.
+    ...(options.deleted && { ID: user.id }),
+    NAME: user.name,
+  }))
+  const nothing = options.deleted ? 'No deleted account can be restored.' : 'No accounts yet.'
+  print(options, data, listing(rows, nothing))
 }
 
 function accountText(account: Account): string {
