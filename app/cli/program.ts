@@ -1,7 +1,5 @@
-import { readFileSync } from 'node:fs'
-import { join } from 'node:path'
 import { Command } from 'commander'
-import { packageRoot } from '~/base/package-root'
+import { version } from '../../package.json'
 import { addApiCommands } from './commands/apis'
 import { addClientCommands } from './commands/clients'
 import { addDataCommands } from './commands/data'
@@ -14,9 +12,6 @@ import { addSecretCommands } from './commands/secret'
 import { addUserCommands } from './commands/users'
 
 export async function run(argv: string[]): Promise<void> {
-  const { version } = JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')) as {
-    version: string
-  }
   const program = new Command('countersign')
     .description(
       'Sign-up and sign-in, built on proof of an email address.\nSettings come from the environment and from .env in the current folder.',
