@@ -9,7 +9,7 @@ import type { Services } from '~/flows/services'
 
 const PAGE = 500
 
-/** Every file starts with these. It has another only if some account has a value for it. */
+/** These are kept even if they are empty. Any other column needs an account with a value for it. */
 export const USUAL_COLUMNS = [
   'email',
   'id',
