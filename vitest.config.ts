@@ -15,8 +15,8 @@ export default defineConfig({
     env: { NODE_ENV: 'production' },
     // Tests run the production build as Node would, untransformed.
     server: { deps: { external: [/\/build\//] } },
-    // More than the two cores that CI has, since some tests wait for retries.
-    maxWorkers: 4,
+    // One more than two cores, since some tests wait for retries.
+    maxWorkers: 3,
     // Loading the build and warming it up takes longer than most files' tests.
     isolate: false,
     // The command starts with this flag too: optimising Prisma's WebAssembly costs more than it gains.
