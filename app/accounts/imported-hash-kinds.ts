@@ -21,7 +21,7 @@ export async function recordHashKinds(tx: Tx, hashes: StoredHash[]): Promise<voi
   for (const [id, hash] of costliest) {
     const known = await tx.importedHashKind.findUnique({ where: { id } })
     const isKnown = known && known.cost >= hash.cost
-    if (isKnown && known.seenAt && !hasExpired(known.seenAt, HOUR)) continue
+    if (isKnown && !hasExpired(known.seenAt, HOUR)) continue
     const row = {
       ...(isKnown ? known : { id, cost: hash.cost, sample: hash.sample() }),
       seenAt: new Date(),
@@ -36,7 +36,7 @@ export async function recordHashKinds(tx: Tx, hashes: StoredHash[]): Promise<voi
  */
 export async function forgetReplacedHashes(db: Database, stop: AbortSignal): Promise<void> {
   const due = (await db.read(listKinds)).filter(
-    ({ cost, seenAt }) => cost > 0 && (!seenAt || hasExpired(seenAt, DAY)),
+    ({ cost, seenAt }) => cost > 0 && hasExpired(seenAt, DAY),
   )
   const found = new Map<string, StoredHash>()
   let after: string | undefined = ''

@@ -7,6 +7,18 @@ UPDATE "Grant" SET "proof" = 'password' WHERE "purpose" = 'second-factor' AND "p
 
 UPDATE "Activity" SET "kind" = 'taken-back' WHERE "kind" = 'email-change-undone';
 
+-- A kind of imported hash without a time is due to be looked for again.
+CREATE TABLE "NewHashKind" (
+    "id" TEXT NOT NULL PRIMARY KEY,
+    "cost" INTEGER NOT NULL,
+    "sample" TEXT NOT NULL,
+    "seenAt" DATETIME NOT NULL
+);
+INSERT INTO "NewHashKind" SELECT id, "cost", "sample", coalesce("seenAt", '1970-01-01T00:00:00.000+00:00')
+FROM "ImportedHashKind";
+DROP TABLE "ImportedHashKind";
+ALTER TABLE "NewHashKind" RENAME TO "ImportedHashKind";
+
 -- A sent message without a time counts as sent when it was queued.
 UPDATE "Message" SET "sentAt" = "createdAt" WHERE "status" = 'sent' AND "sentAt" IS NULL;
 

@@ -5,6 +5,10 @@ UPDATE "Grant" SET "proof" = 'password' WHERE "purpose" = 'second-factor' AND "p
 
 UPDATE "Activity" SET "kind" = 'taken-back' WHERE "kind" = 'email-change-undone';
 
+-- A kind of imported hash without a time is due to be looked for again.
+UPDATE "ImportedHashKind" SET "seenAt" = '1970-01-01' WHERE "seenAt" IS NULL;
+ALTER TABLE "ImportedHashKind" ALTER COLUMN "seenAt" SET NOT NULL;
+
 -- A sent message without a time counts as sent when it was queued.
 UPDATE "Message" SET "sentAt" = "createdAt" WHERE "status" = 'sent' AND "sentAt" IS NULL;
 
