@@ -11,7 +11,7 @@ const UUID = '6f1c2a9e-0b7d-4c3e-9a55-1d2e3f4a5b6c'
 const OID = '5dea9f9c82dd7c0e76e4ec93'
 
 export const hashOf = (name) => foreignHashes.find(({ system }) => system.startsWith(name)).hash
-export const jsonLines = (rows) => rows.map((row) => `${JSON.stringify(row)}\n`).join('')
+const jsonLines = (rows) => rows.map((row) => `${JSON.stringify(row)}\n`).join('')
 
 export function csv(rows, mark = '') {
   const columns = [...new Set(rows.flatMap(Object.keys))]
