@@ -30,7 +30,7 @@ export interface CodeDetails {
   smsHost?: string | null
 }
 
-type CodeMessage = (brand: Brand, details: CodeDetails) => NewMessage
+export type CodeMessage = (brand: Brand, details: CodeDetails) => NewMessage
 
 type Template = 'signup' | 'sign-in' | 'reset' | 'change-email' | 'action' | 'api'
 

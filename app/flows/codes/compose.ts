@@ -10,7 +10,7 @@ import {
   passkeysOnlyMail,
   takeBackMail,
 } from '~/delivery/templates/answers'
-import { signInMail, signupMail, type CodeDetails } from '~/delivery/templates/codes'
+import { signInMail, signupMail, type CodeMessage } from '~/delivery/templates/codes'
 import { invitedAgainMail, type InvitationLink } from '~/delivery/templates/invitation'
 import type { Brand } from '~/delivery/templates/layout'
 import type { Issued } from '~/verification/rows'
@@ -19,10 +19,8 @@ import { isPasskeysOnly } from '../rules/passkeys-only'
 import { checkCanSignUp } from '../rules/signup-policy'
 import type { Compose } from '../story'
 
-type CodeMail = (brand: Brand, details: CodeDetails) => NewMessage
-
 /** Answers a sign-in or a reset: with `codeMail` if the address has an account, or else with the reason. */
-export function composeForAccount(codeMail: CodeMail): Compose {
+export function composeForAccount(codeMail: CodeMessage): Compose {
   return async (app, tx, issued, details, brand) => {
     // Every address gets these queries and two emails, so the time taken does not reveal an account.
     const closed = await checkCanSignUp(app, tx, issued.target)
@@ -44,7 +42,7 @@ export function composeForAccount(codeMail: CodeMail): Compose {
  * reason.
  */
 export function composeForNewAddress(
-  codeMail: CodeMail,
+  codeMail: CodeMessage,
   takenMail: (brand: Brand, issued: Issued, invitations?: InvitationLink[]) => NewMessage,
 ): Compose {
   return async (_app, tx, issued, details, brand) => {
