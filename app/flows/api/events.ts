@@ -1,8 +1,9 @@
 // The webhook's events about a verification of the API.
 import type { Tx } from '~/db/database'
 import { emitEvent, type VerificationData } from '../team/events'
+import { channelOf } from '../rules/send-limits'
 import type { Services } from '../services'
-import { channelOf, findVerification } from './verification'
+import { findVerification } from './verification'
 
 /** Nothing for a verification that is not the API's, or when there is no webhook. */
 async function findData(app: Services, tx: Tx, id: string): Promise<VerificationData | undefined> {

@@ -8,6 +8,7 @@ import { withQuery } from '~/input/redirect'
 import { findApiRequest, type ApiRequest } from '~/verification/api-requests'
 import { GuessBudget } from '~/verification/guess-budget'
 import { checkUsable, type Issued } from '~/verification/rows'
+import { channelOf } from '../rules/send-limits'
 import type { Services } from '../services'
 
 export const STATUSES = ['pending', 'approved', 'expired', 'locked', 'cancelled'] as const
@@ -42,10 +43,6 @@ export async function findVerification(
   const mine = request && (keyId === undefined || request.keyId === keyId)
   const issued = mine && (await app.verifier.findForKey(tx, id))
   return request && issued ? { ok: true, issued, request } : refuse('not-found')
-}
-
-export function channelOf(target: string): VerificationView['channel'] {
-  return target.includes('@') ? 'email' : 'sms'
 }
 
 export function hostedPath({ id, language }: Pick<ApiRequest, 'id' | 'language'>): string {

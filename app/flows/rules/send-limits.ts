@@ -13,8 +13,12 @@ export function waitForText(tx: Tx, idOrNumber: string): Promise<number> {
   return dailyWait(tx, textBudget(idOrNumber), SENDS.textsPerDay)
 }
 
+export function channelOf(target: string): 'email' | 'sms' {
+  return target.includes('@') ? 'email' : 'sms'
+}
+
 export function messageKindFor(target: string): 'mails' | 'texts' {
-  return target.includes('@') ? 'mails' : 'texts'
+  return channelOf(target) === 'email' ? 'mails' : 'texts'
 }
 
 export function keyBudget(keyId: string, target: string): string {
