@@ -9,7 +9,13 @@ import { endSessionsOpenedBy } from './end-sessions'
 import { recordAndNotify } from './record-and-notify'
 import type { Services, Visitor } from '../services'
 import type { Owner } from '../session'
-import { eraseRemovedWaysIn, listPresentWaysIn, listWaysIn, type ListedWayIn } from '../ways-in/all'
+import {
+  eraseRemovedWaysIn,
+  listPresentWaysIn,
+  listWaysIn,
+  missingFrom,
+  type ListedWayIn,
+} from '../ways-in/all'
 import { createTakeBackLink } from './take-back-links'
 import { takeSnapshot } from './snapshot'
 
@@ -22,7 +28,7 @@ async function endWhatRemovedOnesOpened(
   had: ListedWayIn[],
 ): Promise<void> {
   const has = await listPresentWaysIn(app, tx, owner.user)
-  const gone = had.filter((wayIn) => !has.some(({ key }) => key === wayIn.key))
+  const gone = missingFrom(has, had)
   for (const { key } of gone) await endGrantsOpenedBy(tx, owner.user.id, key)
   await endSessionsOpenedBy(app, tx, owner, visitor, gone)
 }

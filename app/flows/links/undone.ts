@@ -12,7 +12,7 @@ import { fromStored, isConsent } from '~/input/fields/values'
 import type { TakeBackPlan } from '../rules/take-back-plan'
 import type { Services } from '../services'
 import { fieldsToRestore } from '../team/fields'
-import { listPresentWaysIn, listWaysIn, type ListedWayIn } from '../ways-in/all'
+import { listPresentWaysIn, listWaysIn, missingFrom } from '../ways-in/all'
 
 export interface UndoneChange {
   change: ActivityKind
@@ -33,12 +33,10 @@ export async function listUndoneChanges(
 ): Promise<UndoneChange[]> {
   const then = await listWaysIn(tx, user.id, snapshot)
   const now = await listPresentWaysIn(app, tx, user)
-  const missingFrom = (waysIn: ListedWayIn[]) => (wayIn: ListedWayIn) =>
-    !waysIn.some(({ key }) => key === wayIn.key)
   const undone: UndoneChange[] = []
-  for (const { changes, since } of now.filter(missingFrom(then)))
+  for (const { changes, since } of missingFrom(then, now))
     undone.push({ change: changes.added, at: since })
-  for (const { changes } of then.filter(missingFrom(now)))
+  for (const { changes } of missingFrom(now, then))
     if (changes.removed) undone.push({ change: changes.removed })
   if (!snapshot.passkeysOnlySince !== !user.passkeysOnlySince)
     undone.push({

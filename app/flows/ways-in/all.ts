@@ -1,11 +1,11 @@
 // Lists, snapshots, restores and erases every kind of way in at once.
-import { listSnapshots, type Snapshot } from '~/accounts/take-backs'
+import { listSnapshots } from '~/accounts/take-backs'
 import type { User } from '~/accounts/users'
 import type { Intersection } from '~/base/objects'
 import type { Tx } from '~/db/database'
 import type { Services } from '../services'
 import { wayInKey } from './keys'
-import type { WayIn, WayInKind } from './kind'
+import type { SavedWaysIn, WayIn, WayInKind } from './kind'
 import { kinds, type KindName } from './kinds'
 
 const kindNames = Object.keys(kinds) as KindName[]
@@ -35,11 +35,6 @@ export async function snapshotWaysIn(
   return fields as Merged<'snapshot'>
 }
 
-/** Returns a snapshot of the present ways in. Its other fields are placeholders that no kind reads. */
-async function snapshotPresent(app: Services, tx: Tx, user: User): Promise<Snapshot> {
-  return { name: null, language: null, fields: {}, ...(await snapshotWaysIn(app, tx, user)) }
-}
-
 export async function exportWaysIn(tx: Tx, user: User): Promise<ExportedWaysIn> {
   const fields = {}
   for (const name of kindNames) Object.assign(fields, await kinds[name].export(tx, user))
@@ -49,7 +44,7 @@ export async function exportWaysIn(tx: Tx, user: User): Promise<ExportedWaysIn> 
 export async function listWaysIn(
   tx: Tx,
   userId: string,
-  snapshot: Snapshot,
+  snapshot: SavedWaysIn,
 ): Promise<ListedWayIn[]> {
   const all: ListedWayIn[] = []
   for (const kind of kindNames) {
@@ -62,16 +57,21 @@ export async function listWaysIn(
 
 /** Lists the ways in that the account has now. */
 export async function listPresentWaysIn(app: Services, tx: Tx, user: User): Promise<ListedWayIn[]> {
-  return listWaysIn(tx, user.id, await snapshotPresent(app, tx, user))
+  return listWaysIn(tx, user.id, await snapshotWaysIn(app, tx, user))
+}
+
+/** Returns those of `waysIn` that `others` lacks. */
+export function missingFrom(others: ListedWayIn[], waysIn: ListedWayIn[]): ListedWayIn[] {
+  return waysIn.filter((wayIn) => !others.some(({ key }) => key === wayIn.key))
 }
 
 /** Returns the snapshot without the ways in that `leaveOut` picks. */
-export async function withoutWaysIn(
+export async function withoutWaysIn<Saved extends SavedWaysIn>(
   tx: Tx,
   userId: string,
-  snapshot: Snapshot,
+  snapshot: Saved,
   leaveOut: (wayIn: ListedWayIn) => boolean,
-): Promise<Snapshot> {
+): Promise<Saved> {
   const waysIn = (await listWaysIn(tx, userId, snapshot)).filter(leaveOut)
   return waysIn.reduce(
     (rest, { kind, id }) => ({ ...rest, ...kinds[kind].without(rest, id) }),
@@ -83,13 +83,13 @@ export async function restoreWaysIn(
   app: Services,
   tx: Tx,
   user: User,
-  snapshot: Snapshot,
+  snapshot: SavedWaysIn,
 ): Promise<void> {
   for (const name of kindNames) await kinds[name].restore(app, tx, user, snapshot)
 }
 
 export async function removeAllWaysIn(app: Services, tx: Tx, user: User): Promise<void> {
-  const now = await snapshotPresent(app, tx, user)
+  const now = await snapshotWaysIn(app, tx, user)
   await restoreWaysIn(app, tx, user, await withoutWaysIn(tx, user.id, now, () => true))
 }
 

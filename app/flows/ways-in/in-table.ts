@@ -1,14 +1,13 @@
 import { keepOnly, type Removable } from '~/accounts/removable'
-import type { Snapshot } from '~/accounts/take-backs'
 import { deleteAllBut } from '~/db/direct'
 import { sql } from '~/db/sql'
-import type { WayInKind } from './kind'
+import type { SavedWaysIn, WayInKind } from './kind'
 
 /** Stores, restores and erases a kind that has its own table. `idsIn` reads its ids from a snapshot. */
 export function inTable(
   name: string,
   table: Removable,
-  idsIn: (snapshot: Snapshot) => string[],
+  idsIn: (snapshot: SavedWaysIn) => string[],
 ): Pick<WayInKind, 'stored' | 'restore' | 'eraseRemoved'> {
   return {
     stored: { name, table },

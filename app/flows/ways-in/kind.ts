@@ -5,6 +5,9 @@ import type { Prisma, Tx } from '~/db/database'
 import type { MessageKey } from '~/i18n/translator'
 import type { Services } from '../services'
 
+/** The part of a snapshot that the kinds of way in add. */
+export type SavedWaysIn = Omit<Snapshot, 'name' | 'language' | 'fields'>
+
 /** One authenticator, set of recovery codes, passkey, linked account or phone number. */
 export interface WayIn {
   id: string
@@ -28,11 +31,11 @@ export interface WayInKind<Field extends keyof Snapshot = never, Exported = obje
   /** Its fields for the account as it is now. */
   snapshot(app: Services, tx: Tx, user: User): Promise<Pick<Snapshot, Field>>
   /** Those that a snapshot holds, whether or not they have been removed since. */
-  list(tx: Tx, userId: string, snapshot: Snapshot): Promise<WayIn[]>
+  list(tx: Tx, userId: string, snapshot: SavedWaysIn): Promise<WayIn[]>
   /** The fields to change, so that the snapshot no longer holds this one. */
-  without(snapshot: Snapshot, id: string): Partial<Snapshot>
+  without(snapshot: SavedWaysIn, id: string): Partial<SavedWaysIn>
   /** Makes those of the snapshot the account's only ones. */
-  restore(app: Services, tx: Tx, user: User, snapshot: Snapshot): Promise<unknown>
+  restore(app: Services, tx: Tx, user: User, snapshot: SavedWaysIn): Promise<unknown>
   /** Erases those that were removed, unless one of these snapshots holds them. */
   eraseRemoved(app: Services, tx: Tx, userId: string, kept: Snapshot[]): Promise<void>
   /** For the account page, the console and "Download your data". It holds no secret. */
