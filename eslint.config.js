@@ -21,6 +21,7 @@ const layers = {
   countersign: [...anywhere, 'db', 'accounts', 'flows', 'http', 'ui', 'server'],
   routes: [...anywhere, 'flows', 'http', 'ui', 'countersign'],
   server: [...anywhere, 'db', 'verification', 'accounts', 'delivery', 'flows', 'http'],
+  library: [...anywhere, 'db', 'accounts', 'delivery', 'flows', 'server'],
   cli: [...anywhere, 'db', 'verification', 'accounts', 'delivery', 'flows', 'http', 'server'],
 }
 

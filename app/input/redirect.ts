@@ -1,10 +1,22 @@
 import { SIZES } from '~/base/limits'
 
 export interface Site {
-  /** The origin of this app. */
+  /** APP_URL, which is `origin` and then `path`. */
   url: string
+  origin: string
+  /** All of our URLs are under this, such as `/auth`. It is empty at the root. */
+  path: string
   /** Other origins that a sign-in may return to. */
   redirectOrigins: string[]
+}
+
+/** Returns what follows `base` in a path with its query, or nothing if it is not under `base`. */
+export function pathUnder(base: string, path: string): string | undefined {
+  if (!base) return path
+  if (!path.startsWith(base)) return undefined
+  const rest = path.slice(base.length)
+  if (rest.startsWith('/')) return rest
+  return /^($|[?#])/.test(rest) ? `/${rest}` : undefined
 }
 
 /**

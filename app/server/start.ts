@@ -1,12 +1,15 @@
+import type { RequestListener } from 'node:http'
 import type { DestinationStream } from 'pino'
 import { nameAllAccounts } from '~/accounts/usernames'
 import { limitsDomains } from '~/flows/rules/address-policy'
+import { pathUnder } from '~/input/redirect'
 import { createExpressApp } from './app'
 import { startBackground } from './background'
 import { builtFrontEnd, type FrontEnd } from './express/front-end'
 import { withExpressPrototypes } from './express/prototypes'
 import { close, listen } from './http-server'
 import { createLogger } from './logger'
+import { answerUnder, sentUrl } from './mount'
 import { parseSettings, type Environment } from './settings'
 import { wire, type Wired } from './wire'
 
@@ -40,7 +43,12 @@ export async function startServer(
     undo.push(() => shared?.close())
     const frontEnd = options.frontEnd ?? (await builtFrontEnd())
     const express = await createExpressApp(wired, frontEnd, { shared, onLimited: metrics?.limited })
-    const servers = [await listen(express, wired, 'HOST', 'PORT', withExpressPrototypes(express))]
+    const { path } = wired.app.site
+    const listener: RequestListener = (request, response) => {
+      if (pathUnder(path, sentUrl(request)) === undefined) response.writeHead(404).end()
+      else answerUnder(path, express, request, response)
+    }
+    const servers = [await listen(listener, wired, 'HOST', 'PORT', withExpressPrototypes(express))]
     undo.push(
       startBackground(wired, observe),
       async () => void (await Promise.all(servers.map(close))),

@@ -38,7 +38,9 @@ test.each([
 test.each([
   [{ PORT: 'eighty' }, /PORT: set it to a whole number/],
   [{ APP_URL: 'auth.example.com' }, /APP_URL: set it to a scheme and host/],
-  [{ APP_URL: 'https://example.com/auth' }, /APP_URL: .*no path/],
+  [{ APP_URL: 'https://example.com/auth?a=b' }, /APP_URL: set it to a scheme and host/],
+  [{ APP_URL: 'https://example.com/a/../b' }, /APP_URL: set it to a scheme and host/],
+  [{ APP_URL: 'https://example.com//auth' }, /APP_URL: set it to a scheme and host/],
   [{ TRUST_PROXY: 'true' }, /TRUST_PROXY: set it to a whole number/],
   [{ APP_SECRET: 'short' }, /APP_SECRET: set it to at least 32/],
   [{ PASSWORD_HASH_MEMORY_KIB: '1024' }, /PASSWORD_HASH_MEMORY_KIB/],

@@ -14,7 +14,7 @@ const credential = is.matching(/^[!-~]+$/, 'the value as the provider shows it')
 export const schema = z.object({
   PORT: is.whole(1, 65535).default(3000),
   HOST: host.default('127.0.0.1'),
-  APP_URL: is.origin.optional(),
+  APP_URL: is.appUrl.optional(),
   APP_NAME: name.default('Countersign'),
   TRUST_PROXY: is.whole(0, 10).optional(),
   CONFIG_FILE: z.string().optional(),

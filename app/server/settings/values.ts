@@ -85,6 +85,16 @@ export const origin = read(
   toOrigin,
 )
 
+/** A path has only characters that no URL, header or pattern needs to escape. */
+export const appUrl = read(
+  'a scheme and host, with or without a path, such as https://example.com/auth',
+  (text) => {
+    const [, site = '', path = ''] = /^(\w+:\/\/[^/]+)((?:\/\w[\w.-]*)*)\/?$/.exec(text) ?? []
+    const origin = toOrigin(site)
+    return origin && origin + path
+  },
+)
+
 export const origins = listOf('origins such as https://app.example.com', toOrigin)
 
 export const httpsOrigins = listOf('https origins such as https://mail.example.com', (text) =>

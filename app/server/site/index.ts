@@ -17,9 +17,12 @@ export function loadSite(settings: Settings): LoadedSite {
   const { overrides, warnings } = readOverrides(files)
   const languages = chooseLanguages(settings, overrides)
   const { theme, files: themeFiles } = loadTheme(settings, files)
+  const { origin } = new URL(settings.APP_URL)
   const site = {
     name: settings.APP_NAME,
     url: settings.APP_URL,
+    origin,
+    path: settings.APP_URL.slice(origin.length),
     redirectOrigins: settings.ALLOWED_REDIRECT_ORIGINS,
     theme,
     noPassword: settings.PASSWORDS === 'off',
