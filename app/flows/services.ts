@@ -54,7 +54,10 @@ export interface Services {
   languages: Languages
   policy: Policy
   /** The team's configuration module, or the defaults. */
-  config: Required<Config<UserFields, Tx>>
+  config: Required<Config<UserFields, Tx>> & {
+    /** Comes before a path in the team's code. A clone's pages are under our path, and a host's are not. */
+    base: string
+  }
   log: Logger
   db: Database
   keyring: Keyring

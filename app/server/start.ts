@@ -26,7 +26,7 @@ export async function startServer(
   const log = createLogger(settings.LOG_LEVEL, options.log)
   const metrics = settings.METRICS_PORT ? (await import('./metrics')).createMetrics() : undefined
   const observe = metrics?.observe ?? (() => {})
-  const wired = await wire(settings, log, observe)
+  const wired = await wire(settings, log, { observe })
   const scrape = metrics?.watch(wired)
   for (const message of wired.themeWarnings) log.warn(message)
 

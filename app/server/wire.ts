@@ -4,6 +4,7 @@ import { PasswordHasher } from '~/accounts/password-hasher'
 import { Sessions } from '~/accounts/sessions'
 import { SsoSteps } from '~/accounts/sso/steps'
 import { WebAuthn } from '~/accounts/webauthn'
+import type { Config } from '~/base/config'
 import type { Keyring } from '~/base/keyring'
 import { LIFETIMES } from '~/base/limits'
 import { DAY, MINUTE } from '~/base/time'
@@ -86,11 +87,11 @@ async function loadEmailTokens(
 export async function wire(
   settings: Settings,
   log: Logger,
-  observe: Observer = () => {},
+  { observe = () => {}, config: given }: { observe?: Observer; config?: Config } = {},
 ): Promise<Wired> {
   const { site, languages, themeFiles, warnings: themeWarnings } = loadSite(settings)
   for (const message of settings.misspelled) log.warn(message)
-  const config = await loadConfig(settings.CONFIG_FILE)
+  const config = await loadConfig(site, settings.CONFIG_FILE, given)
   prepareDataDir(settings)
   const db = await openDatabase(settings.database)
   const keyring = await openKeyring(settings, db).catch(async (error: unknown) => {

@@ -1,16 +1,17 @@
-// Loads the team's configuration module: CONFIG_FILE, or else the one that a clone's build bundled.
+// Loads the team's configuration: the one given in code, CONFIG_FILE, or what a clone's build bundled.
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { pathToFileURL } from 'node:url'
+import type { Config } from '~/base/config'
 import { messageOf, OperatorError } from '~/base/errors'
 import { packageRoot } from '~/base/package-root'
 import { SECOND } from '~/base/time'
 import { HOME } from '~/flows/rules/pages'
 import type { Services } from '~/flows/services'
+import { parseRedirect, type Site } from '~/input/redirect'
 
 const BUNDLED = join(packageRoot, 'build/app/config.js')
-const DEFAULTS: Services['config'] = { fields: {}, hooks: {}, home: HOME }
 const LOAD_SECONDS = 10
 
 async function failLater(signal: AbortSignal): Promise<never> {
@@ -39,19 +40,35 @@ async function importDefault(file: string, name: string): Promise<unknown> {
   }
 }
 
-export async function loadConfig(file?: string): Promise<Services['config']> {
-  if (!file && !existsSync(BUNDLED)) return DEFAULTS
-  const name = file ? `CONFIG_FILE (${file})` : 'countersign.config'
-  const exported = await importDefault(file ?? BUNDLED, name)
-  if (typeof exported !== 'object' || !exported)
+async function checkConfig(config: unknown, name: string): Promise<Config> {
+  if (typeof config !== 'object' || !config)
     throw new OperatorError(`${name} must export an object: export default { fields, hooks }.`)
-  const { error } = (await import('./schema')).configSchema.safeParse(exported)
-  if (error) {
-    const problems = error.issues.map(({ path, message }) =>
-      path.length > 0 ? `${path.join('.')}: ${message}` : message,
+  const { error } = (await import('./schema')).configSchema.safeParse(config)
+  if (!error) return config
+  const problems = error.issues.map(({ path, message }) =>
+    path.length > 0 ? `${path.join('.')}: ${message}` : message,
+  )
+  throw new OperatorError([`${name} is not valid:`, ...problems].join('\n  '))
+}
+
+async function findConfig(file?: string, given?: Config): Promise<Config> {
+  if (given) return checkConfig(given, 'config')
+  if (!file && !existsSync(BUNDLED)) return {}
+  const name = file ? `CONFIG_FILE (${file})` : 'countersign.config'
+  return checkConfig(await importDefault(file ?? BUNDLED, name), name)
+}
+
+export async function loadConfig(
+  site: Site,
+  file?: string,
+  given?: Config,
+): Promise<Services['config']> {
+  const { fields = {}, hooks = {}, home: path } = await findConfig(file, given)
+  const base = existsSync(BUNDLED) ? site.path : ''
+  const home = path ? parseRedirect(base + path, site) : HOME
+  if (!home || /^\/($|[?#])/.test(home))
+    throw new OperatorError(
+      `home: give another path than ${path}, which leads to the home itself, such as /dashboard.`,
     )
-    throw new OperatorError([`${name} is not valid:`, ...problems].join('\n  '))
-  }
-  const { fields = {}, hooks = {}, home = HOME } = exported as Partial<Services['config']>
-  return { fields, hooks, home }
+  return { fields, hooks, home, base }
 }

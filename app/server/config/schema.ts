@@ -116,7 +116,7 @@ const fields = z
   })
 
 const hook = z.custom((value) => typeof value === 'function', 'give a function.').optional()
-const HOME = 'give a path on this site other than "/", such as /dashboard.'
+const HOME = 'give a path on this site, such as /dashboard.'
 
 export const configSchema = only({
   fields: fields.optional(),
@@ -131,6 +131,6 @@ export const configSchema = only({
   }).optional(),
   home: z
     .string(HOME)
-    .regex(/^\/[\w-][!-~]*$/, HOME)
+    .regex(/^\/([\w-][!-~]*)?$/, HOME)
     .optional(),
 })
