@@ -1,62 +1,38 @@
+// The server alone: an instance on a port of its own.
 import type { RequestListener } from 'node:http'
-import type { DestinationStream } from 'pino'
-import { nameAllAccounts } from '~/accounts/usernames'
-import { limitsDomains } from '~/flows/rules/address-policy'
 import { pathUnder } from '~/input/redirect'
-import { createExpressApp } from './app'
-import { startBackground } from './background'
-import { builtFrontEnd, type FrontEnd } from './express/front-end'
 import { withExpressPrototypes } from './express/prototypes'
 import { close, listen } from './http-server'
-import { createLogger } from './logger'
+import { startInstance, type Instance, type InstanceOptions } from './instance'
 import { answerUnder, sentUrl } from './mount'
 import { parseSettings, type Environment } from './settings'
-import { wire, type Wired } from './wire'
 
-export interface Running extends Wired {
-  /** Finishes the requests under way, drains the outbox and closes the database. */
-  stop(): Promise<void>
+/** An image's health check cannot know the path, so these answer outside it too. */
+const HEALTH_CHECKS = ['/livez', '/healthz']
+
+function listenerOf({ express, app }: Instance): RequestListener {
+  const { path, url } = app.site
+  return (request, response) => {
+    const sent = sentUrl(request)
+    if (pathUnder(path, sent) !== undefined) return answerUnder(path, express, request, response)
+    if (HEALTH_CHECKS.includes(sent)) return answerUnder('', express, request, response)
+    response.writeHead(404, { 'Content-Type': 'text/plain; charset=utf-8' })
+    response.end(`This server answers under ${url}. A proxy must pass on the whole path.\n`)
+  }
 }
 
+/** Its `stop` lets the requests under way finish first. */
 export async function startServer(
   environment: Environment,
-  options: { log?: DestinationStream; frontEnd?: FrontEnd } = {},
-): Promise<Running> {
-  const settings = parseSettings(environment)
-  const log = createLogger(settings.LOG_LEVEL, options.log)
-  const metrics = settings.METRICS_PORT ? (await import('./metrics')).createMetrics() : undefined
-  const observe = metrics?.observe ?? (() => {})
-  const wired = await wire(settings, log, { observe })
-  const scrape = metrics?.watch(wired)
-  for (const message of wired.themeWarnings) log.warn(message)
-
-  // Undone in reverse, whether by `stop` or by a start that fails halfway.
-  const undo: (() => Promise<void> | void)[] = [() => wired.app.db.close()]
-  const stop = async () => {
-    for (const step of undo.splice(0).reverse()) await step()
-  }
+  options: InstanceOptions = {},
+): Promise<Instance> {
+  const instance = await startInstance(parseSettings(environment), options)
+  const prototypes = withExpressPrototypes(instance.express)
   try {
-    await nameAllAccounts(wired.app.db, limitsDomains(wired.app.policy))
-    const shared = settings.REDIS_URL
-      ? await (await import('./express/redis-limits')).connectRedis(settings.REDIS_URL, log)
-      : undefined
-    undo.push(() => shared?.close())
-    const frontEnd = options.frontEnd ?? (await builtFrontEnd())
-    const express = await createExpressApp(wired, frontEnd, { shared, onLimited: metrics?.limited })
-    const { path } = wired.app.site
-    const listener: RequestListener = (request, response) => {
-      if (pathUnder(path, sentUrl(request)) === undefined) response.writeHead(404).end()
-      else answerUnder(path, express, request, response)
-    }
-    const servers = [await listen(listener, wired, 'HOST', 'PORT', withExpressPrototypes(express))]
-    undo.push(
-      startBackground(wired, observe),
-      async () => void (await Promise.all(servers.map(close))),
-    )
-    if (scrape) servers.push(await listen(scrape, wired, 'METRICS_HOST', 'METRICS_PORT'))
+    const server = await listen(listenerOf(instance), instance, 'HOST', 'PORT', prototypes)
+    return { ...instance, stop: () => close(server).then(instance.stop) }
   } catch (error) {
-    await stop()
+    await instance.stop()
     throw error
   }
-  return { ...wired, stop }
 }
