@@ -9,7 +9,11 @@ import type { Settings } from '../settings'
 const MAX_SESSION_COOKIES = 8
 
 /** A cookie is named for its kind, as in `countersign_session`. */
-type CookieKind = 'browser' | 'session' | 'device' | 'language' | 'journey' | 'result' | 'form'
+type CookieKind =
+  'browser' | 'session' | 'device' | 'language' | 'journey' | 'result' | 'form' | 'inbox'
+
+/** A request, of which only the cookies are read. */
+type Sent = { headers: { cookie?: string } }
 
 interface Cookie {
   name: string
@@ -38,6 +42,7 @@ export class Cookies {
       journey: cookie('journey', LIFETIMES.journeyLanguage),
       result: cookie('result', LIFETIMES.carriedOver),
       form: cookie('form', LIFETIMES.carriedOver),
+      inbox: cookie('inbox', 365 * DAY),
       session: cookie('session', SESSION_MAX_DAYS * DAY, COOKIE_DOMAIN),
       device: cookie('device', LIFETIMES.deviceCookie, COOKIE_DOMAIN),
     }
@@ -47,7 +52,7 @@ export class Cookies {
    * Reads the cookies that identify a visitor. There can be several of one name, as after a change
    * of COOKIE_DOMAIN: a browser sends one for each domain that it was set for.
    */
-  read(request: Request): { browser?: string; sessions: string[]; deviceStamps: string[] } {
+  read(request: Sent): { browser?: string; sessions: string[]; deviceStamps: string[] } {
     return {
       browser: this.#values(request, 'browser').find(isToken),
       // Browsers list the oldest first.
@@ -60,7 +65,7 @@ export class Cookies {
     return this.#values(request, which)[0]
   }
 
-  #values({ headers }: Request, which: CookieKind): string[] {
+  #values({ headers }: Sent, which: CookieKind): string[] {
     const { name } = this.#cookies[which]
     if (!headers.cookie?.includes(name)) return []
     const pairs = headers.cookie.split(';').filter((pair) => pair.includes(name))

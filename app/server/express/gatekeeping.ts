@@ -8,8 +8,6 @@ import type { Settings } from '../settings'
 import { Refused } from './refusals'
 
 const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE']
-const PROXY_HEADER =
-  /^(forwarded|via|x-forwarded-.*|x-real-ip|x-original-.*|(cf-connecting|true-client|x-client)-ip)$/
 
 export function isRead({ method }: Request): boolean {
   return method === 'GET' || method === 'HEAD'
@@ -60,17 +58,4 @@ export function checkOrigin({ APP_URL }: Settings): RequestHandler {
     const cause = origin === 'null' ? 'request.originHidden' : 'request.originForeign'
     next(new Refused(403, cause, { url: APP_URL }))
   }
-}
-
-/**
- * Tells whether a request came straight from this machine: not through a proxy, and not by a
- * foreign name that points here.
- */
-export function isDirectAndLocal({ headers, httpVersion, socket }: Request): boolean {
-  // nginx adds no header unless told to, but it speaks HTTP/1.0 to what it proxies.
-  if (httpVersion === '1.0' || Object.keys(headers).some((name) => PROXY_HEADER.test(name)))
-    return false
-  return (
-    isLoopback((headers.host ?? '').replace(/:\d+$/, '')) && isLoopback(socket.remoteAddress ?? '')
-  )
 }

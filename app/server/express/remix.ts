@@ -10,7 +10,7 @@ import type { Wired } from '../wire'
 import { CarryOver } from './carry-over'
 import type { Cookies } from './cookies'
 import type { FrontEnd } from './front-end'
-import { isDirectAndLocal } from './gatekeeping'
+import { mayReadInbox } from './inbox-access'
 import { onwardPage, type Look } from './plain-page'
 import { describePost, findReplay, FORM_TYPE } from './replay'
 import { handlersBySection } from './route-sections'
@@ -71,7 +71,10 @@ export function remixHandler(
       visitor,
       form: form ?? new URLSearchParams(),
       cookieCameBack,
-      inbox: wired.inbox && isDirectAndLocal(incoming) ? wired.inbox : undefined,
+      inbox:
+        wired.inbox && mayReadInbox(wired.app, cookies, incoming, outgoing)
+          ? wired.inbox
+          : undefined,
       nonce,
       log,
       findProblems,
