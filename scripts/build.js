@@ -81,7 +81,12 @@ if (!process.argv.includes('--if-stale') || !buildIsFresh()) {
   )
     .build({
       absWorkingDir: root,
-      entryPoints: { cli: 'app/cli/main.ts', start: 'app/server/start.ts', ...configEntry() },
+      entryPoints: {
+        cli: 'app/cli/main.ts',
+        start: 'app/server/start.ts',
+        library: 'app/library/index.ts',
+        ...configEntry(),
+      },
       outdir: `${DRAFT}/app`,
       bundle: true,
       splitting: true,

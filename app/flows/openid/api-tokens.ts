@@ -12,6 +12,7 @@ interface TokenClaims {
   aud: string
   client_id: string
   jti: string
+  scope?: string
   /** A service's token has its client's `tokenEpoch`. */
   epoch?: string
   /** A service's token has none. */

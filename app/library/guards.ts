@@ -1,0 +1,91 @@
+// Tells a host who sent a request.
+import type { IncomingMessage } from 'node:http'
+import { findApiToken } from '~/flows/openid/api-tokens'
+import { checkInGroup, checkSession, findBearer, isRecent } from '~/flows/session'
+import { parseRedirect, pathUnder, type Site } from '~/input/redirect'
+import { Cookies } from '~/server/express/cookies'
+import { sentUrl } from '~/server/mount'
+import type { Wired } from '~/server/wire'
+import type { Session, SessionRequirements, Token, TokenRequirements } from './types'
+
+type AnyRequest = IncomingMessage | Request
+
+/** Frameworks have their own classes of Fetch's types, so `instanceof` would miss some. */
+function isFetchHeaders(value: object): value is Headers {
+  return 'getSetCookie' in value && typeof value.getSetCookie === 'function'
+}
+
+function headerOf(from: AnyRequest | Headers, name: 'cookie' | 'authorization'): string {
+  const headers = from && (isFetchHeaders(from) ? from : from.headers)
+  if (typeof headers !== 'object')
+    throw new TypeError("Countersign needs Node's request or a Fetch Request here.")
+  return (isFetchHeaders(headers) ? headers.get(name) : headers[name]) ?? ''
+}
+
+/** A misspelled requirement must not let everybody in. */
+function checkNames(requirements: object, names: string[]): void {
+  const unknown = Object.keys(requirements).find((name) => !names.includes(name))
+  if (unknown || typeof requirements !== 'object')
+    throw new TypeError(`Give the requirements as { ${names.join(', ')} }, with no other name.`)
+}
+
+export async function getSession(
+  { app, settings }: Wired,
+  request: AnyRequest | Headers,
+  requirements: SessionRequirements = {},
+): Promise<Session | null> {
+  checkNames(requirements, ['recent', 'group'])
+  const sent = new Cookies(settings).read({ headers: { cookie: headerOf(request, 'cookie') } })
+  const outcome = await checkSession(app, await findBearer(app, sent))
+  if (!outcome.ok) return null
+  const { session } = outcome
+  const { recent, group } = requirements
+  if (group !== undefined && checkInGroup(session, [group].flat())) return null
+  if (recent && !isRecent(session)) return null
+  const { id, createdAt, user, groups } = session
+  return { id, createdAt, user, groups }
+}
+
+/**
+ * Tells whether a request is for the API at this URL. Routers differ in whether they resolve `..`,
+ * so the path must be under it both as it was sent and as it resolves.
+ */
+function isUnder(audience: string, request: AnyRequest, { origin }: Site): boolean {
+  const api = new URL(audience)
+  const sent = sentUrl(request as IncomingMessage).replace(/^https?:\/\/[^/]*/, '')
+  if (api.origin !== origin || !sent.startsWith('/')) return false
+  return [sent, new URL(origin + sent).pathname].every(
+    (path) => pathUnder(api.pathname.replace(/\/$/, ''), path) !== undefined,
+  )
+}
+
+export async function getToken(
+  { app }: Wired,
+  request: AnyRequest,
+  requirements: TokenRequirements = {},
+): Promise<Token | null> {
+  checkNames(requirements, ['scope', 'audience'])
+  const jwt = /^Bearer +(\S+)$/i.exec(headerOf(request, 'authorization'))?.[1]
+  const token = jwt && (await findApiToken(app, jwt))
+  if (!token) return null
+  const { claims, holder } = token
+  const { scope = [], audience } = requirements
+  const isForUs =
+    audience === undefined
+      ? isUnder(claims.aud, request, app.site)
+      : new URL(audience).href === new URL(claims.aud).href
+  const scopes = claims.scope?.split(' ').filter(Boolean) ?? []
+  if (!isForUs || ![scope].flat().every((wanted) => scopes.includes(wanted))) return null
+  const { id, email, name, groups } = holder
+  const user = claims.grant_id ? { id, email, name } : null
+  return { user, clientId: claims.client_id, scopes, groups }
+}
+
+export function signInUrl(site: Site, redirectTo = '', { recent = false } = {}): string {
+  // Behind a proxy, a Fetch request's URL has the origin at which the host listens.
+  const to = parseRedirect(redirectTo, site)
+    ? redirectTo
+    : redirectTo.replace(/^https?:\/\/[^/]*/, '')
+  const query = parseRedirect(to, site) ? `?${new URLSearchParams({ redirectTo: to })}` : ''
+  return `${site.path}${recent ? '/account/confirm' : '/login'}${query}`
+}

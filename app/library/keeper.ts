@@ -1,0 +1,61 @@
+// Keeps the one instance that a process runs on a database. A host's hot reload calls
+// `createCountersign` again. The new instance then takes the place of the old one, also for code
+// that still holds the old object.
+import { setTimeout as sleep } from 'node:timers/promises'
+import { OperatorError } from '~/base/errors'
+import { SECOND } from '~/base/time'
+import type { Instance } from '~/server/instance'
+
+const GRACE = 5 * SECOND
+
+export class Keeper<Running extends Instance> {
+  /** The instance that runs, or else the last one that did. The first `replace` sets it. */
+  latest!: Running
+  isOpen = false
+  #changes: Promise<unknown> = Promise.resolve()
+  #underWay = 0
+
+  /** Stops the instance that runs, and starts the next one if there is one. */
+  replace(start?: () => Promise<Running>): Promise<void> {
+    const change = this.#changes.then(async () => {
+      await this.#stop()
+      if (!start) return
+      this.latest = await start()
+      this.isOpen = true
+    })
+    this.#changes = change.catch(() => {})
+    return change
+  }
+
+  /** Waits for the changes that have begun, and tells whether an instance runs. */
+  async settled(): Promise<boolean> {
+    for (let seen; seen !== this.#changes;) await (seen = this.#changes)
+    return this.isOpen
+  }
+
+  /** Runs `work` before the database closes. It also runs while the outbox drains, as a hook's may. */
+  async use<T>(work: (instance: Running) => Promise<T>): Promise<T> {
+    if (!this.isOpen && !(await this.settled()))
+      throw new OperatorError('Countersign is not running: it was closed, or it failed to start.')
+    this.#underWay++
+    try {
+      return await work(this.latest)
+    } finally {
+      this.#underWay--
+    }
+  }
+
+  async #stop(): Promise<void> {
+    if (!this.isOpen) return
+    await this.#letFinish()
+    await this.latest.drain()
+    this.isOpen = false
+    await this.#letFinish()
+    await this.latest.stop()
+  }
+
+  async #letFinish(): Promise<void> {
+    const end = performance.now() + GRACE
+    while (this.#underWay > 0 && performance.now() < end) await sleep(10)
+  }
+}

@@ -1,0 +1,59 @@
+// The settings in a host: what differs from the server alone.
+import { OperatorError } from '~/base/errors'
+import { mailProviders } from '~/server/mail-providers/all'
+import { parseSettings, type Environment, type Settings } from '~/server/settings'
+import { readEnvironment } from '~/server/settings/env-file'
+import { SETTING_NAMES } from '~/server/settings/secret-files'
+import type { Options } from './types'
+
+export interface HostSettings {
+  settings: Settings
+  /** True without APP_URL. The first request then tells the port. */
+  guessesPort: boolean
+  /** False without TRUST_PROXY. */
+  knowsProxies: boolean
+}
+
+export function toEnvironment(given: Options['settings'] = {}): Environment {
+  const unknown = Object.keys(given).filter((name) => !SETTING_NAMES.includes(name))
+  if (unknown.length > 0)
+    throw new OperatorError(
+      `settings: there is no setting named ${unknown.join(' or ')}. The names are those of .env, such as APP_URL.`,
+    )
+  const set = Object.entries(given).filter(([, value]) => value !== undefined && value !== null)
+  return Object.fromEntries(set.map(([name, value]) => [name, String(value)]))
+}
+
+/** We cannot see where a host listens, and a bare proxy looks like a visitor on this machine. */
+function refuseUnlessDeployable({ NODE_ENV = '', ...environment }: Environment): void {
+  if (!/^\s*(prod|stag)/i.test(NODE_ENV)) return
+  const isSet = (name: string) => environment[name]?.trim() || environment[`${name}_FILE`]?.trim()
+  const providers = mailProviders.map(({ chosenBy }) => chosenBy)
+  const problems = [
+    !isSet('APP_URL') &&
+      'APP_URL: set it to your site with our path, as in https://example.com/auth.',
+    !providers.some(isSet) &&
+      `${providers.join(', ')}: set one of them, and MAIL_FROM. The local inbox would show everybody's codes.`,
+  ].filter((problem) => problem !== false)
+  if (problems.length > 0)
+    throw new OperatorError(
+      [`With NODE_ENV=${NODE_ENV}, Countersign needs these settings:`, ...problems].join('\n  '),
+    )
+}
+
+/** `port` is the one that the host is known to listen on. */
+export function readHostSettings(given: Environment, port?: number): HostSettings {
+  const environment = { ...readEnvironment(), ...given }
+  refuseUnlessDeployable(environment)
+  const { APP_URL = '', TRUST_PROXY = '', PORT } = environment
+  const url = APP_URL.trim() || `http://localhost:${port ?? (Number(PORT) || 3000)}/auth`
+  // HOST and PORT are the host's own. So only https shows that a proxy may be in front.
+  const settings = parseSettings({
+    ...environment,
+    HOST: undefined,
+    PORT: undefined,
+    APP_URL: url,
+    TRUST_PROXY: TRUST_PROXY.trim() || (/^https:/i.test(url) ? '1' : '0'),
+  })
+  return { settings, guessesPort: !APP_URL.trim(), knowsProxies: !!TRUST_PROXY.trim() }
+}
