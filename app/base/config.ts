@@ -126,7 +126,59 @@ interface Invited {
   invitation?: { data: unknown }
 }
 
-/** Each has five seconds. If it throws or takes longer, its step fails and changes nothing. */
+/** An account has the property `fields` only if the configuration declares some. */
+export type WithFields<Fields extends UserFields> = string extends keyof Fields
+  ? { fields?: FieldValues }
+  : [keyof Fields] extends [never]
+    ? { fields?: undefined }
+    : { fields: FieldValues<Fields> }
+
+interface AboutUser {
+  id: string
+  email: string
+}
+
+interface AboutVerification {
+  id: string
+  /** The id of the API key that started it. */
+  keyId: string
+  to: string
+  channel: 'email' | 'sms'
+  reference: string | null
+}
+
+/** The `data` of each type of event. docs/api.md says when each is sent. */
+export interface EventData<Fields extends UserFields = UserFields> {
+  'verification.approved': AboutVerification & { approvedBy: 'code' | 'link' }
+  'verification.undeliverable': AboutVerification
+  'user.created': AboutUser & WithFields<Fields> & { name: string | null }
+  'user.updated': AboutUser &
+    WithFields<Fields> & { name: string | null; username: string | null; groups: string[] }
+  /** `everywhere` is false if the account may still have other sessions. */
+  'user.signed_out': AboutUser & { everywhere: boolean }
+  'user.email_changed': AboutUser & { previousEmail: string }
+  /** Whoever was signed in before may be a thief. It also restores a deleted account. */
+  'user.taken_back': AboutUser
+  'user.groups_changed': AboutUser & { groups: string[] }
+  'user.disabled': AboutUser
+  'user.enabled': AboutUser
+  /** If it is `restorable`, the event comes again with false once the account is erased. */
+  'user.deleted': AboutUser & { restorable: boolean }
+}
+
+/** What `onEvent` gets. Test `type`, and `data` has the matching shape. */
+export type HookEvent<Fields extends UserFields = UserFields> = {
+  [Type in keyof EventData]: {
+    /** It is the same on every retry. */
+    id: string
+    type: Type
+    /** When it happened, in ISO 8601. */
+    timestamp: string
+    data: EventData<Fields>[Type]
+  }
+}[keyof EventData]
+
+/** Each has five seconds. If one that is part of a step throws or takes longer, the step changes nothing. */
 export interface Hooks<Fields extends UserFields, Tx> {
   /** At every new address, once it is proved: after a signup's last form, and before an account moves. */
   beforeSignup?(
@@ -164,6 +216,11 @@ export interface Hooks<Fields extends UserFields, Tx> {
   exportData?(
     input: InTransaction<Fields, Tx> & { user: HookUser<Fields> },
   ): Returns<Record<string, unknown>>
+  /**
+   * Gets the events of the webhooks, each after its change is committed. If it fails, it is retried
+   * for three days, so an event can come twice or out of order.
+   */
+  onEvent?(event: HookEvent<Fields>): unknown
 }
 
 /** In a clone, `defineConfig` gives `tx` the type of your Prisma client. */

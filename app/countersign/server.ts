@@ -2,7 +2,15 @@
 import type { Config, UserFields } from '~/base/config'
 import type { Tx } from '~/db/database'
 
-export type { Config, Consent, FieldValues, HookUser, OwnMail, Text } from '~/base/config'
+export type {
+  Config,
+  Consent,
+  FieldValues,
+  HookEvent,
+  HookUser,
+  OwnMail,
+  Text,
+} from '~/base/config'
 export type { Outcome } from '~/base/outcome'
 export type { Tx } from '~/db/database'
 export type { Session } from '~/flows/session'

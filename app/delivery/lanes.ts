@@ -9,7 +9,7 @@ export const LANES = {
   invitations: 'invitations',
   /** What the team's own code sends. */
   own: 'own',
-  /** Also webhooks. */
+  /** Also events. */
   notices: 'notices',
 }
 

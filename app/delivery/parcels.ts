@@ -70,6 +70,7 @@ export class Parcels {
     email: new Turns(),
     sms: new Turns(),
     webhook: new Turns(),
+    hook: new Turns(),
     logout: new Turns(),
   }
 

@@ -1,8 +1,8 @@
-export type Channel = 'email' | 'sms' | 'webhook' | 'logout'
+export type Channel = 'email' | 'sms' | 'webhook' | 'hook' | 'logout'
 
 /**
  * A text message has a subject and no HTML, so that the local inbox can list both alike.
- * The JSON of a webhook or a logout is its `text`.
+ * The JSON of an event or a logout is its `text`.
  */
 export interface Content {
   subject: string

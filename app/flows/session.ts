@@ -7,7 +7,7 @@ import { ago } from '~/base/time'
 import type { Tx } from '~/db/database'
 import { displayAddress } from '~/input/address'
 import { isAllowed } from './rules/address-policy'
-import { emitSignedOut } from './team/events'
+import { emitSignedOut, hasListener } from './team/events'
 import { hasSecondFactor, lacksAdminFactor, lacksSecondFactor } from './rules/second-factor-policy'
 import { checkStepsDone } from './rules/required-steps'
 import { lacksPasskeysOnly, maySetUp } from './rules/passkeys-only'
@@ -131,7 +131,7 @@ export async function signOut(app: Services, visitor: Visitor): Promise<void> {
     await app.db.write((tx) => app.ssoSteps.forgetIdentities(tx, browser))
   for (const token of sessionTokens)
     await app.db.write(async (tx) => {
-      const session = app.policy.sendsWebhooks && (await app.sessions.find(tx, token, deviceStamps))
+      const session = hasListener(app) && (await app.sessions.find(tx, token, deviceStamps))
       await app.sessions.endByToken(tx, token)
       if (session) await emitSignedOut(app, tx, session.user, { everywhere: false })
     })

@@ -43,6 +43,8 @@ export default function Outbox(): ReactElement {
         <>
           {channel === 'webhook' ? (
             'The webhook'
+          ) : channel === 'hook' ? (
+            'The hook onEvent'
           ) : channel === 'logout' ? (
             <Link to={`/admin/clients/${recipient}`} translate="no">
               {recipient}

@@ -4,6 +4,8 @@ import { endExpiredAppSessions } from '~/accounts/openid/app-sessions'
 import { ignoreOutage, messageOf } from '~/base/errors'
 import { ago, DAY, HOUR, MINUTE, SECOND } from '~/base/time'
 import { sweep } from '~/db/sweep'
+import type { Providers } from '~/delivery/providers'
+import type { Channel } from '~/delivery/transport'
 import { Worker } from '~/delivery/worker'
 import { endBansThatAreDue } from '~/flows/changes/enable'
 import { queueLogouts } from '~/flows/openid/logout'
@@ -19,9 +21,8 @@ export function startBackground(
   { app, parcels, settings, providers }: Wired,
   observe: Observer,
 ): () => Promise<void> {
-  const workers = (['email', 'sms', 'webhook', 'logout'] as const).flatMap((channel) => {
-    if (!providers[channel]) return []
-    const worker = new Worker(channel, providers[channel], parcels, app.log)
+  const workers = (Object.entries(providers) as [Channel, Providers][]).map(([channel, all]) => {
+    const worker = new Worker(channel, all, parcels, app.log)
     app.outbox.on(channel, () => worker.wake())
     worker.start()
     return worker

@@ -62,15 +62,15 @@ export async function chooseTransports(settings: Settings, inbox: LocalInbox): P
 }
 
 export function providersOf(
-  { email, fallback, sms, webhook, logout }: Transports,
+  { email, fallback, ...others }: Transports,
   log: Logger,
 ): ChannelProviders {
-  return {
+  const providers: ChannelProviders = {
     email: new Providers(fallback ? [email, fallback] : [email], log),
-    ...(sms && { sms: new Providers([sms], log) }),
-    ...(webhook && { webhook: new Providers([webhook], log) }),
-    ...(logout && { logout: new Providers([logout], log) }),
   }
+  for (const [channel, transport] of Object.entries(others))
+    if (transport) providers[channel as Channel] = new Providers([transport], log)
+  return providers
 }
 
 export function closeTransports({ email, fallback }: Partial<Transports>): void {

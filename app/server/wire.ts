@@ -18,6 +18,7 @@ import { reportUndeliverable } from '~/flows/api/events'
 import { prepareLogout } from '~/flows/openid/logout'
 import type { Policy, Services } from '~/flows/services'
 import { stories } from '~/flows/stories'
+import { runOnEvent } from '~/flows/team/hooks'
 import { Authenticators } from '~/verification/authenticators'
 import { BotGuard } from '~/verification/bots/guard'
 import { FunnelCounter } from '~/verification/funnel/counter'
@@ -100,7 +101,10 @@ export async function wire(
   })
   const inbox = new LocalInbox(db, keyring)
   const logout = logoutTransport((...message) => prepareLogout({ db, keyring, site }, ...message))
-  const transports = { ...(await chooseTransports(settings, inbox)), logout }
+  const hook =
+    config.hooks.onEvent &&
+    (await import('~/delivery/transports/hook')).hookTransport((event) => runOnEvent(app, event))
+  const transports: Transports = { ...(await chooseTransports(settings, inbox)), hook, logout }
   const providers = providersOf(transports, log)
   const lifetimes = {
     prove: settings.PROOF_LIFETIME_MINUTES * MINUTE,

@@ -1,7 +1,7 @@
 import { InvalidArgumentError, type Command } from 'commander'
 import { pick } from '~/base/objects'
 import { explainStatus, listMessages, TROUBLED_STATUSES } from '~/delivery/history'
-import { WEBHOOK_RECIPIENT } from '~/flows/team/events'
+import { EVENT_CHANNELS } from '~/flows/team/events'
 import { describe } from '~/http/words'
 import { parseRecipient } from '~/input/admin/recipient'
 import { listing, print, withApp, type JsonOption } from '../shared'
@@ -9,7 +9,7 @@ import { listing, print, withApp, type JsonOption } from '../shared'
 const MOST = 100
 
 function recipientArgument(typed: string): string {
-  if (typed === WEBHOOK_RECIPIENT) return typed
+  if (EVENT_CHANNELS.some((channel) => channel === typed)) return typed
   const recipient = parseRecipient(typed)
   if (!recipient.ok) throw new InvalidArgumentError(describe(recipient).text)
   return recipient.value
@@ -21,7 +21,7 @@ export function addOutboxCommand(program: Command): void {
     .description('show what is waiting or failed and why, or all that went to one recipient')
     .argument(
       '[recipient]',
-      'an email address, a phone number with its +, or "webhook"',
+      'an email address, a phone number with its +, "webhook" or "hook"',
       recipientArgument,
     )
     .option('--json', 'print JSON')

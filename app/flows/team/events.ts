@@ -1,67 +1,47 @@
-// Queues events for the operator's webhook, each in the transaction that causes it.
+// Queues events for the webhook and the hook `onEvent`, each in the transaction that causes it.
 import { isDeepStrictEqual } from 'node:util'
 import { groupsOf } from '~/accounts/groups'
 import { findUserEvenIfDeleted } from '~/accounts/users'
-import type { FieldValues } from '~/base/config'
+import type { EventData } from '~/base/config'
 import type { Tx } from '~/db/database'
+import type { Channel } from '~/delivery/transport'
 import { asProperty, valuesOf } from '~/input/fields/values'
 import type { Services } from '../services'
 
-/** The outbox stores this as the recipient, since the URL may hold a secret. */
-export const WEBHOOK_RECIPIENT = 'webhook'
+/** The outbox stores the channel as an event's recipient too, since a URL may hold a secret. */
+export const EVENT_CHANNELS = ['webhook', 'hook'] as const
 
-interface UserData {
-  id: string
-  email: string
+type Profile = EventData['user.updated']
+
+function channelsOf({ policy, config }: Services): Channel[] {
+  const listens = { webhook: policy.sendsWebhooks, hook: !!config.hooks.onEvent }
+  return EVENT_CHANNELS.filter((channel) => listens[channel])
 }
 
-interface Profile extends UserData {
-  name: string | null
-  username: string | null
-  groups: string[]
-  fields?: FieldValues
+/** Tells whether anything gets events. If not, skip the queries that only an event needs. */
+export function hasListener(app: Services): boolean {
+  return channelsOf(app).length > 0
 }
 
-export interface VerificationData {
-  id: string
-  keyId: string
-  to: string
-  channel: string
-  reference: string | null
-}
-
-/** The `data` of each type. */
-interface Events {
-  'verification.approved': VerificationData & { approvedBy: string }
-  'verification.undeliverable': VerificationData
-  'user.created': UserData & { name: string | null; fields?: FieldValues }
-  'user.updated': Profile
-  'user.signed_out': UserData & { everywhere: boolean }
-  'user.email_changed': UserData & { previousEmail: string }
-  'user.taken_back': UserData
-  'user.groups_changed': UserData & { groups: string[] }
-  'user.disabled': UserData
-  'user.enabled': UserData
-  'user.deleted': UserData & { restorable: boolean }
-}
-
-export async function emitEvent<Type extends keyof Events>(
+/** Queues a message for each listener, so that a failure of one does not affect the other. */
+export async function emitEvent<Type extends keyof EventData>(
   app: Services,
   tx: Tx,
   type: Type,
-  data: Events[Type],
+  data: EventData[Type],
 ): Promise<void> {
-  if (!app.policy.sendsWebhooks) return
-  const text = JSON.stringify({ type, timestamp: new Date(), data })
-  const message = { template: type, channel: 'webhook', subject: type, text, html: '' } as const
-  await app.outbox.queue(tx, WEBHOOK_RECIPIENT, message)
+  const timestamp = new Date()
+  for (const channel of channelsOf(app)) {
+    const text = JSON.stringify({ type, timestamp, data })
+    await app.outbox.queue(tx, channel, { template: type, channel, subject: type, text, html: '' })
+  }
 }
 
 /** Sends `user.signed_out`. Disabling, deleting and taking back send their own events instead. */
 export function emitSignedOut(
   app: Services,
   tx: Tx,
-  { id, email }: UserData,
+  { id, email }: { id: string; email: string },
   { everywhere }: { everywhere: boolean },
 ): Promise<void> {
   return emitEvent(app, tx, 'user.signed_out', { id, email, everywhere })
@@ -84,7 +64,7 @@ export async function withUpdateEvent<T>(
   { id }: { id: string },
   change: () => Promise<T>,
 ): Promise<T> {
-  if (!app.policy.sendsWebhooks || watching.has(tx)) return change()
+  if (!hasListener(app) || watching.has(tx)) return change()
   const before = await findProfile(app, tx, id)
   watching.add(tx)
   const result = await change().finally(() => watching.delete(tx))

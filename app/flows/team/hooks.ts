@@ -3,7 +3,14 @@
 import type { Logger } from 'pino'
 import { groupsOf } from '~/accounts/groups'
 import type { User } from '~/accounts/users'
-import type { HookUser, InTransaction, OutsideTransaction, Text, UserFields } from '~/base/config'
+import type {
+  HookEvent,
+  HookUser,
+  InTransaction,
+  OutsideTransaction,
+  Text,
+  UserFields,
+} from '~/base/config'
 import { HookError, isHookError, messageOf } from '~/base/errors'
 import { LIFETIMES } from '~/base/limits'
 import { refuse, type Outcome, type Refusal } from '~/base/outcome'
@@ -61,6 +68,17 @@ export function runOutside<Name extends 'beforeSignup' | 'beforeSignIn' | 'claim
 ): Promise<unknown> {
   const db: OutsideTransaction<Tx>['db'] = app.db
   return withinTime(name, () => call(app, name, { ...input, db }))
+}
+
+/** Calls `onEvent`, and returns whether it succeeded. A failure is logged. */
+export async function runOnEvent(app: Services, event: HookEvent): Promise<boolean> {
+  try {
+    await withinTime('onEvent', () => call(app, 'onEvent', event))
+    return true
+  } catch (error) {
+    refuseIfHookFailed(app.log.child({ eventId: event.id, type: event.type }), error)
+    return false
+  }
 }
 
 /** Asks a hook whether a step may go on. `tx` is rolled back meanwhile, and the step runs again. */

@@ -128,6 +128,7 @@ export const configSchema = only({
     beforeErase: hook,
     claims: hook,
     exportData: hook,
+    onEvent: hook,
   }).optional(),
   home: z
     .string(HOME)
