@@ -1,4 +1,3 @@
-import { existsSync, statSync } from 'node:fs'
 import { InvalidArgumentError } from 'commander'
 import type { Actor } from '~/accounts/admin/audit-log'
 import { findUserEvenIfDeleted, type User } from '~/accounts/users'
@@ -10,45 +9,21 @@ import { describe } from '~/http/words'
 import { parseAddress } from '~/input/address'
 import { GROUP_NAME_RULE, parseGroup } from '~/input/group'
 import { parseName } from '~/input/name'
+import { openAsCommand } from '~/server/as-command'
 import { systemUser } from '~/server/data-dir'
-import { createLogger } from '~/server/logger'
-import { parseSettings, type Settings } from '~/server/settings'
 import { readEnvironment } from '~/server/settings/env-file'
-import { closeTransports } from '~/server/transports'
-import { wire, type Wired } from '~/server/wire'
+import type { Wired } from '~/server/wire'
 
 export interface JsonOption {
   json?: boolean
 }
 
-/** Says so if the settings name a SQLite file that does not exist. */
-export function findMissingDatabase({ database }: Settings): string | undefined {
-  if (database.engine !== 'sqlite') return undefined
-  if (existsSync(database.file) && statSync(database.file).size > 0) return undefined
-  return `There is no database at ${database.file}. Run this where the server runs, or set DATA_DIR.`
-}
-
-/** Only `serve` makes a SQLite database: elsewhere a missing one means the wrong folder. */
-export function existingSettings(): Settings {
-  const settings = parseSettings(readEnvironment())
-  const missing = findMissingDatabase(settings)
-  if (missing) throw new OperatorError(missing)
-  return settings
-}
-
 export async function withApp<T>(
   work: (wired: Wired) => Promise<T>,
-  settings = existingSettings(),
-  logLevel = 'warn',
+  opening = openAsCommand(readEnvironment()),
 ): Promise<T> {
-  const wired = await wire(settings, createLogger(logLevel, process.stderr))
-  try {
-    return await work(wired)
-  } finally {
-    closeTransports(wired.transports)
-    await wired.app.funnel.flush()
-    await wired.app.db.close()
-  }
+  const opened = await opening
+  return work(opened).finally(opened.close)
 }
 
 /** Whom the audit log names for a command. */

@@ -6,12 +6,14 @@ import { OperatorError, orExplain } from '~/base/errors'
 import { counted } from '~/base/time'
 import { copyDatabase } from '~/db/copy'
 import { openDatabase } from '~/db/open'
+import { existingSettings } from '~/server/as-command'
 import { whereSecretIs } from '~/server/secret'
 import { locateDatabase } from '~/server/settings'
-import { existingSettings, print, table, withApp, type JsonOption } from '../shared'
+import { readEnvironment } from '~/server/settings/env-file'
+import { print, table, withApp, type JsonOption } from '../shared'
 
 async function backup(target: string, options: JsonOption): Promise<void> {
-  const settings = existingSettings()
+  const settings = existingSettings(readEnvironment())
   if (settings.database.engine !== 'sqlite')
     throw new OperatorError('This backs up SQLite. For PostgreSQL, use pg_dump.')
   const file = resolve(target)
@@ -29,7 +31,7 @@ async function backup(target: string, options: JsonOption): Promise<void> {
 }
 
 async function copy(url: string, options: JsonOption): Promise<void> {
-  const settings = existingSettings()
+  const settings = existingSettings(readEnvironment())
   if (settings.database.engine !== 'sqlite' || !/^postgres(ql)?:\/\//.test(url)) {
     throw new OperatorError(
       'This copies from SQLite to PostgreSQL. Leave DATABASE_URL as it is for SQLite, and give the postgres:// URL as the argument.',
@@ -40,7 +42,7 @@ async function copy(url: string, options: JsonOption): Promise<void> {
     const progress = (name: string, done: number, total: number) =>
       console.error(`${name}: ${done} of ${total}`)
     return copyDatabase(app.db, target, progress).finally(() => target.close())
-  }, settings)
+  })
   const text = `${table(Object.entries(counts))}\nCopied, and the counts match. Now set DATABASE_URL to that URL, and give every server the same secret (${whereSecretIs(settings)}).`
   print(options, { counts }, text)
 }

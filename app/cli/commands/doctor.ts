@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs'
 import type { Command } from 'commander'
 import { messageOf } from '~/base/errors'
 import type { Finding } from '~/http/admin/findings'
+import { findMissingDatabase, openServices } from '~/server/as-command'
 import { examineDatabase, examineProviders, examineSettings } from '~/server/doctor/checks'
 import { suggestSettings, type Suggestion } from '~/server/doctor/suggestions'
 import { chooseIdentityProviders } from '~/server/identity-providers'
@@ -11,7 +12,7 @@ import { readEnvironment } from '~/server/settings/env-file'
 import { loadSite } from '~/server/site'
 import { chooseProviders, closeTransports, type Transports } from '~/server/transports'
 import type { Wired } from '~/server/wire'
-import { addressArgument, findMissingDatabase, print, withApp, type JsonOption } from '../shared'
+import { addressArgument, print, withApp, type JsonOption } from '../shared'
 
 /** An installation that has not been started yet has settings of its own. A wrong folder has none. */
 function isSetUpHere(settings: Settings, environment: Environment): boolean {
@@ -61,7 +62,7 @@ async function examine(sendTo?: string): Promise<Report> {
     findings.push(...(await examineDatabase(wired)))
     await checkProviders(wired.transports)
   }
-  await withApp(checkAll, settings, 'error').catch((error: unknown) =>
+  await withApp(checkAll, openServices(settings, 'error')).catch((error: unknown) =>
     noteDatabase('failed', messageOf(error)),
   )
   return { checks: findings, suggestions }

@@ -14,6 +14,7 @@ import {
   type Restored,
   type RestoreOptions,
 } from '~/flows/admin/restore/restore'
+import { openServices } from '~/server/as-command'
 import { prepareDataDir } from '~/server/data-dir'
 import { locateDatabase, parseSettings, type Settings } from '~/server/settings'
 import { readEnvironment } from '~/server/settings/env-file'
@@ -73,7 +74,7 @@ async function prepare(
   const lost = options.resetSecret ? await resetSecret(onBackup, true) : undefined
   const restored = await withApp(
     ({ app }) => restoreBackup(app, commandActor(), openReplaced, options),
-    onBackup,
+    openServices(onBackup),
   )
   return { ...restored, lost }
 }

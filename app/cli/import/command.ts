@@ -17,7 +17,7 @@ import { openUsersFile, type FileOptions } from './users-file'
 import type { Place } from './formats/split'
 import { readTextFile } from '~/server/text-file'
 import { ProgressBar } from '../progress-bar'
-import { commandActor, existingSettings, print, withApp, type JsonOption } from '../shared'
+import { commandActor, print, withApp, type JsonOption } from '../shared'
 import { runImport } from './run'
 
 export interface ImportOptions extends JsonOption {
@@ -72,7 +72,6 @@ function toFileOptions(options: ImportOptions): FileOptions {
 export async function importUsers(path: string, options: ImportOptions): Promise<void> {
   const { dryRun = false, encoding } = options
   const fileOptions = toFileOptions(options)
-  const settings = existingSettings()
   const bar = new ProgressBar()
   const rejections: { line: number; record?: number; column: string | null; reason: string }[] = []
 
@@ -83,7 +82,7 @@ export async function importUsers(path: string, options: ImportOptions): Promise
     rejections.push({ line, record: recordNumber, column, reason })
   }
 
-  await withApp(async ({ app }) => {
+  await withApp(async ({ app, settings }) => {
     const note = (text: string) => bar.print(text)
     const fields = Object.keys(app.config.fields)
     const file = await openUsersFile(path, encoding, note, fields, fileOptions)
@@ -111,5 +110,5 @@ export async function importUsers(path: string, options: ImportOptions): Promise
     const text = [readAs, totals.summarise(dryRun), ...caveats].join('\n')
     print(options, { dryRun, source, caveats, ...totals, rejections }, text)
     if (totals.rejected > 0) process.exitCode = 1
-  }, settings)
+  })
 }
