@@ -6,6 +6,7 @@ import { isLoopback } from '~/base/hosts'
 import * as alone from './alone'
 import { besideBetterAuth } from './better-auth'
 import { startSink } from './http'
+import { inAHost } from './in-a-host'
 import type { Compared, Lines, Setup } from './measure'
 import { openId } from './openid'
 import { onPostgresql, severalServers } from './postgresql'
@@ -18,6 +19,7 @@ import { startAndIdle } from './startup'
 
 const comparisons = {
   besideBetterAuth,
+  inAHost,
   openId,
   sessionOptions,
   startAndIdle,

@@ -148,7 +148,7 @@ export async function installOurs(
     seedMore,
     checkout,
   }: { postgresql?: string; seedMore?: Seeder; checkout?: string } = {},
-): Promise<(settings?: object) => Promise<Server>> {
+): Promise<(settings?: object, script?: string) => Promise<Server>> {
   const DATA_DIR = mkdtempSync(join(scratch, 'ours-'))
   const limits = [
     'RATE_LIMIT_FORMS',
@@ -158,8 +158,8 @@ export async function installOurs(
     'UNPROVED_MAILS_PER_HOUR',
   ]
   const high = Object.fromEntries(limits.map((name) => [name, '1000000000']))
-  const start = (settings = {}) =>
-    launch(cliOf(checkout), '/signup', accounts, {
+  const start = (settings = {}, script = cliOf(checkout)) =>
+    launch(script, '/signup', accounts, {
       DATA_DIR,
       TRUST_PROXY: '1',
       ...mailTo(sink),
@@ -170,7 +170,7 @@ export async function installOurs(
   await seed(DATA_DIR, accounts, seedMore)
   if (!postgresql) return start
   runCommand([cliOf(checkout), 'db', 'copy', postgresql], { DATA_DIR })
-  return (settings) => start({ DATABASE_URL: postgresql, ...settings })
+  return (settings, script) => start({ DATABASE_URL: postgresql, ...settings }, script)
 }
 
 /** Returns the function that starts the build in a checkout, with no settings but a data folder. */
