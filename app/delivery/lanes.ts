@@ -9,6 +9,8 @@ export const LANES = {
   invitations: 'invitations',
   /** What the team's own code sends. */
   own: 'own',
+  /** Events about every account at once, so that later ones need not wait for them all. */
+  everybody: 'everybody',
   /** Also events. */
   notices: 'notices',
 }

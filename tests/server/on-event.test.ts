@@ -137,3 +137,22 @@ test('a server that stops first hands over the events that wait', async () => {
   await stopped
   expect(hook.events).toHaveLength(3)
 })
+
+test('sessions revoke --all tells of every account once, and a later event does not wait for them', async () => {
+  const { app, hook, run } = await listening(configOf({}))
+  const { email } = await app.signUp()
+  const data = Array.from({ length: 120 }, (_, i) => ({
+    id: `user-${i}`,
+    email: newAddress(),
+    createdAt: new Date(),
+  }))
+  await app.write((tx) => tx.user.createMany({ data }))
+  await run('sessions', 'revoke', '--all')
+  await run('users', 'disable', email)
+  await app.restart(hook.settings)
+
+  const events = await hook.received(122)
+  const signedOut = events.filter(([type, data]) => type === 'user.signed_out' && data.everywhere)
+  expect(new Set(signedOut.map(([, data]) => data.id)).size).toBe(121)
+  expect(events.slice(0, 3).map(([type]) => type)).toContain('user.disabled')
+})

@@ -16,6 +16,7 @@ import { addClient } from '../support/openid'
 import { cli, serve } from '../support/process'
 import { recoveryDriver } from '../support/recovery'
 import { createDatabase } from '../support/services'
+import { receiver } from '../support/webhooks'
 
 const configOf = useConfigs()
 const postgresql = inject('postgresql')
@@ -352,3 +353,16 @@ test.runIf(postgresql)(
     expect(stdout).toContain('the backup has overwritten it')
   },
 )
+
+test('apps hear that a restore has signed an account out, under its present address', async () => {
+  const hook = await receiver()
+  const app = await installation(hook.settings)
+  const { client } = await app.signUp()
+  const { id } = await client.user()
+  const dump = await app.backUp()
+  const { email } = await app.move(client)
+  await app.restore(dump)
+  await expect
+    .poll(() => hook.events.filter(({ data }) => data.everywhere))
+    .toMatchObject([{ type: 'user.signed_out', data: { id, email } }])
+})

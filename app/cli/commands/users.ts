@@ -213,7 +213,7 @@ export function addUserCommands(program: Command): void {
     .requiredOption('--all', 'every session of every account')
     .option('--json', 'print JSON')
     .action(async (options: JsonOption) => {
-      const ended = await withApp(({ app }) => signEverybodyOut(app.db, commandActor()))
+      const ended = await withApp(({ app }) => signEverybodyOut(app, commandActor()))
       print(options, { ended }, `Ended ${counted(ended, 'session')}.`)
     })
 }

@@ -4,6 +4,8 @@ import { counted } from '~/base/time'
 import { newId } from '~/base/tokens'
 import { deleteAllSoFar } from '~/db/batches'
 import type { Database } from '~/db/database'
+import type { Services } from '../services'
+import { emitAllSignedOut } from '../team/events'
 
 /**
  * Revokes every session and OpenID token, of people and of services, and forgets every browser.
@@ -20,8 +22,10 @@ export async function revokeAllSessions(db: Database): Promise<number> {
   return ended
 }
 
-export async function signEverybodyOut(db: Database, actor: Actor): Promise<number> {
+export async function signEverybodyOut(app: Services, actor: Actor): Promise<number> {
+  const { db } = app
   const ended = await revokeAllSessions(db)
   await db.write((tx) => audit(tx, actor, 'sessions.revoke', undefined, counted(ended, 'session')))
+  await emitAllSignedOut(app)
   return ended
 }

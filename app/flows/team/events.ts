@@ -1,15 +1,19 @@
 // Queues events for the webhook and the hook `onEvent`, each in the transaction that causes it.
 import { isDeepStrictEqual } from 'node:util'
 import { groupsOf } from '~/accounts/groups'
-import { findUserEvenIfDeleted } from '~/accounts/users'
+import { findUserEvenIfDeleted, listUsers, placeOf } from '~/accounts/users'
 import type { EventData } from '~/base/config'
 import type { Tx } from '~/db/database'
+import { pacedWrites } from '~/db/paced-writes'
+import { LANES } from '~/delivery/lanes'
 import type { Channel } from '~/delivery/transport'
 import { asProperty, valuesOf } from '~/input/fields/values'
 import type { Services } from '../services'
 
 /** The outbox stores the channel as an event's recipient too, since a URL may hold a secret. */
 export const EVENT_CHANNELS = ['webhook', 'hook'] as const
+
+const BATCH = 100
 
 type Profile = EventData['user.updated']
 
@@ -29,11 +33,13 @@ export async function emitEvent<Type extends keyof EventData>(
   tx: Tx,
   type: Type,
   data: EventData[Type],
+  lane?: string,
 ): Promise<void> {
   const timestamp = new Date()
   for (const channel of channelsOf(app)) {
     const text = JSON.stringify({ type, timestamp, data })
-    await app.outbox.queue(tx, channel, { template: type, channel, subject: type, text, html: '' })
+    const message = { template: type, channel, subject: type, text, html: '' }
+    await app.outbox.queue(tx, channel, message, undefined, { lane })
   }
 }
 
@@ -45,6 +51,31 @@ export function emitSignedOut(
   { everywhere }: { everywhere: boolean },
 ): Promise<void> {
   return emitEvent(app, tx, 'user.signed_out', { id, email, everywhere })
+}
+
+/**
+ * Sends `user.signed_out` for every account, in batches. One without a session is included, since
+ * an app's own tokens can outlive the session.
+ */
+export async function emitAllSignedOut(app: Services): Promise<void> {
+  if (!hasListener(app)) return
+  const write = pacedWrites(app.db, { lock: 'batches of events' })
+  for (let after = ''; ;) {
+    const users = await app.db.read((tx) => listUsers(tx, after, BATCH))
+    const last = users.at(-1)
+    if (!last) return
+    await write(async (tx) => {
+      for (const { id, email } of users)
+        await emitEvent(
+          app,
+          tx,
+          'user.signed_out',
+          { id, email, everywhere: true },
+          LANES.everybody,
+        )
+    })
+    after = placeOf(last)
+  }
 }
 
 async function findProfile(app: Services, tx: Tx, id: string): Promise<Profile | undefined> {

@@ -10,6 +10,7 @@ import { listMissingKeys } from '~/db/sealing-keys'
 import { listInvitations } from '~/verification/invitations'
 import { endAllCodesAndGrants } from '~/verification/pending'
 import type { Services } from '../../services'
+import { emitAllSignedOut } from '../../team/events'
 import { giveUpLostSecret } from '../lost-secret'
 import { revokeAllSessions } from '../sign-everybody-out'
 import { keepAccountsAsTheyWere } from './accounts'
@@ -126,6 +127,8 @@ export async function restoreBackup(
     notCompared = error.message
   }
   if (options.resetSecret) await giveUpLostSecret(app.db, app.keyring, actor)
+  // Only now do the accounts have their present addresses.
+  await emitAllSignedOut(app)
   const newSigningKey = !hasGoodKeys && !options.exact && (await replaceSigningKeys(app))
   return app.db.write(async (tx) => {
     await endAllCodesAndGrants(tx)
