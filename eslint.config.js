@@ -18,7 +18,7 @@ const layers = {
   flows: [...anywhere, 'db', 'verification', 'accounts', 'delivery'],
   http: [...anywhere, 'flows'],
   ui: [...anywhere, 'http'],
-  countersign: [...anywhere, 'db', 'accounts', 'flows', 'http', 'ui', 'server'],
+  countersign: [...anywhere, 'db', 'flows', 'http', 'ui', 'server', 'library'],
   routes: [...anywhere, 'flows', 'http', 'ui', 'countersign'],
   server: [...anywhere, 'db', 'verification', 'accounts', 'delivery', 'flows', 'http'],
   library: [...anywhere, 'db', 'accounts', 'delivery', 'flows', 'server'],

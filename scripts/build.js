@@ -85,6 +85,7 @@ if (!process.argv.includes('--if-stale') || !buildIsFresh()) {
         cli: 'app/cli/main.ts',
         start: 'app/server/start.ts',
         library: 'app/library/index.ts',
+        testing: 'app/library/testing/index.ts',
         ...configEntry(),
       },
       outdir: `${DRAFT}/app`,

@@ -3,9 +3,8 @@ import type { IncomingMessage } from 'node:http'
 import { findApiToken } from '~/flows/openid/api-tokens'
 import { checkInGroup, checkSession, findBearer, isRecent } from '~/flows/session'
 import { parseRedirect, pathUnder, type Site } from '~/input/redirect'
-import { Cookies } from '~/server/express/cookies'
 import { sentUrl } from '~/server/mount'
-import type { Wired } from '~/server/wire'
+import type { Running } from './running'
 import type { Session, SessionRequirements, Token, TokenRequirements } from './types'
 
 type AnyRequest = IncomingMessage | Request
@@ -30,12 +29,12 @@ function checkNames(requirements: object, names: string[]): void {
 }
 
 export async function getSession(
-  { app, settings }: Wired,
+  { app, cookies }: Running,
   request: AnyRequest | Headers,
   requirements: SessionRequirements = {},
 ): Promise<Session | null> {
   checkNames(requirements, ['recent', 'group'])
-  const sent = new Cookies(settings).read({ headers: { cookie: headerOf(request, 'cookie') } })
+  const sent = cookies.read({ headers: { cookie: headerOf(request, 'cookie') } })
   const outcome = await checkSession(app, await findBearer(app, sent))
   if (!outcome.ok) return null
   const { session } = outcome
@@ -60,7 +59,7 @@ function isUnder(audience: string, request: AnyRequest, { origin }: Site): boole
 }
 
 export async function getToken(
-  { app }: Wired,
+  { app }: Running,
   request: AnyRequest,
   requirements: TokenRequirements = {},
 ): Promise<Token | null> {

@@ -2,7 +2,7 @@
 import type { Config, UserFields } from '../base/config'
 import { getSession, getToken, signInUrl } from './guards'
 import { handle } from './handler'
-import { startHost } from './running'
+import { hostOf, startHost } from './running'
 import { toEnvironment } from './settings'
 import type { Countersign, Options, Session } from './types'
 
@@ -27,7 +27,7 @@ export async function createCountersign<const Fields extends UserFields = UserFi
   for (const name of Object.keys(others))
     throw new TypeError(`createCountersign takes settings and config, and not "${name}".`)
   const host = await startHost({ settings: toEnvironment(settings), config: config as Config })
-  return {
+  const auth: Countersign<Fields> = {
     get url() {
       return host.latest.app.site.url
     },
@@ -39,4 +39,6 @@ export async function createCountersign<const Fields extends UserFields = UserFi
     signInUrl: (...args) => signInUrl(host.latest.app.site, ...args),
     close: () => host.replace(),
   }
+  hostOf.set(auth, host)
+  return auth
 }

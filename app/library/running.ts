@@ -1,12 +1,14 @@
 // Starts an instance for a host.
 import type { Config } from '~/base/config'
 import { announceStart } from '~/server/announce'
+import { Cookies } from '~/server/express/cookies'
 import { startInstance, type Instance } from '~/server/instance'
 import type { Environment } from '~/server/settings'
 import { Keeper } from './keeper'
 import { readHostSettings, type HostSettings } from './settings'
 
 export interface Running extends Instance, HostSettings {
+  cookies: Cookies
   /** What the host passed in code. */
   given: { settings: Environment; config?: Config }
   /** The port that a request has shown, if APP_URL is not set. */
@@ -21,10 +23,13 @@ export type Host = Keeper<Running>
 const hosts = ((globalThis as Record<symbol, unknown>)[Symbol.for('countersign')] ??=
   new Map()) as Map<string, Host>
 
+/** Lets `countersign/testing` reach the services behind an `auth`. */
+export const hostOf = new WeakMap<object, Host>()
+
 async function start(given: Running['given'], port?: number): Promise<Running> {
   const read = readHostSettings(given.settings, port)
   const instance = await startInstance(read.settings, { config: given.config })
-  return { ...instance, ...read, given, port }
+  return { ...instance, ...read, cookies: new Cookies(read.settings), given, port }
 }
 
 /** Starts Countersign, in place of any instance that this process runs on the same database. */
