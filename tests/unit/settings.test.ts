@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { homedir } from 'node:os'
-import { expect, onTestFinished, test, vi } from 'vitest'
+import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { parseSettings } from '~/server/settings'
 import { readEnvironment } from '~/server/settings/env-file'
 import { schema } from '~/server/settings/schema'
@@ -108,7 +108,6 @@ test.each([
   'allowed_email_domains',
   'EMAIL_DOMAINS_ALLOWED',
   'ALLOWED_DOMAINS',
-  'COUNTERSIGN_ALLOWED_EMAIL_DOMAINS',
 ])('%s stops the start, unless ALLOWED_EMAIL_DOMAINS is set too', (name) => {
   const message = `${name}: there is no such setting. Did you mean ALLOWED_EMAIL_DOMAINS?`
   expect(() => parseSettings({ [name]: 'corp.example' })).toThrow(message)
@@ -149,6 +148,79 @@ test('the environment overrides the file, but not with an empty value', () => {
     APP_NAME: 'Exported',
     ALLOWED_EMAIL_DOMAINS: ['corp.example'],
     PORT: 81,
+  })
+})
+
+describe('an environment that is shared with a host', () => {
+  const read = (...lines) => parseSettings(fromFile(lines.join('\n')))
+  afterEach(() => void vi.unstubAllEnvs())
+
+  test('a prefixed name wins, also over an exported plain one', () => {
+    vi.stubEnv('PORT', '0')
+    expect(
+      read('COUNTERSIGN_PORT=81', 'COUNTERSIGN_APP_COLOR=#0a7d55', 'APP_COLOR=#000'),
+    ).toMatchObject({ PORT: 81, APP_COLOR: '#0a7d55', misspelled: [] })
+  })
+
+  test("an empty prefixed name hides the host's value, but not ours in the file", () => {
+    vi.stubEnv('COUNTERSIGN_APP_NAME', '').stubEnv('COUNTERSIGN_SIGNUP', '')
+    expect(
+      read(
+        'APP_NAME=Shop',
+        'LOG_LEVEL=trace',
+        'COUNTERSIGN_LOG_LEVEL=',
+        'COUNTERSIGN_SIGNUP=closed',
+      ),
+    ).toMatchObject({ APP_NAME: 'Countersign', LOG_LEVEL: 'info', SIGNUP: 'closed' })
+  })
+
+  test('a prefixed name wins over a plain _FILE, and the reverse', () => {
+    const [ours, theirs] = ['redis://ours', 'redis://theirs']
+    for (const lines of [
+      [`COUNTERSIGN_REDIS_URL=${ours}`, `REDIS_URL_FILE=${secretFile(theirs)}`],
+      [`COUNTERSIGN_REDIS_URL_FILE=${secretFile(ours)}`, `REDIS_URL=${theirs}`],
+    ])
+      expect(read(...lines).REDIS_URL).toBe(ours)
+  })
+
+  test('the address that Kubernetes exports for a service named countersign is no port', () => {
+    vi.stubEnv('COUNTERSIGN_PORT', 'tcp://10.0.0.1:3000')
+    expect(read('PORT=81').PORT).toBe(81)
+  })
+
+  test.each([
+    ['PORT=0', 'PORT'],
+    ['PORT=\\\\.\\pipe\\shop', 'PORT'],
+    ['port=8080', 'PORT'],
+    ['HOST=0.0.0.0', 'HOST'],
+    ['LOG_LEVEL=trace', 'LOG_LEVEL'],
+    ['APP_SECRET=abc#def', 'APP_SECRET'],
+    ['APP_URL=https://shop.example.com', 'APP_URL'],
+    ['APP_NAME="${BRAND} shop"', 'APP_NAME'],
+    ['DATABASE_URL=mysql://root@localhost/shop', 'DATABASE_URL'],
+    ['DATABASE_URL=postgres://${DB_USER}@localhost/shop', 'DATABASE_URL'],
+    ['GOOGLE_CLIENT_ID=1.apps.googleusercontent.com', 'GOOGLE_CLIENT_ID'],
+    ['WEBHOOK_SECRET=whsec_stripe', 'WEBHOOK_SECRET'],
+    ['ALLOWED_DOMAINS=cdn.example.com', 'ALLOWED_EMAIL_DOMAINS'],
+  ])("the host's %s is refused with a way out that works", (line, name) => {
+    expect(() => read(line)).toThrow(`as in COUNTERSIGN_${name}. It may be empty.`)
+    expect(read(line, `COUNTERSIGN_${name}=`)).toEqual(read())
+  })
+
+  test.each([
+    ['COUNTERSIGN_PORT=eighty', /\n {2}COUNTERSIGN_PORT: set it to a whole[^\n]*$/],
+    ['COUNTERSIGN_APP_SECRET=a#b', /line 1, COUNTERSIGN_APP_SECRET: put a value[^\n]*$/],
+    ['COUNTERSIGN_APP_SECRET_FILE=/', /COUNTERSIGN_APP_SECRET_FILE: the file cannot be read/],
+    ['COUNTERSIGN_SINGUP=closed', /COUNTERSIGN_SINGUP: .* Did you mean COUNTERSIGN_SIGNUP\?$/],
+    ['COUNTERSING_SIGNUP=closed', /COUNTERSING_SIGNUP: .* Did you mean COUNTERSIGN_SIGNUP\?$/],
+  ])('%s is refused under that name', (line, message) => {
+    expect(() => read(line, 'SIGNUP=open')).toThrow(message)
+  })
+
+  test('a reference is no mistake in single quotes, or once the host has expanded it', () => {
+    expect(read("APP_NAME='${BRAND}'").APP_NAME).toBe('${BRAND}')
+    vi.stubEnv('APP_NAME', 'Shop')
+    expect(read('APP_NAME=${BRAND}').APP_NAME).toBe('Shop')
   })
 })
 

@@ -7,6 +7,7 @@ import { canHavePasskeys, isLoopback } from '~/base/hosts'
 import type { DatabaseLocation } from '~/db/open'
 import { mailProviders } from '../mail-providers/all'
 import { findNearMisses } from './near-misses'
+import { asWritten } from './prefix'
 import { schema, type Environment } from './schema'
 import { readSecretFiles } from './secret-files'
 
@@ -110,8 +111,9 @@ function isBehindProxy(appUrl: string, host: string): boolean {
   return protocol === 'https:' || (isLoopback(host) && !isLoopback(hostname))
 }
 
-function refuseAll(problems: string[]): never {
-  throw new OperatorError(['These settings are not valid:', ...problems].join('\n  '))
+function refuseAll(environment: Environment, problems: string[]): never {
+  const lines = asWritten(problems, environment)
+  throw new OperatorError(['These settings are not valid:', ...lines].join('\n  '))
 }
 
 /** Reports every wrong setting at once, by name and never by value. An empty one is not set. */
@@ -127,7 +129,7 @@ export function parseSettings(environment: Environment): Settings {
   const asGiven = (name: string) => (files.values[name] ? `${name} (from ${name}_FILE)` : name)
   const invalid = error?.issues.map(({ path, message }) => `${asGiven(path.join())}: ${message}`)
   if (!data || files.problems.length > 0)
-    refuseAll([...misspelled, ...files.problems, ...(invalid ?? [])])
+    refuseAll(environment, [...misspelled, ...files.problems, ...(invalid ?? [])])
 
   const DATA_DIR = resolvePath(data.DATA_DIR ?? defaultDataDir(data.DATABASE_URL))
   const APP_URL = data.APP_URL ?? new URL(`http://localhost:${data.PORT}`).origin
@@ -146,5 +148,5 @@ export function parseSettings(environment: Environment): Settings {
   }
   const problems = [...conflicts(settings)]
   const stops = problems.length > 0 || nearMisses.some(({ stopsStart }) => stopsStart)
-  return stops ? refuseAll([...misspelled, ...problems]) : settings
+  return stops ? refuseAll(environment, [...misspelled, ...problems]) : settings
 }

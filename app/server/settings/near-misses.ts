@@ -1,5 +1,6 @@
 // A misspelled setting is not read, and its default applies without a word.
 import { countTypos } from '~/base/typos'
+import { hasPrefixed, PREFIX } from './prefix'
 import type { Environment } from './schema'
 import { SETTING_NAMES } from './secret-files'
 
@@ -53,24 +54,29 @@ export function findNearMisses(environment: Environment): NearMiss[] {
   const restrictsAccess = (name: string) =>
     name === 'MICROSOFT_TENANT' ? isSet('MICROSOFT_CLIENT_ID') : RESTRICTS_ACCESS.includes(name)
 
+  // `applyPrefix` has copied each prefixed setting that is spelled right.
+  const isRead = (name: string) => SETTING_NAMES.includes(name) && name in environment
+
   return Object.keys(environment)
-    .filter((written) => isSet(written) && !SETTING_NAMES.includes(written))
+    .filter((written) => isSet(written) && !isRead(written.replace(PREFIX, '')))
     .filter((written) => !belongsElsewhere(written, environment[written]))
     .flatMap((written) => {
-      const tidy = written
-        .toUpperCase()
-        .replace(/[.-]/g, '_')
-        .replace(/^COUNTERSIGN_/, '')
+      const upper = written.toUpperCase().replace(/[.-]/g, '_')
+      const tidy = upper.replace(/^(COUNTER_)?[A-Z]+_/, (word) =>
+        countTypos(word, PREFIX) <= 2 ? '' : word,
+      )
+      const prefix = tidy === upper ? '' : PREFIX
       const meant =
         SETTING_NAMES.find((name) =>
           [name, ...(GUESSES[name] ?? [])].some((spelling) => resembles(tidy, spelling)),
         ) ??
         // Only secrets are read from files.
         SETTING_NAMES.find((name) => tidy === `${name}_FILE`)
-      if (!meant) return []
+      // Beside a prefixed setting, a plain name that resembles it is the host's.
+      if (!meant || (!prefix && hasPrefixed(environment, meant))) return []
       return {
-        message: `${written}: there is no such setting. Did you mean ${meant}?`,
-        stopsStart: restrictsAccess(meant) && !isSet(meant),
+        message: `${written}: there is no such setting. Did you mean ${prefix}${meant}?`,
+        stopsStart: restrictsAccess(meant) && !isSet(prefix + meant),
       }
     })
 }
