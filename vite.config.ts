@@ -37,6 +37,8 @@ export default defineConfig(({ command, isSsrBuild }) => ({
   resolve: { alias: { '~': fileURLToPath(new URL('./app', import.meta.url)) } },
   // Node takes longer to load their many small files than one, and most of their code is not used.
   ssr: { noExternal: command === 'build' ? ['zod', 'uqr', /^@conform-to\//] : [] },
+  // Scripts and styles find each other by relative URLs, so the build works under any path.
+  experimental: { renderBuiltUrl: (_file, { ssr }) => (ssr ? undefined : { relative: true }) },
   // The password word list is large on purpose, and loads lazily.
   build: {
     chunkSizeWarningLimit: 600,

@@ -3,6 +3,7 @@ import { startTransition } from 'react'
 import { hydrateRoot } from 'react-dom/client'
 import type { SiteFacts } from '~/http/site'
 import { createTranslator, type Compiled, type MessageKey } from '~/i18n/translator'
+import { toHref } from '~/input/redirect'
 import { surviveLostConnection } from '~/ui/browser/connection'
 import { AfterHydration, watchFields } from '~/ui/browser/keep-typed'
 import { surviveTranslation } from '~/ui/browser/translation'
@@ -29,4 +30,7 @@ function hydrate({ default: messages }: { default: Record<MessageKey, Compiled> 
 }
 
 // If the messages do not load, the page goes on working as plain HTML.
-import(/* @vite-ignore */ location.origin + facts.messagesPath).then(hydrate, console.warn)
+import(/* @vite-ignore */ location.origin + toHref(facts, facts.messagesPath)).then(
+  hydrate,
+  console.warn,
+)

@@ -9,6 +9,7 @@ import {
   type ShouldRevalidateFunctionArgs,
 } from '@remix-run/react'
 import { useContext, type ReactElement, type ReactNode } from 'react'
+import { toHref } from '~/input/redirect'
 import { ConnectionAlert } from '~/ui/browser/connection'
 import { KeepFragment } from '~/ui/browser/keep-fragment'
 import { rememberNextPage, ResumeNavigation } from '~/ui/browser/resume-navigation'
@@ -53,20 +54,20 @@ export function Layout({ children }: { children: ReactNode }): ReactElement {
         {/* Overrides a proxy's no-referrer, under which forms are posted without their origin. */}
         <meta name="referrer" content="same-origin" />
         <meta name="color-scheme" content="light dark" />
-        <link rel="icon" href={site.theme.favicon ?? '/favicon.svg'} />
+        <link rel="icon" href={toHref(site, site.theme.favicon ?? '/favicon.svg')} />
         <ResumeNavigation />
         <KeepFragment />
         {!!error && <title>{`${t(errorTitle(error))} · ${site.name}`}</title>}
         <Meta />
         <Links />
-        <link rel="modulepreload" href={site.messagesPath} />
+        <link rel="modulepreload" href={toHref(site, site.messagesPath)} />
         {/* Centred text would shift if half of it were painted. The facts follow the page. */}
         <link rel="expect" href={`#${SITE_FACTS_ID}`} blocking="render" />
       </head>
       <body>
         {/* Here they also follow the styles that Vite adds to the head under `npm run dev`. */}
-        {site.theme.stylesheets.map((href) => (
-          <link key={href} rel="stylesheet" href={href} />
+        {site.theme.stylesheets.map((path) => (
+          <link key={path} rel="stylesheet" href={toHref(site, path)} />
         ))}
         <ConnectionAlert />
         <TypedAddressProvider>

@@ -66,7 +66,7 @@ export class WebAuthn {
 
   constructor(
     private readonly keyring: Keyring,
-    private readonly site: { name: string; url: string },
+    private readonly site: { name: string; url: string; origin: string },
   ) {
     this.available = canHavePasskeys(site.url)
     this.#rpID = new URL(site.url).hostname
@@ -174,7 +174,7 @@ export class WebAuthn {
     // The library throws for every kind of answer that is not right.
     const result = await verify({
       expectedChallenge,
-      expectedOrigin: this.site.url,
+      expectedOrigin: this.site.origin,
       expectedRPID: this.#rpID,
       requireUserVerification: true,
     }).catch(() => undefined)

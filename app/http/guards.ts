@@ -13,8 +13,8 @@ import {
   type Session,
 } from '~/flows/session'
 import { displayAddress } from '~/input/address'
-import type { Journey } from '~/input/journey'
-import { parseRedirect, withQuery } from '~/input/redirect'
+import { journeyUrl, type Journey } from '~/input/journey'
+import { fromHref, ownPathOf, parseRedirect, type Site } from '~/input/redirect'
 import { describe } from './words'
 
 const DETOURS: Partial<Record<Reason, string>> = {
@@ -40,12 +40,12 @@ export function journeyIn(args: LoaderFunctionArgs): Journey {
   return { email: queryOf(args, 'email'), redirectTo: redirectToOf(args) }
 }
 
-function wayBackTo(url: URL): string {
+function wayBackTo(site: Site, url: URL): string {
   const query = url.searchParams
   const done = query.get('done')
   const redirectTo = query.get('redirectTo')
   // The account page was only a stop on the way.
-  if (url.pathname === HOME && redirectTo && query.size === 1) return redirectTo
+  if (ownPathOf(site, url) === HOME && redirectTo && query.size === 1) return redirectTo
   // Coming back is no new result. `after` keeps what a page shows besides the message.
   if (done) query.set('after', done)
   if (done !== null) query.delete('done')
@@ -57,11 +57,14 @@ export function detourFor(
   refusal: Refusal,
   { request, context }: LoaderFunctionArgs,
 ): Response | undefined {
-  const redirectTo = parseRedirect(wayBackTo(new URL(request.url)), context.app.site)
-  const step = stepPageFor(refusal, redirectTo)
+  const { site } = context.app
+  const redirectTo = parseRedirect(wayBackTo(site, new URL(request.url)), site)
+  const step = stepPageFor(site, refusal, redirectTo)
   if (step) return redirect(step, 303)
   const page = DETOURS[refusal.reason]
-  return page ? redirect(withQuery(page, { email: refusal.detail, redirectTo }), 303) : undefined
+  return page
+    ? redirect(journeyUrl(site, page, { email: refusal.detail, redirectTo }), 303)
+    : undefined
 }
 
 /** For loaders: the value of an outcome, or else a detour or an error page. */
@@ -90,10 +93,11 @@ export async function requireSession(
   args: LoaderFunctionArgs,
   { recent = false, group }: Requirements = {},
 ): Promise<Session> {
-  const { session } = unwrap(args, await checkSession(args.context.app, args.context.visitor))
+  const { app, visitor } = args.context
+  const { session } = unwrap(args, await checkSession(app, visitor))
   const refusal = group === undefined ? undefined : checkInGroup(session, [group].flat())
   if (refusal) {
-    await noteRefused(args.context.app, session, new URL(args.request.url).pathname)
+    await noteRefused(app, session, fromHref(app.site, new URL(args.request.url).pathname))
     return unwrap<never>(args, refusal)
   }
   return recent && !isRecent(session) ? unwrap<never>(args, refuse('confirm-first')) : session

@@ -29,7 +29,7 @@ async function findAlreadySignedIn(args: LoaderFunctionArgs): Promise<SignedInPa
   const email = displayAddress(session.user.email)
   if (await wasRefused(app, session, next).catch(ignoreOutage)) return { email }
   // The other app may have sent them here because their cookie is from before COOKIE_DOMAIN was widened.
-  if (!next.startsWith('/')) setSession(visitor.sessionToken)
+  if (new URL(next, app.site.url).origin !== app.site.origin) setSession(visitor.sessionToken)
   return { email, next: viaRequiredSteps(app, session, next) }
 }
 

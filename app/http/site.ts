@@ -6,7 +6,10 @@ import type { Direction } from '~/i18n/translator'
 
 export interface SiteFacts {
   name: string
+  /** APP_URL, which is `origin` and then `path`. */
   url: string
+  origin: string
+  path: string
   theme: Theme
   signup: Policy['signup']
   passwordMode: Policy['passwordMode']
@@ -27,6 +30,8 @@ export function siteFactsOf({ app, inbox, visitor }: AppLoadContext): SiteFacts 
   return {
     name: app.site.name,
     url: app.site.url,
+    origin: app.site.origin,
+    path: app.site.path,
     theme: app.site.theme,
     signup: app.policy.signup,
     passwordMode: app.policy.passwordMode,

@@ -1,5 +1,5 @@
 // What travels with a person from the first page to the app, through pages, mails and grants.
-import { withQuery } from './redirect'
+import { toHref, withQuery, type Query, type Site } from './redirect'
 
 export interface Journey {
   /**
@@ -14,9 +14,12 @@ export interface Journey {
 
 /** A page of the journey. `own` has that page's own parameters. */
 export function journeyUrl(
+  site: Pick<Site, 'path'>,
   path: string,
   { email, redirectTo, language }: Journey,
-  own: Record<string, string | null | undefined> = {},
+  own: Query = {},
 ): string {
-  return withQuery(path, { ...own, email, redirectTo, language })
+  const href = redirectTo && toHref(site, redirectTo)
+  const query: object = { ...own, ...(email && { email }), redirectTo: href, language }
+  return withQuery(path, query as Query)
 }

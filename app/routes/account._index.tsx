@@ -12,7 +12,7 @@ import { andThen, submit } from '~/http/submit'
 import { toFieldViews, type FieldView } from '~/http/user-fields'
 import { formatList } from '~/i18n/formats'
 import type { MessageKey } from '~/i18n/translator'
-import { withQuery } from '~/input/redirect'
+import { journeyUrl } from '~/input/journey'
 import { ActivityRow, Row, RowLink, Section, SessionRow } from '~/ui/account'
 import { Note, PageAlert } from '~/ui/card'
 import { useResult } from '~/ui/carried-over'
@@ -59,7 +59,7 @@ export async function loader(
   const { app, visitor } = args.context
   const view = await requireAccount(args)
   if (view.lacksFields) unwrap(args, refuse('fields-required'))
-  const fields = toFieldViews(app.config.fields, visitor.t.language, view.account.fields)
+  const fields = toFieldViews(app, app.config.fields, visitor.t.language, view.account.fields)
   return { ...view, fields, redirectTo: redirectToOf(args) }
 }
 
@@ -71,11 +71,9 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
     )
   // Removes a way in from the lists that follow a new password, and returns to them.
   const unlinks = form.get('intent') === 'unlink'
-  const here = withQuery('/account', {
-    after: queryOf(args, 'after') ?? queryOf(args, 'done'),
-    done: unlinks ? 'unlinked' : 'passkey-removed',
-    redirectTo: redirectToOf(args),
-  })
+  const after = queryOf(args, 'after') ?? queryOf(args, 'done')
+  const done = unlinks ? 'unlinked' : 'passkey-removed'
+  const here = journeyUrl(app.site, '/account', { redirectTo: redirectToOf(args) }, { after, done })
   const remove = unlinks ? unlinkIdentity : removePasskey
   return submit(args, schema, ({ id }) => andThen(here, remove(app, visitor, id)))
 }
@@ -114,9 +112,9 @@ export default function Account(): ReactElement {
         </>
       )}
       {redirectTo && (
-        <a href={redirectTo} className="button">
+        <Link to={redirectTo} reloadDocument className="button">
           {t('common.continue')}
-        </a>
+        </Link>
       )}
       <OpenChanges open={account.openChanges} madeHere={madeChangesHere} />
 

@@ -16,7 +16,7 @@ export const meta = titled('title.details')
 export async function loader(args: LoaderFunctionArgs): Promise<FieldView[]> {
   const { app, visitor } = args.context
   const { fields, values } = unwrap(args, await viewOwnFields(app, visitor, 'all'))
-  const views = toFieldViews(fields, visitor.t.language, values)
+  const views = toFieldViews(app, fields, visitor.t.language, values)
   return views.length > 0 ? views : notFound()
 }
 

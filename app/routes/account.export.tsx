@@ -1,6 +1,7 @@
 import type { ReactElement } from 'react'
+import { toHref } from '~/input/redirect'
 import { AccountCard } from '~/ui/account'
-import { titled, useTranslator } from '~/ui/site'
+import { titled, useSite, useTranslator } from '~/ui/site'
 
 export { requireRecentAddress as loader } from '~/http/guards'
 
@@ -8,9 +9,10 @@ export const meta = titled('title.export')
 
 export default function Export(): ReactElement {
   const t = useTranslator()
+  const site = useSite()
   return (
     <AccountCard title={t('title.export')} lead={t('export.lead')}>
-      <form method="post" action="/account/export.json" className="stack">
+      <form method="post" action={toHref(site, '/account/export.json')} className="stack">
         <button className="button">{t('account.download')}</button>
       </form>
     </AccountCard>

@@ -16,7 +16,7 @@ import type { FormReply } from '~/http/form-reply'
 import { queryOf, redirectToOf, unwrap } from '~/http/guards'
 import { andThen, submit } from '~/http/submit'
 import { sentences } from '~/i18n/translator'
-import { withQuery } from '~/input/redirect'
+import { journeyUrl } from '~/input/journey'
 import { AccountCard } from '~/ui/account'
 import { AskFirst } from '~/ui/ask-first'
 import {
@@ -27,7 +27,7 @@ import {
   type Setup,
 } from '~/ui/authenticator'
 import { ActionForm, Button } from '~/ui/form'
-import { titled, useTranslator } from '~/ui/site'
+import { titled, useSite, useTranslator } from '~/ui/site'
 
 const schema = z.object({ code: fields.code })
 
@@ -60,8 +60,8 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
       default: {
         const on = await turnOnAuthenticator(app, visitor, code)
         if (!on.ok || on.recoveryCodes) return on
-        const query = { done: 'authenticator-on', redirectTo: redirectToOf(args) }
-        return { ...on, next: withQuery('/account', query) }
+        const journey = { redirectTo: redirectToOf(args) }
+        return { ...on, next: journeyUrl(app.site, '/account?done=authenticator-on', journey) }
       }
     }
   })
@@ -69,6 +69,7 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
 
 export default function TwoFactorSettings(): ReactElement {
   const t = useTranslator()
+  const site = useSite()
   const { on, email, codes, isPasskeysOnly, remembered, next, setup } =
     useLoaderData<typeof loader>()
   const made = useActionData<FormReply<{ recoveryCodes?: string[] }>>()?.done?.recoveryCodes
@@ -101,7 +102,7 @@ export default function TwoFactorSettings(): ReactElement {
       <div className="choices">
         <ContinueOrRenewCodes next={next} />
         <Link
-          to={`?replace${next ? `&${new URLSearchParams({ redirectTo: next })}` : ''}`}
+          to={journeyUrl(site, '?replace', { redirectTo: next })}
           className="button button-secondary"
         >
           {t('authenticator.move')}

@@ -27,7 +27,7 @@ export async function loader(
 ): Promise<{ email: string; fields: FieldView[]; clientName?: string }> {
   const { app, visitor } = args.context
   const { email, fields, values } = unwrap(args, await viewOwnFields(app, visitor, 'missing'))
-  const views = toFieldViews(fields, visitor.t.language, values)
+  const views = toFieldViews(app, fields, visitor.t.language, values)
   if (views.length === 0) throw redirectDocument(nextOf(args))
   return { email: displayAddress(email), fields: views, clientName: await loadClientName(args) }
 }

@@ -1,9 +1,9 @@
 import { Link, NavLink, Outlet, useLoaderData, useLocation } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import type { Admin } from '~/flows/admin/access'
-import { withQuery } from '~/input/redirect'
+import { journeyUrl } from '~/input/journey'
 import { Brand } from '~/ui/card'
-import { errorTitle } from '~/ui/site'
+import { errorTitle, useSite } from '~/ui/site'
 import '~/ui/styles/admin.css'
 import '~/ui/styles/admin-charts.css'
 import '~/ui/styles/admin-tables.css'
@@ -35,6 +35,7 @@ export function shouldRevalidate(): boolean {
 /** The frame of the console. Each of its pages checks the session itself. */
 export default function AdminFrame(): ReactElement {
   const { email, recent } = useLoaderData<Admin>()
+  const site = useSite()
   const { pathname, search } = useLocation()
   const hasForms = /^\/admin\/(users\/.|invitations|keys|clients)/i.test(pathname)
   return (
@@ -59,7 +60,7 @@ export default function AdminFrame(): ReactElement {
           {hasForms && !recent && (
             <p className="note">
               Changes need a sign-in from the last ten minutes.{' '}
-              <Link to={withQuery('/account/confirm', { redirectTo: pathname + search })}>
+              <Link to={journeyUrl(site, '/account/confirm', { redirectTo: pathname + search })}>
                 Confirm that it is you
               </Link>{' '}
               before you fill in a form.

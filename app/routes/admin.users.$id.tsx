@@ -47,7 +47,7 @@ export async function loader(
   await requireAdmin(args)
   const { app } = args.context
   const page = (await viewUser(app, args.params.id ?? '')) ?? notFound()
-  return { ...page, userFields: toFieldViews(app.config.fields, 'en', page.account.fields) }
+  return { ...page, userFields: toFieldViews(app, app.config.fields, 'en', page.account.fields) }
 }
 
 export function action(args: ActionFunctionArgs): Promise<Response> {

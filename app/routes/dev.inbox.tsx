@@ -4,10 +4,10 @@ import type { ReactElement } from 'react'
 import { SECOND } from '~/base/time'
 import { listInbox, listSamples, type OutgoingMessage } from '~/flows/codes/local-inbox'
 import { notFound, queryOf } from '~/http/guards'
-import { withQuery } from '~/input/redirect'
+import { toHref, withQuery } from '~/input/redirect'
 import { When } from '~/ui/account'
 import { usePolled } from '~/ui/hooks'
-import { titled } from '~/ui/site'
+import { titled, useSite } from '~/ui/site'
 
 const LISTED = 50
 
@@ -20,6 +20,7 @@ export function loader(args: LoaderFunctionArgs): Promise<OutgoingMessage[]> | O
 
 /** A developer's tool, so it stays in English. The templates follow the language picker. */
 export default function Inbox(): ReactElement {
+  const site = useSite()
   const [query] = useSearchParams()
   const show = query.get('show')
   const loaded = useLoaderData<typeof loader>()
@@ -78,7 +79,11 @@ export default function Inbox(): ReactElement {
               </div>
             </div>
             {open.html && (
-              <iframe key={open.id} title="The message as HTML" src={`/dev/inbox/${open.id}`} />
+              <iframe
+                key={open.id}
+                title="The message as HTML"
+                src={toHref(site, `/dev/inbox/${open.id}`)}
+              />
             )}
             <details open={!open.html}>
               <summary>Plain text</summary>
@@ -90,9 +95,9 @@ export default function Inbox(): ReactElement {
         <p className="inbox-head card centered soft">
           <span>
             Nothing yet.{' '}
-            <a href="/signup" target="_blank" rel="noreferrer">
+            <Link to="/signup" reloadDocument target="_blank" rel="noreferrer">
               Sign up
-            </a>
+            </Link>
             , and the email will appear here by itself.
           </span>
         </p>

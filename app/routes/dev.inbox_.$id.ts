@@ -9,7 +9,7 @@ export async function loader({ context, params }: LoaderFunctionArgs): Promise<R
   return new Response(message.html.replace('<head>', '<head><base target="_blank">'), {
     headers: {
       'Content-Type': 'text/html; charset=utf-8',
-      'Content-Security-Policy': `default-src 'none'; style-src 'unsafe-inline'; img-src ${app.site.url}; frame-ancestors 'self'`,
+      'Content-Security-Policy': `default-src 'none'; style-src 'unsafe-inline'; img-src ${app.site.origin}; frame-ancestors 'self'`,
     },
   })
 }

@@ -1,5 +1,5 @@
 import { redirectDocument, type ActionFunctionArgs, type LoaderFunctionArgs } from '@remix-run/node'
-import { useLoaderData } from '@remix-run/react'
+import { Link, useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { findSignedIn, signOut } from '~/flows/session'
 import { redirectToOf } from '~/http/guards'
@@ -35,9 +35,9 @@ export default function Logout(): ReactElement {
   if (!email) {
     return (
       <Page title={t('logout.doneTitle')} lead={t('logout.doneLead')}>
-        <a href={redirectTo ?? '/login'} className="button">
+        <Link to={redirectTo ?? '/login'} reloadDocument className="button">
           {t(redirectTo ? 'common.continue' : 'common.signIn')}
-        </a>
+        </Link>
       </Page>
     )
   }
@@ -47,7 +47,11 @@ export default function Logout(): ReactElement {
     <Page
       title={t('title.signOut')}
       lead={<Message id="common.signedInAs" values={{ email: <Verbatim>{email}</Verbatim> }} />}
-      footer={<a href={stay ?? '/account'}>{t('logout.stay')}</a>}
+      footer={
+        <Link to={stay ?? '/account'} reloadDocument>
+          {t('logout.stay')}
+        </Link>
+      }
     >
       <ActionForm>
         <Button>{t('common.signOut')}</Button>

@@ -1,5 +1,5 @@
 import { redirectDocument, type ActionFunctionArgs, type LoaderFunctionArgs } from '@remix-run/node'
-import { useLoaderData, useSubmit } from '@remix-run/react'
+import { Link, useLoaderData, useSubmit } from '@remix-run/react'
 import { useEffect, useState, type ReactElement } from 'react'
 import { postponePasskeyOffer } from '~/flows/admission/passkey-offer'
 import { addPasskeyAndGoOn } from '~/http/entry-actions'
@@ -47,9 +47,9 @@ export default function PasskeyOffer(): ReactElement {
       <Page title={t('title.passkeyOffer')} lead={t('passkey.lead')}>
         <div className="choices">
           <AddPasskey />
-          <a href={next} className="button button-secondary">
+          <Link to={next} reloadDocument className="button button-secondary">
             {t('passkey.notNow')}
-          </a>
+          </Link>
         </div>
       </Page>
     </div>

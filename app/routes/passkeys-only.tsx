@@ -45,7 +45,7 @@ export function action(args: ActionFunctionArgs): Promise<Response> {
     )
   return submit(args, schema, ({ credential }) => {
     if (intent === 'add')
-      return andThen(passkeysOnlyPage(next), addPasskey(app, visitor, credential, null))
+      return andThen(passkeysOnlyPage(app.site, next), addPasskey(app, visitor, credential, null))
     if (intent === 'off')
       return andThen('/account?done=passkeys-only-off', flow.turnOffPasskeysOnly(app, visitor))
     return (intent === 'renew' ? makeRecoveryCodes : flow.offerRecoveryCodes)(app, visitor)
@@ -75,9 +75,9 @@ function Codes({ recoveryCodes, offer }: flow.OfferedCodes): ReactElement {
       {offer ? (
         <TurnOnWith offer={offer} />
       ) : (
-        <a href={next ?? '/account'} className="button">
+        <Link to={next ?? '/account'} reloadDocument className="button">
           {t('recoveryCodes.saved')}
-        </a>
+        </Link>
       )}
     </Page>
   )

@@ -1,5 +1,5 @@
 import type { ActionFunctionArgs, LoaderFunctionArgs } from '@remix-run/node'
-import { useLoaderData } from '@remix-run/react'
+import { Link, useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import * as z from 'zod'
 import {
@@ -42,9 +42,9 @@ export default function ConfirmLink(): ReactElement {
   if (!waiting)
     return (
       <Page title={t('sso.nothingTitle')} lead={t('sso.nothingLead')} quiet>
-        <a href={next} className="button">
+        <Link to={next} reloadDocument className="button">
           {t('common.continue')}
-        </a>
+        </Link>
       </Page>
     )
   const provider = waiting.providerName

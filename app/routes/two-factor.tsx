@@ -15,7 +15,7 @@ import { ActionForm, Button } from '~/ui/form'
 import { useJourney } from '~/ui/journey'
 import { PasskeySignIn } from '~/ui/passkey'
 import { LostAuthenticator } from '~/ui/recovery/lost-authenticator'
-import { titled, useTranslator } from '~/ui/site'
+import { titled, useSite, useTranslator } from '~/ui/site'
 import { StandingPage } from '~/ui/standing-page'
 
 const schema = z.object({ code: fields.code, remember: fields.text, credential: fields.credential })
@@ -75,6 +75,7 @@ export default function TwoFactor(): ReactElement {
   const t = useTranslator()
   const waiting = useLoaderData<typeof loader>()
   const [query] = useSearchParams()
+  const site = useSite()
   const journey = useJourney()
   const recovering = query.has('use')
   if (!waiting.ok) {
@@ -108,7 +109,7 @@ export default function TwoFactor(): ReactElement {
   if (waiting.asksFor === 'passkey') return <PasskeyOrCode />
 
   const page = (recovery: boolean) =>
-    journeyUrl('/two-factor', journey, {
+    journeyUrl(site, '/two-factor', journey, {
       grant: waiting.id,
       for: waiting.takesBack ? 'take-back' : waiting.setsPassword ? 'reset' : null,
       use: recovery ? 'recovery' : null,

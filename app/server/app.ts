@@ -13,6 +13,7 @@ import { logRequests } from './express/request-log'
 import { routeHandles } from './express/route-handles'
 import { sessionChecks } from './express/session-checks'
 import { serveTheme } from './express/theme-files'
+import { underPath } from './express/under-path'
 import { visitorFinder } from './express/visitor'
 import { mailProviders } from './mail-providers/all'
 import { openIdEndpoints } from './openid/router'
@@ -21,14 +22,15 @@ import type { Wired } from './wire'
 /** A request passes these in order. Whatever comes before the rate limits is exempt or has its own. */
 export async function createExpressApp(
   wired: Wired,
-  frontEnd: FrontEnd,
+  given: FrontEnd,
   limits: LimitOptions,
 ): Promise<Express> {
   const { settings, app } = wired
+  const frontEnd = underPath(app.site.path, given)
   const cookies = new Cookies(settings)
   const language = new RequestLanguage(app, cookies)
   const findVisitor = visitorFinder(app, cookies, language)
-  const look = { appName: app.site.name, theme: app.site.theme, stylesheets: frontEnd.stylesheets }
+  const look = { site: app.site, stylesheets: frontEnd.stylesheets }
   const server = express()
   server.set('trust proxy', settings.TRUST_PROXY)
   server.set('query parser', false)

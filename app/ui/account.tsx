@@ -4,12 +4,12 @@ import type { ComponentProps, ReactElement, ReactNode } from 'react'
 import type { ChangeView } from '~/http/recovery'
 import { formatUtc } from '~/i18n/formats'
 import type { MessageKey, Translator } from '~/i18n/translator'
-import { withQuery } from '~/input/redirect'
+import { journeyUrl } from '~/input/journey'
 import { Card } from './card'
 import { useHydrated } from './hooks'
 import { useJourney } from './journey'
 import { Message } from './message'
-import { useTranslator } from './site'
+import { useSite, useTranslator } from './site'
 
 export function AccountCard(props: ComponentProps<typeof Card>): ReactElement {
   const t = useTranslator()
@@ -17,13 +17,10 @@ export function AccountCard(props: ComponentProps<typeof Card>): ReactElement {
   // Leaving a confirmation gives up the change that needed it, but no journey to another app.
   const givesUp =
     useLocation().pathname === '/account/confirm' && /^\/(account|admin)\b/.test(redirectTo ?? '')
-  const onward = givesUp ? null : redirectTo
+  const back = journeyUrl(useSite(), '/account', { redirectTo: givesUp ? null : redirectTo })
   return (
     <main className="page page-inner">
-      <Card
-        {...props}
-        footer={<Link to={withQuery('/account', { redirectTo: onward })}>{t('account.back')}</Link>}
-      />
+      <Card {...props} footer={<Link to={back}>{t('account.back')}</Link>} />
     </main>
   )
 }

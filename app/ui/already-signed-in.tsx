@@ -1,4 +1,4 @@
-import { useLoaderData } from '@remix-run/react'
+import { Link, useLoaderData } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import type { SignedInPage } from '~/http/signed-in'
 import { Note, Verbatim } from './card'
@@ -22,9 +22,9 @@ export function AlreadySignedIn(): ReactElement | null {
       <Note tone="good">
         <Message id="login.already" values={values} />
       </Note>
-      <a href={signedIn.next} className="button">
+      <Link to={signedIn.next} reloadDocument className="button">
         {t('common.continue')}
-      </a>
+      </Link>
       <p className="or">{t('login.anotherAccount')}</p>
     </>
   )

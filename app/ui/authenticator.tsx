@@ -130,9 +130,9 @@ export function ContinueOrRenewCodes({ next }: { next: string | null }): ReactEl
   return (
     <>
       {next && (
-        <a href={next} className="button">
+        <Link to={next} reloadDocument className="button">
           {t('common.continue')}
-        </a>
+        </Link>
       )}
       <ActionForm intent="renew" once>
         <AskFirst look="secondary" question={t('authenticator.renewQuestion')}>

@@ -1,6 +1,7 @@
 import { Link, useActionData } from '@remix-run/react'
 import { useEffect, useRef, type ReactElement, type ReactNode } from 'react'
 import type { FormReply } from '~/http/form-reply'
+import { startOf, toHref } from '~/input/redirect'
 import { useWaitingForm } from './carried-over'
 import { useHydrated } from './hooks'
 import { useOnJourney } from './journey'
@@ -8,16 +9,19 @@ import { Message } from './message'
 import { useSite, useTranslator } from './site'
 
 export function Brand(): ReactElement {
-  const { name, theme } = useSite()
-  const { logo } = theme
+  const site = useSite()
+  const { name } = site
+  const { logo } = site.theme
   return (
-    <Link to="/" className="brand" translate="no">
+    <Link to={startOf(site)} className="brand" translate="no">
       {logo ? (
         <picture>
-          {logo.dark && <source srcSet={logo.dark} media="(prefers-color-scheme: dark)" />}
+          {logo.dark && (
+            <source srcSet={toHref(site, logo.dark)} media="(prefers-color-scheme: dark)" />
+          )}
           <img
             className={logo.dark ? 'brand-logo' : 'brand-logo brand-logo-only'}
-            src={logo.light}
+            src={toHref(site, logo.light)}
             alt={name}
           />
         </picture>

@@ -1,17 +1,19 @@
-import { useActionData, useLocation, useNavigation, useSearchParams } from '@remix-run/react'
+import { Link, useActionData, useLocation, useNavigation, useSearchParams } from '@remix-run/react'
 import { useEffect, type ReactElement } from 'react'
 import { SECOND } from '~/base/time'
 import type { CodeView } from '~/http/code-page'
 import type { FormReply } from '~/http/form-reply'
 import type { MessageKey } from '~/i18n/translator'
+import { journeyUrl } from '~/input/journey'
 import { authorizationIn } from '~/input/openid'
-import { withQuery } from '~/input/redirect'
+import { toHref } from '~/input/redirect'
 import { About, Page, Verbatim } from './card'
 import { CodeField } from './code-field'
 import { isStuck, Notes } from './code-notes'
 import { ActionForm, Button } from './form'
 import { useCountdown, useHydrated, usePolled } from './hooks'
 import { BackToApp, HostedEnd } from './hosted-end'
+import { useJourney } from './journey'
 import { Message } from './message'
 import { useSite, useTranslator } from './site'
 import { isInThisBrowser, StandingPage } from './standing-page'
@@ -68,24 +70,24 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
   const t = useTranslator()
   const { pathname } = useLocation()
   const [query] = useSearchParams()
+  const site = useSite()
+  const { redirectTo } = useJourney()
   // The API's page keeps a language that was picked for it in its URL.
-  const own = {
-    redirectTo: query.get('redirectTo'),
-    lang: loaded.startOver ? null : query.get('lang'),
-  }
-  const action = withQuery(pathname, own)
-  const view = usePolled(withQuery(`${pathname}/status`, own), loaded, pollPause)
+  const own = { lang: loaded.startOver ? null : query.get('lang') }
+  const urlOf = (path: string) => journeyUrl(site, path, { redirectTo }, own)
+  const action = urlOf(pathname)
+  const view = usePolled(urlOf(`${pathname}/status`), loaded, pollPause)
   const left = useCountdown(view.expiresInMs)
   const reply = useActionData<FormReply>()
-  const { localInbox } = useSite()
+  const { localInbox } = site
   const idle = useNavigation().state === 'idle'
   const { standing, refusal, target, progress, startOver } = view
 
   const nextPage = standing && isInThisBrowser(standing) ? standing.next : undefined
   useEffect(() => {
     // An OpenID client takes one answer to its request, and the other tab is bringing that.
-    if (nextPage && idle && !authorizationIn(nextPage)) location.replace(nextPage)
-  }, [nextPage, idle])
+    if (nextPage && idle && !authorizationIn(nextPage)) location.replace(toHref(site, nextPage))
+  }, [site, nextPage, idle])
 
   if (standing) return <StandingPage standing={standing} clientName={view.clientName} />
   if (!startOver && refusal?.reason === 'cancelled')
@@ -109,9 +111,9 @@ export function CodePage({ loaded }: { loaded: CodeView }): ReactElement {
           {canCorrect && <Message id={`code.${channel}Wrong`} to={startOver} />}
           {canCorrect && localInbox && ' · '}
           {localInbox && (
-            <a href="/dev/inbox" target="_blank" rel="noreferrer">
+            <Link to="/dev/inbox" reloadDocument target="_blank" rel="noreferrer">
               {t('code.localInbox')}
-            </a>
+            </Link>
           )}
         </>
       }

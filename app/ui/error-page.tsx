@@ -2,9 +2,10 @@ import { isRouteErrorResponse, Link, useLocation, useRouteError } from '@remix-r
 import type { ReactElement } from 'react'
 import type { FormReply } from '~/http/form-reply'
 import type { MessageKey } from '~/i18n/translator'
-import { withQuery } from '~/input/redirect'
+import { journeyUrl } from '~/input/journey'
+import { startOf } from '~/input/redirect'
 import { DeadEnd, Page } from './card'
-import { useTranslator } from './site'
+import { useSite, useTranslator } from './site'
 
 export function errorTitle(error: unknown): MessageKey {
   const status = isRouteErrorResponse(error) ? error.status : 500
@@ -15,7 +16,7 @@ export function errorTitle(error: unknown): MessageKey {
 function Forbidden({ message }: { message?: string }): ReactElement {
   const t = useTranslator()
   const { pathname, search } = useLocation()
-  const login = withQuery('/login', { redirectTo: pathname + search })
+  const login = journeyUrl(useSite(), '/login', { redirectTo: pathname + search })
   return (
     <Page
       title={t('error.forbiddenTitle')}
@@ -32,13 +33,16 @@ function Forbidden({ message }: { message?: string }): ReactElement {
 
 export function ErrorPage(): ReactElement {
   const t = useTranslator()
+  const start = startOf(useSite())
   const error = useRouteError()
   const response = isRouteErrorResponse(error) ? error : undefined
   const message = (response?.data as FormReply | null | undefined)?.message
 
   if (!message && (response?.status === 404 || response?.status === 405)) {
     const lead = t('error.notFound')
-    return <DeadEnd title={t('title.notFound')} lead={lead} to="/" label={t('common.toStart')} />
+    return (
+      <DeadEnd title={t('title.notFound')} lead={lead} to={start} label={t('common.toStart')} />
+    )
   }
   if (response?.status === 403) return <Forbidden message={message} />
   return (

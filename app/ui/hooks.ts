@@ -1,4 +1,6 @@
 import { useEffect, useState, useSyncExternalStore } from 'react'
+import { toHref } from '~/input/redirect'
+import { useSite } from './site'
 
 /** Counts down from a span the server gave, so the device's clock does not matter. */
 export function useCountdown(ms: number): number {
@@ -27,6 +29,7 @@ export function useHydrated(): boolean {
  * changes nothing. `pause` gives the time to the next one, or null to stop.
  */
 export function usePolled<T>(url: string, loaded: T, pause: (value: T) => number | null): T {
+  const site = useSite()
   const [polled, setPolled] = useState({ since: loaded, value: loaded })
   const value = polled.since === loaded ? polled.value : loaded
   const pauseMs = pause(value)
@@ -36,7 +39,7 @@ export function usePolled<T>(url: string, loaded: T, pause: (value: T) => number
     const stop = new AbortController()
     const poll = () => {
       if (document.hidden) return
-      fetch(url, { signal: stop.signal })
+      fetch(toHref(site, url), { signal: stop.signal })
         .then(async (response) => {
           if (response.ok) setPolled({ since: loaded, value: (await response.json()) as T })
         })
@@ -48,6 +51,6 @@ export function usePolled<T>(url: string, loaded: T, pause: (value: T) => number
       clearInterval(timer)
       stop.abort()
     }
-  }, [url, loaded, pauseMs])
+  }, [site, url, loaded, pauseMs])
   return value
 }

@@ -1,3 +1,4 @@
+import { Link } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import type { MessageKey } from '~/i18n/translator'
 import { Page } from './card'
@@ -12,9 +13,9 @@ export function BackToApp({ clientName, returnUrl }: AskingApp): ReactElement | 
   const t = useTranslator()
   if (!returnUrl) return null
   return (
-    <a href={returnUrl} className="button">
+    <Link to={returnUrl} reloadDocument className="button">
       {clientName ? t('api.backTo', { client: clientName }) : t('common.continue')}
-    </a>
+    </Link>
   )
 }
 

@@ -11,6 +11,8 @@ import {
 } from 'react'
 import type { FormReply } from '~/http/form-reply'
 import { journeyUrl, type Journey } from '~/input/journey'
+import { fromHref } from '~/input/redirect'
+import { useSite } from './site'
 
 const ENTRY_FORMS = ['/login', '/signup', '/magic-link', '/forgot-password']
 
@@ -41,23 +43,26 @@ export function TypedAddressProvider({ children }: { children: ReactNode }): Rea
 
 /** From what is typed, else the `journey` that the page's loader returns, else the URL. */
 export function useJourney(): Journey {
+  const site = useSite()
   const typed = useContext(TypedAddress)
   const { pathname } = useLocation()
   const [query] = useSearchParams()
+  const href = query.get('redirectTo')
   const loaded = (useMatches().at(-1)?.data as { journey?: Journey } | undefined)?.journey
   const reply = useActionData<FormReply>()
   const posted = isEntryForm(pathname) ? (reply?.result?.initialValue?.email as string) : undefined
   return {
     email: typed ?? posted ?? loaded?.email ?? query.get('email') ?? undefined,
-    redirectTo: loaded?.redirectTo ?? query.get('redirectTo'),
+    redirectTo: loaded?.redirectTo ?? (href && fromHref(site, href)),
   }
 }
 
 /** Makes the URL of a page on this journey. Only an entry form takes the address. */
 export function useJourneyUrl(): (path: string, email?: string) => string {
+  const site = useSite()
   const journey = useJourney()
   return (path, email = isEntryForm(path) ? journey.email : undefined) =>
-    journeyUrl(path, { ...journey, email })
+    journeyUrl(site, path, { ...journey, email })
 }
 
 /** Adds the journey to the bare path of an entry form, and leaves any other URL as it is. */

@@ -4,7 +4,7 @@ import { formIdOf } from '~/http/form-reply'
 import type { DeadLinkView } from '~/http/standing'
 import type { LiveLinkView } from '~/http/views'
 import type { MessageKey } from '~/i18n/translator'
-import { withQuery } from '~/input/redirect'
+import { journeyUrl } from '~/input/journey'
 import { About, DeadEnd, Note, Page, Verbatim } from './card'
 import { EmailField } from './field'
 import { ActionForm, Button } from './form'
@@ -51,7 +51,8 @@ export function DeadLink({
   ...app
 }: DeadLinkView): ReactElement {
   const t = useTranslator()
-  const { signup, passwordMode } = useSite()
+  const site = useSite()
+  const { signup, passwordMode } = site
   const { pathname } = useLocation()
   if (reason === 'expired' || reason === 'used' || reason === 'ended') {
     const title = `link.${reason}Title` as const
@@ -95,7 +96,7 @@ export function DeadLink({
       <DeadEnd
         title={t('link.otherAccountTitle')}
         lead={lead}
-        to={withQuery('/logout', { redirectTo: pathname })}
+        to={journeyUrl(site, '/logout', { redirectTo: pathname })}
         label={t('common.signOut')}
       />
     )

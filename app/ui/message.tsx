@@ -18,7 +18,11 @@ function inOrder(children: ReactNode[]): ReactElement {
 
 function MessageLink({ to, children }: { to: string; children: ReactNode }): ReactElement {
   const url = useOnJourney(to)
-  return url.startsWith('/') ? <Link to={url}>{children}</Link> : <a href={url}>{children}</a>
+  return (
+    <Link to={url} reloadDocument={!url.startsWith('/')}>
+      {children}
+    </Link>
+  )
 }
 
 /** A message with elements in it. For one that is only text, call the translator. */

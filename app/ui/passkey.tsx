@@ -1,9 +1,11 @@
 import type * as WebAuthn from '@simplewebauthn/browser'
-import { useActionData, useLocation } from '@remix-run/react'
+import { Link, useActionData, useLocation } from '@remix-run/react'
 import { useEffect, useRef, useState, type ReactElement, type ReactNode } from 'react'
 import { MINUTE } from '~/base/time'
+import type { SiteFacts } from '~/http/site'
 import type { Translator } from '~/i18n/translator'
-import { withQuery } from '~/input/redirect'
+import { journeyUrl } from '~/input/journey'
+import { fromHref, toHref } from '~/input/redirect'
 import { Note } from './card'
 import { ActionForm, Button } from './form'
 import { Message } from './message'
@@ -17,25 +19,33 @@ const library = () => import('@simplewebauthn/browser')
 /** `confirm` offers only the passkeys of the account that is signed in. */
 type SignIn = 'sign-in' | 'confirm'
 
-async function optionsTo<Options>(ceremony: 'add' | SignIn): Promise<Options> {
-  const response = await fetch(`/passkey-options/${ceremony}`)
+async function optionsTo<Options>(site: SiteFacts, ceremony: 'add' | SignIn): Promise<Options> {
+  const response = await fetch(toHref(site, `/passkey-options/${ceremony}`))
   const body = (await response.json()) as { options: Options; message?: string; reason?: string }
   if (body.reason === 'confirm-first') {
-    const redirectTo = location.pathname + location.search
+    const redirectTo = fromHref(site, location.pathname + location.search)
+    const confirm = journeyUrl(site, '/account/confirm', { redirectTo })
     // The prompt needs a press of its button, so it cannot open by itself afterwards.
-    return new Promise(() => location.assign(withQuery('/account/confirm', { redirectTo })))
+    return new Promise(() => location.assign(toHref(site, confirm)))
   }
   if (!response.ok) throw Object.assign(new Error(body.message), { name: 'Refused' })
   return body.options
 }
 
-async function authenticate(ceremony: SignIn, useBrowserAutofill = false): Promise<object> {
-  const optionsJSON = await optionsTo<WebAuthn.PublicKeyCredentialRequestOptionsJSON>(ceremony)
+async function authenticate(
+  site: SiteFacts,
+  ceremony: SignIn,
+  useBrowserAutofill = false,
+): Promise<object> {
+  const optionsJSON = await optionsTo<WebAuthn.PublicKeyCredentialRequestOptionsJSON>(
+    site,
+    ceremony,
+  )
   return (await library()).startAuthentication({ optionsJSON, useBrowserAutofill })
 }
 
-async function register(): Promise<object> {
-  const optionsJSON = await optionsTo<WebAuthn.PublicKeyCredentialCreationOptionsJSON>('add')
+async function register(site: SiteFacts): Promise<object> {
+  const optionsJSON = await optionsTo<WebAuthn.PublicKeyCredentialCreationOptionsJSON>(site, 'add')
   return (await library()).startRegistration({ optionsJSON })
 }
 
@@ -50,16 +60,17 @@ function explain({ name, message }: Error, t: Translator): string {
 }
 
 /** A passkey belongs to one host name, and the server accepts it from one origin. */
-function WrongOrigin({ siteUrl }: { siteUrl: string }): ReactElement {
+function WrongOrigin(): ReactElement {
+  const { url } = useSite()
   const { pathname, search } = useLocation()
   return (
     <Message
       id="passkey.wrongOrigin"
       values={{
         url: (
-          <a href={siteUrl + pathname + search} translate="no" dir="ltr">
-            {siteUrl}
-          </a>
+          <Link to={url + pathname + search} reloadDocument translate="no" dir="ltr">
+            {url}
+          </Link>
         ),
       }}
     />
@@ -74,7 +85,7 @@ function post(input: HTMLInputElement | null, credential: object): void {
 
 interface CeremonyProps {
   intent: string
-  ask(): Promise<object>
+  ask(site: SiteFacts): Promise<object>
   /** Also offers passkeys in the autofill list of the page's address field. */
   autofill?: boolean
   look?: 'primary' | 'secondary'
@@ -87,7 +98,7 @@ interface CeremonyProps {
 function Ceremony({ intent, ask, autofill, look, ifLost, children }: CeremonyProps): ReactElement {
   const input = useRef<HTMLInputElement>(null)
   const [problem, setProblem] = useState<ReactNode>()
-  const { url } = useSite()
+  const site = useSite()
   const t = useTranslator()
   const refusedPasskey = useActionData<{ formId?: string }>()?.formId === `form-${intent}`
 
@@ -97,7 +108,7 @@ function Ceremony({ intent, ask, autofill, look, ifLost, children }: CeremonyPro
       void library()
         .then(async ({ browserSupportsWebAuthnAutofill }) => {
           if (await browserSupportsWebAuthnAutofill())
-            post(input.current, await authenticate('sign-in', true))
+            post(input.current, await authenticate(site, 'sign-in', true))
         })
         .catch(() => undefined)
     offer()
@@ -106,12 +117,12 @@ function Ceremony({ intent, ask, autofill, look, ifLost, children }: CeremonyPro
       clearInterval(timer)
       void library().then(({ WebAuthnAbortService }) => WebAuthnAbortService.cancelCeremony())
     }
-  }, [autofill, refusedPasskey])
+  }, [site, autofill, refusedPasskey])
 
   function run(): void {
-    if (location.origin !== url) return setProblem(<WrongOrigin siteUrl={url} />)
+    if (location.origin !== site.origin) return setProblem(<WrongOrigin />)
     setProblem(undefined)
-    ask().then(
+    ask(site).then(
       (credential) => post(input.current, credential),
       (error: Error) => setProblem(explain(error, t)),
     )
@@ -143,7 +154,7 @@ export function PasskeySignIn({
 }: SignInProps): ReactElement {
   const t = useTranslator()
   return (
-    <Ceremony intent="passkey" ask={() => authenticate(ceremony)} {...props}>
+    <Ceremony intent="passkey" ask={(site) => authenticate(site, ceremony)} {...props}>
       {children ?? t('passkey.use')}
     </Ceremony>
   )

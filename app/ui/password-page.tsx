@@ -52,9 +52,11 @@ export function PasswordPage({
   const isNew = purpose === 'signup'
   const { passwordMode } = useSite()
   const { pathname } = useLocation()
+  const site = useSite()
   const journey = useJourney()
   const action =
-    grantId && journeyUrl(pathname, journey, { grant: grantId, for: fromProvider && 'provider' })
+    grantId &&
+    journeyUrl(site, pathname, journey, { grant: grantId, for: fromProvider && 'provider' })
   const mode = fromProvider ? 'off' : isNew ? passwordMode : 'required'
   return (
     <Page

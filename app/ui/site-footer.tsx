@@ -1,12 +1,14 @@
 import { useLocation } from '@remix-run/react'
 import type { ReactElement } from 'react'
 import { footerLinks } from '~/base/theme'
+import { toHref } from '~/input/redirect'
 import { isEntryForm, useJourney } from './journey'
 import { useSite, useTranslator } from './site'
 
 /** Plain links, so that it works without JavaScript and the next page loads its own messages. */
 function LanguagePicker(): ReactElement | null {
-  const { language, languages } = useSite()
+  const site = useSite()
+  const { language, languages } = site
   const t = useTranslator()
   const { pathname, search } = useLocation()
   const { email } = useJourney()
@@ -33,7 +35,7 @@ function LanguagePicker(): ReactElement | null {
         {languages.map(({ tag, name }) => (
           <li key={tag}>
             <a
-              href={withLanguage(tag)}
+              href={toHref(site, withLanguage(tag))}
               lang={tag}
               hrefLang={tag}
               aria-current={tag === language || undefined}
@@ -49,10 +51,11 @@ function LanguagePicker(): ReactElement | null {
 
 export function SiteFooter(): ReactElement {
   const t = useTranslator()
+  const site = useSite()
   return (
     <footer className="site-footer">
-      {footerLinks(useSite().theme).map(({ label, url }) => (
-        <a key={label} href={url}>
+      {footerLinks(site.theme).map(({ label, url }) => (
+        <a key={label} href={toHref(site, url)}>
           {t(label)}
         </a>
       ))}

@@ -1,4 +1,5 @@
 // The team's user fields: as the inputs of a form, and as words.
+import { Link } from '@remix-run/react'
 import type { ReactElement, ReactNode } from 'react'
 import type { FieldView } from '~/http/user-fields'
 import type { Translator } from '~/i18n/translator'
@@ -25,9 +26,15 @@ function Consent({ field, t }: { field: FieldView; t: Translator }): ReactElemen
         defaultChecked={isCurrent}
         link={
           url && (
-            <a href={url} target="_blank" rel="noreferrer" aria-label={t('fields.readNamed')}>
+            <Link
+              to={url}
+              reloadDocument
+              target="_blank"
+              rel="noreferrer"
+              aria-label={t('fields.readNamed')}
+            >
               {t('fields.read')}
-            </a>
+            </Link>
           )
         }
       />

@@ -1,6 +1,7 @@
 import AxeBuilder from '@axe-core/playwright'
 import { test as base, expect } from '@playwright/test'
-import { ROOMY } from '../support/driver'
+import { driver, ROOMY } from '../support/driver'
+import { hostSite } from '../support/journey-sites'
 import { dataDir, freePort } from '../support/net'
 import { serve } from '../support/process'
 
@@ -11,6 +12,15 @@ export async function startServer(settings, { command, mailbox } = {}) {
   const env = { PORT: String(await freePort()), DATA_DIR: folder.path, ...ROOMY, ...settings }
   const server = await serve(env, { command, mailbox })
   return { ...server, env, dispose: () => server.stop().then(folder.remove) }
+}
+
+/** Starts the server under a path, behind a host app on the same origin. */
+export async function startInHost(path, settings, options) {
+  const host = await hostSite(path)
+  const APP_URL = host.origin + path
+  const server = await startServer({ ...settings, APP_URL }, options)
+  host.port = server.env.PORT
+  return { ...server, ...driver(APP_URL), host, dispose: () => server.dispose().then(host.close) }
 }
 
 export const test = base.extend({

@@ -1,4 +1,5 @@
 // Each journey, with each detour at each step. CI runs a seeded sample; JOURNEYS=all runs every case.
+// There is a sample at the root, and one under a path in a host app.
 import { createHash } from 'node:crypto'
 import { MINUTE } from '~/base/time'
 import { newKey } from '../support/api'
@@ -9,22 +10,23 @@ import { guardedSite, openIdSite, shopSite } from '../support/journey-sites'
 import { addClient } from '../support/openid'
 import { WITH_CLOCK } from '../support/process'
 import { Traveller } from '../support/traveller'
-import { expect, startServer, test as base } from './fixtures'
+import { expect, startInHost, startServer, test as base } from './fixtures'
 
 const SEED = process.env.JOURNEYS ?? '1'
-const SAMPLE = 20
+const SAMPLE = { '': 10, '/id/auth': 12 }
 const PAUSE = 31 * MINUTE
 const DEEP_LINK = '/account/name?from=mail'
 
 const test = base.extend({
   otherHost: '127.0.0.1',
+  appPath: ['', { option: true, scope: 'worker' }],
   world: [
-    // eslint-disable-next-line no-empty-pattern -- Playwright reads the pattern for dependencies
-    async ({}, use) => {
+    async ({ appPath }, use) => {
       const others = [startProviders(), openIdSite(), guardedSite(), shopSite()]
       const [providers, openId, guarded, shop] = await Promise.all(others)
       const ALLOWED_REDIRECT_ORIGINS = `${guarded.origin},${shop.url}`
-      const app = await startServer(
+      const start = appPath ? startInHost.bind(null, appPath) : startServer
+      const app = await start(
         { ...providers.settings, ALLOWED_REDIRECT_ORIGINS },
         { command: WITH_CLOCK },
       )
@@ -42,10 +44,13 @@ const test = base.extend({
 })
 test.use({ actionTimeout: 5000 })
 
-const ownPage = ({ url }, path) => ({
-  start: `${url}${path}?${new URLSearchParams({ redirectTo: DEEP_LINK })}`,
-  destination: url + DEEP_LINK,
-})
+function ownPage({ url, client }, path) {
+  const redirectTo = client().mount + DEEP_LINK
+  return {
+    start: `${url}${path}?${new URLSearchParams({ redirectTo })}`,
+    destination: url + DEEP_LINK,
+  }
+}
 
 /** `steps` names the pages of the straight path. `begin` returns where it starts, and what the person knows. */
 const journeys = {
@@ -77,20 +82,31 @@ const journeys = {
     steps: ['provider', 'code'],
     begin({ app, providers }, email) {
       providers.person = gitHubUser(email)
-      return { ...ownPage(app, '/login'), signInWith: 'form[action^="/sso/github"] button' }
+      return { ...ownPage(app, '/login'), signInWith: 'form[action*="/sso/github"] button' }
     },
   },
   'OpenID app': {
     steps: ['sign-in page', 'address', 'code'],
     async begin({ app, openId }, email) {
       await app.signUp({ email })
-      return { start: openId.url, signInWith: '.choices a[href^="/magic-link"]' }
+      return { start: openId.url, signInWith: '.choices a[href*="/magic-link"]' }
     },
   },
   'guarded app': {
     steps: ['password form'],
     begin: ({ app, guarded }, email) =>
       app.signUp({ email }).then(() => ({ start: `${guarded.origin}/board?item=7` })),
+  },
+  "host's page": {
+    steps: ['password form'],
+    needsHost: true,
+    begin: ({ app }, email) =>
+      app.signUp({ email }).then(() => ({ start: `${app.host.origin}/account?of=host` })),
+  },
+  "signup for a host's page": {
+    steps: ['address', 'code', 'password'],
+    needsHost: true,
+    begin: ({ app }) => ({ start: `${app.url}/signup?redirectTo=/login?of=host` }),
   },
   'hosted page': {
     steps: ['code'],
@@ -168,27 +184,29 @@ const detours = {
 }
 
 const rank = (title) => createHash('sha256').update(`${SEED} ${title}`).digest('hex')
-const cases = Object.entries(journeys)
-  .flatMap(([name, journey]) =>
-    [...journey.steps, 'end'].flatMap((step, index) =>
-      Object.entries(detours)
-        .filter(([, { at }]) => at?.includes(step) ?? true)
-        .map(([how, { take }]) => ({
-          title: `${name}: ${how}, at the ${step}`,
-          journey,
-          index,
-          take,
-        })),
-    ),
-  )
-  .sort((a, b) => rank(a.title).localeCompare(rank(b.title)))
+const casesUnder = (appPath) =>
+  Object.entries(journeys)
+    .filter(([, { needsHost }]) => appPath || !needsHost)
+    .flatMap(([name, journey]) =>
+      [...journey.steps, 'end'].flatMap((step, index) =>
+        Object.entries(detours)
+          .filter(([, { at }]) => at?.includes(step) ?? true)
+          .map(([how, { take }]) => ({
+            title: `${name}: ${how}, at the ${step}${appPath && ', under a path'}`,
+            journey,
+            index,
+            take,
+          })),
+      ),
+    )
+    .sort((a, b) => rank(a.title).localeCompare(rank(b.title)))
 
-for (const { title, journey, index, take } of SEED === 'all' ? cases : cases.slice(0, SAMPLE)) {
+function testCase(test, { title, journey, index, take }) {
   test(title, async ({ world, page, otherDevice }) => {
     const { app } = world
     const email = newAddress()
     const trip = { app, email, language: 'de', ...(await journey.begin(world, email)) }
-    if (journey.choosesLanguage !== false) await page.request.get('/login?lang=de')
+    if (journey.choosesLanguage !== false) await page.request.get(`${app.url}/login?lang=de`)
     await page.goto(trip.start)
     const person = new Traveller(page, trip)
     for (let step = 0; step < index; step++) expect(await person.step()).toBe(true)
@@ -198,5 +216,12 @@ for (const { title, journey, index, take } of SEED === 'all' ? cases : cases.sli
     await page.bringToFront()
     await person.finish()
     expect(world.openId.answeredTwice.splice(0)).toEqual([])
+    expect(app.host?.strays.splice(0) ?? []).toEqual([])
   })
+}
+
+for (const [appPath, size] of Object.entries(SAMPLE)) {
+  const testHere = test.extend({ appPath: [appPath, { scope: 'worker' }] })
+  const cases = casesUnder(appPath)
+  for (const one of SEED === 'all' ? cases : cases.slice(0, size)) testCase(testHere, one)
 }

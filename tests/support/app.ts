@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { afterAll, beforeAll, expect, inject, onTestFinished } from 'vitest'
 import { startServer } from '../../build/app/start.js'
 import './clock'
-import { driver, ROOMY } from './driver'
+import { driver, localUrl, ROOMY } from './driver'
 import { watchLocks } from './locks'
 import { dataDir, freePort } from './net'
 import { NO_CONFIG } from './process'
@@ -43,7 +43,7 @@ async function launch(settings, mailbox) {
   }
   const ownQueries = (work) => uncounted(app.server.app.db, work)
   const app = {
-    ...driver(`http://localhost:${env.PORT}`, { origin: env.APP_URL, mailbox }),
+    ...driver(localUrl(env), { origin: env.APP_URL, mailbox }),
     env,
     log,
     missingLocks,

@@ -5,7 +5,7 @@ class Page {
   constructor(client, response, html, hops) {
     Object.assign(this, { client, html, hops, status: response.status, headers: response.headers })
     this.url = new URL(response.url)
-    this.path = this.url.pathname
+    this.path = this.url.pathname.slice(client.mount.length)
     this.dom = parse(html, { blockTextElements: { script: false } })
     this.text = this.dom.querySelector('body')?.structuredText ?? html
   }
@@ -36,9 +36,13 @@ class Page {
 export class Client {
   cookies = new Map()
 
-  /** Requests for `origin` are sent to `base`, as a proxy in front would. */
+  /**
+   * Requests for `origin` are sent to `base`, as a proxy in front would. If `base` has a path, the
+   * paths that a test gives and gets are under it.
+   */
   constructor(base, { headers = {}, origin = base } = {}) {
-    Object.assign(this, { base, headers, origin })
+    const mount = new URL(base).pathname.replace(/\/$/, '')
+    Object.assign(this, { base, mount, headers, origin: new URL(origin).origin })
   }
 
   get(path, options) {
@@ -57,7 +61,8 @@ export class Client {
 
   async request(path, { follow = true, ...init } = {}, hops = []) {
     const cookie = [...this.cookies].map((pair) => pair.join('=')).join('; ')
-    const response = await fetch(new URL(path.replace(`${this.origin}/`, '/'), this.base), {
+    const href = path.startsWith('/') ? this.mount + path : path.replace(`${this.origin}/`, '/')
+    const response = await fetch(new URL(href, this.base), {
       ...init,
       redirect: 'manual',
       headers: { ...this.headers, ...(cookie && { cookie }), ...init.headers },
@@ -71,8 +76,9 @@ export class Client {
     const location = response.headers.get('location')
     const html = await response.text()
     hops = [...hops, { status: response.status, location, setCookies }]
-    const staysHere = location && new URL(location, this.origin).origin === this.origin
-    if (follow && staysHere && response.status < 400) return this.request(location, {}, hops)
+    const next = location && new URL(location, this.origin).href
+    const staysHere = next && `${next}/`.startsWith(`${this.origin}${this.mount}/`)
+    if (follow && staysHere && response.status < 400) return this.request(next, {}, hops)
     return new Page(this, response, html, hops)
   }
 

@@ -25,6 +25,11 @@ export function otherThan(code) {
   )
 }
 
+/** The address at which a server with these settings listens, with the path of APP_URL. */
+export function localUrl({ PORT, APP_URL = '' }) {
+  return `http://localhost:${PORT}${APP_URL.replace(/^\w+:\/\/[^/]*|\/$/g, '')}`
+}
+
 /** What people do with a running app. `mailbox` has the mail when a provider is played. */
 export function driver(url, { origin = url, mailbox } = {}) {
   const seen = new Set()

@@ -1,5 +1,6 @@
-// Three small apps for the generated journeys. Each greets whoever has arrived, in an element #arrived.
+// Small apps for the generated journeys. Each greets whoever has arrived, in an element #arrived.
 import { randomUUID } from 'node:crypto'
+import { request as forward } from 'node:http'
 import { localServer } from './net'
 
 const html = (response, body) =>
@@ -48,6 +49,38 @@ export async function guardedSite() {
       : html(response, 'Lost')
   })
   return Object.assign(site, { origin: site.url.replace('127.0.0.1', 'localhost') })
+}
+
+/**
+ * A host app that passes on the requests under `path`. Its own pages are named like ours, and all
+ * but `/` need a sign-in. It notes each request for a file, which can only be a stray one of ours.
+ * Set `port` to ours before use.
+ */
+export async function hostSite(path) {
+  const site = await localServer(async ({ url, method, headers, body }, response) => {
+    const ours = `http://127.0.0.1:${site.port}`
+    const { pathname } = new URL(url, ours)
+    if (`${pathname}/`.startsWith(`${path}/`))
+      return forward(ours + url, { method, headers }, (answer) =>
+        answer.pipe(response.writeHead(answer.statusCode, answer.headers)),
+      )
+        .on('error', () => response.destroy())
+        .end(body)
+    if (headers['sec-fetch-dest'] !== 'document') {
+      // A browser asks for this by itself, on a page that names no icon.
+      if (url !== '/favicon.ico') site.strays.push(url)
+      return response.writeHead(404).end()
+    }
+    if (pathname === '/') return html(response, '<h1>The host</h1>')
+    const { cookie = '' } = headers
+    const { user } = await (
+      await fetch(`${ours}${path}/api/session`, { headers: { cookie } })
+    ).json()
+    if (!user)
+      return redirect(response, `${path}/login?${new URLSearchParams({ redirectTo: url })}`)
+    return url.endsWith('?of=host') ? greet(response, user.email) : html(response, '<h1>Lost</h1>')
+  })
+  return Object.assign(site, { origin: site.url.replace('127.0.0.1', 'localhost'), strays: [] })
 }
 
 /** Sends people to the hosted page until their address is approved. Set `api` before use. */

@@ -4,7 +4,7 @@ import { once } from 'node:events'
 import { readFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { runInRunner } from './commands'
-import { driver } from './driver'
+import { driver, localUrl } from './driver'
 import { eventually } from './net'
 
 /** From the project's root, since `npm run fixture` bundles this file into another folder. */
@@ -85,7 +85,7 @@ export async function serve(env, { mailbox, cwd, command = PLAIN } = {}) {
     return output.stdout.includes('is running at')
   })
   return {
-    ...driver(`http://localhost:${env.PORT}`, { origin: env.APP_URL, mailbox }),
+    ...driver(localUrl(env), { origin: env.APP_URL, mailbox }),
     output,
     pid: child.pid,
     travel: (ms) => child.send(ms) && once(child, 'message'),

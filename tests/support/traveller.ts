@@ -7,12 +7,12 @@ import { NEW_PASSWORD, PASSWORD } from './driver'
 import { eventually } from './net'
 
 /** Runs in the browser. */
-function readPage() {
+function readPage(mount) {
   const one = (selector) => document.querySelector(`main ${selector}`)
   const isOurs = document.querySelector('#site-facts') !== null
   return {
     url: location.href,
-    path: location.pathname,
+    path: location.pathname.replace(mount, ''),
     language: isOurs || one('.card') ? document.documentElement.lang : undefined,
     isReady:
       !isOurs ||
@@ -38,7 +38,8 @@ export class Traveller {
 
   look(hasChanged = () => true) {
     let last
-    const read = () => this.page.evaluate(readPage).catch(() => undefined)
+    const { mount } = this.trip.app.client()
+    const read = () => this.page.evaluate(readPage, mount).catch(() => undefined)
     const settled = async () => {
       last = await read()
       if (!last?.isReady || last.isBusy || !last.words || !hasChanged(last)) return false

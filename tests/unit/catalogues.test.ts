@@ -64,7 +64,7 @@ describe.each(BUILT_IN_LANGUAGES.filter((language) => language !== 'en'))('%s', 
   })
 
   test('puts each code and link alone on a line, in ASCII', () => {
-    const brand = { name: 'Acme', url: 'https://auth.example.com' }
+    const brand = { name: 'Acme', url: 'https://auth.example.com', path: '' }
     const found = (t) =>
       [...sampleLetters({ ...brand, t }), ...sampleVariants({ ...brand, t })]
         .map(readMail)

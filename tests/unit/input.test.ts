@@ -2,6 +2,7 @@ import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { displayAddress, parseAddress, suggestAddress } from '~/input/address'
 import { tidyCode } from '~/input/code'
+import { journeyUrl } from '~/input/journey'
 import { parseName } from '~/input/name'
 import { parsePhone } from '~/input/phone'
 import { parseRedirect } from '~/input/redirect'
@@ -164,7 +165,8 @@ describe('a phone number', () => {
 })
 
 describe('a place to return to', () => {
-  const site = { url: 'https://auth.example.com', redirectOrigins: ['https://app.example.com'] }
+  const origin = 'https://auth.example.com'
+  const site = { url: origin, origin, path: '', redirectOrigins: ['https://app.example.com'] }
 
   test.each(['/a?b=c%2Bd&e=1#f', 'https://app.example.com/x?y=1'])('%s is kept', (place) => {
     expect(parseRedirect(place, site)).toBe(place)
@@ -180,6 +182,32 @@ describe('a place to return to', () => {
     'https://app.example.com@evil.example/',
     'https://app.example.com.evil.example/',
   ])('%j is dropped', (place) => expect(parseRedirect(place, site)).toBeNull())
+
+  describe('under a path', () => {
+    const under = { ...site, url: `${origin}/id/auth`, path: '/id/auth' }
+
+    test.each([
+      ['/id/auth/account?a=1#b', '/account?a=1#b'],
+      [`${origin}/id/auth/account`, '/account'],
+      ['/id/auth?a=1', '/?a=1'],
+      ['/account?a=1#b', `${origin}/account?a=1#b`],
+      ['/id/authors', `${origin}/id/authors`],
+      ['/id/auth/../admin', `${origin}/id/admin`],
+      ['https://app.example.com/id/auth/x', 'https://app.example.com/id/auth/x'],
+    ])('%s means %s, also after it has been through a URL', (href, destination) => {
+      expect(parseRedirect(href, under)).toBe(destination)
+      const { searchParams } = new URL(
+        journeyUrl(under, '/login', { redirectTo: destination }),
+        origin,
+      )
+      expect(parseRedirect(searchParams.get('redirectTo'), under)).toBe(destination)
+    })
+
+    test.each(['/id/auth//evil.example', '/id/auth/\\evil.example', '/.//evil.example'])(
+      '%j is dropped',
+      (place) => expect(parseRedirect(place, under)).toBeNull(),
+    )
+  })
 
   test('never leaves the allowed origins', () => {
     const pieces = fc.constantFrom(

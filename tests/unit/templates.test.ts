@@ -12,7 +12,7 @@ import { BUILT_IN_LANGUAGES } from '~/i18n/catalogues'
 import { Languages } from '~/i18n/languages'
 import { readMail } from '../support/driver'
 
-const brand = { name: '<b>R&D</b>', url: 'https://auth.example.com' }
+const brand = { name: '<b>R&D</b>', url: 'https://auth.example.com', path: '' }
 const letters = sampleLetters(brand)
 const mails = letters.filter(({ channel }) => channel === 'email')
 

@@ -26,7 +26,11 @@ function formUrl(brand: Brand, path: string, { target, redirectTo, language }: A
   // A link in English stays as short as it can be.
   return (
     brand.url +
-    journeyUrl(path, { email: target, redirectTo, language: language === 'en' ? null : language })
+    journeyUrl(brand, path, {
+      email: target,
+      redirectTo,
+      language: language === 'en' ? null : language,
+    })
   )
 }
 

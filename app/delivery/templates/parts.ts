@@ -4,7 +4,9 @@ import type { Translator } from '~/i18n/translator'
 
 export interface Brand {
   name: string
+  /** APP_URL, and the path that it ends in. */
   url: string
+  path: string
   /** The language of the message. English, if it is not set. */
   t?: Translator
   theme?: Theme

@@ -63,7 +63,7 @@ export async function askForSecondFactor(
   if (refusal) return refusal
   const whose = { target: user.email, subject: user.id, browser }
   const grant = await app.grants.give(tx, { ...pending, ...whose, purpose: 'second-factor' })
-  return { ok: true, next: grantPage(SECOND_FACTOR_PAGE, grant) }
+  return { ok: true, next: grantPage(app.site, SECOND_FACTOR_PAGE, grant) }
 }
 
 export async function signInByMail(

@@ -8,7 +8,7 @@ import { isEmpty } from '~/base/objects'
 import { refuse, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { missingFields } from '~/input/fields/values'
-import { withQuery } from '~/input/redirect'
+import { journeyUrl } from '~/input/journey'
 import { checkCanSignIn } from '../rules/address-policy'
 import { markEnabled } from '../changes/enable'
 import { markVerified, offerToRemoveAuthenticator } from '../changes/verify-address'
@@ -132,9 +132,15 @@ async function startSession(app: Services, tx: Tx, signIn: SignIn): Promise<stri
 }
 
 /** Chooses the page after a reset. A thief's passkey or linked account outlasts one, so it lists those. */
-async function pageAfterReset(tx: Tx, { user, redirectTo }: SignIn): Promise<string> {
+async function pageAfterReset(
+  app: Services,
+  tx: Tx,
+  { user, redirectTo }: SignIn,
+): Promise<string> {
   const hasOthers = await hasOtherWaysIn(tx, user.id)
-  return redirectTo && !hasOthers ? redirectTo : withQuery(HOME, { done: 'reset', redirectTo })
+  return redirectTo && !hasOthers
+    ? redirectTo
+    : journeyUrl(app.site, HOME, { redirectTo }, { done: 'reset' })
 }
 
 async function chooseDestination(
@@ -145,11 +151,13 @@ async function chooseDestination(
   offersPasskey: boolean,
 ): Promise<string> {
   const { user, passwordHash, redirectTo } = signIn
-  const next = passwordHash ? await pageAfterReset(tx, signIn) : (redirectTo ?? app.config.home)
+  const next = passwordHash
+    ? await pageAfterReset(app, tx, signIn)
+    : (redirectTo ?? app.config.home)
   // Most sites require no step, and are spared the query.
   const { secondFactorFor, passkeyFor } = app.policy
   const mayHaveSteps = lacksFields(app, user) || secondFactorFor.length + passkeyFor.length > 0
   const session = mayHaveSteps && (await app.sessions.find(tx, sessionToken))
   if (session && checkStepsDone(app, session)) return viaRequiredSteps(app, session, next)
-  return offersPasskey ? makePasskeyOffer(tx, user, next) : next
+  return offersPasskey ? makePasskeyOffer(app, tx, user, next) : next
 }

@@ -3,7 +3,7 @@ import { listPasskeys } from '~/accounts/passkeys'
 import { updateUser, type User } from '~/accounts/users'
 import type { Outcome } from '~/base/outcome'
 import type { Tx } from '~/db/database'
-import { withQuery } from '~/input/redirect'
+import { journeyUrl } from '~/input/journey'
 import type { Services, Visitor } from '../services'
 import { asOwner, findSession } from '../session'
 
@@ -20,9 +20,14 @@ export async function isPasskeyOfferDue(
 }
 
 /** Uses the offer up, and returns its page. */
-export async function makePasskeyOffer(tx: Tx, user: User, next: string): Promise<string> {
+export async function makePasskeyOffer(
+  app: Services,
+  tx: Tx,
+  user: User,
+  next: string,
+): Promise<string> {
   await updateUser(tx, user, { passkeyOfferedAt: new Date() })
-  return withQuery('/passkey-offer', { redirectTo: next })
+  return journeyUrl(app.site, '/passkey-offer', { redirectTo: next })
 }
 
 /** Puts the offer off, because this device cannot hold a passkey. */

@@ -49,7 +49,10 @@ export async function finishSignup(
     (await findLinkedUser(tx, waiting.identity)) ||
     (await findHolderId(tx, waiting.identity))
   )
-    return openSession(app, tx, user, visitor, { method, redirectTo: confirmLinkPage(redirectTo) })
+    return openSession(app, tx, user, visitor, {
+      method,
+      redirectTo: confirmLinkPage(app.site, redirectTo),
+    })
 
   await storeIdentity(tx, user.id, waiting.identity)
   await app.ssoSteps.delete(tx, waiting)
@@ -76,5 +79,5 @@ export async function beginSignup(
     subject: null,
     browser: visitor.browser,
   })
-  return { ok: true, next: grantPage(ONBOARDING_PAGE, grant) }
+  return { ok: true, next: grantPage(app.site, ONBOARDING_PAGE, grant) }
 }

@@ -10,13 +10,12 @@ import type { Session } from '../session'
 const MEMORY = 10 * MINUTE
 const MOST_PLACES = 20
 
-/** Names the place of a destination: an OpenID client, a guarded site, or a page of ours. */
-function placeOf(destination: string): string {
+/** Names the place of a destination: an OpenID client, a guarded site, or a page on our origin. */
+function placeOf({ site }: Services, destination: string): string {
   const client = authorizationIn(destination)?.get('client_id')
   if (client) return hashToken(client)
-  return hashToken(
-    URL.canParse(destination) ? new URL(destination).origin : destination.replace(/[?#].*/, ''),
-  )
+  const { origin } = URL.canParse(destination) ? new URL(destination) : site
+  return hashToken(origin === site.origin ? destination.replace(/[?#].*/, '') : origin)
 }
 
 async function listPlaces({ db }: Services, { id }: Session): Promise<(string | null)[]> {
@@ -30,7 +29,7 @@ export async function noteRefused(
   destination: string,
 ): Promise<void> {
   const places = await listPlaces(app, session)
-  const place = placeOf(destination)
+  const place = placeOf(app, destination)
   if (places.length >= MOST_PLACES || places.includes(place)) return
   await app.db.write((tx) => charge(tx, `refused:${session.id}`, place)).catch(ignoreOutage)
 }
@@ -40,5 +39,5 @@ export async function wasRefused(
   session: Session,
   destination: string,
 ): Promise<boolean> {
-  return (await listPlaces(app, session)).includes(placeOf(destination))
+  return (await listPlaces(app, session)).includes(placeOf(app, destination))
 }

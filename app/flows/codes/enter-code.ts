@@ -75,7 +75,7 @@ export async function redeem(
   const refusal = await story.withPassword.checkAllowed?.(app, tx, issued.target)
   if (refusal) return refusal
   const grant = await app.grants.give(tx, { ...issued, purpose: issued.purpose as GrantPurpose })
-  return { ok: true, next: grantPage(story.withPassword.page, grant) }
+  return { ok: true, next: grantPage(app.site, story.withPassword.page, grant) }
 }
 
 export async function enterCode(

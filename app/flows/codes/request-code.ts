@@ -2,8 +2,8 @@
 import { describeDevice } from '~/accounts/device'
 import { refuse, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
+import { journeyUrl } from '~/input/journey'
 import { parsePhone } from '~/input/phone'
-import { withQuery } from '~/input/redirect'
 import type { Draft, Issue } from '~/verification/issuer'
 import { listOwnRequests, listUsable } from '~/verification/pending'
 import { purposes } from '~/verification/purposes'
@@ -39,7 +39,7 @@ type Result = 'resent' | 'renewed' | 'inbox-full'
 /** Returns the code page's URL. Tabs share a request, so a tab with another destination has it in the URL. */
 function codePage(app: Services, issued: Issued, { redirectTo }: Request, done?: Result): string {
   const own = redirectTo === issued.redirectTo ? null : (redirectTo ?? app.config.home)
-  return withQuery(`/verify/${issued.id}`, { done, redirectTo: own })
+  return journeyUrl(app.site, `/verify/${issued.id}`, { redirectTo: own }, { done })
 }
 
 /** Corrects "inbox full" if the messages that used up the budget have bounced, or are still on their way. */

@@ -44,8 +44,10 @@ export function startOver(
   // A team's own route has asked, and the destination is the page with its form.
   if (scope && purposes[purpose].forAccount) return journey.redirectTo ?? '/'
   const { startsAt = '/login', linksIdentity } = app.stories[purpose]
-  const redirectTo = linksIdentity ? confirmLinkPage(journey.redirectTo) : journey.redirectTo
-  return journeyUrl(startsAt, { ...journey, redirectTo })
+  const redirectTo = linksIdentity
+    ? confirmLinkPage(app.site, journey.redirectTo)
+    : journey.redirectTo
+  return journeyUrl(app.site, startsAt, { ...journey, redirectTo })
 }
 
 /** Finds out whether this browser has got further in another tab, or before Back was pressed. */
@@ -66,7 +68,7 @@ export async function findProgress(
     grant?.purpose === 'signup' || grant?.purpose === 'reset'
       ? app.stories[grant.purpose].withPassword?.page
       : SECOND_FACTOR_PAGE
-  return grant && page ? { state: 'waiting', next: grantPage(page, grant) } : undefined
+  return grant && page ? { state: 'waiting', next: grantPage(app.site, page, grant) } : undefined
 }
 
 /** Returns a dead link's journey. Another browser gets the address only if a form has shown it already. */
@@ -87,12 +89,15 @@ async function findOutcome(
   const journey = visibleJourneyOf(app, issued, visitor)
   const { purpose, target, createdAt } = issued
   const { withPassword, linksIdentity } = app.stories[purpose]
-  const signIn = journeyUrl('/login', journey)
+  const signIn = journeyUrl(app.site, '/login', journey)
   if (linksIdentity) {
     const isWaiting = await app.ssoSteps.find(tx, { kind: 'identity', browser: visitor.browser })
     if (!isWaiting) return { state: 'elsewhere', next: signIn }
-    const redirectTo = confirmLinkPage(journey.redirectTo)
-    return { state: 'link-waiting', next: journeyUrl('/magic-link', { ...journey, redirectTo }) }
+    const redirectTo = confirmLinkPage(app.site, journey.redirectTo)
+    return {
+      state: 'link-waiting',
+      next: journeyUrl(app.site, '/magic-link', { ...journey, redirectTo }),
+    }
   }
   if (!withPassword) return { state: 'elsewhere', next: startOver(app, issued, journey) }
 

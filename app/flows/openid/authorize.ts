@@ -4,8 +4,8 @@ import { admits, findClient, type Client } from '~/accounts/openid/clients'
 import { createOpenIdGrant } from '~/accounts/openid/grants'
 import { fromNow, hasExpired, SECOND } from '~/base/time'
 import { parseAddress } from '~/input/address'
+import { journeyUrl } from '~/input/journey'
 import { isOnDevice, isWebUri, originOf } from '~/input/openid'
-import { withQuery } from '~/input/redirect'
 import { checkStepsDone, viaRequiredSteps } from '../rules/required-steps'
 import type { Services, Visitor } from '../services'
 import { findSession, type Session } from '../session'
@@ -69,11 +69,8 @@ function couldBeAnyProgram({ secretHash }: Client, query: URLSearchParams): bool
 function entryPage(app: Services, query: URLSearchParams, redirectTo: string): string {
   const signsUp = promptsOf(query).includes('create') && app.policy.signup !== 'closed'
   const lang = languageAskedFor(app, query.get('ui_locales'))
-  return withQuery(signsUp ? '/signup' : '/login', {
-    email: hintedAddress(query),
-    lang,
-    redirectTo,
-  })
+  const page = signsUp ? '/signup' : '/login'
+  return journeyUrl(app.site, page, { redirectTo }, { email: hintedAddress(query), lang })
 }
 
 /** The app keeps its state in the browser that asked. In another one it has to start again. */
@@ -117,7 +114,7 @@ export function authorize(
     }
     if (checkStepsDone(app, session)) return detour(viaRequiredSteps(app, session, back()))
     if (!admits(client, session.groups)) {
-      const loginUrl = withQuery('/login', { redirectTo: back() })
+      const loginUrl = journeyUrl(app.site, '/login', { redirectTo: back() })
       return { kind: 'not-in-group', client, email: session.user.email, loginUrl }
     }
     if (client.loginUri && browser !== visitor.browser)

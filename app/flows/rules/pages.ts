@@ -3,7 +3,7 @@ import { SIZES } from '~/base/limits'
 import type { Grant } from '~/db/database'
 import { displayAddress } from '~/input/address'
 import { journeyUrl, type Journey } from '~/input/journey'
-import { withQuery } from '~/input/redirect'
+import { withQuery, type Site } from '~/input/redirect'
 
 export const HOME = '/account'
 export const ONBOARDING_PAGE = '/onboarding'
@@ -20,19 +20,19 @@ export function isAfterProvider({ purpose, proof }: Grant): boolean {
 }
 
 /** Builds a grant's URL. The id tells two tabs apart, and the journey is used once the grant has ended. */
-export function grantPage(path: string, grant: Grant): string {
+export function grantPage(site: Site, path: string, grant: Grant): string {
   if (grant.takeBackId) return withQuery(path, { grant: grant.id, for: 'take-back' })
   // An address that only a provider has named stays out of the URL.
   const email = grant.proof === 'provider' ? undefined : journeyOf(grant).email
   // A very long destination stays out too, since a proxy allows only a few kB of headers.
   const redirectTo = (grant.redirectTo?.length ?? 0) > SIZES.keptRedirect ? null : grant.redirectTo
   const follows = isAfterProvider(grant) ? 'provider' : grant.passwordHash && 'reset'
-  return journeyUrl(path, { email, redirectTo }, { grant: grant.id, for: follows })
+  return journeyUrl(site, path, { email, redirectTo }, { grant: grant.id, for: follows })
 }
 
 /** Returns the page that asks whether to link the identity that waits in this browser. */
-export function confirmLinkPage(next: string | null): string {
-  return withQuery('/sso/link', { redirectTo: next })
+export function confirmLinkPage(site: Site, next: string | null): string {
+  return journeyUrl(site, '/sso/link', { redirectTo: next })
 }
 
 export function pageAfterDeletion(hasLink: boolean): string {

@@ -5,7 +5,8 @@ import type { User } from '~/accounts/users'
 import { refuse, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
 import { sql } from '~/db/sql'
-import { withQuery } from '~/input/redirect'
+import { journeyUrl } from '~/input/journey'
+import type { Site } from '~/input/redirect'
 import type { Services } from '../services'
 import { isKeyOf } from '../ways-in/keys'
 
@@ -78,8 +79,8 @@ export async function checkPasskeyLeft(
 
 const PASSKEYS_ONLY_PAGE = '/passkeys-only'
 
-export function passkeysOnlyPage(next: string | null): string {
+export function passkeysOnlyPage(site: Site, next: string | null): string {
   return next?.startsWith(PASSKEYS_ONLY_PAGE)
     ? next
-    : withQuery(PASSKEYS_ONLY_PAGE, { redirectTo: next })
+    : journeyUrl(site, PASSKEYS_ONLY_PAGE, { redirectTo: next })
 }

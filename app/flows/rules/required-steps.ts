@@ -1,7 +1,8 @@
 // Lists what a new session must do before it opens anything.
 import type { Session } from '~/accounts/sessions'
 import { refuse, type Reason, type Refusal } from '~/base/outcome'
-import { withQuery } from '~/input/redirect'
+import { journeyUrl } from '~/input/journey'
+import type { Site } from '~/input/redirect'
 import { lacksSecondFactor, secondFactorPage, viaSecondFactor } from './second-factor-policy'
 import { lacksPasskeysOnly, passkeysOnlyPage } from './passkeys-only'
 import type { Services } from '../services'
@@ -11,9 +12,9 @@ interface RequiredStep {
   reason: Reason
   isDue(app: Services, session: Session): boolean
   /** Returns the page of the step, which then leads to `next`. */
-  page(next: string | null): string
+  page(site: Site, next: string | null): string
   /** Replaces `page` straight after a sign-in. */
-  pageAfterSignIn?(next: string | null): string
+  pageAfterSignIn?(site: Site, next: string | null): string
 }
 
 /** The steps are asked for in this order. */
@@ -29,7 +30,7 @@ const STEPS: RequiredStep[] = [
   {
     reason: 'fields-required',
     isDue: (_app, session) => session.lacksFields,
-    page: (next) => withQuery('/account/complete', { redirectTo: next }),
+    page: (site, next) => journeyUrl(site, '/account/complete', { redirectTo: next }),
   },
 ]
 
@@ -39,13 +40,20 @@ export function checkStepsDone(app: Services, session: Session): Refusal | undef
 }
 
 /** Returns the page of the step that a refusal asks for, if any. That page leads to `next`. */
-export function stepPageFor({ reason }: Refusal, next: string | null): string | undefined {
-  return STEPS.find((step) => step.reason === reason)?.page(next)
+export function stepPageFor(
+  site: Site,
+  { reason }: Refusal,
+  next: string | null,
+): string | undefined {
+  return STEPS.find((step) => step.reason === reason)?.page(site, next)
 }
 
 /** Returns a URL that leads to `next` through the steps that the session has left. */
 export function viaRequiredSteps(app: Services, session: Session, next: string | null): string {
   const due = STEPS.filter(({ isDue }) => isDue(app, session))
-  const path = due.reduceRight((then, step) => (step.pageAfterSignIn ?? step.page)(then), next)
+  const path = due.reduceRight(
+    (then, step) => (step.pageAfterSignIn ?? step.page)(app.site, then),
+    next,
+  )
   return path ?? app.config.home
 }

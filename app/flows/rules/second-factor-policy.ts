@@ -5,7 +5,8 @@ import type { Session } from '~/accounts/sessions'
 import { findUser, type User } from '~/accounts/users'
 import { refuse, type Refusal } from '~/base/outcome'
 import type { Tx } from '~/db/database'
-import { withQuery } from '~/input/redirect'
+import { journeyUrl } from '~/input/journey'
+import type { Site } from '~/input/redirect'
 import type { Services } from '../services'
 
 const REQUIRED_PAGE = '/second-factor'
@@ -40,13 +41,15 @@ export async function hasSecondFactor(tx: Tx, user: User): Promise<boolean> {
 }
 
 /** Returns the page that asks for the factor, and then leads to `next`. */
-export function secondFactorPage(next: string | null): string {
-  return withQuery(REQUIRED_PAGE, { redirectTo: next })
+export function secondFactorPage(site: Site, next: string | null): string {
+  return journeyUrl(site, REQUIRED_PAGE, { redirectTo: next })
 }
 
 /** Leads to `next` through that page, unless `next` is itself a page that sets up a factor. */
-export function viaSecondFactor(next: string | null): string {
-  return next && SET_UP_PAGES.includes(next.replace(/\?.*/, '')) ? next : secondFactorPage(next)
+export function viaSecondFactor(site: Site, next: string | null): string {
+  return next && SET_UP_PAGES.includes(next.replace(/\?.*/, ''))
+    ? next
+    : secondFactorPage(site, next)
 }
 
 /** Refuses if a removal has left no required factor. A password alone could then set up the next. */

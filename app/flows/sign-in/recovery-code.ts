@@ -25,7 +25,8 @@ export function signInWithRecoveryCode(
       return openSession(app, tx, user, visitor, {
         method: 'recovery-code',
         waysIn: [wayInKey('recovery-codes', setIdOf(spent))],
-        redirectTo: (await countRecoveryCodes(tx, user.id)) > 0 ? next : passkeysOnlyPage(next),
+        redirectTo:
+          (await countRecoveryCodes(tx, user.id)) > 0 ? next : passkeysOnlyPage(app.site, next),
       })
     },
     { lock: email },

@@ -17,8 +17,7 @@ import { findUser, type User } from '~/accounts/users'
 import { spendChallenge } from '~/accounts/webauthn'
 import { refuse, type Outcome } from '~/base/outcome'
 import type { Grant, Tx } from '~/db/database'
-import type { Journey } from '~/input/journey'
-import { withQuery } from '~/input/redirect'
+import { journeyUrl, type Journey } from '~/input/journey'
 import type { Authenticator } from '~/verification/authenticators'
 import { rememberBrowser } from '~/verification/known-browsers'
 import { provedUser } from '../admission/admit'
@@ -161,7 +160,7 @@ function enterRecoveryCode(
     const now = step.ok && (await findUser(tx, { id: user.id }))
     if (now) await recordAndNotify(app, tx, now, 'recovery-code-used', visitor)
     if (!step.ok || plan || (await countRecoveryCodes(tx, user.id)) > 0) return step
-    return { ...step, next: withQuery('/account/two-factor', { redirectTo: step.next }) }
+    return { ...step, next: journeyUrl(app.site, '/account/two-factor', { redirectTo: step.next }) }
   })
 }
 

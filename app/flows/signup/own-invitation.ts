@@ -12,6 +12,7 @@ import { endVerifications } from '~/verification/pending'
 import { inviteWithDetails } from '../codes/invitations'
 import { checkAddressAllowed } from '../rules/address-policy'
 import type { Services } from '../services'
+import { hrefOfOwn } from '../team/own-path'
 
 export interface OwnInvitation {
   email: string
@@ -61,10 +62,11 @@ export async function invite(
   const target = address.value
   const subject = invitedBy ?? null
   const request = { target, subject, language: wanted.language }
+  const redirectTo = wanted.redirectTo && hrefOfOwn(app, wanted.redirectTo)
   const sent =
     (await checkAddressAllowed(app.policy, target, { isNew: true })) ??
     (subject ? await chargeInviter(tx, subject, target) : undefined) ??
-    (await inviteWithDetails(app, tx, request, wanted.redirectTo, { groups, data, message }))
+    (await inviteWithDetails(app, tx, request, redirectTo, { groups, data, message }))
   return sent.ok ? { ok: true, id: sent.id, email: target, expiresAt: sent.expiresAt } : sent
 }
 

@@ -41,7 +41,7 @@ export const providerAddress: Story = {
 
   accept(app, tx, issued, visitor) {
     if (!issued.subject) return signUp(app, tx, issued, visitor)
-    const redirectTo = confirmLinkPage(issued.redirectTo)
+    const redirectTo = confirmLinkPage(app.site, issued.redirectTo)
     return signInByMail(app, tx, { ...issued, redirectTo }, visitor)
   },
 }

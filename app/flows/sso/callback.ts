@@ -79,7 +79,10 @@ async function signIn(
   if (result.mailTo)
     return requestMail(app, visitor, { purpose: 'sign-in', target: result.mailTo, redirectTo })
 
-  const linkLater = { detail: identity.providerName, redirectTo: confirmLinkPage(redirectTo) }
+  const linkLater = {
+    detail: identity.providerName,
+    redirectTo: confirmLinkPage(app.site, redirectTo),
+  }
   if (!email) return { ...refuse('provider-no-address'), ...linkLater }
   if (result.hasAccount)
     return { ...refuse('provider-not-linked'), ...linkLater, email: displayAddress(email) }

@@ -106,16 +106,17 @@ async function* checkDeviceBinding(settings: Settings): AsyncGenerator<Result> {
       'warning',
       'Without DEVICE_BOUND_SITE, a guarded app refuses scripts and forms after nine minutes, until a page is loaded.',
     ]
-  if (!DEVICE_BOUND_SITE || DEVICE_BOUND_SITE === APP_URL) return
+  const { origin } = new URL(APP_URL)
+  if (!DEVICE_BOUND_SITE || DEVICE_BOUND_SITE === origin) return
   const url = DEVICE_BOUND_SITE + DEVICE_PATHS.consent
   const text = await fetch(url, { redirect: 'error', signal: AbortSignal.timeout(5 * SECOND) })
     .then((response) => response.text())
     .catch(() => '')
-  yield text.includes(`"${APP_URL}"`)
-    ? ['ok', `${url} lets ${APP_URL} bind sessions`]
+  yield text.includes(`"${origin}"`)
+    ? ['ok', `${url} lets ${origin} bind sessions`]
     : [
         'failed',
-        `${url} must be {"registering_origins":["${APP_URL}"]}, or people are signed out after nine minutes.`,
+        `${url} must be {"registering_origins":["${origin}"]}, or people are signed out after nine minutes.`,
       ]
 }
 

@@ -5,6 +5,7 @@ import { ignoreOutage } from '~/base/errors'
 import type { Services, Visitor } from '~/flows/services'
 import { findSignedIn } from '~/flows/session'
 import type { WaitingForm } from '~/http/form-reply'
+import { ownPathOf } from '~/input/redirect'
 import type { Cookies } from './cookies'
 import { queryOf } from './query'
 
@@ -62,11 +63,12 @@ export class CarryOver {
 
   /** Sets the cookie for the result that a redirect names, and drops a form that was given up. */
   beforeRedirect(to: URL, hasSignedIn: boolean): void {
-    const result = to.origin === this.app.site.url && to.searchParams.get('done')
+    const page = ownPathOf(this.app.site, to)
+    const result = page && to.searchParams.get('done')
     if (result) this.cookies.write(this.response, 'result', result)
     // The person has given that form up, and confirmed for something else.
     const path = hasSignedIn && this.#readForm()?.path
-    if (path && path !== to.pathname) this.cookies.write(this.response, 'form', null)
+    if (path && path !== page) this.cookies.write(this.response, 'form', null)
   }
 
   get #owner(): string {

@@ -2,7 +2,8 @@
 import { Router, type Request, type Response } from 'express'
 import { ALGORITHMS, DeviceBinding, type Stamped } from '~/accounts/device-bound/binding'
 import { checkSession, findBearer } from '~/flows/session'
-import { parseRedirect, withQuery } from '~/input/redirect'
+import { journeyUrl } from '~/input/journey'
+import { parseRedirect, toHref } from '~/input/redirect'
 import { DEVICE_PATHS } from '../paths'
 import type { Wired } from '../wire'
 import type { Cookies } from './cookies'
@@ -20,7 +21,8 @@ function readHeader(request: Request, name: string): string | undefined {
 }
 
 export function deviceBound({ app, settings }: Wired, cookies: Cookies): DeviceBound {
-  const { APP_URL, DEVICE_BOUND_SITE } = settings
+  const { site } = app
+  const { DEVICE_BOUND_SITE } = settings
   const binding = new DeviceBinding(app.db, app.keyring, app.sessions.lifetimes)
   const endpoints = Router()
 
@@ -28,8 +30,8 @@ export function deviceBound({ app, settings }: Wired, cookies: Cookies): DeviceB
     cookies.write(response, 'device', stamp)
     response.json({
       session_identifier: deviceId,
-      refresh_url: APP_URL + DEVICE_PATHS.refresh,
-      scope: { origin: DEVICE_BOUND_SITE ?? APP_URL, include_site: !!DEVICE_BOUND_SITE },
+      refresh_url: site.url + DEVICE_PATHS.refresh,
+      scope: { origin: DEVICE_BOUND_SITE ?? site.origin, include_site: !!DEVICE_BOUND_SITE },
       credentials: [{ type: 'cookie', ...cookies.describe('device') }],
       // People come here from their mail and from other apps.
       allowed_refresh_initiators: ['*'],
@@ -53,25 +55,27 @@ export function deviceBound({ app, settings }: Wired, cookies: Cookies): DeviceB
 
   // A guarded app sends a browser without a stamp here. It gets one before it makes this request.
   endpoints.get(DEVICE_PATHS.resume, async (request, response) => {
-    const redirectTo = parseRedirect(queryOf(request).get('redirectTo'), app.site)
+    const redirectTo = parseRedirect(queryOf(request).get('redirectTo'), site)
     const sent = cookies.read(request)
     const isIn = (await checkSession(app, await findBearer(app, sent))).ok
     // With several cookies, the app may not get the one that works here.
     const goesBack =
       redirectTo && isIn && sent.sessions.length === 1 && sent.deviceStamps.length > 0
-    response.redirect(302, goesBack ? redirectTo : withQuery('/login', { redirectTo }))
+    const next = goesBack ? redirectTo : journeyUrl(site, '/login', { redirectTo })
+    response.redirect(302, toHref(site, next))
   })
 
   if (DEVICE_BOUND_SITE)
     endpoints.get(DEVICE_PATHS.consent, (_request, response) => {
-      response.json({ registering_origins: [APP_URL] })
+      response.json({ registering_origins: [site.origin] })
     })
 
   return {
     endpoints,
     offer(response, sessionToken) {
       const challenge = binding.challengeToRegister(sessionToken)
-      const value = `(${ALGORITHMS.join(' ')});path="${DEVICE_PATHS.register}";challenge="${challenge}"`
+      const path = toHref(site, DEVICE_PATHS.register)
+      const value = `(${ALGORITHMS.join(' ')});path="${path}";challenge="${challenge}"`
       response.setHeader('Secure-Session-Registration', value)
     },
   }

@@ -18,7 +18,7 @@ export function sendForbidden(
   const page = plainPage({ ...look, origin }, t, {
     title: t('error.forbiddenTitle'),
     lead: describe(refusal, t).text,
-    footer: link(login.href, t('error.otherAccount')),
+    footer: link(look, login.href, t('error.otherAccount')),
   })
   const sources = ['style', 'img', 'font'].map((kind) => `${kind}-src ${origin}`)
   const policy = ["default-src 'none'", "frame-ancestors 'none'", ...sources].join('; ')

@@ -5,7 +5,8 @@ import { noteRefused } from '~/flows/admission/refused'
 import { stepPageFor } from '~/flows/rules/required-steps'
 import { findApiToken, type Holder } from '~/flows/openid/api-tokens'
 import { checkInGroup, checkSession, findBearer } from '~/flows/session'
-import { parseRedirect, withQuery } from '~/input/redirect'
+import { journeyUrl } from '~/input/journey'
+import { parseRedirect } from '~/input/redirect'
 import { DEVICE_PATHS } from '../paths'
 import type { Wired } from '../wire'
 import type { Cookies } from './cookies'
@@ -100,7 +101,8 @@ export function forwardAuth(
   function pageFor(request: Request, refusal: Refusal): string {
     const redirectTo = destinationOf(request)
     const path = refusal.reason === 'signed-out' ? signInPage(request) : '/login'
-    return app.site.url + (stepPageFor(refusal, redirectTo) ?? withQuery(path, { redirectTo }))
+    const step = stepPageFor(app.site, refusal, redirectTo)
+    return app.site.url + (step ?? journeyUrl(app.site, path, { redirectTo }))
   }
 
   async function checkBearer(request: Request, response: Response, jwt: string): Promise<void> {

@@ -33,7 +33,7 @@ export const checkRequestLine: RequestHandler = (request, response, next) => {
     return next(new Refused(400, 'request.urlCharacters'))
   }
   const link = tidyLinkPath(path)
-  if (link && link !== request.path) return response.redirect(307, link)
+  if (link && link !== request.path) return response.redirect(307, request.baseUrl + link)
   next()
 }
 
@@ -42,9 +42,9 @@ export function checkOrigin({ APP_URL }: Settings): RequestHandler {
   const own = new URL(APP_URL)
   // On a developer's machine these all name this very server.
   const aliases = ['localhost', '127.0.0.1', '[::1]'].map((host) =>
-    APP_URL.replace(own.hostname, host),
+    own.origin.replace(own.hostname, host),
   )
-  const origins = isLoopback(own.hostname) ? [APP_URL, ...aliases] : [APP_URL]
+  const origins = isLoopback(own.hostname) ? [own.origin, ...aliases] : [own.origin]
 
   function isOurs(origin: string | undefined, site: string): boolean {
     if (origin === undefined) return site === 'none' || site === 'same-origin'

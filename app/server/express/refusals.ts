@@ -5,6 +5,7 @@ import { escapeHtml } from '~/base/html'
 import type { FormReply } from '~/http/form-reply'
 import { formatSpan } from '~/i18n/formats'
 import type { MessageKey, Translator, Values } from '~/i18n/translator'
+import { startOf } from '~/input/redirect'
 import { DIRECT_PATHS } from '../paths'
 import type { RequestLanguage } from './language'
 import { link, plainPage, type Look } from './plain-page'
@@ -49,7 +50,9 @@ export function answerErrors(look: Look, language: RequestLanguage): ErrorReques
       response.setHeader(posted ? 'X-Remix-Response' : 'X-Remix-Catch', 'yes')
       return void response.json({ message } satisfies FormReply)
     }
-    const footer = posted ? escapeHtml(t('request.goBack')) : link('/', t('common.toStart'))
+    const footer = posted
+      ? escapeHtml(t('request.goBack'))
+      : link(look, startOf(look.site), t('common.toStart'))
     const title = t(titleOf(status))
     response.type('html').send(plainPage(look, t, { title, lead: message, footer }))
   }

@@ -5,6 +5,7 @@ import type { Request as Incoming, RequestHandler, Response as Outgoing } from '
 import { SECOND } from '~/base/time'
 import type { Submission } from '~/flows/codes/submission'
 import type { Visitor } from '~/flows/services'
+import { ownPathOf, toHref, type Site } from '~/input/redirect'
 import { BROWSER_PATHS } from '../paths'
 import type { Wired } from '../wire'
 import { CarryOver } from './carry-over'
@@ -28,19 +29,26 @@ function toRequest(incoming: Incoming, appUrl: string, body?: BodyInit, isReplay
 }
 
 /**
- * Returns the URL that a browser's form post is redirected to, if it is or leads to another origin.
- * Browsers apply our `form-action` policy to every redirect that follows, also to the other app's
- * own. So we answer such a post with a page that leads there.
+ * Returns the URL that a browser's form post is redirected to, if it is or leads to another app,
+ * such as the host app. Browsers apply our `form-action` policy to every redirect that follows, also
+ * to that app's own. So we answer such a post with a page that leads there.
  */
 function findRedirectElsewhere(
   { method, headers: sent }: Request,
   { status, headers }: Response,
-  appUrl: string,
+  site: Site,
 ): URL | undefined {
   if (method !== 'POST' || (status !== 302 && status !== 303)) return undefined
   if (!sent.get('accept')?.includes('text/html')) return undefined
-  const url = new URL(headers.get('location') ?? '', appUrl)
-  return url.origin !== appUrl || BROWSER_PATHS.includes(url.pathname) ? url : undefined
+  const url = new URL(headers.get('location') ?? '', site.url)
+  const page = ownPathOf(site, url)
+  return !page || BROWSER_PATHS.includes(page) ? url : undefined
+}
+
+/** Returns the href that a response redirects to. For its own client, Remix leaves our path out. */
+function findRedirect({ headers }: Response, site: Site): string | null {
+  const forClient = headers.get('x-remix-redirect')
+  return headers.get('location') ?? (forClient && toHref(site, forClient))
 }
 
 export function remixHandler(
@@ -51,6 +59,7 @@ export function remixHandler(
   look: Look,
   onNewSession?: (outgoing: Outgoing, token: string) => void,
 ): RequestHandler {
+  const { site } = wired.app
   const handlerFor = handlersBySection(build, mode)
   // The checks are loaded when the console is first opened.
   let finder: Promise<AppLoadContext['findProblems']> | undefined
@@ -98,7 +107,7 @@ export function remixHandler(
     const replay = await findReplay(wired.app, visitor, incoming)
     if (replay) outgoing.locals.form = new URLSearchParams(replay.body)
     const { body, form } = outgoing.locals
-    const request = toRequest(incoming, wired.app.site.url, body ?? form, !!replay)
+    const request = toRequest(incoming, site.url, body ?? form, !!replay)
     const remix = handlerFor(new URL(request.url).pathname)
     const carryOver = new CarryOver(wired.app, cookies, visitor, incoming, outgoing)
     const context = await contextFor(incoming, outgoing, visitor, carryOver, replay)
@@ -107,7 +116,7 @@ export function remixHandler(
     if (outgoing.locals.outage) throw outgoing.locals.outage
     if (visitor.sessionToken && visitor.sessionToken !== sessionToken)
       onNewSession?.(outgoing, visitor.sessionToken)
-    const next = response.headers.get('location') ?? response.headers.get('x-remix-redirect')
+    const next = findRedirect(response, site)
     if (next && URL.canParse(next, request.url))
       carryOver.beforeRedirect(new URL(next, request.url), visitor.sessionToken !== sessionToken)
     outgoing.status(response.status)
@@ -115,7 +124,7 @@ export function remixHandler(
       if (name === 'set-cookie') outgoing.append(name, value)
       else outgoing.setHeader(name, value)
     }
-    const elsewhere = findRedirectElsewhere(request, response, wired.app.site.url)
+    const elsewhere = findRedirectElsewhere(request, response, site)
     if (elsewhere) {
       outgoing.removeHeader('Location')
       return outgoing

@@ -27,13 +27,14 @@ function childrenOf(routes: ServerBuild['routes'], parentId?: string): Node[] {
     }))
 }
 
-function finderFor({ routes }: ServerBuild): HandleFinder {
+function finderFor({ routes, basename }: ServerBuild): HandleFinder {
   if (!Object.values(routes).some(handleOf)) return () => Promise.resolve(undefined)
   const tree = childrenOf(routes)
   return async (pathname) => {
     // We use Remix's own matcher, so that no spelling of a path gets another route's limits.
     const { matchRoutes } = await import('@remix-run/react')
-    return matchRoutes(tree, pathname)?.findLast(({ route }) => route.handle)?.route.handle
+    return matchRoutes(tree, pathname, basename)?.findLast(({ route }) => route.handle)?.route
+      .handle
   }
 }
 

@@ -40,5 +40,6 @@ export function handlersBySection(
   const handlers = new Map(
     [...sections].map((section) => [section, createRequestHandler(narrow(build, section), mode)]),
   )
-  return (path) => handlers.get(firstSegment(path)) ?? whole
+  const { basename = '/' } = build
+  return (path) => handlers.get(firstSegment(path.slice(basename.length))) ?? whole
 }

@@ -10,6 +10,7 @@ import { SIZES } from '~/base/limits'
 import { authorize, promptsOf, type Decision } from '~/flows/openid/authorize'
 import { RESUME_PARAMETER } from '~/flows/codes/resume'
 import type { Services } from '~/flows/services'
+import { toHref } from '~/input/redirect'
 import { checkApiScopes } from './apis'
 import { visits } from './visit'
 
@@ -89,7 +90,7 @@ export function authorizationHooks(app: Services): Configuration {
       async url(ctx) {
         const decision = await decide(app, ctx)
         // For any other, `pages.ts` replaces the redirect.
-        return decision.kind === 'detour' ? decision.url : '/'
+        return decision.kind === 'detour' ? toHref(app.site, decision.url) : '/'
       },
     },
   }

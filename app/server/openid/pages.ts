@@ -7,8 +7,9 @@ import { signOut } from '~/flows/session'
 import { formatList } from '~/i18n/formats'
 import type { Translator } from '~/i18n/translator'
 import { displayAddress } from '~/input/address'
+import { journeyUrl } from '~/input/journey'
 import { AUTHORIZATION_PATH, END_SESSION_PATH } from '~/input/openid'
-import { withQuery } from '~/input/redirect'
+import { startOf, toHref, withQuery } from '~/input/redirect'
 import { link, plainPage, type Look } from '../express/plain-page'
 import { visits, type Visit } from './visit'
 
@@ -30,8 +31,8 @@ export function showError(look: Look, ctx: Context, out: ErrorOut): void {
     detail: ours ? undefined : [out.error, out.error_description].filter(Boolean).join(': '),
     footer:
       ctx.path === END_SESSION_PATH
-        ? link('/logout', t('common.signOut'))
-        : link('/', t('common.toStart')),
+        ? link(look, '/logout', t('common.signOut'))
+        : link(look, startOf(look.site), t('common.toStart')),
   })
   send(ctx, ctx.status, page)
 }
@@ -54,8 +55,12 @@ export function showNotInGroup(
       email: displayAddress(email),
     }),
     footer: [
-      link(loginUrl, t('error.otherAccount')),
-      link(`${AUTHORIZATION_PATH}?${silent}`, t('request.openIdBack', { client: client.name })),
+      link(look, loginUrl, t('error.otherAccount')),
+      link(
+        look,
+        `${AUTHORIZATION_PATH}?${silent}`,
+        t('request.openIdBack', { client: client.name }),
+      ),
     ].join(' · '),
   })
   send(ctx, 403, page)
@@ -71,8 +76,8 @@ export function showAnswered(
   const page = plainPage(look, t, {
     title: t('sso.nothingTitle'),
     lead: t('request.openIdAnswered', values),
-    button: appUrl ? { href: appUrl, text: t('request.openIdBack', values) } : undefined,
-    footer: link('/account', t('link.toAccount')),
+    button: appUrl ? { to: appUrl, text: t('request.openIdBack', values) } : undefined,
+    footer: link(look, '/account', t('link.toAccount')),
   })
   send(ctx, 200, page)
 }
@@ -96,7 +101,8 @@ export async function finishSignOut(
   let next = withQuery('/logout', { lang })
   if (session && !(isOwn && ctx.method === 'GET')) {
     const again = { client_id: client?.clientId, post_logout_redirect_uri, state }
-    next = withQuery('/logout', { lang, redirectTo: withQuery(END_SESSION_PATH, again) })
+    const redirectTo = withQuery(END_SESSION_PATH, again)
+    next = journeyUrl(app.site, '/logout', { redirectTo }, { lang })
   } else {
     if (session) await signOut(app, visitor)
     if (post_logout_redirect_uri) {
@@ -106,5 +112,5 @@ export async function finishSignOut(
     }
   }
   ctx.status = 303
-  ctx.redirect(next)
+  ctx.redirect(toHref(app.site, next))
 }

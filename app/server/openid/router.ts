@@ -20,7 +20,10 @@ type Listener = (request: IncomingMessage, response: ServerResponse) => Promise<
 /** A post from another site comes without our cookies. The GET that follows it has them. */
 async function repeatAsGet(request: Request, response: Response): Promise<void> {
   const body = await readBody(request, SIZES.bodyKB * 1024)
-  response.redirect(303, `${request.path}?${new URLSearchParams(body.toString())}`)
+  response.redirect(
+    303,
+    `${request.baseUrl}${request.path}?${new URLSearchParams(body.toString())}`,
+  )
 }
 
 /** Some public clients send their id as `Authorization: Basic`, with no secret. The library wants it in the body. */
@@ -33,7 +36,7 @@ async function acceptEmptySecret(request: Request): Promise<void> {
   delete request.headers.authorization
 }
 
-/** The library builds its URLs from these headers. */
+/** The library builds its URLs from these headers, and from `baseUrl`. */
 function addressToAppUrl(request: Request, appUrl: string): void {
   const { host, protocol } = new URL(appUrl)
   request.url = request.originalUrl = request.path + request.url.replace(/^[^?]*/, '')

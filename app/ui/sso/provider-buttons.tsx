@@ -1,5 +1,6 @@
 import type { ReactElement, ReactNode } from 'react'
 import { formIdOf } from '~/http/form-reply'
+import { toHref } from '~/input/redirect'
 import { useResumedPost } from '../carried-over'
 import { useJourneyUrl } from '../journey'
 import { useSite, useTranslator } from '../site'
@@ -18,13 +19,14 @@ export function ProviderForm({
   look?: 'primary' | 'secondary'
   children: ReactNode
 }): ReactElement {
+  const site = useSite()
   useResumedPost(formIdOf(id))
   return (
-    <form id={formIdOf(id)} method="post" action={action} className="stack">
+    <form id={formIdOf(id)} method="post" action={toHref(site, action)} className="stack">
       <input type="hidden" name="intent" value={id} />
       <button className={`button button-${look}`}>
         {WITH_LOGO.includes(id) && look === 'secondary' && (
-          <img src={`/logos/${id}.svg`} alt="" className={`logo logo-${id}`} />
+          <img src={toHref(site, `/logos/${id}.svg`)} alt="" className={`logo logo-${id}`} />
         )}
         {children}
       </button>

@@ -41,7 +41,7 @@ export class EmailTokens {
 
   constructor(
     private readonly keyring: Keyring,
-    private readonly origin: string,
+    private readonly appUrl: string,
     issuers: string[],
     dnsServers?: string[],
   ) {
@@ -74,7 +74,7 @@ export class EmailTokens {
     demand([address, displayAddress(address)].includes(email), 'it is for another address')
 
     const { payload } = await jwtVerify(binding, claims.cnf.jwk as JWK, { ...RULES, typ: 'kb+jwt' })
-    demand(payload.aud === this.origin, 'it is for another site')
+    demand(payload.aud === new URL(this.appUrl).origin, 'it is for another site')
     demand(payload.sd_hash === hashToken(`${statement}~`), 'its two parts do not belong together')
     const nonceId = this.#openNonce(payload.nonce, browser)
     demand(!!nonceId, 'its nonce has expired, or is not for this browser')

@@ -14,7 +14,7 @@ const PATIENCE = 10 * SECOND
 export function twilioWebhook(appUrl: string, authToken: string, parcels: Parcels): Router {
   return Router().post(TWILIO_WEBHOOK_PATH, async (request, response) => {
     const body = await readBody(request, LIMIT)
-    const url = new URL(request.url, appUrl)
+    const url = new URL(request.baseUrl + request.url, appUrl)
     const fields = new URLSearchParams(body.toString())
     if (!isSignedByTwilio(url, fields, request.get('x-twilio-signature') ?? '', authToken))
       return response.status(401).json({ error: 'The signature is wrong' })
