@@ -15,6 +15,24 @@ const dialects = {
 export const APPLIED_MIGRATIONS = `SELECT migration_name AS name FROM _prisma_migrations
   WHERE finished_at IS NOT NULL AND rolled_back_at IS NULL`
 
+export interface OpenOptions {
+  /** Also opens the database of a newer release, which the caller must then only read. */
+  mayBeNewer?: boolean
+  /** Refuses an empty database too, since it may be waiting for the tables of a host app. */
+  mayBeHosts?: boolean
+}
+
+/** Throws unless a database with these tables is ours, or is free to become ours. */
+export function refuseIfForeign(tables: string[], { mayBeHosts }: OpenOptions = {}): void {
+  if (tables.includes('SealingKey') || (tables.length === 0 && !mayBeHosts)) return
+  const cause = tables[0]
+    ? `The database has another app's tables, such as "${tables[0]}"`
+    : "DATABASE_URL may be meant for your own app's tables"
+  throw new OperatorError(
+    `${cause}, so Countersign has left it untouched. Set COUNTERSIGN_DATABASE_URL to a database for Countersign alone, or to a PostgreSQL URL with ?schema=auth. An empty value gives SQLite in ./data.`,
+  )
+}
+
 export interface Migration {
   file: string
   /** Holds the migration's statements, and the one that records it. */

@@ -66,7 +66,10 @@ test('with a SQLite file elsewhere, the secret is generated beside it', async ()
   const [cwd, volume] = [emptyFolder(), emptyFolder()]
   const env = { PORT: String(await freePort()), DATABASE_URL: `file:${volume}/new/auth.db` }
   await (await serve(env, { cwd })).stop()
-  expect([readdirSync(cwd), readdirSync(`${volume}/new`)]).toEqual([[], ['auth.db', 'secret']])
+  expect([readdirSync(cwd), readdirSync(`${volume}/new`)]).toEqual([
+    [],
+    ['.gitignore', 'auth.db', 'secret'],
+  ])
 })
 
 test('a secret that was generated into ./data is still read', async () => {

@@ -94,7 +94,7 @@ async function restoreSqlite(
     throw new OperatorError(`${backup} is the database itself. Name a backup of it.`)
   const files = await import('~/db/sqlite/restore')
   prepareDataDir(settings)
-  files.refuseIfInUse(file)
+  files.checkReplaceable(file)
 
   const draft = `${file}.restoring-${newId()}`
   // Opening it may migrate it, and the file that is kept must stay as it is.
@@ -106,7 +106,7 @@ async function restoreSqlite(
   try {
     files.copyCheckedBackup(backup, draft)
     const result = await prepare(settings, { engine: 'sqlite', file: draft }, openReplaced, options)
-    files.refuseIfInUse(file)
+    files.checkReplaceable(file)
     const replaced = files.replaceDatabase(file, draft)
     const lines = [
       `Restored ${counted(result.accounts, 'account')} to ${file}.`,

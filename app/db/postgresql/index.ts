@@ -4,6 +4,7 @@ import { isHookError } from '~/base/errors'
 import { isRefusal } from '~/base/outcome'
 import { MINUTE } from '~/base/time'
 import type { Engine, Tx, Work } from '../database'
+import type { OpenOptions } from '../migrations'
 import type { Sql } from '../sql'
 import { createSqlRunner, toQuery, type SqlRunner } from '../sql-runner'
 import { toTx } from '../tx'
@@ -51,10 +52,10 @@ const textOf = (statement: Sql) => statement.text
 export async function openPostgresql(
   url: string,
   connections: number,
-  mayBeNewer = false,
+  openOptions: OpenOptions,
 ): Promise<Engine> {
   const { client, config, schema: schemaInUrl } = await connect(url)
-  const schema = await migrate(client, schemaInUrl, mayBeNewer).catch(async (error: unknown) => {
+  const schema = await migrate(client, schemaInUrl, openOptions).catch(async (error: unknown) => {
     await client.end()
     throw error
   })

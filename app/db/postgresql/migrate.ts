@@ -2,7 +2,13 @@
 // next may run on another connection, and whatever is left on this one goes to someone else.
 import pg from 'pg'
 import { messageOf, OperatorError } from '~/base/errors'
-import { APPLIED_MIGRATIONS, migrationFailed, nextMigration } from '../migrations'
+import {
+  APPLIED_MIGRATIONS,
+  migrationFailed,
+  nextMigration,
+  refuseIfForeign,
+  type OpenOptions,
+} from '../migrations'
 
 /** `prisma migrate` takes this advisory lock too, so the two never run together. */
 const MIGRATION_LOCK = 72707369
@@ -22,6 +28,17 @@ async function schemasWith(client: pg.Client, table: string): Promise<string[]> 
   const { rows } = await client.query<{ name: string }>(
     'SELECT schemaname AS name FROM pg_tables WHERE tablename = $1',
     [table],
+  )
+  return rows.map(({ name }) => name)
+}
+
+/** Lists a schema's tables, without those of an extension such as PostGIS. */
+async function tablesIn(client: pg.Client, schema: string): Promise<string[]> {
+  const { rows } = await client.query<{ name: string }>(
+    `SELECT relname AS name FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
+     WHERE nspname = $1 AND relkind IN ('r', 'p') AND NOT EXISTS (
+       SELECT FROM pg_depend WHERE classid = c.tableoid AND objid = c.oid AND deptype = 'e')`,
+    [schema],
   )
   return rows.map(({ name }) => name)
 }
@@ -70,7 +87,7 @@ async function findSchema(client: pg.Client, asked?: string): Promise<Schema> {
 async function step(
   client: pg.Client,
   asked: string | undefined,
-  { apply, mayBeNewer }: { apply: boolean; mayBeNewer: boolean },
+  { apply, ...options }: OpenOptions & { apply: boolean },
 ): Promise<Schema & { pending: boolean }> {
   // Each statement must see what the last holder of the lock has committed.
   await client.query('BEGIN ISOLATION LEVEL READ COMMITTED')
@@ -79,7 +96,9 @@ async function step(
       `SET LOCAL lock_timeout = '${LOCK_TIMEOUT}'; SELECT pg_advisory_xact_lock(${MIGRATION_LOCK})`,
     )
   const schema = await findSchema(client, asked)
-  const migration = nextMigration('postgresql', await appliedIn(client, schema.name), mayBeNewer)
+  refuseIfForeign(await tablesIn(client, schema.name), options)
+  const applied = await appliedIn(client, schema.name)
+  const migration = nextMigration('postgresql', applied, options.mayBeNewer)
   if (migration && apply) {
     if (!schema.exists) await client.query(`CREATE SCHEMA ${pg.escapeIdentifier(schema.name)}`)
     await setSearchPath(client, schema.name)
@@ -96,13 +115,13 @@ async function step(
 export async function migrate(
   client: pg.Client,
   asked: string | undefined,
-  mayBeNewer: boolean,
+  options: OpenOptions,
 ): Promise<Schema> {
   try {
     for (;;) {
-      const schema = await step(client, asked, { apply: false, mayBeNewer })
+      const schema = await step(client, asked, { ...options, apply: false })
       if (!schema.pending) return schema
-      await step(client, asked, { apply: true, mayBeNewer })
+      await step(client, asked, { ...options, apply: true })
     }
   } catch (error) {
     const { code } = error as { code?: string }

@@ -1,6 +1,7 @@
 import { closeSync, openSync, renameSync, rmSync } from 'node:fs'
 import { newId } from '~/base/tokens'
-import { openFile } from './binding'
+import { refuseIfForeign } from '../migrations'
+import { listTables, openFile } from './binding'
 
 /**
  * Writes a consistent copy, also while a server is using the file. Returns how many accounts it has.
@@ -10,6 +11,7 @@ export function backUpSqlite(file: string, copy: string): number {
   const sqlite = openFile(file, { fileMustExist: true })
   const partial = `${copy}.${newId()}.partial`
   try {
+    refuseIfForeign(listTables(sqlite))
     closeSync(openSync(partial, 'wx', 0o600))
     sqlite.pragma('synchronous = FULL')
     sqlite.prepare('VACUUM INTO ?').run(partial)

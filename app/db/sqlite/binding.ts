@@ -30,6 +30,13 @@ export function openFile(file: string, options?: Sqlite.Options): Sqlite.Databas
   }
 }
 
+/** Lists the tables, without SQLite's own and those that Litestream adds to any file. */
+export function listTables(sqlite: Sqlite.Database): string[] {
+  const query = `SELECT name FROM sqlite_master
+    WHERE type = 'table' AND name NOT GLOB 'sqlite_*' AND name NOT GLOB '_litestream_*'`
+  return sqlite.prepare(query).pluck().all() as string[]
+}
+
 export function isDamaged(error: unknown): boolean {
   return /^SQLITE_(NOTADB|CORRUPT)/.test((error as { code?: string }).code ?? '')
 }

@@ -1,6 +1,7 @@
 import type Sqlite from 'better-sqlite3'
 import type { Engine } from '../database'
 import { PrismaClient } from '../generated/sqlite/client'
+import type { OpenOptions } from '../migrations'
 import { createSqlRunner } from '../sql-runner'
 import { toTx, type Tx } from '../tx'
 import { createAdapter } from './adapter'
@@ -40,8 +41,8 @@ function connect(file: string): { sqlite: Sqlite.Database; client: Tx; close(): 
   return { sqlite, client: toTx(prisma, { $direct }), close }
 }
 
-export function openSqlite(file: string, mayBeNewer = false): Engine {
-  migrate(file, mayBeNewer)
+export function openSqlite(file: string, options: OpenOptions): Engine {
+  migrate(file, options)
   const main = connect(file)
   let spare: typeof main | undefined
   const gate = new SqliteGate(main.sqlite, main.client, () => (spare ??= connect(file)).client)

@@ -1,9 +1,16 @@
-import { closeSync, openSync } from 'node:fs'
+import { closeSync, existsSync, openSync } from 'node:fs'
 import type Sqlite from 'better-sqlite3'
 import { messageOf, OperatorError } from '~/base/errors'
 import { hashToken } from '~/base/tokens'
-import { APPLIED_MIGRATIONS, migrationFailed, nextMigration, type Migration } from '../migrations'
-import { isDamaged, openFile } from './binding'
+import {
+  APPLIED_MIGRATIONS,
+  migrationFailed,
+  nextMigration,
+  refuseIfForeign,
+  type Migration,
+  type OpenOptions,
+} from '../migrations'
+import { isDamaged, listTables, openFile } from './binding'
 
 function appliedMigrations(sqlite: Sqlite.Database): string[] {
   const recorded = sqlite.prepare("SELECT 1 FROM sqlite_master WHERE name = '_prisma_migrations'")
@@ -20,12 +27,14 @@ function apply(sqlite: Sqlite.Database, migration?: Migration): void {
   }
 }
 
-export function migrate(file: string, mayBeNewer: boolean): void {
+export function migrate(file: string, options: OpenOptions): void {
+  if (!existsSync(file)) refuseIfForeign([], options)
   // We create the file to set its mode, which SQLite gives to the -wal and -shm files too.
   closeSync(openSync(file, 'a', 0o600))
   const sqlite = openFile(file)
   try {
-    const next = () => nextMigration('sqlite', appliedMigrations(sqlite), mayBeNewer)
+    refuseIfForeign(listTables(sqlite), options)
+    const next = () => nextMigration('sqlite', appliedMigrations(sqlite), options.mayBeNewer)
     // This throws for a newer release's database, so it comes before anything is written.
     let pending = next()
     sqlite.pragma('journal_mode = WAL')

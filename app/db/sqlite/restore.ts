@@ -11,8 +11,9 @@ import {
 } from 'node:fs'
 import { dirname } from 'node:path'
 import { messageOf, OperatorError } from '~/base/errors'
+import { refuseIfForeign } from '../migrations'
 import { backUpSqlite } from './backup'
-import { isDamaged, openFile } from './binding'
+import { isDamaged, listTables, openFile } from './binding'
 
 const SIDE_FILES = ['-wal', '-shm']
 
@@ -21,13 +22,14 @@ export function removeDatabase(file: string): void {
 }
 
 /**
- * Throws if any process has the database open. Every connection holds a shared lock on the file,
- * also one from another container.
+ * Throws if the database is another app's, or if any process has it open. Every connection holds a
+ * shared lock on the file, also one from another container.
  */
-export function refuseIfInUse(file: string): void {
+export function checkReplaceable(file: string): void {
   if (!existsSync(file)) return
   const sqlite = openFile(file, { timeout: 0 })
   try {
+    refuseIfForeign(listTables(sqlite))
     sqlite.exec('PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT')
   } catch (error) {
     const { code = '' } = error as { code?: string }
@@ -43,7 +45,7 @@ export function refuseIfInUse(file: string): void {
 function findFault(file: string): string | undefined {
   const sqlite = openFile(file)
   try {
-    const tables = sqlite.prepare('SELECT name FROM sqlite_master').pluck().all()
+    const tables = listTables(sqlite)
     if (!['_prisma_migrations', 'User', 'SealingKey'].every((name) => tables.includes(name)))
       return 'it is not a database of Countersign'
     const verdict = sqlite.pragma('integrity_check(1)', { simple: true }) as string
