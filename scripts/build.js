@@ -1,8 +1,9 @@
 // Makes build/: client (for the browser), server (the Remix routes) and app (Express and the CLI).
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { brotliCompress, gzip } from 'node:zlib'
+import { bundle } from './bundle.js'
 import { findNotPlain } from './direct-models.js'
 import { publishBuild } from './running.js'
 import { readSchema, writeSchema } from './schema.js'
@@ -11,6 +12,8 @@ import { buildIsFresh, CONFIG_FILES, root, runTool, stampBuild } from './steps.j
 /** Built aside, so that a server that is running never misses a file. */
 const DRAFT = 'build/.draft'
 const ASSETS = `${DRAFT}/client/assets`
+/** What Vite makes of the routes, before it is bundled with the server. */
+const PAGES = `${DRAFT}/pages`
 const GENERATED_FROM = 'app/db/generated/sources.txt'
 
 /** @type {(path: string) => string} */
@@ -51,11 +54,11 @@ function generateClients() {
 
 /**
  * A team's configuration module, if there is one. `app/server/config/load.ts` looks for its bundle.
- * @returns {{ config?: string }}
+ * @returns {Record<string, string>}
  */
 function configEntry() {
   const [config, second] = CONFIG_FILES.filter((file) => existsSync(join(root, file)))
-  if (!second) return config ? { config } : {}
+  if (!second) return config ? { 'app/config': config } : {}
   console.error(`There are two configurations, ${config} and ${second}. Remove one.`)
   process.exit(1)
 }
@@ -76,29 +79,19 @@ if (!process.argv.includes('--if-stale') || !buildIsFresh()) {
     env: { ...process.env, NODE_ENV: 'production', BUILD_DIRECTORY: DRAFT },
   })
   await Promise.all(readdirSync(join(root, ASSETS)).map(compressAsset))
-  await (
-    await import('esbuild')
+  renameSync(join(root, DRAFT, 'server'), join(root, PAGES))
+  await bundle(
+    {
+      'app/cli': 'app/cli/main.ts',
+      'app/start': 'app/server/start.ts',
+      'app/library': 'app/library/index.ts',
+      'app/testing': 'app/library/testing/index.ts',
+      'server/index': `${PAGES}/index.js`,
+      ...configEntry(),
+    },
+    DRAFT,
   )
-    .build({
-      absWorkingDir: root,
-      entryPoints: {
-        cli: 'app/cli/main.ts',
-        start: 'app/server/start.ts',
-        library: 'app/library/index.ts',
-        testing: 'app/library/testing/index.ts',
-        ...configEntry(),
-      },
-      outdir: `${DRAFT}/app`,
-      bundle: true,
-      splitting: true,
-      // Node takes longer to load zod's hundred files than one.
-      external: Object.keys(dependencies).filter((name) => name !== 'zod'),
-      platform: 'node',
-      format: 'esm',
-      target: 'node20',
-    })
-    // It has printed the mistake, with its file and line.
-    .catch(() => process.exit(1))
+  rmSync(join(root, PAGES), { recursive: true })
   publishBuild(join(root, DRAFT))
   stampBuild()
 }

@@ -93,6 +93,7 @@ const SOURCES = [
   'prisma/models',
   ...CONFIG_FILES,
   'scripts/build.js',
+  'scripts/bundle.js',
   'package-lock.json',
   'remix.config.js',
   'vite.config.ts',

@@ -59,12 +59,14 @@ export default {
 }
 `
 
+/** The build's tools, and what it bundles. */
+const NOT_INSTALLED = [
+  ...['prisma', 'vite', 'esbuild', 'typescript', '@prisma/engines'],
+  ...['@remix-run', 'react', 'react-dom', 'react-router', 'zod'],
+]
+
 export async function expectToServeTheWholeApp(cwd) {
-  expect(
-    ['prisma', 'vite', 'esbuild', 'typescript', '@remix-run/dev', '@prisma/engines'].filter(
-      (name) => existsSync(`${cwd}/node_modules/${name}`),
-    ),
-  ).toEqual([])
+  expect(NOT_INSTALLED.filter((name) => existsSync(`${cwd}/node_modules/${name}`))).toEqual([])
 
   const PORT = String(await freePort())
   const settings = `PORT=${PORT}\nAPP_NAME=Packed\nAPP_COLOR=#0a7d55\nTHEME_DIR=theme\n`
