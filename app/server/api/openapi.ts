@@ -1,5 +1,5 @@
 import * as z from 'zod'
-import type { AnyEndpoint } from './endpoint'
+import type { Endpoint } from './endpoint'
 import { problemSchema } from './problems'
 
 export const idempotencyKeySchema = z.string().min(1).max(255)
@@ -9,7 +9,7 @@ function jsonSchema(schema: z.ZodType): z.core.JSONSchema.BaseSchema {
   return { ...z.toJSONSchema(schema, { io: 'input' }), $schema: undefined }
 }
 
-function parametersOf({ path, method, input, takesIdempotencyKey }: AnyEndpoint): object[] {
+function parametersOf({ path, method, input, takesIdempotencyKey }: Endpoint): object[] {
   const query = method === 'get' && input ? Object.entries(jsonSchema(input).properties ?? {}) : []
   return [
     path.includes('{id}') && { name: 'id', in: 'path', required: true, schema: { type: 'string' } },
@@ -22,7 +22,7 @@ function parametersOf({ path, method, input, takesIdempotencyKey }: AnyEndpoint)
   ].filter((parameter) => !!parameter)
 }
 
-export function openApiDocument(endpoints: AnyEndpoint[], appUrl: string): object {
+export function openApiDocument(endpoints: Endpoint[], appUrl: string): object {
   const schemas: Record<string, object> = {}
   /** A schema with a title is listed once, and becomes a named type in a generated client. */
   function content(type: string, schema: z.ZodType): object {

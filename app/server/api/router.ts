@@ -22,13 +22,13 @@ import { queryOf } from '../express/query'
 import { ipKey, limiter, type LimitOptions } from '../express/rate-limits'
 import { Refused, toRefused } from '../express/refusals'
 import type { Wired } from '../wire'
-import type { AnyEndpoint } from './endpoint'
+import type { Endpoint } from './endpoint'
 import { idempotencyKeySchema, openApiDocument } from './openapi'
 import { fromIssues, fromRefusal, fromRefused, sendProblem } from './problems'
 import { userEndpoints } from './users'
 import { verificationEndpoints } from './verifications'
 
-const endpoints = [...verificationEndpoints, ...userEndpoints]
+const endpoints: Endpoint[] = [...verificationEndpoints, ...userEndpoints]
 const headers = z.object({ 'idempotency-key': idempotencyKeySchema.optional() })
 
 /** What the steps of one call leave for the next, in `response.locals`. */
@@ -82,7 +82,7 @@ export function apiRouter({ app, settings }: Wired, limits: LimitOptions): Route
     return limitKey(request, response, next)
   }
 
-  function admit({ scope, method, input: schema }: AnyEndpoint): RequestHandler {
+  function admit({ scope, method, input: schema }: Endpoint): RequestHandler {
     return async (request, response, next) => {
       const progress = progressOf(response)
       if (!scopesOf(progress.key).includes(scope))
@@ -102,12 +102,21 @@ export function apiRouter({ app, settings }: Wired, limits: LimitOptions): Route
     }
   }
 
-  function run(endpoint: AnyEndpoint): RequestHandler {
+  function run(endpoint: Endpoint): RequestHandler {
     return async (request, response) => {
       const { key, input } = progressOf(response)
       const language = languageOf(request, response)
       const idempotencyKey = request.get('idempotency-key')
-      const call = { app, key, id: idOf(request), input, language, idempotencyKey }
+      const actor = { kind: 'key', id: key.id, name: key.name } as const
+      const call = {
+        app,
+        keyId: key.id,
+        actor,
+        id: idOf(request),
+        input: input ?? {},
+        language,
+        idempotencyKey,
+      }
       const outcome = await endpoint.run(call)
       if (outcome.ok) return response.status(endpoint.status ?? 200).json(outcome.view)
       deny(request, response, outcome, await endpoint.languageOf?.(call))

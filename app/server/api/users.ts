@@ -1,6 +1,6 @@
 import * as z from 'zod'
 import type { Actor } from '~/accounts/admin/audit-log'
-import { countMessage, type ApiKey } from '~/accounts/api-keys'
+import { countMessage } from '~/accounts/api-keys'
 import { groupsOf, groupsOfEach } from '~/accounts/groups'
 import { findUserEvenIfDeleted, listUsers, placeOf, type User } from '~/accounts/users'
 import { pick } from '~/base/objects'
@@ -15,7 +15,7 @@ import type { Services } from '~/flows/services'
 import { fieldsOf } from '~/flows/team/fields'
 import { parseAddress } from '~/input/address'
 import { asProperty } from '~/input/fields/values'
-import { endpoint, type AnyEndpoint, type Call } from './endpoint'
+import { endpoint, type Call, type Endpoint } from './endpoint'
 import { moment, text } from './fields'
 import { groups, invitation, listQuery, profile, user } from './user-schemas'
 
@@ -76,19 +76,15 @@ function toProfile({ languages }: Services, { name, language, ...rest }: Profile
   }
 }
 
-function actorOf({ id, name }: ApiKey): Actor {
-  return { kind: 'key', id, name }
-}
-
 function create({
   app,
-  key,
+  actor,
   input: { email, ...given },
 }: Call<Profile & { email: string }>): Answer {
   return app.db.write(async (tx) => {
     const address = parseAddress(email)
     const made = address.ok
-      ? await createAccountFor(app, tx, actorOf(key), address.value, toProfile(app, given))
+      ? await createAccountFor(app, tx, actor, address.value, toProfile(app, given))
       : address
     return made.ok ? viewUser(app, tx, made.user.id) : made
   })
@@ -96,7 +92,8 @@ function create({
 
 async function sendInvitation({
   app,
-  key,
+  keyId,
+  actor,
   input,
   language,
 }: Call<z.output<typeof invitation>>): Answer {
@@ -107,8 +104,8 @@ async function sendInvitation({
   if (refusal) return refusal
   return app.db.write(async (tx) => {
     const sent =
-      (await countMessage(tx, key.id, 'mails', app.policy.keyLimits.mails)) ??
-      (await inviteAsOperator(app, tx, actorOf(key), email, language, {
+      (await countMessage(tx, keyId, 'mails', app.policy.keyLimits.mails)) ??
+      (await inviteAsOperator(app, tx, actor, email, language, {
         groups: input.groups,
         redirectTo: input.redirectUrl,
       }))
@@ -120,31 +117,35 @@ async function sendInvitation({
 function change<Input>(
   apply: (app: Services, tx: Tx, actor: Actor, user: User, input: Input) => Promise<unknown>,
 ): (call: Call<Input>) => Answer {
-  return ({ app, key, id, input }) =>
+  return ({ app, actor, id, input }) =>
     app.db.write(async (tx) => {
       const found = await findUserEvenIfDeleted(tx, { id })
       const before = await viewUser(app, tx, id)
       if (!found) return before
-      const applied = await apply(app, tx, actorOf(key), found, input)
+      const applied = await apply(app, tx, actor, found, input)
       if (isRefusal(applied)) return applied
       const after = await viewUser(app, tx, id)
       return after.ok ? after : before
     })
 }
 
-function changeBy(name: AccountChange): (call: Call<undefined>) => Answer {
+function changeBy(name: AccountChange): (call: Call<unknown>) => Answer {
   return change((app, tx, actor, found) => changeAccount(app, tx, actor, found, name))
 }
 
 const aboutOne = { scope: 'users', output: user } as const
 
 /** Declares a post without a body, to the path that is named for its change. */
-function action(kind: AccountChange, name: string, summary: string): AnyEndpoint {
-  const path = `/users/{id}/${kind}`
+function action<Name extends string>(
+  kind: AccountChange,
+  name: Name,
+  summary: string,
+): Endpoint<Name, `/users/{id}/${AccountChange}`, never, typeof user> {
+  const path = `/users/{id}/${kind}` as const
   return endpoint({ ...aboutOne, name, summary, method: 'post', path, run: changeBy(kind) })
 }
 
-export const userEndpoints: AnyEndpoint[] = [
+export const userEndpoints = [
   endpoint({
     name: 'listUsers',
     summary: 'List the accounts in order of address, or find one by its address',
@@ -193,28 +194,28 @@ export const userEndpoints: AnyEndpoint[] = [
     path: '/users/{id}',
     run: ({ app, id }) => app.db.read((tx) => viewUser(app, tx, id)),
   }),
-  endpoint<Profile>({
+  endpoint({
     ...aboutOne,
     name: 'updateUser',
     summary: 'Change what you give, and nothing else',
     method: 'patch',
     path: '/users/{id}',
     input: z.strictObject({ emailVerified: z.literal(true).optional(), ...profile }),
-    run: change((app, tx, actor, found, given) =>
+    run: change((app, tx, actor, found, given: Profile) =>
       changeProfile(app, tx, actor, found, toProfile(app, given)),
     ),
   }),
   action('disable', 'disableUser', 'Sign it out and refuse every way in'),
   action('enable', 'enableUser', 'Let it in again'),
   action('sign-out', 'signOutUser', 'End all its sessions'),
-  endpoint<{ groups: string[] }>({
+  endpoint({
     ...aboutOne,
     name: 'setUserGroups',
     summary: 'Replace its groups',
     method: 'put',
     path: '/users/{id}/groups',
     input: z.strictObject({ groups }),
-    run: change((app, tx, actor, found, { groups }) =>
+    run: change((app, tx, actor, found, { groups }: { groups: string[] }) =>
       replaceGroups(app, tx, actor, found, groups),
     ),
   }),

@@ -5,7 +5,7 @@ import { cancelVerification, resendVerification, startVerification } from '~/flo
 import { findVerification, STATUSES, viewVerification } from '~/flows/api/verification'
 import { parseDomain } from '~/input/address'
 import { tidyCode } from '~/input/code'
-import { endpoint, type AnyEndpoint, type Call } from './endpoint'
+import { endpoint, type Call } from './endpoint'
 import { language, moment, text } from './fields'
 
 const clientIp = z
@@ -39,14 +39,14 @@ const verification = z
   })
   .meta({ title: 'Verification' })
 
-async function languageOf({ app, id, key }: Call<unknown>): Promise<string | null> {
-  const found = await app.db.read((tx) => findVerification(app, tx, id, key.id))
+async function languageOf({ app, id, keyId }: Call<unknown>): Promise<string | null> {
+  const found = await app.db.read((tx) => findVerification(app, tx, id, keyId))
   return found.ok ? found.request.language : null
 }
 
 const aboutOne = { scope: 'verify', output: verification, languageOf } as const
 
-export const verificationEndpoints: AnyEndpoint[] = [
+export const verificationEndpoints = [
   endpoint({
     name: 'startVerification',
     summary: 'Send a code to an email address or a phone number',
@@ -77,8 +77,8 @@ export const verificationEndpoints: AnyEndpoint[] = [
     output: verification,
     status: 201,
     takesIdempotencyKey: true,
-    run: ({ app, key, input, language, idempotencyKey }) =>
-      startVerification(app, key.id, {
+    run: ({ app, keyId, input, language, idempotencyKey }) =>
+      startVerification(app, keyId, {
         ...input,
         language,
         namesLanguage: !!input.language,
@@ -96,7 +96,7 @@ export const verificationEndpoints: AnyEndpoint[] = [
       language,
       clientIp,
     }),
-    run: ({ app, key, id, input }) => checkVerification(app, id, tidyCode(input.code), key.id),
+    run: ({ app, keyId, id, input }) => checkVerification(app, id, tidyCode(input.code), keyId),
   }),
   endpoint({
     ...aboutOne,
@@ -104,7 +104,7 @@ export const verificationEndpoints: AnyEndpoint[] = [
     summary: 'Get its status',
     method: 'get',
     path: '/verifications/{id}',
-    run: ({ app, key, id }) => app.db.read((tx) => viewVerification(app, tx, id, key.id)),
+    run: ({ app, keyId, id }) => app.db.read((tx) => viewVerification(app, tx, id, keyId)),
   }),
   endpoint({
     ...aboutOne,
@@ -113,7 +113,7 @@ export const verificationEndpoints: AnyEndpoint[] = [
     method: 'post',
     path: '/verifications/{id}/resend',
     input: z.strictObject({ clientIp }),
-    run: ({ app, key, id }) => resendVerification(app, id, key.id),
+    run: ({ app, keyId, id }) => resendVerification(app, id, keyId),
   }),
   endpoint({
     ...aboutOne,
@@ -121,6 +121,6 @@ export const verificationEndpoints: AnyEndpoint[] = [
     summary: 'End its code and link',
     method: 'delete',
     path: '/verifications/{id}',
-    run: ({ app, key, id }) => cancelVerification(app, id, key.id),
+    run: ({ app, keyId, id }) => cancelVerification(app, id, keyId),
   }),
 ]
