@@ -11,6 +11,12 @@ export type { ApiKey }
 export const SCOPES = ['verify', 'users'] as const
 export type Scope = (typeof SCOPES)[number]
 
+/**
+ * Stands for a key in the calls that a host makes in its own process. Its row only counts messages.
+ * It is not listed, and no key has its hash.
+ */
+export const HOST_KEY_ID = 'host'
+
 /** The prefix lets a secret scanner recognise a leaked key. */
 function newKey(): { key: string; hash: string } {
   const key = `csk_${newToken()}`
@@ -53,11 +59,12 @@ export async function markRevoked(tx: Tx, { id }: ApiKey): Promise<void> {
 
 /** Oldest first, the revoked ones too. */
 export function listKeys(tx: Tx): Promise<ApiKey[]> {
-  return tx.apiKey.findMany({ orderBy: { createdAt: 'asc' } })
+  return tx.apiKey.findMany({ where: { id: { not: HOST_KEY_ID } }, orderBy: { createdAt: 'asc' } })
 }
 
+/** Finds none for the host, which goes by the site's name. */
 export async function findKeyName(tx: Tx, id: string): Promise<string | undefined> {
-  return (await findBy(tx, 'ApiKey', 'id', id))?.name
+  return id === HOST_KEY_ID ? undefined : (await findBy(tx, 'ApiKey', 'id', id))?.name
 }
 
 export function isInGrace({ previousHash, previousUntil }: ApiKey): boolean {
@@ -87,6 +94,10 @@ export async function countMessage(
   kind: 'mails' | 'texts',
   limit: number,
 ): Promise<Refusal | undefined> {
+  if (id === HOST_KEY_ID)
+    await tx.$direct.execute(sql`
+      INSERT INTO "ApiKey" (id, name, scopes, hash, "createdAt", day, mails, texts)
+      VALUES (${id}, ${id}, '', '', ${new Date()}, 0, 0, 0) ON CONFLICT DO NOTHING`)
   const today = Math.floor(Date.now() / DAY)
   // One statement, since transactions for different recipients count at the same time.
   const used = (column: string) => sql`CASE WHEN day < ${today} THEN 0 ELSE ${name(column)} END`

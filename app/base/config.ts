@@ -140,7 +140,7 @@ interface AboutUser {
 
 interface AboutVerification {
   id: string
-  /** The id of the API key that started it. */
+  /** The id of the API key that started it, or `host` for `auth.api`. */
   keyId: string
   to: string
   channel: 'email' | 'sms'

@@ -1,5 +1,6 @@
 // `countersign`: all of it inside a host's own Node app. docs/library.md is the guide.
 import type { Config, UserFields } from '../base/config'
+import { createApi } from './api'
 import { getSession, getToken, signInUrl } from './guards'
 import { handle } from './handler'
 import { hostOf, startHost } from './running'
@@ -7,6 +8,8 @@ import { toEnvironment } from './settings'
 import type { Countersign, Options, Session } from './types'
 
 export type * from '../base/config'
+export { ApiError } from './api-error'
+export type * from './api-types'
 export type * from './types'
 
 /** Gives the hooks the types of your fields. */
@@ -37,6 +40,10 @@ export async function createCountersign<const Fields extends UserFields = UserFi
       host.use((running) => getSession(running, ...args) as Promise<Session<Fields> | null>),
     getToken: (...args) => host.use((running) => getToken(running, ...args)),
     signInUrl: (...args) => signInUrl(host.latest.app.site, ...args),
+    api: createApi(
+      (work) => host.use(({ app }) => work(app)),
+      (key) => host.latest.countClient(key),
+    ),
     close: () => host.replace(),
   }
   hostOf.set(auth, host)

@@ -1,6 +1,7 @@
 // The public types of `countersign`. A host has none of our dependencies, so they name none.
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Config, FieldValues, UserFields } from '../base/config'
+import type { Api } from './api-types'
 
 export interface Options<Fields extends UserFields = UserFields> {
   /** Settings by the names that they have in `.env`. They win over it, and over the environment. */
@@ -68,6 +69,8 @@ export interface Countersign<Fields extends UserFields = UserFields> {
    * who is signed in is asked to confirm that it is them.
    */
   signInUrl(redirectTo?: string, options?: { recent?: boolean }): string
+  /** The calls of /api/v1, in this process and without a key. */
+  api: Api<Fields>
   /** Lets the requests under way finish, drains the outbox and closes the database. */
   close(): Promise<void>
 }

@@ -7,6 +7,7 @@ import { limitsDomains } from '~/flows/rules/address-policy'
 import { createExpressApp } from './app'
 import { startBackground } from './background'
 import { builtFrontEnd, type FrontEnd } from './express/front-end'
+import { counter, type Counter } from './express/rate-limits'
 import { close, listen } from './http-server'
 import { createLogger } from './logger'
 import type { Settings } from './settings'
@@ -14,6 +15,8 @@ import { wire, type Wired } from './wire'
 
 export interface Instance extends Wired {
   express: Express
+  /** Counts a host's own calls of the API by their `clientIp`. */
+  countClient: Counter
   /** Sends what is due in the outbox, and stops the work in the background. */
   drain(): Promise<void>
   /** Drains, and closes the database. */
@@ -55,13 +58,14 @@ export async function startInstance(
       : undefined
     connections.push(() => shared?.close())
     const frontEnd = options.frontEnd ?? (await builtFrontEnd())
-    const express = await createExpressApp(wired, frontEnd, { shared, onLimited: metrics?.limited })
+    const limits = { shared, onLimited: metrics?.limited }
+    const express = await createExpressApp(wired, frontEnd, limits)
     if (scrape) {
       const server = await listen(scrape, wired, 'METRICS_HOST', 'METRICS_PORT')
       background.push(() => close(server))
     }
     background.push(startBackground(wired, observe))
-    return { ...wired, express, drain, stop }
+    return { ...wired, express, countClient: counter(settings, limits, 'api-client'), drain, stop }
   } catch (error) {
     await stop()
     throw error

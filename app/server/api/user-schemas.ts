@@ -54,16 +54,22 @@ export const profile = {
   fields: fieldValues.optional().describe('Only those that you give are set. Null clears one.'),
 }
 
-export const listQuery = z.strictObject({
-  email: text(1000).optional().describe('Only the account with this address, if any.'),
-  group: groupName.optional().describe('Only its members.'),
-  deleted: z
-    .enum(['true', 'false'])
-    .optional()
-    .describe('Lists the deleted accounts that can still be restored instead.'),
-  cursor: z.base64url().max(400).optional().describe('The nextCursor of the page before.'),
-  limit: z.coerce.number().int().min(1).max(200).default(50),
-})
+export const listQuery = z
+  .strictObject({
+    email: text(1000).optional().describe('Only the account with this address, if any.'),
+    group: groupName.optional().describe('Only its members.'),
+    deleted: z
+      .preprocess((given: boolean) => String(given), z.enum(['true', 'false']))
+      .optional()
+      .describe('Lists the deleted accounts that can still be restored instead.'),
+    cursor: z.base64url().max(400).optional().describe('The nextCursor of the page before.'),
+    limit: z.coerce.number<number>().int().min(1).max(200).default(50),
+  })
+  // Otherwise a lookup by an address that is missing would find everybody.
+  .refine((query) => !('email' in query) || query.email !== undefined, {
+    path: ['email'],
+    error: 'Must be a string. To list all accounts, leave it out',
+  })
 
 export const invitation = z.strictObject({
   email: text(1000),

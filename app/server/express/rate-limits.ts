@@ -1,7 +1,7 @@
 // Limits requests by IP address and by API key. That blunts floods. Guesses are limited elsewhere:
 // by their target, in the database.
 import type { Request, RequestHandler, Response } from 'express'
-import { ipKeyGenerator, rateLimit, type AugmentedRequest } from 'express-rate-limit'
+import { ipKeyGenerator, rateLimit, type AugmentedRequest, type Options } from 'express-rate-limit'
 import { SECOND, until } from '~/base/time'
 import { DEVICE_PATHS, DIRECT_PATHS, WEBHOOK_PATHS } from '../paths'
 import type { Settings } from '../settings'
@@ -43,6 +43,30 @@ export function ipKey(ip: string): string {
   return ipKeyGenerator(ip, 56)
 }
 
+function waitUntil(resetTime: Date | undefined, windowMs: number): number {
+  return Math.max(resetTime ? until(resetTime) : windowMs, SECOND)
+}
+
+/** Counts one call. Returns how long its caller must wait if it is over the limit, or else 0. */
+export type Counter = (key: string) => Promise<number>
+
+/** Counts like `limiter`, for calls that are no HTTP requests. */
+export function counter(
+  settings: Settings,
+  { shared, onLimited }: LimitOptions,
+  tier: Tier,
+): Counter {
+  const windowMs = settings.RATE_LIMIT_WINDOW_SECONDS * SECOND
+  const store = shared?.storeFor(tier) ?? new MemoryLimits()
+  void store.init?.({ windowMs } as Options)
+  return async (key) => {
+    const { totalHits, resetTime } = await store.increment(key)
+    if (totalHits <= settings[tiers[tier]]) return 0
+    onLimited?.(tier)
+    return waitUntil(resetTime, windowMs)
+  }
+}
+
 /** Makes middleware that counts requests by `keyOf`, and refuses those over the tier's limit. */
 export function limiter(
   settings: Settings,
@@ -62,7 +86,7 @@ export function limiter(
     validate: false,
     handler(request, response, next) {
       const resetTime = (request as AugmentedRequest).rateLimit?.resetTime
-      const waitMs = Math.max(resetTime ? until(resetTime) : windowMs, SECOND)
+      const waitMs = waitUntil(resetTime, windowMs)
       onLimited?.(tier)
       response.locals.limited = true
       response.setHeader('Retry-After', Math.ceil(waitMs / SECOND))
