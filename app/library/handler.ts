@@ -41,6 +41,16 @@ function refuse(response: ServerResponse, status: number, message: string): void
   response.end(isByScript ? JSON.stringify({ message }) : `${message}\n`)
 }
 
+/** Express changes both objects. A host's listeners, such as its log, must find them as they were. */
+function restoreAtFinish(request: IncomingMessage, response: ServerResponse): void {
+  const { url } = request
+  const [ofRequest, ofResponse] = [request, response].map(Object.getPrototypeOf) as object[]
+  response.prependOnceListener('finish', () => {
+    Object.setPrototypeOf(Object.assign(request, { url }), ofRequest ?? null)
+    Object.setPrototypeOf(response, ofResponse ?? null)
+  })
+}
+
 function answer(running: Running, request: IncomingMessage, response: ServerResponse): void {
   const { app, express, knowsProxies } = running
   if (request.readableDidRead || request.readableEnded) {
@@ -52,6 +62,7 @@ function answer(running: Running, request: IncomingMessage, response: ServerResp
     running.hasShownKey = true
     announce(running, [`To read the local inbox in your browser, open ${inboxLink(app)}`])
   }
+  restoreAtFinish(request, response)
   answerUnder(app.site.path, express, request, response)
 }
 

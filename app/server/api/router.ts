@@ -18,6 +18,7 @@ import { ignoreOutage } from '~/base/errors'
 import { refuse, type Refusal } from '~/base/outcome'
 import type { Translator } from '~/i18n/translator'
 import { readJson } from '../express/body'
+import { localsOf } from '../express/locals'
 import { queryOf } from '../express/query'
 import { ipKey, limiter, type LimitOptions } from '../express/rate-limits'
 import { Refused, toRefused } from '../express/refusals'
@@ -31,14 +32,14 @@ import { verificationEndpoints } from './verifications'
 const endpoints: Endpoint[] = [...verificationEndpoints, ...userEndpoints]
 const headers = z.object({ 'idempotency-key': idempotencyKeySchema.optional() })
 
-/** What the steps of one call leave for the next, in `response.locals`. */
+/** What the steps of one call leave for the next. */
 interface Progress {
   key: ApiKey
   /** As it was sent, and then as the endpoint's schema has parsed it. */
   input?: { language?: unknown; clientIp?: string | null } | null
 }
 
-const progressOf = (response: Response) => response.locals as unknown as Progress
+const progressOf = (response: Response) => localsOf(response) as unknown as Progress
 const idOf = (request: Request) => String(request.params.id ?? '')
 
 export function apiRouter({ app, settings }: Wired, limits: LimitOptions): Router {

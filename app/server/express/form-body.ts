@@ -4,6 +4,7 @@ import { SIZES } from '~/base/limits'
 import type { BodyType, RouteHandle } from '~/http/route-handle'
 import { isCompressed, parseJson, readBody, utf8 } from './body'
 import { isRead } from './gatekeeping'
+import { localsOf } from './locals'
 import { Refused } from './refusals'
 import type { HandleFinder } from './route-handles'
 
@@ -70,8 +71,8 @@ export function readForm(appUrl: string, findHandle: HandleFinder): RequestHandl
     const body = await readBody(request, (declared?.maxBodyKB ?? SIZES.bodyKB) * 1024)
     const form = await parseFields(request, body, declared)
     checkFields(form, declared !== undefined)
-    response.locals.form = form
-    if (declared) response.locals.body = new Uint8Array(body)
+    localsOf(response).form = form
+    if (declared) localsOf(response).body = new Uint8Array(body)
     next()
   }
 }

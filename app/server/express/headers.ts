@@ -3,6 +3,7 @@ import type { RequestHandler } from 'express'
 import helmet from 'helmet'
 import type { Settings } from '../settings'
 import type { FrontEnd } from './front-end'
+import { localsOf } from './locals'
 
 export function securityHeaders({ APP_URL }: Settings): RequestHandler {
   return helmet({
@@ -48,7 +49,7 @@ export function pagePolicy(settings: Settings, mode: FrontEnd['mode']): RequestH
     .join('; ')
 
   return (_request, response, next) => {
-    const nonce = (response.locals.nonce = randomBytes(16).toString('base64'))
+    const nonce = (localsOf(response).nonce = randomBytes(16).toString('base64'))
     response.setHeader('Content-Security-Policy', `${policy} 'nonce-${nonce}'`)
     response.setHeader('Cache-Control', 'no-store')
     if (ORIGIN_TRIAL_TOKEN) response.setHeader('Origin-Trial', ORIGIN_TRIAL_TOKEN)

@@ -7,6 +7,7 @@ import { DEVICE_PATHS, DIRECT_PATHS, WEBHOOK_PATHS } from '../paths'
 import type { Settings } from '../settings'
 import { clientIp } from './client-ip'
 import { isRead } from './gatekeeping'
+import { localsOf } from './locals'
 import { MemoryLimits } from './memory-limits'
 import type { SharedLimits } from './redis-limits'
 import { Refused } from './refusals'
@@ -88,7 +89,7 @@ export function limiter(
       const resetTime = (request as AugmentedRequest).rateLimit?.resetTime
       const waitMs = waitUntil(resetTime, windowMs)
       onLimited?.(tier)
-      response.locals.limited = true
+      localsOf(response).limited = true
       response.setHeader('Retry-After', Math.ceil(waitMs / SECOND))
       next(new Refused(429, 'request.tooMany', { waitMs }))
     },

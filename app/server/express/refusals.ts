@@ -8,6 +8,7 @@ import type { MessageKey, Translator, Values } from '~/i18n/translator'
 import { startOf } from '~/input/redirect'
 import { DIRECT_PATHS } from '../paths'
 import type { RequestLanguage } from './language'
+import { localsOf } from './locals'
 import { link, plainPage, type Look } from './plain-page'
 
 /** Middleware throws this or passes it to `next`. It is no Error, so a flood costs no stack traces. */
@@ -25,10 +26,10 @@ export function toRefused(error: unknown, response: Response): Refused {
   const { status = 500 } = error as { status?: number }
   if (status < 500) return new Refused(status, 'request.invalid')
   if (isUnavailable(error)) {
-    response.locals.log().error(error.message)
+    localsOf(response).log().error(error.message)
     return new Refused(503, 'request.unavailable')
   }
-  response.locals.log().error({ err: error }, 'A request failed')
+  localsOf(response).log().error({ err: error }, 'A request failed')
   return new Refused(status, 'request.ourFault')
 }
 

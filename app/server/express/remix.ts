@@ -12,6 +12,7 @@ import { CarryOver } from './carry-over'
 import type { Cookies } from './cookies'
 import type { FrontEnd } from './front-end'
 import { mayReadInbox } from './inbox-access'
+import { localsOf } from './locals'
 import { onwardPage, type Look } from './plain-page'
 import { describePost, findReplay, FORM_TYPE } from './replay'
 import { handlersBySection } from './route-sections'
@@ -74,7 +75,7 @@ export function remixHandler(
     carryOver: CarryOver,
     replay?: Submission,
   ): Promise<AppLoadContext> {
-    const { form, cookieCameBack, nonce, log } = outgoing.locals
+    const { form, cookieCameBack, nonce, log } = localsOf(outgoing)
     return {
       app: wired.app,
       visitor,
@@ -96,8 +97,8 @@ export function remixHandler(
         // Without JavaScript, the page's loaders run after its action, in this same request.
         visitor.sessionToken = token ?? undefined
       },
-      setPage: (html) => void (outgoing.locals.page = html),
-      setOutage: (error) => void (outgoing.locals.outage = error),
+      setPage: (html) => void (localsOf(outgoing).page = html),
+      setOutage: (error) => void (localsOf(outgoing).outage = error),
       setRetryAfter: (ms) => void outgoing.setHeader('Retry-After', Math.ceil(ms / SECOND)),
     }
   }
@@ -105,15 +106,15 @@ export function remixHandler(
   return async (incoming, outgoing) => {
     const visitor = await findVisitor(incoming, outgoing)
     const replay = await findReplay(wired.app, visitor, incoming)
-    if (replay) outgoing.locals.form = new URLSearchParams(replay.body)
-    const { body, form } = outgoing.locals
+    if (replay) localsOf(outgoing).form = new URLSearchParams(replay.body)
+    const { body, form } = localsOf(outgoing)
     const request = toRequest(incoming, site.url, body ?? form, !!replay)
     const remix = handlerFor(new URL(request.url).pathname)
     const carryOver = new CarryOver(wired.app, cookies, visitor, incoming, outgoing)
     const context = await contextFor(incoming, outgoing, visitor, carryOver, replay)
     const { sessionToken } = visitor
     const response = await remix(request, context)
-    if (outgoing.locals.outage) throw outgoing.locals.outage
+    if (localsOf(outgoing).outage) throw localsOf(outgoing).outage
     if (visitor.sessionToken && visitor.sessionToken !== sessionToken)
       onNewSession?.(outgoing, visitor.sessionToken)
     const next = findRedirect(response, site)
@@ -132,6 +133,8 @@ export function remixHandler(
         .type('html')
         .end(onwardPage(look, visitor.t, elsewhere))
     }
-    outgoing.end(response.body ? Buffer.from(await response.arrayBuffer()) : outgoing.locals.page)
+    outgoing.end(
+      response.body ? Buffer.from(await response.arrayBuffer()) : localsOf(outgoing).page,
+    )
   }
 }

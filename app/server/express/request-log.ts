@@ -2,6 +2,7 @@ import type { RequestHandler } from 'express'
 import type { Logger } from 'pino'
 import { newId } from '~/base/tokens'
 import { clientIp } from './client-ip'
+import { localsOf } from './locals'
 
 /** These paths are requested often, so they are logged at the debug level unless they fail. */
 const ROUTINE =
@@ -19,11 +20,12 @@ export function logRequests(log: Logger): RequestHandler {
     const path = loggable(request.path)
     const requestId = newId()
     response.setHeader('X-Request-Id', requestId)
-    response.locals.log = () => log.child({ requestId })
+    localsOf(response).log = () => log.child({ requestId })
 
-    response.on('finish', () => {
+    // It goes first, since a host gets its own request back at this event.
+    response.prependListener('finish', () => {
       const status = response.statusCode
-      const routine = status < 500 && (response.locals.limited === true || ROUTINE.test(path))
+      const routine = status < 500 && (localsOf(response).limited === true || ROUTINE.test(path))
       const level = routine ? 'debug' : 'info'
       if (!log.isLevelEnabled(level)) return
       const ms = Math.round(performance.now() - started)

@@ -7,6 +7,7 @@ import { findBearer } from '~/flows/session'
 import { clientIp } from './client-ip'
 import type { Cookies } from './cookies'
 import type { RequestLanguage } from './language'
+import { localsOf } from './locals'
 
 const KEPT_OF_USER_AGENT = 256
 
@@ -22,7 +23,7 @@ export function visitorFinder(
     const sent = cookies.read(request)
     const browser = sent.browser ?? newToken()
     if (!sent.browser) cookies.write(response, 'browser', browser)
-    response.locals.cookieCameBack = sent.browser !== undefined
+    localsOf(response).cookieCameBack = sent.browser !== undefined
     const bearer = await findBearer(app, sent)
     const visitor = {
       browser: hashToken(browser),

@@ -6,6 +6,7 @@ import { isSignedByTwilio, readTwilioEvent } from '~/delivery/transports/twilio-
 import { TWILIO_WEBHOOK_PATH } from '../../paths'
 import { readBody } from '../body'
 import { takeProviderEvent } from './provider-events'
+import { localsOf } from '../locals'
 
 const LIMIT = 16 * 1024
 /** Twilio sends a callback only once and waits 15 s, so one that comes too early is held here. */
@@ -21,7 +22,7 @@ export function twilioWebhook(appUrl: string, authToken: string, parcels: Parcel
 
     const event = readTwilioEvent(url, fields)
     const deadline = performance.now() + PATIENCE
-    while (event && !(await takeProviderEvent(parcels, event, response.locals.log()))) {
+    while (event && !(await takeProviderEvent(parcels, event, localsOf(response).log()))) {
       if (performance.now() > deadline) return response.status(409).json({ error: 'Too early' })
       await sleep(SECOND / 4)
     }
