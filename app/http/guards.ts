@@ -1,7 +1,7 @@
 import { redirect, type LoaderFunctionArgs } from '@remix-run/node'
 import { refuse, type Outcome, type Reason, type Refusal } from '~/base/outcome'
 import { viewAccount, type AccountView } from '~/flows/account/page'
-import { HOME } from '~/flows/rules/pages'
+import { CONFIRM_PAGE, HOME } from '~/flows/rules/pages'
 import { noteRefused } from '~/flows/admission/refused'
 import { stepPageFor } from '~/flows/rules/required-steps'
 import {
@@ -19,7 +19,7 @@ import { describe } from './words'
 
 const DETOURS: Partial<Record<Reason, string>> = {
   'signed-out': '/login',
-  'confirm-first': '/account/confirm',
+  'confirm-first': CONFIRM_PAGE,
   'console-locked': '/admin/unlock',
 }
 
@@ -44,8 +44,9 @@ function wayBackTo(site: Site, url: URL): string {
   const query = url.searchParams
   const done = query.get('done')
   const redirectTo = query.get('redirectTo')
-  // The account page was only a stop on the way.
-  if (ownPathOf(site, url) === HOME && redirectTo && query.size === 1) return redirectTo
+  // These pages were only a stop on the way. Someone who has just signed in need not confirm.
+  const isStop = [HOME, CONFIRM_PAGE].includes(ownPathOf(site, url) ?? '')
+  if (isStop && redirectTo && query.size === 1) return redirectTo
   // Coming back is no new result. `after` keeps what a page shows besides the message.
   if (done) query.set('after', done)
   if (done !== null) query.delete('done')

@@ -1,6 +1,7 @@
 // Tells a host who sent a request.
 import type { IncomingMessage } from 'node:http'
 import { findApiToken } from '~/flows/openid/api-tokens'
+import { CONFIRM_PAGE } from '~/flows/rules/pages'
 import { checkInGroup, checkSession, findBearer, isRecent } from '~/flows/session'
 import { parseRedirect, pathUnder, type Site } from '~/input/redirect'
 import { sentUrl } from '~/server/mount'
@@ -45,13 +46,17 @@ export async function getSession(
   return { id, createdAt, user, groups }
 }
 
+function withoutOrigin(url: string): string {
+  return url.replace(/^https?:\/\/[^/]*/, '')
+}
+
 /**
  * Tells whether a request is for the API at this URL. Routers differ in whether they resolve `..`,
  * so the path must be under it both as it was sent and as it resolves.
  */
 function isUnder(audience: string, request: AnyRequest, { origin }: Site): boolean {
   const api = new URL(audience)
-  const sent = sentUrl(request as IncomingMessage).replace(/^https?:\/\/[^/]*/, '')
+  const sent = withoutOrigin(sentUrl(request as IncomingMessage))
   if (api.origin !== origin || !sent.startsWith('/')) return false
   return [sent, new URL(origin + sent).pathname].every(
     (path) => pathUnder(api.pathname.replace(/\/$/, ''), path) !== undefined,
@@ -80,11 +85,9 @@ export async function getToken(
   return { user, clientId: claims.client_id, scopes, groups }
 }
 
-export function signInUrl(site: Site, redirectTo = '', { recent = false } = {}): string {
+export function signInUrl(site: Site, typed = '', { recent = false } = {}): string {
   // Behind a proxy, a Fetch request's URL has the origin at which the host listens.
-  const to = parseRedirect(redirectTo, site)
-    ? redirectTo
-    : redirectTo.replace(/^https?:\/\/[^/]*/, '')
-  const query = parseRedirect(to, site) ? `?${new URLSearchParams({ redirectTo: to })}` : ''
-  return `${site.path}${recent ? '/account/confirm' : '/login'}${query}`
+  const redirectTo = [typed, withoutOrigin(typed)].find((href) => parseRedirect(href, site))
+  const query = redirectTo ? `?${new URLSearchParams({ redirectTo })}` : ''
+  return site.path + (recent ? CONFIRM_PAGE : '/login') + query
 }

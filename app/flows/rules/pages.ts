@@ -6,6 +6,7 @@ import { journeyUrl, type Journey } from '~/input/journey'
 import { withQuery, type Site } from '~/input/redirect'
 
 export const HOME = '/account'
+export const CONFIRM_PAGE = '/account/confirm'
 export const ONBOARDING_PAGE = '/onboarding'
 export const SECOND_FACTOR_PAGE = '/two-factor'
 
