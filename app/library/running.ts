@@ -41,7 +41,8 @@ export async function startHost(given: Running['given']): Promise<Host> {
   const isReload = await host.settled()
   await host.replace(() => start(given, isReload ? host.latest.port : undefined))
   const { guessesPort, app } = host.latest
-  if (!isReload) announceStart(host.latest, guessesPort ? app.site.path : app.site.url)
+  if (!isReload && app.log.isLevelEnabled('info'))
+    announceStart(host.latest, guessesPort ? app.site.path : app.site.url)
   return host
 }
 
