@@ -27,7 +27,7 @@ test('no file imports itself by way of others, not even for a type', () => {
     done.add(file)
   }
   for (const file of graph.keys()) visit(file, [])
-  expect(graph.get('app/server/start.ts')).toContain('app/server/wire.ts')
+  expect(graph.get('app/server/instance.ts')).toContain('app/server/wire.ts')
   expect(cycles).toEqual([])
 })
 
