@@ -3,6 +3,7 @@ import reactHooks from 'eslint-plugin-react-hooks'
 import { defineConfig } from 'eslint/config'
 import globals from 'globals'
 import typescript from 'typescript-eslint'
+import { hrefsFollowThePath } from './scripts/eslint-hrefs.js'
 
 const anywhere = ['base', 'input', 'i18n']
 
@@ -140,4 +141,5 @@ export default defineConfig(
   layerOrder,
   floorOrder,
   everyFlowHasAFloor,
+  hrefsFollowThePath,
 )

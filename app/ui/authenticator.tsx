@@ -1,12 +1,13 @@
 import { Link } from '@remix-run/react'
 import { useState, type ReactElement } from 'react'
 import { sentences, withoutIsolates, type MessageKey } from '~/i18n/translator'
+import { toHref } from '~/input/redirect'
 import { AccountCard } from './account'
 import { AskFirst } from './ask-first'
 import { CodeField } from './code-field'
 import { ActionForm, Button } from './form'
 import { Message } from './message'
-import { useTranslator } from './site'
+import { useSite, useTranslator } from './site'
 
 export interface Setup {
   key: string
@@ -22,13 +23,20 @@ export function AuthenticatorSetup({
   setup: Setup
   replacing: boolean
 }): ReactElement {
+  const site = useSite()
   const t = useTranslator()
   return (
     <AccountCard
       title={t('authenticator.setUpTitle')}
       lead={sentences(t('authenticator.setUpLead'), replacing && t('authenticator.replacing'))}
     >
-      <img className="qr" src={setup.image} width={200} height={200} alt={t('authenticator.qr')} />
+      <img
+        className="qr"
+        src={toHref(site, setup.image)}
+        width={200}
+        height={200}
+        alt={t('authenticator.qr')}
+      />
       <div className="centered">
         <p className="soft small">
           <Message id="authenticator.cannotScan" to={setup.uri} />
