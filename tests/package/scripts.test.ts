@@ -13,8 +13,8 @@ test('the build refuses a column that direct SQL would get wrong', async () => {
   })
 })
 
-test('npm run dev listens only on this machine, and reloads what is saved', async () => {
-  const { app, edit } = await startInCopy('dev')
+test('npm run dev listens only on this machine, and reloads what is saved, under a path', async () => {
+  const { app, edit } = await startInCopy('dev', '/id/auth')
   const browser = await chromium.launch({ executablePath: await findChromium() })
   onTestFinished(() => browser.close())
   const page = await browser.newPage()

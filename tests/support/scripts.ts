@@ -7,13 +7,15 @@ import { cli, serve } from './process'
 
 const script = (name) => [process.execPath, `scripts/${name}.js`]
 
-export async function startInCopy(name) {
+export async function startInCopy(name, path = '') {
   const { path: cwd, remove } = tempDir()
   const copied =
     'app build lists locales prisma public scripts package.json package-lock.json prisma.config.ts remix.config.js tsconfig.json vite.config.ts'
-  for (const path of copied.split(' ')) cpSync(path, `${cwd}/${path}`, { recursive: true })
+  for (const file of copied.split(' ')) cpSync(file, `${cwd}/${file}`, { recursive: true })
   symlinkSync(resolve('node_modules'), `${cwd}/node_modules`)
-  const app = await serve({ PORT: String(await freePort()) }, { cwd, command: script(name) })
+  const PORT = String(await freePort())
+  const env = { PORT, ...(path && { APP_URL: `http://localhost:${PORT}${path}` }) }
+  const app = await serve(env, { cwd, command: script(name) })
   onTestFinished(() => app.stop().then(remove))
   const edit = (file, from, to) =>
     writeFileSync(`${cwd}/${file}`, readFileSync(`${cwd}/${file}`, 'utf8').replace(from, to))
