@@ -87,12 +87,17 @@ export async function askFor(page, path, email) {
   await heading(page, 'Check your inbox')
 }
 
+/** Gives the page the cookies of a client. */
+export function shareCookies({ cookies, origin }, page) {
+  return page
+    .context()
+    .addCookies([...cookies].map(([name, value]) => ({ name, value, url: origin })))
+}
+
 /** An account, signed in in this page. */
 export async function signedIn(app, page) {
   const { email, client } = await app.signUp({ name: 'Ada' })
-  await page
-    .context()
-    .addCookies([...client.cookies].map(([name, value]) => ({ name, value, url: app.url })))
+  await shareCookies(client, page)
   await open(page, '/account')
   return email
 }

@@ -2,7 +2,7 @@ import tls from 'node:tls'
 import { afterAll, afterEach, describe, expect, test, vi } from 'vitest'
 import { DAY, MINUTE } from '~/base/time'
 import { viewOverview } from '~/flows/admin/overview'
-import { startApp, useApp } from '../support/app'
+import { startApp, underPath, useApp } from '../support/app'
 import { travel } from '../support/clock'
 import { NEW_PASSWORD, newAddress, PASSWORD } from '../support/driver'
 import { emailIssuer, ISSUER, newKey, startDns } from '../support/email-issuer'
@@ -37,7 +37,7 @@ const nonceOn = (page) => page.dom.querySelector('[name=emailToken]').getAttribu
 
 async function withToken(path, email, { own = app, client = own.client(), ...changes } = {}) {
   const page = await client.get(path)
-  const emailToken = issuer.token({ email, aud: own.url, nonce: nonceOn(page) }, changes)
+  const emailToken = issuer.token({ email, aud: client.origin, nonce: nonceOn(page) }, changes)
   return page.submit({ email, emailToken })
 }
 
@@ -60,6 +60,11 @@ test('a token signs up, signs in and resets with no mail, and the console counts
   await reset.submit({ password: NEW_PASSWORD })
   expect((await own.logIn(email, NEW_PASSWORD)).path).toBe('/account')
   expect((await viewOverview(own.server.app)).total).toMatchObject({ tokens: 3, proved: 0 })
+})
+
+test('under a path, a token is for the origin', async () => {
+  const own = await startApp({ ...SETTINGS, ...(await underPath('/auth')) })
+  expect((await withToken('/signup', newAddress(), { own })).path).toBe('/onboarding')
 })
 
 describe('the mail goes out as usual, and the log says why', () => {

@@ -2,14 +2,14 @@ import { createHmac } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, onTestFinished, test } from 'vitest'
 import { isSignedByTwilio } from '~/delivery/transports/twilio-webhook'
-import { startApp } from '../support/app'
+import { startApp, underPath } from '../support/app'
 import { localServer } from '../support/net'
 import { cli } from '../support/process'
 
 const QUEUED = [201, { sid: 'SM1', status: 'queued' }]
 
 /** Plays Twilio. `answer` gets the fields of a text, or none for any other request. */
-async function start(answer = () => QUEUED) {
+async function start(answer = () => QUEUED, settings = {}) {
   const texts = []
   const twilio = await localServer(async ({ method, body }, response) => {
     const text = method === 'POST' ? Object.fromEntries(new URLSearchParams(body)) : undefined
@@ -24,6 +24,7 @@ async function start(answer = () => QUEUED) {
     TWILIO_FROM: '+15005550006',
     TWILIO_BASE_URL: twilio.url,
     SMS_COUNTRIES: 'GB',
+    ...settings,
   })
   async function ask() {
     const { client } = await app.signUp()
@@ -95,6 +96,13 @@ test.each([
     { status },
   )
   expect(errors()).toHaveLength(errorCount)
+})
+
+test('the signature of a callback covers the path of APP_URL', async () => {
+  const { app, ask, texts } = await start(undefined, await underPath('/auth'))
+  await expect.poll(await ask()).toContain('Sent')
+  expect(texts[0].StatusCallback).toMatch(`${app.url}/webhooks/twilio`)
+  expect((await callBack(texts[0], { MessageStatus: 'delivered' })).status).toBe(204)
 })
 
 test('a callback with a wrong signature changes nothing', async () => {

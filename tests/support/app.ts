@@ -74,6 +74,12 @@ export async function startApp(settings = {}, mailbox) {
   return app
 }
 
+/** The settings for an app under a path, at a port of its own. */
+export async function underPath(path) {
+  const PORT = String(await freePort())
+  return { PORT, APP_URL: `http://localhost:${PORT}${path}` }
+}
+
 /** An app for all tests of a file. */
 export function useApp(settings = {}) {
   let app

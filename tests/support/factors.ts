@@ -30,7 +30,8 @@ export async function turnOnPasskeysOnly(client) {
 }
 
 /** A passkey in software, for tests that need no browser. */
-export function newPasskey(origin, saved) {
+export function newPasskey(url, saved) {
+  const { origin } = new URL(url)
   const privateKey = saved
     ? createPrivateKey({ key: saved.key, format: 'jwk' })
     : generateKeyPairSync('ec', { namedCurve: 'P-256' }).privateKey
