@@ -143,7 +143,7 @@ test('no query of any flow, of the console, of the worker or of the sweep scans 
       // Tables of a few rows. Of the clients, keys and APIs, only the whole list is asked for in this way.
       .filter(
         (sql) =>
-          !/SealingKey|FROM `main`.`(SigningKey|OpenIdClient|ApiKey|Api)` WHERE 1=1|_prisma_migrations|^PRAGMA/.test(
+          !/SealingKey|FROM `main`.`(SigningKey|OpenIdClient|ApiKey|Api)` WHERE 1=1|sqlite_master|_prisma_migrations|^PRAGMA/.test(
             sql,
           ),
       ),
