@@ -1,6 +1,7 @@
-// Loads the team's configuration: the one given in code, CONFIG_FILE, or what a clone's build bundled.
+// Loads the team's configuration: the one given in code, or else CONFIG_FILE, or else what a clone's
+// build bundled, or else the file in the working folder.
 import { existsSync } from 'node:fs'
-import { join } from 'node:path'
+import { join, resolve } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { pathToFileURL } from 'node:url'
 import type { Config } from '~/base/config'
@@ -12,6 +13,7 @@ import type { Services } from '~/flows/services'
 import { parseRedirect, type Site } from '~/input/redirect'
 
 const BUNDLED = join(packageRoot, 'build/app/config.js')
+const OWN_FILES = ['js', 'mjs', 'ts'].map((ending) => `countersign.config.${ending}`)
 const LOAD_SECONDS = 10
 
 async function failLater(signal: AbortSignal): Promise<never> {
@@ -51,11 +53,20 @@ async function checkConfig(config: unknown, name: string): Promise<Config> {
   throw new OperatorError([`${name} is not valid:`, ...problems].join('\n  '))
 }
 
-async function findConfig(file?: string, given?: Config): Promise<Config> {
+async function readConfig(file: string, name = file): Promise<Config> {
+  return checkConfig(await importDefault(file, name), name)
+}
+
+export async function findConfig(file?: string, given?: Config): Promise<Config> {
   if (given) return checkConfig(given, 'config')
-  if (!file && !existsSync(BUNDLED)) return {}
-  const name = file ? `CONFIG_FILE (${file})` : 'countersign.config'
-  return checkConfig(await importDefault(file ?? BUNDLED, name), name)
+  if (file) return readConfig(file, `CONFIG_FILE (${file})`)
+  if (existsSync(BUNDLED)) return readConfig(BUNDLED, 'countersign.config')
+  // A clone's file is source for its next build, which the server does not run yet.
+  if (resolve(packageRoot) === process.cwd()) return {}
+  const [own, second] = OWN_FILES.filter((name) => existsSync(name))
+  if (second)
+    throw new OperatorError(`There are two configurations, ${own} and ${second}. Remove one.`)
+  return own ? readConfig(own) : {}
 }
 
 export async function loadConfig(
