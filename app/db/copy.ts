@@ -110,8 +110,9 @@ export function copyDatabase(
       const found = await listTables(from)
       const known = tables.filter((table) => found.map(clientName).includes(table))
       const counts = Object.fromEntries(known.map((table) => [table, 0]))
-      // A server that was only tried on the target has left its key and nothing sealed with it.
+      // A server that was only tried on the target has left its key and its record, and no data.
       await to.sealingKey.deleteMany()
+      await to.hostRecord.deleteMany()
       for (const table of found) await checkTarget(to, table)
       for (const table of found) {
         counts[clientName(table)] = await copyTable(from, to, table, progress).catch(

@@ -1,7 +1,9 @@
 // Starts an instance for a host.
 import type { Config } from '~/base/config'
+import { openDatabase } from '~/db/open'
 import { announceStart } from '~/server/announce'
 import { Cookies } from '~/server/express/cookies'
+import { describeHost, storeRecord } from '~/server/host-record'
 import { startInstance, type Instance } from '~/server/instance'
 import type { Environment } from '~/server/settings'
 import { Keeper } from './keeper'
@@ -28,7 +30,15 @@ export const hostOf = new WeakMap<object, Host>()
 
 async function start(given: Running['given'], port?: number): Promise<Running> {
   const read = readHostSettings(given.settings, port)
+  if (read.mayBeHosts)
+    await (await openDatabase(read.settings.database, { mayBeHosts: true })).close()
   const instance = await startInstance(read.settings, { config: given.config })
+  try {
+    await storeRecord(instance.app.db, await describeHost(instance, given.settings))
+  } catch (error) {
+    await instance.stop()
+    throw error
+  }
   return { ...instance, ...read, cookies: new Cookies(read.settings), given, port }
 }
 

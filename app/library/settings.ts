@@ -3,6 +3,7 @@ import { OperatorError } from '~/base/errors'
 import { mailProviders } from '~/server/mail-providers/all'
 import { parseSettings, type Environment, type Settings } from '~/server/settings'
 import { readEnvironment } from '~/server/settings/env-file'
+import { hasPrefixed } from '~/server/settings/prefix'
 import { SETTING_NAMES } from '~/server/settings/secret-files'
 import type { Options } from './types'
 
@@ -12,6 +13,8 @@ export interface HostSettings {
   guessesPort: boolean
   /** False without TRUST_PROXY. */
   knowsProxies: boolean
+  /** True if a plain DATABASE_URL in the environment names the database. */
+  mayBeHosts: boolean
 }
 
 export function toEnvironment(given: Options['settings'] = {}): Environment {
@@ -55,5 +58,12 @@ export function readHostSettings(given: Environment, port?: number): HostSetting
     APP_URL: url,
     TRUST_PROXY: TRUST_PROXY.trim() || (/^https:/i.test(url) ? '1' : '0'),
   })
-  return { settings, guessesPort: !APP_URL.trim(), knowsProxies: !!TRUST_PROXY.trim() }
+  const isMeantForUs =
+    given.DATABASE_URL || given.DATABASE_URL_FILE || hasPrefixed(environment, 'DATABASE_URL')
+  return {
+    settings,
+    mayBeHosts: !!settings.DATABASE_URL && !isMeantForUs,
+    guessesPort: !APP_URL.trim(),
+    knowsProxies: !!TRUST_PROXY.trim(),
+  }
 }

@@ -1,30 +1,36 @@
 // Opens an installation from another process than its server's, as the commands do.
-import { existsSync, statSync } from 'node:fs'
-import { OperatorError } from '~/base/errors'
+import type { Config } from '~/base/config'
+import { messageOf } from '~/base/errors'
+import { setUpCommand, type CommandSetUp } from './command-settings'
+import { findConfig } from './config/load'
+import type { HostRecord } from './host-record'
 import { createLogger } from './logger'
-import { parseSettings, type Environment, type Settings } from './settings'
+import type { Environment } from './settings'
 import { closeTransports } from './transports'
 import { wire, type Wired } from './wire'
 
 export type Opened = Wired & { close(): Promise<void> }
 
-/** Says so if the settings name a SQLite file that does not exist. */
-export function findMissingDatabase({ database }: Settings): string | undefined {
-  if (database.engine !== 'sqlite') return undefined
-  if (existsSync(database.file) && statSync(database.file).size > 0) return undefined
-  return `There is no database at ${database.file}. Run this where the server runs, or set DATA_DIR.`
+/** Adds the host's fields to the configuration, and a hook that fails for each that is missing. */
+async function configFor({ fields, hooks }: HostRecord, file?: string): Promise<Config> {
+  let advice =
+    'Move the configuration to countersign.config.js, or start the app if it has changed.'
+  // The host may load a file that Node alone cannot, and most commands need no hook.
+  const found = await findConfig(file).catch((error: unknown): Config => {
+    advice = messageOf(error)
+    return {}
+  })
+  const fail = () => Promise.reject(new Error(`this command cannot see it in your app. ${advice}`))
+  const failing = Object.fromEntries(hooks.map((name) => [name, fail]))
+  return { fields: { ...found.fields, ...fields }, hooks: { ...failing, ...found.hooks } }
 }
 
-/** Only a server makes a SQLite database: elsewhere a missing one means the wrong folder. */
-export function existingSettings(environment: Environment): Settings {
-  const settings = parseSettings(environment)
-  const missing = findMissingDatabase(settings)
-  if (missing) throw new OperatorError(missing)
-  return settings
-}
-
-export async function openServices(settings: Settings, logLevel = 'warn'): Promise<Opened> {
-  const wired = await wire(settings, createLogger(logLevel, process.stderr))
+export async function openServices(
+  { settings, record }: CommandSetUp,
+  logLevel = 'warn',
+): Promise<Opened> {
+  const config = record && (await configFor(record, settings.CONFIG_FILE))
+  const wired = await wire(settings, createLogger(logLevel, process.stderr), { config })
   async function close(): Promise<void> {
     closeTransports(wired.transports)
     await wired.app.funnel.flush()
@@ -35,5 +41,5 @@ export async function openServices(settings: Settings, logLevel = 'warn'): Promi
 
 /** Makes the services, and starts no worker: a running server sends what they queue. */
 export async function openAsCommand(environment: Environment): Promise<Opened> {
-  return openServices(existingSettings(environment))
+  return openServices(await setUpCommand(environment))
 }

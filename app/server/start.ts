@@ -2,6 +2,7 @@
 import type { RequestListener } from 'node:http'
 import { pathUnder } from '~/input/redirect'
 import { withExpressPrototypes } from './express/prototypes'
+import { storeRecord } from './host-record'
 import { close, listen } from './http-server'
 import { startInstance, type Instance, type InstanceOptions } from './instance'
 import { answerUnder, sentUrl } from './mount'
@@ -28,11 +29,15 @@ export async function startServer(
 ): Promise<Instance> {
   const instance = await startInstance(parseSettings(environment), options)
   const prototypes = withExpressPrototypes(instance.express)
+  let stop = instance.stop
   try {
     const server = await listen(listenerOf(instance), instance, 'HOST', 'PORT', prototypes)
-    return { ...instance, stop: () => close(server).then(instance.stop) }
+    stop = () => close(server).then(instance.stop)
+    // This comes last, so that a server that finds a host on its port leaves the host's record.
+    await storeRecord(instance.app.db, undefined)
+    return { ...instance, stop }
   } catch (error) {
-    await instance.stop()
+    await stop()
     throw error
   }
 }

@@ -6,14 +6,14 @@ import { OperatorError, orExplain } from '~/base/errors'
 import { counted } from '~/base/time'
 import { copyDatabase } from '~/db/copy'
 import { openDatabase } from '~/db/open'
-import { existingSettings } from '~/server/as-command'
-import { whereSecretIs } from '~/server/secret'
+import { locateExistingData } from '~/server/command-settings'
+import { secretFile, whereSecretIs } from '~/server/secret'
 import { locateDatabase } from '~/server/settings'
 import { readEnvironment } from '~/server/settings/env-file'
 import { print, table, withApp, type JsonOption } from '../shared'
 
 async function backup(target: string, options: JsonOption): Promise<void> {
-  const settings = existingSettings(readEnvironment())
+  const settings = locateExistingData(readEnvironment())
   if (settings.database.engine !== 'sqlite')
     throw new OperatorError('This backs up SQLite. For PostgreSQL, use pg_dump.')
   const file = resolve(target)
@@ -22,7 +22,8 @@ async function backup(target: string, options: JsonOption): Promise<void> {
   const { backUpSqlite } = await import('~/db/sqlite/backup')
   const source = settings.database.file
   const accounts = orExplain('The backup failed', () => backUpSqlite(source, file))
-  const secret = whereSecretIs(settings)
+  // Without either, a host app gives the secret in code.
+  const secret = existsSync(secretFile(settings)) ? whereSecretIs(settings) : 'APP_SECRET'
   print(
     options,
     { file, secret, accounts },
@@ -31,7 +32,7 @@ async function backup(target: string, options: JsonOption): Promise<void> {
 }
 
 async function copy(url: string, options: JsonOption): Promise<void> {
-  const settings = existingSettings(readEnvironment())
+  const settings = locateExistingData(readEnvironment())
   if (settings.database.engine !== 'sqlite' || !/^postgres(ql)?:\/\//.test(url)) {
     throw new OperatorError(
       'This copies from SQLite to PostgreSQL. Leave DATABASE_URL as it is for SQLite, and give the postgres:// URL as the argument.',

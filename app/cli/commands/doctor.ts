@@ -2,12 +2,19 @@ import { existsSync } from 'node:fs'
 import type { Command } from 'commander'
 import { messageOf } from '~/base/errors'
 import type { Finding } from '~/http/admin/findings'
-import { findMissingDatabase, openServices } from '~/server/as-command'
+import { openServices } from '~/server/as-command'
+import {
+  applyRecord,
+  askForSecrets,
+  findMissingDatabase,
+  findRecord,
+  type CommandSetUp,
+} from '~/server/command-settings'
 import { examineDatabase, examineProviders, examineSettings } from '~/server/doctor/checks'
 import { suggestSettings, type Suggestion } from '~/server/doctor/suggestions'
 import { chooseIdentityProviders } from '~/server/identity-providers'
 import { createLogger } from '~/server/logger'
-import { parseSettings, type Environment, type Settings } from '~/server/settings'
+import type { Environment, Settings } from '~/server/settings'
 import { readEnvironment } from '~/server/settings/env-file'
 import { loadSite } from '~/server/site'
 import { chooseProviders, closeTransports, type Transports } from '~/server/transports'
@@ -29,20 +36,29 @@ interface Report {
 }
 
 async function examine(sendTo?: string): Promise<Report> {
-  let environment: Environment, settings: Settings, warnings: string[]
+  let environment: Environment, setUp: CommandSetUp, warnings: string[]
   try {
-    settings = parseSettings((environment = readEnvironment()))
-    warnings = loadSite(settings).warnings
+    environment = readEnvironment()
+    // If the database cannot be read, its own check says why.
+    setUp = applyRecord(environment, await findRecord(environment).catch(() => undefined))
+    warnings = loadSite(setUp.settings).warnings
   } catch (error) {
     const failure: Finding = { check: 'settings', status: 'failed', detail: messageOf(error) }
     return { checks: [failure], suggestions: [] }
   }
+  const { settings, unseen } = setUp
   const findings = await examineSettings(settings, warnings)
   const suggestions = [...suggestSettings(settings)]
   const noteDatabase = (status: Finding['status'], detail: string) =>
     void findings.push({ check: 'database', status, detail })
 
   async function checkProviders(transports: Partial<Transports>): Promise<void> {
+    if (unseen.length > 0)
+      return void findings.push({
+        check: 'providers',
+        status: 'failed',
+        detail: askForSecrets(unseen),
+      })
     const providers = await chooseIdentityProviders(settings, createLogger('silent'))
     findings.push(...(await examineProviders(settings, transports, providers, sendTo)))
   }
@@ -62,7 +78,7 @@ async function examine(sendTo?: string): Promise<Report> {
     findings.push(...(await examineDatabase(wired)))
     await checkProviders(wired.transports)
   }
-  await withApp(checkAll, openServices(settings, 'error')).catch((error: unknown) =>
+  await withApp(checkAll, openServices(setUp, 'error')).catch((error: unknown) =>
     noteDatabase('failed', messageOf(error)),
   )
   return { checks: findings, suggestions }

@@ -15,8 +15,10 @@ import {
   type RestoreOptions,
 } from '~/flows/admin/restore/restore'
 import { openServices } from '~/server/as-command'
+import { applyRecord, locateData, recordIn } from '~/server/command-settings'
 import { prepareDataDir } from '~/server/data-dir'
-import { locateDatabase, parseSettings, type Settings } from '~/server/settings'
+import { storeRecord } from '~/server/host-record'
+import { locateDatabase, type Settings } from '~/server/settings'
 import { readEnvironment } from '~/server/settings/env-file'
 import { commandActor, print, table, withApp, type JsonOption } from '../shared'
 import { describeLoss, resetSecret } from './secret'
@@ -65,16 +67,21 @@ function describe(result: Result, { exact }: Options): string[] {
 
 /** Opening the backup applies the migrations, and checks the secret. */
 async function prepare(
-  settings: Settings,
   backup: DatabaseLocation,
   openReplaced: () => Promise<Database>,
   options: Options,
 ): Promise<Result> {
-  const onBackup = { ...settings, database: backup }
+  // The host app is not restored, so the newer record of it stays true.
+  const newer = await recordIn(openReplaced()).catch(() => undefined)
+  const setUp = applyRecord(readEnvironment(), newer ?? (await recordIn(openDatabase(backup))))
+  const onBackup = { ...setUp.settings, database: backup }
   const lost = options.resetSecret ? await resetSecret(onBackup, true) : undefined
   const restored = await withApp(
-    ({ app }) => restoreBackup(app, commandActor(), openReplaced, options),
-    openServices(onBackup),
+    async ({ app }) => {
+      await storeRecord(app.db, setUp.record)
+      return restoreBackup(app, commandActor(), openReplaced, options)
+    },
+    openServices({ ...setUp, settings: onBackup }),
   )
   return { ...restored, lost }
 }
@@ -105,7 +112,7 @@ async function restoreSqlite(
   }
   try {
     files.copyCheckedBackup(backup, draft)
-    const result = await prepare(settings, { engine: 'sqlite', file: draft }, openReplaced, options)
+    const result = await prepare({ engine: 'sqlite', file: draft }, openReplaced, options)
     files.checkReplaceable(file)
     const replaced = files.replaceDatabase(file, draft)
     const lines = [
@@ -128,7 +135,7 @@ async function restorePostgresql(settings: Settings, url: string, options: Optio
       'That database holds no backup. Create it again, and fill it with pg_restore first.',
     )
   const openReplaced = () => openDatabase(settings.database, { mayBeNewer: true })
-  const result = await prepare(settings, backup, openReplaced, options)
+  const result = await prepare(backup, openReplaced, options)
   const next = url === settings.DATABASE_URL ? '' : ' Now set DATABASE_URL to that URL.'
   const lines = [
     `Restored ${counted(result.accounts, 'account')}.${next}`,
@@ -138,7 +145,7 @@ async function restorePostgresql(settings: Settings, url: string, options: Optio
 }
 
 function restore(backup: string, options: Options): Promise<void> {
-  const settings = parseSettings(readEnvironment())
+  const settings = locateData(readEnvironment())
   const { database } = settings
   if (/^postgres(ql)?:\/\//.test(backup)) return restorePostgresql(settings, backup, options)
   if (database.engine === 'sqlite')

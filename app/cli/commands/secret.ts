@@ -7,7 +7,7 @@ import { newToken } from '~/base/tokens'
 import { openDatabase } from '~/db/open'
 import { rotateKeys } from '~/db/sealing-keys'
 import { countLoss, giveUpLostSecret, type Loss } from '~/flows/admin/lost-secret'
-import { existingSettings } from '~/server/as-command'
+import { setUpCommand } from '~/server/command-settings'
 import { prepareDataDir } from '~/server/data-dir'
 import { ensureKeyring, findKeyring, whereSecretIs } from '~/server/secret'
 import type { Settings } from '~/server/settings'
@@ -15,13 +15,12 @@ import { readEnvironment } from '~/server/settings/env-file'
 import { commandActor, print, withApp, type JsonOption } from '../shared'
 
 async function rotate(options: JsonOption): Promise<void> {
-  const settings = existingSettings(readEnvironment())
-  const resealed = await withApp(async ({ app }) => {
+  const [resealed, secret] = await withApp(async ({ app, settings }) => {
     const count = await rotateKeys(app.db, app.keyring)
     await app.db.write((tx) => audit(tx, commandActor(), 'secret.rotate'))
-    return count
+    return [count, whereSecretIs(settings)] as const
   })
-  const text = `Sealed ${counted(resealed, 'value')} anew. Everything is now under the first secret in ${whereSecretIs(settings)}; any others can go.\nOlder backups still need the secret they were made with.`
+  const text = `Sealed ${counted(resealed, 'value')} anew. Everything is now under the first secret in ${secret}; any others can go.\nOlder backups still need the secret they were made with.`
   print(options, { resealed }, text)
 }
 
@@ -66,7 +65,7 @@ export async function resetSecret(
 }
 
 async function reset(options: JsonOption & { yes?: boolean }): Promise<void> {
-  const settings = existingSettings(readEnvironment())
+  const { settings } = await setUpCommand(readEnvironment())
   const secret = whereSecretIs(settings)
   const lost = await resetSecret(settings, !!options.yes)
   if (!lost) throw new OperatorError(`${secret} opens all of the data, so nothing was changed.`)

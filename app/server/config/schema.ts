@@ -116,20 +116,23 @@ const fields = z
   })
 
 const hook = z.custom((value) => typeof value === 'function', 'give a function.').optional()
+const hooks = only({
+  beforeSignup: hook,
+  afterSignup: hook,
+  beforeSignIn: hook,
+  afterInvitation: hook,
+  beforeErase: hook,
+  claims: hook,
+  exportData: hook,
+  onEvent: hook,
+})
+export const HOOK_NAMES = hooks.keyof().options
+
 const HOME = 'give a path on this site, such as /dashboard.'
 
 export const configSchema = only({
   fields: fields.optional(),
-  hooks: only({
-    beforeSignup: hook,
-    afterSignup: hook,
-    beforeSignIn: hook,
-    afterInvitation: hook,
-    beforeErase: hook,
-    claims: hook,
-    exportData: hook,
-    onEvent: hook,
-  }).optional(),
+  hooks: hooks.optional(),
   home: z
     .string(HOME)
     .regex(/^\/([\w-][!-~]*)?$/, HOME)

@@ -7,7 +7,7 @@ import { schema, type Environment } from './schema'
 const IS_SECRET =
   /_(SECRET|KEY|TOKEN|CLIENT_ID|SID)$|^(DATABASE|REDIS|SMTP|SMTP_FALLBACK|WEBHOOK)_URL$/
 
-const SECRET_NAMES = Object.keys(schema.shape).filter((name) => IS_SECRET.test(name))
+export const SECRET_NAMES = Object.keys(schema.shape).filter((name) => IS_SECRET.test(name))
 
 /** Lists every name that is read from the environment. */
 export const SETTING_NAMES = [
