@@ -1,4 +1,5 @@
 import type { ServerBuild } from '@remix-run/node'
+import { matchRoutes } from '@remix-run/react'
 import type { RouteHandle } from '~/http/route-handle'
 import type { FrontEnd } from './front-end'
 
@@ -30,11 +31,10 @@ function childrenOf(routes: ServerBuild['routes'], parentId?: string): Node[] {
 function finderFor({ routes, basename }: ServerBuild): HandleFinder {
   if (!Object.values(routes).some(handleOf)) return () => Promise.resolve(undefined)
   const tree = childrenOf(routes)
-  return async (pathname) => {
+  return (pathname) => {
     // We use Remix's own matcher, so that no spelling of a path gets another route's limits.
-    const { matchRoutes } = await import('@remix-run/react')
-    return matchRoutes(tree, pathname, basename)?.findLast(({ route }) => route.handle)?.route
-      .handle
+    const matches = matchRoutes(tree, pathname, basename)
+    return Promise.resolve(matches?.findLast(({ route }) => route.handle)?.route.handle)
   }
 }
 
