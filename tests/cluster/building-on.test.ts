@@ -7,6 +7,7 @@ import { COPIED, newClone } from '../support/clone'
 import { errorsOn, GIVEN, lastStep, send } from '../support/config'
 import { NEW_PASSWORD, newAddress, otherThan, PASSWORD, ROOMY } from '../support/driver'
 import { freePort } from '../support/net'
+import { leadsTo } from '../support/openid'
 import { cli, serve, withClock } from '../support/process'
 import { recoveryDriver } from '../support/recovery'
 import { APP_SECRET, createDatabase, startPostgresql } from '../support/services'
@@ -90,11 +91,13 @@ test(
   LONG,
 )
 
-/** Serves the copy. `name` is that of its data folder. */
-async function serveClone(name, DATABASE_URL, PORT) {
+/** Serves the copy. `name` is that of its data folder, and `path` that of APP_URL. */
+async function serveClone(name, DATABASE_URL, { port, path = '' } = {}) {
+  const PORT = port ?? String(await freePort())
   const env = {
     ...ROOMY,
-    PORT: PORT ?? String(await freePort()),
+    PORT,
+    APP_URL: `http://localhost:${PORT}${path}`,
     DATA_DIR: `${clone.cwd}/${name}`,
     DATABASE_URL,
     APP_SECRET,
@@ -113,7 +116,7 @@ const jsonOf = async (page) => JSON.parse((await page).html)
 describe('a route that declares more than a small form', () => {
   const JSON_TYPE = { 'content-type': 'application/json' }
   let app
-  beforeAll(async () => void (app = await serveClone('uploads', '')))
+  beforeAll(async () => void (app = await serveClone('uploads', '', { path: '/id' })))
   afterAll(() => app.stop())
 
   const post = (client, body, headers, path = '/uploads') =>
@@ -164,17 +167,21 @@ describe('a route that declares more than a small form', () => {
     const url = await createDatabase(postgresql.url)
     const copy = await cli(['db', 'copy', url, '--json'], source.env, clone.where)
     expect([copy.stderr, copy.code]).toEqual([expect.stringContaining('upload: '), 0])
-    const target = await serveClone('copied', url, source.env.PORT)
+    const target = await serveClone('copied', url, { port: source.env.PORT })
     onTestFinished(() => target.stop())
     await post(client, '{"text": "two"}', JSON_TYPE)
     expect(await uploadsOf(client)).toMatchObject([before, { id: before.id + 1 }])
   })
 })
 
-describe.each(['SQLite', 'PostgreSQL'])('on %s', (engine) => {
+describe.each([
+  ['SQLite', '/id/auth'],
+  ['PostgreSQL', ''],
+])('on %s, at %j', (engine, path) => {
   let app, env
   beforeAll(async () => {
-    app = await serveClone(engine, engine === 'SQLite' ? '' : await createDatabase(postgresql.url))
+    const url = engine === 'SQLite' ? '' : await createDatabase(postgresql.url)
+    app = await serveClone(engine, url, { path })
     env = app.env
   })
   afterAll(() => app.stop())
@@ -200,7 +207,7 @@ describe.each(['SQLite', 'PostgreSQL'])('on %s', (engine) => {
       const { page, code, text } = await ask(ada, '7?x=1+1', form)
       expect([page.text, text]).toEqual(Array(2).fill(expect.stringContaining('Delete 7')))
       expect(errorsOn(await page.submit({ code: otherThan(code) }))[0]).toContain('4 tries')
-      const resumeAt = (await page.submit({ code }, { follow: false })).headers.get('location')
+      const resumeAt = leadsTo(await page.submit({ code }, { follow: false })).href
 
       const elsewhere = [resumeAt.replace('7', '8'), resumeAt.replace('x=1', 'x=2')]
       for (const url of elsewhere) expect(wasRun(await ada.client.get(url))).toBe(false)
@@ -241,7 +248,7 @@ describe.each(['SQLite', 'PostgreSQL'])('on %s', (engine) => {
       copy.cookies.set('countersign_session', other.cookies.get('countersign_session'))
       expect(errorsOn(await copy.post(page.url.href, { code }))[0]).toContain('only in the browser')
 
-      const resumeAt = (await ada.client.fill(link, {}, { follow: false })).headers.get('location')
+      const resumeAt = leadsTo(await ada.client.fill(link, {}, { follow: false })).href
       expect(wasRun(await copy.get(resumeAt))).toBe(false)
       expect(wasRun(await ada.client.get(resumeAt))).toBe(true)
     })
@@ -308,7 +315,7 @@ describe.each(['SQLite', 'PostgreSQL'])('on %s', (engine) => {
 
     test('is not asked for a body that could not be kept', async () => {
       const { client } = await signUp()
-      const headers = { origin: app.url, 'content-type': 'application/json' }
+      const headers = { origin: client.origin, 'content-type': 'application/json' }
       expect((await client.request('/try/7', { method: 'POST', body: '{}', headers })).status).toBe(
         500,
       )
@@ -338,9 +345,8 @@ describe.each(['SQLite', 'PostgreSQL'])('on %s', (engine) => {
       const contact = app.client()
       expect((await contact.post(link)).status).toBe(400)
       expect((await contact.fill(link, { email: address })).text).toContain('It is confirmed')
-      const onward = (await ada.client.get(page.url.href)).dom
-        .querySelector('a.button')
-        .getAttribute('href')
+      const { dom } = await ada.client.get(page.url.href)
+      const onward = new URL(dom.querySelector('a.button').getAttribute('href'), page.url).href
       expect(wasRun(await contact.get(onward))).toBe(false)
       expect(await jsonOf(ada.client.get(onward))).toMatchObject({ address })
     })
