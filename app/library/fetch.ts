@@ -36,6 +36,8 @@ export async function answerFetch(
   const listener = (incoming: IncomingMessage, outgoing: ServerResponse) => {
     Object.assign(incoming.socket, { remoteAddress: ip ?? '' })
     incoming.headers.host ??= url.host
+    // Compressing is left to the host. Next.js would drop our Content-Encoding, and break the file.
+    delete incoming.headers['accept-encoding']
     // srvx waits for this promise before it reads the answer, so a long one would never finish.
     serve(host, incoming, outgoing).catch((error: Error) => outgoing.destroy(error))
   }

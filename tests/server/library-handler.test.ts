@@ -289,7 +289,7 @@ describe('auth.fetch', () => {
     const page = await get('/auth/signup?lang=de')
     expect(page.headers.getSetCookie()).toHaveLength(2)
     const script = /\/assets\/[\w.-]*entry.client[\w.-]+\.js/.exec(await page.text())[0]
-    const file = await get(`/auth${script}`)
+    const file = await get(`/auth${script}`, { headers: { 'accept-encoding': 'gzip, br' } })
     expect(Buffer.from(await file.arrayBuffer())).toEqual(readFileSync(`build/client${script}`))
     const again = await get(`/auth${script}`, {
       headers: { 'if-none-match': file.headers.get('etag') },
