@@ -314,8 +314,10 @@ describe('auth.fetch', () => {
     const get = (url, headers, ip) => auth.fetch(new Request(url, { headers }), { ip })
     const inbox = `${auth.url}/dev/inbox.json`
     expect((await get(inbox, {}, '127.0.0.1')).status).toBe(200)
+    expect((await get(inbox, {}, '::ffff:127.0.0.1')).status).toBe(200)
     expect(printed).not.toHaveBeenCalled()
     expect((await get(inbox, {}, '192.168.0.9')).status).toBe(404)
+    expect((await get(inbox, {}, '::ffff:192.168.0.9')).status).toBe(404)
     expect((await get(inbox, { 'x-forwarded-for': '127.0.0.1' })).status).toBe(404)
     expect((await get(`${inbox}?key=guess`, { cookie: 'countersign_inbox=guess' })).status).toBe(
       404,

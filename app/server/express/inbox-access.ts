@@ -18,9 +18,9 @@ export function isDirectAndLocal({ headers, httpVersion, socket }: IncomingMessa
   // nginx adds no header unless told to, but it speaks HTTP/1.0 to what it proxies.
   if (httpVersion === '1.0' || Object.keys(headers).some((name) => PROXY_HEADER.test(name)))
     return false
-  return (
-    isLoopback((headers.host ?? '').replace(/:\d+$/, '')) && isLoopback(socket.remoteAddress ?? '')
-  )
+  // A host that listens on every interface sees 127.0.0.1 as ::ffff:127.0.0.1.
+  const address = (socket.remoteAddress ?? '').replace(/^::ffff:(?=.*\.)/i, '')
+  return isLoopback((headers.host ?? '').replace(/:\d+$/, '')) && isLoopback(address)
 }
 
 /** Makes a link with a key, for a developer whose framework hides where a request came from. */
