@@ -62,6 +62,8 @@ function answer(running: Running, request: IncomingMessage, response: ServerResp
     running.hasShownKey = true
     announce(running, [`To read the local inbox in your browser, open ${inboxLink(app)}`])
   }
+  // A host's CORS middleware would let other sites read our pages, and the local inbox.
+  response.removeHeader('Access-Control-Allow-Origin')
   restoreAtFinish(request, response)
   answerUnder(app.site.path, express, request, response)
 }

@@ -3,15 +3,19 @@ import { execFile, execFileSync } from 'node:child_process'
 import { existsSync, readFileSync } from 'node:fs'
 import { createServer as createTlsServer, request as requestTls } from 'node:https'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { pathToFileURL } from 'node:url'
+import { promisify } from 'node:util'
 import express from 'express'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { createCountersign } from '../../build/app/library.js'
 import { newAddress } from '../support/driver'
 import { listenOn, startHost, startLibrary } from '../support/host'
 import { eventually, freePort, tempDir } from '../support/net'
+import { NO_CONFIG } from '../support/process'
 import { playResend } from '../support/resend'
 import { gate } from '../support/smtp'
 
+const run = promisify(execFile)
 const SITE = 'https://example.com'
 const signupOf = (email) => ({ method: 'POST', body: new URLSearchParams({ email }) })
 
@@ -86,6 +90,15 @@ describe('the handler', () => {
     await expect.poll(() => logged).toEqual([['/auth/login', true, mine]])
   })
 
+  test("a host's CORS middleware does not open our answers to other sites", async () => {
+    const before = (app) =>
+      app.use((_, response, next) => next(void response.set('Access-Control-Allow-Origin', '*')))
+    const { url } = await startHost({ before })
+    const allowed = async (path) =>
+      (await fetch(url + path)).headers.get('access-control-allow-origin')
+    expect([await allowed('/mine'), await allowed('/auth/dev/inbox.json')]).toEqual(['*', null])
+  })
+
   test('says what to move when a body parser has read the form', async () => {
     const { url, mails } = await startHost({ before: (app) => app.use(express.urlencoded()) })
     const email = newAddress()
@@ -111,7 +124,7 @@ describe('the handler', () => {
     expect(auth.url).toBe('http://localhost:3000/auth')
     const url = await listenOn(0, auth.handler)
     const curl = ['-s', '-H', 'Host: localhost:1', `${url}/auth/livez`]
-    await new Promise((done) => execFile('curl', curl, done))
+    await run('curl', curl)
     expect(auth.url).toBe(`${url}/auth`)
     await fetch(`${await listenOn(0, auth.handler)}/auth/livez`)
     expect(auth.url).toBe(`${url}/auth`)
@@ -119,12 +132,27 @@ describe('the handler', () => {
 })
 
 describe('starting and stopping', () => {
-  test('installs no handler on the process', async () => {
-    const count = () => process.eventNames().map((name) => [name, process.listenerCount(name)])
-    const before = count()
-    const { url } = await startHost()
-    await fetch(`${url}/auth/login`)
-    expect(count()).toEqual(before)
+  test('adds no listener to the process, and lets it end after close', async () => {
+    const folder = tempDir()
+    onTestFinished(folder.remove)
+    const script = `
+      const listeners = () => process.eventNames().map((name) => String(name) + process.listenerCount(name)).join()
+      void process.stdout
+      const before = listeners()
+      const { createCountersign } = await import(${JSON.stringify(pathToFileURL('build/app/library.js'))})
+      const auth = await createCountersign()
+      await auth.api.startVerification({ to: 'ada@example.com' })
+      await (await auth.fetch(new Request(auth.url + '/login'))).text()
+      if (listeners() !== before) throw new Error(before + ' became ' + listeners())
+      await auth.close()`
+    const options = { cwd: folder.path, env: NO_CONFIG }
+    const { stdout, stderr } = await run(
+      process.execPath,
+      ['--input-type=module', '-e', script],
+      options,
+    )
+    expect([stdout, stderr]).toEqual([expect.stringContaining('inbox at /auth/dev/inbox'), ''])
+    expect(existsSync(`${folder.path}/data/countersign.db`)).toBe(true)
   })
 
   test.each([
