@@ -58,8 +58,9 @@ export async function markRevoked(tx: Tx, { id }: ApiKey): Promise<void> {
 }
 
 /** Oldest first, the revoked ones too. */
-export function listKeys(tx: Tx): Promise<ApiKey[]> {
-  return tx.apiKey.findMany({ where: { id: { not: HOST_KEY_ID } }, orderBy: { createdAt: 'asc' } })
+export async function listKeys(tx: Tx): Promise<ApiKey[]> {
+  const keys = await tx.apiKey.findMany({ orderBy: { createdAt: 'asc' } })
+  return keys.filter(({ id }) => id !== HOST_KEY_ID)
 }
 
 /** Finds none for the host, which goes by the site's name. */
