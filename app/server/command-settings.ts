@@ -66,7 +66,7 @@ export async function findRecord(environment: Environment): Promise<HostRecord |
 }
 
 export function askForSecrets(names: string[]): string {
-  return `Your app gives ${names.join(' and ')} in code, and no secret is stored. Set the same in the environment of this command.`
+  return `Your app has ${names.join(' and ')}, and no secret is stored. Set the same in the environment of this command.`
 }
 
 /** Lays the host's settings over the environment, as the library does. HOST and PORT are the host's. */

@@ -11,16 +11,23 @@ export interface HostRecord {
   url: string
   /** The settings that were given in code, except the secret ones. */
   settings: Environment
-  /** The names of the secret ones. */
+  /** The names of the secret ones, and of the webhook's. */
   secrets: string[]
   fields: UserFields
   hooks: string[]
 }
 
-export async function describeHost({ app }: Wired, given: Environment): Promise<HostRecord> {
+export async function describeHost(wired: Wired, given: Environment): Promise<HostRecord> {
   const { HOOK_NAMES } = await import('./config/schema')
+  const { app } = wired
   const settings = { ...given }
-  const secrets = SECRET_NAMES.filter((name) => given[name] || given[`${name}_FILE`])
+  // A framework may have read the webhook from a file such as `.env.local`, and no event may be lost.
+  const secrets = SECRET_NAMES.filter(
+    (name) =>
+      given[name] ||
+      given[`${name}_FILE`] ||
+      (wired.settings.WEBHOOK_URL && /^WEBHOOK_/.test(name)),
+  )
   for (const name of secrets) settings[name] = settings[`${name}_FILE`] = undefined
   const hooks = HOOK_NAMES.filter((name) => app.config.hooks[name])
   return { url: app.site.url, settings, secrets, fields: app.config.fields, hooks }

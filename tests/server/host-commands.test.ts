@@ -8,7 +8,7 @@ import { createCountersign } from '../../build/app/library.js'
 import { newInstallation } from '../support/app'
 import { newAddress } from '../support/driver'
 import { startHost, startLibrary } from '../support/host'
-import { eventually, freePort } from '../support/net'
+import { eventually, freePort, localServer } from '../support/net'
 import { cli, serve } from '../support/process'
 import { playResend } from '../support/resend'
 import { APP_SECRET, sql } from '../support/services'
@@ -97,11 +97,27 @@ test('no secret is stored, and a command refuses only where it needs one', async
   await eventually('the invitation', () => resend.mails.length === 1)
   expect(await run('doctor')).toMatchObject({
     code: 1,
-    stdout: expect.stringContaining('gives RESEND_API_KEY and RESEND_WEBHOOK_SECRET in code'),
+    stdout: expect.stringContaining('has RESEND_API_KEY and RESEND_WEBHOOK_SECRET'),
   })
   expect((await commandsOf(host, resend.settings)('doctor')).code).toBe(0)
   const withoutSecret = commandsOf(host, { APP_SECRET: '' })
-  expect((await withoutSecret('secret', 'reset', '--yes')).stderr).toMatch('APP_SECRET in code')
+  expect((await withoutSecret('secret', 'reset', '--yes')).stderr).toMatch(
+    'Your app has APP_SECRET',
+  )
+})
+
+test('a command queues for a webhook that only the environment of the app names', async () => {
+  const types = []
+  const receiver = await localServer(({ body }, response) => {
+    types.push(JSON.parse(body).type)
+    response.end()
+  })
+  onTestFinished(receiver.close)
+  vi.stubEnv('WEBHOOK_URL', receiver.url).stubEnv('WEBHOOK_SECRET', `whsec_${btoa('k'.repeat(32))}`)
+  const run = commandsOf(await startLibrary())
+  vi.unstubAllEnvs()
+  await run('users', 'disable', await addUser(run))
+  await expect.poll(() => types).toEqual(['user.disabled'])
 })
 
 test('a command counts every secret that it cannot see as set', () => {
