@@ -58,11 +58,16 @@ export function readHostSettings(given: Environment, port?: number): HostSetting
     APP_URL: url,
     TRUST_PROXY: TRUST_PROXY.trim() || (/^https:/i.test(url) ? '1' : '0'),
   })
-  const isMeantForUs =
-    given.DATABASE_URL || given.DATABASE_URL_FILE || hasPrefixed(environment, 'DATABASE_URL')
+  // A plain name in the environment may be the host's own.
+  const isMeantForUs = (name: string) =>
+    !!(given[name] || given[`${name}_FILE`]) || hasPrefixed(environment, name)
+  if (new URL(settings.APP_URL).pathname === '/' && !isMeantForUs('APP_URL'))
+    throw new OperatorError(
+      `APP_URL has no path, so Countersign would answer all of your app's requests. Set COUNTERSIGN_APP_URL=${settings.APP_URL}/auth, or leave the path out there if you mean that.`,
+    )
   return {
     settings,
-    mayBeHosts: !!settings.DATABASE_URL && !isMeantForUs,
+    mayBeHosts: !!settings.DATABASE_URL && !isMeantForUs('DATABASE_URL'),
     guessesPort: !APP_URL.trim(),
     knowsProxies: !!TRUST_PROXY.trim(),
   }

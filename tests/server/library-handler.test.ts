@@ -168,6 +168,16 @@ describe('starting and stopping', () => {
     expect(existsSync(DATA_DIR)).toBe(false)
   })
 
+  test("an APP_URL without a path is taken only where it cannot be the host's own", async () => {
+    const PORT = String(await freePort())
+    const root = `http://localhost:${PORT}`
+    vi.stubEnv('APP_URL', root)
+    await expect(startLibrary()).rejects.toThrow(`Set COUNTERSIGN_APP_URL=${root}/auth`)
+    vi.stubEnv('COUNTERSIGN_APP_URL', root)
+    const { url } = await startHost({ settings: { PORT } })
+    expect((await fetch(`${url}/login`)).status).toBe(200)
+  })
+
   test('in production there is no local inbox', async () => {
     const APP_URL = 'http://localhost/auth'
     const { url } = await startHost({
