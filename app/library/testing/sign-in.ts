@@ -43,6 +43,7 @@ export async function signIn(
   browser: TestBrowser,
   options: SignInOptions = {},
 ): Promise<Session['user']> {
+  if (typeof options !== 'object') throw new TypeError('signIn takes an object, such as { email }.')
   const { db, site } = app
   const email = standardAddress(options.email ?? `${randomUUID().slice(0, 8)}@example.com`)
   const groups = options.groups?.map(groupNamed) ?? []
