@@ -1,9 +1,11 @@
-// Makes build/: client (for the browser), server (the Remix routes) and app (Express and the CLI).
+// Makes build/: client (for the browser), server (the Remix routes), app (Express, the CLI and the
+// library) and types (the library's declarations).
 import { existsSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { brotliCompress, gzip } from 'node:zlib'
 import { bundle } from './bundle.js'
+import { writeDeclarations } from './declarations.js'
 import { findNotPlain } from './direct-models.js'
 import { publishBuild } from './running.js'
 import { readSchema, writeSchema } from './schema.js'
@@ -92,6 +94,7 @@ if (!process.argv.includes('--if-stale') || !buildIsFresh()) {
     DRAFT,
   )
   rmSync(join(root, PAGES), { recursive: true })
+  writeDeclarations(['library/index', 'library/testing/index'], `${DRAFT}/types`)
   publishBuild(join(root, DRAFT))
   stampBuild()
 }

@@ -94,6 +94,7 @@ const SOURCES = [
   ...CONFIG_FILES,
   'scripts/build.js',
   'scripts/bundle.js',
+  'scripts/declarations.js',
   'package-lock.json',
   'remix.config.js',
   'vite.config.ts',

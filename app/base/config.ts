@@ -1,5 +1,5 @@
-// The shape of a team's configuration module. An installed package has this file as its types, so
-// it imports nothing. docs/own-routes.md is the guide.
+// The shape of a team's configuration module. It is part of the package's public types, so it
+// imports nothing. docs/own-routes.md is the guide.
 
 /** The same in every language, or by language: `{ en: 'Company', de: 'Firma' }`. */
 export type Text = string | Readonly<Record<string, string>>

@@ -1,13 +1,41 @@
-import { readFileSync } from 'node:fs'
-import { expect, test } from 'vitest'
+// The tests share one install.
+import { cpSync, readFileSync, rmSync } from 'node:fs'
+import { resolve } from 'node:path'
+import { beforeAll, expect, test } from 'vitest'
 import { expectToServeTheWholeApp, installLines, pack, run, useFolders } from '../support/package'
 
+const LONG = 900_000
 const newFolder = useFolders()
+const cwd = newFolder()
+let tarball
+
+beforeAll(async () => {
+  tarball = await pack(newFolder())
+  for (const line of installLines(tarball)) await run(cwd, 'sh', '-c', line)
+  cpSync('tests/fixtures/host', `${cwd}/host`, { recursive: true })
+}, LONG)
+
+function compile(file, ...options) {
+  const tsc = [
+    resolve('node_modules/typescript/bin/tsc'),
+    '--noEmit',
+    '--strict',
+    '--skipDefaultLibCheck',
+  ]
+  const onlyNode = ['--target', 'es2022', '--lib', 'es2022', '--types', 'node']
+  return run(cwd, process.execPath, ...tsc, ...onlyNode, ...options, `host/${file}`)
+}
 
 test('the tarball installs by the lines in docs/deploy.md, and serves the whole app', async () => {
-  const cwd = newFolder()
-  for (const line of installLines(await pack(newFolder()))) await run(cwd, 'sh', '-c', line)
   await expectToServeTheWholeApp(cwd)
+  for (const left of ['.env', 'data']) rmSync(`${cwd}/${left}`, { recursive: true })
+})
+
+test.each([
+  ['nodenext', 'nodenext'],
+  ['bundler', 'esnext'],
+])("the types follow a host's fields, with moduleResolution %s", async (resolution, module) => {
+  expect(await compile('types.mts', '--module', module, '--moduleResolution', resolution)).toBe('')
 })
 
 test('the lockfiles name no registry', () => {
