@@ -60,19 +60,36 @@ const leaveOutDependencies = {
 }
 
 /**
- * Picks the production code of the bundled packages, whatever NODE_ENV a host has. esbuild's `define`
- * would also change our own code, which reads the real one.
- * @type {import('esbuild').Plugin}
+ * Picks a package's production code, whatever NODE_ENV a host has. esbuild's `define` would also
+ * change our own code, which reads the real one.
+ * @type {(code: string) => string}
  */
-const packagesForProduction = {
-  name: 'packages-for-production',
+function forProduction(code) {
+  return code.replace(/process\.env\.NODE_ENV(?= *[!=]==?)/g, '"production"')
+}
+
+/**
+ * Keeps two libraries from changing what a host relies on. zod shares its language and other settings
+ * with every copy of zod in the process. Prisma's generated client sets a global `__dirname`, which
+ * it never reads.
+ * @type {(code: string) => string}
+ */
+function withoutSharedGlobals(code) {
+  return code
+    .replaceAll('.__zod_global', '.__countersign_zod_global')
+    .replace(/^globalThis\['__dirname'\] = .*$/m, '')
+}
+
+/** @type {import('esbuild').Plugin} */
+const adaptToHosts = {
+  name: 'adapt-to-hosts',
   setup(build) {
-    build.onLoad({ filter: /[\\/]node_modules[\\/].*\.[cm]?js$/ }, ({ path }) => ({
-      contents: readFileSync(path, 'utf8').replace(
-        /process\.env\.NODE_ENV(?= *[!=]==?)/g,
-        '"production"',
-      ),
-    }))
+    // Vite has already put a copy of zod into the pages, so all JavaScript is looked at.
+    build.onLoad({ filter: /\.[cm]?js$|[\\/]generated[\\/]\w+[\\/]client\.ts$/ }, ({ path }) => {
+      const code = withoutSharedGlobals(readFileSync(path, 'utf8'))
+      const isPackage = /[\\/]node_modules[\\/]/.test(path)
+      return { contents: isPackage ? forProduction(code) : code, loader: 'default' }
+    })
   },
 }
 
@@ -91,7 +108,7 @@ export async function bundle(entryPoints, outdir) {
     chunkNames: 'app/[name]-[hash]',
     bundle: true,
     splitting: true,
-    plugins: [leaveOutDependencies, packagesForProduction],
+    plugins: [leaveOutDependencies, adaptToHosts],
     // Only Remix's `installGlobals` loads it, which nothing needs on Node 20.
     external: ['undici'],
     banner: { js: REQUIRE },

@@ -5,6 +5,8 @@ import { beforeAll, expect, test } from 'vitest'
 import { expectToServeTheWholeApp, installLines, pack, run, useFolders } from '../support/package'
 
 const LONG = 900_000
+/** Our own, and those that Prisma's runtime and srvx add. */
+const HARMLESS_GLOBALS = /countersign|srvx|^(PRISMA_\w+|DEBUG|DEBUG_COLORS|NODE_CLIENT)$/
 const newFolder = useFolders()
 const cwd = newFolder()
 let tarball
@@ -29,6 +31,20 @@ function compile(file, ...options) {
 test('the tarball installs by the lines in docs/deploy.md, and serves the whole app', async () => {
   await expectToServeTheWholeApp(cwd)
   for (const left of ['.env', 'data']) rmSync(`${cwd}/${left}`, { recursive: true })
+})
+
+test('a CommonJS host loads it, and its pages replace no global and print no warning', async () => {
+  const printed = await run(cwd, 'sh', '-c', 'node host/globals.cjs 2>&1')
+  expect(printed).toMatch(/^\{.*\}\n$/)
+  const { added, ...rest } = JSON.parse(printed)
+  expect(added.filter((name) => !HARMLESS_GLOBALS.test(name))).toEqual([])
+  expect(rest).toEqual({
+    statuses: [200, 200],
+    changed: [],
+    importsTheSame: true,
+    testing: 'function',
+    name: 'countersign',
+  })
 })
 
 test.each([
