@@ -111,6 +111,7 @@ export default defineConfig(
       'build',
       'bench/build',
       'data',
+      'examples/*/{build,.next,.react-router,next-env.d.ts}',
       'app/db/generated',
       'test-results',
       'playwright-report',

@@ -1,8 +1,23 @@
-// The tests share one install.
+// The tests share one install, to which the Express example then adds its own packages.
 import { cpSync, readFileSync, rmSync } from 'node:fs'
 import { resolve } from 'node:path'
-import { beforeAll, expect, test } from 'vitest'
-import { expectToServeTheWholeApp, installLines, pack, run, useFolders } from '../support/package'
+import { beforeAll, describe, expect, test } from 'vitest'
+import { findChromium } from '../../scripts/browser.js'
+import {
+  expectJourneysToPass,
+  inDevelopment,
+  inProduction,
+  installExample,
+} from '../support/examples'
+import { freePort } from '../support/net'
+import {
+  expectToServeTheWholeApp,
+  installLines,
+  pack,
+  run,
+  runWith,
+  useFolders,
+} from '../support/package'
 
 const LONG = 900_000
 /** Our own, and those that Prisma's runtime and srvx add. */
@@ -52,6 +67,33 @@ test.each([
   ['bundler', 'esnext'],
 ])("the types follow a host's fields, with moduleResolution %s", async (resolution, module) => {
   expect(await compile('types.mts', '--module', module, '--moduleResolution', resolution)).toBe('')
+})
+
+describe('the Express example', () => {
+  beforeAll(async () => {
+    const types = [4, 5].map((major) => `@types/express-${major}@npm:@types/express@${major}`)
+    await installExample('express', cwd, tarball, ...types)
+  }, LONG)
+
+  test('works in development with nothing set', async () => {
+    const site = await inDevelopment(cwd, 'PORT=$port npm run dev')
+    expect(site.needsKey).toBe(false)
+    await expectJourneysToPass(site)
+  })
+
+  test('works in production', async () => {
+    await expectJourneysToPass(await inProduction(cwd, 'PORT=$port npm start'))
+  })
+
+  test('passes its own Vitest and Playwright tests', async () => {
+    const settings = { PORT: await freePort(), CHROMIUM_PATH: await findChromium(), NO_COLOR: 1 }
+    for (const script of ['test', 'test:browser'])
+      expect(await runWith(settings)(cwd, 'npm', 'run', script)).toContain('1 passed')
+  })
+
+  test('the handler has a type that Express 4 and 5 accept', async () => {
+    expect(await compile('express.cts', '--module', 'nodenext', '--skipLibCheck')).toBe('')
+  })
 })
 
 test('the lockfiles name no registry', () => {

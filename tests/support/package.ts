@@ -15,7 +15,7 @@ import { freePort, tempDir } from './net'
 import { serve } from './process'
 
 // The user's own npm settings apply; this run's do not. What `npm ci` has downloaded is used again.
-const env = {
+export const env = {
   ...Object.fromEntries(
     Object.entries(process.env).filter(([name]) => !/^(npm_[a-z]|NODE_ENV$)/.test(name)),
   ),
@@ -23,8 +23,17 @@ const env = {
   npm_config_audit: 'false',
   npm_config_fund: 'false',
 }
-export const run = async (cwd, command, ...args) =>
-  (await promisify(execFile)(command, args, { cwd, env, maxBuffer: 1e8 })).stdout
+
+/** Like `run`, with more variables. */
+export const runWith =
+  (more) =>
+  (cwd, command, ...args) =>
+    promisify(execFile)(command, args, { cwd, env: { ...env, ...more }, maxBuffer: 1e8 }).then(
+      ({ stdout }) => stdout,
+      (error) => Promise.reject(new Error(`${error.message}\n${error.stdout}`)),
+    )
+
+export const run = runWith({})
 
 /** Call it once in a file. What it returns makes an empty folder. */
 export function useFolders() {
