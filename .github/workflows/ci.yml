@@ -15,7 +15,7 @@ jobs:
       matrix:
         node: [20, 24]
         # The parts of `.ci/run all`.
-        part: [checks, test, cluster, package, postgresql, apps, installs]
+        part: [checks, test, cluster, package, postgresql, apps, installs, hosts]
         exclude:
           - { node: 20, part: checks }
     steps:
