@@ -1,13 +1,13 @@
 // The ESLint rule that keeps pages working when APP_URL has a path. Remix adds that path in `<Link>`
 // and `<Form>`. Any other URL that a page hands to the browser must go through `toHref`.
 
-/** @typedef {import('eslint').Rule.Node} Node */
+/** @typedef {Parameters<import('eslint').SourceCode['getScope']>[0]} Node */
 
 const ATTRIBUTES = /^(href|src|srcSet|action|formAction|poster)$/
 const CALLS = /^(window\.)?(fetch|location\.(assign|replace))$|^window\.open$/
 const LOCATION = /^(window\.)?location(\.href)?$/
 
-/** @type {(node: import('estree').Node, name: string) => boolean} */
+/** @type {(node: Node, name: string) => boolean} */
 function isCallTo(node, name) {
   return (
     node.type === 'CallExpression' && node.callee.type === 'Identifier' && node.callee.name === name
@@ -16,7 +16,7 @@ function isCallTo(node, name) {
 
 /**
  * Tells whether a value is converted, or is visibly no path, such as `#top` or `https://…`.
- * @type {(node: import('estree').Node) => boolean}
+ * @type {(node: Node) => boolean}
  */
 function isHref(node) {
   if (node.type === 'Literal') return !String(node.value).startsWith('/')
@@ -35,7 +35,7 @@ const rule = {
   },
   create(context) {
     const source = context.sourceCode
-    /** @type {(node: import('estree').Node | undefined) => void} */
+    /** @type {(node: Node | undefined) => void} */
     const check = (node) =>
       void (node && !isHref(node) && context.report({ node, messageId: 'toHref' }))
     /** @type {(node: Node) => boolean} */
