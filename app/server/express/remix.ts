@@ -114,7 +114,8 @@ export function remixHandler(
     const context = await contextFor(incoming, outgoing, visitor, carryOver, replay)
     const { sessionToken } = visitor
     const response = await remix(request, context)
-    if (localsOf(outgoing).outage) throw localsOf(outgoing).outage
+    const { outage } = localsOf(outgoing)
+    if (outage) throw outage
     if (visitor.sessionToken && visitor.sessionToken !== sessionToken)
       onNewSession?.(outgoing, visitor.sessionToken)
     const next = findRedirect(response, site)
