@@ -25,9 +25,9 @@ const publicModuleForBrowser: Plugin = {
       : null,
 }
 
-/** What nearly every page loads. As one file it is smaller than as a dozen. */
+/** What many pages load. As one file it is smaller than as a dozen. */
 const SHARED =
-  /\/app\/(ui\/(card|carried-over|error-page|field|form|hooks|journey|message|site)\.|i18n\/translator)/
+  /\/app\/(ui\/(card|carried-over|error-page|field|form|hooks|journey|message|password-field|site|standing-page|terms-note)\.|i18n\/translator)/
 
 /** A route without a page is empty in the browser, and zod has comments that look like annotations. */
 const HARMLESS = ['EMPTY_BUNDLE', 'INVALID_ANNOTATION']
