@@ -36,6 +36,21 @@ describe('getSession', () => {
       expect((await one.get('/dashboard')).path).toBe('/auth/login')
   })
 
+  test("a sign-out form on the host's page goes straight to its destination", async () => {
+    const host = await startHost()
+    const { client } = await signUp(host)
+    const postFrom = (page) =>
+      client.post(
+        '/auth/logout?redirectTo=/',
+        {},
+        { follow: false, headers: { accept: 'text/html', referer: host.url + page } },
+      )
+    expect((await postFrom('/dashboard')).hops).toMatchObject([
+      { status: 303, location: `${host.url}/` },
+    ])
+    expect((await postFrom('/auth/account')).status).toBe(200)
+  })
+
   test('takes a Request or Headers, in one query, and gives nothing that opens the session', async () => {
     const { auth } = await startLibrary({ config: { fields: FIELDS } })
     const { headers, user } = await (

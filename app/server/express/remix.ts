@@ -41,6 +41,9 @@ function findRedirectElsewhere(
 ): URL | undefined {
   if (method !== 'POST' || (status !== 302 && status !== 303)) return undefined
   if (!sent.get('accept')?.includes('text/html')) return undefined
+  // A form on a page of the host app, such as its sign-out button, is not under our policy.
+  const from = sent.get('referer') ?? ''
+  if (from.startsWith(`${site.origin}/`) && !ownPathOf(site, new URL(from))) return undefined
   const url = new URL(headers.get('location') ?? '', site.url)
   const page = ownPathOf(site, url)
   return !page || BROWSER_PATHS.includes(page) ? url : undefined
