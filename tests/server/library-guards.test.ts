@@ -2,6 +2,7 @@
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { DAY, MINUTE } from '~/base/time'
 import { testHelpers } from '../../build/app/testing.js'
+import { Client } from '../support/client'
 import { resetClock, travel } from '../support/clock'
 import { FIELDS } from '../support/config'
 import { newAddress, PASSWORD } from '../support/driver'
@@ -49,6 +50,16 @@ describe('getSession', () => {
       { status: 303, location: `${host.url}/` },
     ])
     expect((await postFrom('/auth/account')).status).toBe(200)
+  })
+
+  test('a developer at 127.0.0.1 comes back there, and a page elsewhere cannot choose the origin', async () => {
+    const host = await startHost()
+    const { email } = await signUp(host)
+    const alias = host.url.replace('localhost', '127.0.0.1')
+    const page = await new Client(alias).fill('/dashboard', { email, password: PASSWORD })
+    expect([page.url.href, JSON.parse(page.html).email]).toEqual([`${alias}/dashboard`, email])
+    const foreign = { follow: false, headers: { origin: 'https://evil.example' } }
+    expect((await host.client().post('/auth/logout?redirectTo=/', {}, foreign)).status).toBe(403)
   })
 
   test('takes a Request or Headers, in one query, and gives nothing that opens the session', async () => {

@@ -11,6 +11,7 @@ import type { Wired } from '../wire'
 import { CarryOver } from './carry-over'
 import type { Cookies } from './cookies'
 import type { FrontEnd } from './front-end'
+import { isRead } from './gatekeeping'
 import { mayReadInbox } from './inbox-access'
 import { localsOf } from './locals'
 import { onwardPage, type Look } from './plain-page'
@@ -53,6 +54,19 @@ function findRedirectElsewhere(
 function findRedirect({ headers }: Response, site: Site): string | null {
   const forClient = headers.get('x-remix-redirect')
   return headers.get('location') ?? (forClient && toHref(site, forClient))
+}
+
+/**
+ * Keeps a developer who has posted from 127.0.0.1 there, since localhost would not get the cookie.
+ * `checkOrigin` has let only such other names of this machine through.
+ */
+function stayAtOrigin(incoming: Incoming, { headers }: Response, site: Site): void {
+  const { origin = 'null' } = incoming.headers
+  if (isRead(incoming) || origin === 'null' || origin === site.origin) return
+  for (const name of ['location', 'x-remix-redirect']) {
+    const href = headers.get(name)
+    if (href?.startsWith(`${site.origin}/`)) headers.set(name, href.replace(site.origin, origin))
+  }
 }
 
 export function remixHandler(
@@ -124,6 +138,7 @@ export function remixHandler(
     const next = findRedirect(response, site)
     if (next && URL.canParse(next, request.url))
       carryOver.beforeRedirect(new URL(next, request.url), visitor.sessionToken !== sessionToken)
+    stayAtOrigin(incoming, response, site)
     outgoing.status(response.status)
     for (const [name, value] of response.headers) {
       if (name === 'set-cookie') outgoing.append(name, value)
