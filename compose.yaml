@@ -1,4 +1,4 @@
-# Countersign with PostgreSQL, behind Caddy. docs/deploy.md has the steps.
+# Countersign with PostgreSQL, behind Caddy, at an APP_URL without a path. docs/deploy.md has the steps.
 # This file has been checked with `docker compose config`, and has not been run.
 name: countersign
 

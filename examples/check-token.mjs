@@ -1,7 +1,7 @@
 import { createRemoteJWKSet, jwtVerify } from 'jose'
 
 const { ISSUER: issuer, API_URL: audience } = process.env
-const keys = createRemoteJWKSet(new URL('/oidc/jwks', issuer))
+const keys = createRemoteJWKSet(new URL(`${issuer}/oidc/jwks`))
 
 export async function checkToken(authorization, scope) {
   const token = /^Bearer (.+)/i.exec(authorization)?.[1]
