@@ -1,8 +1,10 @@
 // A host app in Express. WITH is "nothing", "ours" for our library, or "both" for Better Auth too.
+import { createServer } from 'node:http'
 import express from 'express'
 
 const { PORT, WITH } = process.env
 const app = express()
+const withoutHandler = express()
 
 /**
  * Adds a route that asks who is signed in, `?times` times over.
@@ -23,7 +25,8 @@ const ours = await library?.createCountersign({
   settings: { APP_URL: `http://localhost:${PORT}/auth` },
 })
 if (ours) app.use(ours.handler)
-app.get('/hello', (_request, response) => void response.send('Hello'))
+for (const one of [app, withoutHandler])
+  one.get('/hello', (_request, response) => void response.send('Hello'))
 
 if (WITH === 'both') {
   const { fromNodeHeaders, toNodeHandler } = await import('better-auth/node')
@@ -34,4 +37,6 @@ if (WITH === 'both') {
   )
   app.all('/api/auth/*rest', toNodeHandler(theirs))
 }
-app.listen(Number(PORT), '127.0.0.1')
+createServer((request, response) =>
+  (request.headers['x-handler'] === 'off' ? withoutHandler : app)(request, response),
+).listen(Number(PORT), '127.0.0.1')

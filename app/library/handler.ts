@@ -93,7 +93,7 @@ export function handle(
   response: ServerResponse,
   next = (): void => refuse(response, 404, 'Not found'),
 ): void {
-  const moving = followPort(host, request.socket.localPort)
+  const moving = host.latest.guessesPort && followPort(host, request.socket.localPort)
   if (moving) void moving.then(() => handle(host, request, response, next))
   else if (!isOurs(host, sentUrl(request))) next()
   else

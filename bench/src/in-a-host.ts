@@ -13,8 +13,9 @@ function asking(host: Server, path: string, sessions: SignedIn[]): Side {
   return [host, () => checkSession(host, next(), path)]
 }
 
-function greeting(host: Server): Side {
-  return [host, async () => expectAnswer(await call(host.port, '/hello'), 200, 'Hello')]
+function greeting(host: Server, handler: 'on' | 'off'): Side {
+  const headers = { 'x-handler': handler }
+  return [host, async () => expectAnswer(await call(host.port, '/hello', headers), 200, 'Hello')]
 }
 
 export async function inAHost({ sink, plan }: Setup): Promise<Compared> {
@@ -43,14 +44,17 @@ export async function inAHost({ sink, plan }: Setup): Promise<Compared> {
   // The difference is smaller than the machine's drift, so the sides take many short turns.
   const [bare, mounted] = [await startHost('nothing'), await startHost('ours')]
   const sides = await compare(
-    { 'Behind our handler': greeting(mounted), Alone: greeting(bare) },
+    {
+      'Behind our handler': greeting(mounted, 'on'),
+      'In the same process, not behind it': greeting(mounted, 'off'),
+      'In a process without us': greeting(bare, 'off'),
+    },
     { ...plan, roundMs: plan.roundMs / 10, rounds: plan.rounds * 10 },
   )
   await Promise.all([bare.stop(), mounted.stop()])
   found.results["a host's own route"] = sides
-  found.others["a host's own route, behind our handler over alone"] = rateOver(
-    sides['Behind our handler'],
-    sides.Alone,
-  )
+  const { 'Behind our handler': behind, ...others } = sides
+  for (const [name, side] of Object.entries(others))
+    found.others[`a host's own route, behind our handler over "${name}"`] = rateOver(behind, side)
   return found
 }
