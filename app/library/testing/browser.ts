@@ -29,7 +29,9 @@ export class TestBrowser {
   async #request(path: string, init: RequestInit): Promise<Response> {
     const headers = { cookie: this.cookieHeader, origin: this.origin }
     this.url = new URL(path, this.origin).href
-    const response = await this.send(new Request(this.url, { ...init, headers, redirect: 'manual' }))
+    const response = await this.send(
+      new Request(this.url, { ...init, headers, redirect: 'manual' }),
+    )
     for (const line of response.headers.getSetCookie()) {
       const [, name = '', value] = /^([^=]+)=([^;]*)/.exec(line) ?? []
       if (value) this.#cookies.set(name, value)
