@@ -1,6 +1,7 @@
 // Takes the requests of a framework that speaks Fetch. srvx turns each into one of Node's.
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { isIP } from 'node:net'
+import { inspect } from 'node:util'
 import { fetchNodeHandler } from 'srvx/node'
 import { OperatorError } from '~/base/errors'
 import { isLoopback } from '~/base/hosts'
@@ -41,8 +42,9 @@ export async function answerFetch(
     // srvx waits for this promise before it reads the answer, so a long one would never finish.
     serve(host, incoming, outgoing).catch((error: Error) => outgoing.destroy(error))
   }
-  // Only the standard parts are passed on. srvx would use a host's own socket, if it found one.
+  // Only the standard parts are passed on, since srvx would use a host's own socket if it found one.
+  // It also prints the request if the body breaks off, which must not show a cookie or a link.
   const { method, headers, body, signal } = request
-  const plain = { url: url.href, method, headers, body, signal } as Request
-  return fetchNodeHandler(listener, plain)
+  const plain = { url: url.href, method, headers, body, signal, [inspect.custom]: () => 'Request' }
+  return fetchNodeHandler(listener, plain as unknown as Request)
 }

@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from 'node:fs'
 import { createServer as createTlsServer, request as requestTls } from 'node:https'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { pathToFileURL } from 'node:url'
-import { promisify } from 'node:util'
+import { inspect, promisify } from 'node:util'
 import express from 'express'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { createCountersign } from '../../build/app/library.js'
@@ -338,6 +338,17 @@ describe('auth.fetch', () => {
     expect((await get('/auth/signup', signupOf('a'.repeat(1e6)))).status).toBe(413)
     const elsewhere = await get('/login')
     expect([elsewhere.status, elsewhere.headers.has('set-cookie')]).toEqual([404, false])
+  })
+
+  test('prints no cookie and no link when a body breaks off', async () => {
+    const { auth } = await startLibrary()
+    const printed = vi.spyOn(console, 'error').mockImplementation(() => {})
+    onTestFinished(() => printed.mockRestore())
+    const body = new ReadableStream({ pull: (stream) => stream.error(new Error('Broken off')) })
+    const init = { method: 'POST', body, duplex: 'half', headers: { cookie: 'session=secret' } }
+    const response = await auth.fetch(new Request(`${auth.url}/link/secret`, init), { ip: '::1' })
+    expect(response.status).toBeGreaterThanOrEqual(400)
+    expect(inspect(printed.mock.calls, { depth: 9 })).not.toContain('secret')
   })
 
   test('without an address, shows the local inbox only to the printed link', async () => {
