@@ -24,9 +24,9 @@ for (const [address, prefix] of Object.entries({
 }))
   PRIVATE.addSubnet(address, prefix, isIPv6(address) ? 'ipv6' : 'ipv4')
 
-/** A host may listen in public, or serve https itself. A Unix socket has no address. */
+/** A host may listen in public, or serve https itself. A Unix socket has no address and no port. */
 function mayBeProxy(socket: Socket): boolean {
-  const address = socket.remoteAddress ?? '::1'
+  const address = socket.remoteAddress ?? (socket.localPort ? '' : '::1')
   return !(socket instanceof TLSSocket) && PRIVATE.check(address, isIPv6(address) ? 'ipv6' : 'ipv4')
 }
 
@@ -43,10 +43,10 @@ function refuse(response: ServerResponse, status: number, message: string): void
 
 /** Express changes both objects. A host's listeners, such as its log, must find them as they were. */
 function restoreAtFinish(request: IncomingMessage, response: ServerResponse): void {
-  const { url } = request
+  const { url, baseUrl } = request as IncomingMessage & { baseUrl?: string }
   const [ofRequest, ofResponse] = [request, response].map(Object.getPrototypeOf) as object[]
   response.prependOnceListener('finish', () => {
-    Object.setPrototypeOf(Object.assign(request, { url }), ofRequest ?? null)
+    Object.setPrototypeOf(Object.assign(request, { url, baseUrl }), ofRequest ?? null)
     Object.setPrototypeOf(response, ofResponse ?? null)
   })
 }
