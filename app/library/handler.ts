@@ -51,6 +51,21 @@ function restoreAtFinish(request: IncomingMessage, response: ServerResponse): vo
   })
 }
 
+/** Tells a developer, once, what the browser cannot. */
+function printHints(running: Running, request: IncomingMessage): void {
+  const { app, inbox, hasUrl, hints } = running
+  function print(about: string, line: () => string): void {
+    if (!hints.has(about)) announce(running, [line()])
+    hints.add(about)
+  }
+  if (inbox && !isDirectAndLocal(request))
+    print('inbox', () => `To read the local inbox in your browser, open ${inboxLink(app)}`)
+  // A container or a tunnel may forward another port.
+  const port = !hasUrl && /:\d+$/.exec(request.headers.host ?? '')?.[0]
+  if (port && !app.site.origin.endsWith(port))
+    print('port', () => `For forms to work at that port, set APP_URL=http://localhost${port}/auth`)
+}
+
 function answer(running: Running, request: IncomingMessage, response: ServerResponse): void {
   const { app, express, knowsProxies } = running
   if (request.readableDidRead || request.readableEnded) {
@@ -58,10 +73,7 @@ function answer(running: Running, request: IncomingMessage, response: ServerResp
     return refuse(response, 500, BODY_WAS_READ)
   }
   if (!knowsProxies && !mayBeProxy(request.socket)) delete request.headers['x-forwarded-for']
-  if (running.inbox && !running.hasShownKey && !isDirectAndLocal(request)) {
-    running.hasShownKey = true
-    announce(running, [`To read the local inbox in your browser, open ${inboxLink(app)}`])
-  }
+  printHints(running, request)
   // A host's CORS middleware would let other sites read our pages, and the local inbox.
   response.removeHeader('Access-Control-Allow-Origin')
   restoreAtFinish(request, response)

@@ -2,6 +2,8 @@
 import type { Config } from '~/base/config'
 import { openDatabase } from '~/db/open'
 import { announceStart } from '~/server/announce'
+import { findMissingDatabase, recordIn } from '~/server/command-settings'
+import { findConfig } from '~/server/config/load'
 import { Cookies } from '~/server/express/cookies'
 import { describeHost, storeRecord } from '~/server/host-record'
 import { startInstance, type Instance } from '~/server/instance'
@@ -13,10 +15,10 @@ export interface Running extends Instance, HostSettings {
   cookies: Cookies
   /** What the host passed in code. */
   given: { settings: Environment; config?: Config }
-  /** The port that a request has shown, if APP_URL is not set. */
-  port?: number
-  /** True once the link with the local inbox's key has been printed. */
-  hasShownKey?: boolean
+  /** True until a request has shown the port, if APP_URL is not set. */
+  guessesPort: boolean
+  /** The hints that were printed, so that each is printed once. */
+  hints: Set<string>
 }
 
 export type Host = Keeper<Running>
@@ -28,10 +30,19 @@ const hosts = ((globalThis as Record<symbol, unknown>)[Symbol.for('countersign')
 /** Lets `countersign/testing` reach the services behind an `auth`. */
 export const hostOf = new WeakMap<object, Host>()
 
-async function start(given: Running['given'], port?: number): Promise<Running> {
-  const read = readHostSettings(given.settings, port)
-  if (read.mayBeHosts)
-    await (await openDatabase(read.settings.database, { mayBeHosts: true })).close()
+/** Finds the port of the last start without APP_URL, so that links are right before any request. */
+async function findLastPort({ settings, mayBeHosts }: HostSettings): Promise<number | undefined> {
+  if (!mayBeHosts && findMissingDatabase(settings)) return undefined
+  const record = await recordIn(openDatabase(settings.database, { mayBeHosts }))
+  return Number(/^http:\/\/localhost:(\d+)\/auth$/.exec(record?.url ?? '')?.[1]) || undefined
+}
+
+async function start(given: Running['given'], shownPort?: number): Promise<Running> {
+  let read = readHostSettings(given.settings, { shownPort })
+  const guessesPort = !read.hasUrl && !shownPort
+  // This also refuses a database that may be the host's.
+  if (guessesPort || read.mayBeHosts)
+    read = readHostSettings(given.settings, { shownPort, lastPort: await findLastPort(read) })
   const instance = await startInstance(read.settings, { config: given.config })
   try {
     await storeRecord(instance.app.db, await describeHost(instance, given.settings))
@@ -39,17 +50,26 @@ async function start(given: Running['given'], port?: number): Promise<Running> {
     await instance.stop()
     throw error
   }
-  return { ...instance, ...read, cookies: new Cookies(read.settings), given, port }
+  return {
+    ...instance,
+    ...read,
+    cookies: new Cookies(read.settings),
+    given,
+    guessesPort,
+    hints: new Set(),
+  }
 }
 
 /** Starts Countersign, in place of any instance that this process runs on the same database. */
 export async function startHost(given: Running['given']): Promise<Host> {
-  const { database } = readHostSettings(given.settings).settings
+  // A mistake is found before the instance that runs is stopped.
+  const { database, CONFIG_FILE } = readHostSettings(given.settings).settings
+  await findConfig(CONFIG_FILE, given.config)
   const key = database.engine === 'sqlite' ? database.file : database.url
   const host = hosts.get(key) ?? new Keeper()
   hosts.set(key, host)
   const isReload = await host.settled()
-  await host.replace(() => start(given, isReload ? host.latest.port : undefined))
+  await host.replace(() => start(given))
   const { guessesPort, app } = host.latest
   if (!isReload && app.log.isLevelEnabled('info'))
     announceStart(host.latest, guessesPort ? app.site.path : app.site.url)
@@ -62,10 +82,10 @@ export async function startHost(given: Running['given']): Promise<Host> {
  */
 export function followPort(host: Host, port?: number): Promise<void> | undefined {
   const running = host.latest
-  if (!running.guessesPort || running.port || !port || !host.isOpen) return undefined
-  running.port = port
+  if (!running.guessesPort || !port || !host.isOpen) return undefined
+  running.guessesPort = false
   if (Number(new URL(running.app.site.url).port || 80) === port) return undefined
   return host
-    .replace(() => start(running.given, port))
+    .replace(() => start(host.latest.given, port))
     .catch((err: unknown) => running.app.log.error({ err }, 'Countersign could not start again'))
 }

@@ -9,8 +9,8 @@ import type { Options } from './types'
 
 export interface HostSettings {
   settings: Settings
-  /** True without APP_URL. The first request then tells the port. */
-  guessesPort: boolean
+  /** False without APP_URL. The first request then tells the port. */
+  hasUrl: boolean
   /** False without TRUST_PROXY. */
   knowsProxies: boolean
   /** True if a plain DATABASE_URL in the environment names the database. */
@@ -44,12 +44,16 @@ function refuseUnlessDeployable({ NODE_ENV = '', ...environment }: Environment):
     )
 }
 
-/** `port` is the one that the host is known to listen on. */
-export function readHostSettings(given: Environment, port?: number): HostSettings {
+/** Without APP_URL, the port is the one that a request has shown, or PORT, or that of the last start. */
+export function readHostSettings(
+  given: Environment,
+  { shownPort, lastPort }: { shownPort?: number; lastPort?: number } = {},
+): HostSettings {
   const environment = { ...readEnvironment(), ...given }
   refuseUnlessDeployable(environment)
   const { APP_URL = '', TRUST_PROXY = '', PORT } = environment
-  const url = APP_URL.trim() || `http://localhost:${port ?? (Number(PORT) || 3000)}/auth`
+  const port = shownPort ?? (Number(PORT) || lastPort || 3000)
+  const url = APP_URL.trim() || `http://localhost:${port}/auth`
   // HOST and PORT are the host's own. So only https shows that a proxy may be in front.
   const settings = parseSettings({
     ...environment,
@@ -68,7 +72,7 @@ export function readHostSettings(given: Environment, port?: number): HostSetting
   return {
     settings,
     mayBeHosts: !!settings.DATABASE_URL && !isMeantForUs('DATABASE_URL'),
-    guessesPort: !APP_URL.trim(),
+    hasUrl: !!APP_URL.trim(),
     knowsProxies: !!TRUST_PROXY.trim(),
   }
 }

@@ -120,7 +120,7 @@ describe('the handler', () => {
   })
 
   test('without APP_URL, follows the port that the host listens on and no Host header', async () => {
-    const { auth } = await startLibrary({ settings: { PORT: undefined } })
+    const { auth, options } = await startLibrary({ settings: { PORT: undefined } })
     expect(auth.url).toBe('http://localhost:3000/auth')
     const url = await listenOn(0, auth.handler)
     const curl = ['-s', '-H', 'Host: localhost:1', `${url}/auth/livez`]
@@ -128,6 +128,14 @@ describe('the handler', () => {
     expect(auth.url).toBe(`${url}/auth`)
     await fetch(`${await listenOn(0, auth.handler)}/auth/livez`)
     expect(auth.url).toBe(`${url}/auth`)
+
+    await auth.close()
+    const next = await createCountersign(options)
+    onTestFinished(next.close)
+    expect(next.url).toBe(`${url}/auth`)
+    const moved = await listenOn(0, next.handler)
+    await fetch(`${moved}/mine`)
+    expect(next.url).toBe(`${moved}/auth`)
   })
 })
 
@@ -241,10 +249,9 @@ describe('starting and stopping', () => {
     await expect(auth.getSession(new Headers())).rejects.toThrow(/not running/)
   })
 
-  test('a reload with a mistake fails, and the next one works', async () => {
+  test('a reload with a mistake fails, and leaves the old instance running', async () => {
     const { options, url } = await startHost()
     await expect(createCountersign({ ...options, config: { hooks: 1 } })).rejects.toThrow(/hooks/)
-    await createCountersign(options)
     expect((await fetch(`${url}/auth/login`)).status).toBe(200)
   })
 })
