@@ -29,7 +29,8 @@ export async function createCountersign<const Fields extends UserFields = UserFi
   const { settings, config, ...others } = options
   for (const name of Object.keys(others))
     throw new TypeError(`createCountersign takes settings and config, and not "${name}".`)
-  const host = await startHost({ settings: toEnvironment(settings), config: config as Config })
+  const given = { settings: toEnvironment(settings), config: config as Config }
+  const host = await startHost(given)
   const auth: Countersign<Fields> = {
     get url() {
       return host.latest.app.site.url
@@ -44,7 +45,8 @@ export async function createCountersign<const Fields extends UserFields = UserFi
       (work) => host.use(({ app }) => work(app)),
       (key) => host.latest.countClient(key),
     ),
-    close: () => host.replace(),
+    // A hot reload may close the old object after it has made the new one.
+    close: () => host.close((running) => running.given === given),
   }
   hostOf.set(auth, host)
   return auth

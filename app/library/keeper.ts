@@ -15,16 +15,18 @@ export class Keeper<Running extends Instance> {
   #changes: Promise<unknown> = Promise.resolve()
   #underWay = 0
 
-  /** Stops the instance that runs, and starts the next one if there is one. */
-  replace(start?: () => Promise<Running>): Promise<void> {
-    const change = this.#changes.then(async () => {
+  /** Stops the instance that runs, if there is one, and starts the next. */
+  replace(start: () => Promise<Running>): Promise<void> {
+    return this.#inTurn(async () => {
       await this.#stop()
-      if (!start) return
       this.latest = await start()
       this.isOpen = true
     })
-    this.#changes = change.catch(() => {})
-    return change
+  }
+
+  /** Stops the instance that runs, if `isMeant` says so once the earlier changes are done. */
+  close(isMeant: (instance: Running) => boolean): Promise<void> {
+    return this.#inTurn(async () => (isMeant(this.latest) ? this.#stop() : undefined))
   }
 
   /** Waits for the changes that have begun, and tells whether an instance runs. */
@@ -43,6 +45,12 @@ export class Keeper<Running extends Instance> {
     } finally {
       this.#underWay--
     }
+  }
+
+  #inTurn(change: () => Promise<void>): Promise<void> {
+    const done = this.#changes.then(change)
+    this.#changes = done.catch(() => {})
+    return done
   }
 
   async #stop(): Promise<void> {

@@ -243,6 +243,7 @@ describe('starting and stopping', () => {
     })
     const [, newest] = await Promise.all([reload('Second'), reload('Third')])
     expect(new Set(await Promise.all(posts))).toEqual(new Set([303]))
+    await auth.close()
     expect(await (await fetch(`${url}/auth/login`)).text()).toContain('Third')
     await newest.close()
     expect(resend.mails.map(({ to }) => to).sort()).toEqual(emails.sort())
