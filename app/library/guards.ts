@@ -22,11 +22,14 @@ function headerOf(from: AnyRequest | Headers, name: 'cookie' | 'authorization'):
   return (isFetchHeaders(headers) ? headers.get(name) : headers[name]) ?? ''
 }
 
-/** A misspelled requirement must not let everybody in. */
-function checkNames(requirements: object, names: string[]): void {
-  const unknown = Object.keys(requirements).find((name) => !names.includes(name))
-  if (unknown || typeof requirements !== 'object')
-    throw new TypeError(`Give the requirements as { ${names.join(', ')} }, with no other name.`)
+/** A requirement that is misspelled, or whose variable is not set, must not let everybody in. */
+function checkRequirements(requirements: object, names: string[]): void {
+  const isWrong = ([name, value]: [string, unknown]) =>
+    !names.includes(name) || (name !== 'recent' && (value === undefined || value === null))
+  if (typeof requirements !== 'object' || Object.entries(requirements).some(isWrong))
+    throw new TypeError(
+      `Give the requirements as { ${names.join(', ')} }. Leave out one that has no value.`,
+    )
 }
 
 export async function getSession(
@@ -34,7 +37,7 @@ export async function getSession(
   request: AnyRequest | Headers,
   requirements: SessionRequirements = {},
 ): Promise<Session | null> {
-  checkNames(requirements, ['recent', 'group'])
+  checkRequirements(requirements, ['recent', 'group'])
   const sent = cookies.read({ headers: { cookie: headerOf(request, 'cookie') } })
   const outcome = await checkSession(app, await findBearer(app, sent))
   if (!outcome.ok) return null
@@ -68,7 +71,7 @@ export async function getToken(
   request: AnyRequest,
   requirements: TokenRequirements = {},
 ): Promise<Token | null> {
-  checkNames(requirements, ['scope', 'audience'])
+  checkRequirements(requirements, ['scope', 'audience'])
   const jwt = /^Bearer +(\S+)$/i.exec(headerOf(request, 'authorization'))?.[1]
   const token = jwt && (await findApiToken(app, jwt))
   if (!token) return null
@@ -85,7 +88,8 @@ export async function getToken(
   return { user, clientId: claims.client_id, scopes, groups }
 }
 
-export function signInUrl(site: Site, typed = '', { recent = false } = {}): string {
+export function signInUrl(site: Site, to?: string | URL | null, { recent = false } = {}): string {
+  const typed = String(to ?? '')
   // Behind a proxy, a Fetch request's URL has the origin at which the host listens.
   const redirectTo = [typed, withoutOrigin(typed)].find((href) => parseRedirect(href, site))
   const query = redirectTo ? `?${new URLSearchParams({ redirectTo })}` : ''

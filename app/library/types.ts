@@ -68,7 +68,7 @@ export interface Countersign<Fields extends UserFields = UserFields> {
    * Returns the path of the sign-in page, which then leads to `redirectTo`. With `recent`, a person
    * who is signed in is asked to confirm that it is them.
    */
-  signInUrl(redirectTo?: string, options?: { recent?: boolean }): string
+  signInUrl(redirectTo?: string | URL | null, options?: { recent?: boolean }): string
   /** The calls of /api/v1, in this process and without a key. */
   api: Api<Fields>
   /** Lets the requests under way finish, drains the outbox and closes the database. */

@@ -123,7 +123,14 @@ describe('getSession', () => {
     for (const group of ['staff', 'STAFF', ['admin', 'staff']])
       expect(await passes(group)).toBe(true)
     for (const group of ['admin', '', []]) expect(await passes(group)).toBe(false)
-    for (const wrong of [{ groups: ['admin'] }, 'admin', ['admin'], true])
+    for (const wrong of [
+      { groups: ['admin'] },
+      { group: undefined },
+      { group: null },
+      'admin',
+      ['admin'],
+      true,
+    ])
       await expect(auth.getSession(headers, wrong)).rejects.toThrow('{ recent, group }')
     await expect(auth.getSession()).rejects.toThrow(/Node's request or a Fetch Request/)
   })
@@ -148,6 +155,8 @@ describe('getSession', () => {
 
 test.each([
   [undefined, null],
+  [null, null],
+  [new URL('http://0.0.0.0/a?b'), '/a?b'],
   ['/a b?c=d&e#f', '/a b?c=d&e#f'],
   ['/account', '/account'],
   ['https://shop.example.com/cart', 'https://shop.example.com/cart'],
