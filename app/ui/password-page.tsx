@@ -50,9 +50,9 @@ export function PasswordPage({
   const t = useTranslator()
   const { title, lead, button } = wording[purpose]
   const isNew = purpose === 'signup'
-  const { passwordMode } = useSite()
-  const { pathname } = useLocation()
   const site = useSite()
+  const { passwordMode } = site
+  const { pathname } = useLocation()
   const journey = useJourney()
   const action =
     grantId &&
