@@ -209,7 +209,7 @@ describe.each([
       expect(errorsOn(await page.submit({ code: otherThan(code) }))[0]).toContain('4 tries')
       const resumeAt = leadsTo(await page.submit({ code }, { follow: false })).href
 
-      const elsewhere = [resumeAt.replace('7', '8'), resumeAt.replace('x=1', 'x=2')]
+      const elsewhere = [resumeAt.replace('/7?', '/8?'), resumeAt.replace('x=1', 'x=2')]
       for (const url of elsewhere) expect(wasRun(await ada.client.get(url))).toBe(false)
       expect(wasRun(await ada.client.get(resumeAt, { method: 'HEAD' }))).toBe(false)
       const racing = await Promise.all([1, 2, 3, 4].map(() => ada.client.get(resumeAt)))
