@@ -2,7 +2,7 @@ import { isIP } from 'node:net'
 import type { Request } from 'express'
 
 /** Extracts the address from 192.0.2.1:5001, [2001:db8::1]:5001 or ::ffff:192.0.2.1. */
-function bareAddress(written: string): string | undefined {
+export function bareAddress(written: string): string | undefined {
   const text = written.replace(/^"|"$/g, '').replace(/%[\w.-]+/, '')
   const address = [text, /^\[(.*)\](:\d+)?$/.exec(text)?.[1], text.replace(/:\d+$/, '')].find(
     (candidate) => isIP(candidate ?? ''),

@@ -3,6 +3,7 @@ import type { IncomingMessage } from 'node:http'
 import type { Request, Response } from 'express'
 import { isLoopback } from '~/base/hosts'
 import type { Services } from '~/flows/services'
+import { bareAddress } from './client-ip'
 import type { Cookies } from './cookies'
 import { queryOf } from './query'
 
@@ -19,7 +20,7 @@ export function isDirectAndLocal({ headers, httpVersion, socket }: IncomingMessa
   if (httpVersion === '1.0' || Object.keys(headers).some((name) => PROXY_HEADER.test(name)))
     return false
   // A host that listens on every interface sees 127.0.0.1 as ::ffff:127.0.0.1.
-  const address = (socket.remoteAddress ?? '').replace(/^::ffff:(?=.*\.)/i, '')
+  const address = bareAddress(socket.remoteAddress ?? '') ?? ''
   return isLoopback((headers.host ?? '').replace(/:\d+$/, '')) && isLoopback(address)
 }
 
