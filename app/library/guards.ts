@@ -3,6 +3,7 @@ import type { IncomingMessage } from 'node:http'
 import { findApiToken } from '~/flows/openid/api-tokens'
 import { CONFIRM_PAGE } from '~/flows/rules/pages'
 import { checkInGroup, checkSession, findBearer, isRecent } from '~/flows/session'
+import { parseBearer } from '~/input/bearer'
 import { parseRedirect, pathUnder, type Site } from '~/input/redirect'
 import { sentUrl } from '~/server/mount'
 import type { Running } from './running'
@@ -72,7 +73,7 @@ export async function getToken(
   requirements: TokenRequirements = {},
 ): Promise<Token | null> {
   checkRequirements(requirements, ['scope', 'audience'])
-  const jwt = /^Bearer +(\S+)$/i.exec(headerOf(request, 'authorization'))?.[1]
+  const jwt = parseBearer(headerOf(request, 'authorization'))
   const token = jwt && (await findApiToken(app, jwt))
   if (!token) return null
   const { claims, holder } = token

@@ -17,6 +17,7 @@ import {
 import { ignoreOutage } from '~/base/errors'
 import { refuse, type Refusal } from '~/base/outcome'
 import type { Translator } from '~/i18n/translator'
+import { parseBearer } from '~/input/bearer'
 import { readJson } from '../express/body'
 import { localsOf } from '../express/locals'
 import { queryOf } from '../express/query'
@@ -71,7 +72,7 @@ export function apiRouter({ app, settings }: Wired, limits: LimitOptions): Route
   }
 
   const authenticate: RequestHandler = async (request, response, next) => {
-    const sent = /^Bearer +(\S+)$/i.exec(request.get('authorization') ?? '')?.[1]
+    const sent = parseBearer(request.get('authorization'))
     const key = sent && (await app.db.read((tx) => authenticateKey(tx, sent)))
     if (!key)
       return limitKeyless(request, response, (limited?: unknown) =>
